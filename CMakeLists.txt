@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.21)
+project(eigenbox VERSION 0.1.0 LANGUAGES C)
+
+option(EIGENBOX_SERVER "Build the server as well as the library" ${PROJECT_IS_TOP_LEVEL})
+option(EIGENBOX_TESTS "Build the tests (needs Check and libcurl)" OFF)
+option(EIGENBOX_BENCH "Build the benchmarks (needs the peers)" OFF)
+option(EIGENBOX_WERROR "Treat warnings as errors" OFF)
+set(EIGENBOX_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_C_STANDARD 17)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+set(warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla
+             -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings)
+add_compile_options("$<$<COMPILE_LANGUAGE:C>:${warnings}>" $<$<BOOL:${EIGENBOX_WERROR}>:-Werror>)
+if(EIGENBOX_SANITIZE)
+  add_compile_options(-fsanitize=${EIGENBOX_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${EIGENBOX_SANITIZE})
+endif()
+
+add_subdirectory(lib)
+if(EIGENBOX_SERVER)
+  add_subdirectory(server)
+endif()
+if(EIGENBOX_TESTS)
+  enable_testing()
+endif()
+if(EIGENBOX_TESTS OR EIGENBOX_BENCH)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,52 @@
+find_package(BLAS REQUIRED)
+find_path(CBLAS_INCLUDE_DIR cblas.h PATH_SUFFIXES openblas REQUIRED)
+find_path(LAPACKE_INCLUDE_DIR lapacke.h PATH_SUFFIXES openblas lapacke REQUIRED)
+find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
+
+add_library(eigenbox_lib
+  src/base/array.c
+  src/base/base.c
+  src/box/box.c
+  src/box/extents.c
+  src/box/shape.c
+  src/points/id_index.c
+  src/points/id_list.c
+  src/points/ledger.c
+  src/points/set.c
+  src/points/set_edit.c
+  src/points/set_find.c
+  src/points/split.c
+  src/points/tree.c
+  src/points/tree_build.c
+  src/points/tree_search.c
+  src/simd/scalar.c
+  src/simd/select.c
+  src/stats/batch.c
+  src/stats/components.c
+  src/stats/eigen.c
+  src/stats/moments.c
+  src/stats/sums.c)
+add_library(eigenbox::eigenbox ALIAS eigenbox_lib)
+set_target_properties(eigenbox_lib PROPERTIES OUTPUT_NAME eigenbox POSITION_INDEPENDENT_CODE ON)
+target_include_directories(eigenbox_lib PUBLIC include PRIVATE src)
+target_include_directories(eigenbox_lib SYSTEM PRIVATE ${CBLAS_INCLUDE_DIR} ${LAPACKE_INCLUDE_DIR})
+target_link_libraries(eigenbox_lib PRIVATE ${LAPACKE_LIBRARY} ${BLAS_LIBRARIES} m)
+target_compile_definitions(eigenbox_lib PRIVATE EB_VERSION="${PROJECT_VERSION}")
+
+# Double-double arithmetic, and searches that equal scans, need each operation rounded as written.
+set(exact_arithmetic -fno-fast-math -ffp-contract=off -fno-math-errno)
+target_compile_options(eigenbox_lib PRIVATE ${exact_arithmetic} -fno-semantic-interposition)
+
+function(add_kernels name)
+  add_library(${name} OBJECT src/simd/vector.c)
+  set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${name} PRIVATE include src)
+  target_compile_options(${name} PRIVATE ${exact_arithmetic} ${ARGN})
+  target_sources(eigenbox_lib PRIVATE $<TARGET_OBJECTS:${name}>)
+endfunction()
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  add_kernels(eigenbox_avx2 -mavx2 -mfma)
+  add_kernels(eigenbox_avx512 -mavx2 -mfma -mavx512f)
+  target_compile_definitions(eigenbox_lib PRIVATE EB_X86_KERNELS)
+endif()

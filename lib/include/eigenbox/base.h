@@ -1,0 +1,55 @@
+/* Limits and statuses that the whole library shares. */
+#ifndef EIGENBOX_BASE_H
+#define EIGENBOX_BASE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef uint64_t eb_id;
+
+#define EB_MAX_DIM 256
+/* Sums of squares of such coordinates stay far from overflow. */
+#define EB_MAX_COORDINATE 1e30
+/* 2^53 - 1: every id survives a language whose numbers are all doubles. */
+#define EB_MAX_ID UINT64_C(9007199254740991)
+#define EB_NO_ID UINT64_MAX
+/* Points in one set, which numbers them in 32 bits with room for deleted ones. */
+#define EB_MAX_POINTS 1000000000
+
+typedef enum eb_status {
+    EB_OK = 0,
+    EB_INVALID,        /* an argument is out of range, or dimensions differ */
+    EB_BAD_COORDINATE, /* not finite, or beyond EB_MAX_COORDINATE */
+    EB_BAD_ID,         /* beyond EB_MAX_ID */
+    EB_DUPLICATE_ID,   /* listed twice in one call */
+    EB_IDS_EXHAUSTED,  /* automatic ids would pass EB_MAX_ID */
+    EB_NOT_FOUND,
+    EB_EMPTY,      /* the question needs at least one point */
+    EB_IMPOSSIBLE, /* no points could have these statistics */
+    EB_TOO_LARGE,  /* beyond EB_MAX_POINTS */
+    EB_NO_MEMORY,
+    EB_NO_CONVERGENCE /* LAPACK gave up */
+} eb_status;
+
+/* A short static description. */
+const char *eb_status_text(eb_status status);
+
+/* The release, as "major.minor.patch". */
+const char *eb_version(void);
+
+/* The kernels that this processor runs: "scalar", "avx2" or "avx512". */
+const char *eb_kernels_name(void);
+
+/* The index of the first value that is not a legal coordinate, or count if all are. */
+size_t eb_first_bad_coordinate(const double *values, size_t count);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

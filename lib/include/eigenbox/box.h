@@ -1,0 +1,58 @@
+/* Oriented boxes that hold every point, up to a few roundings of the largest coordinate. */
+#ifndef EIGENBOX_BOX_H
+#define EIGENBOX_BOX_H
+
+#include <eigenbox/components.h>
+#include <eigenbox/set.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* How the axes are chosen. */
+typedef enum eb_fit {
+    EB_FIT_POINTS, /* the principal components of the points */
+    EB_FIT_WORLD   /* the coordinate axes */
+} eb_fit;
+
+/* How the extents along those axes are found. Both give the same box, bit for bit. */
+typedef enum eb_method {
+    EB_METHOD_EXACT, /* through the tree up to 3 dimensions, else by a scan */
+    EB_METHOD_AP     /* by a scan of all points */
+} eb_method;
+
+/* Made by eb_box_create alone, so that fields can be added. It owns its arrays. */
+typedef struct eb_box {
+    size_t dim;
+    double *center;
+    double *axes; /* dim unit rows; right-handed in 2 and 3 dimensions */
+    double *half_extents;
+    double volume; /* infinite where it overflows */
+} eb_box;
+
+/* Makes room for results, to be filled any number of times. The caller destroys it. */
+eb_status eb_box_create(size_t dim, eb_box **box);
+void eb_box_destroy(eb_box *box);
+
+/* Fills box for one set, and allocates only above 3 dimensions. The set is not const because it
+ * remembers where its extremes were. Can fail with EB_EMPTY; after a failure the contents of box
+ * mean nothing. */
+eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method);
+
+/* Fills box with the common box of several sets along the axes of components, which usually come
+ * from their merged moments. Costs 2 * dim searches a set. EB_EMPTY: all the sets are. */
+eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *const *sets,
+                       size_t count, eb_method method);
+
+/* Writes the 2^dim corners, the first axis varying fastest. EB_INVALID above 3 dimensions. */
+eb_status eb_box_corners(const eb_box *box, double *corners);
+
+/* Writes the quaternion (x, y, z, w), w >= 0, that turns the coordinate axes onto the box's.
+ * EB_INVALID outside 3 dimensions. */
+eb_status eb_box_rotation(const eb_box *box, double rotation[4]);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,15 @@
+/* libeigenbox: principal components and tight boxes of point sets that change.
+ *
+ * Points are rows: point i of an array is points[i * dim] to points[i * dim + dim - 1].
+ * A call that fails changes nothing. The library has no global state and starts no threads;
+ * calls on one object need a lock unless all of them take it as const. */
+#ifndef EIGENBOX_EIGENBOX_H
+#define EIGENBOX_EIGENBOX_H
+
+#include <eigenbox/base.h>
+#include <eigenbox/box.h>
+#include <eigenbox/components.h>
+#include <eigenbox/moments.h>
+#include <eigenbox/set.h>
+
+#endif

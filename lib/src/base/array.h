@@ -1,0 +1,23 @@
+/* Growable storage whose items start on a cache line. Zeroed, it is empty. */
+#ifndef EB_BASE_ARRAY_H
+#define EB_BASE_ARRAY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct eb_array {
+    void *items;
+    uint32_t capacity;
+    uint32_t offset; /* from the allocation to items */
+} eb_array;
+
+/* Makes room for count items, keeping the present ones. On failure nothing changes. */
+bool eb_array_reserve(eb_array *array, size_t count, size_t item_size);
+
+/* Gives back the room beyond count items, if that is worth it. Never fails. */
+void eb_array_shrink(eb_array *array, size_t count, size_t item_size);
+
+void eb_array_free(eb_array *array);
+
+#endif

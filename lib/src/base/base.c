@@ -1,0 +1,45 @@
+#include <eigenbox/base.h>
+
+#include <math.h>
+
+const char *eb_status_text(eb_status status) {
+    switch (status) {
+    case EB_OK:
+        return "ok";
+    case EB_INVALID:
+        return "an argument is out of range";
+    case EB_BAD_COORDINATE:
+        return "a coordinate is not finite, or is larger than 1e30";
+    case EB_BAD_ID:
+        return "an id is larger than 2^53 - 1";
+    case EB_DUPLICATE_ID:
+        return "an id is listed twice";
+    case EB_IDS_EXHAUSTED:
+        return "automatic ids would pass 2^53 - 1";
+    case EB_NOT_FOUND:
+        return "no such point";
+    case EB_EMPTY:
+        return "there are no points";
+    case EB_IMPOSSIBLE:
+        return "no points could have these statistics";
+    case EB_TOO_LARGE:
+        return "a set holds at most 1000000000 points";
+    case EB_NO_MEMORY:
+        return "out of memory";
+    case EB_NO_CONVERGENCE:
+        return "the eigenvalues did not converge";
+    }
+    return "unknown status";
+}
+
+const char *eb_version(void) {
+    return EB_VERSION;
+}
+
+size_t eb_first_bad_coordinate(const double *values, size_t count) {
+    size_t index = 0;
+    while (index < count && fabs(values[index]) <= EB_MAX_COORDINATE) {
+        index++;
+    }
+    return index;
+}

@@ -1,0 +1,55 @@
+/* Small helpers. libm's fmin and fmax are calls, for the sake of NaN; these are one instruction. */
+#ifndef EB_BASE_UTIL_H
+#define EB_BASE_UTIL_H
+
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* No slot, leaf or node. */
+#define EB_NONE UINT32_MAX
+
+/* Up to this dimension there are Jacobi rotations and a spatial tree; above it, BLAS and scans. */
+#define EB_LOW_DIM 3
+
+/* These two give b where a is NaN. */
+static inline double eb_min(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline double eb_max(double a, double b) {
+    return a > b ? a : b;
+}
+
+static inline size_t eb_min_size(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static inline size_t eb_max_size(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
+static inline size_t eb_divide_up(size_t a, size_t b) {
+    return (a + b - 1) / b;
+}
+
+static inline double eb_median3(double a, double b, double c) {
+    return eb_max(eb_min(a, b), eb_min(eb_max(a, b), c));
+}
+
+static inline double eb_largest_size(const double *values, size_t count) {
+    double largest = 0;
+    for (size_t i = 0; i < count; i++) {
+        largest = eb_max(fabs(values[i]), largest);
+    }
+    return largest;
+}
+
+/* Spreads every bit of value over the result (the SplitMix64 finaliser). */
+static inline uint64_t eb_mix(uint64_t value) {
+    value = (value ^ (value >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+    value = (value ^ (value >> 27)) * UINT64_C(0x94d049bb133111eb);
+    return value ^ (value >> 31);
+}
+
+#endif

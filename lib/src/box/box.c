@@ -1,0 +1,157 @@
+/* From axes and extents to a box. */
+#include <eigenbox/box.h>
+
+#include <float.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "box/extents.h"
+#include "stats/components.h"
+
+/* Points of a tilted plane are rounded off it. A half extent of no more than this many roundings
+ * of the largest coordinate, for each dimension, is that noise and not a thickness. */
+static const double FLAT_ROUNDINGS = 4;
+
+eb_status eb_box_create(size_t dim, eb_box **box) {
+    *box = NULL;
+    if (dim < 1 || dim > EB_MAX_DIM) {
+        return EB_INVALID;
+    }
+    eb_box *made = calloc(1, sizeof *made + dim * (2 + dim) * sizeof(double));
+    if (made == NULL) {
+        return EB_NO_MEMORY;
+    }
+    made->dim = dim;
+    made->center = (double *)(made + 1);
+    made->half_extents = made->center + dim;
+    made->axes = made->center + 2 * dim;
+    *box = made;
+    return EB_OK;
+}
+
+void eb_box_destroy(eb_box *box) {
+    free(box);
+}
+
+static eb_status measure(size_t dim, eb_set *const *sets, size_t count, eb_method method,
+                         const eb_components *frame, double *low, double *high) {
+    if (method != EB_METHOD_EXACT && method != EB_METHOD_AP) {
+        return EB_INVALID;
+    }
+    for (size_t i = 0; i < dim; i++) {
+        low[i] = INFINITY;
+        high[i] = -INFINITY;
+    }
+    eb_status status = EB_EMPTY;
+    for (size_t i = 0; i < count && (status == EB_OK || status == EB_EMPTY); i++) {
+        if (eb_set_dim(sets[i]) != dim) {
+            status = EB_INVALID;
+        } else if (eb_set_count(sets[i]) > 0) {
+            status = eb_extents_widen(sets[i], method, frame != NULL ? frame->mean : NULL,
+                                      frame != NULL ? frame->axes : NULL, low, high);
+        }
+    }
+    return status;
+}
+
+/* In many dimensions a running product could overflow on its way to a volume that does not. */
+static double volume_of(const double *half_extents, size_t dim) {
+    double volume = 1;
+    int exponent = 0;
+    for (size_t i = 0; i < dim; i++) {
+        volume *= 2 * half_extents[i];
+        if (dim > EB_LOW_DIM) {
+            int more = 0;
+            volume = frexp(volume, &more);
+            exponent += more;
+        }
+    }
+    return exponent == 0 ? volume : ldexp(volume, exponent);
+}
+
+/* No more than the largest coordinate of any point, give or take a small factor. */
+static double coordinate_scale(const eb_box *box) {
+    double longest = eb_largest_size(box->half_extents, box->dim);
+    return eb_max(eb_largest_size(box->center, box->dim), longest / sqrt((double)box->dim));
+}
+
+eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *const *sets,
+                       size_t count, eb_method method) {
+    size_t dim = box->dim;
+    double low[EB_MAX_DIM];
+    double high[EB_MAX_DIM];
+    eb_status status = components->dim == dim
+                           ? measure(dim, sets, count, method, components, low, high)
+                           : EB_INVALID;
+    if (status != EB_OK) {
+        return status;
+    }
+    memcpy(box->axes, components->axes, dim * dim * sizeof(double));
+    for (size_t i = 0; i < dim; i++) {
+        double offset = 0;
+        for (size_t axis = 0; axis < dim; axis++) {
+            offset += (low[axis] + high[axis]) / 2 * box->axes[axis * dim + i];
+        }
+        box->center[i] = components->mean[i] + offset;
+        box->half_extents[i] = (high[i] - low[i]) / 2 + 0.0;
+    }
+    if (components->rank < dim) {
+        double noise = FLAT_ROUNDINGS * (double)dim * DBL_EPSILON / 2 * coordinate_scale(box);
+        for (size_t i = components->rank; i < dim; i++) {
+            box->half_extents[i] = box->half_extents[i] <= noise ? 0 : box->half_extents[i];
+        }
+    }
+    box->volume = volume_of(box->half_extents, dim);
+    return EB_OK;
+}
+
+static eb_status fit_world(eb_box *box, eb_set *set, eb_method method) {
+    size_t dim = box->dim;
+    double low[EB_MAX_DIM];
+    double high[EB_MAX_DIM];
+    eb_status status = measure(dim, &set, 1, method, NULL, low, high);
+    if (status != EB_OK) {
+        return status;
+    }
+    memset(box->axes, 0, dim * dim * sizeof(double));
+    for (size_t i = 0; i < dim; i++) {
+        box->axes[i * dim + i] = 1;
+        box->center[i] = (low[i] + high[i]) / 2 + 0.0;
+        box->half_extents[i] = (high[i] - low[i]) / 2 + 0.0;
+    }
+    box->volume = volume_of(box->half_extents, dim);
+    return EB_OK;
+}
+
+static eb_status fit_points(eb_box *box, eb_set *set, eb_method method) {
+    double values[EB_COMPONENTS_VALUES(EB_LOW_DIM)];
+    eb_components small;
+    eb_components *components = &small;
+    eb_status status = EB_OK;
+    if (box->dim <= EB_LOW_DIM) {
+        eb_components_place(&small, box->dim, values);
+    } else {
+        status = eb_components_create(box->dim, &components);
+    }
+    if (status == EB_OK) {
+        status = eb_components_compute(components, eb_set_moments(set), 0);
+    }
+    if (status == EB_OK) {
+        status = eb_box_along(box, components, &set, 1, method);
+    }
+    if (components != &small) {
+        eb_components_destroy(components);
+    }
+    return status;
+}
+
+eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method) {
+    switch (fit) {
+    case EB_FIT_POINTS:
+        return fit_points(box, set, method);
+    case EB_FIT_WORLD:
+        return fit_world(box, set, method);
+    }
+    return EB_INVALID;
+}

@@ -1,0 +1,63 @@
+#include "box/extents.h"
+
+#include <cblas.h>
+#include <stdlib.h>
+
+#include "points/set.h"
+
+static void widen(const double *restrict heights, size_t dim, double *restrict low,
+                  double *restrict high) {
+    for (size_t i = 0; i < dim; i++) {
+        low[i] = eb_min(heights[i], low[i]);
+        high[i] = eb_max(heights[i], high[i]);
+    }
+}
+
+/* Chunks hold live rows in order of age, so BLAS rounds alike wherever the set has gaps. */
+static eb_status scan_rows(const eb_set *set, const double *origin, const double *axes, double *low,
+                           double *high) {
+    size_t dim = set->dim;
+    double *rows = malloc(2 * dim * EB_CHUNK * sizeof(double));
+    if (rows == NULL) {
+        return EB_NO_MEMORY;
+    }
+    double *heights = axes != NULL ? rows + EB_CHUNK * dim : rows;
+    size_t cursor = 0;
+    size_t count = 0;
+    while ((count = eb_set_list_by_age(set, &cursor, EB_CHUNK, NULL, rows)) > 0) {
+        if (axes != NULL) {
+            for (size_t row = 0; row < count; row++) {
+                for (size_t i = 0; i < dim; i++) {
+                    rows[row * dim + i] -= origin[i];
+                }
+            }
+            cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)count, (int)dim, (int)dim, 1,
+                        rows, (int)dim, axes, (int)dim, 0, heights, (int)dim);
+        }
+        for (size_t row = 0; row < count; row++) {
+            widen(heights + row * dim, dim, low, high);
+        }
+    }
+    free(rows);
+    return EB_OK;
+}
+
+eb_status eb_extents_widen(eb_set *set, eb_method method, const double *origin, const double *axes,
+                           double *low, double *high) {
+    static const double zero[EB_LOW_DIM] = {0};
+    static const double identity[EB_LOW_DIM][EB_LOW_DIM * EB_LOW_DIM] = {
+        {1}, {1, 0, 0, 1}, {1, 0, 0, 0, 1, 0, 0, 0, 1}};
+    if (eb_set_has_rows(set)) {
+        return scan_rows(set, origin, axes, low, high);
+    }
+    if (axes == NULL) {
+        origin = zero;
+        axes = identity[set->dim - 1];
+    }
+    if (method == EB_METHOD_AP) {
+        eb_tree_scan_extents(&set->tree, origin, axes, low, high);
+    } else {
+        eb_tree_search_extents(&set->tree, origin, axes, low, high);
+    }
+    return EB_OK;
+}

@@ -1,0 +1,12 @@
+/* How far a set reaches along given axes. */
+#ifndef EB_BOX_EXTENTS_H
+#define EB_BOX_EXTENTS_H
+
+#include <eigenbox/box.h>
+
+/* Widens low and high to the heights of the set's points above origin, along dim axes.
+ * axes may be NULL for the coordinate axes, and origin is then not used. */
+eb_status eb_extents_widen(eb_set *set, eb_method method, const double *origin, const double *axes,
+                           double *low, double *high);
+
+#endif

@@ -1,0 +1,52 @@
+/* What an eb_set holds.
+ *
+ * Up to 3 dimensions the coordinates live in the tree alone. Above, where no tree would prune,
+ * they are rows in order of slot, and the tree has one dimension: each row's hash, by which a
+ * point is found from its coordinates. */
+#ifndef EB_POINTS_SET_H
+#define EB_POINTS_SET_H
+
+#include <eigenbox/set.h>
+
+#include "points/ledger.h"
+#include "points/tree.h"
+
+struct eb_set {
+    size_t dim;
+    eb_id next_id;
+    eb_moments *moments;
+    eb_ledger ledger;
+    eb_tree tree;
+    eb_array rows;
+};
+
+static inline bool eb_set_has_rows(const eb_set *set) {
+    return set->dim > EB_LOW_DIM;
+}
+
+static inline double *eb_set_row(const eb_set *set, size_t slot) {
+    return (double *)set->rows.items + slot * set->dim;
+}
+
+/* The point in a live slot: borrowed from the set, or copied to room. */
+static inline const double *eb_set_point(const eb_set *set, size_t slot, double room[EB_LOW_DIM]) {
+    if (eb_set_has_rows(set)) {
+        return eb_set_row(set, slot);
+    }
+    eb_tree_read(&set->tree, slot, room);
+    return room;
+}
+
+/* The same for all equal points, -0.0 and 0.0 among them. */
+uint64_t eb_point_hash(const double *point, size_t dim);
+
+/* What stands for a point in the tree: the point itself, or its hash, written to room. */
+static inline const double *eb_set_key(const eb_set *set, const double *point, double *room) {
+    if (!eb_set_has_rows(set)) {
+        return point;
+    }
+    *room = (double)(eb_point_hash(point, set->dim) >> 11);
+    return room;
+}
+
+#endif

@@ -1,0 +1,16 @@
+/* Divides points by a plane, for building the tree. */
+#ifndef EB_POINTS_SPLIT_H
+#define EB_POINTS_SPLIT_H
+
+#include "points/tree.h"
+
+typedef struct eb_plane {
+    unsigned axis;
+    double at;
+} eb_plane;
+
+/* Reorders items so that exactly the first left of them lie at or below a plane across their
+ * longest side, and the others at or above it. 0 < left < count. O(count), expected. */
+eb_plane eb_split(eb_item *items, size_t count, size_t left);
+
+#endif

@@ -1,0 +1,117 @@
+/* The dynamic tree of points in 1 to 3 dimensions: a k-d tree packed eight children to a node.
+ *
+ *                      [ node: 7 planes, 8 bounds, 8 counts ]
+ *                       /               |                \
+ *              [ bottom node ]   [ bottom node ]  ...  [ node ]
+ *               /    |     \
+ *            leaf   leaf   leaf     up to 32 points each, as columns of x, y and z
+ *
+ * Planes only say where a new point goes; a point on a plane may be on either side, which is what
+ * keeps equal points balanced. Searches use the bounds, which are always tight. A node's children
+ * are all leaves or all nodes, and a tree of one leaf has no nodes.
+ *
+ * Balance comes from rebuilding: a bottom node when one of its leaves overflows, any other node
+ * when one child holds too large a share, and the whole tree when its leaves are too empty. That
+ * is O(log^2 n) amortised for each change, on any input. */
+#ifndef EB_POINTS_TREE_H
+#define EB_POINTS_TREE_H
+
+#include <eigenbox/base.h>
+
+#include "base/array.h"
+#include "simd/kernels.h"
+
+typedef struct eb_leaf {
+    uint32_t slots[EB_LEAF_SIZE];
+    uint32_t count;
+    uint32_t link; /* as in eb_node; in a spare leaf, the next spare one */
+} eb_leaf;
+
+/* The bookkeeping of an array from which items are taken and given back. */
+typedef struct eb_pool {
+    uint32_t used; /* items ever taken */
+    uint32_t spares;
+    uint32_t first_spare;
+} eb_pool;
+
+typedef struct eb_tree {
+    const eb_kernels *kernels;
+    eb_array blocks; /* the coordinates of each leaf */
+    eb_array leaves;
+    eb_array nodes; /* the root is the first */
+    eb_array homes; /* for each slot: leaf * EB_LEAF_SIZE + lane */
+    eb_pool leaf_pool;
+    eb_pool node_pool;
+    uint32_t dim;
+    uint32_t count;
+    uint32_t hints[2 * EB_LOW_DIM]; /* the leaves where the last extremes were */
+} eb_tree;
+
+/* A point on its way into a leaf. Unused coordinates are zero. */
+typedef struct eb_item {
+    double at[EB_LOW_DIM];
+    uint64_t slot;
+} eb_item;
+
+/* A run of insertions and removals that cannot fail once it has begun. */
+typedef struct eb_tree_edit {
+    eb_tree *tree;
+    size_t promised; /* insertions still to come */
+    /* For a change so large that the tree is built anew at the end: room for all its points. */
+    eb_item *items;
+    size_t item_count;
+} eb_tree_edit;
+
+static inline eb_leaf *eb_tree_leaf(const eb_tree *tree, uint32_t leaf) {
+    return (eb_leaf *)tree->leaves.items + leaf;
+}
+
+static inline double *eb_tree_block(const eb_tree *tree, uint32_t leaf) {
+    return (double *)tree->blocks.items + (size_t)leaf * tree->dim * EB_LEAF_SIZE;
+}
+
+static inline eb_node *eb_tree_node(const eb_tree *tree, uint32_t node) {
+    return (eb_node *)tree->nodes.items + node;
+}
+
+static inline uint32_t *eb_tree_home(const eb_tree *tree, size_t slot) {
+    return (uint32_t *)tree->homes.items + slot;
+}
+
+static inline void eb_tree_read(const eb_tree *tree, size_t slot, double *point) {
+    uint32_t home = *eb_tree_home(tree, slot);
+    const double *lane = eb_tree_block(tree, home / EB_LEAF_SIZE) + home % EB_LEAF_SIZE;
+    for (size_t i = 0; i < tree->dim; i++) {
+        point[i] = lane[i * EB_LEAF_SIZE];
+    }
+}
+
+void eb_tree_init(eb_tree *tree, size_t dim);
+
+/* Empties the tree and frees its memory. It can be used again. */
+void eb_tree_clear(eb_tree *tree);
+
+/* Reserves room for so many insertions, of slots below slot_count. Removals come first or in
+ * between. Returns false, with nothing to end, when memory runs out. */
+bool eb_tree_begin(eb_tree_edit *edit, eb_tree *tree, size_t insertions, size_t removals,
+                   size_t slot_count);
+void eb_tree_insert(eb_tree_edit *edit, uint32_t slot, const double *point);
+void eb_tree_remove(eb_tree_edit *edit, uint32_t slot);
+void eb_tree_end(eb_tree_edit *edit);
+
+/* Gives a point an unused lower slot. */
+void eb_tree_renumber(eb_tree *tree, uint32_t from, uint32_t to);
+void eb_tree_forget_slots(eb_tree *tree, size_t slot_count);
+
+/* Calls visit for each point from min to max, bounds included, until it returns false. */
+typedef bool eb_tree_visitor(void *context, uint32_t slot);
+void eb_tree_visit(const eb_tree *tree, const double *min, const double *max,
+                   eb_tree_visitor *visit, void *context);
+
+/* Both widen low and high to the heights of all points along dim axes, with equal results. */
+void eb_tree_scan_extents(const eb_tree *tree, const double *origin, const double *axes,
+                          double *low, double *high);
+void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *axes, double *low,
+                            double *high);
+
+#endif

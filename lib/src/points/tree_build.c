@@ -1,0 +1,247 @@
+#include "points/tree_build.h"
+
+#include "points/split.h"
+
+enum {
+    /* Points to a leaf. A whole tree is packed for scans and memory; a part is being rebuilt
+     * because points arrive there, so it gets room for them. */
+    WHOLE_FILL = 30,
+    PART_FILL = 26
+};
+
+static size_t block_size(const eb_tree *tree) {
+    return (size_t)tree->dim * EB_LEAF_SIZE * sizeof(double);
+}
+
+static bool reserve_pools(eb_tree *tree, size_t leaves, size_t nodes) {
+    return leaves <= EB_NONE / EB_LEAF_SIZE &&
+           eb_array_reserve(&tree->blocks, leaves, block_size(tree)) &&
+           eb_array_reserve(&tree->leaves, leaves, sizeof(eb_leaf)) &&
+           eb_array_reserve(&tree->nodes, nodes, sizeof(eb_node));
+}
+
+/* Every node of a build but its top has four children or more. */
+static size_t nodes_over(size_t leaves) {
+    return leaves / 3 + 1;
+}
+
+static size_t leaves_for_whole(size_t points) {
+    return points <= EB_LEAF_SIZE ? 1 : eb_divide_up(points, WHOLE_FILL);
+}
+
+bool eb_tree_reserve_whole(eb_tree *tree, size_t points) {
+    size_t leaves = leaves_for_whole(points);
+    return reserve_pools(tree, leaves, leaves > 1 ? nodes_over(leaves) : 0);
+}
+
+bool eb_tree_reserve(eb_tree *tree, size_t points, size_t insertions) {
+    size_t leaves = tree->leaf_pool.used - tree->leaf_pool.spares;
+    size_t nodes = tree->node_pool.used - tree->node_pool.spares;
+    if (points > 0) {
+        leaves += eb_divide_up(points, PART_FILL);
+        nodes += nodes_over(eb_divide_up(points, PART_FILL));
+    }
+    /* An overflow repacks one bottom node, which adds at most two leaves and two nodes. Over many
+     * insertions less is needed: a node that has split takes 64 more before it splits again, and
+     * repacking adds 32/26 - 1 < 1/4 to its leaves, one for every 26 new points, and one over. */
+    nodes += 2 * eb_min_size(insertions, nodes + insertions / 64 + 1);
+    leaves += eb_min_size(2 * insertions, leaves / 4 + insertions / PART_FILL + nodes + 2);
+    return reserve_pools(tree, leaves, nodes);
+}
+
+void eb_tree_shrink(eb_tree *tree) {
+    eb_array_shrink(&tree->blocks, tree->leaf_pool.used, block_size(tree));
+    eb_array_shrink(&tree->leaves, tree->leaf_pool.used, sizeof(eb_leaf));
+    eb_array_shrink(&tree->nodes, tree->node_pool.used, sizeof(eb_node));
+}
+
+static void empty_leaf(eb_tree *tree, uint32_t leaf, uint32_t link) {
+    double *block = eb_tree_block(tree, leaf);
+    for (size_t i = 0; i < (size_t)tree->dim * EB_LEAF_SIZE; i++) {
+        block[i] = NAN;
+    }
+    eb_tree_leaf(tree, leaf)->count = 0;
+    eb_tree_leaf(tree, leaf)->link = link;
+}
+
+static uint32_t take_leaf(eb_tree *tree, uint32_t link) {
+    eb_pool *pool = &tree->leaf_pool;
+    uint32_t leaf = pool->spares > 0 ? pool->first_spare : pool->used++;
+    if (pool->spares > 0) {
+        pool->first_spare = eb_tree_leaf(tree, leaf)->link;
+        pool->spares--;
+    }
+    empty_leaf(tree, leaf, link);
+    return leaf;
+}
+
+static uint32_t take_node(eb_tree *tree, uint32_t link) {
+    eb_pool *pool = &tree->node_pool;
+    uint32_t node = pool->spares > 0 ? pool->first_spare : pool->used++;
+    if (pool->spares > 0) {
+        pool->first_spare = eb_tree_node(tree, node)->link;
+        pool->spares--;
+    }
+    eb_tree_node(tree, node)->link = link;
+    return node;
+}
+
+void eb_tree_append(eb_tree *tree, uint32_t leaf, const eb_item *item) {
+    eb_leaf *entry = eb_tree_leaf(tree, leaf);
+    double *block = eb_tree_block(tree, leaf);
+    uint32_t lane = entry->count++;
+    for (size_t i = 0; i < tree->dim && i < EB_LOW_DIM; i++) {
+        block[i * EB_LEAF_SIZE + lane] = item->at[i];
+    }
+    entry->slots[lane] = (uint32_t)item->slot;
+    *eb_tree_home(tree, item->slot) = leaf * EB_LEAF_SIZE + lane;
+}
+
+/* Four runs side by side hide the latency of each comparison. count is a multiple of four. */
+static double extreme(const double *values, size_t count, double sign) {
+    double most[4] = {-EB_FAR, -EB_FAR, -EB_FAR, -EB_FAR};
+    for (size_t i = 0; i < count; i += 4) {
+        for (size_t run = 0; run < 4; run++) {
+            most[run] = eb_max(sign * values[i + run], most[run]);
+        }
+    }
+    return sign * eb_max(eb_max(most[0], most[1]), eb_max(most[2], most[3]));
+}
+
+void eb_tree_fit_child(const eb_tree *tree, eb_node *node, unsigned place) {
+    for (size_t i = 0; i < tree->dim; i++) {
+        if (node->bottom) {
+            const double *column = eb_tree_block(tree, node->child[place]) + i * EB_LEAF_SIZE;
+            node->low[i][place] = extreme(column, EB_LEAF_SIZE, -1);
+            node->high[i][place] = extreme(column, EB_LEAF_SIZE, 1);
+        } else {
+            const eb_node *child = eb_tree_node(tree, node->child[place]);
+            node->low[i][place] = extreme(child->low[i], EB_FANOUT, -1);
+            node->high[i][place] = extreme(child->high[i], EB_FANOUT, 1);
+        }
+    }
+}
+
+/* Some points, and how many leaves they are to fill. */
+typedef struct share {
+    eb_item *items;
+    size_t count;
+    size_t leaves;
+} share;
+
+static void build_node(eb_tree *tree, uint32_t number, share points);
+
+static uint32_t build_leaf(eb_tree *tree, uint32_t link, share points) {
+    uint32_t leaf = take_leaf(tree, link);
+    for (size_t i = 0; i < points.count; i++) {
+        eb_tree_append(tree, leaf, &points.items[i]);
+    }
+    return leaf;
+}
+
+/* Deals points to so many children, in the span places that start at place. */
+static void build_children(eb_tree *tree, uint32_t number, share points, size_t children,
+                           unsigned place, unsigned span) {
+    eb_node *node = eb_tree_node(tree, number);
+    if (children == 1) {
+        uint32_t link = number * EB_FANOUT + place;
+        if (node->bottom) {
+            node->child[place] = build_leaf(tree, link, points);
+        } else {
+            node->child[place] = take_node(tree, link);
+            build_node(tree, node->child[place], points);
+        }
+        node->count[place] = (uint32_t)points.count;
+        eb_tree_fit_child(tree, node, place);
+        return;
+    }
+    size_t left_children = (children + 1) / 2;
+    share left = {.items = points.items, .leaves = points.leaves * left_children / children};
+    left.count = points.count * left.leaves / points.leaves;
+    share right = {points.items + left.count, points.count - left.count,
+                   points.leaves - left.leaves};
+
+    eb_plane plane = eb_split(points.items, points.count, left.count);
+    unsigned index = (EB_FANOUT + place) / span - 1;
+    node->plane[index] = plane.at;
+    node->plane_axes |= (uint16_t)(plane.axis << (2 * index));
+    build_children(tree, number, left, left_children, place, span / 2);
+    build_children(tree, number, right, children - left_children, place + span / 2, span / 2);
+}
+
+static void build_node(eb_tree *tree, uint32_t number, share points) {
+    /* As few children as will do, which makes those below them full. */
+    size_t leaves_per_child = 1;
+    while (leaves_per_child * EB_FANOUT < points.leaves) {
+        leaves_per_child *= EB_FANOUT;
+    }
+    eb_node *node = eb_tree_node(tree, number);
+    node->bottom = leaves_per_child == 1;
+    node->children = (uint8_t)eb_divide_up(points.leaves, leaves_per_child);
+    node->plane_axes = 0;
+    for (unsigned place = 0; place < EB_FANOUT; place++) {
+        for (size_t i = 0; i < EB_LOW_DIM; i++) {
+            node->low[i][place] = EB_FAR;
+            node->high[i][place] = -EB_FAR;
+        }
+        node->child[place] = EB_NONE;
+        node->count[place] = 0;
+    }
+    for (unsigned index = 0; index < EB_FANOUT - 1; index++) {
+        node->plane[index] = EB_FAR; /* sends everything left */
+    }
+    build_children(tree, number, points, node->children, 0, EB_FANOUT);
+}
+
+static size_t gather_leaf(const eb_tree *tree, uint32_t leaf, eb_item *items) {
+    const eb_leaf *entry = eb_tree_leaf(tree, leaf);
+    const double *block = eb_tree_block(tree, leaf);
+    for (size_t lane = 0; lane < entry->count; lane++) {
+        for (size_t i = 0; i < EB_LOW_DIM; i++) {
+            items[lane].at[i] = i < tree->dim ? block[i * EB_LEAF_SIZE + lane] : 0;
+        }
+        items[lane].slot = entry->slots[lane];
+    }
+    return entry->count;
+}
+
+/* Moves the points under a node into items, and all that held them back to the pools. */
+static size_t dismantle(eb_tree *tree, const eb_node *node, eb_item *items) {
+    size_t count = 0;
+    for (unsigned place = EB_FANOUT; place-- > 0;) {
+        uint32_t child = node->child[place];
+        if (child == EB_NONE) {
+            continue;
+        }
+        eb_pool *pool = node->bottom ? &tree->leaf_pool : &tree->node_pool;
+        if (node->bottom) {
+            count += gather_leaf(tree, child, items + count);
+            empty_leaf(tree, child, pool->first_spare);
+        } else {
+            count += dismantle(tree, eb_tree_node(tree, child), items + count);
+            eb_tree_node(tree, child)->link = pool->first_spare;
+        }
+        pool->first_spare = child;
+        pool->spares++;
+    }
+    return count;
+}
+
+void eb_tree_rebuild_node(eb_tree *tree, uint32_t node, eb_item *items, size_t count) {
+    count += dismantle(tree, eb_tree_node(tree, node), items + count);
+    build_node(tree, node, (share){items, count, eb_max_size(eb_divide_up(count, PART_FILL), 1)});
+}
+
+void eb_tree_rebuild_whole(eb_tree *tree, eb_item *items, size_t count) {
+    for (uint32_t leaf = 0; leaf < tree->leaf_pool.used; leaf++) {
+        count += gather_leaf(tree, leaf, items + count);
+    }
+    tree->leaf_pool = (eb_pool){0};
+    tree->node_pool = (eb_pool){0};
+    share points = {items, count, leaves_for_whole(count)};
+    if (points.leaves == 1) {
+        build_leaf(tree, EB_NONE, points);
+    } else {
+        build_node(tree, take_node(tree, EB_NONE), points);
+    }
+}

@@ -1,0 +1,91 @@
+/* Questions to the tree: the points in a region, and the extremes along given axes. */
+#include "points/tree.h"
+
+/* Six searches cost more than one scan of so few leaves. */
+enum { SCANNED_LEAVES = 8 };
+
+typedef struct region_walk {
+    const eb_tree *tree;
+    const double *min;
+    const double *max;
+    eb_tree_visitor *visit;
+    void *context;
+} region_walk;
+
+static bool visit_leaf(const region_walk *walk, uint32_t leaf) {
+    const eb_leaf *entry = eb_tree_leaf(walk->tree, leaf);
+    const double *block = eb_tree_block(walk->tree, leaf);
+    for (size_t lane = 0; lane < entry->count; lane++) {
+        bool inside = true;
+        for (size_t i = 0; inside && i < walk->tree->dim; i++) {
+            double value = block[i * EB_LEAF_SIZE + lane];
+            inside = (value >= walk->min[i]) & (value <= walk->max[i]);
+        }
+        if (inside && !walk->visit(walk->context, entry->slots[lane])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool visit_node(const region_walk *walk, uint32_t number) {
+    const eb_node *node = eb_tree_node(walk->tree, number);
+    for (unsigned place = 0; place < EB_FANOUT; place++) {
+        bool meets = node->count[place] > 0;
+        for (size_t i = 0; i < walk->tree->dim; i++) {
+            meets &= (node->low[i][place] <= walk->max[i]) & (node->high[i][place] >= walk->min[i]);
+        }
+        uint32_t child = node->child[place];
+        if (meets && !(node->bottom ? visit_leaf(walk, child) : visit_node(walk, child))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void eb_tree_visit(const eb_tree *tree, const double *min, const double *max,
+                   eb_tree_visitor *visit, void *context) {
+    region_walk walk = {tree, min, max, visit, context};
+    if (tree->node_pool.used > 0) {
+        visit_node(&walk, 0);
+    } else if (tree->leaf_pool.used > 0) {
+        visit_leaf(&walk, 0);
+    }
+}
+
+void eb_tree_scan_extents(const eb_tree *tree, const double *origin, const double *axes,
+                          double *low, double *high) {
+    tree->kernels->scan(tree->blocks.items, tree->leaf_pool.used, tree->dim, origin, axes, low,
+                        high);
+}
+
+/* The greatest height along sign * axis, if that is above floor. */
+static double furthest(const eb_tree *tree, eb_search *search, const double *axis, double sign,
+                       double floor, uint32_t *hint) {
+    for (size_t i = 0; i < tree->dim; i++) {
+        search->direction[i] = sign * axis[i];
+    }
+    search->best = eb_max(floor, -EB_FAR / 4); /* above the bound of every empty child */
+    /* A change turns the axes only a little, so the last extreme usually still is one. */
+    search->leaf = *hint < tree->leaf_pool.used ? *hint : 0;
+    tree->kernels->search(search, 0);
+    *hint = search->leaf;
+    return search->best;
+}
+
+void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *axes, double *low,
+                            double *high) {
+    size_t dim = tree->dim;
+    if (tree->leaf_pool.used <= SCANNED_LEAVES || tree->count == 0) {
+        eb_tree_scan_extents(tree, origin, axes, low, high);
+        return;
+    }
+    eb_search search = {.nodes = tree->nodes.items, .blocks = tree->blocks.items, .dim = dim};
+    for (size_t i = 0; i < dim; i++) {
+        search.origin[i] = origin[i];
+    }
+    for (size_t i = 0; i < dim; i++) {
+        high[i] = furthest(tree, &search, axes + i * dim, 1, high[i], &tree->hints[2 * i]);
+        low[i] = -furthest(tree, &search, axes + i * dim, -1, -low[i], &tree->hints[2 * i + 1]);
+    }
+}

@@ -1,0 +1,70 @@
+/* All intrinsics, for the instruction set that this file is compiled for.
+ * Plain arithmetic on lanes uses the compiler's vector operators. */
+#ifndef EB_SIMD_LANES_H
+#define EB_SIMD_LANES_H
+
+#include <immintrin.h>
+
+#ifdef __AVX512F__
+
+#define LANES 8
+#define LANES_NAME "avx512"
+#define LANES_KERNELS eb_kernels_avx512
+#define LANES_CALL(name) _mm512_##name##_pd
+typedef __m512d lanes;
+
+/* Bit i is set where a[i] > b[i]. */
+static inline unsigned lanes_above(lanes a, lanes b) {
+    return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ);
+}
+
+static inline double lanes_greatest(lanes a) {
+    return _mm512_reduce_max_pd(a);
+}
+
+#else
+
+#define LANES 4
+#define LANES_NAME "avx2"
+#define LANES_KERNELS eb_kernels_avx2
+#define LANES_CALL(name) _mm256_##name##_pd
+typedef __m256d lanes;
+
+static inline unsigned lanes_above(lanes a, lanes b) {
+    return (unsigned)_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GT_OQ));
+}
+
+static inline double lanes_greatest(lanes a) {
+    __m128d half = _mm_max_pd(_mm256_castpd256_pd128(a), _mm256_extractf128_pd(a, 1));
+    return _mm_cvtsd_f64(_mm_max_sd(half, _mm_unpackhi_pd(half, half)));
+}
+
+#endif
+
+static inline lanes lanes_all(double value) {
+    return LANES_CALL(set1)(value);
+}
+
+static inline lanes lanes_load(const double *values) {
+    return LANES_CALL(loadu)(values);
+}
+
+static inline void lanes_store(double *values, lanes a) {
+    LANES_CALL(storeu)(values, a);
+}
+
+/* These two give b where a is NaN. */
+static inline lanes lanes_min(lanes a, lanes b) {
+    return LANES_CALL(min)(a, b);
+}
+
+static inline lanes lanes_max(lanes a, lanes b) {
+    return LANES_CALL(max)(a, b);
+}
+
+/* a * b - c, rounded once. */
+static inline lanes lanes_fused(lanes a, lanes b, lanes c) {
+    return LANES_CALL(fmsub)(a, b, c);
+}
+
+#endif

@@ -1,0 +1,33 @@
+/* The parts of the point tree that kernels read. points/tree.h describes the whole. */
+#ifndef EB_SIMD_LAYOUT_H
+#define EB_SIMD_LAYOUT_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/util.h"
+
+/* A leaf's coordinates are a block: dim columns of EB_LEAF_SIZE doubles. Unused lanes hold NaN,
+ * which loses every comparison, so kernels need neither counts nor masks. */
+#define EB_LEAF_SIZE 32
+
+/* One AVX-512 register of doubles. */
+#define EB_FANOUT 8
+
+/* An empty child has low = EB_FAR and high = -EB_FAR. Infinity would give NaN when times zero. */
+#define EB_FAR 1e300
+
+/* Eight cache lines. */
+typedef struct eb_node {
+    double low[EB_LOW_DIM][EB_FANOUT];
+    double high[EB_LOW_DIM][EB_FANOUT];
+    uint32_t child[EB_FANOUT]; /* leaves if bottom, else nodes; EB_NONE in unused places */
+    uint32_t count[EB_FANOUT]; /* points under each child */
+    uint32_t link;             /* parent * EB_FANOUT + place in it; EB_NONE for the root */
+    uint16_t plane_axes;       /* two bits for each plane */
+    uint8_t children;
+    bool bottom;
+    double plane[EB_FANOUT - 1]; /* three levels of splits, in heap order */
+} eb_node;
+
+#endif

@@ -1,0 +1,203 @@
+/* The vector kernels. The build compiles this file twice, for AVX2 and for AVX-512. */
+#include "simd/kernels.h"
+#include "simd/lanes.h"
+
+/* Callers pass a constant dim, so that each dimension gets its own unrolled code. */
+#define SPECIALISED static inline __attribute__((always_inline))
+
+/* base/dd.h, lane by lane. */
+typedef struct dd_lanes {
+    lanes hi;
+    lanes lo;
+} dd_lanes;
+
+static inline dd_lanes wide_sum(lanes a, lanes b) {
+    lanes sum = a + b;
+    lanes part = sum - a;
+    return (dd_lanes){sum, (a - (sum - part)) + (b - part)};
+}
+
+static inline dd_lanes wide_add(dd_lanes a, dd_lanes b) {
+    dd_lanes sum = wide_sum(a.hi, b.hi);
+    lanes rest = sum.lo + (a.lo + b.lo);
+    lanes hi = sum.hi + rest;
+    return (dd_lanes){hi, rest - (hi - sum.hi)};
+}
+
+static inline dd_lanes wide_mul(dd_lanes a, dd_lanes b) {
+    lanes product = a.hi * b.hi;
+    return (dd_lanes){product, lanes_fused(a.hi, b.hi, product) + (a.hi * b.lo + a.lo * b.hi)};
+}
+
+static inline dd_lanes wide_load(eb_dd_vector vector, size_t index) {
+    return (dd_lanes){lanes_load(vector.hi + index), lanes_load(vector.lo + index)};
+}
+
+static eb_dd wide_total(dd_lanes a) {
+    eb_dd total = {0, 0};
+    for (int lane = 0; lane < LANES; lane++) {
+        total = dd_add(total, (eb_dd){a.hi[lane], a.lo[lane]});
+    }
+    return total;
+}
+
+static void add_scaled(eb_dd_vector sums, eb_dd factor, eb_dd_vector terms, size_t count) {
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        dd_lanes wide_factor = {lanes_all(factor.hi), lanes_all(factor.lo)};
+        dd_lanes sum = wide_add(wide_load(sums, i), wide_mul(wide_factor, wide_load(terms, i)));
+        lanes_store(sums.hi + i, sum.hi);
+        lanes_store(sums.lo + i, sum.lo);
+    }
+    for (; i < count; i++) {
+        dd_set(sums, i, dd_add(dd_get(sums, i), dd_mul(factor, dd_get(terms, i))));
+    }
+}
+
+static void sum_chunk(const double *columns, size_t count, const double *origin,
+                      eb_chunk_sums *sums) {
+    enum { PRODUCTS = sizeof sums->second / sizeof sums->second[0] };
+    dd_lanes first[EB_LOW_DIM] = {0};
+    dd_lanes second[PRODUCTS] = {0};
+    for (size_t point = 0; point < count; point += LANES) {
+        dd_lanes offset[EB_LOW_DIM];
+        for (size_t i = 0; i < EB_LOW_DIM; i++) {
+            offset[i] = wide_sum(lanes_load(columns + i * EB_CHUNK + point), lanes_all(-origin[i]));
+            first[i] = wide_add(first[i], offset[i]);
+        }
+        size_t product = 0;
+        for (size_t i = 0; i < EB_LOW_DIM; i++) {
+            for (size_t j = i; j < EB_LOW_DIM; j++, product++) {
+                second[product] = wide_add(second[product], wide_mul(offset[i], offset[j]));
+            }
+        }
+    }
+    for (size_t i = 0; i < EB_LOW_DIM; i++) {
+        sums->first[i] = wide_total(first[i]);
+    }
+    for (size_t i = 0; i < PRODUCTS; i++) {
+        sums->second[i] = wide_total(second[i]);
+    }
+}
+
+SPECIALISED lanes heights(const double *lane, size_t dim, const double *origin,
+                          const double *direction) {
+    lanes sum = (lanes_load(lane) - origin[0]) * direction[0];
+    for (size_t i = 1; i < dim; i++) {
+        sum += (lanes_load(lane + i * EB_LEAF_SIZE) - origin[i]) * direction[i];
+    }
+    return sum;
+}
+
+SPECIALISED void scan_in(size_t dim, const double *blocks, size_t count, const double *origin,
+                         const double *axes, double *low, double *high) {
+    lanes least[EB_LOW_DIM];
+    lanes most[EB_LOW_DIM];
+    for (size_t axis = 0; axis < dim; axis++) {
+        least[axis] = lanes_all(low[axis]);
+        most[axis] = lanes_all(high[axis]);
+    }
+    for (size_t block = 0; block < count; block++) {
+        for (size_t lane = 0; lane < EB_LEAF_SIZE; lane += LANES) {
+            const double *points = blocks + block * dim * EB_LEAF_SIZE + lane;
+            for (size_t axis = 0; axis < dim; axis++) {
+                lanes values = heights(points, dim, origin, axes + axis * dim);
+                least[axis] = lanes_min(values, least[axis]);
+                most[axis] = lanes_max(values, most[axis]);
+            }
+        }
+    }
+    for (size_t axis = 0; axis < dim; axis++) {
+        low[axis] = -lanes_greatest(-least[axis]);
+        high[axis] = lanes_greatest(most[axis]);
+    }
+}
+
+static void scan(const double *blocks, size_t count, size_t dim, const double *origin,
+                 const double *axes, double *low, double *high) {
+    if (dim == 3) {
+        scan_in(3, blocks, count, origin, axes, low, high);
+    } else if (dim == 2) {
+        scan_in(2, blocks, count, origin, axes, low, high);
+    } else {
+        scan_in(1, blocks, count, origin, axes, low, high);
+    }
+}
+
+SPECIALISED void search_leaf(size_t dim, eb_search *search, uint32_t leaf) {
+    const double *block = search->blocks + leaf * dim * EB_LEAF_SIZE;
+    lanes best = lanes_all(search->best);
+    lanes most = best;
+    for (size_t lane = 0; lane < EB_LEAF_SIZE; lane += LANES) {
+        most = lanes_max(heights(block + lane, dim, search->origin, search->direction), most);
+    }
+    if (lanes_above(most, best) != 0) {
+        search->best = lanes_greatest(most);
+        search->leaf = leaf;
+    }
+}
+
+/* Writes each child's greatest possible height, and returns the places that could win. */
+SPECIALISED unsigned promising_children(size_t dim, const eb_search *search, const eb_node *node,
+                                        double *bound) {
+    unsigned places = 0;
+    for (unsigned first = 0; first < EB_FANOUT; first += LANES) {
+        lanes sum = lanes_all(-0.0); /* adding this changes nothing, so it compiles away */
+        for (size_t i = 0; i < dim; i++) {
+            const double *corner = search->direction[i] < 0 ? node->low[i] : node->high[i];
+            sum += (lanes_load(corner + first) - search->origin[i]) * search->direction[i];
+        }
+        lanes_store(bound + first, sum);
+        places |= lanes_above(sum, lanes_all(search->best)) << first;
+    }
+    return places;
+}
+
+static inline unsigned top_place(const double *bound, unsigned places) {
+    unsigned top = (unsigned)__builtin_ctz(places);
+    for (places &= places - 1; places != 0; places &= places - 1) {
+        unsigned place = (unsigned)__builtin_ctz(places);
+        top = bound[place] > bound[top] ? place : top;
+    }
+    return top;
+}
+
+static void search_node(eb_search *search, uint32_t index);
+
+SPECIALISED void search_node_in(size_t dim, eb_search *search, uint32_t index) {
+    const eb_node *node = &search->nodes[index];
+    double bound[EB_FANOUT];
+    unsigned places = promising_children(dim, search, node, bound);
+    if (node->bottom) {
+        /* Reading a leaf costs less than ranking it. */
+        for (; places != 0; places &= places - 1) {
+            search_leaf(dim, search, node->child[__builtin_ctz(places)]);
+        }
+        return;
+    }
+    while (places != 0) {
+        unsigned top = top_place(bound, places);
+        if (bound[top] <= search->best) {
+            return;
+        }
+        places &= ~(1U << top);
+        search_node(search, node->child[top]);
+    }
+}
+
+static void search_node(eb_search *search, uint32_t index) {
+    if (search->dim == 3) {
+        search_node_in(3, search, index);
+    } else if (search->dim == 2) {
+        search_node_in(2, search, index);
+    } else {
+        search_node_in(1, search, index);
+    }
+}
+
+static void search_tree(eb_search *search, uint32_t root) {
+    search_leaf(search->dim, search, search->leaf);
+    search_node(search, root);
+}
+
+const eb_kernels LANES_KERNELS = {LANES_NAME, add_scaled, sum_chunk, scan, search_tree};

@@ -1,0 +1,157 @@
+#include "stats/components.h"
+
+#include <cblas.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "stats/eigen.h"
+#include "stats/sums.h"
+
+/* Both relative to the largest eigenvalue. */
+static const double RANK_THRESHOLD = 1e-12;
+static const double TIE_THRESHOLD = 1e-9;
+
+void eb_components_place(eb_components *components, size_t dim, double *values) {
+    *components = (eb_components){.dim = dim};
+    components->mean = values;
+    components->eigenvalues = values + dim;
+    components->explained = values + 2 * dim;
+    components->covariance = values + 3 * dim;
+    components->axes = values + 3 * dim + dim * dim;
+}
+
+eb_status eb_components_create(size_t dim, eb_components **components) {
+    *components = NULL;
+    if (dim < 1 || dim > EB_MAX_DIM) {
+        return EB_INVALID;
+    }
+    eb_components *made = calloc(1, sizeof *made + EB_COMPONENTS_VALUES(dim) * sizeof(double));
+    if (made == NULL) {
+        return EB_NO_MEMORY;
+    }
+    eb_components_place(made, dim, (double *)(made + 1));
+    *components = made;
+    return EB_OK;
+}
+
+void eb_components_destroy(eb_components *components) {
+    free(components);
+}
+
+static double determinant(size_t dim, const double *m) {
+    if (dim == 2) {
+        return m[0] * m[3] - m[1] * m[2];
+    }
+    return m[0] * (m[4] * m[8] - m[5] * m[7]) - m[1] * (m[3] * m[8] - m[5] * m[6]) +
+           m[2] * (m[3] * m[7] - m[4] * m[6]);
+}
+
+static double largest_entry(size_t dim, const double *axis) {
+    double largest = axis[0];
+    for (size_t i = 1; i < dim; i++) {
+        largest = fabs(axis[i]) > fabs(largest) ? axis[i] : largest;
+    }
+    return largest;
+}
+
+static void orient_axes(size_t dim, double *axes) {
+    for (size_t row = 0; row < dim; row++) {
+        double *axis = axes + row * dim;
+        bool closes_frame = row == dim - 1 && (dim == 2 || dim == 3);
+        double sign = copysign(1, closes_frame ? determinant(dim, axes) : largest_entry(dim, axis));
+        for (size_t i = 0; i < dim; i++) {
+            axis[i] = sign * axis[i] + 0.0; /* the sum turns -0.0 into 0.0 */
+        }
+    }
+}
+
+static void describe_spectrum(eb_components *components) {
+    double *values = components->eigenvalues;
+    double total = 0;
+    for (size_t i = 0; i < components->dim; i++) {
+        values[i] = eb_max(values[i], 0);
+        total += values[i];
+    }
+    components->rank = 0;
+    components->ambiguous = false;
+    for (size_t i = 0; i < components->dim; i++) {
+        components->explained[i] = total > 0 ? values[i] / total : 0;
+        components->rank += values[i] > RANK_THRESHOLD * values[0];
+        if (i > 0 && values[i - 1] - values[i] <= TIE_THRESHOLD * values[0]) {
+            components->ambiguous = true;
+        }
+    }
+}
+
+/* Done last, so that the axes do not depend on ddof. */
+static void rescale(eb_components *components, double factor) {
+    size_t dim = components->dim;
+    for (size_t i = 0; i < dim * dim; i++) {
+        components->covariance[i] *= factor;
+    }
+    for (size_t i = 0; i < dim; i++) {
+        components->eigenvalues[i] *= factor;
+    }
+    components->error_bound *= factor;
+}
+
+eb_status eb_components_compute(eb_components *components, const eb_moments *moments,
+                                unsigned ddof) {
+    size_t dim = moments->dim;
+    double weight = moments->weight.hi;
+    if (components->dim != dim || ddof > 1) {
+        return EB_INVALID;
+    }
+    if (weight <= ddof) {
+        return weight <= 0 ? EB_EMPTY : EB_INVALID;
+    }
+    components->weight = weight;
+    eb_sums_mean(moments, components->mean);
+    components->error_bound = eb_sums_covariance(moments, components->covariance);
+    memcpy(components->axes, components->covariance, dim * dim * sizeof(double));
+    eb_status status = eb_eigen_solve(dim, components->axes, components->eigenvalues, true);
+    if (status != EB_OK) {
+        return status;
+    }
+    for (size_t i = 0; i < dim; i++) {
+        /* Rounding may leave a variance of zero just below it. */
+        components->covariance[i * dim + i] = eb_max(components->covariance[i * dim + i], 0);
+    }
+    orient_axes(dim, components->axes);
+    describe_spectrum(components);
+    if (ddof == 1) {
+        rescale(components, weight / (weight - 1));
+    }
+    return EB_OK;
+}
+
+eb_status eb_components_project(const eb_components *components, const double *points, size_t count,
+                                size_t k, double *scores) {
+    size_t dim = components->dim;
+    if (k < 1 || k > dim) {
+        return EB_INVALID;
+    }
+    if (eb_first_bad_coordinate(points, count * dim) < count * dim) {
+        return EB_BAD_COORDINATE;
+    }
+    if (count == 0) {
+        return EB_OK;
+    }
+    /* Centring comes first: taking the mean's score off afterwards would cancel on far data. */
+    double *centred = malloc(eb_min_size(count, EB_CHUNK) * dim * sizeof(double));
+    if (centred == NULL) {
+        return EB_NO_MEMORY;
+    }
+    for (size_t done = 0; done < count; done += EB_CHUNK) {
+        size_t rows = eb_min_size(count - done, EB_CHUNK);
+        for (size_t row = 0; row < rows; row++) {
+            for (size_t i = 0; i < dim; i++) {
+                centred[row * dim + i] = points[(done + row) * dim + i] - components->mean[i];
+            }
+        }
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)rows, (int)k, (int)dim, 1,
+                    centred, (int)dim, components->axes, (int)dim, 0, scores + done * k, (int)k);
+    }
+    free(centred);
+    return EB_OK;
+}

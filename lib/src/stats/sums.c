@@ -1,0 +1,229 @@
+#include "stats/sums.h"
+
+#include <float.h>
+#include <string.h>
+
+/* Half of the promised 1e-12, which leaves room for the last roundings. */
+static const double ERROR_BUDGET = 5e-13;
+
+/* The origin moves once the mean is 32 standard deviations away, which costs 3 of 32 digits. */
+static const double DRIFT_LIMIT = 32.0 * 32.0;
+
+/* Squares underflow below this, and relative accuracy has no meaning. */
+static const double UNDERFLOW_LIMIT = DBL_MIN / DBL_EPSILON;
+
+/* Stack room for a vector of any dimension. */
+typedef struct vector_room {
+    double hi[EB_MAX_DIM];
+    double lo[EB_MAX_DIM];
+} vector_room;
+
+static eb_dd_vector vector_in(vector_room *room) {
+    return (eb_dd_vector){room->hi, room->lo};
+}
+
+static double largest_first(const eb_moments *moments) {
+    return eb_largest_size(moments->first.hi, moments->dim);
+}
+
+/* In a sum of squares, no entry is larger than the largest on the diagonal. */
+static double largest_second(const eb_moments *moments) {
+    double largest = 0;
+    for (size_t i = 0; i < moments->dim; i++) {
+        largest = eb_max(fabs(eb_sums_row(moments, i).hi[0]), largest);
+    }
+    return largest;
+}
+
+/* Books the rounding of steps operations that add terms of these sizes. */
+static void book_rounding(eb_moments *moments, double steps, double first, double second) {
+    moments->first_error += steps * EB_DD_ROUNDING * (largest_first(moments) + first);
+    moments->second_error += steps * EB_DD_ROUNDING * (largest_second(moments) + second);
+}
+
+/* Writes point - origin exactly, and returns its largest entry. */
+static double offset_from(const double *origin, const double *point, size_t dim,
+                          eb_dd_vector offset) {
+    for (size_t i = 0; i < dim; i++) {
+        dd_set(offset, i, dd_sum(point[i], -origin[i]));
+    }
+    return eb_largest_size(offset.hi, dim);
+}
+
+/* second += sign * left * right^T, on the upper triangle. */
+static void add_outer(eb_moments *moments, eb_dd_vector left, eb_dd_vector right, double sign) {
+    for (size_t i = 0; i < moments->dim; i++) {
+        moments->kernels->add_scaled(eb_sums_row(moments, i), dd_signed(dd_get(left, i), sign),
+                                     dd_from(right, i), moments->dim - i);
+    }
+}
+
+void eb_sums_copy(eb_moments *to, const eb_moments *from) {
+    to->weight = from->weight;
+    to->first_error = from->first_error;
+    to->second_error = from->second_error;
+    memmove(to->values, from->values, eb_sums_value_count(from->dim) * sizeof(double));
+}
+
+void eb_sums_add_point(eb_moments *moments, const double *point, double sign) {
+    vector_room room;
+    eb_dd_vector offset = vector_in(&room);
+    double reach = offset_from(moments->origin, point, moments->dim, offset);
+    book_rounding(moments, 2, reach, reach * reach);
+    moments->weight = dd_add(moments->weight, (eb_dd){sign, 0});
+    moments->kernels->add_scaled(moments->first, (eb_dd){sign, 0}, offset, moments->dim);
+    add_outer(moments, offset, offset, sign);
+}
+
+void eb_sums_add_chunk(eb_moments *moments, const eb_chunk_sums *sums, size_t count, double sign) {
+    static const size_t row_start[EB_LOW_DIM] = {0, 3, 5};
+    double squares = eb_max(sums->second[0].hi, eb_max(sums->second[3].hi, sums->second[5].hi));
+    double distances = sqrt((double)count * squares); /* by Cauchy and Schwarz */
+    double steps = (double)(count + EB_CHUNK_PADDING);
+    book_rounding(moments, 1, steps * distances, steps * squares);
+    moments->weight = dd_add(moments->weight, (eb_dd){sign * (double)count, 0});
+    for (size_t i = 0; i < moments->dim && i < EB_LOW_DIM; i++) {
+        dd_set(moments->first, i,
+               dd_add(dd_get(moments->first, i), dd_signed(sums->first[i], sign)));
+        eb_dd_vector row = eb_sums_row(moments, i);
+        for (size_t j = 0; i + j < moments->dim; j++) {
+            dd_set(row, j, dd_add(dd_get(row, j), dd_signed(sums->second[row_start[i] + j], sign)));
+        }
+    }
+}
+
+/* Adds what the sums of part gain when they are taken about an origin that lies shift lower:
+ * w * shift to the first, and shift * (first + w * shift)^T + first * shift^T to the second. */
+static void add_shift(eb_moments *moments, const eb_moments *part, eb_dd_vector shift,
+                      double sign) {
+    size_t dim = moments->dim;
+    double reach = eb_largest_size(shift.hi, dim);
+    double pull = fabs(part->weight.hi) * reach;
+    moments->second_error += 2 * reach * part->first_error;
+    book_rounding(moments, 6, pull, reach * (pull + 2 * largest_first(part)));
+
+    vector_room room;
+    eb_dd_vector shifted = vector_in(&room);
+    memcpy(shifted.hi, part->first.hi, dim * sizeof(double));
+    memcpy(shifted.lo, part->first.lo, dim * sizeof(double));
+    moments->kernels->add_scaled(shifted, part->weight, shift, dim);
+    add_outer(moments, shift, shifted, sign);
+    add_outer(moments, part->first, shift, sign);
+    moments->kernels->add_scaled(moments->first, dd_signed(part->weight, sign), shift, dim);
+}
+
+void eb_sums_add_part(eb_moments *moments, const eb_moments *part, double sign) {
+    size_t dim = moments->dim;
+    if (part->weight.hi == 0) {
+        return;
+    }
+    if (moments->weight.hi == 0 && sign > 0) {
+        eb_sums_copy(moments, part);
+        return;
+    }
+    vector_room room;
+    eb_dd_vector shift = vector_in(&room);
+    if (offset_from(moments->origin, part->origin, dim, shift) > 0) {
+        add_shift(moments, part, shift, sign);
+    }
+    moments->first_error += part->first_error;
+    moments->second_error += part->second_error;
+    book_rounding(moments, 1, largest_first(part), largest_second(part));
+    eb_dd factor = {sign, 0};
+    moments->weight = dd_add(moments->weight, dd_signed(part->weight, sign));
+    moments->kernels->add_scaled(moments->first, factor, part->first, dim);
+    moments->kernels->add_scaled(moments->second, factor, part->second, eb_triangle_size(dim));
+}
+
+/* The trace of the scatter about the origin, and about the mean. Plain doubles will do while the
+ * origin is near; where it is not, the second is merely small, and the origin moves. */
+static void traces(const eb_moments *moments, double *about_origin, double *about_mean) {
+    double squares = 0;
+    double drift = 0;
+    for (size_t i = 0; i < moments->dim; i++) {
+        squares += eb_sums_row(moments, i).hi[0];
+        drift += moments->first.hi[i] * moments->first.hi[i];
+    }
+    *about_origin = squares;
+    *about_mean = squares - drift / moments->weight.hi;
+}
+
+void eb_sums_follow_mean(eb_moments *moments) {
+    if (moments->weight.hi <= 0) {
+        return;
+    }
+    double about_origin = 0;
+    double about_mean = 0;
+    traces(moments, &about_origin, &about_mean);
+    if (about_origin <= DRIFT_LIMIT * about_mean) {
+        return;
+    }
+    double mean[EB_MAX_DIM];
+    vector_room room;
+    eb_dd_vector shift = vector_in(&room);
+    eb_sums_mean(moments, mean);
+    if (offset_from(mean, moments->origin, moments->dim, shift) > 0) {
+        add_shift(moments, moments, shift, 1);
+        memcpy(moments->origin, mean, moments->dim * sizeof(double));
+    }
+}
+
+/* A bound on each entry of second - first * first^T / weight. */
+static double scatter_error(const eb_moments *moments) {
+    double error = moments->first_error;
+    return moments->second_error +
+           error * (2 * largest_first(moments) + error) / moments->weight.hi +
+           4 * EB_DD_ROUNDING * largest_second(moments);
+}
+
+bool eb_sums_accurate(const eb_moments *moments) {
+    double about_origin = 0;
+    double trace = 0;
+    traces(moments, &about_origin, &trace);
+    trace = eb_max(trace - (double)(moments->dim + 4) * EB_ROUNDING * about_origin, 0);
+    return scatter_error(moments) <= ERROR_BUDGET * trace + UNDERFLOW_LIMIT &&
+           moments->first_error <= ERROR_BUDGET * sqrt((trace + DBL_MIN) * moments->weight.hi);
+}
+
+bool eb_sums_vanish(const eb_moments *moments) {
+    return largest_first(moments) <= moments->first_error + UNDERFLOW_LIMIT &&
+           eb_largest_size(moments->second.hi, eb_triangle_size(moments->dim)) <=
+               moments->second_error + UNDERFLOW_LIMIT;
+}
+
+void eb_sums_mean(const eb_moments *moments, double *mean) {
+    for (size_t i = 0; i < moments->dim; i++) {
+        eb_dd offset = dd_div(dd_get(moments->first, i), moments->weight);
+        mean[i] = dd_add((eb_dd){moments->origin[i], 0}, offset).hi;
+    }
+}
+
+double eb_sums_covariance(const eb_moments *moments, double *covariance) {
+    size_t dim = moments->dim;
+    double weight = moments->weight.hi;
+    double largest = 0;
+    for (size_t i = 0; i < dim; i++) {
+        vector_room room;
+        eb_dd_vector scatter = vector_in(&room);
+        eb_dd_vector row = eb_sums_row(moments, i);
+        for (size_t j = 0; i + j < dim; j++) {
+            dd_set(scatter, j, dd_get(row, j));
+        }
+        eb_dd offset = dd_div(dd_get(moments->first, i), moments->weight);
+        moments->kernels->add_scaled(scatter, dd_signed(offset, -1), dd_from(moments->first, i),
+                                     dim - i);
+        for (size_t j = i; j < dim; j++) {
+            double value = scatter.hi[j - i] / weight + 0.0;
+            covariance[i * dim + j] = value;
+            covariance[j * dim + i] = value;
+            largest = eb_max(fabs(value), largest);
+        }
+    }
+    double error = scatter_error(moments) / weight;
+    if (largest <= error) {
+        /* Nothing but noise is left, and it should not pass for a shape. */
+        memset(covariance, 0, dim * dim * sizeof(double));
+        return error + largest;
+    }
+    return error + 4 * EB_ROUNDING * largest;
+}

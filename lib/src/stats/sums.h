@@ -1,0 +1,59 @@
+/* What eb_moments holds: sums of first and second powers about a nearby origin, in double-double.
+ *
+ * Sums make removal the exact mirror of addition, and errors that only add up are easy to bound.
+ * The origin keeps far-away data from cancelling, and makes the sums of equal points exactly zero.
+ * Nothing here allocates or fails. */
+#ifndef EB_STATS_SUMS_H
+#define EB_STATS_SUMS_H
+
+#include <eigenbox/moments.h>
+
+#include "simd/kernels.h"
+
+struct eb_moments {
+    size_t dim;
+    const eb_kernels *kernels;
+    eb_dd weight;
+    double first_error;  /* no entry of first is further than this from the truth */
+    double second_error; /* the same for second */
+    double *origin;
+    eb_dd_vector first;  /* the sum of x - origin */
+    eb_dd_vector second; /* the sum of its outer square: the upper triangle, row by row */
+    double values[];     /* origin, first.hi, first.lo, second.hi, second.lo */
+};
+
+static inline size_t eb_triangle_size(size_t dim) {
+    return dim * (dim + 1) / 2;
+}
+
+static inline size_t eb_sums_value_count(size_t dim) {
+    return 3 * dim + 2 * eb_triangle_size(dim);
+}
+
+/* The row of second that starts at the diagonal, and has dim - row entries. */
+static inline eb_dd_vector eb_sums_row(const eb_moments *moments, size_t row) {
+    return dd_from(moments->second, row * (2 * moments->dim - row + 1) / 2);
+}
+
+void eb_sums_copy(eb_moments *to, const eb_moments *from);
+
+/* In these three, sign is 1 to add and -1 to take away. */
+void eb_sums_add_point(eb_moments *moments, const double *point, double sign);
+void eb_sums_add_chunk(eb_moments *moments, const eb_chunk_sums *sums, size_t count, double sign);
+void eb_sums_add_part(eb_moments *moments, const eb_moments *part, double sign);
+
+/* Moves the origin to the mean, if the points have drifted away from it. */
+void eb_sums_follow_mean(eb_moments *moments);
+
+/* Whether the covariance is surely right to 1e-12 of its trace, and the mean to match. */
+bool eb_sums_accurate(const eb_moments *moments);
+
+/* Whether every sum could be zero, given the error bounds. */
+bool eb_sums_vanish(const eb_moments *moments);
+
+/* These need a positive weight. */
+void eb_sums_mean(const eb_moments *moments, double *mean);
+/* Returns a bound on the error of each entry. */
+double eb_sums_covariance(const eb_moments *moments, double *covariance);
+
+#endif

@@ -1,0 +1,118 @@
+/* Fails the Nth allocation of each change, for every N. The linker routes allocations here. */
+#include <stdlib.h>
+
+#include "support/oracle.h"
+#include "support/random.h"
+#include "support/runner.h"
+#include "unit/validate.h"
+
+/* Allocations until one fails; negative for never. */
+static long countdown = -1;
+
+static bool fails_now(void) {
+    return countdown >= 0 && countdown-- == 0;
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+void *__real_realloc(void *memory, size_t size);
+void *__wrap_malloc(size_t size);
+void *__wrap_calloc(size_t count, size_t size);
+void *__wrap_realloc(void *memory, size_t size);
+
+void *__wrap_malloc(size_t size) {
+    return fails_now() ? NULL : __real_malloc(size);
+}
+
+void *__wrap_calloc(size_t count, size_t size) {
+    return fails_now() ? NULL : __real_calloc(count, size);
+}
+
+void *__wrap_realloc(void *memory, size_t size) {
+    return fails_now() ? NULL : __real_realloc(memory, size);
+}
+// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+
+enum { START = 1500, MOST = 1200 };
+enum action { ADD, PUT_WITH_IDS, REMOVE, KEEP_NEWEST, ACTIONS };
+static const size_t SIZES[] = {1, 300, MOST};
+
+typedef struct trial {
+    enum action action;
+    size_t count;
+    const double *points;
+    eb_id ids[MOST];
+} trial;
+
+static eb_status change_set(eb_set *set, const trial *change) {
+    switch (change->action) {
+    case ADD:
+        return eb_set_put(set, change->points, NULL, change->count, NULL);
+    case PUT_WITH_IDS:
+        return eb_set_put(set, change->points, change->ids, change->count, NULL);
+    case REMOVE:
+        return eb_set_remove(set, change->ids, change->count, EB_MISSING_FAILS, NULL);
+    default:
+        return eb_set_keep_newest(set, START - change->count, NULL);
+    }
+}
+
+static void change_model(model *set, const trial *change) {
+    if (change->action == REMOVE) {
+        model_remove(set, change->ids, change->count);
+    } else if (change->action == KEEP_NEWEST) {
+        model_keep_newest(set, START - change->count);
+    } else {
+        model_put(set, change->points, change->action == ADD ? NULL : change->ids, change->count);
+    }
+}
+
+/* Returns whether the change got as far as the failing allocation. */
+static bool try_failing(const trial *change, const double *start, size_t dim, long nth) {
+    eb_set *set = NULL;
+    model expected = model_make(dim, START + MOST);
+    REQUIRE_OK(eb_set_create(dim, &set));
+    REQUIRE_OK(eb_set_put(set, start, NULL, START, NULL));
+    model_put(&expected, start, NULL, START);
+    countdown = nth;
+    eb_status status = change_set(set, change);
+    bool failed = countdown < 0;
+    countdown = -1;
+    /* Tidying may fail without harm, so a failed allocation need not fail the call. */
+    ck_assert(status == EB_OK || (failed && status == EB_NO_MEMORY));
+    if (status == EB_OK) {
+        change_model(&expected, change);
+    }
+    require_agreement(set, &expected);
+    eb_set_destroy(set);
+    model_free(&expected);
+    return failed;
+}
+
+START_TEST(a_change_happens_whole_or_not_at_all) {
+    size_t dim = _i < ACTIONS ? 3 : 5;
+    rng random = rng_stream(_i);
+    double *points = rng_cloud(&random, START + MOST, dim);
+    for (size_t i = START * dim; i < (START + MOST) * dim; i++) {
+        points[i] += (double)i; /* sorted, so that the tree needs rebalancing */
+    }
+    trial change = {.action = (enum action)(_i % ACTIONS), .points = points + START * dim};
+    for (size_t i = 0; i < MOST; i++) {
+        change.ids[i] = (i + 1) * 1009 % (change.action == REMOVE ? START : 2 * START);
+    }
+    long failures = 0;
+    for (size_t size = 0; size < LENGTH(SIZES); size++) {
+        change.count = SIZES[size];
+        for (long nth = 0; try_failing(&change, points, dim, nth); nth++) {
+            failures++;
+        }
+    }
+    ck_assert_int_gt(failures, 0);
+    free(points);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_change_happens_whole_or_not_at_all, 0, 2 * ACTIONS);
+}
