@@ -1,0 +1,46 @@
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.75)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET GLOBAL jansson>=2.13)
+pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET GLOBAL sqlite3>=3.35)
+pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
+add_compile_definitions(_GNU_SOURCE)
+
+# A layer sees the headers of those that it links and no others, so a wrong include does not build.
+function(add_layer name)
+  list(TRANSFORM ARGN PREPEND ${name}/)
+  add_library(server_${name} STATIC ${ARGN})
+  target_include_directories(server_${name} PUBLIC ${name})
+endfunction()
+
+add_layer(base buffer.c choice.c fault.c json_out.c log.c number_read.c number_write.c powers.c
+               utf8.c)
+target_link_libraries(server_base PUBLIC eigenbox::eigenbox Threads::Threads m)
+
+add_layer(formats csv.c json_object.c json_points.c point_list.c raw.c)
+target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON)
+
+add_layer(storage sqlite.c sqlite_file.c storage.c)
+target_link_libraries(server_storage PUBLIC server_base PRIVATE PkgConfig::SQLITE)
+
+add_layer(store committer.c edit.c job.c lease.c name_table.c record.c registry.c replay.c
+                set_state.c store.c)
+target_link_libraries(server_store PUBLIC server_base PRIVATE server_storage PkgConfig::ZLIB)
+
+add_layer(routes analysis.c context.c input.c lease_group.c merge.c name_page.c points.c
+                 points_delete.c reply.c router.c service.c sets.c shape.c summary.c table.c url.c
+                 worlds.c)
+target_link_libraries(server_routes PUBLIC server_store PRIVATE server_formats)
+
+set(openapi ${PROJECT_SOURCE_DIR}/api/openapi.json)
+add_custom_command(OUTPUT openapi.c DEPENDS ${openapi} embed.cmake VERBATIM
+  COMMAND ${CMAKE_COMMAND} -DINPUT=${openapi} -DOUTPUT=openapi.c -DNAME=OPENAPI_JSON
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
+target_sources(server_routes PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/openapi.c)
+
+add_layer(http exchange.c linger.c listener.c loop.c mailbox.c server.c workers.c)
+target_link_libraries(server_http PUBLIC server_store PRIVATE server_routes PkgConfig::MICROHTTPD)
+
+add_executable(eigenbox config.c main.c process.c)
+target_link_libraries(eigenbox PRIVATE server_http PkgConfig::JANSSON)
+set_target_properties(eigenbox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

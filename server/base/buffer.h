@@ -1,0 +1,45 @@
+/* Growing bytes, aligned for any type. Zeroed, it is empty.
+ * A failed allocation sticks, so a writer checks once, at the end. */
+#ifndef SERVER_BUFFER_H
+#define SERVER_BUFFER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
+
+typedef struct buffer {
+    char *data;
+    size_t size;
+    size_t capacity;
+    bool failed;
+} buffer;
+
+bool buffer_grow(buffer *out, size_t more);
+
+/* Room for more bytes at the end, or NULL. The caller adds what it uses to size. */
+static inline void *buffer_room(buffer *out, size_t more) {
+    if ((out->data == NULL || more > out->capacity - out->size) && !buffer_grow(out, more)) {
+        return NULL;
+    }
+    return out->data + out->size;
+}
+
+static inline void buffer_add(buffer *out, const void *bytes, size_t size) {
+    void *room = size > 0 ? buffer_room(out, size) : NULL;
+    if (room != NULL) {
+        memcpy(room, bytes, size);
+        out->size += size;
+    }
+}
+
+static inline void buffer_add_text(buffer *out, const char *text) {
+    buffer_add(out, text, strlen(text));
+}
+
+static inline void buffer_add_char(buffer *out, char byte) {
+    buffer_add(out, &byte, 1);
+}
+
+void buffer_free(buffer *out);
+
+#endif

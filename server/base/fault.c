@@ -1,0 +1,43 @@
+#include "fault.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+void fault_set(fault *error, fault_code code, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    error->code = code;
+    (void)vsnprintf(error->detail, sizeof error->detail, format, arguments);
+    va_end(arguments);
+}
+
+void fault_prefix(fault *error, const char *format, ...) {
+    char context[FAULT_DETAIL_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(context, sizeof context, format, arguments);
+    va_end(arguments);
+    fault cause = *error;
+    fault_set(error, cause.code, "%s: %s", context, cause.detail);
+}
+
+static fault_code code_for(eb_status status) {
+    switch (status) {
+    case EB_NOT_FOUND:
+        return FAULT_NOT_FOUND;
+    case EB_EMPTY:
+        return FAULT_EMPTY_SET;
+    case EB_TOO_LARGE:
+        return FAULT_TOO_LARGE;
+    case EB_NO_MEMORY:
+        return FAULT_NO_SPACE;
+    case EB_NO_CONVERGENCE:
+        return FAULT_INTERNAL;
+    default:
+        return FAULT_INVALID;
+    }
+}
+
+void fault_set_status(fault *error, eb_status status) {
+    fault_set(error, code_for(status), "%s", eb_status_text(status));
+}

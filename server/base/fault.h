@@ -1,0 +1,58 @@
+/* What went wrong, in words for the user. A function that takes a fault returns false to say that
+ * it has filled it. */
+#ifndef SERVER_FAULT_H
+#define SERVER_FAULT_H
+
+#include <eigenbox/base.h>
+
+typedef enum fault_code {
+    FAULT_NONE,
+    FAULT_INVALID,
+    FAULT_NOT_FOUND,
+    FAULT_METHOD_NOT_ALLOWED,
+    FAULT_ALREADY_EXISTS,
+    FAULT_EMPTY_SET,
+    FAULT_POINTS_NOT_KEPT,
+    FAULT_VERSION_MISMATCH,
+    FAULT_TOO_LARGE,
+    FAULT_UNSUPPORTED_FORMAT,
+    FAULT_INTERNAL,
+    FAULT_UNAVAILABLE,
+    FAULT_NO_SPACE,
+    /* Never sent: nothing has changed, and the request starts again on a thread that may wait. */
+    FAULT_WOULD_BLOCK
+} fault_code;
+
+/* Room for two names and a sentence. Longer details are cut. */
+enum { FAULT_DETAIL_SIZE = 512 };
+
+typedef struct fault {
+    fault_code code;
+    char detail[FAULT_DETAIL_SIZE];
+} fault;
+
+void fault_set(fault *error, fault_code code, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Puts "context: " before the detail. */
+void fault_prefix(fault *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* For statuses about which the caller has nothing better to say. */
+void fault_set_status(fault *error, eb_status status);
+
+/* A macro, so that the compiler and the analyser see the false. */
+#define FAIL(error, code, ...) (fault_set(error, code, __VA_ARGS__), false)
+
+static inline bool fail_no_memory(fault *error) {
+    fault_set_status(error, EB_NO_MEMORY);
+    return false;
+}
+
+static inline bool succeeded(eb_status status, fault *error) {
+    if (status != EB_OK) {
+        fault_set_status(error, status);
+    }
+    return status == EB_OK;
+}
+
+#endif

@@ -1,0 +1,30 @@
+/* Writes JSON straight into a buffer. Building a jansson tree for a box would cost more than the
+ * box. Commas are implied; name is the member's, or NULL in an array and at the top. */
+#ifndef SERVER_JSON_OUT_H
+#define SERVER_JSON_OUT_H
+
+#include <stdint.h>
+
+#include "buffer.h"
+
+/* bracket is '{' or '['. */
+void out_open(buffer *out, const char *name, char bracket);
+
+static inline void out_close(buffer *out, char bracket) {
+    buffer_add_char(out, bracket);
+}
+
+void out_null(buffer *out, const char *name);
+void out_bool(buffer *out, const char *name, bool value);
+void out_whole(buffer *out, const char *name, uint64_t value);
+
+/* null where the value is not finite. */
+void out_number(buffer *out, const char *name, double value);
+
+/* Bytes that are not UTF-8 become U+FFFD. */
+void out_text(buffer *out, const char *name, const char *text);
+
+void out_vector(buffer *out, const char *name, const double *values, size_t count);
+void out_matrix(buffer *out, const char *name, const double *values, size_t rows, size_t columns);
+
+#endif

@@ -1,0 +1,104 @@
+#include "listener.h"
+
+#include <errno.h>
+#include <netdb.h>
+#include <netinet/in.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "number.h"
+
+enum { LOOPBACK_NETWORK = 127, MAX_PORT = 65535, NUMERIC_HOST_SIZE = 64 };
+
+static struct addrinfo *resolve(const char *where, fault *error) {
+    const char *colon = strrchr(where, ':');
+    uint64_t port = 0;
+    if (colon == NULL || colon - where >= NI_MAXHOST ||
+        !number_read_whole(colon + 1, strlen(colon + 1), MAX_PORT, &port)) {
+        fault_set(error, FAULT_INVALID, "expected HOST:PORT, with a port from 0 to %d", MAX_PORT);
+        return NULL;
+    }
+    int bracketed = colon - where >= 2 && where[0] == '[' && colon[-1] == ']';
+    char host[NI_MAXHOST];
+    (void)snprintf(host, sizeof host, "%.*s", (int)(colon - where) - 2 * bracketed,
+                   where + bracketed);
+    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_PASSIVE | AI_NUMERICSERV};
+    struct addrinfo *found = NULL;
+    int result = getaddrinfo(host[0] != '\0' ? host : NULL, colon + 1, &hints, &found);
+    if (result != 0) {
+        fault_set(error, FAULT_INVALID, "%s", gai_strerror(result));
+        return NULL;
+    }
+    return found;
+}
+
+/* Most clients try IPv4 for "localhost", and some try nothing else. */
+static const struct addrinfo *preferred(const struct addrinfo *found) {
+    for (const struct addrinfo *at = found; at != NULL; at = at->ai_next) {
+        if (at->ai_family == AF_INET) {
+            return at;
+        }
+    }
+    return found;
+}
+
+static bool is_loopback(const struct addrinfo *address) {
+    const void *raw = address->ai_addr;
+    if (address->ai_family == AF_INET) {
+        return ntohl(((const struct sockaddr_in *)raw)->sin_addr.s_addr) >> 24 == LOOPBACK_NETWORK;
+    }
+    return IN6_IS_ADDR_LOOPBACK(&((const struct sockaddr_in6 *)raw)->sin6_addr);
+}
+
+static bool describe(listener *opened) {
+    struct sockaddr_storage bound = {0};
+    socklen_t size = sizeof bound;
+    char host[NUMERIC_HOST_SIZE];
+    char port[sizeof "65535"];
+    if (getsockname(opened->socket, (struct sockaddr *)&bound, &size) != 0 ||
+        getnameinfo((struct sockaddr *)&bound, size, host, sizeof host, port, sizeof port,
+                    NI_NUMERICHOST | NI_NUMERICSERV) != 0) {
+        return false;
+    }
+    bool is_six = bound.ss_family == AF_INET6;
+    (void)snprintf(opened->address, sizeof opened->address, "http://%s%s%s:%s", is_six ? "[" : "",
+                   host, is_six ? "]" : "", port);
+    return true;
+}
+
+static bool bind_to(listener *opened, const struct addrinfo *address, fault *error) {
+    const int on = 1;
+    opened->socket = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    /* SO_REUSEADDR lets a restart have the port while old connections time out. */
+    if (opened->socket >= 0 &&
+        setsockopt(opened->socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
+        bind(opened->socket, address->ai_addr, address->ai_addrlen) == 0 &&
+        listen(opened->socket, SOMAXCONN) == 0 && describe(opened)) {
+        return true;
+    }
+    fault_set(error, FAULT_UNAVAILABLE, "%s%s", strerror(errno),
+              errno == EADDRINUSE ? "; choose another port with --listen" : "");
+    if (opened->socket >= 0) {
+        close(opened->socket);
+    }
+    return false;
+}
+
+bool listener_open(listener *opened, const char *where, bool allow_public, fault *error) {
+    struct addrinfo *found = resolve(where, error);
+    bool bound = found != NULL &&
+                 (allow_public || is_loopback(preferred(found)) ||
+                  FAIL(error, FAULT_INVALID,
+                       "anyone who can reach that address could read and change every set; "
+                       "add --allow-anonymous if that is what you want")) &&
+                 bind_to(opened, preferred(found), error);
+    if (found != NULL) {
+        freeaddrinfo(found);
+    }
+    if (!bound) {
+        fault_prefix(error, "cannot listen on %s", where);
+    }
+    return bound;
+}

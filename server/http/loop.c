@@ -1,0 +1,143 @@
+#include "loop.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "deadline.h"
+#include "exchange.h"
+
+enum {
+    IDLE_SECONDS = 120,
+    /* For clients that are still sending or reading at a stop. Docker kills after ten seconds. */
+    DRAIN_MILLISECONDS = 8000,
+    DRAIN_CHECK_MILLISECONDS = 100
+};
+
+struct loop {
+    exchange_host host;
+    struct MHD_Daemon *daemon;
+    pthread_t thread;
+    task drain;
+    int64_t drain_deadline;
+};
+
+typedef struct arrival {
+    task task;
+    loop *owner;
+    int socket;
+    socklen_t peer_size;
+    struct sockaddr_storage peer;
+} arrival;
+
+static void add_connection(task *work) {
+    arrival *client = OWNER_OF(work, arrival, task);
+    /* It closes the socket itself if it fails, as it does at the limit. */
+    MHD_add_connection(client->owner->daemon, client->socket, (struct sockaddr *)&client->peer,
+                       client->peer_size);
+    free(client);
+}
+
+void loop_adopt(loop *self, int socket, const struct sockaddr_storage *peer, socklen_t peer_size) {
+    arrival *client = malloc(sizeof *client);
+    if (client == NULL) {
+        close(socket);
+        return;
+    }
+    *client = (arrival){{.run = add_connection}, self, socket, peer_size, *peer};
+    mailbox_post(&self->host.mail, &client->task);
+}
+
+static void begin_draining(task *work) {
+    loop *self = OWNER_OF(work, loop, drain);
+    self->host.draining = true;
+    self->drain_deadline = monotonic_milliseconds() + DRAIN_MILLISECONDS;
+}
+
+void loop_drain(loop *self) {
+    self->drain.run = begin_draining;
+    mailbox_post(&self->host.mail, &self->drain);
+}
+
+/* -1 is for ever. */
+static int sooner(int a, int b) {
+    return a < 0 || (b >= 0 && b < a) ? b : a;
+}
+
+/* libmicrohttpd answers 0 while it has work that no event will announce. */
+static int daemon_patience(const loop *self) {
+    MHD_UNSIGNED_LONG_LONG milliseconds = 0;
+    return MHD_get_timeout(self->daemon, &milliseconds) == MHD_YES ? (int)milliseconds : -1;
+}
+
+static bool has_drained(const loop *self) {
+    const exchange_host *host = &self->host;
+    if (!host->draining || host->suspended > 0) {
+        return false;
+    }
+    return (host->in_flight == 0 && daemon_patience(self) != 0) ||
+           monotonic_milliseconds() > self->drain_deadline;
+}
+
+static void *run(void *context) {
+    loop *self = context;
+    exchange_host *host = &self->host;
+    struct pollfd watched[2 + MAX_LINGERING] = {
+        {.fd = host->mail.bell, .events = POLLIN},
+        {.fd = MHD_get_daemon_info(self->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
+         .events = POLLIN}};
+    while (!has_drained(self)) {
+        int patience = sooner(daemon_patience(self), linger_watch(&host->lingering, watched + 2));
+        patience = sooner(patience, host->draining ? DRAIN_CHECK_MILLISECONDS : -1);
+        if (poll(watched, 2 + host->lingering.count, patience) > 0 && watched[0].revents != 0) {
+            mailbox_deliver(&host->mail);
+        }
+        linger_drain(&host->lingering);
+        MHD_run(self->daemon);
+    }
+    return NULL;
+}
+
+static void free_loop(loop *self) {
+    if (self->daemon != NULL) {
+        MHD_stop_daemon(self->daemon);
+    }
+    linger_close(&self->host.lingering);
+    mailbox_close(&self->host.mail);
+    free(self);
+}
+
+loop *loop_start(const loop_options *options, fault *error) {
+    loop *self = calloc(1, sizeof *self);
+    if (self == NULL || !mailbox_open(&self->host.mail)) {
+        fault_set(error, FAULT_UNAVAILABLE, "cannot start an event loop: %s", strerror(errno));
+        free(self);
+        return NULL;
+    }
+    exchange_host *host = &self->host;
+    host->sets = options->sets;
+    host->pool = options->pool;
+    host->max_body = options->max_body;
+    // clang-format off
+    self->daemon = MHD_start_daemon(
+        MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME,
+        0, NULL, NULL, exchange_step, host,
+        MHD_OPTION_URI_LOG_CALLBACK, exchange_begin, host,
+        MHD_OPTION_NOTIFY_COMPLETED, exchange_end, host,
+        MHD_OPTION_CONNECTION_LIMIT, options->max_connections,
+        MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS,
+        MHD_OPTION_END);
+    // clang-format on
+    int result = self->daemon != NULL ? pthread_create(&self->thread, NULL, run, self) : errno;
+    if (self->daemon == NULL || result != 0) {
+        fault_set(error, FAULT_UNAVAILABLE, "cannot start an event loop: %s", strerror(result));
+        free_loop(self);
+        return NULL;
+    }
+    return self;
+}
+
+void loop_join(loop *self) {
+    pthread_join(self->thread, NULL);
+    free_loop(self);
+}

@@ -1,0 +1,24 @@
+/* Tasks for an event loop, from any thread. */
+#ifndef SERVER_MAILBOX_H
+#define SERVER_MAILBOX_H
+
+#include <pthread.h>
+#include <stdbool.h>
+
+#include "task.h"
+
+typedef struct mailbox {
+    pthread_mutex_t lock;
+    task_queue queue;
+    int bell; /* a descriptor that can be read while there is mail */
+} mailbox;
+
+bool mailbox_open(mailbox *box);
+void mailbox_close(mailbox *box);
+
+void mailbox_post(mailbox *box, task *work);
+
+/* Runs what has been posted, on the loop's own thread. */
+void mailbox_deliver(mailbox *box);
+
+#endif

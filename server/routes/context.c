@@ -1,0 +1,135 @@
+#include "context.h"
+
+#include "number.h"
+
+/* Several times what it costs to pass a request to a worker and back. */
+static const double QUICK_NANOSECONDS = 250e3;
+
+bool afford(context *ctx, double nanoseconds) {
+    if (ctx->call->may_wait || nanoseconds <= QUICK_NANOSECONDS) {
+        return true;
+    }
+    ctx->error->code = FAULT_WOULD_BLOCK;
+    return false;
+}
+
+double components_cost(const set_info *info) {
+    double dim = (double)info->settings.dim;
+    return dim * dim * (dim + 150);
+}
+
+double write_cost(const set_info *info) {
+    /* Once in very many writes a set is rebuilt or folded. This lets that take about 20 ms. */
+    double stored = info->settings.keep_points ? (double)(info->count * info->settings.dim) : 0;
+    return components_cost(info) + stored / 3;
+}
+
+static void format_tag(const set_info *info, char tag[2 * NUMBER_ROOM]) {
+    char *at = tag;
+    *at++ = '"';
+    at += number_write_whole(info->serial, at);
+    *at++ = '-';
+    at += number_write_whole(info->version, at);
+    *at++ = '"';
+    *at = '\0';
+}
+
+void reply_tag(context *ctx, const set_info *info) {
+    char tag[2 * NUMBER_ROOM];
+    format_tag(info, tag);
+    memcpy(ctx->reply->etag, tag, strlen(tag) + 1);
+}
+
+/* Whether a list of tags, or "*", names the set as it is. Shells tend to eat a tag's quotes, and
+ * compressing proxies mark it weak, so neither matters. */
+static bool lists_tag(const char *list, const set_info *info) {
+    static const char separators[] = ", \t\"";
+    char tag[2 * NUMBER_ROOM];
+    format_tag(info, tag);
+    size_t tag_length = strlen(tag) - 2;
+    while (info->serial != 0 && *list != '\0') {
+        list += strspn(list, separators);
+        size_t length = strcspn(list, separators);
+        if ((length == 1 && *list == '*') ||
+            (length == tag_length && memcmp(list, tag + 1, length) == 0)) {
+            return true;
+        }
+        list += length;
+    }
+    return false;
+}
+
+static bool check_conditions(context *ctx, const set_lease *lease, bool *unchanged) {
+    const request *question = ctx->request;
+    if (question->if_match != NULL && !lists_tag(question->if_match, lease->info)) {
+        return FAIL(ctx->error, FAULT_VERSION_MISMATCH, "If-Match does not hold: set \"%s\" %s",
+                    lease->name, lease_exists(lease) ? "has changed" : "does not exist");
+    }
+    *unchanged = question->if_none_match != NULL && lists_tag(question->if_none_match, lease->info);
+    if (*unchanged && strcmp(question->method, "GET") != 0 &&
+        strcmp(question->method, "HEAD") != 0) {
+        return FAIL(ctx->error, FAULT_VERSION_MISMATCH,
+                    "If-None-Match does not hold: set \"%s\" matches it", lease->name);
+    }
+    return true;
+}
+
+bool finish_body(context *ctx) {
+    buffer *out = ctx->out;
+    if (out->size > 0 && out->data[out->size - 1] != '\n') {
+        buffer_add_char(out, '\n');
+    }
+    return (!out->failed && !ctx->reply->location.failed) || fail_no_memory(ctx->error);
+}
+
+bool with_set(context *ctx, unsigned flags, set_action *action, void *argument) {
+    set_lease lease;
+    if (!lease_take(&lease, ctx->call, ctx->world, ctx->set, flags, ctx->error)) {
+        return false;
+    }
+    bool unchanged = false;
+    bool done = check_conditions(ctx, &lease, &unchanged) &&
+                ((flags & LEASE_MAY_CREATE) != 0 || require_set(ctx, &lease)) &&
+                (unchanged || (action(ctx, &lease, argument) && finish_body(ctx)));
+    if (unchanged) {
+        ctx->reply->status = 304;
+    }
+    if (done && lease_exists(&lease)) {
+        reply_tag(ctx, lease.info);
+    }
+    return lease_return(&lease, done, ctx->error);
+}
+
+void reply_created(context *ctx, const char *name) {
+    buffer *path = &ctx->reply->location;
+    ctx->reply->status = 201;
+    buffer_add_text(path, "/v1");
+    if (ctx->names_world) {
+        buffer_add_text(path, "/worlds");
+        url_add_segment(path, ctx->world);
+    }
+    buffer_add_text(path, "/sets");
+    url_add_segment(path, name);
+    buffer_add_char(path, '\0');
+}
+
+bool require_set(context *ctx, const set_lease *lease) {
+    return lease_exists(lease) || FAIL(ctx->error, FAULT_NOT_FOUND,
+                                       "world \"%s\" has no set \"%s\"", ctx->world, lease->name);
+}
+
+bool require_points_kept(context *ctx, const set_lease *lease, const char *purpose) {
+    return lease->info->settings.keep_points ||
+           FAIL(ctx->error, FAULT_POINTS_NOT_KEPT,
+                "%s needs the points, and set \"%s\" has keep_points: false", purpose, lease->name);
+}
+
+bool require_not_empty(context *ctx, const set_lease *lease) {
+    return lease->info->count > 0 ||
+           FAIL(ctx->error, FAULT_EMPTY_SET, "set \"%s\" has no points", lease->name);
+}
+
+bool fail_name_taken(context *ctx, const char *name) {
+    return FAIL(ctx->error, FAULT_ALREADY_EXISTS, "world \"%s\" already has a set \"%s\"",
+                ctx->world, name);
+}

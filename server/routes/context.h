@@ -1,0 +1,46 @@
+/* What a handler is given, and the steps that most handlers share. */
+#ifndef SERVER_CONTEXT_H
+#define SERVER_CONTEXT_H
+
+#include "routes.h"
+#include "url.h"
+
+typedef struct context {
+    const request *request;
+    reply *reply; /* starts as a 200 of JSON */
+    buffer *out;  /* its body */
+    store_call *call;
+    fault *error;
+    url url;
+    const char *world; /* checked names, where the route has them */
+    const char *set;
+    bool names_world; /* whether the path does */
+} context;
+
+typedef bool set_action(context *ctx, set_lease *lease, void *argument);
+
+/* Leases the path's set, checks that it exists (unless it may be created) and the request's
+ * conditions, runs action, and tags the reply. A failure undoes whatever action changed. */
+bool with_set(context *ctx, unsigned flags, set_action *action, void *argument);
+
+/* Ends the body, and fails if memory ran out while it was written. */
+bool finish_body(context *ctx);
+
+/* Makes the reply a 201 for this set. */
+void reply_created(context *ctx, const char *name);
+void reply_tag(context *ctx, const set_info *info);
+
+/* Sends the request to a worker if its work, in rough nanoseconds, would hold up other
+ * connections. Call it before changing anything. */
+bool afford(context *ctx, double nanoseconds);
+
+/* Rough nanoseconds for one eigendecomposition, and for the worst that a small write can cost. */
+double components_cost(const set_info *info);
+double write_cost(const set_info *info);
+
+bool require_set(context *ctx, const set_lease *lease);
+bool require_points_kept(context *ctx, const set_lease *lease, const char *purpose);
+bool require_not_empty(context *ctx, const set_lease *lease);
+bool fail_name_taken(context *ctx, const char *name);
+
+#endif

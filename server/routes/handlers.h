@@ -1,0 +1,17 @@
+/* One function for each operation. Each parses, calls the store, and renders. */
+#ifndef SERVER_HANDLERS_H
+#define SERVER_HANDLERS_H
+
+#include "context.h"
+
+typedef bool handler(context *ctx);
+
+handler get_health, get_openapi;                               /* service.c */
+handler list_worlds, delete_world;                             /* worlds.c */
+handler list_sets, create_set, get_set, patch_set, delete_set; /* sets.c */
+handler add_points, list_points;                               /* points.c */
+handler delete_points;                                         /* points_delete.c */
+handler get_components, get_box, project_points;               /* analysis.c */
+handler merge;                                                 /* merge.c */
+
+#endif

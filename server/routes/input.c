@@ -1,0 +1,183 @@
+#include "input.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#include "choice.h"
+#include "number.h"
+#include "utf8.h"
+
+enum { DEFAULT_LIMIT = 1000, MAX_LIMIT = 1000000 };
+
+static const char *name_flaw(const char *name, size_t length) {
+    if (length == 0 || length > STORE_MAX_NAME) {
+        return "must have 1 to 128 bytes";
+    }
+    for (size_t at = 0, step = 0; at < length; at += step) {
+        uint32_t character = 0;
+        step = utf8_decode(name + at, length - at, &character);
+        if (step == 0) {
+            return "must be UTF-8";
+        }
+        if (character < 0x20 || (character >= 0x7F && character < 0xA0)) {
+            return "may not hold a control character";
+        }
+        if (character == '/') {
+            return "may not hold a /";
+        }
+    }
+    return strcmp(name, ".") == 0 || strcmp(name, "..") == 0 ? "may not be . or .." : NULL;
+}
+
+bool check_name(const char *name, const char *kind, fault *error) {
+    const char *flaw = name_flaw(name, strlen(name));
+    return flaw == NULL ||
+           FAIL(error, FAULT_INVALID, "a %s's name %s: \"%.140s\"", kind, flaw, name);
+}
+
+static bool choose(const char *word, const char *label, const char *const *choices, int *choice,
+                   fault *error) {
+    *choice = choice_find(choices, word, label, error);
+    return *choice >= 0;
+}
+
+bool query_choice(context *ctx, const char *name, const char *const *choices, int *choice) {
+    const char *text = url_parameter(&ctx->url, name);
+    return text == NULL || choose(text, name, choices, choice, ctx->error);
+}
+
+static bool fail_range(fault *error, const char *label, uint64_t least, uint64_t most) {
+    return FAIL(error, FAULT_INVALID, "%s must be a whole number from %" PRIu64 " to %" PRIu64,
+                label, least, most);
+}
+
+bool query_whole(context *ctx, const char *name, uint64_t least, uint64_t most, uint64_t *value) {
+    const char *text = url_parameter(&ctx->url, name);
+    if (text == NULL || (number_read_whole(text, strlen(text), most, value) && *value >= least)) {
+        return true;
+    }
+    fail_range(ctx->error, name, least, most);
+    fault_prefix(ctx->error, "?%s=%.64s", name, text);
+    return false;
+}
+
+bool query_flag(context *ctx, const char *name, bool *value) {
+    static const char *const words[] = {"false", "true", NULL};
+    const char *text = url_parameter(&ctx->url, name);
+    int choice = 1; /* a bare name */
+    if (text != NULL && *text != '\0' && !choose(text, name, words, &choice, ctx->error)) {
+        return false;
+    }
+    *value = text != NULL ? choice == 1 : *value;
+    return true;
+}
+
+bool query_limit(context *ctx, size_t *limit) {
+    uint64_t value = DEFAULT_LIMIT;
+    bool valid = query_whole(ctx, "limit", 1, MAX_LIMIT, &value);
+    *limit = (size_t)value;
+    return valid;
+}
+
+bool check_fields(json_t *object, const char *const *fields, fault *error) {
+    for (void *at = json_object_iter(object); at != NULL; at = json_object_iter_next(object, at)) {
+        if (choice_find(fields, json_object_iter_key(at), "field", error) < 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+json_t *body_object(context *ctx, const char *const *fields) {
+    json_t *object = json_object_read(ctx->request->body, ctx->request->body_size, ctx->error);
+    if (object != NULL && !check_fields(object, fields, ctx->error)) {
+        json_decref(object);
+        return NULL;
+    }
+    return object;
+}
+
+bool body_points(context *ctx, const char *const *fields, point_list *list, size_t *dim) {
+    static const char *const formats[] = {
+        [FORMAT_JSON] = "json", [FORMAT_F64] = "f64", [FORMAT_F32] = "f32", NULL};
+    int format = FORMAT_JSON;
+    uint64_t asked = 0;
+    *list = (point_list){0};
+    bool read = query_choice(ctx, "format", formats, &format) &&
+                query_whole(ctx, "dim", 1, EB_MAX_DIM, &asked) &&
+                point_list_read(list, (point_format)format, ctx->request->body,
+                                ctx->request->body_size, fields, ctx->error);
+    *dim = (size_t)asked;
+    return read;
+}
+
+bool fit_points_to_set(context *ctx, const set_lease *lease, point_list *list, size_t asked_dim) {
+    size_t dim = lease->info->settings.dim;
+    if (asked_dim != 0 && asked_dim != dim) {
+        return FAIL(ctx->error, FAULT_INVALID, "?dim=%zu, but set \"%s\" has dim %zu", asked_dim,
+                    lease->name, dim);
+    }
+    return point_list_shape(list, dim, ctx->error);
+}
+
+json_t *member(const json_t *object, const char *name) {
+    json_t *value = json_object_get(object, name);
+    return json_is_null(value) ? NULL : value;
+}
+
+bool value_flag(const json_t *value, const char *label, bool *flag, fault *error) {
+    if (value != NULL && !json_is_boolean(value)) {
+        return FAIL(error, FAULT_INVALID, "%s must be true or false", label);
+    }
+    *flag = value != NULL ? json_is_true(value) : *flag;
+    return true;
+}
+
+bool value_whole(const json_t *value, const char *label, uint64_t least, uint64_t most,
+                 uint64_t *whole, fault *error) {
+    if (value == NULL) {
+        return true;
+    }
+    double number = json_number_value(value);
+    if (!json_is_number(value) || number < (double)least || number > (double)most ||
+        number != floor(number)) {
+        return fail_range(error, label, least, most);
+    }
+    *whole = (uint64_t)number;
+    return true;
+}
+
+bool value_choice(const json_t *value, const char *label, const char *const *choices, int *choice,
+                  fault *error) {
+    if (value == NULL) {
+        return true;
+    }
+    if (!json_is_string(value) || strlen(json_string_value(value)) != json_string_length(value)) {
+        return FAIL(error, FAULT_INVALID, "%s must be a string such as \"%s\"", label, choices[0]);
+    }
+    return choose(json_string_value(value), label, choices, choice, error);
+}
+
+bool value_name(const json_t *value, const char *label, const char **name, fault *error) {
+    *name = json_string_value(value);
+    if (*name == NULL) {
+        return FAIL(error, FAULT_INVALID, "%s must be a set's name, as a string", label);
+    }
+    const char *flaw = name_flaw(*name, json_string_length(value));
+    return flaw == NULL || FAIL(error, FAULT_INVALID, "%s %s: \"%.140s\"", label, flaw, *name);
+}
+
+bool value_vector(const json_t *value, const char *label, size_t count, double *numbers,
+                  fault *error) {
+    if (!json_is_array(value) || json_array_size(value) != count) {
+        return FAIL(error, FAULT_INVALID, "%s must be an array of %zu numbers", label, count);
+    }
+    for (size_t i = 0; i < count; i++) {
+        const json_t *item = json_array_get(value, i);
+        if (!json_is_number(item)) {
+            return FAIL(error, FAULT_INVALID, "%s[%zu] must be a number", label, i);
+        }
+        numbers[i] = json_number_value(item);
+    }
+    return true;
+}

@@ -1,0 +1,43 @@
+/* Checked values from the query and from JSON. A value that is absent, or null, leaves the result
+ * as it was, so the caller sets the default first. */
+#ifndef SERVER_INPUT_H
+#define SERVER_INPUT_H
+
+#include "context.h"
+#include "formats.h"
+
+/* kind says whose name it is. */
+bool check_name(const char *name, const char *kind, fault *error);
+
+/* choices ends with NULL. */
+bool query_choice(context *ctx, const char *name, const char *const *choices, int *choice);
+bool query_whole(context *ctx, const char *name, uint64_t least, uint64_t most, uint64_t *value);
+bool query_flag(context *ctx, const char *name, bool *value);
+bool query_limit(context *ctx, size_t *limit);
+
+/* The body as an object with none but these fields, which the caller releases. NULL on failure. */
+json_t *body_object(context *ctx, const char *const *fields);
+
+/* The body as points, by ?format=. *dim is ?dim=, or 0. The caller frees the list in any case. */
+bool body_points(context *ctx, const char *const *fields, point_list *list, size_t *dim);
+
+/* Settles the list's dimension as the set's. */
+bool fit_points_to_set(context *ctx, const set_lease *lease, point_list *list, size_t asked_dim);
+
+bool check_fields(json_t *object, const char *const *fields, fault *error);
+
+/* NULL for a member that is absent or null. */
+json_t *member(const json_t *object, const char *name);
+
+/* In these, label names the value in an error. */
+bool value_flag(const json_t *value, const char *label, bool *flag, fault *error);
+bool value_whole(const json_t *value, const char *label, uint64_t least, uint64_t most,
+                 uint64_t *whole, fault *error);
+bool value_choice(const json_t *value, const char *label, const char *const *choices, int *choice,
+                  fault *error);
+/* These two need a value. */
+bool value_name(const json_t *value, const char *label, const char **name, fault *error);
+bool value_vector(const json_t *value, const char *label, size_t count, double *numbers,
+                  fault *error);
+
+#endif

@@ -1,0 +1,44 @@
+#include "name_page.h"
+
+#include "input.h"
+#include "json_out.h"
+
+/* Names fetched at a time, so that the store's lock is held for microseconds. */
+enum { BATCH = 64 };
+
+static const double NANOSECONDS_PER_NAME = 200;
+
+bool write_name_page(context *ctx, const char *key, listed_writer *write_members) {
+    size_t left = 0;
+    if (!query_limit(ctx, &left) || !afford(ctx, NANOSECONDS_PER_NAME * (double)left)) {
+        return false;
+    }
+    const char *after = url_parameter(&ctx->url, "after");
+    after = after != NULL ? after : "";
+    listed_name names[BATCH + 1];
+    listed_name last;
+    out_open(ctx->out, NULL, '{');
+    out_open(ctx->out, key, '[');
+    bool more = true;
+    while (more && left > 0) {
+        size_t wanted = left < BATCH ? left : BATCH;
+        size_t found = store_list(ctx->call->sets, ctx->world, after, names, wanted + 1);
+        more = found > wanted;
+        for (size_t i = 0; i < found && i < wanted; i++) {
+            out_open(ctx->out, NULL, '{');
+            write_members(ctx->out, &names[i]);
+            out_close(ctx->out, '}');
+            last = names[i];
+            after = last.name;
+        }
+        left -= wanted;
+    }
+    out_close(ctx->out, ']');
+    if (more) {
+        out_text(ctx->out, "next", after);
+    } else {
+        out_null(ctx->out, "next");
+    }
+    out_close(ctx->out, '}');
+    return true;
+}

@@ -1,0 +1,168 @@
+/* Adding, moving and listing points. */
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "handlers.h"
+#include "input.h"
+#include "json_out.h"
+#include "shape.h"
+
+enum { DEFAULT_RAW_DIM = 3 };
+
+/* Fetching one number and printing it. */
+static const double NANOSECONDS_PER_VALUE = 40;
+
+typedef struct addition {
+    point_list list;
+    size_t asked_dim;
+    shape_query shape;
+} addition;
+
+static bool create_for(context *ctx, set_lease *lease, const addition *add) {
+    const point_list *list = &add->list;
+    size_t dim = add->asked_dim != 0 ? add->asked_dim : list->dim;
+    if (dim == 0 && list->value_count == 0) {
+        return FAIL(
+            ctx->error, FAULT_INVALID,
+            "there are no points to give the new set \"%s\" its dimension; add ?dim=", lease->name);
+    }
+    set_info planned = {.settings = {.dim = dim != 0 ? dim : DEFAULT_RAW_DIM, .keep_points = true}};
+    /* The checks that follow creation must not send the request to a worker any more. */
+    if (!afford(ctx, write_cost(&planned) + components_cost(&planned))) {
+        return false;
+    }
+    reply_created(ctx, lease->name);
+    return succeeded(lease_create(lease, planned.settings), ctx->error);
+}
+
+static bool put(context *ctx, set_lease *lease, const point_list *list, eb_change *change) {
+    if (list->has_ids && list->id_count != list->count) {
+        return FAIL(ctx->error, FAULT_INVALID, "there are %zu points but %zu ids", list->count,
+                    list->id_count);
+    }
+    static const eb_id no_ids[1] = {0};
+    const eb_id *ids = list->has_ids && list->count == 0 ? no_ids : list->ids;
+    eb_status status = lease_put(lease, list->values, ids, list->count, change);
+    if (status == EB_DUPLICATE_ID && ids != NULL) {
+        return FAIL(ctx->error, FAULT_INVALID, "ids[%zu]: id %" PRIu64 " is listed twice",
+                    change->culprit, ids[change->culprit]);
+    }
+    if (status == EB_IDS_EXHAUSTED) {
+        return FAIL(
+            ctx->error, FAULT_INVALID,
+            "set \"%s\" has used ids too close to 2^53 - 1 to number these points; give ids",
+            lease->name);
+    }
+    return succeeded(status, ctx->error);
+}
+
+static bool add_to_set(context *ctx, set_lease *lease, void *argument) {
+    addition *add = argument;
+    eb_change change;
+    if ((!lease_exists(lease) && !create_for(ctx, lease, add)) ||
+        (add->list.has_ids && !require_points_kept(ctx, lease, "\"ids\"")) ||
+        !shape_prepare(ctx, lease, &add->shape, write_cost(lease->info)) ||
+        !fit_points_to_set(ctx, lease, &add->list, add->asked_dim) ||
+        !put(ctx, lease, &add->list, &change)) {
+        return false;
+    }
+    out_open(ctx->out, NULL, '{');
+    out_whole(ctx->out, "added", change.added);
+    out_whole(ctx->out, "moved", change.moved);
+    if (change.first_id != EB_NO_ID) {
+        out_whole(ctx->out, "first_id", change.first_id);
+    } else {
+        out_null(ctx->out, "first_id");
+    }
+    if (lease->info->settings.window > 0) {
+        out_whole(ctx->out, "evicted", change.removed);
+    }
+    return shape_finish_write(ctx, lease, &add->shape);
+}
+
+bool add_points(context *ctx) {
+    static const char *const fields[] = {"points", "ids", NULL};
+    addition add = {0};
+    bool done = shape_parse_return(ctx, &add.shape) &&
+                body_points(ctx, fields, &add.list, &add.asked_dim) &&
+                (add.list.has_points || FAIL(ctx->error, FAULT_INVALID, "\"points\" is missing")) &&
+                with_set(ctx, LEASE_MAY_CREATE, add_to_set, &add);
+    point_list_free(&add.list);
+    return done;
+}
+
+typedef struct page {
+    bool as_csv;
+    eb_id first;
+    size_t limit;
+} page;
+
+static void write_page(buffer *out, size_t dim, const eb_id *ids, const double *points,
+                       size_t count, bool more) {
+    out_open(out, NULL, '{');
+    out_open(out, "ids", '[');
+    for (size_t i = 0; i < count; i++) {
+        out_whole(out, NULL, ids[i]);
+    }
+    out_close(out, ']');
+    out_matrix(out, "points", points, count, dim);
+    if (more) {
+        out_whole(out, "next", ids[count - 1]);
+    } else {
+        out_null(out, "next");
+    }
+    out_close(out, '}');
+}
+
+static void write_table(buffer *out, const eb_set *set, eb_id *ids, double *points, size_t room) {
+    size_t count = 0;
+    csv_write_header(out, eb_set_dim(set));
+    for (eb_id first = 0; (count = eb_set_list(set, first, room, ids, points)) > 0;) {
+        csv_write_rows(out, eb_set_dim(set), ids, points, count);
+        first = ids[count - 1] + 1;
+    }
+}
+
+static bool list_from_set(context *ctx, set_lease *lease, void *argument) {
+    const page *asked = argument;
+    size_t dim = lease->info->settings.dim;
+    size_t limit = asked->limit < lease->info->count ? asked->limit : lease->info->count;
+    size_t rows = asked->as_csv ? lease->info->count : limit;
+    if (!require_points_kept(ctx, lease, "a listing") ||
+        !afford(ctx, NANOSECONDS_PER_VALUE * (double)(rows * (dim + 1)))) {
+        return false;
+    }
+    /* One more than the page shows whether there is a next. */
+    eb_id *ids = malloc((limit + 1) * sizeof(eb_id));
+    double *points = malloc((limit + 1) * dim * sizeof(double));
+    bool allocated = ids != NULL && points != NULL;
+    if (allocated && asked->as_csv) {
+        ctx->reply->content_type = "text/csv; charset=utf-8";
+        write_table(ctx->out, lease_points(lease), ids, points, limit + 1);
+    } else if (allocated) {
+        size_t count = eb_set_list(lease_points(lease), asked->first, limit + 1, ids, points);
+        bool more = count > limit && limit > 0;
+        write_page(ctx->out, dim, ids, points, count - more, more);
+    }
+    free(ids);
+    free(points);
+    return allocated || fail_no_memory(ctx->error);
+}
+
+bool list_points(context *ctx) {
+    static const char *const formats[] = {"json", "csv", NULL};
+    int format = 0;
+    uint64_t after = EB_NO_ID;
+    page asked = {0};
+    if (!query_choice(ctx, "format", formats, &format) || !query_limit(ctx, &asked.limit) ||
+        !query_whole(ctx, "after", 0, EB_MAX_ID, &after)) {
+        return false;
+    }
+    asked.as_csv = format == 1;
+    asked.first = after != EB_NO_ID ? after + 1 : 0;
+    if (asked.as_csv && ctx->url.parameter_count > 1) {
+        return FAIL(ctx->error, FAULT_INVALID,
+                    "format=csv gives every point, without limit or after");
+    }
+    return with_set(ctx, LEASE_EXISTING, list_from_set, &asked);
+}

@@ -1,0 +1,45 @@
+/* Faults as HTTP problems (RFC 9457). */
+#include "json_out.h"
+#include "routes.h"
+
+typedef struct problem_kind {
+    unsigned status;
+    const char *title;
+    const char *code;
+} problem_kind;
+
+static const problem_kind PROBLEMS[] = {
+    [FAULT_INVALID] = {400, "Bad Request", "invalid"},
+    [FAULT_NOT_FOUND] = {404, "Not Found", "not_found"},
+    [FAULT_METHOD_NOT_ALLOWED] = {405, "Method Not Allowed", "method_not_allowed"},
+    [FAULT_ALREADY_EXISTS] = {409, "Conflict", "already_exists"},
+    [FAULT_EMPTY_SET] = {409, "Conflict", "empty_set"},
+    [FAULT_POINTS_NOT_KEPT] = {409, "Conflict", "points_not_kept"},
+    [FAULT_VERSION_MISMATCH] = {412, "Precondition Failed", "version_mismatch"},
+    [FAULT_TOO_LARGE] = {413, "Content Too Large", "too_large"},
+    [FAULT_UNSUPPORTED_FORMAT] = {415, "Unsupported Media Type", "unsupported_format"},
+    [FAULT_INTERNAL] = {500, "Internal Server Error", "internal"},
+    [FAULT_UNAVAILABLE] = {503, "Service Unavailable", "unavailable"},
+    [FAULT_NO_SPACE] = {507, "Insufficient Storage", "no_space"}};
+
+void reply_reset(reply *answer) {
+    buffer_free(&answer->body);
+    buffer_free(&answer->location);
+    *answer = (reply){0};
+}
+
+void reply_problem(reply *answer, const fault *error) {
+    bool known = error->code != FAULT_NONE && error->code != FAULT_WOULD_BLOCK;
+    const problem_kind *kind = &PROBLEMS[known ? error->code : FAULT_INTERNAL];
+    reply_reset(answer);
+    answer->status = kind->status;
+    answer->content_type = "application/problem+json";
+    answer->retry_later = error->code == FAULT_UNAVAILABLE;
+    buffer *out = &answer->body;
+    out_open(out, NULL, '{');
+    out_whole(out, "status", kind->status);
+    out_text(out, "title", kind->title);
+    out_text(out, "code", kind->code);
+    out_text(out, "detail", error->detail);
+    buffer_add_text(out, "}\n");
+}

@@ -1,0 +1,132 @@
+/* Finds a request's route, and makes the checks that all routes share. */
+#include <stdio.h>
+#include <strings.h>
+
+#include "choice.h"
+#include "input.h"
+#include "table.h"
+
+/* Reading a body and acting on it, at worst: a short point such as [1,2] costs 300 ns to insert. */
+static const double NANOSECONDS_PER_BYTE = 30;
+
+/* Rewrites /v1/X as /v1/worlds/default/X. */
+static void expand_short_form(context *ctx) {
+    url *parts = &ctx->url;
+    size_t count = parts->segment_count;
+    ctx->names_world = count < 2 || count + 2 > MAX_SEGMENTS ||
+                       strcmp(parts->segments[0], "v1") != 0 ||
+                       strcmp(parts->segments[1], "worlds") == 0;
+    if (!ctx->names_world) {
+        memmove(parts->segments + 3, parts->segments + 1, (count - 1) * sizeof(const char *));
+        parts->segments[1] = "worlds";
+        parts->segments[2] = "default";
+        parts->segment_count += 2;
+    }
+}
+
+static bool match_path(context *ctx, const char *pattern) {
+    ctx->world = NULL;
+    ctx->set = NULL;
+    for (size_t i = 0; i < ctx->url.segment_count; i++) {
+        const char *segment = ctx->url.segments[i];
+        if (*pattern++ != '/') {
+            return false;
+        }
+        if (*pattern == '{') {
+            *(ctx->world == NULL ? &ctx->world : &ctx->set) = segment;
+            pattern = strchr(pattern, '}') + 1;
+            continue;
+        }
+        for (; *segment != '\0' && *segment != '/' && *segment == *pattern; segment++) {
+            pattern++;
+        }
+        if (*segment != '\0') {
+            return false;
+        }
+    }
+    return *pattern == '\0';
+}
+
+static void list_methods(context *ctx, char allow[ALLOW_SIZE]) {
+    for (size_t i = 0; i < ROUTE_COUNT; i++) {
+        if (match_path(ctx, ROUTES[i].path)) {
+            size_t used = strlen(allow);
+            bool is_get = strcmp(ROUTES[i].method, "GET") == 0;
+            (void)snprintf(allow + used, ALLOW_SIZE - used, "%s%s", used > 0 ? ", " : "",
+                           is_get ? "GET, HEAD" : ROUTES[i].method);
+        }
+    }
+}
+
+static const route *find_route(context *ctx, char allow[ALLOW_SIZE]) {
+    const request *question = ctx->request;
+    const char *method = strcmp(question->method, "HEAD") == 0 ? "GET" : question->method;
+    expand_short_form(ctx);
+    for (size_t i = 0; i < ROUTE_COUNT; i++) {
+        if (strcmp(ROUTES[i].method, method) == 0 && match_path(ctx, ROUTES[i].path)) {
+            return &ROUTES[i];
+        }
+    }
+    list_methods(ctx, allow);
+    if (allow[0] != '\0') {
+        fault_set(ctx->error, FAULT_METHOD_NOT_ALLOWED, "this route takes %s, not %.32s", allow,
+                  question->method);
+    } else {
+        fault_set(ctx->error, FAULT_NOT_FOUND, "no route matches %.300s; /openapi.json lists them",
+                  question->target);
+    }
+    return NULL;
+}
+
+static bool check_body(context *ctx, const route *found) {
+    const request *question = ctx->request;
+    if (question->content_encoding != NULL && question->body_size > 0 &&
+        strcasecmp(question->content_encoding, "identity") != 0) {
+        return FAIL(ctx->error, FAULT_UNSUPPORTED_FORMAT,
+                    "Content-Encoding \"%.64s\" is not read; send the body unpacked",
+                    question->content_encoding);
+    }
+    /* Someone who sends ids to DELETE /v1/sets/a does not mean to lose the whole set. */
+    bool is_blank = question->body_size == 0 ||
+                    (question->body_size == 2 && memcmp(question->body, "{}", 2) == 0);
+    return found->takes_body || is_blank ||
+           FAIL(ctx->error, FAULT_INVALID, "%s %s takes no body", found->method, found->path);
+}
+
+static bool check_request(context *ctx, const route *found) {
+    for (size_t i = 0; i < ctx->url.parameter_count; i++) {
+        const char *name = ctx->url.parameters[i].name;
+        if (choice_find(found->parameters, name, "query parameter", ctx->error) < 0) {
+            return false;
+        }
+    }
+    return (ctx->world == NULL || check_name(ctx->world, "world", ctx->error)) &&
+           (ctx->set == NULL || check_name(ctx->set, "set", ctx->error)) &&
+           check_body(ctx, found) &&
+           afford(ctx, NANOSECONDS_PER_BYTE * (double)ctx->request->body_size);
+}
+
+bool routes_answer(const request *question, store_call *call, reply *answer) {
+    fault error;
+    error.code = FAULT_NONE;
+    error.detail[0] = '\0';
+    char allow[ALLOW_SIZE] = "";
+    context ctx = {
+        .request = question, .reply = answer, .out = &answer->body, .call = call, .error = &error};
+    answer->status = 200;
+    answer->content_type = "application/json";
+    const route *found =
+        url_parse(&ctx.url, question->target, &error) ? find_route(&ctx, allow) : NULL;
+    bool done =
+        found != NULL && check_request(&ctx, found) && found->handle(&ctx) && finish_body(&ctx);
+    url_free(&ctx.url);
+    if (!done && error.code == FAULT_WOULD_BLOCK) {
+        reply_reset(answer);
+        return false;
+    }
+    if (!done) {
+        reply_problem(answer, &error);
+        memcpy(answer->allow, allow, sizeof allow);
+    }
+    return true;
+}

@@ -1,0 +1,41 @@
+/* The API, from a request to a reply. Nothing here knows how either travels. */
+#ifndef SERVER_ROUTES_H
+#define SERVER_ROUTES_H
+
+#include "store.h"
+
+/* All borrowed. A header that is absent is NULL. */
+typedef struct request {
+    const char *method;
+    const char *target; /* the path and the query, as they were sent */
+    const char *if_match;
+    const char *if_none_match;
+    const char *content_encoding;
+    const char *body; /* aligned for doubles */
+    size_t body_size;
+} request;
+
+enum { ETAG_SIZE = 48, ALLOW_SIZE = 48 };
+
+/* Zeroed, it is ready to be filled. A header that is empty is not sent. */
+typedef struct reply {
+    unsigned status;
+    const char *content_type;
+    buffer body;
+    buffer location; /* ends with a NUL */
+    char etag[ETAG_SIZE];
+    char allow[ALLOW_SIZE];
+    bool retry_later;
+} reply;
+
+/* Returns false if the request needs a call that may wait; nothing is then changed or held.
+ * Otherwise the reply stands or falls with the call's verdict. */
+bool routes_answer(const request *question, store_call *call, reply *answer);
+
+/* Replaces the reply by a problem. */
+void reply_problem(reply *answer, const fault *error);
+
+/* Frees what it holds, and zeroes it. */
+void reply_reset(reply *answer);
+
+#endif

@@ -1,0 +1,47 @@
+/* Components and boxes: their parameters and their JSON, for every route that gives them. */
+#ifndef SERVER_SHAPE_H
+#define SERVER_SHAPE_H
+
+#include "context.h"
+
+#define COMPONENTS_PARAMETERS "over", "ddof"
+#define BOX_PARAMETERS "fit", "method"
+#define RETURN_PARAMETERS "return", COMPONENTS_PARAMETERS, BOX_PARAMETERS
+
+/* The values of over, ending with NULL. */
+extern const char *const OVER_NAMES[];
+
+typedef enum shape_kind { SHAPE_BOX, SHAPE_COMPONENTS, SHAPE_NONE } shape_kind;
+
+typedef struct shape_query {
+    shape_kind kind;
+    unsigned ddof;
+    eb_fit fit;
+    eb_method method;
+} shape_query;
+
+bool shape_parse(context *ctx, shape_kind kind, shape_query *query);
+
+/* The shape that ?return= asks for, if any. */
+bool shape_parse_return(context *ctx, shape_query *query);
+
+/* Whether this set can give the shape, and on this thread, beside other work of that cost. */
+bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *query, double cost);
+
+/* Writes the shape of a set that is not empty, as an object of that name. */
+bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const char *name);
+
+/* Writes count, version and the shape that was asked for, and ends the reply to a write. */
+bool shape_finish_write(context *ctx, set_lease *lease, const shape_query *query);
+
+double box_cost(const set_info *info, eb_method method);
+
+/* Says why eb_components_compute failed, if it did. */
+bool components_succeeded(eb_status status, fault *error);
+
+/* Write the members of an object that is open. */
+void write_components(buffer *out, const eb_components *components, unsigned ddof,
+                      bool with_error_bound);
+void write_box(buffer *out, const eb_box *box, eb_fit fit, eb_method method, uint64_t count);
+
+#endif

@@ -1,0 +1,21 @@
+/* Every route. A test holds api/openapi.json to this table. */
+#ifndef SERVER_TABLE_H
+#define SERVER_TABLE_H
+
+#include "handlers.h"
+
+/* Routes that start with this may also be written with /v1 alone, for the default world. */
+#define IN_WORLD "/v1/worlds/{world}"
+
+typedef struct route {
+    const char *method;
+    const char *path;
+    handler *handle;
+    bool takes_body;
+    const char *parameters[MAX_PARAMETERS]; /* of the query; ends with NULL */
+} route;
+
+extern const route ROUTES[];
+extern const size_t ROUTE_COUNT;
+
+#endif

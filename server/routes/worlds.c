@@ -1,0 +1,20 @@
+#include <math.h>
+
+#include "handlers.h"
+#include "json_out.h"
+#include "name_page.h"
+
+static void write_world(buffer *out, const listed_name *world) {
+    out_text(out, "name", world->name);
+    out_whole(out, "sets", world->sets);
+    out_whole(out, "points", world->points);
+}
+
+bool list_worlds(context *ctx) {
+    return write_name_page(ctx, "worlds", write_world);
+}
+
+bool delete_world(context *ctx) {
+    ctx->reply->status = 204;
+    return afford(ctx, INFINITY) && store_drop_world(ctx->call, ctx->world, ctx->error);
+}

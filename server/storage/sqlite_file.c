@@ -1,0 +1,176 @@
+#include "sqlite_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define APPLICATION_ID 1161973592 /* "EBOX" */
+#define FORMAT_VERSION 1
+#define TEXT_OF(macro) QUOTED(macro)
+#define QUOTED(text) #text
+
+/* Places in SQLite's file header. */
+enum { HEADER_SIZE = 100, PAGE_COUNT_AT = 28, USER_VERSION_AT = 60, APPLICATION_ID_AT = 68 };
+
+/* Someone reading with sqlite3 holds a lock only briefly. */
+enum { BUSY_MILLISECONDS = 2000 };
+
+/* docs/storage.md describes this. */
+// clang-format off
+static const char SCHEMA[] =
+    "PRAGMA auto_vacuum = INCREMENTAL;"
+    "BEGIN;"
+    "CREATE TABLE worlds (name TEXT PRIMARY KEY) WITHOUT ROWID;"
+    "CREATE TABLE sets (\n"
+    "  world TEXT NOT NULL, name TEXT NOT NULL, serial INTEGER NOT NULL,\n"
+    "  dim INTEGER NOT NULL, keep_points INTEGER NOT NULL, cell_size REAL, window INTEGER,\n"
+    "  count INTEGER NOT NULL, version INTEGER NOT NULL, next_id INTEGER NOT NULL,\n"
+    "  log_start INTEGER NOT NULL, log_end INTEGER NOT NULL,\n"
+    "  mean TEXT, covariance TEXT, moments BLOB NOT NULL,\n"
+    "  UNIQUE (world, name));"
+    "CREATE TABLE records (\n"
+    "  serial INTEGER NOT NULL, number INTEGER NOT NULL, bytes BLOB NOT NULL,\n"
+    "  UNIQUE (serial, number));"
+    "PRAGMA application_id = " TEXT_OF(APPLICATION_ID) ";"
+    "PRAGMA user_version = " TEXT_OF(FORMAT_VERSION) ";"
+    "COMMIT;";
+// clang-format on
+
+static const char SETTINGS[] = "PRAGMA journal_mode = WAL;"
+                               "PRAGMA journal_size_limit = 8388608;"
+                               /* Debian turns it on, which would write every deleted page. */
+                               "PRAGMA secure_delete = OFF;"
+                               /* Reads come from the sets in memory, so little needs caching. */
+                               "PRAGMA cache_size = -1024;"
+                               "PRAGMA temp_store = MEMORY;";
+
+/* What a crash leaves of a write that spans transactions, or of records being discarded. */
+static const char SWEEP[] = "DELETE FROM records WHERE rowid IN ("
+                            "  SELECT records.rowid FROM records LEFT JOIN sets USING (serial)"
+                            "  WHERE log_end IS NULL OR number < log_start OR number >= log_end)";
+
+bool sqlite_file_fail(const sqlite_file *file, fault *error) {
+    const char *message = sqlite3_errmsg(file->connection);
+    int code = sqlite3_errcode(file->connection) & 0xFF;
+    int cause = code == SQLITE_IOERR ? sqlite3_system_errno(file->connection) : 0;
+    if (code == SQLITE_FULL || code == SQLITE_NOMEM || cause == ENOSPC || cause == EFBIG ||
+        cause == EDQUOT) {
+        return FAIL(error, FAULT_NO_SPACE, "%s", cause != 0 ? strerror(cause) : message);
+    }
+    return FAIL(error, FAULT_UNAVAILABLE, "%s", message);
+}
+
+bool sqlite_file_run(const sqlite_file *file, const char *sql, fault *error) {
+    return sqlite3_exec(file->connection, sql, NULL, NULL, NULL) == SQLITE_OK ||
+           sqlite_file_fail(file, error);
+}
+
+static bool check_format(int64_t application, int64_t version, fault *error) {
+    if (application != APPLICATION_ID || version < 1) {
+        return FAIL(error, FAULT_INVALID, "it is not an Eigenbox database");
+    }
+    if (version > FORMAT_VERSION) {
+        return FAIL(error, FAULT_INVALID,
+                    "it has format version %lld, and this release reads up to %d; use a newer one",
+                    (long long)version, FORMAT_VERSION);
+    }
+    return true;
+}
+
+static int64_t header_field(const unsigned char *at) {
+    return (int64_t)at[0] << 24 | at[1] << 16 | at[2] << 8 | at[3];
+}
+
+/* Read here, because SQLite may write to a file merely to open it. */
+static bool check_header(int descriptor, fault *error) {
+    unsigned char header[HEADER_SIZE] = {0};
+    ssize_t size = pread(descriptor, header, sizeof header, 0);
+    if (size < 0) {
+        return FAIL(error, FAULT_UNAVAILABLE, "%s", strerror(errno));
+    }
+    bool is_sqlite = memcmp(header, "SQLite format 3", sizeof "SQLite format 3") == 0;
+    int64_t application = is_sqlite ? header_field(header + APPLICATION_ID_AT) : -1;
+    /* A crash during the very first start can leave one empty page. */
+    if (size == 0 || (application == 0 && header_field(header + PAGE_COUNT_AT) <= 1)) {
+        return true;
+    }
+    return check_format(application, header_field(header + USER_VERSION_AT), error);
+}
+
+/* flock is apart from SQLite's own locks, so sqlite3 can still read the file. The descriptor has
+ * to outlive the connection, since closing any would drop those locks. */
+static bool lock_file(sqlite_file *file, const char *path, fault *error) {
+    file->lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0644);
+    struct stat status;
+    if (file->lock < 0 || fstat(file->lock, &status) != 0) {
+        return FAIL(error, FAULT_UNAVAILABLE, "%s", strerror(errno));
+    }
+    if (!S_ISREG(status.st_mode)) {
+        return FAIL(error, FAULT_INVALID, "it is not a regular file");
+    }
+    if (flock(file->lock, LOCK_EX | LOCK_NB) != 0) {
+        return FAIL(error, FAULT_UNAVAILABLE, "%s",
+                    errno == EWOULDBLOCK ? "another server is using it" : strerror(errno));
+    }
+    return check_header(file->lock, error);
+}
+
+static bool open_connection(sqlite_file *file, const char *path, fault *error) {
+    /* SQLite would take a path that starts with "file:" for a URI. */
+    char plain[PATH_MAX + 2];
+    (void)snprintf(plain, sizeof plain, "%s%s", strncmp(path, "file:", 5) == 0 ? "./" : "", path);
+    int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
+    if (sqlite3_open_v2(plain, &file->connection, flags, NULL) != SQLITE_OK) {
+        return sqlite_file_fail(file, error);
+    }
+    sqlite3_busy_timeout(file->connection, BUSY_MILLISECONDS);
+    sqlite3_db_config(file->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    return true;
+}
+
+/* Asked again through SQLite, since the write-ahead log may hold a newer header. */
+static bool check_or_create(sqlite_file *file, fault *error) {
+    const char *sql = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)"
+                      " FROM pragma_application_id, pragma_user_version";
+    sqlite3_stmt *query = NULL;
+    if (sqlite3_prepare_v2(file->connection, sql, -1, &query, NULL) != SQLITE_OK ||
+        sqlite3_step(query) != SQLITE_ROW) {
+        sqlite_file_fail(file, error);
+        sqlite3_finalize(query);
+        return false;
+    }
+    int64_t application = sqlite3_column_int64(query, 0);
+    int64_t version = sqlite3_column_int64(query, 1);
+    bool is_new = application == 0 && version == 0 && sqlite3_column_int64(query, 2) == 0;
+    sqlite3_finalize(query);
+    return is_new ? sqlite_file_run(file, SCHEMA, error)
+                  : check_format(application, version, error);
+}
+
+bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fault *error) {
+    *file = (sqlite_file){.lock = -1};
+    const char *syncing =
+        sync == SYNC_FULL ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL";
+    if ((strcmp(path, ":memory:") == 0 || lock_file(file, path, error)) &&
+        open_connection(file, path, error) && check_or_create(file, error) &&
+        sqlite_file_run(file, SETTINGS, error) && sqlite_file_run(file, syncing, error) &&
+        sqlite_file_run(file, SWEEP, error)) {
+        sqlite3_db_config(file->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+        return true;
+    }
+    sqlite_file_close(file);
+    return false;
+}
+
+void sqlite_file_close(sqlite_file *file) {
+    sqlite3_close(file->connection);
+    if (file->lock >= 0) {
+        close(file->lock);
+    }
+    *file = (sqlite_file){.lock = -1};
+}

@@ -1,0 +1,86 @@
+/* What a database must do: keep a row for each world and set, and numbered records for each set.
+ * It knows nothing of what the records mean. One thread at a time may use it. */
+#ifndef SERVER_STORAGE_H
+#define SERVER_STORAGE_H
+
+#include "fault.h"
+
+typedef struct storage storage;
+
+typedef enum storage_sync { SYNC_FULL, SYNC_NORMAL } storage_sync;
+
+/* Above every record's number. */
+#define STORAGE_END INT64_MAX
+
+/* Pointers are borrowed for one call. */
+typedef struct storage_set {
+    const char *world;
+    const char *name;
+    int64_t serial; /* tells this set from any other that has had its name */
+    int64_t dim;
+    bool keep_points;
+    double cell_size; /* 0 for none */
+    int64_t window;   /* 0 for none */
+    int64_t count;
+    int64_t version;
+    int64_t next_id;
+    int64_t log_start; /* the set is its records from this one to before log_end */
+    int64_t log_end;
+    const void *moments;
+    size_t moments_size;
+    const char *mean; /* JSON, for people alone: written, never read. May be NULL. */
+    const char *covariance;
+} storage_set;
+
+/* The records of one set, numbered from first to before end. */
+typedef struct storage_range {
+    int64_t serial;
+    int64_t first;
+    int64_t end;
+} storage_range;
+
+/* Each returns false, with a fault, to stop. Bytes may have any alignment. */
+typedef bool storage_world_visitor(void *context, const char *world, fault *error);
+typedef bool storage_set_visitor(void *context, const storage_set *set, fault *error);
+typedef bool storage_record_visitor(void *context, const void *bytes, size_t size, fault *error);
+
+typedef struct storage_methods {
+    bool (*each_world)(storage *db, storage_world_visitor *visit, void *context, fault *error);
+    /* In order of name; only that one set if name is not NULL. visit may read records. */
+    bool (*each_set)(storage *db, const char *world, const char *name, storage_set_visitor *visit,
+                     void *context, fault *error);
+    bool (*each_record)(storage *db, storage_range range, storage_record_visitor *visit,
+                        void *context, fault *error);
+
+    /* Writes go between begin and commit. After any of them fails, rollback comes next. */
+    bool (*begin)(storage *db, fault *error);
+    bool (*commit)(storage *db, fault *error);
+    void (*rollback)(storage *db);
+
+    bool (*put_world)(storage *db, const char *world, fault *error);
+    bool (*put_set)(storage *db, const storage_set *set, fault *error);
+    /* Adds the record range.first. */
+    bool (*put_record)(storage *db, storage_range range, const void *bytes, size_t size,
+                       fault *error);
+    /* These two leave the records, to be discarded a little at a time. */
+    bool (*drop_world)(storage *db, const char *world, fault *error);
+    bool (*drop_set)(storage *db, const char *world, const char *name, fault *error);
+    /* Deletes the first records of the range, and takes their bytes off *budget. Some may be left
+     * if that reaches zero. */
+    bool (*discard)(storage *db, storage_range range, size_t *budget, fault *error);
+
+    /* Gives a little unused space back, outside a transaction. Returns whether there is more.
+     * idle says that no write is waiting or likely, so that slower steps may be taken. */
+    bool (*tidy)(storage *db, bool idle);
+
+    void (*close)(storage *db);
+} storage_methods;
+
+struct storage {
+    const storage_methods *methods;
+};
+
+/* location is a file or ":memory:". Records that no set's row claims are deleted. */
+storage *storage_open(const char *location, storage_sync sync, fault *error);
+
+#endif

@@ -1,0 +1,325 @@
+#include "committer.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "deadline.h"
+#include "log.h"
+
+enum {
+    /* How much litter one transaction clears: a millisecond or two of work. */
+    DISCARD_BYTES = 4 << 20,
+    /* After this much traffic the file is worth tidying at the next pause of this length. */
+    UNTIDY_BYTES = 256 << 10,
+    PAUSE_MICROSECONDS = 100000
+};
+
+typedef struct job_list {
+    commit_job *first;
+    commit_job *last;
+} job_list;
+
+typedef struct committer {
+    store *sets;
+    pthread_t thread;
+    /* Under the store's lock. */
+    pthread_cond_t wake;
+    job_list queue;
+    bool stopping;
+
+    litter *obsolete; /* cleared a little in each transaction */
+    litter *staged;   /* cleared before anything else, since its numbers will be used again */
+    size_t untidy_bytes;
+    bool has_loose_pages;
+    bool failing; /* chores then wait for the next job, rather than spin */
+} committer;
+
+static void append(job_list *list, commit_job *job) {
+    job->next = NULL;
+    *(list->last != NULL ? &list->last->next : &list->first) = job;
+    list->last = job;
+}
+
+static void move_litter(litter **from, litter **to) {
+    while (*from != NULL) {
+        litter *item = *from;
+        *from = item->next;
+        item->next = *to;
+        *to = item;
+    }
+}
+
+void committer_submit(store *sets, commit_job *job) {
+    if (job->entry != NULL) {
+        job->entry->last_job = job;
+    }
+    append(&sets->committer->queue, job);
+    pthread_cond_signal(&sets->committer->wake);
+}
+
+void committer_hold(commit_job *job, store_call *call) {
+    atomic_fetch_add(&call->holds, 1);
+    call->next = job->calls;
+    job->calls = call;
+}
+
+/* Writing */
+
+/* Returns in *rest the first item that may not be empty yet. */
+static bool discard(storage *db, litter *list, size_t *budget, litter **rest, fault *error) {
+    for (*rest = list; *rest != NULL && *budget > 0;) {
+        if (!db->methods->discard(db, (*rest)->range, budget, error)) {
+            return false;
+        }
+        *rest = *budget > 0 ? (*rest)->next : *rest;
+    }
+    return true;
+}
+
+static bool write_jobs(committer *self, commit_job *jobs, fault *error) {
+    storage *db = self->sets->db;
+    for (commit_job *job = jobs; job != NULL; job = job->next) {
+        if (job->entry != NULL) {
+            job->entry->is_behind = false;
+        }
+    }
+    for (commit_job *job = jobs; job != NULL; job = job->next) {
+        set_entry *entry = job->entry;
+        if (entry != NULL && entry->is_behind) {
+            continue;
+        }
+        size_t before = job->written;
+        if (!job_write_records(job, db, error)) {
+            return false;
+        }
+        self->untidy_bytes += job->written - before;
+        if (entry != NULL) {
+            entry->is_behind = !job->finished;
+            entry->last_written = job->finished ? job : entry->last_written;
+        }
+    }
+    /* A set's row is written once, however many of its jobs share the transaction. */
+    for (commit_job *job = jobs; job != NULL; job = job->next) {
+        bool is_last = job->finished && (job->entry == NULL || job->entry->last_written == job);
+        if (is_last && !job_write_row(job, db, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Frees the items before rest. */
+static void forget_litter(litter **list, litter *rest) {
+    while (*list != rest) {
+        litter *item = *list;
+        *list = item->next;
+        free(item);
+    }
+}
+
+static bool transact(committer *self, commit_job *jobs, fault *error) {
+    storage *db = self->sets->db;
+    size_t unlimited = SIZE_MAX;
+    size_t budget = DISCARD_BYTES;
+    litter *rest = NULL;
+    pthread_mutex_lock(&self->sets->storage_lock);
+    bool committed = db->methods->begin(db, error) &&
+                     discard(db, self->staged, &unlimited, &rest, error) &&
+                     discard(db, self->obsolete, &budget, &rest, error) &&
+                     write_jobs(self, jobs, error) && db->methods->commit(db, error);
+    if (!committed) {
+        db->methods->rollback(db);
+    }
+    pthread_mutex_unlock(&self->sets->storage_lock);
+    if (committed) {
+        size_t freed = (SIZE_MAX - unlimited) + (DISCARD_BYTES - budget);
+        self->untidy_bytes += freed;
+        self->has_loose_pages |= freed > 0;
+        forget_litter(&self->staged, NULL);
+        forget_litter(&self->obsolete, rest);
+    }
+    return committed;
+}
+
+static void tidy(committer *self, bool idle) {
+    storage *db = self->sets->db;
+    pthread_mutex_lock(&self->sets->storage_lock);
+    bool more = db->methods->tidy(db, idle);
+    pthread_mutex_unlock(&self->sets->storage_lock);
+    self->has_loose_pages = more;
+    self->untidy_bytes = idle && !more ? 0 : self->untidy_bytes;
+}
+
+/* Ending jobs. The first three need the store's lock. */
+
+static void end_job(committer *self, commit_job *job, job_list *ended) {
+    if (job->entry != NULL) {
+        job->entry->last_job = job->entry->last_job == job ? NULL : job->entry->last_job;
+        registry_release(self->sets, job->entry);
+    }
+    append(ended, job);
+}
+
+static void end_committed(committer *self, commit_job *jobs, job_list *ended) {
+    job_list unfinished = {0};
+    for (commit_job *job = jobs, *next = NULL; job != NULL; job = next) {
+        next = job->next;
+        if (!job->finished) {
+            append(&unfinished, job);
+            continue;
+        }
+        if (job->entry != NULL) {
+            registry_commit(job->entry, &job->info);
+        } else {
+            job->world->exists = false;
+        }
+        move_litter(&job->obsolete, &self->obsolete);
+        end_job(self, job, ended);
+    }
+    if (unfinished.first != NULL) {
+        unfinished.last->next = self->queue.first;
+        self->queue.first = unfinished.first;
+        self->queue.last = self->queue.last != NULL ? self->queue.last : unfinished.last;
+    }
+}
+
+/* Jobs that arrived meanwhile fail too, where they build on these. */
+static void end_failed(committer *self, commit_job *jobs, job_list *ended) {
+    job_list failed = {0};
+    for (commit_job *job = jobs, *next = NULL; job != NULL; job = next) {
+        next = job->next;
+        if (job->entry != NULL) {
+            job->entry->stale = true;
+            job->entry->last_job = NULL;
+        }
+        append(&failed, job);
+    }
+    commit_job *later = self->queue.first;
+    self->queue = (job_list){0};
+    for (commit_job *job = later, *next = NULL; job != NULL; job = next) {
+        next = job->next;
+        append(job->entry != NULL && job->entry->last_job == NULL ? &failed : &self->queue, job);
+    }
+    for (commit_job *job = failed.first, *next = NULL; job != NULL; job = next) {
+        next = job->next;
+        move_litter(&job->staged, &self->staged);
+        end_job(self, job, ended);
+    }
+}
+
+/* failure is NULL after a commit. */
+static void give_verdicts(commit_job *jobs, const fault *failure) {
+    for (commit_job *job = jobs, *next_job = NULL; job != NULL; job = next_job) {
+        next_job = job->next;
+        for (store_call *call = job->calls, *next = NULL; call != NULL; call = next) {
+            next = call->next;
+            if (failure != NULL) {
+                call->verdict = call->wrote ? CALL_FAILED : CALL_REPEAT;
+                *call->failure = *failure;
+            }
+            if (store_call_end(call)) {
+                call->on_verdict(call);
+            }
+        }
+        job_free(job);
+    }
+}
+
+static void commit_batch(committer *self, commit_job *jobs) {
+    store *sets = self->sets;
+    fault error;
+    bool committed = transact(self, jobs, &error);
+    if (!committed) {
+        fault_prefix(&error, "the database could not be written");
+        log_line(LOG_ERROR, "%s", error.detail);
+    }
+    /* Even so, what a failed job has staged gets one try at once: it may be what fills the disk. */
+    self->failing = !committed && jobs == NULL;
+    job_list ended = {0};
+    pthread_mutex_lock(&sets->lock);
+    (committed ? end_committed : end_failed)(self, jobs, &ended);
+    pthread_cond_broadcast(&sets->changed);
+    pthread_mutex_unlock(&sets->lock);
+    give_verdicts(ended.first, committed ? NULL : &error);
+}
+
+/* The thread */
+
+typedef enum task { TASK_COMMIT, TASK_TIDY, TASK_TIDY_AT_LEISURE, TASK_STOP } task;
+
+/* Needs the store's lock. */
+static task await_task(committer *self, bool at_leisure) {
+    for (;;) {
+        bool has_litter = self->obsolete != NULL || self->staged != NULL;
+        if (self->queue.first != NULL || (has_litter && !self->failing)) {
+            return TASK_COMMIT;
+        }
+        bool untidy = self->untidy_bytes >= UNTIDY_BYTES && !self->failing;
+        if (untidy && (at_leisure || self->stopping)) {
+            return TASK_TIDY_AT_LEISURE;
+        }
+        if (self->has_loose_pages) {
+            return TASK_TIDY;
+        }
+        if (self->stopping) {
+            return TASK_STOP;
+        }
+        if (untidy) {
+            struct timespec deadline = deadline_after(PAUSE_MICROSECONDS);
+            at_leisure =
+                pthread_cond_timedwait(&self->wake, &self->sets->lock, &deadline) == ETIMEDOUT;
+        } else {
+            pthread_cond_wait(&self->wake, &self->sets->lock);
+        }
+    }
+}
+
+static void *run(void *context) {
+    committer *self = context;
+    for (task next = TASK_COMMIT; next != TASK_STOP;) {
+        pthread_mutex_lock(&self->sets->lock);
+        next = await_task(self, next == TASK_TIDY_AT_LEISURE);
+        commit_job *jobs = self->queue.first;
+        self->queue = (job_list){0};
+        pthread_mutex_unlock(&self->sets->lock);
+        if (next == TASK_COMMIT) {
+            commit_batch(self, jobs);
+        }
+        if (next == TASK_TIDY_AT_LEISURE || self->has_loose_pages) {
+            tidy(self, next == TASK_TIDY_AT_LEISURE);
+        }
+    }
+    return NULL;
+}
+
+bool committer_start(store *sets, fault *error) {
+    committer *self = calloc(1, sizeof *self);
+    if (self == NULL) {
+        return fail_no_memory(error);
+    }
+    self->sets = sets;
+    self->has_loose_pages = true; /* from the sweep at start-up */
+    pthread_cond_init(&self->wake, NULL);
+    int result = pthread_create(&self->thread, NULL, run, self);
+    if (result != 0) {
+        pthread_cond_destroy(&self->wake);
+        free(self);
+        return FAIL(error, FAULT_UNAVAILABLE, "cannot start a thread: %s", strerror(result));
+    }
+    sets->committer = self;
+    return true;
+}
+
+void committer_stop(store *sets) {
+    committer *self = sets->committer;
+    pthread_mutex_lock(&sets->lock);
+    self->stopping = true;
+    pthread_cond_signal(&self->wake);
+    pthread_mutex_unlock(&sets->lock);
+    pthread_join(self->thread, NULL);
+    litter_free(self->obsolete);
+    litter_free(self->staged);
+    pthread_cond_destroy(&self->wake);
+    free(self);
+    sets->committer = NULL;
+}

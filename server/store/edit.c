@@ -1,0 +1,131 @@
+/* Changes through a lease. Each is made in memory and written down as records. */
+#include <sys/random.h>
+
+#include "record.h"
+#include "registry.h"
+
+/* Counts of sets without points stay exact in a double. */
+#define MAX_COUNT EB_MAX_ID
+
+/* Called after each real change. */
+static void note_change(set_lease *lease) {
+    set_state *state = &lease->entry->state;
+    bool only_created = state->info.version == 0;
+    state->info.version += !lease->changed || only_created;
+    state->info.count = (uint64_t)eb_moments_weight(set_state_moments(state));
+    state->components_ddof = -1;
+    lease->changed = true;
+}
+
+eb_status lease_create(set_lease *lease, set_settings settings) {
+    /* Random rather than counted: then an ETag does not repeat even in another database. */
+    uint64_t serial = 0;
+    while (serial == 0) {
+        if (getrandom(&serial, sizeof serial, 0) != sizeof serial) {
+            return EB_NO_MEMORY;
+        }
+        serial >>= 1;
+    }
+    eb_status status = set_state_create(&lease->entry->state, settings, serial);
+    lease->changed = status == EB_OK;
+    return status;
+}
+
+void lease_drop(set_lease *lease) {
+    lease->dropped_serial = lease->info->serial;
+    lease->changed = true;
+    set_state_free(&lease->entry->state);
+}
+
+static eb_status apply_window(set_lease *lease, eb_change *change) {
+    set_state *state = &lease->entry->state;
+    size_t window = state->info.settings.window;
+    if (window == 0 || state->info.count <= window) {
+        return EB_OK;
+    }
+    change->removed = state->info.count - window;
+    eb_status status = eb_set_keep_newest(state->points, window, NULL);
+    record_keep_newest(&lease->records, window);
+    note_change(lease);
+    return status;
+}
+
+eb_status lease_configure(set_lease *lease, double cell_size, size_t window, eb_change *change) {
+    set_settings *settings = &lease->entry->state.info.settings;
+    *change = (eb_change){.first_id = EB_NO_ID};
+    if (settings->cell_size == cell_size && settings->window == window) {
+        return EB_OK;
+    }
+    settings->cell_size = cell_size;
+    settings->window = window;
+    note_change(lease);
+    return apply_window(lease, change);
+}
+
+eb_status lease_put(set_lease *lease, const double *points, const eb_id *ids, size_t count,
+                    eb_change *change) {
+    set_state *state = &lease->entry->state;
+    eb_status status = EB_TOO_LARGE;
+    if (state->points != NULL) {
+        status = eb_set_put(state->points, points, ids, count, change);
+    } else if (count <= MAX_COUNT - state->info.count) {
+        *change = (eb_change){.added = count, .first_id = EB_NO_ID};
+        status = eb_moments_add(state->moments, points, count);
+    }
+    if (status != EB_OK || count == 0) {
+        return status;
+    }
+    if (state->points != NULL) {
+        record_put(&lease->records, state->info.settings.dim, points, ids, change->first_id, count);
+    }
+    note_change(lease);
+    return apply_window(lease, change);
+}
+
+eb_status lease_remove(set_lease *lease, const eb_id *ids, size_t count, eb_missing missing,
+                       eb_change *change) {
+    eb_status status = eb_set_remove(lease->entry->state.points, ids, count, missing, change);
+    if (status == EB_OK && change->removed > 0) {
+        record_remove(&lease->records, ids, count);
+        note_change(lease);
+    }
+    return status;
+}
+
+void lease_clear(set_lease *lease) {
+    set_state *state = &lease->entry->state;
+    if (state->info.count == 0) {
+        return;
+    }
+    if (state->points != NULL) {
+        eb_set_clear(state->points);
+        lease->records.size = 0;
+        lease->log_restarts = true;
+    } else {
+        eb_moments_clear(state->moments);
+    }
+    note_change(lease);
+}
+
+eb_status lease_subtract_points(set_lease *lease, const double *points, size_t count) {
+    eb_status status = EB_OK;
+    if (count > 0) {
+        status = eb_moments_remove(lease->entry->state.moments, points, count);
+    }
+    if (status == EB_OK && count > 0) {
+        note_change(lease);
+    }
+    return status;
+}
+
+eb_status lease_merge(set_lease *lease, const eb_moments *part) {
+    set_state *state = &lease->entry->state;
+    if (eb_moments_weight(part) > (double)(MAX_COUNT - state->info.count)) {
+        return EB_TOO_LARGE;
+    }
+    eb_status status = eb_moments_merge(state->moments, part);
+    if (status == EB_OK) {
+        note_change(lease);
+    }
+    return status;
+}

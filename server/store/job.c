@@ -1,0 +1,211 @@
+#include "job.h"
+
+#include <stdlib.h>
+
+#include "json_out.h"
+#include "record.h"
+
+enum {
+    /* A job writes about this much in one transaction, so that small writes can pass a large one.
+     */
+    SLICE_BYTES = 2 << 20,
+    /* A log this much over 1.5 times its set is folded. Each fold is then paid for by changes of
+     * half its own size, and a tiny set is not folded at every write. */
+    FOLD_SLACK_BYTES = 2048,
+    /* Above this the covariance as text would cost more than the rest of the commit. */
+    MAX_READABLE_DIM = 16
+};
+
+void litter_free(litter *list) {
+    while (list != NULL) {
+        litter *next = list->next;
+        free(list);
+        list = next;
+    }
+}
+
+void job_free(commit_job *job) {
+    buffer_free(&job->moments);
+    buffer_free(&job->records);
+    litter_free(job->obsolete);
+    litter_free(job->staged);
+    free(job);
+}
+
+static bool add_litter(litter **list, uint64_t serial, int64_t first, int64_t end) {
+    litter *item = malloc(sizeof *item);
+    if (item != NULL) {
+        *item = (litter){{(int64_t)serial, first, end}, *list};
+        *list = item;
+    }
+    return item != NULL;
+}
+
+static const record *record_at(const buffer *records, size_t offset) {
+    return (const record *)(const void *)(records->data + offset);
+}
+
+static size_t weigh(const buffer *records, int64_t *count) {
+    size_t weight = 0;
+    *count = 0;
+    for (size_t at = 0; at < records->size; at += record_at(records, at)->size) {
+        weight += record_weight(record_at(records, at)->size);
+        ++*count;
+    }
+    return weight;
+}
+
+/* Replaces the change by a snapshot of the whole set, if the log has grown too long for it. */
+static void fold_if_due(set_lease *lease) {
+    const set_state *state = &lease->entry->state;
+    size_t live = state->info.count * (1 + state->info.settings.dim) * sizeof(double);
+    int64_t count = 0;
+    size_t weight = weigh(&lease->records, &count) + (lease->log_restarts ? 0 : state->log_weight);
+    if (state->points == NULL || weight <= live + live / 2 + FOLD_SLACK_BYTES) {
+        return;
+    }
+    buffer snapshot = {0};
+    record_snapshot(&snapshot, state->points);
+    if (snapshot.failed) {
+        buffer_free(&snapshot); /* the next write tries again */
+        return;
+    }
+    buffer_free(&lease->records);
+    lease->records = snapshot;
+    lease->log_restarts = true;
+}
+
+static bool describe_change(commit_job *job, set_lease *lease) {
+    set_state *state = &lease->entry->state;
+    uint64_t serial = state->info.serial;
+    fold_if_due(lease);
+    job->records = lease->records;
+    lease->records = (buffer){0};
+    if (lease->log_restarts) {
+        if (!add_litter(&job->obsolete, serial, state->log_start, state->log_end)) {
+            return false;
+        }
+        state->log_start = state->log_end;
+        state->log_weight = 0;
+    }
+    int64_t count = 0;
+    state->log_weight += weigh(&job->records, &count);
+    job->to_fill = (storage_range){(int64_t)serial, state->log_end, state->log_end + count};
+    state->log_end += count;
+
+    job->info = state->info;
+    job->next_id = state->points != NULL ? eb_set_next_id(state->points) : 0;
+    job->log_start = state->log_start;
+    job->log_end = state->log_end;
+    record_moments(&job->moments, set_state_moments(state));
+    return !job->moments.failed &&
+           (job->records.size <= SLICE_BYTES ||
+            add_litter(&job->staged, serial, job->to_fill.first, STORAGE_END));
+}
+
+commit_job *job_for_lease(set_lease *lease) {
+    commit_job *job = lease->records.failed ? NULL : calloc(1, sizeof *job);
+    if (job == NULL) {
+        return NULL;
+    }
+    job->entry = lease->entry;
+    job->world = lease->entry->world;
+    bool described = lease_exists(lease)
+                         ? describe_change(job, lease)
+                         : add_litter(&job->obsolete, lease->dropped_serial, 0, STORAGE_END);
+    if (!described) {
+        job_free(job);
+        return NULL;
+    }
+    return job;
+}
+
+commit_job *job_for_dropping(world_entry *world) {
+    commit_job *job = calloc(1, sizeof *job);
+    if (job == NULL) {
+        return NULL;
+    }
+    job->world = world;
+    for (size_t i = 0; i < world->entries.count; i++) {
+        const set_entry *entry = world->entries.items[i];
+        if (!add_litter(&job->obsolete, entry->committed.serial, 0, STORAGE_END)) {
+            job_free(job);
+            return NULL;
+        }
+    }
+    return job;
+}
+
+bool job_write_records(commit_job *job, storage *db, fault *error) {
+    size_t stop = job->written + SLICE_BYTES;
+    while (job->written < job->records.size && job->written < stop) {
+        const record *entry = record_at(&job->records, job->written);
+        if (!db->methods->put_record(db, job->to_fill, entry, entry->size, error)) {
+            return false;
+        }
+        job->written += entry->size;
+        job->to_fill.first++;
+    }
+    job->finished = job->written == job->records.size;
+    return true;
+}
+
+/* The mean and the covariance as JSON. They stay empty if there are none, or memory is short. */
+static void write_readable(const commit_job *job, buffer *mean_text, buffer *covariance_text) {
+    size_t dim = job->info.settings.dim;
+    const record *saved = record_at(&job->moments, 0);
+    double mean[EB_MAX_DIM];
+    double covariance[MAX_READABLE_DIM * MAX_READABLE_DIM];
+    eb_moments *moments = NULL;
+    if (eb_moments_create(dim, &moments) == EB_OK &&
+        eb_moments_load(moments, record_doubles(saved, 0), saved->count) == EB_OK &&
+        eb_moments_summary(moments, mean, dim <= MAX_READABLE_DIM ? covariance : NULL) == EB_OK) {
+        out_vector(mean_text, NULL, mean, dim);
+        buffer_add_char(mean_text, '\0');
+        if (dim <= MAX_READABLE_DIM) {
+            out_matrix(covariance_text, NULL, covariance, dim, dim);
+            buffer_add_char(covariance_text, '\0');
+        }
+    }
+    eb_moments_destroy(moments);
+}
+
+static bool put_row(const commit_job *job, storage *db, fault *error) {
+    buffer mean = {0};
+    buffer covariance = {0};
+    write_readable(job, &mean, &covariance);
+    const set_settings *settings = &job->info.settings;
+    storage_set row = {.world = job->world->name,
+                       .name = job->entry->name,
+                       .serial = (int64_t)job->info.serial,
+                       .dim = (int64_t)settings->dim,
+                       .keep_points = settings->keep_points,
+                       .cell_size = settings->cell_size,
+                       .window = (int64_t)settings->window,
+                       .count = (int64_t)job->info.count,
+                       .version = (int64_t)job->info.version,
+                       .next_id = (int64_t)job->next_id,
+                       .log_start = job->log_start,
+                       .log_end = job->log_end,
+                       .moments = job->moments.data,
+                       .moments_size = job->moments.size,
+                       .mean = mean.failed ? NULL : mean.data,
+                       .covariance = covariance.failed ? NULL : covariance.data};
+    bool written = db->methods->put_set(db, &row, error);
+    buffer_free(&mean);
+    buffer_free(&covariance);
+    return written;
+}
+
+bool job_write_row(const commit_job *job, storage *db, fault *error) {
+    const char *world = job->world->name;
+    if (job->entry == NULL) {
+        return db->methods->drop_world(db, world, error);
+    }
+    /* Only the committer changes exists, so it needs no lock to read it. */
+    if (!job->world->exists && !db->methods->put_world(db, world, error)) {
+        return false;
+    }
+    return job->info.serial != 0 ? put_row(job, db, error)
+                                 : db->methods->drop_set(db, world, job->entry->name, error);
+}

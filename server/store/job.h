@@ -1,0 +1,48 @@
+/* One change on its way to storage. It is a copy, so the committer never needs a set's lock. */
+#ifndef SERVER_JOB_H
+#define SERVER_JOB_H
+
+#include "registry.h"
+
+/* Records that no set claims. */
+typedef struct litter {
+    storage_range range;
+    struct litter *next;
+} litter;
+
+typedef struct commit_job {
+    world_entry *world;
+    set_entry *entry; /* NULL to drop the world */
+    set_info info;    /* a serial of 0 drops the set */
+    eb_id next_id;
+    int64_t log_start;
+    int64_t log_end;
+    buffer moments;
+
+    buffer records;
+    size_t written;        /* bytes of them */
+    storage_range to_fill; /* their numbers; first moves on as they are written */
+
+    litter *obsolete; /* what a commit leaves behind */
+    litter *staged;   /* what a failure leaves behind, if the job spans transactions */
+    store_call *calls;
+    bool finished; /* all written, in the present transaction */
+    struct commit_job *next;
+} commit_job;
+
+/* Takes over the lease's records, and moves the set's log on. NULL if memory runs out. */
+commit_job *job_for_lease(set_lease *lease);
+
+/* The world is closed and has no users. NULL if memory runs out. */
+commit_job *job_for_dropping(world_entry *world);
+
+/* Writes the next slice of the job's records, and sets finished after the last. */
+bool job_write_records(commit_job *job, storage *db, fault *error);
+
+/* Writes or deletes the row, which is what makes the records count. */
+bool job_write_row(const commit_job *job, storage *db, fault *error);
+
+void job_free(commit_job *job);
+void litter_free(litter *list);
+
+#endif

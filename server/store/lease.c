@@ -1,0 +1,202 @@
+/* Taking and returning leases, and holding calls until what they saw is committed. */
+#include "committer.h"
+#include "deadline.h"
+#include "replay.h"
+
+enum {
+    /* Longer than any quick request holds a set, and about what passing to a worker costs. */
+    PATIENCE_MICROSECONDS = 200,
+    /* Up to here components take microseconds, and are not worth their memory between requests. */
+    MAX_UNCACHED_DIM = 8
+};
+
+static const set_info NO_SET = {0};
+
+void store_call_begin(store_call *call) {
+    call->repeated = call->verdict == CALL_REPEAT;
+    call->verdict = CALL_STANDS;
+    call->wrote = false;
+    atomic_store(&call->holds, 1);
+}
+
+bool store_call_end(store_call *call) {
+    return atomic_fetch_sub(&call->holds, 1) == 1;
+}
+
+static bool would_block(fault *error) {
+    error->code = FAULT_WOULD_BLOCK;
+    return false;
+}
+
+/* Needs the store's lock. Leaves *entry NULL if there is none and none is to be made. */
+static bool find_entry(const store_call *call, const char *world_name, const char *name,
+                       bool may_create, set_entry **entry, fault *error) {
+    store *sets = call->sets;
+    world_entry *world = name_table_find(&sets->worlds, world_name);
+    /* Whoever has closed the world is waiting for the leases that a call already has. */
+    while (world != NULL && world->closed && call->leases == 0) {
+        if (!call->may_wait) {
+            return would_block(error);
+        }
+        pthread_cond_wait(&sets->changed, &sets->lock);
+        world = name_table_find(&sets->worlds, world_name);
+    }
+    *entry = world != NULL ? name_table_find(&world->entries, name) : NULL;
+    if (*entry != NULL || !may_create) {
+        return true;
+    }
+    world = registry_world(sets, world_name, error);
+    *entry = world != NULL ? registry_entry(world, name, error) : NULL;
+    if (*entry == NULL && world != NULL) {
+        registry_forget_if_unused(sets, world);
+    }
+    return *entry != NULL;
+}
+
+static bool lock_entry(const store_call *call, set_entry *entry, fault *error) {
+    if (call->may_wait) {
+        pthread_mutex_lock(&entry->lock);
+        return true;
+    }
+    if (pthread_mutex_trylock(&entry->lock) == 0) {
+        return true;
+    }
+    struct timespec deadline = deadline_after(PATIENCE_MICROSECONDS);
+    return pthread_mutex_timedlock(&entry->lock, &deadline) == 0 || would_block(error);
+}
+
+typedef struct reloading {
+    storage *db;
+    set_state *state;
+} reloading;
+
+static bool reload_row(void *context, const storage_set *row, fault *error) {
+    const reloading *target = context;
+    return replay_set(target->db, row, target->state, error);
+}
+
+static bool reload(store *sets, set_entry *entry, fault *error) {
+    reloading target = {sets->db, &entry->state};
+    set_state_free(&entry->state);
+    pthread_mutex_lock(&sets->storage_lock);
+    bool loaded = sets->db->methods->each_set(sets->db, entry->world->name, entry->name, reload_row,
+                                              &target, error);
+    pthread_mutex_unlock(&sets->storage_lock);
+    pthread_mutex_lock(&sets->lock);
+    entry->stale = !loaded;
+    pthread_mutex_unlock(&sets->lock);
+    return loaded;
+}
+
+/* With the entry locked: makes its state fit to use, and if asked, committed. */
+static bool make_usable(const store_call *call, set_entry *entry, bool settled, fault *error) {
+    store *sets = call->sets;
+    pthread_mutex_lock(&sets->lock);
+    while (call->may_wait && (settled || entry->stale) && entry->last_job != NULL) {
+        pthread_cond_wait(&sets->changed, &sets->lock);
+    }
+    bool stale = entry->stale;
+    bool unsettled = settled && entry->last_job != NULL;
+    pthread_mutex_unlock(&sets->lock);
+    if (!call->may_wait && (stale || unsettled)) {
+        return would_block(error);
+    }
+    return !stale || reload(sets, entry, error);
+}
+
+bool lease_take(set_lease *lease, store_call *call, const char *world, const char *name,
+                unsigned flags, fault *error) {
+    store *sets = call->sets;
+    *lease = (set_lease){.name = name, .info = &NO_SET, .call = call};
+    set_entry *entry = NULL;
+    pthread_mutex_lock(&sets->lock);
+    bool found = find_entry(call, world, name, flags & LEASE_MAY_CREATE, &entry, error);
+    if (entry != NULL) {
+        registry_use(entry);
+    }
+    pthread_mutex_unlock(&sets->lock);
+    if (!found || entry == NULL) {
+        return found;
+    }
+    /* A call that had to start again reads only what is committed, so it cannot starve. */
+    bool settled = (flags & LEASE_SETTLED) != 0 || call->repeated;
+    if (lock_entry(call, entry, error)) {
+        if (make_usable(call, entry, settled, error)) {
+            call->leases++;
+            lease->entry = entry;
+            lease->info = &entry->state.info;
+            return true;
+        }
+        pthread_mutex_unlock(&entry->lock);
+    }
+    pthread_mutex_lock(&sets->lock);
+    registry_release(sets, entry);
+    pthread_mutex_unlock(&sets->lock);
+    return false;
+}
+
+bool lease_return(set_lease *lease, bool keep, fault *error) {
+    set_entry *entry = lease->entry;
+    if (entry == NULL) {
+        return keep;
+    }
+    store_call *call = lease->call;
+    call->leases--;
+    commit_job *job = keep && lease->changed ? job_for_lease(lease) : NULL;
+    if (keep && lease->changed && job == NULL) {
+        keep = fail_no_memory(error);
+    }
+    buffer_free(&lease->records);
+    if (entry->state.info.settings.dim <= MAX_UNCACHED_DIM) {
+        eb_components_destroy(entry->state.components);
+        entry->state.components = NULL;
+    }
+
+    pthread_mutex_lock(&call->sets->lock);
+    bool lost = entry->stale; /* a commit has failed under this lease */
+    if (lost) {
+        call->verdict = CALL_REPEAT;
+    } else if (job != NULL) {
+        call->wrote = true;
+        registry_use(entry);
+        committer_submit(call->sets, job);
+    } else if (lease->changed) {
+        entry->stale = true;
+    }
+    if (entry->last_job != NULL && (keep || error->code != FAULT_WOULD_BLOCK)) {
+        committer_hold(entry->last_job, call);
+    }
+    pthread_mutex_unlock(&entry->lock);
+    registry_release(call->sets, entry);
+    pthread_mutex_unlock(&call->sets->lock);
+
+    if (lost && job != NULL) {
+        job_free(job);
+    }
+    lease->entry = NULL;
+    lease->info = &NO_SET;
+    return keep;
+}
+
+eb_set *lease_points(const set_lease *lease) {
+    return lease->entry->state.points;
+}
+
+const eb_moments *lease_moments(const set_lease *lease) {
+    return set_state_moments(&lease->entry->state);
+}
+
+eb_status lease_components(set_lease *lease, unsigned ddof, const eb_components **components) {
+    set_state *state = &lease->entry->state;
+    eb_status status = EB_OK;
+    if (state->components == NULL) {
+        state->components_ddof = -1;
+        status = eb_components_create(state->info.settings.dim, &state->components);
+    }
+    if (status == EB_OK && state->components_ddof != (int)ddof) {
+        status = eb_components_compute(state->components, set_state_moments(state), ddof);
+        state->components_ddof = status == EB_OK ? (int)ddof : -1;
+    }
+    *components = state->components;
+    return status;
+}

@@ -1,0 +1,129 @@
+#include "registry.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Zeroed memory for a struct that starts with its name, which is stored behind it. */
+static void *add_named(name_table *table, size_t size, const char *name, const char *what,
+                       fault *error) {
+    if (table->count >= STORE_MAX_NAMES) {
+        fault_set(error, FAULT_NO_SPACE, "there are %d %s already, which is the limit",
+                  STORE_MAX_NAMES, what);
+        return NULL;
+    }
+    size_t length = strlen(name) + 1;
+    void *item = calloc(1, size + length);
+    if (item != NULL) {
+        *(const char **)item = memcpy((char *)item + size, name, length);
+    }
+    if (item == NULL || !name_table_add(table, item)) {
+        free(item);
+        fail_no_memory(error);
+        return NULL;
+    }
+    return item;
+}
+
+world_entry *registry_world(store *sets, const char *name, fault *error) {
+    world_entry *world = name_table_find(&sets->worlds, name);
+    return world != NULL ? world : add_named(&sets->worlds, sizeof *world, name, "worlds", error);
+}
+
+set_entry *registry_entry(world_entry *world, const char *name, fault *error) {
+    set_entry *entry = name_table_find(&world->entries, name);
+    if (entry == NULL) {
+        entry = add_named(&world->entries, sizeof *entry, name, "sets in this world", error);
+        if (entry != NULL) {
+            entry->world = world;
+            pthread_mutex_init(&entry->lock, NULL);
+        }
+    }
+    return entry;
+}
+
+static void free_entry(set_entry *entry) {
+    set_state_free(&entry->state);
+    pthread_mutex_destroy(&entry->lock);
+    free(entry);
+}
+
+void registry_free_world(world_entry *world) {
+    for (size_t i = 0; i < world->entries.count; i++) {
+        free_entry(world->entries.items[i]);
+    }
+    name_table_free(&world->entries);
+    free(world);
+}
+
+void registry_forget_if_unused(store *sets, world_entry *world) {
+    if (!world->exists && !world->closed && world->users == 0) {
+        name_table_remove(&sets->worlds, world->name);
+        registry_free_world(world);
+    }
+}
+
+void registry_use(set_entry *entry) {
+    entry->users++;
+    entry->world->users++;
+}
+
+void registry_release(store *sets, set_entry *entry) {
+    world_entry *world = entry->world;
+    if (--entry->users == 0 && entry->committed.serial == 0) {
+        name_table_remove(&world->entries, entry->name);
+        free_entry(entry);
+    }
+    if (--world->users == 0 && world->closed) {
+        pthread_cond_broadcast(&sets->changed);
+    }
+    registry_forget_if_unused(sets, world);
+}
+
+void registry_commit(set_entry *entry, const set_info *info) {
+    world_entry *world = entry->world;
+    world->exists = true;
+    world->sets += (uint64_t)(info->serial != 0) - (uint64_t)(entry->committed.serial != 0);
+    world->points += info->count - entry->committed.count;
+    entry->committed = *info;
+}
+
+static size_t list_worlds(const name_table *worlds, const char *after, listed_name *names,
+                          size_t limit) {
+    size_t count = 0;
+    for (size_t i = name_table_after(worlds, after); i < worlds->count && count < limit; i++) {
+        const world_entry *world = worlds->items[i];
+        if (world->exists) {
+            names[count].sets = world->sets;
+            names[count].points = world->points;
+            (void)snprintf(names[count++].name, sizeof names->name, "%s", world->name);
+        }
+    }
+    return count;
+}
+
+static size_t list_sets(const name_table *entries, const char *after, listed_name *names,
+                        size_t limit) {
+    size_t count = 0;
+    for (size_t i = name_table_after(entries, after); i < entries->count && count < limit; i++) {
+        const set_entry *entry = entries->items[i];
+        if (entry->committed.serial != 0) {
+            names[count].set = entry->committed;
+            (void)snprintf(names[count++].name, sizeof names->name, "%s", entry->name);
+        }
+    }
+    return count;
+}
+
+size_t store_list(store *sets, const char *world, const char *after, listed_name *names,
+                  size_t limit) {
+    size_t count = 0;
+    pthread_mutex_lock(&sets->lock);
+    if (world == NULL) {
+        count = list_worlds(&sets->worlds, after, names, limit);
+    } else {
+        const world_entry *found = name_table_find(&sets->worlds, world);
+        count = found != NULL ? list_sets(&found->entries, after, names, limit) : 0;
+    }
+    pthread_mutex_unlock(&sets->lock);
+    return count;
+}

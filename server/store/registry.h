@@ -1,0 +1,68 @@
+/* The store's worlds and their entries.
+ *
+ * Locks are taken in this order: entries by name, then the storage's or the store's. The store's
+ * is only ever held briefly, and guards all that is not marked otherwise. */
+#ifndef SERVER_REGISTRY_H
+#define SERVER_REGISTRY_H
+
+#include <pthread.h>
+
+#include "name_table.h"
+#include "set_state.h"
+#include "storage.h"
+
+typedef struct world_entry {
+    const char *name;
+    name_table entries;
+    size_t users; /* of all its entries */
+    bool closed;  /* while it is being dropped */
+    /* As committed. */
+    bool exists;
+    uint64_t sets;
+    uint64_t points;
+} world_entry;
+
+/* A name in a world. It lasts while a set is committed under it, or anything uses it. */
+typedef struct set_entry {
+    const char *name;
+    world_entry *world;
+    size_t users; /* leases and jobs */
+    set_info committed;
+    struct commit_job *last_job; /* NULL once all is committed */
+    bool stale;                  /* the state has changes that will never be committed */
+
+    pthread_mutex_t lock;
+    set_state state; /* under that lock */
+
+    /* The committer's own, for one transaction. */
+    struct commit_job *last_written;
+    bool is_behind;
+} set_entry;
+
+struct store {
+    pthread_mutex_t lock;
+    pthread_cond_t changed; /* a job has ended, a world has lost its last user or has opened */
+    name_table worlds;
+    struct committer *committer;
+
+    pthread_mutex_t storage_lock;
+    storage *db; /* under that lock */
+};
+
+/* These need the store's lock. They find, or else make and add. NULL with a fault. */
+world_entry *registry_world(store *sets, const char *name, fault *error);
+set_entry *registry_entry(world_entry *world, const char *name, fault *error);
+
+/* Needs the store's lock. */
+void registry_use(set_entry *entry);
+/* Needs the store's lock. May free the entry and its world. */
+void registry_release(store *sets, set_entry *entry);
+/* Needs the store's lock. Frees a world that has no reason to be. */
+void registry_forget_if_unused(store *sets, world_entry *world);
+/* Needs the store's lock. */
+void registry_commit(set_entry *entry, const set_info *info);
+
+/* Frees a world that nothing can reach, with its entries. */
+void registry_free_world(world_entry *world);
+
+#endif

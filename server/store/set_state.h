@@ -1,0 +1,25 @@
+/* One set as it stands in memory. Zeroed, there is none. */
+#ifndef SERVER_SET_STATE_H
+#define SERVER_SET_STATE_H
+
+#include "store.h"
+
+typedef struct set_state {
+    set_info info;
+    eb_set *points;      /* if they are kept */
+    eb_moments *moments; /* if not */
+    eb_components *components;
+    int components_ddof; /* -1 if they are out of date */
+    int64_t log_start;
+    int64_t log_end;
+    size_t log_weight; /* the sum of record_weight over the log */
+} set_state;
+
+/* Makes an empty set where there is none. */
+eb_status set_state_create(set_state *state, set_settings settings, uint64_t serial);
+
+const eb_moments *set_state_moments(const set_state *state);
+
+void set_state_free(set_state *state);
+
+#endif

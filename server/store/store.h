@@ -1,0 +1,153 @@
+/* Named worlds and sets: in memory for reading, and in storage for keeping.
+ *
+ * A request leases a set, reads or changes it in memory, and gives the lease back without waiting
+ * for the disk, so that the next write can build on this one and share its commit. What nobody may
+ * do is reply early: a request that made or saw a change that is not committed is held until it
+ * is. If the commit fails, the set is loaded again, its writers fail and its readers start over. */
+#ifndef SERVER_STORE_H
+#define SERVER_STORE_H
+
+#include <eigenbox/eigenbox.h>
+#include <stdatomic.h>
+
+#include "buffer.h"
+#include "fault.h"
+
+enum {
+    STORE_MAX_NAME = 128,
+    /* Names are kept in sorted arrays, where an insertion at this size takes 0.1 ms. */
+    STORE_MAX_NAMES = 1000000
+};
+
+typedef struct store store;
+
+typedef struct store_options {
+    const char *location; /* a file or ":memory:" */
+    bool sync_full;       /* whether a commit also survives the loss of power */
+} store_options;
+
+/* Loads everything. NULL on failure. */
+store *store_open(const store_options *options, fault *error);
+
+/* No call may be under way. */
+void store_close(store *sets);
+
+/* Calls */
+
+typedef enum call_verdict {
+    CALL_STANDS, /* send the reply */
+    CALL_REPEAT, /* it rests on a change that was lost: start again, on a thread that may wait */
+    CALL_FAILED  /* its own change was lost: send the failure instead */
+} call_verdict;
+
+/* One request's dealings with the store. */
+typedef struct store_call {
+    store *sets;
+    bool may_wait; /* if not, whatever would wait fails with FAULT_WOULD_BLOCK instead */
+    void (*on_verdict)(struct store_call *call); /* for a held call; on the store's own thread */
+    call_verdict verdict;
+    fault *failure; /* where the cause goes, with CALL_FAILED */
+
+    /* The store's own. */
+    atomic_int holds;
+    size_t leases;
+    bool wrote;
+    bool repeated;
+    struct store_call *next;
+} store_call;
+
+/* Before each attempt at a request. */
+void store_call_begin(store_call *call);
+
+/* After it. Returns true if the verdict is in; otherwise on_verdict follows, or just has. */
+bool store_call_end(store_call *call);
+
+/* Leases */
+
+typedef struct set_settings {
+    size_t dim;
+    bool keep_points;
+    double cell_size; /* 0 for none */
+    size_t window;    /* 0 for none */
+} set_settings;
+
+typedef struct set_info {
+    set_settings settings;
+    uint64_t serial; /* random, and 0 where there is no set */
+    uint64_t version;
+    uint64_t count;
+} set_info;
+
+/* The sole use of one name, whether or not a set has it. */
+typedef struct set_lease {
+    const char *name;
+    const set_info *info;
+
+    /* The store's own. */
+    store_call *call;
+    struct set_entry *entry;
+    buffer records;
+    bool changed;
+    bool log_restarts;
+    uint64_t dropped_serial;
+} set_lease;
+
+typedef enum lease_flags {
+    LEASE_EXISTING = 0,
+    LEASE_MAY_CREATE = 1,
+    /* Waits for changes to be committed. A call that takes several leases needs this on each, takes
+     * them in one world and in order of name, and changes at most one set. */
+    LEASE_SETTLED = 2
+} lease_flags;
+
+/* name outlives the lease. */
+bool lease_take(set_lease *lease, store_call *call, const char *world, const char *name,
+                unsigned flags, fault *error);
+
+/* Commits the lease's changes if keep is set, and else undoes them. Returns keep, or false if
+ * memory ran out. */
+bool lease_return(set_lease *lease, bool keep, fault *error);
+
+static inline bool lease_exists(const set_lease *lease) {
+    return lease->info->serial != 0;
+}
+
+/* The rest need the set to exist. NULL if it keeps no points. Changes go through the lease. */
+eb_set *lease_points(const set_lease *lease);
+const eb_moments *lease_moments(const set_lease *lease);
+
+/* Borrowed until the next use of the lease. */
+eb_status lease_components(set_lease *lease, unsigned ddof, const eb_components **components);
+
+/* Changes. However many a lease makes, the version rises by one; a new and empty set has 0. */
+eb_status lease_create(set_lease *lease, set_settings settings);
+void lease_drop(set_lease *lease);
+/* change->removed counts what the window evicts, in these two. */
+eb_status lease_configure(set_lease *lease, double cell_size, size_t window, eb_change *change);
+eb_status lease_put(set_lease *lease, const double *points, const eb_id *ids, size_t count,
+                    eb_change *change);
+eb_status lease_remove(set_lease *lease, const eb_id *ids, size_t count, eb_missing missing,
+                       eb_change *change);
+void lease_clear(set_lease *lease);
+/* For sets that keep no points. The weight of part is a whole number. */
+eb_status lease_subtract_points(set_lease *lease, const double *points, size_t count);
+eb_status lease_merge(set_lease *lease, const eb_moments *part);
+
+/* Worlds and lists */
+
+/* Drops a world and all its sets at once. Needs a call that may wait. */
+bool store_drop_world(store_call *call, const char *world, fault *error);
+
+typedef struct listed_name {
+    char name[STORE_MAX_NAME + 1];
+    set_info set;    /* of a set */
+    uint64_t sets;   /* of a world */
+    uint64_t points; /* of a world */
+} listed_name;
+
+/* Copies out up to limit committed sets of a world, or the worlds if that is NULL, from the first
+ * name beyond after. Returns how many. Holds up all other calls, so limit should be small. */
+size_t store_list(store *sets, const char *world, const char *after, listed_name *names,
+                  size_t limit);
+
+#endif
