@@ -8,7 +8,7 @@
 enum {
     CACHE_LINE = 64,
     /* Smaller arrays are not worth the padding. */
-    ALIGNED_FROM = 256,
+    ALIGNED_FROM = 1024,
     /* Growth by a quarter is still amortised O(1), and memory for each point is a promise. */
     GROWTH_DIVISOR = 4
 };

@@ -1,4 +1,4 @@
-/* Growable storage whose items start on a cache line. Zeroed, it is empty. */
+/* Growable storage that starts on a cache line, unless it is small. Zeroed, it is empty. */
 #ifndef EB_BASE_ARRAY_H
 #define EB_BASE_ARRAY_H
 

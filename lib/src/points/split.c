@@ -36,7 +36,8 @@ static double choose_pivot(const eb_item *items, size_t count, size_t rank, unsi
                            uint64_t *state) {
     size_t samples = eb_min_size(count / ITEMS_PER_PIVOT_SAMPLE + 3, MAX_PIVOT_SAMPLES);
     double sorted[MAX_PIVOT_SAMPLES];
-    for (size_t sample = 0; sample < samples; sample++) {
+    sorted[0] = items[scattered(state, count)].at[axis];
+    for (size_t sample = 1; sample < samples; sample++) {
         /* An insertion sort without branches to mispredict. */
         double value = items[scattered(state, count)].at[axis];
         for (size_t i = 0; i < sample; i++) {

@@ -26,16 +26,16 @@ void eb_tree_clear(eb_tree *tree) {
     *tree = (eb_tree){.kernels = tree->kernels, .dim = tree->dim};
 }
 
-static bool has_nodes(const eb_tree *tree) {
-    return tree->node_pool.used > 0;
+/* In a large set, cache misses are most of a change. This makes those of one object overlap. */
+static void prefetch(const void *object, size_t size) {
+    const size_t cache_line = 64;
+    for (size_t offset = 0; offset < size; offset += cache_line) {
+        __builtin_prefetch((const char *)object + offset, 1);
+    }
 }
 
-static uint32_t count_in(const eb_node *node, unsigned place, unsigned span) {
-    uint32_t count = 0;
-    for (unsigned i = place; i < place + span; i++) {
-        count += node->count[i];
-    }
-    return count;
+static bool has_nodes(const eb_tree *tree) {
+    return tree->node_pool.used > 0;
 }
 
 /* Whether one child has three times its fair share, or three quarters of everything. */
@@ -52,7 +52,7 @@ static bool is_lopsided(const eb_node *node) {
 /* Balance is a matter of speed alone, so this may quietly fail for want of memory. */
 static void rebalance(eb_tree_edit *edit, uint32_t node) {
     eb_tree *tree = edit->tree;
-    size_t count = count_in(eb_tree_node(tree, node), 0, EB_FANOUT);
+    size_t count = eb_node_count(eb_tree_node(tree, node), 0, EB_FANOUT);
     eb_item *items = malloc(count * sizeof(eb_item));
     if (items != NULL && eb_tree_reserve(tree, count, edit->promised)) {
         eb_tree_rebuild_node(tree, node, items, 0);
@@ -93,7 +93,7 @@ static unsigned place_for(const eb_node *node, const double *at) {
         double value = at[(node->plane_axes >> (2 * index)) & 3U];
         bool right = value > node->plane[index];
         if (value == node->plane[index]) {
-            right = count_in(node, place + span, span) < count_in(node, place, span);
+            right = eb_node_count(node, place + span, span) < eb_node_count(node, place, span);
         }
         place += right * span;
         index = 2 * index + 1 + right;
@@ -109,6 +109,7 @@ static void insert_under_root(eb_tree_edit *edit, const eb_item *item) {
     unsigned place = 0;
     for (;; number = node->child[place]) {
         node = eb_tree_node(tree, number);
+        prefetch(node, sizeof *node);
         place = place_for(node, item->at);
         node->count[place]++;
         for (size_t i = 0; i < tree->dim && i < EB_LOW_DIM; i++) {
@@ -125,9 +126,7 @@ static void insert_under_root(eb_tree_edit *edit, const eb_item *item) {
     if (node->count[place] <= EB_LEAF_SIZE) {
         eb_tree_append(tree, node->child[place], item);
     } else {
-        eb_item items[EB_FANOUT * EB_LEAF_SIZE + 1];
-        items[0] = *item;
-        eb_tree_rebuild_node(tree, number, items, 1);
+        eb_tree_overflow(tree, number, place, item);
     }
     if (highest_lopsided != EB_NONE) {
         rebalance(edit, highest_lopsided);

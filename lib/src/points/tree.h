@@ -10,7 +10,7 @@
  * keeps equal points balanced. Searches use the bounds, which are always tight. A node's children
  * are all leaves or all nodes, and a tree of one leaf has no nodes.
  *
- * Balance comes from rebuilding: a bottom node when one of its leaves overflows, any other node
+ * Balance comes from rebuilding: the neighbours of a leaf when it overflows, an upper node
  * when one child holds too large a share, and the whole tree when its leaves are too empty. That
  * is O(log^2 n) amortised for each change, on any input. */
 #ifndef EB_POINTS_TREE_H
@@ -72,6 +72,15 @@ static inline double *eb_tree_block(const eb_tree *tree, uint32_t leaf) {
 
 static inline eb_node *eb_tree_node(const eb_tree *tree, uint32_t node) {
     return (eb_node *)tree->nodes.items + node;
+}
+
+/* The points under the span places that start at first. */
+static inline uint32_t eb_node_count(const eb_node *node, unsigned first, unsigned span) {
+    uint32_t count = 0;
+    for (unsigned place = first; place < first + span; place++) {
+        count += node->count[place];
+    }
+    return count;
 }
 
 static inline uint32_t *eb_tree_home(const eb_tree *tree, size_t slot) {

@@ -5,8 +5,10 @@
 enum {
     /* Points to a leaf. A whole tree is packed for scans and memory; a part is being rebuilt
      * because points arrive there, so it gets room for them. */
-    WHOLE_FILL = 30,
-    PART_FILL = 26
+    WHOLE_FILL = 29,
+    PART_FILL = 26,
+    /* Neighbours share an overflow as long as that leaves each of them a free lane. */
+    SHARED_FILL = EB_LEAF_SIZE - 1
 };
 
 static size_t block_size(const eb_tree *tree) {
@@ -41,12 +43,11 @@ bool eb_tree_reserve(eb_tree *tree, size_t points, size_t insertions) {
         leaves += eb_divide_up(points, PART_FILL);
         nodes += nodes_over(eb_divide_up(points, PART_FILL));
     }
-    /* An overflow repacks one bottom node, which adds at most two leaves and two nodes. Over many
-     * insertions less is needed: a node that has split takes 64 more before it splits again, and
-     * repacking adds 32/26 - 1 < 1/4 to its leaves, one for every 26 new points, and one over. */
-    nodes += 2 * eb_min_size(insertions, nodes + insertions / 64 + 1);
-    leaves += eb_min_size(2 * insertions, leaves / 4 + insertions / PART_FILL + nodes + 2);
-    return reserve_pools(tree, leaves, nodes);
+    /* An overflow adds at most two leaves, and two nodes if its node splits. Many insertions need
+     * less: the halves of a node take more than 64 points before they split again. */
+    size_t splits = eb_min_size(insertions, nodes + insertions / 64 + 1);
+    leaves = eb_min_size(leaves + 2 * insertions, EB_FANOUT * (nodes + splits));
+    return reserve_pools(tree, leaves, nodes + 2 * splits);
 }
 
 void eb_tree_shrink(eb_tree *tree) {
@@ -139,11 +140,16 @@ static uint32_t build_leaf(eb_tree *tree, uint32_t link, share points) {
     return leaf;
 }
 
+/* The plane that halves the span places that start at place. */
+static unsigned plane_index(unsigned place, unsigned span) {
+    return (EB_FANOUT + place) / span - 1;
+}
+
 /* Deals points to so many children, in the span places that start at place. */
 static void build_children(eb_tree *tree, uint32_t number, share points, size_t children,
                            unsigned place, unsigned span) {
     eb_node *node = eb_tree_node(tree, number);
-    if (children == 1) {
+    if (children <= 1 || span <= 1 || points.leaves <= 1) {
         uint32_t link = number * EB_FANOUT + place;
         if (node->bottom) {
             node->child[place] = build_leaf(tree, link, points);
@@ -162,11 +168,28 @@ static void build_children(eb_tree *tree, uint32_t number, share points, size_t 
                    points.leaves - left.leaves};
 
     eb_plane plane = eb_split(points.items, points.count, left.count);
-    unsigned index = (EB_FANOUT + place) / span - 1;
+    unsigned index = plane_index(place, span);
     node->plane[index] = plane.at;
     node->plane_axes |= (uint16_t)(plane.axis << (2 * index));
     build_children(tree, number, left, left_children, place, span / 2);
     build_children(tree, number, right, children - left_children, place + span / 2, span / 2);
+}
+
+/* Empties the span places that start at first, and removes the planes between them. */
+static void clear_places(eb_node *node, unsigned first, unsigned span) {
+    for (unsigned place = first; place < first + span; place++) {
+        for (size_t i = 0; i < EB_LOW_DIM; i++) {
+            node->low[i][place] = EB_FAR;
+            node->high[i][place] = -EB_FAR;
+        }
+        node->child[place] = EB_NONE;
+        node->count[place] = 0;
+        for (unsigned width = 2; width <= span && place % width == 0; width *= 2) {
+            unsigned index = plane_index(place, width);
+            node->plane[index] = EB_FAR; /* sends everything left */
+            node->plane_axes &= (uint16_t) ~(3U << (2 * index));
+        }
+    }
 }
 
 static void build_node(eb_tree *tree, uint32_t number, share points) {
@@ -179,17 +202,7 @@ static void build_node(eb_tree *tree, uint32_t number, share points) {
     node->bottom = leaves_per_child == 1;
     node->children = (uint8_t)eb_divide_up(points.leaves, leaves_per_child);
     node->plane_axes = 0;
-    for (unsigned place = 0; place < EB_FANOUT; place++) {
-        for (size_t i = 0; i < EB_LOW_DIM; i++) {
-            node->low[i][place] = EB_FAR;
-            node->high[i][place] = -EB_FAR;
-        }
-        node->child[place] = EB_NONE;
-        node->count[place] = 0;
-    }
-    for (unsigned index = 0; index < EB_FANOUT - 1; index++) {
-        node->plane[index] = EB_FAR; /* sends everything left */
-    }
+    clear_places(node, 0, EB_FANOUT);
     build_children(tree, number, points, node->children, 0, EB_FANOUT);
 }
 
@@ -201,14 +214,16 @@ static size_t gather_leaf(const eb_tree *tree, uint32_t leaf, eb_item *items) {
             items[lane].at[i] = i < tree->dim ? block[i * EB_LEAF_SIZE + lane] : 0;
         }
         items[lane].slot = entry->slots[lane];
+        __builtin_prefetch(eb_tree_home(tree, entry->slots[lane]), 1);
     }
     return entry->count;
 }
 
-/* Moves the points under a node into items, and all that held them back to the pools. */
-static size_t dismantle(eb_tree *tree, const eb_node *node, eb_item *items) {
+/* Moves the points under some places into items, and all that held them back to the pools. */
+static size_t dismantle(eb_tree *tree, const eb_node *node, unsigned first, unsigned span,
+                        eb_item *items) {
     size_t count = 0;
-    for (unsigned place = EB_FANOUT; place-- > 0;) {
+    for (unsigned place = first + span; place-- > first;) {
         uint32_t child = node->child[place];
         if (child == EB_NONE) {
             continue;
@@ -218,7 +233,7 @@ static size_t dismantle(eb_tree *tree, const eb_node *node, eb_item *items) {
             count += gather_leaf(tree, child, items + count);
             empty_leaf(tree, child, pool->first_spare);
         } else {
-            count += dismantle(tree, eb_tree_node(tree, child), items + count);
+            count += dismantle(tree, eb_tree_node(tree, child), 0, EB_FANOUT, items + count);
             eb_tree_node(tree, child)->link = pool->first_spare;
         }
         pool->first_spare = child;
@@ -228,8 +243,26 @@ static size_t dismantle(eb_tree *tree, const eb_node *node, eb_item *items) {
 }
 
 void eb_tree_rebuild_node(eb_tree *tree, uint32_t node, eb_item *items, size_t count) {
-    count += dismantle(tree, eb_tree_node(tree, node), items + count);
+    count += dismantle(tree, eb_tree_node(tree, node), 0, EB_FANOUT, items + count);
     build_node(tree, node, (share){items, count, eb_max_size(eb_divide_up(count, PART_FILL), 1)});
+}
+
+void eb_tree_overflow(eb_tree *tree, uint32_t number, unsigned place, const eb_item *item) {
+    eb_node *node = eb_tree_node(tree, number);
+    eb_item items[EB_FANOUT * EB_LEAF_SIZE + 1];
+    items[0] = *item;
+    for (unsigned span = 2; span <= EB_FANOUT; span *= 2) {
+        unsigned first = place - place % span;
+        size_t count = eb_node_count(node, first, span);
+        if (count <= (size_t)span * SHARED_FILL) {
+            size_t leaves = eb_min_size(eb_divide_up(count, PART_FILL), span);
+            dismantle(tree, node, first, span, items + 1);
+            clear_places(node, first, span);
+            build_children(tree, number, (share){items, count, leaves}, leaves, first, span);
+            return;
+        }
+    }
+    eb_tree_rebuild_node(tree, number, items, 1);
 }
 
 void eb_tree_rebuild_whole(eb_tree *tree, eb_item *items, size_t count) {

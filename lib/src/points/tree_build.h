@@ -16,6 +16,10 @@ void eb_tree_rebuild_whole(eb_tree *tree, eb_item *items, size_t count);
 /* The same for the subtree of one node, whose entry in its parent must already count the items. */
 void eb_tree_rebuild_node(eb_tree *tree, uint32_t node, eb_item *items, size_t count);
 
+/* Adds a point to a full leaf, whose entry in its node already counts it, by rebuilding the
+ * fewest neighbours that have room, or else the node. */
+void eb_tree_overflow(eb_tree *tree, uint32_t number, unsigned place, const eb_item *item);
+
 /* Adds a point to a leaf that has room. */
 void eb_tree_append(eb_tree *tree, uint32_t leaf, const eb_item *item);
 

@@ -59,20 +59,6 @@ void eb_tree_scan_extents(const eb_tree *tree, const double *origin, const doubl
                         high);
 }
 
-/* The greatest height along sign * axis, if that is above floor. */
-static double furthest(const eb_tree *tree, eb_search *search, const double *axis, double sign,
-                       double floor, uint32_t *hint) {
-    for (size_t i = 0; i < tree->dim; i++) {
-        search->direction[i] = sign * axis[i];
-    }
-    search->best = eb_max(floor, -EB_FAR / 4); /* above the bound of every empty child */
-    /* A change turns the axes only a little, so the last extreme usually still is one. */
-    search->leaf = *hint < tree->leaf_pool.used ? *hint : 0;
-    tree->kernels->search(search, 0);
-    *hint = search->leaf;
-    return search->best;
-}
-
 void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *axes, double *low,
                             double *high) {
     size_t dim = tree->dim;
@@ -80,12 +66,29 @@ void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *a
         eb_tree_scan_extents(tree, origin, axes, low, high);
         return;
     }
-    eb_search search = {.nodes = tree->nodes.items, .blocks = tree->blocks.items, .dim = dim};
-    for (size_t i = 0; i < dim; i++) {
-        search.origin[i] = origin[i];
+    /* The least height along an axis is the greatest against it. */
+    eb_search searches[2 * EB_LOW_DIM];
+    for (size_t side = 0; side < 2 * dim; side++) {
+        eb_search *search = &searches[side];
+        size_t axis = side / 2;
+        bool against = side % 2 == 1;
+        search->nodes = tree->nodes.items;
+        search->blocks = tree->blocks.items;
+        search->dim = dim;
+        for (size_t i = 0; i < dim; i++) {
+            search->origin[i] = origin[i];
+            search->direction[i] = against ? -axes[axis * dim + i] : axes[axis * dim + i];
+        }
+        /* No lower than this, which is above the bound of every empty child. */
+        search->best = eb_max(against ? -low[axis] : high[axis], -EB_FAR / 4);
+        /* A change turns the axes only a little, so the last extreme usually still is one. */
+        search->leaf = tree->hints[side] < tree->leaf_pool.used ? tree->hints[side] : 0;
     }
-    for (size_t i = 0; i < dim; i++) {
-        high[i] = furthest(tree, &search, axes + i * dim, 1, high[i], &tree->hints[2 * i]);
-        low[i] = -furthest(tree, &search, axes + i * dim, -1, -low[i], &tree->hints[2 * i + 1]);
+    tree->kernels->search(searches, 2 * dim);
+    for (size_t axis = 0; axis < dim; axis++) {
+        high[axis] = searches[2 * axis].best;
+        low[axis] = -searches[2 * axis + 1].best;
+        tree->hints[2 * axis] = searches[2 * axis].leaf;
+        tree->hints[2 * axis + 1] = searches[2 * axis + 1].leaf;
     }
 }

@@ -46,8 +46,8 @@ typedef struct eb_kernels {
     void (*scan)(const double *blocks, size_t count, size_t dim, const double *origin,
                  const double *axes, double *low, double *high);
 
-    /* Branch and bound from the node root. */
-    void (*search)(eb_search *search, uint32_t root);
+    /* Branch and bound, for up to 2 * EB_LOW_DIM searches of one tree. */
+    void (*search)(eb_search *searches, size_t count);
 } eb_kernels;
 
 extern const eb_kernels eb_kernels_scalar;

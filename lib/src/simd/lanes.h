@@ -4,6 +4,7 @@
 #define EB_SIMD_LANES_H
 
 #include <immintrin.h>
+#include <stdint.h>
 
 #ifdef __AVX512F__
 
@@ -22,6 +23,14 @@ static inline double lanes_greatest(lanes a) {
     return _mm512_reduce_max_pd(a);
 }
 
+/* Packs those of eight values whose bit is set, and returns how many. It may write eight. */
+static inline size_t lanes_pick(uint32_t *picked, const uint32_t *values, unsigned bits) {
+    __m512i all = _mm512_castsi256_si512(_mm256_loadu_si256((const void *)values));
+    __m512i packed = _mm512_maskz_compress_epi32((__mmask16)bits, all);
+    _mm256_storeu_si256((void *)picked, _mm512_castsi512_si256(packed));
+    return (size_t)__builtin_popcount(bits);
+}
+
 #else
 
 #define LANES 4
@@ -37,6 +46,14 @@ static inline unsigned lanes_above(lanes a, lanes b) {
 static inline double lanes_greatest(lanes a) {
     __m128d half = _mm_max_pd(_mm256_castpd256_pd128(a), _mm256_extractf128_pd(a, 1));
     return _mm_cvtsd_f64(_mm_max_sd(half, _mm_unpackhi_pd(half, half)));
+}
+
+static inline size_t lanes_pick(uint32_t *picked, const uint32_t *values, unsigned bits) {
+    size_t count = 0;
+    for (; bits != 0; bits &= bits - 1) {
+        picked[count++] = values[__builtin_ctz(bits)];
+    }
+    return count;
 }
 
 #endif

@@ -25,7 +25,7 @@ typedef struct eb_node {
     uint32_t count[EB_FANOUT]; /* points under each child */
     uint32_t link;             /* parent * EB_FANOUT + place in it; EB_NONE for the root */
     uint16_t plane_axes;       /* two bits for each plane */
-    uint8_t children;
+    uint8_t children;          /* when it was built */
     bool bottom;
     double plane[EB_FANOUT - 1]; /* three levels of splits, in heap order */
 } eb_node;

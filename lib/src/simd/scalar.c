@@ -85,9 +85,11 @@ static void search_node(eb_search *search, uint32_t index) {
     }
 }
 
-static void search_tree(eb_search *search, uint32_t root) {
-    search_leaf(search, search->leaf);
-    search_node(search, root);
+static void search_tree(eb_search *searches, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        search_leaf(&searches[i], searches[i].leaf);
+        search_node(&searches[i], 0);
+    }
 }
 
 const eb_kernels eb_kernels_scalar = {"scalar", add_scaled, sum_chunk, scan, search_tree};

@@ -1,9 +1,14 @@
 /* The vector kernels. The build compiles this file twice, for AVX2 and for AVX-512. */
+#include <string.h>
+
 #include "simd/kernels.h"
 #include "simd/lanes.h"
 
 /* Callers pass a constant dim, so that each dimension gets its own unrolled code. */
 #define SPECIALISED static inline __attribute__((always_inline))
+
+/* Room for six searches of some millions of points on a surface. */
+enum { FRONTIER_SIZE = 512 };
 
 /* base/dd.h, lane by lane. */
 typedef struct dd_lanes {
@@ -195,9 +200,60 @@ static void search_node(eb_search *search, uint32_t index) {
     }
 }
 
-static void search_tree(eb_search *search, uint32_t root) {
-    search_leaf(search->dim, search, search->leaf);
-    search_node(search, root);
+/* Nodes or leaves that some search still has to look at. */
+typedef struct frontier {
+    uint32_t numbers[FRONTIER_SIZE + EB_FANOUT];
+    uint8_t searches[FRONTIER_SIZE + EB_FANOUT];
+} frontier;
+
+static inline size_t add_children(frontier *to, size_t count, const eb_node *node, unsigned places,
+                                  uint8_t search) {
+    memset(to->searches + count, search, EB_FANOUT);
+    return count + lanes_pick(to->numbers + count, node->child, places);
+}
+
+/* When the first leaves hold the extremes, as they mostly do, all that is left is to prove it, and
+ * order does not matter. Breadth first and with all searches in one queue, no node waits for the
+ * one before it. Returns false if so many could still win that order does matter. */
+SPECIALISED bool search_broadly(size_t dim, eb_search *searches, size_t count) {
+    frontier nodes;
+    frontier leaves;
+    size_t node_count = count;
+    size_t leaf_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        search_leaf(dim, &searches[i], searches[i].leaf);
+        nodes.numbers[i] = 0;
+        nodes.searches[i] = (uint8_t)i;
+    }
+    // NOLINTBEGIN(clang-analyzer-core.uninitialized.*): it cannot follow a store of eight lanes
+    for (size_t next = 0; next < node_count; next++) {
+        uint8_t search = nodes.searches[next];
+        const eb_node *node = &searches->nodes[nodes.numbers[next]];
+        double bound[EB_FANOUT];
+        unsigned places = promising_children(dim, &searches[search], node, bound);
+        if (node->bottom) {
+            leaf_count = add_children(&leaves, leaf_count, node, places, search);
+        } else {
+            node_count = add_children(&nodes, node_count, node, places, search);
+        }
+        if (node_count > FRONTIER_SIZE || leaf_count > FRONTIER_SIZE) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < leaf_count; i++) {
+        search_leaf(dim, &searches[leaves.searches[i]], leaves.numbers[i]);
+    }
+    // NOLINTEND(clang-analyzer-core.uninitialized.*)
+    return true;
+}
+
+static void search_tree(eb_search *searches, size_t count) {
+    bool done = searches->dim == 3   ? search_broadly(3, searches, count)
+                : searches->dim == 2 ? search_broadly(2, searches, count)
+                                     : search_broadly(1, searches, count);
+    for (size_t i = 0; !done && i < count; i++) {
+        search_node(&searches[i], 0);
+    }
 }
 
 const eb_kernels LANES_KERNELS = {LANES_NAME, add_scaled, sum_chunk, scan, search_tree};

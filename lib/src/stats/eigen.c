@@ -36,13 +36,21 @@ static inline bool rotate(jacobi *state, size_t p, size_t q) {
         return false;
     }
     double gap = (state->diagonal[q] - state->diagonal[p]) / 2;
-    double radius = sqrt(gap * gap + entry * entry);
-    double adjacent = fabs(gap) + radius;
-    double opposite = gap < 0 ? -entry : entry;
-    double length = sqrt(adjacent * adjacent + opposite * opposite);
-    double cosine = adjacent / length;
-    double sine = opposite / length;
-    double shift = entry * opposite / adjacent;
+    double cosine = 1;
+    double sine = 0;
+    double shift = 0;
+    if (entry * entry < EB_ROUNDING * gap * gap) {
+        /* So small an angle is its own sine, and the last sweep is spared its square roots. */
+        sine = entry / (2 * gap);
+        shift = entry * sine;
+    } else {
+        double adjacent = fabs(gap) + sqrt(gap * gap + entry * entry);
+        double opposite = gap < 0 ? -entry : entry;
+        double length = sqrt(adjacent * adjacent + opposite * opposite);
+        cosine = adjacent / length;
+        sine = opposite / length;
+        shift = entry * opposite / adjacent;
+    }
     state->diagonal[p] -= shift;
     state->diagonal[q] += shift;
     state->off[3 - p - q] = 0;
