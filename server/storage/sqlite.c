@@ -39,7 +39,6 @@ typedef enum statement {
 #define SET_VALUES "?3, ?4, ?5, nullif(?6, 0), nullif(?7, 0), ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15"
 #define IN_RANGE "FROM records WHERE serial = ?1 AND number >= ?2 AND number < ?3"
 
-// NOLINTBEGIN(bugprone-suspicious-missing-comma)
 static const char *const SQL[STATEMENTS] = {
     [BEGIN] = "BEGIN IMMEDIATE",
     [COMMIT] = "COMMIT",
@@ -59,7 +58,6 @@ static const char *const SQL[STATEMENTS] = {
     [DISCARD] = "DELETE " IN_RANGE,
     [FREE_PAGES] = "PRAGMA freelist_count",
     [ALL_PAGES] = "PRAGMA page_count"};
-// NOLINTEND(bugprone-suspicious-missing-comma)
 
 typedef struct sqlite_storage {
     storage base;

@@ -54,10 +54,22 @@ static const char SWEEP[] = "DELETE FROM records WHERE rowid IN ("
                             "  SELECT records.rowid FROM records LEFT JOIN sets USING (serial)"
                             "  WHERE log_end IS NULL OR number < log_start OR number >= log_end)";
 
+/* SQLite forgets the errno of a write that fails during COMMIT, but its log file remembers. */
+static int system_cause(sqlite3 *connection) {
+    int cause = sqlite3_system_errno(connection);
+    sqlite3_file *log = NULL;
+    if (cause == 0 && sqlite3_extended_errcode(connection) == SQLITE_IOERR_WRITE &&
+        sqlite3_file_control(connection, NULL, SQLITE_FCNTL_JOURNAL_POINTER, &log) == SQLITE_OK &&
+        log != NULL && log->pMethods != NULL) {
+        log->pMethods->xFileControl(log, SQLITE_FCNTL_LAST_ERRNO, &cause);
+    }
+    return cause;
+}
+
 bool sqlite_file_fail(const sqlite_file *file, fault *error) {
     const char *message = sqlite3_errmsg(file->connection);
     int code = sqlite3_errcode(file->connection) & 0xFF;
-    int cause = code == SQLITE_IOERR ? sqlite3_system_errno(file->connection) : 0;
+    int cause = code == SQLITE_IOERR ? system_cause(file->connection) : 0;
     if (code == SQLITE_FULL || code == SQLITE_NOMEM || cause == ENOSPC || cause == EFBIG ||
         cause == EDQUOT) {
         return FAIL(error, FAULT_NO_SPACE, "%s", cause != 0 ? strerror(cause) : message);

@@ -1,0 +1,55 @@
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "bench/bench.h"
+#include "support/child.h"
+
+typedef struct section {
+    const char *name;
+    void (*run)(const mesh *lion);
+} section;
+
+static const section SECTIONS[] = {{"update", bench_update}, {"memory", bench_memory}};
+enum { SECTION_COUNT = sizeof SECTIONS / sizeof SECTIONS[0] };
+
+static void describe_machine(void) {
+    char *facts = read_file("/proc/cpuinfo", NULL);
+    const char *line = facts != NULL ? strstr(facts, "model name") : NULL;
+    const char *model = line != NULL ? strchr(line, ':') + 2 : "an unknown processor";
+    printf("eigenbox %s on %.*s, %ld cores, %s kernels, seed %" PRIu64 "\n", eb_version(),
+           (int)strcspn(model, "\n"), model, sysconf(_SC_NPROCESSORS_ONLN), eb_kernels_name(),
+           rng_seed());
+    free(facts);
+}
+
+static const section *find_section(const char *name) {
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
+        if (strcmp(SECTIONS[i].name, name) == 0) {
+            return &SECTIONS[i];
+        }
+    }
+    (void)fprintf(stderr, "bench: no section \"%s\"; there are:", name);
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
+        (void)fprintf(stderr, " %s", SECTIONS[i].name);
+    }
+    (void)fputc('\n', stderr);
+    exit(EXIT_FAILURE);
+}
+
+int main(int argc, char **argv) {
+    INSIST(argc >= 2, "usage: bench LION.off [SECTION...]");
+    (void)setvbuf(stdout, NULL, _IOLBF, 0);
+    mesh lion = mesh_read(argv[1]);
+    describe_machine();
+    for (int i = 2; i < argc; i++) {
+        find_section(argv[i])->run(&lion);
+    }
+    for (size_t i = 0; argc == 2 && i < SECTION_COUNT; i++) {
+        SECTIONS[i].run(&lion);
+    }
+    mesh_free(&lion);
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,89 @@
+#include "bench/mesh.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "bench/bench.h"
+#include "support/child.h"
+
+static double next_number(char **at) {
+    char *start = *at;
+    double value = strtod(start, at);
+    INSIST(*at != start, "the mesh is cut off");
+    return value;
+}
+
+static double area_of(double corners[3][3]) {
+    double squared = 0;
+    for (size_t i = 0; i < 3; i++) {
+        size_t j = (i + 1) % 3;
+        double cross = (corners[1][i] - corners[0][i]) * (corners[2][j] - corners[0][j]) -
+                       (corners[1][j] - corners[0][j]) * (corners[2][i] - corners[0][i]);
+        squared += cross * cross;
+    }
+    return sqrt(squared) / 2;
+}
+
+mesh mesh_read(const char *path) {
+    char *text = read_file(path, NULL);
+    INSIST(text != NULL && strncmp(text, "OFF", 3) == 0, "the mesh is not an OFF file");
+    char *at = text + 3;
+    size_t vertex_count = (size_t)next_number(&at);
+    mesh surface = {.count = (size_t)next_number(&at)};
+    next_number(&at);
+    double *vertices = must_allocate(3 * vertex_count, sizeof(double));
+    for (size_t i = 0; i < 3 * vertex_count; i++) {
+        vertices[i] = next_number(&at);
+    }
+    surface.triangles = must_allocate(surface.count, sizeof *surface.triangles);
+    surface.area_so_far = must_allocate(surface.count, sizeof(double));
+    double area = 0;
+    for (size_t face = 0; face < surface.count; face++) {
+        INSIST(next_number(&at) == 3, "the mesh has a face that is not a triangle");
+        for (size_t corner = 0; corner < 3; corner++) {
+            size_t vertex = (size_t)next_number(&at);
+            INSIST(vertex < vertex_count, "the mesh has a bad index");
+            memcpy(surface.triangles[face][corner], vertices + 3 * vertex, 3 * sizeof(double));
+        }
+        area += area_of(surface.triangles[face]);
+        surface.area_so_far[face] = area;
+    }
+    free(vertices);
+    free(text);
+    return surface;
+}
+
+void mesh_free(mesh *surface) {
+    free(surface->triangles);
+    free(surface->area_so_far);
+}
+
+static size_t face_at(const mesh *surface, double area) {
+    size_t low = 0;
+    size_t high = surface->count - 1;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (surface->area_so_far[middle] < area) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+double *mesh_sample(const mesh *surface, rng *random, size_t count) {
+    double *points = must_allocate(3 * count, sizeof(double));
+    double total = surface->area_so_far[surface->count - 1];
+    for (size_t point = 0; point < count; point++) {
+        double(*corners)[3] = surface->triangles[face_at(surface, total * rng_uniform(random))];
+        double out = sqrt(rng_uniform(random));
+        double across = rng_uniform(random);
+        for (size_t i = 0; i < 3; i++) {
+            double edge = corners[1][i] + across * (corners[2][i] - corners[1][i]);
+            points[3 * point + i] = corners[0][i] + out * (edge - corners[0][i]);
+        }
+    }
+    return points;
+}

@@ -1,0 +1,20 @@
+/* A triangle mesh, as a source of points on a real surface. */
+#ifndef BENCH_MESH_H
+#define BENCH_MESH_H
+
+#include "support/random.h"
+
+typedef struct mesh {
+    size_t count;
+    double (*triangles)[3][3];
+    double *area_so_far;
+} mesh;
+
+/* Reads a plain OFF file of triangles, or ends the program. */
+mesh mesh_read(const char *path);
+void mesh_free(mesh *surface);
+
+/* Points spread evenly over the surface, in no order. The caller frees them. */
+double *mesh_sample(const mesh *surface, rng *random, size_t count);
+
+#endif

@@ -1,0 +1,187 @@
+/* HTTP itself, the flags, and stopping. */
+#include <arpa/inet.h>
+#include <sched.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "http/session.h"
+
+static int connect_raw(void) {
+    struct sockaddr_in address = {.sin_family = AF_INET,
+                                  .sin_port = htons((uint16_t)server.port),
+                                  .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    int raw = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (connect(raw, (struct sockaddr *)&address, sizeof address) != 0) {
+        close(raw);
+        return -1;
+    }
+    return raw;
+}
+
+static void send_raw(int raw, const char *text) {
+    REQUIRE(write(raw, text, strlen(text)) == (ssize_t)strlen(text), "cannot send %s", text);
+}
+
+/* Reads until the words have come. */
+static void expect_raw(int raw, const char *words) {
+    char text[4096] = "";
+    for (size_t size = 0; strstr(text, words) == NULL;) {
+        ssize_t more = read(raw, text + size, sizeof text - 1 - size);
+        REQUIRE(more > 0, "no \"%s\" in: %s", words, text);
+        size += (size_t)more;
+    }
+}
+
+START_TEST(routes_methods_and_keep_alive) {
+    refused(404, "not_found", "/openapi.json", "GET", "/v1/nothing", NULL);
+    refused(404, "not_found", "no route", "GET", "/v1/sets/a/b/c/d/e/f/g/h/i", NULL);
+    refused(405, "method_not_allowed", "PUT", "PUT", "/v1/sets/a", "{}");
+    ck_assert_str_eq(client_header(&http, "Allow"), "GET, HEAD, PATCH, DELETE");
+    call(201, "POST", "/v1/sets/a/points", BRICK);
+    call(200, "HEAD", "/v1/sets/a/box", NULL);
+    ck_assert(http.size == 0 && client_header(&http, "ETag")[0] == '"');
+    call(200, "GET", "/healthz", NULL);
+    char *described = read_file(SOURCE_DIR "/api/openapi.json", NULL);
+    call(200, "GET", "/openapi.json", NULL);
+    ck_assert(strcmp(http.body, described) == 0);
+    long new_connections = -1;
+    curl_easy_getinfo(http.curl, CURLINFO_NUM_CONNECTS, &new_connections);
+    ck_assert_int_eq(new_connections, 0);
+    client_add_header(&http, "Content-Encoding: gzip");
+    refused(415, "unsupported_format", "gzip", "POST", "/v1/sets/a/points", BRICK);
+    free(described);
+}
+END_TEST
+
+START_TEST(bodies_over_the_limit) {
+    enum { LARGE = 4 << 20 };
+    server.flags[0] = "--max-body=1K";
+    restart(SIGTERM);
+    char *body = memset(must_allocate(LARGE + 1, 1), ' ', LARGE);
+    memcpy(body, "[[1]]", strlen("[[1]]") + 1);
+    body[strlen(body)] = ' ';
+    refused(413, "too_large", "--max-body", "POST", "/v1/sets/a/points", body);
+    client_add_header(&http, "Transfer-Encoding: chunked");
+    refused(413, "too_large", "1024", "POST", "/v1/sets/a/points", body);
+
+    /* A client that sends everything before it reads still learns why. */
+    int raw = connect_raw();
+    send_raw(raw, "POST /v1/sets/a/points HTTP/1.1\r\nHost: localhost\r\n"
+                  "Content-Length: 4194304\r\n\r\n");
+    send_raw(raw, body);
+    expect_raw(raw, "too_large");
+    close(raw);
+
+    body[1024] = '\0';
+    client_add_header(&http, "Transfer-Encoding: chunked");
+    call(201, "POST", "/v1/sets/a/points", body);
+    free(body);
+}
+END_TEST
+
+START_TEST(a_body_with_two_lengths_is_refused) {
+    int raw = connect_raw();
+    send_raw(raw, "POST /v1/sets/a/points HTTP/1.1\r\nHost: localhost\r\nContent-Length: 5\r\n"
+                  "Transfer-Encoding: chunked\r\n\r\n5\r\n[[1]]\r\n0\r\n\r\n");
+    expect_raw(raw, " 400 ");
+    close(raw);
+    refused(404, "not_found", "", "GET", "/v1/sets/a", NULL);
+}
+END_TEST
+
+/* libmicrohttpd reads events 128 at a time. */
+START_TEST(many_connections_speak_at_once) {
+    enum { CONNECTIONS = 256 };
+    server.flags[0] = "--threads=1";
+    restart(SIGTERM);
+    int raw[CONNECTIONS];
+    for (size_t i = 0; i < CONNECTIONS; i++) {
+        raw[i] = connect_raw();
+    }
+    for (size_t count = CONNECTIONS; count >= CONNECTIONS / 2; count /= 2) {
+        kill(server.pid, SIGSTOP);
+        for (size_t i = 0; i < count; i++) {
+            send_raw(raw[i], "POST /v1/sets/a/points HTTP/1.1\r\nHost: localhost\r\n"
+                             "Content-Length: 5\r\n\r\n[[1]]");
+        }
+        kill(server.pid, SIGCONT);
+        for (size_t i = 0; i < count; i++) {
+            expect_raw(raw[i], "}\n");
+        }
+    }
+    call(200, "GET", "/v1/sets/a", NULL);
+    require_members("{'count': 384}");
+    for (size_t i = 0; i < CONNECTIONS; i++) {
+        close(raw[i]);
+    }
+}
+END_TEST
+
+START_TEST(a_stop_finishes_what_is_in_flight) {
+    int idle = connect_raw();
+    int busy = connect_raw();
+    send_raw(busy, "POST /v1/sets/a/points HTTP/1.1\r\nHost: localhost\r\n"
+                   "Expect: 100-continue\r\nContent-Length: 9\r\n\r\n");
+    expect_raw(busy, "100 Continue");
+    send_raw(busy, "[[1],");
+    kill(server.pid, SIGTERM);
+    for (int late = connect_raw(); late >= 0; late = connect_raw()) {
+        close(late);
+        sched_yield();
+    }
+    send_raw(busy, "[2]]");
+    expect_raw(busy, "\"added\":2");
+    ck_assert_int_eq(child_stop(&server, 0), 0);
+    close(idle);
+    close(busy);
+    restart(0);
+    call(200, "GET", "/v1/sets/a", NULL);
+    require_members("{'count': 2}");
+}
+END_TEST
+
+static void require_refusal(const char *flag, int expected, const char *words) {
+    int code = -1;
+    server.flags[0] = flag;
+    ck_assert(!child_start(&server, &code));
+    char *log = read_file(server.log, NULL);
+    REQUIRE(code == expected && strstr(log, words) != NULL, "%s: exit %d: %s", flag, code, log);
+    free(log);
+}
+
+START_TEST(flags_and_variables) {
+    child_stop(&server, SIGTERM);
+    require_refusal("--help", 0, "");
+    require_refusal("--version", 0, "");
+    require_refusal("--lisen", 2, "--lisen");
+    require_refusal("--threads", 2, "needs a value");
+    require_refusal("--threads=0", 2, "--threads");
+    require_refusal("--sync=off", 2, "full or normal");
+    require_refusal("--max-body=1X", 2, "--max-body");
+    require_refusal("--listen=8080", 1, "HOST:PORT");
+    require_refusal("--listen=0.0.0.0:0", 1, "--allow-anonymous");
+    require_refusal("--db=/nonexistent/a.db", 1, "/nonexistent/a.db");
+    setenv("EIGENBOX_MAX_BODY", "lots", 1);
+    require_refusal(NULL, 2, "EIGENBOX_MAX_BODY");
+    setenv("EIGENBOX_MAX_BODY", "8", 1);
+    server.flags[0] = "--db=:memory:";
+    restart(0);
+    refused(413, "too_large", "8 bytes", "POST", "/v1/sets/a/points", "[[1, 2, 3]]");
+    server.flags[1] = "--max-body=1MiB";
+    for (int round = 0; round < 2; round++) {
+        restart(SIGINT);
+        call(201, "POST", "/v1/sets/a/points", "[[1, 2, 3]]");
+    }
+    unsetenv("EIGENBOX_MAX_BODY");
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    use_server(tests);
+    tcase_add_test(tests, routes_methods_and_keep_alive);
+    tcase_add_test(tests, bodies_over_the_limit);
+    tcase_add_test(tests, a_body_with_two_lengths_is_refused);
+    tcase_add_test(tests, many_connections_speak_at_once);
+    tcase_add_test(tests, a_stop_finishes_what_is_in_flight);
+    tcase_add_test(tests, flags_and_variables);
+}

@@ -1,0 +1,214 @@
+/* The database: restarts, its size, a full disk, and files that are not sound. */
+#include <sqlite3.h>
+#include <unistd.h>
+
+#include "http/session.h"
+
+/* Runs SQL on the server's file, and returns the first value that it gives, as text. */
+static const char *sql(const char *text) {
+    static char value[256];
+    sqlite3 *db = NULL;
+    sqlite3_stmt *query = NULL;
+    ck_assert_int_eq(sqlite3_open(server.db, &db), SQLITE_OK);
+    sqlite3_busy_timeout(db, 60000);
+    REQUIRE(sqlite3_prepare_v2(db, text, -1, &query, NULL) == SQLITE_OK, "%s", sqlite3_errmsg(db));
+    bool has_row = sqlite3_step(query) == SQLITE_ROW;
+    (void)snprintf(value, sizeof value, "%s",
+                   has_row ? (const char *)sqlite3_column_text(query, 0) : "");
+    ck_assert_int_eq(sqlite3_finalize(query), SQLITE_OK);
+    sqlite3_close(db);
+    return value;
+}
+
+static void write_database(const char *bytes, size_t size) {
+    FILE *file = fopen(server.db, "wb");
+    ck_assert(file != NULL && fwrite(bytes, 1, size, file) == size && fclose(file) == 0);
+}
+
+static void require_same_after_a_kill(void) {
+    static const char *const paths[] = {"/v1/sets/a", "/v1/sets/a/box", "/v1/sets/a/components",
+                                        "/v1/sets/a/points?format=csv"};
+    char *before[LENGTH(paths)];
+    for (size_t i = 0; i < LENGTH(paths); i++) {
+        before[i] = fetch(paths[i]);
+    }
+    restart(SIGKILL);
+    for (size_t i = 0; i < LENGTH(paths); i++) {
+        char *after = fetch(paths[i]);
+        REQUIRE(strcmp(after, before[i]) == 0, "%s was %.300s and is %.300s", paths[i], before[i],
+                after);
+        free(after);
+        free(before[i]);
+    }
+}
+
+static void change_at_random(rng *random, size_t dim) {
+    size_t count = (size_t)pow(3000, rng_uniform(random));
+    double *points = rng_cloud(random, count, dim);
+    size_t next = (size_t)number_in(upload("a", points, count, dim), "first_id") + count;
+    char text[256];
+    (void)snprintf(text, sizeof text, "{'ids': [%zu], 'points': [[%f, 1, 2%s]]}",
+                   rng_below(random, next + 9), points[0], dim == 3 ? "" : ", 3, 4");
+    call(200, "POST", "/v1/sets/a/points", text);
+    (void)snprintf(text, sizeof text, "{'ids': [%zu, %zu]}", rng_below(random, next), next - 1);
+    call(200, "DELETE", "/v1/sets/a/points?ignore_missing=true", text);
+    if (rng_below(random, 6) == 0) {
+        (void)snprintf(text, sizeof text, "{'window': %zu}", 10 + rng_below(random, 5000));
+        call(200, "PATCH", "/v1/sets/a", text);
+    }
+    free(points);
+}
+
+START_TEST(every_answer_is_the_same_after_a_kill) {
+    size_t dim = _i == 0 ? 3 : 5;
+    rng random = rng_stream(_i);
+    double *points = rng_cloud(&random, 120000, dim); /* more than one transaction takes */
+    upload("a", points, 120000, dim);
+    for (int step = 0; step < 100; step++) {
+        if (step % 20 == 0) {
+            require_same_after_a_kill();
+        }
+        change_at_random(&random, dim);
+    }
+    require_same_after_a_kill();
+    free(points);
+}
+END_TEST
+
+START_TEST(the_file_follows_the_live_data) {
+    enum { WINDOW = 5000, LIVE_BYTES = WINDOW * 32, EMPTY_BYTES = 64 << 10 };
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, 200000, 3);
+    call(201, "POST", "/v1/sets", "{'name': 'a', 'window': 5000}");
+    for (size_t round = 0; round < 200; round++) {
+        upload("a", points + 3000 * round, 1000, 3);
+    }
+    upload("b", points, 200000, 3);
+    upload("c", points, 200000, 3);
+    call(204, "DELETE", "/v1/sets/b", NULL);
+    call(200, "DELETE", "/v1/sets/c/points", "{'within': {'min': [-9, -9, -9], 'max': [9, 9, 9]}}");
+    /* A running server gives the space back too, once it has a pause. */
+    while (child_disk_bytes(&server) > 2 * LIVE_BYTES + EMPTY_BYTES) {
+        usleep(10000);
+    }
+    call(204, "DELETE", "/v1/worlds/default", NULL);
+    restart(SIGTERM);
+    ck_assert_str_eq(sql("SELECT count(*) FROM records"), "0");
+    free(points);
+}
+END_TEST
+
+START_TEST(many_small_writes_are_folded) {
+    server.flags[0] = "--sync=normal";
+    restart(SIGTERM);
+    call(201, "POST", "/v1/sets/a/points", BRICK);
+    for (int i = 0; i < 1000; i++) {
+        call(200, "POST", "/v1/sets/a/points", "{'ids': [0], 'points': [[-2, -1, -0.5]]}");
+    }
+    restart(SIGKILL);
+    ck_assert_str_eq(sql("SELECT count(*) < 40 FROM records"), "1");
+    ck_assert_str_eq(sql("SELECT count || ' ' || mean || ' ' || covariance FROM sets"),
+                     "8 [0,0,0] [[4,0,0],[0,1,0],[0,0,0.25]]");
+}
+END_TEST
+
+START_TEST(a_full_disk_loses_only_the_write_that_it_refuses) {
+    enum { TOO_MANY = 400000 };
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, TOO_MANY, 3);
+    server.max_file_size = 3 << 20;
+    restart(SIGTERM);
+    upload("a", points, 1000, 3);
+    for (int round = 0; round < 2; round++) {
+        const char *path =
+            round == 0 ? "/v1/sets/a/points?format=f64" : "/v1/sets/b/points?format=f64";
+        ck_assert_int_eq(client_send(&http, "POST", path, points, TOO_MANY * 24UL), 507);
+        require_set_holds("a", points, 1000, 3);
+        refused(404, "not_found", "", "GET", "/v1/sets/b", NULL);
+    }
+    upload("a", points + 3000, 500, 3);
+    require_members("{'first_id': 1000, 'version': 2}");
+    server.max_file_size = 0;
+    require_same_after_a_kill();
+    free(points);
+}
+END_TEST
+
+static void require_refused_untouched(const char *words) {
+    size_t size = 0;
+    size_t size_after = 0;
+    int code = 0;
+    char *before = read_file(server.db, &size);
+    child second = server;
+    ck_assert(!child_start(&second, &code));
+    char *log = read_file(server.log, NULL);
+    char *after = read_file(server.db, &size_after);
+    REQUIRE(code == 1 && strstr(log, words) != NULL, "exit %d: %s", code, log);
+    ck_assert(size == size_after && memcmp(before, after, size) == 0);
+    free(before);
+    free(after);
+    free(log);
+}
+
+START_TEST(files_that_are_not_ours_to_open) {
+    call(201, "POST", "/v1/sets/a/points", BRICK);
+    require_refused_untouched("another server");
+    child_stop(&server, SIGTERM);
+    sql("PRAGMA user_version = 2");
+    require_refused_untouched("format version 2");
+    sql("PRAGMA application_id = 0");
+    require_refused_untouched("not an Eigenbox database");
+    write_database("x,y,z\n", 6);
+    require_refused_untouched("not an Eigenbox database");
+}
+END_TEST
+
+START_TEST(damage_is_reported_and_not_served) {
+    static const char *const damages[] = {"UPDATE records SET bytes = CAST(substr(bytes, 1, 40) || "
+                                          "x'01' || substr(bytes, 42) AS BLOB)",
+                                          "DELETE FROM records", "UPDATE sets SET count = 9",
+                                          "UPDATE sets SET moments = x''",
+                                          "UPDATE sets SET dim = 2"};
+    call(201, "POST", "/v1/sets/a/points", BRICK);
+    child_stop(&server, SIGTERM);
+    sql(damages[_i]);
+    require_refused_untouched("set \"a\" of world \"default\": the database is damaged");
+}
+END_TEST
+
+/* tests/fixtures/README.md says what the file holds. */
+START_TEST(format_1_opens_whole) {
+    size_t size = 0;
+    char *bytes = read_file(SOURCE_DIR "/tests/fixtures/format-1.db", &size);
+    child_stop(&server, SIGTERM);
+    write_database(bytes, size);
+    restart(0);
+    call(200, "GET", "/v1/worlds", NULL);
+    require_members("{'worlds': [{'name': 'default', 'sets': 3, 'points': 18},"
+                    " {'name': 'emptied', 'sets': 0, 'points': 0},"
+                    " {'name': '\u00e9t\u00e9', 'sets': 1, 'points': 3}]}");
+    call(200, "GET", "/v1/sets/brick/box", NULL);
+    require_members("{'corners': " BRICK ", 'count': 8, 'version': 3}");
+    call(200, "GET", "/v1/sets/sums/components", NULL);
+    require_members("{'count': 8, 'eigenvalues': [4, 1, 0.25]}");
+    call(200, "GET", "/v1/sets/wide/components", NULL);
+    require_members("{'mean': [2, 3, 4, 5, 6], 'rank': 1}");
+    call(200, "POST", "/v1/worlds/%C3%A9t%C3%A9/sets/recent/points", "[[5, 5]]");
+    call(200, "GET", "/v1/worlds/%C3%A9t%C3%A9/sets/recent/points", NULL);
+    require_members("{'ids': [1, 7, 10], 'points': [[4, 4], [3, 3], [5, 5]]}");
+    call(200, "GET", "/v1/worlds/%C3%A9t%C3%A9/sets/recent", NULL);
+    require_members("{'window': 3, 'cell_size': 0.25}");
+    free(bytes);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    use_server(tests);
+    tcase_add_loop_test(tests, every_answer_is_the_same_after_a_kill, 0, 2);
+    tcase_add_test(tests, the_file_follows_the_live_data);
+    tcase_add_test(tests, many_small_writes_are_folded);
+    tcase_add_test(tests, a_full_disk_loses_only_the_write_that_it_refuses);
+    tcase_add_test(tests, files_that_are_not_ours_to_open);
+    tcase_add_loop_test(tests, damage_is_reported_and_not_served, 0, 5);
+    tcase_add_test(tests, format_1_opens_whole);
+}

@@ -1,0 +1,130 @@
+#include "support/child.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "support/random.h"
+
+static const char *const FILES[] = {"data.db", "data.db-wal", "data.db-shm", "log"};
+
+static void path_of(const child *server, const char *name, char path[CHILD_PATH_SIZE]) {
+    (void)snprintf(path, CHILD_PATH_SIZE, "%.255s/%s", server->folder, name);
+}
+
+void child_prepare(child *server) {
+    const char *scratch = getenv("TMPDIR");
+    *server = (child){0};
+    (void)snprintf(server->folder, sizeof server->folder, "%s/eigenbox-XXXXXX",
+                   scratch != NULL ? scratch : "/tmp");
+    if (mkdtemp(server->folder) == NULL) {
+        perror(server->folder);
+        abort();
+    }
+    path_of(server, "data.db", server->db);
+    path_of(server, "log", server->log);
+}
+
+static void become_server(const child *server, int output) {
+    const char *arguments[CHILD_MAX_FLAGS + 6] = {SERVER_PATH, "--listen", "127.0.0.1:0", "--db",
+                                                  server->db};
+    memcpy(arguments + 5, server->flags, sizeof server->flags);
+    struct rlimit limit = {server->max_file_size, server->max_file_size};
+    if (server->max_file_size > 0) {
+        setrlimit(RLIMIT_FSIZE, &limit);
+    }
+    prctl(PR_SET_PDEATHSIG, SIGKILL); /* a failed test leaves no server behind */
+    dup2(output, STDOUT_FILENO);
+    dup2(open(server->log, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600), STDERR_FILENO);
+    execv(SERVER_PATH, (char *const *)arguments);
+    _exit(127);
+}
+
+bool child_start(child *server, int *code) {
+    static const char ready[] = "listening on http://127.0.0.1:";
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0 || (server->pid = fork()) < 0) {
+        abort();
+    }
+    if (server->pid == 0) {
+        become_server(server, ends[1]);
+    }
+    close(ends[1]);
+    char line[4096] = "";
+    ssize_t size = read(ends[0], line, sizeof line - 1);
+    close(ends[0]);
+    if (size > 0 && strncmp(line, ready, strlen(ready)) == 0) {
+        server->port = (int)strtol(line + strlen(ready), NULL, 10);
+        return true;
+    }
+    int ended = child_stop(server, 0);
+    if (code != NULL) {
+        *code = ended;
+    }
+    return false;
+}
+
+int child_stop(child *server, int signal_number) {
+    int status = 0;
+    if (server->pid <= 0) {
+        return -1;
+    }
+    kill(server->pid, signal_number);
+    waitpid(server->pid, &status, 0);
+    server->pid = 0;
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+}
+
+void child_remove(child *server) {
+    child_stop(server, SIGKILL);
+    for (size_t i = 0; i < sizeof FILES / sizeof FILES[0]; i++) {
+        char path[CHILD_PATH_SIZE];
+        path_of(server, FILES[i], path);
+        unlink(path);
+    }
+    rmdir(server->folder);
+}
+
+size_t child_disk_bytes(const child *server) {
+    size_t total = 0;
+    for (size_t i = 0; i < 2; i++) {
+        char path[CHILD_PATH_SIZE];
+        struct stat status;
+        path_of(server, FILES[i], path);
+        total += stat(path, &status) == 0 ? (size_t)status.st_size : 0;
+    }
+    return total;
+}
+
+size_t child_memory_bytes(const child *server) {
+    char path[64];
+    (void)snprintf(path, sizeof path, "/proc/%d/smaps_rollup", (int)server->pid);
+    char *text = read_file(path, NULL);
+    const char *line = text != NULL ? strstr(text, "Rss:") : NULL;
+    size_t kibibytes = line != NULL ? strtoul(line + strlen("Rss:"), NULL, 10) : 0;
+    free(text);
+    return kibibytes * 1024;
+}
+
+char *read_file(const char *path, size_t *size) {
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 ? fopen(path, "rb") : NULL;
+    if (file == NULL) {
+        return NULL;
+    }
+    size_t room = (size_t)status.st_size + 4096; /* those in /proc claim to be empty */
+    char *text = must_allocate(room + 1, 1);
+    size_t length = fread(text, 1, room, file);
+    (void)fclose(file);
+    if (size != NULL) {
+        *size = length;
+    }
+    return text;
+}

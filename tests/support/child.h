@@ -1,0 +1,42 @@
+/* The real binary as a child process, with a database in a folder of its own. */
+#ifndef TESTS_CHILD_H
+#define TESTS_CHILD_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <sys/types.h>
+
+enum { CHILD_MAX_FLAGS = 8, CHILD_PATH_SIZE = 512 };
+
+typedef struct child {
+    pid_t pid; /* 0 when it is not running */
+    int port;
+    char folder[CHILD_PATH_SIZE / 2];
+    char db[CHILD_PATH_SIZE];
+    char log[CHILD_PATH_SIZE]; /* its standard error */
+    const char *flags[CHILD_MAX_FLAGS];
+    size_t max_file_size; /* 0 for no limit */
+} child;
+
+/* Makes the folder. Flags and limits may then be set. */
+void child_prepare(child *server);
+
+/* Returns false if it exits without listening, with its exit code in *code if that is given. */
+bool child_start(child *server, int *code);
+
+/* Sends the signal and waits. Returns the exit code, or -1 if a signal ended it. */
+int child_stop(child *server, int signal_number);
+
+/* Kills it if it is running, and removes the folder. */
+void child_remove(child *server);
+
+/* The size of the database with its write-ahead log. */
+size_t child_disk_bytes(const child *server);
+
+/* Resident memory. */
+size_t child_memory_bytes(const child *server);
+
+/* A whole file with a NUL after it, which the caller frees, or NULL. size may be NULL. */
+char *read_file(const char *path, size_t *size);
+
+#endif
