@@ -48,7 +48,7 @@ static double choose_pivot(const eb_item *items, size_t count, size_t rank, unsi
         sorted[sample] = value;
     }
     /* Erring toward the middle makes the short side the one that is left to search. */
-    size_t place = rank * samples / count;
+    size_t place = rank * samples / eb_max_size(count, 1);
     if (samples > 3) {
         place = 2 * rank < count ? place + 1 : place - 1;
     }
