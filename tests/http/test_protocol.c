@@ -1,5 +1,6 @@
 /* HTTP itself, the flags, and stopping. */
 #include <arpa/inet.h>
+#include <poll.h>
 #include <sched.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -117,6 +118,28 @@ START_TEST(many_connections_speak_at_once) {
 }
 END_TEST
 
+START_TEST(a_slow_request_holds_up_no_other) {
+    enum { COUNT = 500000 };
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, COUNT, 3);
+    server.flags[0] = "--threads=1";
+    restart(SIGTERM);
+    upload("large", points, COUNT, 3);
+    call(201, "POST", "/v1/sets/small/points", BRICK);
+    struct pollfd slow = {.fd = connect_raw(), .events = POLLIN};
+    send_raw(slow.fd, "POST /v1/merge HTTP/1.1\r\nHost: localhost\r\nContent-Length: 53\r\n\r\n"
+                      "{\"sets\":[\"large\",\"large\",\"large\",\"large\"],\"into\":\"x\"}");
+    for (int i = 0; i < 5; i++) {
+        call(200, "GET", "/healthz", NULL);
+        call(200, "GET", "/v1/sets/small/box", NULL);
+    }
+    ck_assert_int_eq(poll(&slow, 1, 0), 0);
+    expect_raw(slow.fd, "\"count\":2000000");
+    close(slow.fd);
+    free(points);
+}
+END_TEST
+
 START_TEST(a_stop_finishes_what_is_in_flight) {
     int idle = connect_raw();
     int busy = connect_raw();
@@ -182,6 +205,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, bodies_over_the_limit);
     tcase_add_test(tests, a_body_with_two_lengths_is_refused);
     tcase_add_test(tests, many_connections_speak_at_once);
+    tcase_add_test(tests, a_slow_request_holds_up_no_other);
     tcase_add_test(tests, a_stop_finishes_what_is_in_flight);
     tcase_add_test(tests, flags_and_variables);
 }

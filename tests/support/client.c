@@ -5,7 +5,11 @@
 
 static size_t receive(char *bytes, size_t size, size_t count, void *context) {
     client *self = context;
-    char *body = realloc(self->body, self->size + size * count + 1);
+    char *body = self->body;
+    if (self->size + size * count >= self->capacity) {
+        self->capacity = 2 * (self->size + size * count) + 1;
+        body = realloc(body, self->capacity);
+    }
     if (body == NULL) {
         abort();
     }

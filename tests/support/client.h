@@ -13,6 +13,7 @@ typedef struct client {
     long status; /* 0 if there was none */
     char *body;
     size_t size;
+    size_t capacity;
     json_t *json;
 } client;
 
