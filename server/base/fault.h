@@ -48,6 +48,11 @@ static inline bool fail_no_memory(fault *error) {
     return false;
 }
 
+static inline bool fail_would_block(fault *error) {
+    error->code = FAULT_WOULD_BLOCK;
+    return false;
+}
+
 static inline bool succeeded(eb_status status, fault *error) {
     if (status != EB_OK) {
         fault_set_status(error, status);

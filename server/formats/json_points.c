@@ -118,12 +118,23 @@ static bool read_point(reader *in) {
     return true;
 }
 
+/* Near 2^53 a fraction rounds away, so the text has to be asked. */
+static bool has_fraction(const char *at, const char *end) {
+    while (end > at && end[-1] == '0') {
+        end--;
+    }
+    size_t length = (size_t)(end - at);
+    const char *point = memchr(at, '.', length);
+    return point != NULL && point + 1 < end && memchr(at, 'e', length) == NULL &&
+           memchr(at, 'E', length) == NULL;
+}
+
 static bool read_id(reader *in) {
     skip_space(in);
     double value = 0;
     const char *after = number_read(in->at, in->end, &value);
     if (after == NULL || !(value >= 0 && value <= (double)EB_MAX_ID) ||
-        (double)(eb_id)value != value) {
+        (double)(eb_id)value != value || has_fraction(in->at, after)) {
         return expected(in, "a whole number from 0 to 9007199254740991");
     }
     in->at = after;

@@ -31,6 +31,16 @@ typedef struct exchange {
     char target[];
 } exchange;
 
+/* libmicrohttpd goes on to parse the query, in place, and 0.9.75 never answers if the parameters
+ * overflow the connection's memory. We parse our own copy, so its one can end at the question mark.
+ */
+static void hide_query(const char *target) {
+    char *mark = strchr(target, '?');
+    if (mark != NULL) {
+        mark[1] = '\0';
+    }
+}
+
 /* This callback is the only one that sees the target before libmicrohttpd decodes it. */
 void *exchange_begin(void *host, const char *target, struct MHD_Connection *connection) {
     size_t size = strlen(target) + 1;
@@ -40,6 +50,7 @@ void *exchange_begin(void *host, const char *target, struct MHD_Connection *conn
         self->request.target = memcpy(self->target, target, size);
         self->host->in_flight++;
     }
+    hide_query(target);
     return self;
 }
 
@@ -140,6 +151,7 @@ static enum MHD_Result pass_to_worker(exchange *self) {
 static enum MHD_Result act_on_verdict(exchange *self) {
     switch (self->call.verdict) {
     case CALL_REPEAT:
+    case CALL_RESUME:
         return pass_to_worker(self);
     case CALL_FAILED:
         return send_failure(self);

@@ -1,6 +1,7 @@
 /* Questions about one set: its components, its box, and where other points lie along its axes. */
 #include <stdlib.h>
 
+#include "cost.h"
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
@@ -55,13 +56,9 @@ static bool project(context *ctx, set_lease *lease, void *argument) {
 }
 
 bool project_points(context *ctx) {
-    /* ids are allowed and unused, so that one body can be both added and projected. */
-    static const char *const fields[] = {"points", "ids", NULL};
     projection asked = {0};
-    bool done =
-        body_points(ctx, fields, &asked.list, &asked.asked_dim) &&
-        (asked.list.has_points || FAIL(ctx->error, FAULT_INVALID, "\"points\" is missing")) &&
-        with_set(ctx, LEASE_EXISTING, project, &asked);
+    bool done = body_point_rows(ctx, &asked.list, &asked.asked_dim) &&
+                with_set(ctx, LEASE_EXISTING, project, &asked);
     point_list_free(&asked.list);
     return done;
 }

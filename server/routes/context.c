@@ -2,28 +2,6 @@
 
 #include "number.h"
 
-/* Several times what it costs to pass a request to a worker and back. */
-static const double QUICK_NANOSECONDS = 250e3;
-
-bool afford(context *ctx, double nanoseconds) {
-    if (ctx->call->may_wait || nanoseconds <= QUICK_NANOSECONDS) {
-        return true;
-    }
-    ctx->error->code = FAULT_WOULD_BLOCK;
-    return false;
-}
-
-double components_cost(const set_info *info) {
-    double dim = (double)info->settings.dim;
-    return dim * dim * (dim + 150);
-}
-
-double write_cost(const set_info *info) {
-    /* Once in very many writes a set is rebuilt or folded. This lets that take about 20 ms. */
-    double stored = info->settings.keep_points ? (double)(info->count * info->settings.dim) : 0;
-    return components_cost(info) + stored / 3;
-}
-
 static void format_tag(const set_info *info, char tag[2 * NUMBER_ROOM]) {
     char *at = tag;
     *at++ = '"';

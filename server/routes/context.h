@@ -30,14 +30,6 @@ bool finish_body(context *ctx);
 void reply_created(context *ctx, const char *name);
 void reply_tag(context *ctx, const set_info *info);
 
-/* Sends the request to a worker if its work, in rough nanoseconds, would hold up other
- * connections. Call it before changing anything. */
-bool afford(context *ctx, double nanoseconds);
-
-/* Rough nanoseconds for one eigendecomposition, and for the worst that a small write can cost. */
-double components_cost(const set_info *info);
-double write_cost(const set_info *info);
-
 bool require_set(context *ctx, const set_lease *lease);
 bool require_points_kept(context *ctx, const set_lease *lease, const char *purpose);
 bool require_not_empty(context *ctx, const set_lease *lease);

@@ -111,6 +111,17 @@ bool body_points(context *ctx, const char *const *fields, point_list *list, size
     return read;
 }
 
+bool body_point_rows(context *ctx, point_list *list, size_t *dim) {
+    static const char *const fields[] = {"points", "ids", NULL};
+    return body_points(ctx, fields, list, dim) &&
+           (list->has_points || FAIL(ctx->error, FAULT_INVALID, "\"points\" is missing"));
+}
+
+bool fail_repeated_id(context *ctx, const eb_id *ids, size_t index) {
+    return FAIL(ctx->error, FAULT_INVALID, "ids[%zu]: id %" PRIu64 " is listed twice", index,
+                ids[index]);
+}
+
 bool fit_points_to_set(context *ctx, const set_lease *lease, point_list *list, size_t asked_dim) {
     size_t dim = lease->info->settings.dim;
     if (asked_dim != 0 && asked_dim != dim) {

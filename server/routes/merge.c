@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "cost.h"
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"

@@ -1,16 +1,15 @@
 #include "name_page.h"
 
+#include "cost.h"
 #include "input.h"
 #include "json_out.h"
 
 /* Names fetched at a time, so that the store's lock is held for microseconds. */
 enum { BATCH = 64 };
 
-static const double NANOSECONDS_PER_NAME = 200;
-
 bool write_name_page(context *ctx, const char *key, listed_writer *write_members) {
     size_t left = 0;
-    if (!query_limit(ctx, &left) || !afford(ctx, NANOSECONDS_PER_NAME * (double)left)) {
+    if (!query_limit(ctx, &left) || !afford(ctx, names_cost(left))) {
         return false;
     }
     const char *after = url_parameter(&ctx->url, "after");

@@ -1,16 +1,13 @@
 /* Adding, moving and listing points. */
-#include <inttypes.h>
 #include <stdlib.h>
 
+#include "cost.h"
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
 #include "shape.h"
 
 enum { DEFAULT_RAW_DIM = 3 };
-
-/* Fetching one number and printing it. */
-static const double NANOSECONDS_PER_VALUE = 40;
 
 typedef struct addition {
     point_list list;
@@ -44,8 +41,7 @@ static bool put(context *ctx, set_lease *lease, const point_list *list, eb_chang
     const eb_id *ids = list->has_ids && list->count == 0 ? no_ids : list->ids;
     eb_status status = lease_put(lease, list->values, ids, list->count, change);
     if (status == EB_DUPLICATE_ID && ids != NULL) {
-        return FAIL(ctx->error, FAULT_INVALID, "ids[%zu]: id %" PRIu64 " is listed twice",
-                    change->culprit, ids[change->culprit]);
+        return fail_repeated_id(ctx, ids, change->culprit);
     }
     if (status == EB_IDS_EXHAUSTED) {
         return FAIL(
@@ -81,11 +77,9 @@ static bool add_to_set(context *ctx, set_lease *lease, void *argument) {
 }
 
 bool add_points(context *ctx) {
-    static const char *const fields[] = {"points", "ids", NULL};
     addition add = {0};
     bool done = shape_parse_return(ctx, &add.shape) &&
-                body_points(ctx, fields, &add.list, &add.asked_dim) &&
-                (add.list.has_points || FAIL(ctx->error, FAULT_INVALID, "\"points\" is missing")) &&
+                body_point_rows(ctx, &add.list, &add.asked_dim) &&
                 with_set(ctx, LEASE_MAY_CREATE, add_to_set, &add);
     point_list_free(&add.list);
     return done;
@@ -129,7 +123,7 @@ static bool list_from_set(context *ctx, set_lease *lease, void *argument) {
     size_t limit = asked->limit < lease->info->count ? asked->limit : lease->info->count;
     size_t rows = asked->as_csv ? lease->info->count : limit;
     if (!require_points_kept(ctx, lease, "a listing") ||
-        !afford(ctx, NANOSECONDS_PER_VALUE * (double)(rows * (dim + 1)))) {
+        !afford(ctx, points_cost(lease->info, rows))) {
         return false;
     }
     /* One more than the page shows whether there is a next. */

@@ -2,14 +2,12 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "cost.h"
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
 #include "number.h"
 #include "shape.h"
-
-/* Removing one coordinate, where the request does not show how many will go. */
-static const double NANOSECONDS_PER_VALUE = 50;
 
 typedef struct deletion {
     point_list list;
@@ -71,8 +69,7 @@ static bool remove_ids(context *ctx, set_lease *lease, const deletion *asked) {
                     change.culprit, lease->name, ids[change.culprit]);
     }
     if (status == EB_DUPLICATE_ID) {
-        return FAIL(ctx->error, FAULT_INVALID, "ids[%zu]: id %" PRIu64 " is listed twice",
-                    change.culprit, ids[change.culprit]);
+        return fail_repeated_id(ctx, ids, change.culprit);
     }
     return succeeded(status, ctx->error);
 }
@@ -179,7 +176,7 @@ static bool delete_from_set(context *ctx, set_lease *lease, void *argument) {
     uint64_t before = lease->info->count;
     double cost = write_cost(lease->info);
     if (asked->all || asked->within != NULL) {
-        cost += NANOSECONDS_PER_VALUE * (double)before * (double)lease->info->settings.dim;
+        cost += points_cost(lease->info, before);
     }
     if (!shape_prepare(ctx, lease, &asked->shape, cost) || !remove_selection(ctx, lease, asked)) {
         return false;

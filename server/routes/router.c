@@ -3,11 +3,9 @@
 #include <strings.h>
 
 #include "choice.h"
+#include "cost.h"
 #include "input.h"
 #include "table.h"
-
-/* Reading a body and acting on it, at worst: a short point such as [1,2] costs 300 ns to insert. */
-static const double NANOSECONDS_PER_BYTE = 30;
 
 /* Rewrites /v1/X as /v1/worlds/default/X. */
 static void expand_short_form(context *ctx) {
@@ -100,10 +98,13 @@ static bool check_request(context *ctx, const route *found) {
             return false;
         }
     }
+    if (ctx->request->if_match != NULL && ctx->set == NULL) {
+        return FAIL(ctx->error, FAULT_INVALID,
+                    "If-Match needs a route about one set; this one has no ETag");
+    }
     return (ctx->world == NULL || check_name(ctx->world, "world", ctx->error)) &&
            (ctx->set == NULL || check_name(ctx->set, "set", ctx->error)) &&
-           check_body(ctx, found) &&
-           afford(ctx, NANOSECONDS_PER_BYTE * (double)ctx->request->body_size);
+           check_body(ctx, found) && afford(ctx, body_cost(ctx->request->body_size));
 }
 
 bool routes_answer(const request *question, store_call *call, reply *answer) {

@@ -28,8 +28,8 @@ typedef struct reply {
     bool retry_later;
 } reply;
 
-/* Returns false if the request needs a call that may wait; nothing is then changed or held.
- * Otherwise the reply stands or falls with the call's verdict. */
+/* Returns false, having changed nothing, if the request needs a call that may wait; or, if it had
+ * one, has been queued. Otherwise the reply stands or falls with the call's verdict. */
 bool routes_answer(const request *question, store_call *call, reply *answer);
 
 /* Replaces the reply by a problem. */

@@ -1,13 +1,11 @@
 /* Creating, reading, changing and deleting sets. */
 #include <math.h>
 
+#include "cost.h"
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
 #include "name_page.h"
-
-/* Evicting or freeing one coordinate. */
-static const double NANOSECONDS_PER_VALUE = 30;
 
 static void write_set(buffer *out, const char *name, const set_info *info) {
     const set_settings *settings = &info->settings;
@@ -93,7 +91,7 @@ bool create_set(context *ctx) {
 }
 
 static bool afford_whole_set(context *ctx, const set_info *info) {
-    return afford(ctx, NANOSECONDS_PER_VALUE * (double)info->count * (double)info->settings.dim);
+    return afford(ctx, points_cost(info, info->count));
 }
 
 static bool adjust(context *ctx, set_lease *lease, void *argument) {

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "cost.h"
 #include "input.h"
 #include "json_out.h"
 
@@ -43,16 +44,6 @@ bool shape_parse_return(context *ctx, shape_query *query) {
            (kind == SHAPE_BOX || refuse_parameters(ctx, of_box, SHAPE_BOX)) &&
            (kind == SHAPE_COMPONENTS || refuse_parameters(ctx, of_components, SHAPE_COMPONENTS)) &&
            shape_parse(ctx, (shape_kind)kind, query);
-}
-
-double box_cost(const set_info *info, eb_method method) {
-    double dim = (double)info->settings.dim;
-    double count = (double)info->count;
-    if (dim > 3) {
-        return count * dim * (1 + dim / 16);
-    }
-    /* A search is nearly always quick, but a tilted plane makes it read every point. */
-    return method == EB_METHOD_AP ? count : count / 8;
 }
 
 bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *query, double cost) {

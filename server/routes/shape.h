@@ -34,8 +34,6 @@ bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const
 /* Writes count, version and the shape that was asked for, and ends the reply to a write. */
 bool shape_finish_write(context *ctx, set_lease *lease, const shape_query *query);
 
-double box_cost(const set_info *info, eb_method method);
-
 /* Says why eb_components_compute failed, if it did. */
 bool components_succeeded(eb_status status, fault *error);
 

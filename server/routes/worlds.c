@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "cost.h"
 #include "handlers.h"
 #include "json_out.h"
 #include "name_page.h"

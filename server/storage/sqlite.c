@@ -30,6 +30,7 @@ typedef enum statement {
     DISCARD,
     FREE_PAGES,
     ALL_PAGES,
+    PAGE_SIZE,
     STATEMENTS
 } statement;
 
@@ -57,12 +58,15 @@ static const char *const SQL[STATEMENTS] = {
     [DROP_SET] = "DELETE FROM sets WHERE world = ?1 AND name = ?2",
     [DISCARD] = "DELETE " IN_RANGE,
     [FREE_PAGES] = "PRAGMA freelist_count",
-    [ALL_PAGES] = "PRAGMA page_count"};
+    [ALL_PAGES] = "PRAGMA page_count",
+    [PAGE_SIZE] = "PRAGMA page_size"};
 
 typedef struct sqlite_storage {
     storage base;
     sqlite_file file;
     sqlite3_stmt *statements[STATEMENTS];
+    int64_t page_size;
+    int64_t pages; /* as last committed */
 } sqlite_storage;
 
 static const sqlite_file *file_of(const storage *db) {
@@ -159,34 +163,54 @@ static bool each_record(storage *db, storage_range range, storage_record_visitor
     return finish(db, query, result, error);
 }
 
+static int64_t ask_pragma(storage *db, statement which) {
+    sqlite3_stmt *query = with_names(db, which, NULL, NULL);
+    int64_t answer = sqlite3_step(query) == SQLITE_ROW ? sqlite3_column_int64(query, 0) : 0;
+    sqlite3_reset(query);
+    return answer;
+}
+
 static bool begin(storage *db, fault *error) {
     return run(db, with_names(db, BEGIN, NULL, NULL), error);
 }
 
+/* Pages that the log has and the file cannot take would never leave the log, and then not even a
+ * delete could be written. So the file's room is claimed before they are committed. */
 static bool commit(storage *db, fault *error) {
-    return run(db, with_names(db, COMMIT, NULL, NULL), error);
+    sqlite_storage *self = (sqlite_storage *)db;
+    int64_t pages = ask_pragma(db, ALL_PAGES);
+    if (!sqlite_file_reserve(&self->file, self->pages * self->page_size, pages * self->page_size,
+                             error) ||
+        !run(db, with_names(db, COMMIT, NULL, NULL), error)) {
+        return false;
+    }
+    self->pages = pages;
+    return true;
 }
 
-static void checkpoint(storage *db) {
+/* Copies the log into the file, after which it is written from its start again. */
+static void checkpoint(storage *db, bool truncate) {
     /* Passive first: truncating waits for readers, and is quick only when none is in the way. */
     sqlite3 *connection = file_of(db)->connection;
     int logged = 0;
     int copied = 0;
-    if (sqlite3_wal_checkpoint_v2(connection, NULL, SQLITE_CHECKPOINT_PASSIVE, &logged, &copied) ==
-            SQLITE_OK &&
-        logged > 0 && copied == logged) {
+    int result =
+        sqlite3_wal_checkpoint_v2(connection, NULL, SQLITE_CHECKPOINT_PASSIVE, &logged, &copied);
+    if (truncate && result == SQLITE_OK && logged > 0 && copied == logged) {
         sqlite3_wal_checkpoint_v2(connection, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
     }
 }
 
-static void rollback(storage *db) {
+static void rollback(storage *db, const fault *cause) {
     fault error;
     /* SQLite has already rolled back after some failures, and not after others. */
     if (!sqlite3_get_autocommit(file_of(db)->connection) &&
         !sqlite_file_run(file_of(db), "ROLLBACK", &error)) {
         log_line(LOG_ERROR, "cannot roll back: %s", error.detail);
     }
-    checkpoint(db); /* it may be the write-ahead log that filled the disk */
+    /* On a full disk the log keeps its room, for deletes. Otherwise it may hold a commit whose
+     * sync failed, which must not come back at the next start. */
+    checkpoint(db, cause->code != FAULT_NO_SPACE);
 }
 
 static bool put_world(storage *db, const char *world, fault *error) {
@@ -240,25 +264,19 @@ static bool discard(storage *db, storage_range range, size_t *budget, fault *err
            (range.end == range.first || run(db, with_range(db, DISCARD, range), error));
 }
 
-static int64_t count_pages(storage *db, statement which) {
-    sqlite3_stmt *query = with_names(db, which, NULL, NULL);
-    int64_t pages = sqlite3_step(query) == SQLITE_ROW ? sqlite3_column_int64(query, 0) : 0;
-    sqlite3_reset(query);
-    return pages;
-}
-
 static bool tidy(storage *db, bool idle) {
-    int64_t free_pages = count_pages(db, FREE_PAGES);
-    int64_t kept = idle ? 0 : KEPT_FREE_PAGES + count_pages(db, ALL_PAGES) / KEPT_FREE_DIVISOR;
+    int64_t free_pages = ask_pragma(db, FREE_PAGES);
+    int64_t kept = idle ? 0 : KEPT_FREE_PAGES + ask_pragma(db, ALL_PAGES) / KEPT_FREE_DIVISOR;
     if (free_pages > kept) {
         fault error;
         if (sqlite_file_run(file_of(db), "PRAGMA incremental_vacuum(512)", &error)) {
-            return count_pages(db, FREE_PAGES) < free_pages;
+            ((sqlite_storage *)db)->pages = ask_pragma(db, ALL_PAGES);
+            return ask_pragma(db, FREE_PAGES) < free_pages;
         }
         log_line(LOG_WARNING, "cannot shrink the database: %s", error.detail);
     }
     if (idle) {
-        checkpoint(db);
+        checkpoint(db, true);
     }
     return false;
 }
@@ -293,5 +311,7 @@ storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error) 
         close_storage(&self->base);
         return NULL;
     }
+    self->page_size = ask_pragma(&self->base, PAGE_SIZE);
+    self->pages = ask_pragma(&self->base, ALL_PAGES);
     return &self->base;
 }

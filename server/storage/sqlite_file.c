@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -50,7 +51,8 @@ static const char SETTINGS[] = "PRAGMA journal_mode = WAL;"
                                "PRAGMA temp_store = MEMORY;";
 
 /* What a crash leaves of a write that spans transactions, or of records being discarded. */
-static const char SWEEP[] = "DELETE FROM records WHERE rowid IN ("
+static const char SWEEP[] = "PRAGMA wal_checkpoint;" /* the disk may be full */
+                            "DELETE FROM records WHERE rowid IN ("
                             "  SELECT records.rowid FROM records LEFT JOIN sets USING (serial)"
                             "  WHERE log_end IS NULL OR number < log_start OR number >= log_end)";
 
@@ -80,6 +82,22 @@ bool sqlite_file_fail(const sqlite_file *file, fault *error) {
 bool sqlite_file_run(const sqlite_file *file, const char *sql, fault *error) {
     return sqlite3_exec(file->connection, sql, NULL, NULL, NULL) == SQLITE_OK ||
            sqlite_file_fail(file, error);
+}
+
+bool sqlite_file_reserve(const sqlite_file *file, int64_t from, int64_t to, fault *error) {
+    struct rlimit limit;
+    if (file->lock < 0 || to <= from) {
+        return true;
+    }
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && (rlim_t)to > limit.rlim_cur) {
+        return FAIL(error, FAULT_NO_SPACE, "%s", strerror(EFBIG));
+    }
+    /* Other errors mean that the file system cannot reserve, and nothing is lost by trying. */
+    if (fallocate(file->lock, FALLOC_FL_KEEP_SIZE, from, to - from) != 0 &&
+        (errno == ENOSPC || errno == EDQUOT)) {
+        return FAIL(error, FAULT_NO_SPACE, "%s", strerror(errno));
+    }
+    return true;
 }
 
 static bool check_format(int64_t application, int64_t version, fault *error) {

@@ -20,6 +20,9 @@ bool sqlite_file_fail(const sqlite_file *file, fault *error);
 
 bool sqlite_file_run(const sqlite_file *file, const char *sql, fault *error);
 
+/* Claims disk space for the file to grow from one size to another. */
+bool sqlite_file_reserve(const sqlite_file *file, int64_t from, int64_t to, fault *error);
+
 storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error);
 
 #endif

@@ -128,7 +128,7 @@ static bool transact(committer *self, commit_job *jobs, fault *error) {
                      discard(db, self->obsolete, &budget, &rest, error) &&
                      write_jobs(self, jobs, error) && db->methods->commit(db, error);
     if (!committed) {
-        db->methods->rollback(db);
+        db->methods->rollback(db, error);
     }
     pthread_mutex_unlock(&self->sets->storage_lock);
     if (committed) {

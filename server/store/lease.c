@@ -6,6 +6,8 @@
 enum {
     /* Longer than any quick request holds a set, and about what passing to a worker costs. */
     PATIENCE_MICROSECONDS = 200,
+    /* Further calls queue without a thread, so that one busy set cannot take them all. */
+    MAX_WAITING = 2,
     /* Up to here components take microseconds, and are not worth their memory between requests. */
     MAX_UNCACHED_DIM = 8
 };
@@ -13,7 +15,7 @@ enum {
 static const set_info NO_SET = {0};
 
 void store_call_begin(store_call *call) {
-    call->repeated = call->verdict == CALL_REPEAT;
+    call->last_verdict = call->verdict;
     call->verdict = CALL_STANDS;
     call->wrote = false;
     atomic_store(&call->holds, 1);
@@ -21,11 +23,6 @@ void store_call_begin(store_call *call) {
 
 bool store_call_end(store_call *call) {
     return atomic_fetch_sub(&call->holds, 1) == 1;
-}
-
-static bool would_block(fault *error) {
-    error->code = FAULT_WOULD_BLOCK;
-    return false;
 }
 
 /* Needs the store's lock. Leaves *entry NULL if there is none and none is to be made. */
@@ -36,7 +33,7 @@ static bool find_entry(const store_call *call, const char *world_name, const cha
     /* Whoever has closed the world is waiting for the leases that a call already has. */
     while (world != NULL && world->closed && call->leases == 0) {
         if (!call->may_wait) {
-            return would_block(error);
+            return fail_would_block(error);
         }
         pthread_cond_wait(&sets->changed, &sets->lock);
         world = name_table_find(&sets->worlds, world_name);
@@ -53,16 +50,68 @@ static bool find_entry(const store_call *call, const char *world_name, const cha
     return *entry != NULL;
 }
 
-static bool lock_entry(const store_call *call, set_entry *entry, fault *error) {
-    if (call->may_wait) {
-        pthread_mutex_lock(&entry->lock);
-        return true;
+/* Needs the store's lock. */
+static void join_queue(store_call *call, set_entry *entry) {
+    atomic_fetch_add(&call->holds, 1);
+    call->verdict = CALL_RESUME;
+    call->next = entry->queued != NULL ? entry->queued->next : call;
+    if (entry->queued != NULL) {
+        entry->queued->next = call;
     }
+    entry->queued = call;
+}
+
+static bool wait_for_entry(store_call *call, set_entry *entry, fault *error) {
+    pthread_mutex_lock(&call->sets->lock);
+    bool queues =
+        entry->waiting >= MAX_WAITING && call->leases == 0 && call->last_verdict != CALL_RESUME;
+    if (queues) {
+        join_queue(call, entry);
+    } else {
+        entry->waiting++;
+    }
+    pthread_mutex_unlock(&call->sets->lock);
+    if (queues) {
+        return fail_would_block(error);
+    }
+    pthread_mutex_lock(&entry->lock);
+    pthread_mutex_lock(&call->sets->lock);
+    entry->waiting--;
+    pthread_mutex_unlock(&call->sets->lock);
+    return true;
+}
+
+static bool lock_entry(store_call *call, set_entry *entry, fault *error) {
     if (pthread_mutex_trylock(&entry->lock) == 0) {
         return true;
     }
+    if (call->may_wait) {
+        return wait_for_entry(call, entry, error);
+    }
     struct timespec deadline = deadline_after(PATIENCE_MICROSECONDS);
-    return pthread_mutex_timedlock(&entry->lock, &deadline) == 0 || would_block(error);
+    return pthread_mutex_timedlock(&entry->lock, &deadline) == 0 || fail_would_block(error);
+}
+
+/* Needs the store's lock and the entry's, and gives up both. Lets the next queued call go, or all
+ * of them if no thread is left to do that later. */
+static void leave_entry(store *sets, set_entry *entry) {
+    store_call *released = NULL;
+    while (entry->queued != NULL && (released == NULL || entry->waiting == 0)) {
+        store_call *first = entry->queued->next;
+        entry->queued->next = first->next;
+        entry->queued = first == entry->queued ? NULL : entry->queued;
+        first->next = released;
+        released = first;
+    }
+    pthread_mutex_unlock(&entry->lock);
+    registry_release(sets, entry);
+    pthread_mutex_unlock(&sets->lock);
+    for (store_call *call = released, *next = NULL; call != NULL; call = next) {
+        next = call->next;
+        if (store_call_end(call)) {
+            call->on_verdict(call);
+        }
+    }
 }
 
 typedef struct reloading {
@@ -99,7 +148,7 @@ static bool make_usable(const store_call *call, set_entry *entry, bool settled, 
     bool unsettled = settled && entry->last_job != NULL;
     pthread_mutex_unlock(&sets->lock);
     if (!call->may_wait && (stale || unsettled)) {
-        return would_block(error);
+        return fail_would_block(error);
     }
     return !stale || reload(sets, entry, error);
 }
@@ -119,20 +168,22 @@ bool lease_take(set_lease *lease, store_call *call, const char *world, const cha
         return found;
     }
     /* A call that had to start again reads only what is committed, so it cannot starve. */
-    bool settled = (flags & LEASE_SETTLED) != 0 || call->repeated;
-    if (lock_entry(call, entry, error)) {
-        if (make_usable(call, entry, settled, error)) {
-            call->leases++;
-            lease->entry = entry;
-            lease->info = &entry->state.info;
-            return true;
-        }
-        pthread_mutex_unlock(&entry->lock);
+    bool settled = (flags & LEASE_SETTLED) != 0 || call->last_verdict == CALL_REPEAT;
+    if (!lock_entry(call, entry, error)) {
+        pthread_mutex_lock(&sets->lock);
+        registry_release(sets, entry);
+        pthread_mutex_unlock(&sets->lock);
+        return false;
     }
-    pthread_mutex_lock(&sets->lock);
-    registry_release(sets, entry);
-    pthread_mutex_unlock(&sets->lock);
-    return false;
+    if (!make_usable(call, entry, settled, error)) {
+        pthread_mutex_lock(&sets->lock);
+        leave_entry(sets, entry);
+        return false;
+    }
+    call->leases++;
+    lease->entry = entry;
+    lease->info = &entry->state.info;
+    return true;
 }
 
 bool lease_return(set_lease *lease, bool keep, fault *error) {
@@ -166,9 +217,7 @@ bool lease_return(set_lease *lease, bool keep, fault *error) {
     if (entry->last_job != NULL && (keep || error->code != FAULT_WOULD_BLOCK)) {
         committer_hold(entry->last_job, call);
     }
-    pthread_mutex_unlock(&entry->lock);
-    registry_release(call->sets, entry);
-    pthread_mutex_unlock(&call->sets->lock);
+    leave_entry(call->sets, entry);
 
     if (lost && job != NULL) {
         job_free(job);

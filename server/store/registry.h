@@ -31,6 +31,9 @@ typedef struct set_entry {
     struct commit_job *last_job; /* NULL once all is committed */
     bool stale;                  /* the state has changes that will never be committed */
 
+    uint32_t waiting;   /* threads that wait for the lock */
+    store_call *queued; /* the last of a ring of calls that wait without a thread */
+
     pthread_mutex_t lock;
     set_state state; /* under that lock */
 

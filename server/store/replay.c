@@ -41,7 +41,9 @@ static bool put_gathered(replay *run, fault *error) {
 
 static bool gather(replay *run, const record *entry, fault *error) {
     bool is_run = entry->kind == RECORD_PUT_RUN;
-    bool joins = run->continued || (is_run && entry->words[0] >= run->above_gathered);
+    /* The first record of a longer list says nothing about the ids in the others. */
+    bool is_all_new = is_run && entry->continued == 0 && entry->words[0] >= run->above_gathered;
+    bool joins = run->continued || is_all_new;
     if (!joins && !put_gathered(run, error)) {
         return false;
     }
@@ -106,6 +108,7 @@ static bool load_moments(replay *run, const storage_set *row, eb_moments *moment
 
 static bool load_points(replay *run, storage *db, const storage_set *row, fault *error) {
     storage_range log = {row->serial, row->log_start, row->log_end};
+    eb_set_begin_restore(run->state->points);
     if (!db->methods->each_record(db, log, apply_record, run, error) || !put_gathered(run, error)) {
         return false;
     }

@@ -37,6 +37,7 @@ void store_close(store *sets);
 typedef enum call_verdict {
     CALL_STANDS, /* send the reply */
     CALL_REPEAT, /* it rests on a change that was lost: start again, on a thread that may wait */
+    CALL_RESUME, /* it was queued for a busy set, and its turn has come: the same */
     CALL_FAILED  /* its own change was lost: send the failure instead */
 } call_verdict;
 
@@ -44,7 +45,7 @@ typedef enum call_verdict {
 typedef struct store_call {
     store *sets;
     bool may_wait; /* if not, whatever would wait fails with FAULT_WOULD_BLOCK instead */
-    void (*on_verdict)(struct store_call *call); /* for a held call; on the store's own thread */
+    void (*on_verdict)(struct store_call *call); /* for a held call; on any thread */
     call_verdict verdict;
     fault *failure; /* where the cause goes, with CALL_FAILED */
 
@@ -52,7 +53,7 @@ typedef struct store_call {
     atomic_int holds;
     size_t leases;
     bool wrote;
-    bool repeated;
+    call_verdict last_verdict;
     struct store_call *next;
 } store_call;
 

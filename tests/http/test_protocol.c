@@ -36,6 +36,11 @@ static void expect_raw(int raw, const char *words) {
 START_TEST(routes_methods_and_keep_alive) {
     refused(404, "not_found", "/openapi.json", "GET", "/v1/nothing", NULL);
     refused(404, "not_found", "no route", "GET", "/v1/sets/a/b/c/d/e/f/g/h/i", NULL);
+    char flood[16 + 6 * 900] = "/v1/sets?";
+    for (size_t i = 0; i < 900; i++) {
+        (void)sprintf(flood + strlen(flood), "p%zu&", i);
+    }
+    refused(400, "invalid", "more than 16", "GET", flood, NULL);
     refused(405, "method_not_allowed", "PUT", "PUT", "/v1/sets/a", "{}");
     ck_assert_str_eq(client_header(&http, "Allow"), "GET, HEAD, PATCH, DELETE");
     call(201, "POST", "/v1/sets/a/points", BRICK);
@@ -119,7 +124,7 @@ START_TEST(many_connections_speak_at_once) {
 END_TEST
 
 START_TEST(a_slow_request_holds_up_no_other) {
-    enum { COUNT = 500000 };
+    enum { COUNT = 500000, MORE_THAN_THE_WORKERS = 80 };
     rng random = rng_stream(0);
     double *points = rng_cloud(&random, COUNT, 3);
     server.flags[0] = "--threads=1";
@@ -129,12 +134,22 @@ START_TEST(a_slow_request_holds_up_no_other) {
     struct pollfd slow = {.fd = connect_raw(), .events = POLLIN};
     send_raw(slow.fd, "POST /v1/merge HTTP/1.1\r\nHost: localhost\r\nContent-Length: 53\r\n\r\n"
                       "{\"sets\":[\"large\",\"large\",\"large\",\"large\"],\"into\":\"x\"}");
+    int behind[MORE_THAN_THE_WORKERS];
+    for (size_t i = 0; i < LENGTH(behind); i++) {
+        behind[i] = connect_raw();
+        send_raw(behind[i], "GET /v1/sets/large HTTP/1.1\r\nHost: localhost\r\n\r\n");
+    }
     for (int i = 0; i < 5; i++) {
         call(200, "GET", "/healthz", NULL);
         call(200, "GET", "/v1/sets/small/box", NULL);
+        call(200, "GET", "/v1/sets?limit=1000000", NULL); /* this one needs a worker */
     }
     ck_assert_int_eq(poll(&slow, 1, 0), 0);
     expect_raw(slow.fd, "\"count\":2000000");
+    for (size_t i = 0; i < LENGTH(behind); i++) {
+        expect_raw(behind[i], "\"count\":500000");
+        close(behind[i]);
+    }
     close(slow.fd);
     free(points);
 }

@@ -141,6 +141,9 @@ START_TEST(tags_make_polls_cheap_and_retries_safe) {
     send_tag("If-Match: ", tag);
     refused(412, "version_mismatch", "has changed", "DELETE", "/v1/sets/a", NULL);
 
+    send_tag("If-Match: ", tag);
+    refused(400, "invalid", "If-Match", "DELETE", "/v1/worlds/default", NULL);
+
     call(204, "DELETE", "/v1/sets/a", NULL);
     send_tag("If-Match: ", tag);
     refused(412, "version_mismatch", "does not exist", "POST", "/v1/sets/a/points", BRICK);

@@ -75,6 +75,25 @@ START_TEST(every_answer_is_the_same_after_a_kill) {
 }
 END_TEST
 
+START_TEST(a_long_list_of_new_ids_that_ends_with_a_move) {
+    enum { COUNT = 20000 };
+    char *body = must_allocate(COUNT, 32);
+    char *at = body + sprintf(body, "{'ids': [");
+    for (int id = 1; id < COUNT; id++) {
+        at += sprintf(at, "%d,", id);
+    }
+    at += sprintf(at, "0], 'points': [[0]");
+    for (int id = 1; id < COUNT; id++) {
+        at += sprintf(at, ",[%d]", id);
+    }
+    (void)sprintf(at, "]}");
+    call(201, "POST", "/v1/sets/a/points", "[[7]]");
+    call(200, "POST", "/v1/sets/a/points", body);
+    require_same_after_a_kill();
+    free(body);
+}
+END_TEST
+
 START_TEST(the_file_follows_the_live_data) {
     enum { WINDOW = 5000, LIVE_BYTES = WINDOW * 32, EMPTY_BYTES = 64 << 10 };
     rng random = rng_stream(0);
@@ -130,6 +149,31 @@ START_TEST(a_full_disk_loses_only_the_write_that_it_refuses) {
     require_members("{'first_id': 1000, 'version': 2}");
     server.max_file_size = 0;
     require_same_after_a_kill();
+    free(points);
+}
+END_TEST
+
+START_TEST(deleting_makes_room_on_a_full_disk) {
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, 2000, 3);
+    server.max_file_size = 6 << 20;
+    restart(SIGTERM);
+    for (int round = 0; round < 2; round++) {
+        int refusals = 0;
+        for (int batch = 0; refusals < 5; batch++) {
+            char path[64];
+            (void)snprintf(path, sizeof path, "/v1/sets/%c/points?format=f64", 'a' + batch % 3);
+            refusals += client_send(&http, "POST", path, points, 2000 * 24UL) == 507;
+            ck_assert(http.status < 300 || http.status == 507);
+        }
+        if (round == 1) {
+            restart(SIGKILL);
+        }
+        call(204, "DELETE", "/v1/sets/a", NULL);
+        call(200, "DELETE", "/v1/sets/b/points", "{'all': true}");
+        call(204, "DELETE", "/v1/worlds/default", NULL);
+        upload("a", points, 2000, 3);
+    }
     free(points);
 }
 END_TEST
@@ -205,9 +249,11 @@ END_TEST
 void add_tests(TCase *tests) {
     use_server(tests);
     tcase_add_loop_test(tests, every_answer_is_the_same_after_a_kill, 0, 2);
+    tcase_add_test(tests, a_long_list_of_new_ids_that_ends_with_a_move);
     tcase_add_test(tests, the_file_follows_the_live_data);
     tcase_add_test(tests, many_small_writes_are_folded);
     tcase_add_test(tests, a_full_disk_loses_only_the_write_that_it_refuses);
+    tcase_add_test(tests, deleting_makes_room_on_a_full_disk);
     tcase_add_test(tests, files_that_are_not_ours_to_open);
     tcase_add_loop_test(tests, damage_is_reported_and_not_served, 0, 5);
     tcase_add_test(tests, format_1_opens_whole);

@@ -80,7 +80,7 @@ static double *flat_points(rng *random, size_t count, size_t dim, size_t rank, d
 }
 
 START_TEST(flat_sets_get_a_frame_and_no_thickness) {
-    static const size_t counts[] = {1, 2, 9, 700};
+    static const size_t counts[] = {1, 2, 9, 700, 30000};
     rng random = rng_stream(_i);
     size_t dim = 1 + (size_t)_i % 4;
     for (size_t rank = 0; rank < dim; rank++) {
@@ -97,6 +97,26 @@ START_TEST(flat_sets_get_a_frame_and_no_thickness) {
             eb_box_destroy(box);
             free(points);
         }
+    }
+}
+END_TEST
+
+START_TEST(a_long_tilted_triangle_is_flat_too) {
+    rng random = rng_stream(_i);
+    for (int trial = 0; trial < 300; trial++) {
+        double axes[9];
+        double points[9];
+        rng_frame(&random, 3, axes);
+        for (size_t point = 0; point < 3; point++) {
+            double along = rng_normal(&random) * pow(10, _i);
+            double across = rng_normal(&random);
+            for (size_t i = 0; i < 3; i++) {
+                points[3 * point + i] = along * axes[i] + across * axes[3 + i];
+            }
+        }
+        eb_box *box = box_of(points, 3, 3);
+        REQUIRE(box->half_extents[2] == 0, "a triangle is %g thick", box->half_extents[2]);
+        eb_box_destroy(box);
     }
 }
 END_TEST
@@ -165,6 +185,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_turned_brick_gets_itself, 0, 30);
     tcase_add_loop_test(tests, flat_sets_get_a_frame_and_no_thickness, 0, 16);
+    tcase_add_loop_test(tests, a_long_tilted_triangle_is_flat_too, 0, 12);
     tcase_add_test(tests, a_thin_set_keeps_its_thickness);
     tcase_add_test(tests, a_volume_overflows_only_if_it_must);
     tcase_add_loop_test(tests, a_common_box_is_that_of_all_the_points, 1, 6);

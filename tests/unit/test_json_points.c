@@ -57,6 +57,7 @@ START_TEST(errors_name_the_place) {
         {"{\"ids\":[],\"ids\":[]}", "\"ids\" is given twice"},
         {"{\"ids\":[1,2.5]}", "ids[1]"},
         {"{\"ids\":[9007199254740992]}", "ids[0]"},
+        {"{\"ids\":[9007199254740990.6]}", "ids[0]"},
         {"{\"within\":{\"min\":[1,}}", "within"},
         {"x,y,z\n1,2,3\n", "?format="},
         {"\xFF\xFE[", "UTF-16"},

@@ -194,6 +194,29 @@ START_TEST(a_summary_stands_for_its_points) {
 }
 END_TEST
 
+START_TEST(a_cautious_bound_erases_nothing) {
+    const double mean[] = {1.7e18, 0};
+    eb_moments *moments = moments_of(mean, 1, 2);
+    REQUIRE_OK(eb_moments_assign(moments, 10, mean, (double[]){0, 0, 0, 4}, 0));
+    eb_components *components = components_of(moments, 0);
+    ck_assert_double_eq(components->eigenvalues[0], 4);
+    eb_components_destroy(components);
+    eb_moments_destroy(moments);
+}
+END_TEST
+
+START_TEST(equal_points_that_are_left_have_no_shape) {
+    rng random = rng_stream(_i);
+    double *points = rng_cloud(&random, 100, 3);
+    memcpy(points + 3, points, 3 * sizeof(double));
+    eb_moments *moments = moments_of(points, 100, 3);
+    REQUIRE_OK(eb_moments_remove(moments, points + 6, 98));
+    require_moments(moments, points, 2, 0);
+    eb_moments_destroy(moments);
+    free(points);
+}
+END_TEST
+
 START_TEST(bad_summaries_are_refused) {
     const double mean[] = {1, 2};
     const double sound[] = {1, 1, 1, 1};
@@ -215,7 +238,7 @@ START_TEST(a_saved_state_loads_unchanged) {
     rng random = rng_stream(0);
     double *points = survey(&random, 30, 3);
     eb_moments *moments = moments_of(points, 30, 3);
-    double state[25];
+    double state[26];
     ck_assert_uint_eq(eb_moments_state_size(3), LENGTH(state));
     eb_moments_save(moments, state);
     eb_moments_clear(moments);
@@ -238,6 +261,8 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_error_bound_holds_where_accuracy_is_lost, 0, all - 1);
     tcase_add_test(tests, removing_what_was_never_added);
     tcase_add_loop_test(tests, a_summary_stands_for_its_points, 0, all);
+    tcase_add_test(tests, a_cautious_bound_erases_nothing);
+    tcase_add_loop_test(tests, equal_points_that_are_left_have_no_shape, 0, 10);
     tcase_add_test(tests, bad_summaries_are_refused);
     tcase_add_test(tests, a_saved_state_loads_unchanged);
 }

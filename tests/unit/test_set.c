@@ -131,6 +131,28 @@ START_TEST(automatic_ids_end_at_the_largest) {
 }
 END_TEST
 
+START_TEST(deleting_alone_needs_no_more_room) {
+    enum { COUNT = 300 };
+    rng random = rng_stream(_i);
+    double *points = rng_cloud(&random, COUNT, 1);
+    eb_id ids[COUNT];
+    for (size_t i = 0; i < COUNT; i++) {
+        size_t other = rng_below(&random, i + 1);
+        ids[i] = i;
+        ids[i] = ids[other];
+        ids[other] = i;
+    }
+    start(1);
+    put(points, ids, COUNT);
+    while (expected.count > 1) {
+        drop(expected.ids[rng_below(&random, expected.count)]);
+        require_valid_tree(set);
+    }
+    finish();
+    free(points);
+}
+END_TEST
+
 START_TEST(each_listing_finds_another_copy) {
     size_t dim = DIMS[_i];
     double *points = must_allocate(3 * dim, sizeof(double));
@@ -159,6 +181,7 @@ START_TEST(a_restored_set_answers_bit_for_bit) {
     eb_set *copy = NULL;
     REQUIRE_OK(eb_set_create(dim, &copy));
     ck_assert_int_eq(eb_set_restore(copy, eb_set_moments(set), 900), EB_INVALID);
+    eb_set_begin_restore(copy);
     REQUIRE_OK(eb_set_put(copy, expected.points, expected.ids, expected.count, NULL));
     REQUIRE_OK(eb_set_restore(copy, eb_set_moments(set), 900));
     eb_box *boxes[2];
@@ -184,6 +207,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, bad_input_is_named_and_changes_nothing);
     tcase_add_test(tests, missing_ids_can_be_ignored);
     tcase_add_test(tests, automatic_ids_end_at_the_largest);
+    tcase_add_loop_test(tests, deleting_alone_needs_no_more_room, 0, 60);
     tcase_add_loop_test(tests, each_listing_finds_another_copy, 0, all);
     tcase_add_loop_test(tests, a_restored_set_answers_bit_for_bit, 0, all);
 }

@@ -71,9 +71,10 @@ size_t eb_set_list(const eb_set *set, eb_id first, size_t limit, eb_id *ids, dou
 size_t eb_set_list_by_age(const eb_set *set, size_t *cursor, size_t limit, eb_id *ids,
                           double *points);
 
-/* Finishes loading a saved set, once its points are back in order of age: takes over the saved
- * moments and next id, so that every answer is the same as before, bit for bit.
- * EB_INVALID: they do not belong to these points. */
+/* Loading a saved set: begin, put its points back in order of age, and restore. In between the set
+ * keeps no moments. It then takes over the saved ones and the next id, so that every answer is the
+ * same as before, bit for bit. EB_INVALID: they do not belong to these points. */
+void eb_set_begin_restore(eb_set *set);
 eb_status eb_set_restore(eb_set *set, const eb_moments *moments, eb_id next_id);
 
 #ifdef __cplusplus

@@ -21,10 +21,13 @@ static index_node *node_at(const eb_id_index *index, uint32_t number) {
     return (index_node *)index->nodes.items + number;
 }
 
+/* Enough for so many entries or fewer, in whatever order they come. */
+static size_t nodes_for(size_t entries) {
+    return entries <= WIDTH ? 1 : entries / (WIDTH / 2 - 1) + MAX_LEVELS;
+}
+
 bool eb_id_index_reserve(eb_id_index *index, size_t more) {
-    size_t entries = index->entries + more;
-    size_t nodes = entries <= WIDTH ? 1 : entries / (WIDTH / 2 - 1) + MAX_LEVELS;
-    return eb_array_reserve(&index->nodes, nodes, sizeof(index_node));
+    return eb_array_reserve(&index->nodes, nodes_for(index->entries + more), sizeof(index_node));
 }
 
 static uint32_t new_node(eb_id_index *index) {
@@ -129,5 +132,6 @@ void eb_id_index_reset(eb_id_index *index) {
 }
 
 void eb_id_index_shrink(eb_id_index *index) {
-    eb_array_shrink(&index->nodes, index->used, sizeof(index_node));
+    size_t nodes = index->entries > 0 ? nodes_for(index->entries) : 0;
+    eb_array_shrink(&index->nodes, nodes, sizeof(index_node));
 }

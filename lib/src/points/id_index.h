@@ -37,6 +37,7 @@ uint32_t eb_id_index_next(const eb_id_index *index, eb_id_cursor *cursor);
 /* Empties the index and keeps its room. */
 void eb_id_index_reset(eb_id_index *index);
 
+/* Keeps the room to put any of the present entries again, which may take more nodes than all. */
 void eb_id_index_shrink(eb_id_index *index);
 
 #endif

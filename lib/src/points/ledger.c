@@ -117,11 +117,7 @@ void eb_ledger_close_gaps(eb_ledger *ledger) {
         }
     }
     eb_array_shrink(&ledger->ids, ledger->slots, sizeof(eb_id));
-    if (ledger->index.entries == 0) {
-        eb_array_free(&ledger->index.nodes);
-    } else {
-        eb_id_index_shrink(&ledger->index);
-    }
+    eb_id_index_shrink(&ledger->index);
 }
 
 void eb_ledger_free(eb_ledger *ledger) {

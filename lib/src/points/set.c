@@ -18,7 +18,7 @@ eb_status eb_set_create(size_t dim, eb_set **set) {
         eb_moments_destroy(moments);
         return EB_NO_MEMORY;
     }
-    *made = (eb_set){.dim = dim, .moments = moments};
+    *made = (eb_set){.dim = (uint32_t)dim, .moments = moments};
     eb_tree_init(&made->tree, eb_set_has_rows(made) ? 1 : dim);
     *set = made;
     return EB_OK;
@@ -55,6 +55,11 @@ const eb_moments *eb_set_moments(const eb_set *set) {
     return set->moments;
 }
 
+void eb_set_begin_restore(eb_set *set) {
+    set->restoring = true;
+    eb_moments_clear(set->moments);
+}
+
 eb_status eb_set_restore(eb_set *set, const eb_moments *moments, eb_id next_id) {
     if (moments->dim != set->dim || moments->weight.hi != (double)set->ledger.live ||
         next_id < set->next_id || next_id > EB_MAX_ID + 1) {
@@ -62,6 +67,7 @@ eb_status eb_set_restore(eb_set *set, const eb_moments *moments, eb_id next_id) 
     }
     eb_sums_copy(set->moments, moments);
     set->next_id = next_id;
+    set->restoring = false;
     return EB_OK;
 }
 

@@ -12,7 +12,8 @@
 #include "points/tree.h"
 
 struct eb_set {
-    size_t dim;
+    uint32_t dim;
+    bool restoring;
     eb_id next_id;
     eb_moments *moments;
     eb_ledger ledger;

@@ -48,7 +48,9 @@ static void place_point(set_edit *edit, uint32_t slot, const double *point) {
 
 static void lift_point(set_edit *edit, uint32_t slot) {
     double room[EB_LOW_DIM] = {0};
-    eb_batch_push(&edit->batch, eb_set_point(edit->set, slot, room), -1);
+    if (!edit->set->restoring) {
+        eb_batch_push(&edit->batch, eb_set_point(edit->set, slot, room), -1);
+    }
     eb_tree_remove(&edit->tree, slot);
 }
 
@@ -141,7 +143,7 @@ static void end_edit(set_edit *edit) {
         if (eb_ledger_has_gaps(&set->ledger)) {
             close_gaps(set);
         }
-        if (!eb_sums_accurate(set->moments)) {
+        if (!set->restoring && !eb_sums_accurate(set->moments)) {
             recompute_moments(edit);
         }
     }
@@ -181,7 +183,7 @@ static void apply_put(set_edit *edit, const double *points, const eb_id *ids, si
                       size_t moves) {
     eb_set *set = edit->set;
     /* New positions go in before old ones come out, so that the moments are never empty. */
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count && !set->restoring; i++) {
         eb_batch_push(&edit->batch, points + i * set->dim, 1);
     }
     for (size_t i = 0; i < count; i++) {

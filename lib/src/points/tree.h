@@ -45,6 +45,7 @@ typedef struct eb_tree {
     uint32_t dim;
     uint32_t count;
     uint32_t hints[2 * EB_LOW_DIM]; /* the leaves where the last extremes were */
+    uint32_t scans_due;
 } eb_tree;
 
 /* A point on its way into a leaf. Unused coordinates are zero. */

@@ -1,8 +1,15 @@
 /* Questions to the tree: the points in a region, and the extremes along given axes. */
 #include "points/tree.h"
 
-/* Six searches cost more than one scan of so few leaves. */
-enum { SCANNED_LEAVES = 8 };
+enum {
+    /* Six searches cost more than one scan of so few leaves. */
+    SCANNED_LEAVES = 8,
+    /* Bounds cannot prune across a tilted plane. A search that has read this part of the nodes, and
+     * a few, gives way to a scan; and so many more queries then scan without trying. */
+    PATIENCE_DIVISOR = 4,
+    LEAST_PATIENCE = 64,
+    SCANS_AFTER_GIVING_UP = 15
+};
 
 typedef struct region_walk {
     const eb_tree *tree;
@@ -62,7 +69,8 @@ void eb_tree_scan_extents(const eb_tree *tree, const double *origin, const doubl
 void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *axes, double *low,
                             double *high) {
     size_t dim = tree->dim;
-    if (tree->leaf_pool.used <= SCANNED_LEAVES || tree->count == 0) {
+    if (tree->leaf_pool.used <= SCANNED_LEAVES || tree->count == 0 || tree->scans_due > 0) {
+        tree->scans_due -= tree->scans_due > 0;
         eb_tree_scan_extents(tree, origin, axes, low, high);
         return;
     }
@@ -75,6 +83,7 @@ void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *a
         search->nodes = tree->nodes.items;
         search->blocks = tree->blocks.items;
         search->dim = dim;
+        search->patience = tree->node_pool.used / PATIENCE_DIVISOR + LEAST_PATIENCE;
         for (size_t i = 0; i < dim; i++) {
             search->origin[i] = origin[i];
             search->direction[i] = against ? -axes[axis * dim + i] : axes[axis * dim + i];
@@ -85,10 +94,13 @@ void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *a
         search->leaf = tree->hints[side] < tree->leaf_pool.used ? tree->hints[side] : 0;
     }
     tree->kernels->search(searches, 2 * dim);
-    for (size_t axis = 0; axis < dim; axis++) {
-        high[axis] = searches[2 * axis].best;
-        low[axis] = -searches[2 * axis + 1].best;
-        tree->hints[2 * axis] = searches[2 * axis].leaf;
-        tree->hints[2 * axis + 1] = searches[2 * axis + 1].leaf;
+    for (size_t side = 0; side < 2 * dim; side++) {
+        const eb_search *search = &searches[side];
+        (side % 2 == 1 ? low : high)[side / 2] = side % 2 == 1 ? -search->best : search->best;
+        tree->hints[side] = search->leaf;
+        tree->scans_due = search->patience == 0 ? SCANS_AFTER_GIVING_UP : tree->scans_due;
+    }
+    if (tree->scans_due > 0) {
+        eb_tree_scan_extents(tree, origin, axes, low, high);
     }
 }

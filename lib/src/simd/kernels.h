@@ -28,8 +28,9 @@ typedef struct eb_search {
     size_t dim;
     double origin[EB_LOW_DIM];
     double direction[EB_LOW_DIM];
-    double best;   /* in: a height to beat; out: the greatest */
-    uint32_t leaf; /* in: a leaf to try first; out: the leaf that last raised best */
+    double best;       /* in: a height to beat; out: the greatest */
+    uint32_t leaf;     /* in: a leaf to try first; out: the leaf that last raised best */
+    uint32_t patience; /* nodes that it may still read in order; at zero it has given up */
 } eb_search;
 
 typedef struct eb_kernels {

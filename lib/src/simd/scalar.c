@@ -60,6 +60,10 @@ static void search_leaf(eb_search *search, uint32_t leaf) {
 }
 
 static void search_node(eb_search *search, uint32_t index) {
+    if (search->patience == 0) {
+        return;
+    }
+    search->patience--;
     const eb_node *node = &search->nodes[index];
     double bound[EB_FANOUT] = {0};
     for (size_t i = 0; i < search->dim; i++) {

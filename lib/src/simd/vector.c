@@ -191,6 +191,10 @@ SPECIALISED void search_node_in(size_t dim, eb_search *search, uint32_t index) {
 }
 
 static void search_node(eb_search *search, uint32_t index) {
+    if (search->patience == 0) {
+        return;
+    }
+    search->patience--;
     if (search->dim == 3) {
         search_node_in(3, search, index);
     } else if (search->dim == 2) {

@@ -83,6 +83,27 @@ static void describe_spectrum(eb_components *components) {
     }
 }
 
+/* Rounding the covariance to doubles tilts a flat set's normal by a rounding times the square of
+ * its aspect ratio, which would give its box a thickness. Along the rough axes the small entries
+ * are exact enough, and Jacobi keeps them so. */
+static void refine_flat(eb_components *components, const eb_moments *moments) {
+    size_t dim = components->dim;
+    double rough[EB_LOW_DIM * EB_LOW_DIM];
+    double turn[EB_LOW_DIM * EB_LOW_DIM];
+    memcpy(rough, components->axes, dim * dim * sizeof(double));
+    eb_sums_covariance_along(moments, rough, turn);
+    (void)eb_eigen_solve(dim, turn, components->eigenvalues, true);
+    for (size_t row = 0; row < dim; row++) {
+        for (size_t i = 0; i < dim; i++) {
+            double sum = 0;
+            for (size_t k = 0; k < dim; k++) {
+                sum += turn[row * dim + k] * rough[k * dim + i];
+            }
+            components->axes[row * dim + i] = sum;
+        }
+    }
+}
+
 /* Done last, so that the axes do not depend on ddof. */
 static void rescale(eb_components *components, double factor) {
     size_t dim = components->dim;
@@ -112,6 +133,10 @@ eb_status eb_components_compute(eb_components *components, const eb_moments *mom
     eb_status status = eb_eigen_solve(dim, components->axes, components->eigenvalues, true);
     if (status != EB_OK) {
         return status;
+    }
+    const double *values = components->eigenvalues;
+    if (dim <= EB_LOW_DIM && values[0] > 0 && values[dim - 1] < RANK_THRESHOLD * values[0]) {
+        refine_flat(components, moments);
     }
     for (size_t i = 0; i < dim; i++) {
         /* Rounding may leave a variance of zero just below it. */

@@ -6,8 +6,8 @@
 #include "stats/batch.h"
 #include "stats/eigen.h"
 
-/* A saved state starts with the weight's two halves and the two error bounds. */
-enum { STATE_HEADER = 4 };
+/* A saved state starts with the weight's two halves, the two error bounds and the noise. */
+enum { STATE_HEADER = 5 };
 
 /* A covariance may miss symmetry or definiteness by this much of its trace, as others round. */
 static const double SHAPE_TOLERANCE = 1e-9;
@@ -42,6 +42,7 @@ void eb_moments_clear(eb_moments *moments) {
     moments->weight = (eb_dd){0, 0};
     moments->first_error = 0;
     moments->second_error = 0;
+    moments->noise = 0;
     memset(moments->values, 0, eb_sums_value_count(moments->dim) * sizeof(double));
 }
 
@@ -236,13 +237,14 @@ void eb_moments_save(const eb_moments *moments, double *state) {
     state[1] = moments->weight.lo;
     state[2] = moments->first_error;
     state[3] = moments->second_error;
+    state[4] = moments->noise;
     memcpy(state + STATE_HEADER, moments->values,
            eb_sums_value_count(moments->dim) * sizeof(double));
 }
 
 eb_status eb_moments_load(eb_moments *moments, const double *state, size_t size) {
     if (size != eb_moments_state_size(moments->dim) || state[0] < 0 || state[2] < 0 ||
-        state[3] < 0) {
+        state[3] < 0 || state[4] < 0) {
         return EB_INVALID;
     }
     for (size_t i = 0; i < size; i++) {
@@ -253,6 +255,7 @@ eb_status eb_moments_load(eb_moments *moments, const double *state, size_t size)
     moments->weight = (eb_dd){state[0], state[1]};
     moments->first_error = state[2];
     moments->second_error = state[3];
+    moments->noise = state[4];
     memcpy(moments->values, state + STATE_HEADER, (size - STATE_HEADER) * sizeof(double));
     return EB_OK;
 }

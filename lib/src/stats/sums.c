@@ -38,7 +38,9 @@ static double largest_second(const eb_moments *moments) {
 /* Books the rounding of steps operations that add terms of these sizes. */
 static void book_rounding(eb_moments *moments, double steps, double first, double second) {
     moments->first_error += steps * EB_DD_ROUNDING * (largest_first(moments) + first);
-    moments->second_error += steps * EB_DD_ROUNDING * (largest_second(moments) + second);
+    double rounding = steps * EB_DD_ROUNDING * (largest_second(moments) + second);
+    moments->second_error += rounding;
+    moments->noise += rounding;
 }
 
 /* Writes point - origin exactly, and returns its largest entry. */
@@ -62,6 +64,7 @@ void eb_sums_copy(eb_moments *to, const eb_moments *from) {
     to->weight = from->weight;
     to->first_error = from->first_error;
     to->second_error = from->second_error;
+    to->noise = from->noise;
     memmove(to->values, from->values, eb_sums_value_count(from->dim) * sizeof(double));
 }
 
@@ -128,6 +131,7 @@ void eb_sums_add_part(eb_moments *moments, const eb_moments *part, double sign) 
     }
     moments->first_error += part->first_error;
     moments->second_error += part->second_error;
+    moments->noise += part->noise;
     book_rounding(moments, 1, largest_first(part), largest_second(part));
     eb_dd factor = {sign, 0};
     moments->weight = dd_add(moments->weight, dd_signed(part->weight, sign));
@@ -220,10 +224,40 @@ double eb_sums_covariance(const eb_moments *moments, double *covariance) {
         }
     }
     double error = scatter_error(moments) / weight;
-    if (largest <= error) {
-        /* Nothing but noise is left, and it should not pass for a shape. */
+    /* Noise should not pass for a shape. The rest of the bound is too cautious to judge by, except
+     * that one point can have no shape at all. */
+    if (largest <= (weight == 1 ? error : moments->noise / weight)) {
         memset(covariance, 0, dim * dim * sizeof(double));
         return error + largest;
     }
     return error + 4 * EB_ROUNDING * largest;
+}
+
+void eb_sums_covariance_along(const eb_moments *moments, const double *axes, double *covariance) {
+    size_t dim = eb_min_size(moments->dim, EB_LOW_DIM);
+    eb_dd turned[EB_LOW_DIM][EB_LOW_DIM] = {0}; /* axes * scatter */
+    for (size_t i = 0; i < dim; i++) {
+        eb_dd offset = dd_signed(dd_div(dd_get(moments->first, i), moments->weight), -1);
+        for (size_t j = i; j < dim; j++) {
+            eb_dd entry = dd_add(dd_get(eb_sums_row(moments, i), j - i),
+                                 dd_mul(offset, dd_get(moments->first, j)));
+            for (size_t a = 0; a < dim; a++) {
+                turned[a][j] = dd_add(turned[a][j], dd_mul(entry, (eb_dd){axes[a * dim + i], 0}));
+                if (j > i) {
+                    turned[a][i] =
+                        dd_add(turned[a][i], dd_mul(entry, (eb_dd){axes[a * dim + j], 0}));
+                }
+            }
+        }
+    }
+    for (size_t a = 0; a < dim; a++) {
+        for (size_t b = a; b < dim; b++) {
+            eb_dd sum = {0, 0};
+            for (size_t i = 0; i < dim; i++) {
+                sum = dd_add(sum, dd_mul(turned[a][i], (eb_dd){axes[b * dim + i], 0}));
+            }
+            covariance[a * dim + b] = sum.hi / moments->weight.hi;
+            covariance[b * dim + a] = covariance[a * dim + b];
+        }
+    }
 }

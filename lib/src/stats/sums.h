@@ -16,6 +16,7 @@ struct eb_moments {
     eb_dd weight;
     double first_error;  /* no entry of first is further than this from the truth */
     double second_error; /* the same for second */
+    double noise;        /* the part of that which is double-double rounding */
     double *origin;
     eb_dd_vector first;  /* the sum of x - origin */
     eb_dd_vector second; /* the sum of its outer square: the upper triangle, row by row */
@@ -55,5 +56,7 @@ bool eb_sums_vanish(const eb_moments *moments);
 void eb_sums_mean(const eb_moments *moments, double *mean);
 /* Returns a bound on the error of each entry. */
 double eb_sums_covariance(const eb_moments *moments, double *covariance);
+/* The covariance in the frame of these axes, rounded only at the end. Up to EB_LOW_DIM. */
+void eb_sums_covariance_along(const eb_moments *moments, const double *axes, double *covariance);
 
 #endif

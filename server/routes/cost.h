@@ -1,0 +1,50 @@
+/* Rough nanoseconds of work, which decide whether a request may run on its event loop. */
+#ifndef SERVER_COST_H
+#define SERVER_COST_H
+
+#include "context.h"
+
+/* Sends the request to a worker if its work would hold up other connections. Call it before
+ * changing anything. */
+static inline bool afford(context *ctx, double cost) {
+    const double quick = 250e3; /* several times the way to a worker and back */
+    return ctx->call->may_wait || cost <= quick || fail_would_block(ctx->error);
+}
+
+/* Reading a body and acting on it, at worst: a point as short as [1,2] still has to be inserted. */
+static inline double body_cost(size_t bytes) {
+    return 30 * (double)bytes;
+}
+
+/* Listing or removing so many points. */
+static inline double points_cost(const set_info *info, uint64_t count) {
+    return 40 * (double)count * (double)(info->settings.dim + 1);
+}
+
+static inline double names_cost(size_t count) {
+    return 200 * (double)count;
+}
+
+static inline double components_cost(const set_info *info) {
+    double dim = (double)info->settings.dim;
+    return dim * dim * (dim + 150);
+}
+
+/* Once in very many writes a set is rebuilt or folded. This lets that take some tens of
+ * milliseconds on the loop, rather than send every small write to a worker. */
+static inline double write_cost(const set_info *info) {
+    double stored = info->settings.keep_points ? (double)(info->count * info->settings.dim) : 0;
+    return components_cost(info) + stored / 3;
+}
+
+static inline double box_cost(const set_info *info, eb_method method) {
+    double dim = (double)info->settings.dim;
+    double count = (double)info->count;
+    if (dim > 3) {
+        return count * dim * (1 + dim / 16);
+    }
+    /* A search is nearly always quick, but on a tilted plane it becomes a scan. */
+    return method == EB_METHOD_AP ? count : count / 2;
+}
+
+#endif
