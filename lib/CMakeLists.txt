@@ -8,13 +8,17 @@ add_library(eigenbox_lib
   src/base/base.c
   src/box/box.c
   src/box/extents.c
+  src/box/grid_extents.c
   src/box/shape.c
+  src/points/cell_table.c
+  src/points/grid.c
   src/points/id_index.c
   src/points/id_list.c
   src/points/ledger.c
   src/points/set.c
   src/points/set_edit.c
   src/points/set_find.c
+  src/points/set_grid.c
   src/points/split.c
   src/points/tree.c
   src/points/tree_build.c

@@ -27,7 +27,7 @@ add_layer(store committer.c edit.c job.c lease.c name_table.c record.c registry.
                 set_state.c store.c)
 target_link_libraries(server_store PUBLIC server_base PRIVATE server_storage PkgConfig::ZLIB)
 
-add_layer(routes analysis.c context.c input.c lease_group.c merge.c name_page.c points.c
+add_layer(routes analysis.c context.c grid.c input.c lease_group.c merge.c name_page.c points.c
                  points_delete.c reply.c router.c service.c sets.c shape.c summary.c table.c url.c
                  worlds.c)
 target_link_libraries(server_routes PUBLIC server_store PRIVATE server_formats)

@@ -31,12 +31,24 @@ void out_bool(buffer *out, const char *name, bool value) {
     buffer_add_text(out, value ? "true" : "false");
 }
 
-void out_whole(buffer *out, const char *name, uint64_t value) {
-    begin_value(out, name);
+static void add_digits(buffer *out, uint64_t value) {
     char *room = buffer_room(out, NUMBER_ROOM);
     if (room != NULL) {
         out->size += number_write_whole(value, room);
     }
+}
+
+void out_whole(buffer *out, const char *name, uint64_t value) {
+    begin_value(out, name);
+    add_digits(out, value);
+}
+
+void out_integer(buffer *out, const char *name, int64_t value) {
+    begin_value(out, name);
+    if (value < 0) {
+        buffer_add_char(out, '-');
+    }
+    add_digits(out, value < 0 ? 0 - (uint64_t)value : (uint64_t)value);
 }
 
 void out_number(buffer *out, const char *name, double value) {

@@ -17,6 +17,7 @@ static inline void out_close(buffer *out, char bracket) {
 void out_null(buffer *out, const char *name);
 void out_bool(buffer *out, const char *name, bool value);
 void out_whole(buffer *out, const char *name, uint64_t value);
+void out_integer(buffer *out, const char *name, int64_t value);
 
 /* null where the value is not finite. */
 void out_number(buffer *out, const char *name, double value);

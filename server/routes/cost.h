@@ -43,8 +43,8 @@ static inline double box_cost(const set_info *info, eb_method method) {
     if (dim > 3) {
         return count * dim * (1 + dim / 16);
     }
-    /* A search is nearly always quick, but on a tilted plane it becomes a scan. */
-    return method == EB_METHOD_AP ? count : count / 2;
+    /* A search is nearly always quick, but on a tilted plane it reads every point. */
+    return count * (method == EB_METHOD_EXACT ? 0.5 : method == EB_METHOD_GRID_EXACT ? 8 : 1);
 }
 
 #endif

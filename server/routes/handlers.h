@@ -12,6 +12,7 @@ handler list_sets, create_set, get_set, patch_set, delete_set; /* sets.c */
 handler add_points, list_points;                               /* points.c */
 handler delete_points;                                         /* points_delete.c */
 handler get_components, get_box, project_points;               /* analysis.c */
+handler get_grid;                                              /* grid.c */
 handler merge;                                                 /* merge.c */
 
 #endif

@@ -10,8 +10,14 @@ const char *const OVER_NAMES[] = {"points", NULL};
 static const char *const SHAPE_NAMES[] = {
     [SHAPE_BOX] = "box", [SHAPE_COMPONENTS] = "components", NULL};
 static const char *const FIT_NAMES[] = {[EB_FIT_POINTS] = "points", [EB_FIT_WORLD] = "world", NULL};
-static const char *const METHOD_NAMES[] = {
-    [EB_METHOD_EXACT] = "exact", [EB_METHOD_AP] = "ap", NULL};
+static const char *const METHOD_NAMES[] = {[EB_METHOD_EXACT] = "exact",
+                                           [EB_METHOD_AP] = "ap",
+                                           [EB_METHOD_AGP] = "agp",
+                                           [EB_METHOD_EGP] = "egp",
+                                           [EB_METHOD_AGP_CENTERS] = "agp_centers",
+                                           [EB_METHOD_EGP_CENTERS] = "egp_centers",
+                                           [EB_METHOD_GRID_EXACT] = "grid_exact",
+                                           NULL};
 
 bool shape_parse(context *ctx, shape_kind kind, shape_query *query) {
     int over = 0;
@@ -46,13 +52,36 @@ bool shape_parse_return(context *ctx, shape_query *query) {
            shape_parse(ctx, (shape_kind)kind, query);
 }
 
-bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *query, double cost) {
-    if (query->kind == SHAPE_BOX) {
-        return require_points_kept(ctx, lease, "a box") &&
-               afford(ctx,
-                      cost + components_cost(lease->info) + box_cost(lease->info, query->method));
+bool require_grid(context *ctx, const set_lease *lease) {
+    size_t dim = lease->info->settings.dim;
+    return require_points_kept(ctx, lease, "a grid") &&
+           (dim == 2 || dim == 3 ||
+            FAIL(ctx->error, FAULT_INVALID, "a grid needs dim 2 or 3, and set \"%s\" has dim %zu",
+                 lease->name, dim));
+}
+
+bool grid_succeeded(context *ctx, const set_lease *lease, eb_status status) {
+    if (status == EB_TOO_FINE) {
+        return FAIL(ctx->error, FAULT_INVALID,
+                    "cell_size %g is too fine for set \"%s\": a coordinate is more than 2^53 cells "
+                    "from zero",
+                    lease->info->settings.cell_size, lease->name);
     }
-    return afford(ctx, cost + (query->kind == SHAPE_NONE ? 0 : components_cost(lease->info)));
+    return succeeded(status, ctx->error);
+}
+
+bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *query, double cost) {
+    if (query->kind != SHAPE_BOX) {
+        return afford(ctx, cost + (query->kind == SHAPE_NONE ? 0 : components_cost(lease->info)));
+    }
+    bool uses_grid = eb_method_uses_grid(query->method);
+    if (uses_grid ? !require_grid(ctx, lease) : !require_points_kept(ctx, lease, "a box")) {
+        return false;
+    }
+    if (uses_grid && !eb_grid_is_built(lease_points(lease))) {
+        cost += points_cost(lease->info, lease->info->count);
+    }
+    return afford(ctx, cost + components_cost(lease->info) + box_cost(lease->info, query->method));
 }
 
 void write_components(buffer *out, const eb_components *components, unsigned ddof,
@@ -91,6 +120,9 @@ void write_box(buffer *out, const eb_box *box, eb_fit fit, eb_method method, uin
     }
     out_text(out, "fit", FIT_NAMES[fit]);
     out_text(out, "method", METHOD_NAMES[method]);
+    if (eb_method_uses_grid(method)) {
+        out_number(out, "cell_size", box->cell_size);
+    }
     out_whole(out, "count", count);
 }
 
@@ -120,7 +152,7 @@ static bool write_set_box(context *ctx, set_lease *lease, const shape_query *que
         write_box(ctx->out, box, query->fit, query->method, lease->info->count);
     }
     eb_box_destroy(box);
-    return succeeded(status, ctx->error);
+    return grid_succeeded(ctx, lease, status);
 }
 
 bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const char *name) {

@@ -34,6 +34,10 @@ bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const
 /* Writes count, version and the shape that was asked for, and ends the reply to a write. */
 bool shape_finish_write(context *ctx, set_lease *lease, const shape_query *query);
 
+bool require_grid(context *ctx, const set_lease *lease);
+/* Says why a use of the grid failed, if it did. */
+bool grid_succeeded(context *ctx, const set_lease *lease, eb_status status);
+
 /* Says why eb_components_compute failed, if it did. */
 bool components_succeeded(eb_status status, fault *error);
 

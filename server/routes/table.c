@@ -14,6 +14,7 @@ const route ROUTES[] = {
     {"DELETE", SET "/points", delete_points, true, {SELECTION, RETURN_PARAMETERS}},
     {"POST", SET "/points/delete", delete_points, true, {SELECTION, RETURN_PARAMETERS}},
     {"GET", SET "/components", get_components, false, {COMPONENTS_PARAMETERS}},
+    {"GET", SET "/grid", get_grid, false, {NULL}},
     {"POST", SET "/project", project_points, true, {POINT_BODY, "k"}},
     {"GET", SET, get_set, false, {NULL}},
     {"PATCH", SET, patch_set, true, {NULL}},

@@ -56,6 +56,10 @@ eb_status lease_configure(set_lease *lease, double cell_size, size_t window, eb_
     if (settings->cell_size == cell_size && settings->window == window) {
         return EB_OK;
     }
+    eb_status status = eb_grid_choose_size(lease->entry->state.points, cell_size);
+    if (status != EB_OK) {
+        return status;
+    }
     settings->cell_size = cell_size;
     settings->window = window;
     note_change(lease);

@@ -3,7 +3,12 @@
 eb_status set_state_create(set_state *state, set_settings settings, uint64_t serial) {
     eb_status status = settings.keep_points ? eb_set_create(settings.dim, &state->points)
                                             : eb_moments_create(settings.dim, &state->moments);
-    if (status == EB_OK) {
+    if (status == EB_OK && settings.keep_points) {
+        status = eb_grid_choose_size(state->points, settings.cell_size);
+    }
+    if (status != EB_OK) {
+        set_state_free(state);
+    } else {
         state->info = (set_info){.settings = settings, .serial = serial};
     }
     return status;

@@ -132,9 +132,12 @@ void require_components_reply(const json_t *reply, const double *points, size_t 
 
 void require_box_reply(const json_t *reply, const double *points, size_t count, size_t dim) {
     bool overflows = json_is_null(json_object_get(reply, "volume"));
-    eb_box box = {dim, numbers_in(reply, "center", dim), numbers_in(reply, "axes", dim * dim),
+    eb_box box = {dim,
+                  numbers_in(reply, "center", dim),
+                  numbers_in(reply, "axes", dim * dim),
                   numbers_in(reply, "half_extents", dim),
-                  overflows ? INFINITY : number_in(reply, "volume")};
+                  overflows ? INFINITY : number_in(reply, "volume"),
+                  0};
     require_tight_box(&box, points, count);
     free(box.center);
     free(box.axes);

@@ -25,6 +25,35 @@ START_TEST(a_brick_in_closed_form) {
 }
 END_TEST
 
+START_TEST(grids_follow_points_and_settings) {
+    call(201, "POST", "/v1/sets", "{'name': 'a', 'dim': 2, 'cell_size': 2}");
+    call(200, "GET", "/v1/sets/a/grid", NULL);
+    require_members("{'cell_size': 2, 'cells': [], 'counts': []}");
+    call(200, "POST", "/v1/sets/a/points", "[[1, 1], [-0.0, 1.5], [-0.5, 3], [7, 1]]");
+    call(200, "GET", "/v1/sets/a/grid", NULL);
+    require_members("{'cells': [[-1, 1], [0, 0], [3, 0]], 'counts': [1, 2, 1]}");
+    call(200, "DELETE", "/v1/sets/a/points?ids=3", NULL);
+    for (int round = 0; round < 2; round++) {
+        call(200, "GET", "/v1/sets/a/box?fit=world&method=egp", NULL);
+        require_members(
+            "{'center': [0, 2], 'half_extents': [2, 2], 'cell_size': 2, 'method': 'egp'}");
+        restart(SIGKILL);
+    }
+    refused(400, "invalid", "too fine", "POST", "/v1/sets/a/points?return=box&method=agp",
+            "[[1e20, 0]]");
+    call(200, "PATCH", "/v1/sets/a", "{'cell_size': 1e-20}");
+    refused(400, "invalid", "cell_size 1e-20", "GET", "/v1/sets/a/grid", NULL);
+    call(200, "PATCH", "/v1/sets/a", "{'cell_size': null}");
+    call(200, "GET", "/v1/sets/a/box?fit=world&method=grid_exact", NULL);
+    require_members("{'half_extents': [0.75, 1], 'cell_size': 0.015625, 'count': 3}");
+
+    call(201, "POST", "/v1/sets/line/points", "[[1]]");
+    refused(400, "invalid", "dim 2 or 3", "GET", "/v1/sets/line/box?method=agp_centers", NULL);
+    call(201, "POST", "/v1/sets", "{'name': 'sums', 'keep_points': false}");
+    refused(409, "points_not_kept", "grid", "GET", "/v1/sets/sums/grid", NULL);
+}
+END_TEST
+
 START_TEST(sets_without_a_shape) {
     call(201, "POST", "/v1/sets", "{'name': 'a', 'dim': 2}");
     refused(409, "empty_set", "\"a\"", "GET", "/v1/sets/a/box", NULL);
@@ -157,6 +186,7 @@ END_TEST
 void add_tests(TCase *tests) {
     use_server(tests);
     tcase_add_test(tests, a_brick_in_closed_form);
+    tcase_add_test(tests, grids_follow_points_and_settings);
     tcase_add_test(tests, sets_without_a_shape);
     tcase_add_loop_test(tests, every_dimension_agrees_with_brute_force, 0, 5);
     tcase_add_test(tests, merged_sets_have_a_common_box);

@@ -75,6 +75,9 @@ static bool try_failing(const trial *change, const double *start, size_t dim, lo
     REQUIRE_OK(eb_set_create(dim, &set));
     REQUIRE_OK(eb_set_put(set, start, NULL, START, NULL));
     model_put(&expected, start, NULL, START);
+    double cell_size = 0;
+    size_t cells = 0;
+    ck_assert(dim > 3 || eb_grid_prepare(set, &cell_size, &cells) == EB_OK);
     countdown = nth;
     eb_status status = change_set(set, change);
     bool failed = countdown < 0;

@@ -1,5 +1,6 @@
 #include "unit/validate.h"
 
+#include <eigenbox/grid.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -133,10 +134,63 @@ void require_same_points(const eb_set *set, const model *expected) {
     free(points);
 }
 
+static void require_column(const eb_grid *grid, const eb_cell *cells, size_t count) {
+    size_t up = grid->cells.dim - 1;
+    double key[] = {(double)cells->index[0], (double)cells->index[1], 0};
+    uint32_t column = eb_cell_table_find(&grid->columns, key);
+    REQUIRE(column != EB_NONE && *eb_cell_table_count(&grid->columns, column) == count,
+            "a column is missing or miscounts");
+    const double *ends = eb_cell_table_lane(&grid->columns, column) + up * EB_LEAF_SIZE;
+    REQUIRE(ends[0] == (double)cells[0].index[up] && ends[1] == (double)cells[count - 1].index[up],
+            "a column ends at %g and %g", ends[0], ends[1]);
+}
+
+static int compare_indices(const void *left, const void *right) {
+    const int64_t *a = left;
+    const int64_t *b = right;
+    for (size_t i = 0; i < 3; i++) {
+        if (a[i] != b[i]) {
+            return a[i] < b[i] ? -1 : 1;
+        }
+    }
+    return 0;
+}
+
+void require_valid_grid(const eb_set *set, const model *expected) {
+    const eb_grid *grid = set->grid;
+    if (grid == NULL) {
+        return;
+    }
+    size_t dim = expected->dim;
+    size_t count = grid->cells.entries;
+    eb_cell *cells = must_allocate(count, sizeof *cells);
+    eb_grid_list(set, cells);
+    for (size_t point = 0; point < expected->count; point++) {
+        int64_t index[3] = {0};
+        for (size_t i = 0; i < dim; i++) {
+            index[i] = (int64_t)floor(expected->points[point * dim + i] / grid->size);
+        }
+        eb_cell *cell = bsearch(index, cells, count, sizeof *cells, compare_indices);
+        REQUIRE(cell != NULL && cell->count-- > 0, "a point is in no cell");
+    }
+    size_t columns = 0;
+    for (size_t first = 0, end = 0; first < count; first = end, columns++) {
+        for (; end < count &&
+               memcmp(cells[first].index, cells[end].index, (dim - 1) * sizeof(int64_t)) == 0;
+             end++) {
+            REQUIRE(cells[end].count == 0, "a cell counts a point too many");
+        }
+        require_column(grid, cells + first, end - first);
+    }
+    REQUIRE(columns == grid->columns.entries, "a column has not emptied");
+    free(cells);
+}
+
 void require_agreement(eb_set *set, const model *expected) {
     size_t dim = expected->dim;
     require_valid_tree(set);
     require_same_points(set, expected);
+    require_valid_grid(set, expected);
     eb_components *components = NULL;
     eb_box *searched = NULL;
     eb_box *scanned = NULL;

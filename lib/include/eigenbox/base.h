@@ -33,7 +33,8 @@ typedef enum eb_status {
     EB_IMPOSSIBLE, /* no points could have these statistics */
     EB_TOO_LARGE,  /* beyond EB_MAX_POINTS */
     EB_NO_MEMORY,
-    EB_NO_CONVERGENCE /* LAPACK gave up */
+    EB_NO_CONVERGENCE, /* LAPACK gave up */
+    EB_TOO_FINE        /* the cells of a grid cannot be numbered */
 } eb_status;
 
 /* A short static description. */

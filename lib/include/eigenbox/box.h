@@ -15,11 +15,21 @@ typedef enum eb_fit {
     EB_FIT_WORLD   /* the coordinate axes */
 } eb_fit;
 
-/* How the extents along those axes are found. Both give the same box, bit for bit. */
+/* How the extents along those axes are found. The three exact ways agree bit for bit. */
 typedef enum eb_method {
     EB_METHOD_EXACT, /* through the tree up to 3 dimensions, else by a scan */
-    EB_METHOD_AP     /* by a scan of all points */
+    EB_METHOD_AP,    /* exact, by a scan of all points */
+    /* The rest use the set's grid, and can fail as eb_grid_prepare does. */
+    EB_METHOD_AGP,         /* over the corners of all cells that hold points */
+    EB_METHOD_EGP,         /* the same box, from the two ends of each column */
+    EB_METHOD_AGP_CENTERS, /* over the cells' centres, grown by half a cell's diagonal */
+    EB_METHOD_EGP_CENTERS,
+    EB_METHOD_GRID_EXACT /* exact, from the points of the cells near each supporting plane */
 } eb_method;
+
+static inline bool eb_method_uses_grid(eb_method method) {
+    return method >= EB_METHOD_AGP && method <= EB_METHOD_GRID_EXACT;
+}
 
 /* Made by eb_box_create alone, so that fields can be added. It owns its arrays. */
 typedef struct eb_box {
@@ -27,16 +37,17 @@ typedef struct eb_box {
     double *center;
     double *axes; /* dim unit rows; right-handed in 2 and 3 dimensions */
     double *half_extents;
-    double volume; /* infinite where it overflows */
+    double volume;    /* infinite where it overflows */
+    double cell_size; /* of the grid that was used (the coarsest, of several), or 0 */
 } eb_box;
 
 /* Makes room for results, to be filled any number of times. The caller destroys it. */
 eb_status eb_box_create(size_t dim, eb_box **box);
 void eb_box_destroy(eb_box *box);
 
-/* Fills box for one set, and allocates only above 3 dimensions. The set is not const because it
- * remembers where its extremes were. Can fail with EB_EMPTY; after a failure the contents of box
- * mean nothing. */
+/* Fills box for one set, and allocates only above 3 dimensions or for a grid. The set is not const
+ * because it remembers where its extremes were. Can fail with EB_EMPTY; after a failure the
+ * contents of box mean nothing. */
 eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method);
 
 /* Fills box with the common box of several sets along the axes of components, which usually come

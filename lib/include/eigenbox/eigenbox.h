@@ -9,6 +9,7 @@
 #include <eigenbox/base.h>
 #include <eigenbox/box.h>
 #include <eigenbox/components.h>
+#include <eigenbox/grid.h>
 #include <eigenbox/moments.h>
 #include <eigenbox/set.h>
 

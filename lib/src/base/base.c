@@ -26,6 +26,8 @@ const char *eb_status_text(eb_status status) {
         return "a set holds at most 1000000000 points";
     case EB_NO_MEMORY:
         return "out of memory";
+    case EB_TOO_FINE:
+        return "the cell size is too fine to number the cells";
     case EB_NO_CONVERGENCE:
         return "the eigenvalues did not converge";
     }

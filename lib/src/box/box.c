@@ -1,6 +1,7 @@
 /* From axes and extents to a box. */
 #include <eigenbox/box.h>
 
+#include <eigenbox/grid.h>
 #include <float.h>
 #include <stdlib.h>
 #include <string.h>
@@ -34,20 +35,31 @@ void eb_box_destroy(eb_box *box) {
     free(box);
 }
 
-static eb_status measure(size_t dim, eb_set *const *sets, size_t count, eb_method method,
+static eb_status prepare(eb_box *box, eb_set *set, eb_method method) {
+    double cell_size = 0;
+    size_t cells = 0;
+    eb_status status =
+        eb_method_uses_grid(method) ? eb_grid_prepare(set, &cell_size, &cells) : EB_OK;
+    box->cell_size = eb_max(cell_size, box->cell_size);
+    return status;
+}
+
+/* frame is NULL for the coordinate axes. */
+static eb_status measure(eb_box *box, eb_set *const *sets, size_t count, eb_method method,
                          const eb_components *frame, double *low, double *high) {
-    if (method != EB_METHOD_EXACT && method != EB_METHOD_AP) {
+    if (method != EB_METHOD_EXACT && method != EB_METHOD_AP && !eb_method_uses_grid(method)) {
         return EB_INVALID;
     }
-    for (size_t i = 0; i < dim; i++) {
+    for (size_t i = 0; i < box->dim; i++) {
         low[i] = INFINITY;
         high[i] = -INFINITY;
     }
+    box->cell_size = 0;
     eb_status status = EB_EMPTY;
     for (size_t i = 0; i < count && (status == EB_OK || status == EB_EMPTY); i++) {
-        if (eb_set_dim(sets[i]) != dim) {
+        if (eb_set_dim(sets[i]) != box->dim) {
             status = EB_INVALID;
-        } else if (eb_set_count(sets[i]) > 0) {
+        } else if (eb_set_count(sets[i]) > 0 && (status = prepare(box, sets[i], method)) == EB_OK) {
             status = eb_extents_widen(sets[i], method, frame != NULL ? frame->mean : NULL,
                                       frame != NULL ? frame->axes : NULL, low, high);
         }
@@ -82,7 +94,7 @@ eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *con
     double low[EB_MAX_DIM];
     double high[EB_MAX_DIM];
     eb_status status = components->dim == dim
-                           ? measure(dim, sets, count, method, components, low, high)
+                           ? measure(box, sets, count, method, components, low, high)
                            : EB_INVALID;
     if (status != EB_OK) {
         return status;
@@ -96,7 +108,7 @@ eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *con
         box->center[i] = components->mean[i] + offset;
         box->half_extents[i] = (high[i] - low[i]) / 2 + 0.0;
     }
-    if (components->rank < dim) {
+    if (components->rank < dim && (box->cell_size == 0 || method == EB_METHOD_GRID_EXACT)) {
         double noise = FLAT_ROUNDINGS * (double)dim * DBL_EPSILON / 2 * coordinate_scale(box);
         for (size_t i = components->rank; i < dim; i++) {
             box->half_extents[i] = box->half_extents[i] <= noise ? 0 : box->half_extents[i];
@@ -110,7 +122,7 @@ static eb_status fit_world(eb_box *box, eb_set *set, eb_method method) {
     size_t dim = box->dim;
     double low[EB_MAX_DIM];
     double high[EB_MAX_DIM];
-    eb_status status = measure(dim, &set, 1, method, NULL, low, high);
+    eb_status status = measure(box, &set, 1, method, NULL, low, high);
     if (status != EB_OK) {
         return status;
     }

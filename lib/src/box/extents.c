@@ -3,6 +3,7 @@
 #include <cblas.h>
 #include <stdlib.h>
 
+#include "box/grid_extents.h"
 #include "points/set.h"
 
 static void widen(const double *restrict heights, size_t dim, double *restrict low,
@@ -54,7 +55,9 @@ eb_status eb_extents_widen(eb_set *set, eb_method method, const double *origin, 
         origin = zero;
         axes = identity[set->dim - 1];
     }
-    if (method == EB_METHOD_AP) {
+    if (eb_method_uses_grid(method)) {
+        eb_grid_extents_widen(set->grid, &set->tree, method, origin, axes, low, high);
+    } else if (method == EB_METHOD_AP) {
         eb_tree_scan_extents(&set->tree, origin, axes, low, high);
     } else {
         eb_tree_search_extents(&set->tree, origin, axes, low, high);

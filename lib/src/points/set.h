@@ -8,6 +8,7 @@
 
 #include <eigenbox/set.h>
 
+#include "points/grid.h"
 #include "points/ledger.h"
 #include "points/tree.h"
 
@@ -19,7 +20,14 @@ struct eb_set {
     eb_ledger ledger;
     eb_tree tree;
     eb_array rows;
+    double cell_size; /* as chosen, or 0 */
+    eb_grid *grid;    /* NULL until it is used */
 };
+
+static inline void eb_set_drop_grid(eb_set *set) {
+    eb_grid_destroy(set->grid);
+    set->grid = NULL;
+}
 
 static inline bool eb_set_has_rows(const eb_set *set) {
     return set->dim > EB_LOW_DIM;

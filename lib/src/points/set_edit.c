@@ -44,12 +44,21 @@ static void place_point(set_edit *edit, uint32_t slot, const double *point) {
     }
     double room = 0;
     eb_tree_insert(&edit->tree, slot, eb_set_key(set, point, &room));
+    /* A grid that cannot follow is let go, and the next use builds it again or says why not. */
+    if (set->grid != NULL && eb_grid_insert(set->grid, point) != EB_OK) {
+        eb_set_drop_grid(set);
+    }
 }
 
 static void lift_point(set_edit *edit, uint32_t slot) {
+    eb_set *set = edit->set;
     double room[EB_LOW_DIM] = {0};
-    if (!edit->set->restoring) {
-        eb_batch_push(&edit->batch, eb_set_point(edit->set, slot, room), -1);
+    const double *point = eb_set_point(set, slot, room);
+    if (!set->restoring) {
+        eb_batch_push(&edit->batch, point, -1);
+    }
+    if (set->grid != NULL && eb_grid_remove(set->grid, point) != EB_OK) {
+        eb_set_drop_grid(set);
     }
     eb_tree_remove(&edit->tree, slot);
 }
@@ -93,18 +102,7 @@ static const double *next_point(point_walk *walk) {
         }
         return NULL;
     }
-    while (walk->position / EB_LEAF_SIZE < set->tree.leaf_pool.used) {
-        const double *lane = eb_tree_block(&set->tree, walk->position / EB_LEAF_SIZE) +
-                             walk->position % EB_LEAF_SIZE;
-        walk->position++;
-        if (!isnan(lane[0])) {
-            for (size_t i = 0; i < set->dim; i++) {
-                walk->room[i] = lane[i * EB_LEAF_SIZE];
-            }
-            return walk->room;
-        }
-    }
-    return NULL;
+    return eb_tree_next(&set->tree, &walk->position, walk->room) ? walk->room : NULL;
 }
 
 /* Sums the points afresh about their mean, which is itself taken about one of them. */
@@ -140,6 +138,9 @@ static void end_edit(set_edit *edit) {
     if (set->ledger.live == 0) {
         eb_set_clear(set);
     } else {
+        if (set->grid != NULL) {
+            eb_grid_settle(set->grid, &set->tree);
+        }
         if (eb_ledger_has_gaps(&set->ledger)) {
             close_gaps(set);
         }

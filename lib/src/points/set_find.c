@@ -94,7 +94,7 @@ eb_status eb_set_find(const eb_set *set, const double *points, size_t count, eb_
         double room = 0;
         const double *key = eb_set_key(set, list[first].point, &room);
         copy_search search = {set, list + first, list + end, ids};
-        eb_tree_visit(&set->tree, key, key, take_copy, &search);
+        eb_tree_visit(&set->tree, (eb_region){key, key, false}, take_copy, &search);
     }
     free(list);
     return EB_OK;
@@ -121,7 +121,7 @@ size_t eb_set_within(const eb_set *set, const double *min, const double *max, eb
     collection found = {.ledger = &set->ledger, .capacity = capacity};
     found.ids = ids;
     if (!eb_set_has_rows(set)) {
-        eb_tree_visit(&set->tree, min, max, collect, &found);
+        eb_tree_visit(&set->tree, (eb_region){min, max, false}, collect, &found);
         return found.count;
     }
     for (uint32_t slot = set->ledger.oldest; slot < set->ledger.slots; slot++) {

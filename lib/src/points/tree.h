@@ -113,10 +113,35 @@ void eb_tree_end(eb_tree_edit *edit);
 void eb_tree_renumber(eb_tree *tree, uint32_t from, uint32_t to);
 void eb_tree_forget_slots(eb_tree *tree, size_t slot_count);
 
-/* Calls visit for each point from min to max, bounds included, until it returns false. */
+/* Steps through all points in the order in which they lie in memory. *position starts at 0. */
+static inline bool eb_tree_next(const eb_tree *tree, uint32_t *position, double *point) {
+    for (; *position / EB_LEAF_SIZE < tree->leaf_pool.used; ++*position) {
+        const double *lane =
+            eb_tree_block(tree, *position / EB_LEAF_SIZE) + *position % EB_LEAF_SIZE;
+        if (!isnan(lane[0])) {
+            for (size_t i = 0; i < tree->dim; i++) {
+                point[i] = lane[i * EB_LEAF_SIZE];
+            }
+            ++*position;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The axis-aligned box of a tree that has points. O(1). */
+void eb_tree_bounds(const eb_tree *tree, double *low, double *high);
+
+/* From min to max, bounds included. A visitor may shrink it on the way. */
+typedef struct eb_region {
+    const double *min;
+    const double *max;
+    bool high_first; /* roughly */
+} eb_region;
+
+/* Calls visit for each point in the region, until it returns false. */
 typedef bool eb_tree_visitor(void *context, uint32_t slot);
-void eb_tree_visit(const eb_tree *tree, const double *min, const double *max,
-                   eb_tree_visitor *visit, void *context);
+void eb_tree_visit(const eb_tree *tree, eb_region region, eb_tree_visitor *visit, void *context);
 
 /* Both widen low and high to the heights of all points along dim axes, with equal results. */
 void eb_tree_scan_extents(const eb_tree *tree, const double *origin, const double *axes,

@@ -123,6 +123,15 @@ void eb_tree_fit_child(const eb_tree *tree, eb_node *node, unsigned place) {
     }
 }
 
+void eb_tree_bounds(const eb_tree *tree, double *low, double *high) {
+    eb_node above_root = {.bottom = tree->node_pool.used == 0};
+    eb_tree_fit_child(tree, &above_root, 0);
+    for (size_t i = 0; i < tree->dim; i++) {
+        low[i] = above_root.low[i][0];
+        high[i] = above_root.high[i][0];
+    }
+}
+
 /* Some points, and how many leaves they are to fill. */
 typedef struct share {
     eb_item *items;

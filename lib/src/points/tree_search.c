@@ -13,8 +13,7 @@ enum {
 
 typedef struct region_walk {
     const eb_tree *tree;
-    const double *min;
-    const double *max;
+    eb_region region;
     eb_tree_visitor *visit;
     void *context;
 } region_walk;
@@ -26,7 +25,7 @@ static bool visit_leaf(const region_walk *walk, uint32_t leaf) {
         bool inside = true;
         for (size_t i = 0; inside && i < walk->tree->dim; i++) {
             double value = block[i * EB_LEAF_SIZE + lane];
-            inside = (value >= walk->min[i]) & (value <= walk->max[i]);
+            inside = (value >= walk->region.min[i]) & (value <= walk->region.max[i]);
         }
         if (inside && !walk->visit(walk->context, entry->slots[lane])) {
             return false;
@@ -37,10 +36,12 @@ static bool visit_leaf(const region_walk *walk, uint32_t leaf) {
 
 static bool visit_node(const region_walk *walk, uint32_t number) {
     const eb_node *node = eb_tree_node(walk->tree, number);
-    for (unsigned place = 0; place < EB_FANOUT; place++) {
+    for (unsigned turn = 0; turn < EB_FANOUT; turn++) {
+        unsigned place = walk->region.high_first ? EB_FANOUT - 1 - turn : turn;
         bool meets = node->count[place] > 0;
         for (size_t i = 0; i < walk->tree->dim; i++) {
-            meets &= (node->low[i][place] <= walk->max[i]) & (node->high[i][place] >= walk->min[i]);
+            meets &= (node->low[i][place] <= walk->region.max[i]) &
+                     (node->high[i][place] >= walk->region.min[i]);
         }
         uint32_t child = node->child[place];
         if (meets && !(node->bottom ? visit_leaf(walk, child) : visit_node(walk, child))) {
@@ -50,9 +51,8 @@ static bool visit_node(const region_walk *walk, uint32_t number) {
     return true;
 }
 
-void eb_tree_visit(const eb_tree *tree, const double *min, const double *max,
-                   eb_tree_visitor *visit, void *context) {
-    region_walk walk = {tree, min, max, visit, context};
+void eb_tree_visit(const eb_tree *tree, eb_region region, eb_tree_visitor *visit, void *context) {
+    region_walk walk = {tree, region, visit, context};
     if (tree->node_pool.used > 0) {
         visit_node(&walk, 0);
     } else if (tree->leaf_pool.used > 0) {

@@ -10,6 +10,15 @@
 #include "base/dd.h"
 #include "simd/layout.h"
 
+static inline double eb_height(const double *point, size_t stride, size_t dim, const double *origin,
+                               const double *direction) {
+    double sum = (point[0] - origin[0]) * direction[0];
+    for (size_t i = 1; i < dim; i++) {
+        sum += (point[i * stride] - origin[i]) * direction[i];
+    }
+    return sum;
+}
+
 /* Points summed in one go. Rounding in a chunk grows with its length; overhead falls with it. */
 #define EB_CHUNK 256
 /* Columns given to sum_chunk are padded with the origin to a multiple of this. */

@@ -25,22 +25,13 @@ static void sum_chunk(const double *columns, size_t count, const double *origin,
     }
 }
 
-static double height(const double *lane, size_t dim, const double *origin,
-                     const double *direction) {
-    double sum = (lane[0] - origin[0]) * direction[0];
-    for (size_t i = 1; i < dim; i++) {
-        sum += (lane[i * EB_LEAF_SIZE] - origin[i]) * direction[i];
-    }
-    return sum;
-}
-
 static void scan(const double *blocks, size_t count, size_t dim, const double *origin,
                  const double *axes, double *low, double *high) {
     for (size_t block = 0; block < count; block++) {
         for (size_t lane = 0; lane < EB_LEAF_SIZE; lane++) {
             const double *point = blocks + block * dim * EB_LEAF_SIZE + lane;
             for (size_t axis = 0; axis < dim; axis++) {
-                double value = height(point, dim, origin, axes + axis * dim);
+                double value = eb_height(point, EB_LEAF_SIZE, dim, origin, axes + axis * dim);
                 low[axis] = eb_min(value, low[axis]);
                 high[axis] = eb_max(value, high[axis]);
             }
@@ -51,7 +42,8 @@ static void scan(const double *blocks, size_t count, size_t dim, const double *o
 static void search_leaf(eb_search *search, uint32_t leaf) {
     const double *block = search->blocks + leaf * search->dim * EB_LEAF_SIZE;
     for (size_t lane = 0; lane < EB_LEAF_SIZE; lane++) {
-        double value = height(block + lane, search->dim, search->origin, search->direction);
+        double value =
+            eb_height(block + lane, EB_LEAF_SIZE, search->dim, search->origin, search->direction);
         if (value > search->best) {
             search->best = value;
             search->leaf = leaf;

@@ -1,0 +1,98 @@
+/* A set's grid: its size, when it is built, and its cells. */
+#include <eigenbox/grid.h>
+
+#include <float.h>
+#include <stdlib.h>
+
+#include "points/set.h"
+
+/* Cells along the diagonal, for a size that the set chooses. It starts in the middle, and is left
+ * alone between these, so that a set that wavers does not rebuild its grid each time. */
+static const double FEWEST_CELLS = 100;
+static const double MOST_CELLS = 400;
+
+/* The finest such size, relative to the largest coordinate. */
+static const double FINEST = 4 / EB_MAX_CELL_INDEX;
+
+static bool has_grids(const eb_set *set) {
+    return set->dim == 2 || set->dim == 3;
+}
+
+eb_status eb_grid_choose_size(eb_set *set, double cell_size) {
+    if (!(cell_size >= 0 && cell_size <= EB_MAX_COORDINATE) || (cell_size > 0 && !has_grids(set))) {
+        return EB_INVALID;
+    }
+    if (cell_size != set->cell_size) {
+        eb_set_drop_grid(set);
+    }
+    set->cell_size = cell_size;
+    return EB_OK;
+}
+
+bool eb_grid_is_built(const eb_set *set) {
+    return set->grid != NULL;
+}
+
+/* The largest power of two that is no more than value. */
+static double power_below(double value) {
+    return value > 0 ? ldexp(1, ilogb(value)) : 0;
+}
+
+static double automatic_size(const eb_set *set) {
+    double low[EB_LOW_DIM];
+    double high[EB_LOW_DIM];
+    eb_tree_bounds(&set->tree, low, high);
+    double diagonal = 0;
+    double largest = DBL_MIN / FINEST;
+    for (size_t i = 0; i < set->dim; i++) {
+        diagonal = hypot(diagonal, high[i] - low[i]);
+        largest = eb_max(eb_max(-low[i], high[i]), largest);
+    }
+    double finest = power_below(FINEST * largest);
+    double present = set->grid != NULL ? set->grid->size : 0;
+    if (present >= eb_max(diagonal / MOST_CELLS, finest) && present <= diagonal / FEWEST_CELLS) {
+        return present;
+    }
+    return eb_max(power_below(diagonal / (FEWEST_CELLS * sqrt(2))), finest);
+}
+
+eb_status eb_grid_prepare(eb_set *set, double *cell_size, size_t *cell_count) {
+    if (!has_grids(set)) {
+        return EB_INVALID;
+    }
+    if (set->ledger.live == 0) {
+        return EB_EMPTY;
+    }
+    double size = set->cell_size > 0 ? set->cell_size : automatic_size(set);
+    if (set->grid == NULL || set->grid->size != size) {
+        eb_set_drop_grid(set);
+        eb_status status = eb_grid_create(&set->tree, size, &set->grid);
+        if (status != EB_OK) {
+            return status;
+        }
+    }
+    *cell_size = size;
+    *cell_count = set->grid->cells.entries;
+    return EB_OK;
+}
+
+static int compare_cells(const void *left, const void *right) {
+    const int64_t *a = ((const eb_cell *)left)->index;
+    const int64_t *b = ((const eb_cell *)right)->index;
+    size_t i = 0;
+    while (i < 2 && a[i] == b[i]) {
+        i++;
+    }
+    return (a[i] > b[i]) - (a[i] < b[i]);
+}
+
+void eb_grid_list(const eb_set *set, eb_cell *cells) {
+    const eb_cell_table *table = &set->grid->cells;
+    for (size_t entry = 0; entry < table->entries; entry++) {
+        cells[entry] = (eb_cell){.count = *eb_cell_table_count(table, entry)};
+        for (size_t i = 0; i < table->dim; i++) {
+            cells[entry].index[i] = (int64_t)eb_cell_table_lane(table, entry)[i * EB_LEAF_SIZE];
+        }
+    }
+    qsort(cells, table->entries, sizeof *cells, compare_cells);
+}
