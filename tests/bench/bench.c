@@ -1,7 +1,5 @@
 #include "bench/bench.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <time.h>
 
 double seconds_now(void) {
@@ -16,9 +14,26 @@ static int compare(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
-double median(double *values, size_t count) {
+double percentile(double *values, size_t count, double percent) {
     qsort(values, count, sizeof *values, compare);
-    return values[count / 2];
+    return values[(size_t)(percent / 100 * (double)(count - 1))];
+}
+
+double median(double *values, size_t count) {
+    return percentile(values, count, 50);
+}
+
+eb_set *set_of(const double *points, size_t count) {
+    eb_set *set = NULL;
+    MUST(eb_set_create(3, &set));
+    MUST(eb_set_put(set, points, NULL, count, NULL));
+    return set;
+}
+
+void report_time(const char *who, double seconds, const char *answer, double value) {
+    bool is_short = seconds < 1e-3;
+    printf("    %-36s %9.2f %s   %s %.15g\n", who, seconds * (is_short ? 1e6 : 1e3),
+           is_short ? "us" : "ms", answer, value);
 }
 
 void give_up(const char *message) {

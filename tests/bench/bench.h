@@ -3,27 +3,40 @@
 #define BENCH_BENCH_H
 
 #include <eigenbox/eigenbox.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 #include "bench/mesh.h"
 
 /* As many as the lion of the paper has. */
 #define LION_POINTS ((size_t)183408)
 
-void bench_update(const mesh *lion);
-void bench_memory(const mesh *lion);
+typedef void section_runner(const mesh *lion);
+
+section_runner bench_update, bench_open3d, bench_scan, bench_incremental; /* in-process */
+section_runner bench_reads, bench_writes, bench_upload;                   /* over HTTP */
+section_runner bench_paper, bench_growth, bench_footprint, bench_latency;
 
 double seconds_now(void);
 
-/* Reorders values. */
+/* Both reorder values. */
+double percentile(double *values, size_t count, double percent);
 double median(double *values, size_t count);
 
 /* Ends the program with the message unless the condition holds. */
 #define INSIST(condition, message) ((condition) ? (void)0 : give_up(message))
+#define MUST(call) INSIST((call) == EB_OK, #call " failed")
 _Noreturn void give_up(const char *message);
+
+/* Prints a time in a fitting unit, beside the answer that took it. */
+void report_time(const char *who, double seconds, const char *answer, double value);
 
 typedef enum target_kind { AT_LEAST, AT_MOST } target_kind;
 
 /* Prints a figure beside its target. A miss is reported, and is no error. */
 void report_target(const char *what, double figure, target_kind kind, double target);
+
+/* A new set of points in 3 dimensions. */
+eb_set *set_of(const double *points, size_t count);
 
 #endif

@@ -9,10 +9,14 @@
 
 typedef struct section {
     const char *name;
-    void (*run)(const mesh *lion);
+    section_runner *run;
 } section;
 
-static const section SECTIONS[] = {{"update", bench_update}, {"memory", bench_memory}};
+static const section SECTIONS[] = {
+    {"update", bench_update},           {"open3d", bench_open3d},  {"scan", bench_scan},
+    {"incremental", bench_incremental}, {"reads", bench_reads},    {"writes", bench_writes},
+    {"upload", bench_upload},           {"paper", bench_paper},    {"growth", bench_growth},
+    {"footprint", bench_footprint},     {"latency", bench_latency}};
 enum { SECTION_COUNT = sizeof SECTIONS / sizeof SECTIONS[0] };
 
 static void describe_machine(void) {
@@ -44,11 +48,11 @@ int main(int argc, char **argv) {
     (void)setvbuf(stdout, NULL, _IOLBF, 0);
     mesh lion = mesh_read(argv[1]);
     describe_machine();
-    for (int i = 2; i < argc; i++) {
-        find_section(argv[i])->run(&lion);
-    }
-    for (size_t i = 0; argc == 2 && i < SECTION_COUNT; i++) {
-        SECTIONS[i].run(&lion);
+    size_t count = argc > 2 ? (size_t)argc - 2 : SECTION_COUNT;
+    for (size_t i = 0; i < count; i++) {
+        const section *next = argc > 2 ? find_section(argv[i + 2]) : &SECTIONS[i];
+        printf("\n[%zu/%zu %s] ", i + 1, count, next->name);
+        next->run(&lion);
     }
     mesh_free(&lion);
     return EXIT_SUCCESS;

@@ -49,12 +49,14 @@ mesh mesh_read(const char *path) {
         area += area_of(surface.triangles[face]);
         surface.area_so_far[face] = area;
     }
-    free(vertices);
+    surface.vertex_count = vertex_count;
+    surface.vertices = vertices;
     free(text);
     return surface;
 }
 
 void mesh_free(mesh *surface) {
+    free(surface->vertices);
     free(surface->triangles);
     free(surface->area_so_far);
 }

@@ -5,6 +5,8 @@
 #include "support/random.h"
 
 typedef struct mesh {
+    size_t vertex_count;
+    double *vertices;
     size_t count;
     double (*triangles)[3][3];
     double *area_so_far;

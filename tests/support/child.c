@@ -1,6 +1,7 @@
 #include "support/child.h"
 
 #include <fcntl.h>
+#include <ftw.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,8 +13,6 @@
 #include <unistd.h>
 
 #include "support/random.h"
-
-static const char *const FILES[] = {"data.db", "data.db-wal", "data.db-shm", "log"};
 
 static void path_of(const child *server, const char *name, char path[CHILD_PATH_SIZE]) {
     (void)snprintf(path, CHILD_PATH_SIZE, "%.255s/%s", server->folder, name);
@@ -82,14 +81,16 @@ int child_stop(child *server, int signal_number) {
     return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
 }
 
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
+    (void)status;
+    (void)kind;
+    (void)place;
+    return remove(path);
+}
+
 void child_remove(child *server) {
     child_stop(server, SIGKILL);
-    for (size_t i = 0; i < sizeof FILES / sizeof FILES[0]; i++) {
-        char path[CHILD_PATH_SIZE];
-        path_of(server, FILES[i], path);
-        unlink(path);
-    }
-    rmdir(server->folder);
+    nftw(server->folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
 }
 
 size_t child_disk_bytes(const child *server) {
@@ -97,7 +98,7 @@ size_t child_disk_bytes(const child *server) {
     for (size_t i = 0; i < 2; i++) {
         char path[CHILD_PATH_SIZE];
         struct stat status;
-        path_of(server, FILES[i], path);
+        path_of(server, i == 0 ? "data.db" : "data.db-wal", path);
         total += stat(path, &status) == 0 ? (size_t)status.st_size : 0;
     }
     return total;
