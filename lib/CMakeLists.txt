@@ -6,6 +6,7 @@ find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
 add_library(eigenbox_lib
   src/base/array.c
   src/base/base.c
+  src/base/pages.c
   src/box/box.c
   src/box/extents.c
   src/box/grid_extents.c
@@ -36,6 +37,7 @@ target_include_directories(eigenbox_lib PUBLIC include PRIVATE src)
 target_include_directories(eigenbox_lib SYSTEM PRIVATE ${CBLAS_INCLUDE_DIR} ${LAPACKE_INCLUDE_DIR})
 target_link_libraries(eigenbox_lib PRIVATE ${LAPACKE_LIBRARY} ${BLAS_LIBRARIES} m)
 target_compile_definitions(eigenbox_lib PRIVATE EB_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(src/base/pages.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
 
 # Double-double arithmetic, and searches that equal scans, need each operation rounded as written.
 set(exact_arithmetic -fno-fast-math -ffp-contract=off -fno-math-errno)

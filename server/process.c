@@ -42,6 +42,7 @@ void process_prepare(void) {
     }
 #ifdef M_MMAP_THRESHOLD
     mallopt(M_MMAP_THRESHOLD, MAPPED_FROM_BYTES);
+    mallopt(M_TRIM_THRESHOLD, 2 * MAPPED_FROM_BYTES); /* the ratio that glibc would keep */
 #endif
     json_object_seed(0);
     prepare_blas();

@@ -2,9 +2,23 @@
 
 #include <stdint.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 /* The largest size that glibc serves from its per-thread cache. */
 enum { FIRST_CAPACITY = 1024 };
+
+/* Faulting memory in 4 KiB at a time would be half of a large upload. */
+enum { HUGE_PAGE = 2 << 20, HUGE_FROM = 512 << 10 };
+
+static char *move_to_huge_pages(const buffer *out, size_t capacity) {
+    char *data = aligned_alloc(HUGE_PAGE, capacity);
+    if (data != NULL) {
+        (void)madvise(data, capacity, MADV_HUGEPAGE);
+        memcpy(data, out->size > 0 ? out->data : "", out->size);
+        free(out->data);
+    }
+    return data;
+}
 
 bool buffer_grow(buffer *out, size_t more) {
     if (out->failed || more > SIZE_MAX / 4 - out->size) {
@@ -15,7 +29,9 @@ bool buffer_grow(buffer *out, size_t more) {
     if (capacity < out->size + more) {
         capacity = out->size + more;
     }
-    char *data = realloc(out->data, capacity);
+    bool is_huge = capacity >= HUGE_FROM;
+    capacity = is_huge ? (capacity + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE : capacity;
+    char *data = is_huge ? move_to_huge_pages(out, capacity) : realloc(out->data, capacity);
     if (data == NULL) {
         out->failed = true;
         return false;

@@ -10,6 +10,9 @@
 /* A chunked body cannot be refused until it ends. This much too much, and it is cut off instead. */
 static const uint64_t MAX_EXCESS_BYTES = UINT64_C(1) << 30;
 
+/* Once this much has really come, room is made for the whole of Content-Length at once. */
+enum { BELIEVED_FROM_BYTES = 64 << 10 };
+
 typedef enum stage {
     READING_HEADERS,
     READING_BODY,
@@ -22,6 +25,7 @@ typedef struct exchange {
     struct MHD_Connection *connection;
     stage stage;
     buffer body;
+    uint64_t announced;
     uint64_t received;
     request request;
     reply reply;
@@ -206,9 +210,9 @@ static bool read_headers(exchange *self, const char *method) {
         return FAIL(&self->failure, FAULT_INVALID,
                     "Transfer-Encoding must be \"chunked\", and without Content-Length");
     }
-    uint64_t size = 0;
-    return length == NULL || !number_read_whole(length, strlen(length), UINT64_MAX, &size) ||
-           size <= self->host->max_body || fail_too_large(self);
+    return length == NULL ||
+           !number_read_whole(length, strlen(length), UINT64_MAX, &self->announced) ||
+           self->announced <= self->host->max_body || fail_too_large(self);
 }
 
 static bool receive(exchange *self, const char *upload, size_t size) {
@@ -216,6 +220,9 @@ static bool receive(exchange *self, const char *upload, size_t size) {
     if (self->received > self->host->max_body) {
         fail_too_large(self);
     } else if (self->failure.code == FAULT_NONE) {
+        if (self->received > BELIEVED_FROM_BYTES && self->announced > self->body.size) {
+            buffer_room(&self->body, self->announced - self->body.size);
+        }
         buffer_add(&self->body, upload, size);
     }
     if (self->body.failed) {

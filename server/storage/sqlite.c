@@ -8,6 +8,8 @@
 enum {
     /* What deleting a record costs, in bytes, beside its own. */
     ROW_COST = 256,
+    /* The log is copied into the file from this length on: about its size limit. */
+    CHECKPOINT_PAGES = 2000,
     /* Under load, free pages are kept for reuse up to this many, and a quarter of the file. */
     KEPT_FREE_PAGES = 256,
     KEPT_FREE_DIVISOR = 4
@@ -67,6 +69,8 @@ typedef struct sqlite_storage {
     sqlite3_stmt *statements[STATEMENTS];
     int64_t page_size;
     int64_t pages; /* as last committed */
+    int logged_pages;
+    bool has_freed_pages;
 } sqlite_storage;
 
 static const sqlite_file *file_of(const storage *db) {
@@ -254,6 +258,7 @@ static bool drop_set(storage *db, const char *world, const char *name, fault *er
 static bool discard(storage *db, storage_range range, size_t *budget, fault *error) {
     sqlite3_stmt *sizes = with_range(db, RECORD_SIZES, range);
     int result = SQLITE_ROW;
+    ((sqlite_storage *)db)->has_freed_pages = true;
     range.end = range.first;
     while (*budget > 0 && (result = sqlite3_step(sizes)) == SQLITE_ROW) {
         size_t cost = (size_t)sqlite3_column_int64(sizes, 1) + ROW_COST;
@@ -264,21 +269,39 @@ static bool discard(storage *db, storage_range range, size_t *budget, fault *err
            (range.end == range.first || run(db, with_range(db, DISCARD, range), error));
 }
 
-static bool tidy(storage *db, bool idle) {
+/* Returns whether it has given pages back. */
+static bool vacuum(sqlite_storage *self, bool idle) {
+    storage *db = &self->base;
     int64_t free_pages = ask_pragma(db, FREE_PAGES);
-    int64_t kept = idle ? 0 : KEPT_FREE_PAGES + ask_pragma(db, ALL_PAGES) / KEPT_FREE_DIVISOR;
-    if (free_pages > kept) {
-        fault error;
-        if (sqlite_file_run(file_of(db), "PRAGMA incremental_vacuum(512)", &error)) {
-            ((sqlite_storage *)db)->pages = ask_pragma(db, ALL_PAGES);
-            return ask_pragma(db, FREE_PAGES) < free_pages;
-        }
+    if (free_pages <= (idle ? 0 : KEPT_FREE_PAGES + self->pages / KEPT_FREE_DIVISOR)) {
+        return false;
+    }
+    fault error;
+    if (!sqlite_file_run(&self->file, "PRAGMA incremental_vacuum(512)", &error)) {
         log_line(LOG_WARNING, "cannot shrink the database: %s", error.detail);
     }
-    if (idle) {
-        checkpoint(db, true);
+    self->pages = ask_pragma(db, ALL_PAGES);
+    return ask_pragma(db, FREE_PAGES) < free_pages;
+}
+
+static bool tidy(storage *db, bool idle) {
+    sqlite_storage *self = (sqlite_storage *)db;
+    self->has_freed_pages = (idle || self->has_freed_pages) && vacuum(self, idle);
+    bool is_done = idle && !self->has_freed_pages;
+    if (is_done || self->logged_pages >= CHECKPOINT_PAGES) {
+        checkpoint(db, is_done);
+        self->logged_pages = 0;
     }
-    return false;
+    return self->has_freed_pages;
+}
+
+/* In place of SQLite's own checkpoint, which would run inside COMMIT and keep its replies waiting.
+ */
+static int note_log_length(void *context, sqlite3 *connection, const char *name, int pages) {
+    (void)connection;
+    (void)name;
+    ((sqlite_storage *)context)->logged_pages = pages;
+    return SQLITE_OK;
 }
 
 static void close_storage(storage *db) {
@@ -311,6 +334,8 @@ storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error) 
         close_storage(&self->base);
         return NULL;
     }
+    sqlite3_wal_hook(self->file.connection, note_log_length, self);
+    self->has_freed_pages = true; /* by the sweep */
     self->page_size = ask_pragma(&self->base, PAGE_SIZE);
     self->pages = ask_pragma(&self->base, ALL_PAGES);
     return &self->base;

@@ -69,7 +69,7 @@ typedef struct storage_methods {
      * if that reaches zero. */
     bool (*discard)(storage *db, storage_range range, size_t *budget, fault *error);
 
-    /* Gives a little unused space back, outside a transaction. Returns whether there is more.
+    /* A little housekeeping, after each transaction. Returns whether there is more.
      * idle says that no write is waiting or likely, so that slower steps may be taken. */
     bool (*tidy)(storage *db, bool idle);
 

@@ -30,7 +30,7 @@ typedef struct committer {
     litter *obsolete; /* cleared a little in each transaction */
     litter *staged;   /* cleared before anything else, since its numbers will be used again */
     size_t untidy_bytes;
-    bool has_loose_pages;
+    bool has_more_to_tidy;
     bool failing; /* chores then wait for the next job, rather than spin */
 } committer;
 
@@ -132,9 +132,7 @@ static bool transact(committer *self, commit_job *jobs, fault *error) {
     }
     pthread_mutex_unlock(&self->sets->storage_lock);
     if (committed) {
-        size_t freed = (SIZE_MAX - unlimited) + (DISCARD_BYTES - budget);
-        self->untidy_bytes += freed;
-        self->has_loose_pages |= freed > 0;
+        self->untidy_bytes += (SIZE_MAX - unlimited) + (DISCARD_BYTES - budget);
         forget_litter(&self->staged, NULL);
         forget_litter(&self->obsolete, rest);
     }
@@ -146,7 +144,7 @@ static void tidy(committer *self, bool idle) {
     pthread_mutex_lock(&self->sets->storage_lock);
     bool more = db->methods->tidy(db, idle);
     pthread_mutex_unlock(&self->sets->storage_lock);
-    self->has_loose_pages = more;
+    self->has_more_to_tidy = more;
     self->untidy_bytes = idle && !more ? 0 : self->untidy_bytes;
 }
 
@@ -258,7 +256,7 @@ static task await_task(committer *self, bool at_leisure) {
         if (untidy && (at_leisure || self->stopping)) {
             return TASK_TIDY_AT_LEISURE;
         }
-        if (self->has_loose_pages) {
+        if (self->has_more_to_tidy) {
             return TASK_TIDY;
         }
         if (self->stopping) {
@@ -285,7 +283,7 @@ static void *run(void *context) {
         if (next == TASK_COMMIT) {
             commit_batch(self, jobs);
         }
-        if (next == TASK_TIDY_AT_LEISURE || self->has_loose_pages) {
+        if (next != TASK_STOP) {
             tidy(self, next == TASK_TIDY_AT_LEISURE);
         }
     }
@@ -298,7 +296,7 @@ bool committer_start(store *sets, fault *error) {
         return fail_no_memory(error);
     }
     self->sets = sets;
-    self->has_loose_pages = true; /* from the sweep at start-up */
+    self->has_more_to_tidy = true; /* from the sweep at start-up */
     pthread_cond_init(&self->wake, NULL);
     int result = pthread_create(&self->thread, NULL, run, self);
     if (result != 0) {

@@ -14,6 +14,7 @@ static void note_change(set_lease *lease) {
     state->info.version += !lease->changed || only_created;
     state->info.count = (uint64_t)eb_moments_weight(set_state_moments(state));
     state->components_ddof = -1;
+    state->answer_key = 0;
     lease->changed = true;
 }
 

@@ -226,26 +226,3 @@ bool lease_return(set_lease *lease, bool keep, fault *error) {
     lease->info = &NO_SET;
     return keep;
 }
-
-eb_set *lease_points(const set_lease *lease) {
-    return lease->entry->state.points;
-}
-
-const eb_moments *lease_moments(const set_lease *lease) {
-    return set_state_moments(&lease->entry->state);
-}
-
-eb_status lease_components(set_lease *lease, unsigned ddof, const eb_components **components) {
-    set_state *state = &lease->entry->state;
-    eb_status status = EB_OK;
-    if (state->components == NULL) {
-        state->components_ddof = -1;
-        status = eb_components_create(state->info.settings.dim, &state->components);
-    }
-    if (status == EB_OK && state->components_ddof != (int)ddof) {
-        status = eb_components_compute(state->components, set_state_moments(state), ddof);
-        state->components_ddof = status == EB_OK ? (int)ddof : -1;
-    }
-    *components = state->components;
-    return status;
-}

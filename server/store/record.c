@@ -46,6 +46,13 @@ static size_t points_per_record(size_t dim) {
     return RECORD_WORDS / (1 + dim);
 }
 
+/* For a long list, so that the buffer does not grow in steps. */
+static void make_room(buffer *out, size_t dim, size_t count, bool with_ids) {
+    size_t records = count / points_per_record(dim) + 1;
+    buffer_room(out, records * (sizeof(record) + sizeof(eb_id)) +
+                         count * (dim + with_ids) * sizeof(double));
+}
+
 static bool are_consecutive(const eb_id *ids, size_t count) {
     for (size_t i = 1; i < count; i++) {
         if (ids[i] != ids[0] + i) {
@@ -72,6 +79,7 @@ static void put_some(buffer *out, size_t dim, const double *points, const eb_id 
 void record_put(buffer *out, size_t dim, const double *points, const eb_id *ids, eb_id first_id,
                 size_t count) {
     size_t most = points_per_record(dim);
+    make_room(out, dim, count, ids != NULL);
     for (size_t done = 0; done < count; done += most) {
         bool continued = count - done > most;
         put_some(out, dim, points + done * dim, ids != NULL ? ids + done : NULL, first_id + done,
@@ -86,6 +94,7 @@ void record_snapshot(buffer *out, const eb_set *set) {
     if (left == 0) {
         return;
     }
+    make_room(out, dim, left, true);
     eb_id *ids = malloc(most * sizeof(eb_id));
     double *points = malloc(most * dim * sizeof(double));
     out->failed |= ids == NULL || points == NULL;

@@ -1,5 +1,7 @@
 #include "set_state.h"
 
+#include <stdlib.h>
+
 eb_status set_state_create(set_state *state, set_settings settings, uint64_t serial) {
     eb_status status = settings.keep_points ? eb_set_create(settings.dim, &state->points)
                                             : eb_moments_create(settings.dim, &state->moments);
@@ -22,5 +24,9 @@ void set_state_free(set_state *state) {
     eb_set_destroy(state->points);
     eb_moments_destroy(state->moments);
     eb_components_destroy(state->components);
+    if (state->answer != NULL) {
+        buffer_free(state->answer);
+        free(state->answer);
+    }
     *state = (set_state){0};
 }

@@ -10,6 +10,8 @@ typedef struct set_state {
     eb_moments *moments; /* if not */
     eb_components *components;
     int components_ddof; /* -1 if they are out of date */
+    unsigned answer_key; /* 0 if the answer is out of date */
+    buffer *answer;
     int64_t log_start;
     int64_t log_end;
     size_t log_weight; /* the sum of record_weight over the log */

@@ -120,6 +120,11 @@ const eb_moments *lease_moments(const set_lease *lease);
 /* Borrowed until the next use of the lease. */
 eb_status lease_components(set_lease *lease, unsigned ddof, const eb_components **components);
 
+/* A set can remember one answer until it changes. key stands for the question, and is not 0.
+ * An answer that would add much to the set's memory is not kept. */
+void lease_remember(set_lease *lease, unsigned key, const buffer *answer);
+bool lease_recall(const set_lease *lease, unsigned key, buffer *answer);
+
 /* Changes. However many a lease makes, the version rises by one; a new and empty set has 0. */
 eb_status lease_create(set_lease *lease, set_settings settings);
 void lease_drop(set_lease *lease);

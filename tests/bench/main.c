@@ -7,6 +7,8 @@
 #include "bench/bench.h"
 #include "support/child.h"
 
+extern void openblas_set_num_threads(int threads) __attribute__((weak));
+
 typedef struct section {
     const char *name;
     section_runner *run;
@@ -46,6 +48,9 @@ static const section *find_section(const char *name) {
 int main(int argc, char **argv) {
     INSIST(argc >= 2, "usage: bench LION.off [SECTION...]");
     (void)setvbuf(stdout, NULL, _IOLBF, 0);
+    if (openblas_set_num_threads != NULL) {
+        openblas_set_num_threads(1); /* as the server does */
+    }
     mesh lion = mesh_read(argv[1]);
     describe_machine();
     size_t count = argc > 2 ? (size_t)argc - 2 : SECTION_COUNT;

@@ -10,6 +10,7 @@ from typing import Callable
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 Points = NDArray[np.float64]
 Result = tuple[float, float]
@@ -48,7 +49,11 @@ def incremental_pca(points: Points) -> Result:
 def main() -> None:
     peers = {"open3d": open3d_box, "sklearn": incremental_pca}
     peer, path, dim = sys.argv[1:]
-    seconds, answer = peers[peer](np.fromfile(path).reshape(-1, int(dim)))
+    points = np.fromfile(path).reshape(-1, int(dim))
+    # More threads sometimes slow a library down, so it gets the better of both.
+    on_all_threads = peers[peer](points)
+    with threadpool_limits(1):
+        seconds, answer = min(on_all_threads, peers[peer](points))
     print("seconds", repr(seconds), "answer", repr(answer))
 
 

@@ -101,6 +101,28 @@ START_TEST(every_dimension_agrees_with_brute_force) {
 }
 END_TEST
 
+START_TEST(a_remembered_answer_goes_with_any_change) {
+    enum { COUNT = 2000 };
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, COUNT, 3);
+    upload("a", points, COUNT, 3);
+    char *first = fetch("/v1/sets/a/box");
+    call(200, "GET", "/v1/sets/a/box", NULL);
+    ck_assert_str_eq(http.body, first);
+    call(200, "GET", "/v1/sets/a/box?method=agp", NULL);
+    require_members("{'method': 'agp'}");
+    call(200, "PATCH", "/v1/sets/a", "{'cell_size': 3}");
+    call(200, "GET", "/v1/sets/a/box?method=agp", NULL);
+    require_members("{'cell_size': 3}");
+    call(200, "GET", "/v1/sets/a/box", NULL);
+    call(200, "DELETE", "/v1/sets/a/points?ids=0", NULL);
+    require_box_reply(call(200, "GET", "/v1/sets/a/box", NULL), points + 3, COUNT - 1, 3);
+    require_members("{'version': 3}");
+    free(first);
+    free(points);
+}
+END_TEST
+
 enum { WHOLE = 1000, FIRST = 1, SECOND = 99, BEFORE_LAST = FIRST + SECOND };
 
 static double *upload_parts(void) {
@@ -189,6 +211,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, grids_follow_points_and_settings);
     tcase_add_test(tests, sets_without_a_shape);
     tcase_add_loop_test(tests, every_dimension_agrees_with_brute_force, 0, 5);
+    tcase_add_test(tests, a_remembered_answer_goes_with_any_change);
     tcase_add_test(tests, merged_sets_have_a_common_box);
     tcase_add_test(tests, summaries_add_and_subtract);
     tcase_add_test(tests, bad_merges_are_named);

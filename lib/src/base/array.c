@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/pages.h"
 #include "base/util.h"
 
 enum {
@@ -10,16 +11,39 @@ enum {
     /* Smaller arrays are not worth the padding. */
     ALIGNED_FROM = 1024,
     /* Growth by a quarter is still amortised O(1), and memory for each point is a promise. */
-    GROWTH_DIVISOR = 4
+    GROWTH_DIVISOR = 4,
+    MAX_UNITS = (1 << 26) - 1
 };
 
 static char *allocation(const eb_array *array) {
     return array->items == NULL ? NULL : (char *)array->items - array->offset;
 }
 
-/* realloc rather than aligned_alloc: it moves large blocks by remapping, without a second copy. */
+static bool resize_pages(eb_array *array, size_t capacity, size_t item_size) {
+    size_t units = eb_divide_up(capacity * item_size, EB_PAGES_UNIT);
+    void *block = array->units > 0 ? array->items : NULL;
+    block = units <= MAX_UNITS
+                ? eb_pages_resize(block, array->units * EB_PAGES_UNIT, units * EB_PAGES_UNIT)
+                : NULL;
+    if (block == NULL) {
+        return false;
+    }
+    if (array->units == 0 && array->items != NULL) {
+        memcpy(block, array->items, eb_min_size(capacity, array->capacity) * item_size);
+        free(allocation(array));
+    }
+    *array = (eb_array){block, (uint32_t)capacity, 0, units & MAX_UNITS};
+    return true;
+}
+
 static bool resize(eb_array *array, size_t capacity, size_t item_size) {
     size_t bytes = capacity * item_size;
+    if (array->units > 0) {
+        return resize_pages(array, capacity, item_size);
+    }
+    if (bytes >= EB_HUGE_PAGE && resize_pages(array, capacity, item_size)) {
+        return true;
+    }
     bool aligned = bytes >= ALIGNED_FROM || array->offset != 0;
     char *memory = realloc(allocation(array), bytes + (aligned ? CACHE_LINE : 0));
     if (memory == NULL) {
@@ -30,7 +54,7 @@ static bool resize(eb_array *array, size_t capacity, size_t item_size) {
         size_t kept = eb_min_size(capacity, array->capacity) * item_size;
         memmove(memory + offset, memory + array->offset, kept);
     }
-    *array = (eb_array){memory + offset, (uint32_t)capacity, (uint32_t)offset};
+    *array = (eb_array){memory + offset, (uint32_t)capacity, offset & (CACHE_LINE - 1), 0};
     return true;
 }
 
@@ -42,6 +66,13 @@ bool eb_array_reserve(eb_array *array, size_t count, size_t item_size) {
     return grown < EB_NONE && grown < SIZE_MAX / 2 / item_size && resize(array, grown, item_size);
 }
 
+bool eb_array_reserve_briefly(eb_array *array, size_t count, size_t item_size) {
+    if (count >= EB_HUGE_PAGE / 2 / item_size) {
+        count = eb_divide_up(count, EB_HUGE_PAGE / item_size) * (EB_HUGE_PAGE / item_size);
+    }
+    return eb_array_reserve(array, count, item_size);
+}
+
 void eb_array_shrink(eb_array *array, size_t count, size_t item_size) {
     if (count == 0) {
         eb_array_free(array);
@@ -51,6 +82,10 @@ void eb_array_shrink(eb_array *array, size_t count, size_t item_size) {
 }
 
 void eb_array_free(eb_array *array) {
-    free(allocation(array));
+    if (array->units > 0) {
+        eb_pages_free(array->items, array->units * EB_PAGES_UNIT);
+    } else {
+        free(allocation(array));
+    }
     *array = (eb_array){0};
 }

@@ -9,11 +9,15 @@
 typedef struct eb_array {
     void *items;
     uint32_t capacity;
-    uint32_t offset; /* from the allocation to items */
+    unsigned offset : 6; /* from the allocation to items */
+    unsigned units : 26; /* of pages, if it has its own */
 } eb_array;
 
 /* Makes room for count items, keeping the present ones. On failure nothing changes. */
 bool eb_array_reserve(eb_array *array, size_t count, size_t item_size);
+
+/* The same for an array that is soon freed, and so may round up to whole huge pages. */
+bool eb_array_reserve_briefly(eb_array *array, size_t count, size_t item_size);
 
 /* Gives back the room beyond count items, if that is worth it. Never fails. */
 void eb_array_shrink(eb_array *array, size_t count, size_t item_size);

@@ -1,11 +1,15 @@
 #include "points/split.h"
 
+#include <string.h>
+
 enum {
     /* The longest side is judged from a sample, which is quicker and mostly misses outliers. */
     SIDE_SAMPLES = 24,
     MAX_PIVOT_SAMPLES = 63,
     /* A pivot sample costs about as much as partitioning this many items. */
-    ITEMS_PER_PIVOT_SAMPLE = 64
+    ITEMS_PER_PIVOT_SAMPLE = 64,
+    /* Items looked at from each end before any is moved. */
+    BLOCK = 32
 };
 
 /* A position below count that looks random, so that no order of input is a bad one. */
@@ -55,17 +59,49 @@ static double choose_pivot(const eb_item *items, size_t count, size_t rank, unsi
     return sorted[eb_min_size(place, samples - 1)];
 }
 
-/* Moves the items below limit to the front, without branches, and returns how many they are. */
-static size_t partition(eb_item *items, size_t count, unsigned axis, double limit) {
+/* Moves the items below limit to the front, and returns how many they are. Each is written to both
+ * ends of a copy, so that there is no branch to mispredict and no store to wait for. */
+static size_t partition_few(eb_item *items, size_t count, unsigned axis, double limit) {
+    eb_item sorted[2 * BLOCK];
     size_t below = 0;
     for (size_t i = 0; i < count; i++) {
-        bool is_below = items[i].at[axis] < limit;
-        eb_item item = items[i];
-        items[i] = items[below];
-        items[below] = item;
-        below += is_below;
+        sorted[below] = items[i];
+        sorted[count - 1 - i + below] = items[i];
+        below += items[i].at[axis] < limit;
     }
+    memcpy(items, sorted, count * sizeof *items);
     return below;
+}
+
+/* The same, moving only the items that are on the wrong side (after Edelkamp and Weiss). */
+static size_t partition(eb_item *items, size_t count, unsigned axis, double limit) {
+    uint8_t high_on_left[BLOCK] = {0};
+    uint8_t low_on_right[BLOCK] = {0};
+    size_t lefts = 0;
+    size_t rights = 0;
+    eb_item *left = items;
+    eb_item *right = items + count;
+    while (right - left >= 2 * BLOCK) {
+        for (size_t i = 0, end = lefts == 0 ? BLOCK : 0; i < end; i++) {
+            high_on_left[lefts] = (uint8_t)i;
+            lefts += left[i].at[axis] >= limit;
+        }
+        eb_item *last_block = right - BLOCK;
+        for (size_t i = 0, end = rights == 0 ? BLOCK : 0; i < end; i++) {
+            low_on_right[rights] = (uint8_t)i;
+            rights += last_block[i].at[axis] < limit;
+        }
+        for (size_t swaps = eb_min_size(lefts, rights); swaps > 0; swaps--) {
+            eb_item *high = left + high_on_left[--lefts];
+            eb_item *low = last_block + low_on_right[--rights];
+            eb_item item = *high;
+            *high = *low;
+            *low = item;
+        }
+        left += lefts == 0 ? BLOCK : 0;
+        right -= rights == 0 ? BLOCK : 0;
+    }
+    return (size_t)(left - items) + partition_few(left, (size_t)(right - left), axis, limit);
 }
 
 eb_plane eb_split(eb_item *items, size_t count, size_t left) {

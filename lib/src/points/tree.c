@@ -1,8 +1,6 @@
 /* Insertion, removal, and the rules that say when to rebuild. */
 #include "points/tree.h"
 
-#include <stdlib.h>
-
 #include "points/tree_build.h"
 
 enum {
@@ -53,20 +51,21 @@ static bool is_lopsided(const eb_node *node) {
 static void rebalance(eb_tree_edit *edit, uint32_t node) {
     eb_tree *tree = edit->tree;
     size_t count = eb_node_count(eb_tree_node(tree, node), 0, EB_FANOUT);
-    eb_item *items = malloc(count * sizeof(eb_item));
-    if (items != NULL && eb_tree_reserve(tree, count, edit->promised)) {
-        eb_tree_rebuild_node(tree, node, items, 0);
+    eb_array room = {0};
+    if (eb_array_reserve_briefly(&room, count, sizeof(eb_item)) &&
+        eb_tree_reserve(tree, count, edit->promised)) {
+        eb_tree_rebuild_node(tree, node, room.items, 0);
     }
-    free(items);
+    eb_array_free(&room);
 }
 
 static bool begin_whole(eb_tree_edit *edit) {
     size_t most = edit->tree->count + edit->promised;
-    edit->items = malloc(most * sizeof(eb_item));
-    if (edit->items != NULL && !eb_tree_reserve_whole(edit->tree, most)) {
-        free(edit->items);
-        edit->items = NULL;
+    if (!eb_array_reserve_briefly(&edit->room, most, sizeof(eb_item)) ||
+        !eb_tree_reserve_whole(edit->tree, most)) {
+        eb_array_free(&edit->room);
     }
+    edit->items = edit->room.items;
     return edit->items != NULL;
 }
 
@@ -212,7 +211,7 @@ void eb_tree_end(eb_tree_edit *edit) {
     bool sparse = (size_t)tree->leaf_pool.used * SPARSEST_FILL > tree->count + EB_LEAF_SIZE;
     if (edit->items != NULL || (sparse && tree->count > 0 && begin_whole(edit))) {
         eb_tree_rebuild_whole(tree, edit->items, edit->item_count);
-        free(edit->items);
+        eb_array_free(&edit->room);
         eb_tree_shrink(tree);
     }
 }

@@ -59,6 +59,7 @@ typedef struct eb_tree_edit {
     eb_tree *tree;
     size_t promised; /* insertions still to come */
     /* For a change so large that the tree is built anew at the end: room for all its points. */
+    eb_array room;
     eb_item *items;
     size_t item_count;
 } eb_tree_edit;

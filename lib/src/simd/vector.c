@@ -10,6 +10,9 @@
 /* Room for six searches of some millions of points on a surface. */
 enum { FRONTIER_SIZE = 512 };
 
+/* The columns of a block are read side by side, which hardware prefetchers follow badly. */
+enum { PREFETCH_BLOCKS = 6 };
+
 /* base/dd.h, lane by lane. */
 typedef struct dd_lanes {
     lanes hi;
@@ -103,8 +106,13 @@ SPECIALISED void scan_in(size_t dim, const double *blocks, size_t count, const d
         most[axis] = lanes_all(high[axis]);
     }
     for (size_t block = 0; block < count; block++) {
+        const double *ahead =
+            blocks + eb_min_size(block + PREFETCH_BLOCKS, count - 1) * dim * EB_LEAF_SIZE;
         for (size_t lane = 0; lane < EB_LEAF_SIZE; lane += LANES) {
             const double *points = blocks + block * dim * EB_LEAF_SIZE + lane;
+            for (size_t i = 0; i < dim && lane % EB_FANOUT == 0; i++) {
+                __builtin_prefetch(ahead + i * EB_LEAF_SIZE + lane);
+            }
             for (size_t axis = 0; axis < dim; axis++) {
                 lanes values = heights(points, dim, origin, axes + axis * dim);
                 least[axis] = lanes_min(values, least[axis]);
