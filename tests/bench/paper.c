@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "bench/bench.h"
+#include "bench/peer_eigen.h"
 
 enum { RUNS = 100, MOST_ADDED = 10000 };
 static const double FINE = 0.005;
@@ -56,13 +57,20 @@ static eb_id *draw_points(experiment *run, size_t count) {
     return ids;
 }
 
+/* In plain doubles, as the paper does: our own more careful sums would flatter the comparison. */
+static void recompute(eb_moments *moments, const double *points, size_t count) {
+    double mean[3];
+    double covariance[9];
+    eigen_peer_covariance(points, count, mean, covariance);
+    MUST(eb_moments_assign(moments, (double)count, mean, covariance, 0));
+}
+
 static void fit(experiment *run, eb_method method, bool from_scratch) {
     if (!from_scratch) {
         MUST(eb_box_compute(run->box, run->set, EB_FIT_POINTS, method));
         return;
     }
-    eb_moments_clear(run->moments);
-    MUST(eb_moments_add(run->moments, run->points, eb_set_count(run->set)));
+    recompute(run->moments, run->points, eb_set_count(run->set));
     MUST(eb_components_compute(run->components, run->moments, 0));
     MUST(eb_box_along(run->box, run->components, &run->set, 1, method));
 }
@@ -146,14 +154,16 @@ static void tables_of_volumes(experiment *run) {
     }
 }
 
-static void time_common_box(experiment *run, eb_set **sets, const double *other, bool merged,
+static void time_common_box(experiment *run, eb_set **sets, const double *both, bool merged,
                             eb_method method, const char *name) {
     double start = seconds_now();
     for (int repeat = 0; repeat < RUNS; repeat++) {
-        eb_moments_clear(run->moments);
-        for (size_t i = 0; i < 2; i++) {
-            MUST(merged ? eb_moments_merge(run->moments, eb_set_moments(sets[i]))
-                        : eb_moments_add(run->moments, i == 0 ? run->points : other, LION_POINTS));
+        if (merged) {
+            eb_moments_clear(run->moments);
+            MUST(eb_moments_merge(run->moments, eb_set_moments(sets[0])));
+            MUST(eb_moments_merge(run->moments, eb_set_moments(sets[1])));
+        } else {
+            recompute(run->moments, both, 2 * LION_POINTS);
         }
         MUST(eb_components_compute(run->components, run->moments, 0));
         MUST(eb_box_along(run->box, run->components, sets, 2, method));
@@ -163,17 +173,19 @@ static void time_common_box(experiment *run, eb_set **sets, const double *other,
 
 static void common_box(experiment *run) {
     printf("  The common box of the lion and a turned copy beside it\n");
-    double *other = must_allocate(3 * LION_POINTS, sizeof(double));
+    double *both = must_allocate(6 * LION_POINTS, sizeof(double));
+    double *other = both + 3 * LION_POINTS;
     for (size_t i = 0; i < 3 * LION_POINTS; i++) {
+        both[i] = run->points[i];
         other[i] = run->points[i - i % 3 + (i + 1) % 3] + 0.6;
     }
     eb_set *sets[] = {set_of(run->points, LION_POINTS), set_of(other, LION_POINTS)};
-    time_common_box(run, sets, other, false, EB_METHOD_AP, "recomputed, ap");
-    time_common_box(run, sets, other, true, EB_METHOD_AP, "merged, ap");
-    time_common_box(run, sets, other, true, EB_METHOD_EXACT, "merged, exact");
+    time_common_box(run, sets, both, false, EB_METHOD_AP, "recomputed, ap");
+    time_common_box(run, sets, both, true, EB_METHOD_AP, "merged, ap");
+    time_common_box(run, sets, both, true, EB_METHOD_EXACT, "merged, exact");
     eb_set_destroy(sets[0]);
     eb_set_destroy(sets[1]);
-    free(other);
+    free(both);
 }
 
 void bench_paper(const mesh *lion) {

@@ -48,3 +48,19 @@ double eigen_peer_refit_tuned(eigen_peer *peer) {
     peer->turned.noalias() = peer->centred.lazyProduct(axes);
     return volume_of(peer->turned);
 }
+
+void eigen_peer_covariance(const double *points, size_t count, double *mean, double *covariance) {
+    const Eigen::Map<const Eigen::Matrix3Xd> all(points, 3, static_cast<Eigen::Index>(count));
+    Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+    for (const auto &point : all.colwise()) {
+        sum += point;
+    }
+    const Eigen::Vector3d centre = sum / static_cast<double>(count);
+    Eigen::Matrix3d scatter = Eigen::Matrix3d::Zero();
+    for (const auto &point : all.colwise()) {
+        const Eigen::Vector3d offset = point - centre;
+        scatter.noalias() += offset * offset.transpose();
+    }
+    Eigen::Vector3d::Map(mean) = centre;
+    Eigen::Matrix3d::Map(covariance) = scatter / static_cast<double>(count);
+}

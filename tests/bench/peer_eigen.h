@@ -19,6 +19,9 @@ void eigen_peer_destroy(eigen_peer *peer);
 double eigen_peer_refit_plain(eigen_peer *peer);
 double eigen_peer_refit_tuned(eigen_peer *peer);
 
+/* The mean and the covariance of rows of three, in plain doubles and two passes. */
+void eigen_peer_covariance(const double *points, size_t count, double *mean, double *covariance);
+
 #ifdef __cplusplus
 }
 #endif

@@ -153,6 +153,24 @@ START_TEST(deleting_alone_needs_no_more_room) {
 }
 END_TEST
 
+/* Large enough that its arrays move from the heap to pages of their own, and shrink there. */
+START_TEST(a_set_grows_large_and_small_again) {
+    enum { STEP = 20000, STEPS = 20 };
+    rng random = rng_stream(0);
+    REQUIRE_OK(eb_set_create(3, &set));
+    expected = model_make(3, (size_t)STEP * STEPS);
+    for (int step = 0; step < STEPS; step++) {
+        double *points = rng_cloud(&random, STEP, 3);
+        put(points, NULL, STEP);
+        free(points);
+    }
+    require_agreement(set, &expected);
+    REQUIRE_OK(eb_set_keep_newest(set, 500, NULL));
+    model_keep_newest(&expected, 500);
+    finish();
+}
+END_TEST
+
 START_TEST(each_listing_finds_another_copy) {
     size_t dim = DIMS[_i];
     double *points = must_allocate(3 * dim, sizeof(double));
@@ -208,6 +226,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, missing_ids_can_be_ignored);
     tcase_add_test(tests, automatic_ids_end_at_the_largest);
     tcase_add_loop_test(tests, deleting_alone_needs_no_more_room, 0, 60);
+    tcase_add_test(tests, a_set_grows_large_and_small_again);
     tcase_add_loop_test(tests, each_listing_finds_another_copy, 0, all);
     tcase_add_loop_test(tests, a_restored_set_answers_bit_for_bit, 0, all);
 }

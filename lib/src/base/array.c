@@ -12,6 +12,8 @@ enum {
     ALIGNED_FROM = 1024,
     /* Growth by a quarter is still amortised O(1), and memory for each point is a promise. */
     GROWTH_DIVISOR = 4,
+    /* From so many huge pages on, a part of one more does not matter. */
+    HUGE_ANYWAY = 16,
     MAX_UNITS = (1 << 26) - 1
 };
 
@@ -22,8 +24,10 @@ static char *allocation(const eb_array *array) {
 static bool resize_pages(eb_array *array, size_t capacity, size_t item_size) {
     size_t units = eb_divide_up(capacity * item_size, EB_PAGES_UNIT);
     void *block = array->units > 0 ? array->items : NULL;
+    /* Room to grow is free only while it is untouched, which a huge page would soon end. */
+    bool huge = array->items == NULL || capacity * item_size >= HUGE_ANYWAY * EB_HUGE_PAGE;
     block = units <= MAX_UNITS
-                ? eb_pages_resize(block, array->units * EB_PAGES_UNIT, units * EB_PAGES_UNIT)
+                ? eb_pages_resize(block, array->units * EB_PAGES_UNIT, units * EB_PAGES_UNIT, huge)
                 : NULL;
     if (block == NULL) {
         return false;

@@ -19,19 +19,21 @@ static char *map_aligned(size_t size) {
     return wide + before;
 }
 
-void *eb_pages_resize(void *block, size_t old_size, size_t size) {
+void *eb_pages_resize(void *block, size_t old_size, size_t size, bool huge) {
     if (size <= old_size) {
         return size == old_size || munmap((char *)block + size, old_size - size) == 0 ? block
                                                                                       : NULL;
     }
     char *place = map_aligned(size);
-    if (place != NULL && block == NULL) {
-        (void)madvise(place, size, MADV_HUGEPAGE);
-    } else if (place != NULL &&
-               mremap(block, old_size, size, MREMAP_MAYMOVE | MREMAP_FIXED, place) == MAP_FAILED) {
+    if (place == NULL) {
+        return NULL;
+    }
+    if (block != NULL &&
+        mremap(block, old_size, size, MREMAP_MAYMOVE | MREMAP_FIXED, place) == MAP_FAILED) {
         munmap(place, size);
         return NULL;
     }
+    (void)madvise(place, size, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
     return place;
 }
 
@@ -41,9 +43,10 @@ void eb_pages_free(void *block, size_t size) {
 
 #else
 
-void *eb_pages_resize(void *block, size_t old_size, size_t size) {
+void *eb_pages_resize(void *block, size_t old_size, size_t size, bool huge) {
     (void)block;
     (void)old_size;
+    (void)huge;
     (void)size;
     return NULL;
 }

@@ -3,14 +3,16 @@
 #ifndef EB_BASE_PAGES_H
 #define EB_BASE_PAGES_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #define EB_HUGE_PAGE ((size_t)2 << 20)
 /* Sizes are multiples of this, which every system's page size divides. */
 #define EB_PAGES_UNIT ((size_t)64 << 10)
 
-/* As realloc, without copying; block is NULL for a new one. Always NULL outside Linux. */
-void *eb_pages_resize(void *block, size_t old_size, size_t size);
+/* As realloc, without copying; block is NULL for a new one. huge applies to pages that are
+ * first touched from now on. Always NULL outside Linux. */
+void *eb_pages_resize(void *block, size_t old_size, size_t size, bool huge);
 
 void eb_pages_free(void *block, size_t size);
 
