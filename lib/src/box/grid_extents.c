@@ -57,8 +57,7 @@ static bool consider_point(void *context, uint32_t slot) {
 }
 
 /* Reads the points of those of a column's cells that are in the slab. */
-static void search_column(slab *side, const double *lane) {
-    const grid_frame *frame = side->frame;
+static void search_column(const grid_frame *frame, slab *side, const double *lane) {
     size_t up = frame->dim == 2 ? 1 : 2;
     bool from_top = side->direction[up] > 0;
     double excess =
@@ -115,7 +114,7 @@ static void refine(const grid_frame *frame, const extents *cells, double *low, d
         for (size_t side = 0; side < 2 * frame->dim; side++) {
             double reach = side % 2 == 1 ? -some.low[side / 2] : some.high[side / 2];
             for (size_t column = first; reach >= sides[side].floor && column < end; column++) {
-                search_column(&sides[side], eb_cell_table_lane(columns, column));
+                search_column(frame, &sides[side], eb_cell_table_lane(columns, column));
             }
         }
     }

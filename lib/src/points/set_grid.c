@@ -67,7 +67,7 @@ eb_status eb_grid_prepare(eb_set *set, double *cell_size, size_t *cell_count) {
     if (set->grid == NULL || set->grid->size != size) {
         eb_set_drop_grid(set);
         eb_status status = eb_grid_create(&set->tree, size, &set->grid);
-        if (status != EB_OK) {
+        if (set->grid == NULL) {
             return status;
         }
     }
