@@ -44,7 +44,7 @@ static inline double box_cost(const set_info *info, eb_method method) {
         return count * dim * (1 + dim / 16);
     }
     /* A search is nearly always quick, but on a tilted plane it reads every point. */
-    return count * (method == EB_METHOD_EXACT ? 0.5 : method == EB_METHOD_GRID_EXACT ? 8 : 1);
+    return count * (method == EB_METHOD_EXACT ? 0.5 : method == EB_METHOD_GRID_EXACT ? 500 : 1);
 }
 
 #endif

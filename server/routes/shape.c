@@ -78,7 +78,9 @@ bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *quer
     if (uses_grid ? !require_grid(ctx, lease) : !require_points_kept(ctx, lease, "a box")) {
         return false;
     }
-    if (uses_grid && !eb_grid_is_built(lease_points(lease))) {
+    /* Other work means a write, after which an automatic size may be another. */
+    bool may_resize = cost > 0 && lease->info->settings.cell_size == 0;
+    if (uses_grid && (may_resize || !eb_grid_is_ready(lease_points(lease)))) {
         cost += points_cost(lease->info, lease->info->count);
     }
     return afford(ctx, cost + components_cost(lease->info) + box_cost(lease->info, query->method));

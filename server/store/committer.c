@@ -52,6 +52,7 @@ static void move_litter(litter **from, litter **to) {
 void committer_submit(store *sets, commit_job *job) {
     if (job->entry != NULL) {
         job->entry->last_job = job;
+        registry_use(job->entry);
     }
     append(&sets->committer->queue, job);
     pthread_cond_signal(&sets->committer->wake);
@@ -95,12 +96,13 @@ static bool write_jobs(committer *self, commit_job *jobs, fault *error) {
         self->untidy_bytes += job->written - before;
         if (entry != NULL) {
             entry->is_behind = !job->finished;
-            entry->last_written = job->finished ? job : entry->last_written;
+            entry->last_written = job->finished && job->has_row ? job : entry->last_written;
         }
     }
     /* A set's row is written once, however many of its jobs share the transaction. */
     for (commit_job *job = jobs; job != NULL; job = job->next) {
-        bool is_last = job->finished && (job->entry == NULL || job->entry->last_written == job);
+        bool is_last = job->finished && job->has_row &&
+                       (job->entry == NULL || job->entry->last_written == job);
         if (is_last && !job_write_row(job, db, error)) {
             return false;
         }
@@ -166,10 +168,12 @@ static void end_committed(committer *self, commit_job *jobs, job_list *ended) {
             append(&unfinished, job);
             continue;
         }
-        if (job->entry != NULL) {
-            registry_commit(job->entry, &job->info);
-        } else {
+        if (job->entry == NULL) {
             job->world->exists = false;
+        } else if (job->has_row) {
+            registry_commit(job->entry, &job->info);
+        } else if (job->records.size == 0) {
+            move_litter(&job->staged, &self->staged); /* a recall */
         }
         move_litter(&job->obsolete, &self->obsolete);
         end_job(self, job, ended);

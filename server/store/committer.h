@@ -10,7 +10,7 @@ bool committer_start(store *sets, fault *error);
 /* Finishes all work first. */
 void committer_stop(store *sets);
 
-/* Needs the store's lock. Takes the job over, and with it one use of its entry. */
+/* Needs the store's lock. Takes the job over. */
 void committer_submit(store *sets, commit_job *job);
 
 /* Needs the store's lock. Withholds the call's verdict until the job has ended. */

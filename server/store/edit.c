@@ -1,8 +1,8 @@
 /* Changes through a lease. Each is made in memory and written down as records. */
 #include <sys/random.h>
 
+#include "committer.h"
 #include "record.h"
-#include "registry.h"
 
 /* Counts of sets without points stay exact in a double. */
 #define MAX_COUNT EB_MAX_ID
@@ -67,21 +67,49 @@ eb_status lease_configure(set_lease *lease, double cell_size, size_t window, eb_
     return apply_window(lease, change);
 }
 
+/* Lets the disk work on a long list of records while the tree is being built. */
+static void send_ahead(set_lease *lease) {
+    store *sets = lease->call->sets;
+    /* After a failure the request takes the plain way, so that a second one is reported. */
+    commit_job *job = lease->call->last_verdict != CALL_REPEAT ? job_for_advance(lease) : NULL;
+    if (job == NULL) {
+        return;
+    }
+    note_change(lease);
+    pthread_mutex_lock(&sets->lock);
+    bool lost = lease->entry->stale;
+    if (!lost) {
+        committer_submit(sets, job);
+    }
+    pthread_mutex_unlock(&sets->lock);
+    if (lost) {
+        job_free(job);
+    }
+}
+
+static eb_status put_points(set_lease *lease, const double *points, const eb_id *ids, size_t count,
+                            eb_change *change) {
+    eb_set *set = lease->entry->state.points;
+    record_put(&lease->records, eb_set_dim(set), points, ids, eb_set_next_id(set), count);
+    /* Listed ids may yet be refused, and a recall costs a reload. */
+    if (ids == NULL) {
+        send_ahead(lease);
+    }
+    return eb_set_put(set, points, ids, count, change);
+}
+
 eb_status lease_put(set_lease *lease, const double *points, const eb_id *ids, size_t count,
                     eb_change *change) {
     set_state *state = &lease->entry->state;
     eb_status status = EB_TOO_LARGE;
     if (state->points != NULL) {
-        status = eb_set_put(state->points, points, ids, count, change);
+        status = put_points(lease, points, ids, count, change);
     } else if (count <= MAX_COUNT - state->info.count) {
         *change = (eb_change){.added = count, .first_id = EB_NO_ID};
         status = eb_moments_add(state->moments, points, count);
     }
     if (status != EB_OK || count == 0) {
         return status;
-    }
-    if (state->points != NULL) {
-        record_put(&lease->records, state->info.settings.dim, points, ids, change->first_id, count);
     }
     note_change(lease);
     return apply_window(lease, change);

@@ -25,6 +25,9 @@ void litter_free(litter *list) {
 }
 
 void job_free(commit_job *job) {
+    if (job == NULL) {
+        return;
+    }
     buffer_free(&job->moments);
     buffer_free(&job->records);
     litter_free(job->obsolete);
@@ -75,12 +78,21 @@ static void fold_if_due(set_lease *lease) {
     lease->log_restarts = true;
 }
 
+static void take_records(commit_job *job, set_lease *lease) {
+    set_state *state = &lease->entry->state;
+    int64_t count = 0;
+    job->records = lease->records;
+    lease->records = (buffer){0};
+    state->log_weight += weigh(&job->records, &count);
+    job->to_fill =
+        (storage_range){(int64_t)state->info.serial, state->log_end, state->log_end + count};
+    state->log_end += count;
+}
+
 static bool describe_change(commit_job *job, set_lease *lease) {
     set_state *state = &lease->entry->state;
     uint64_t serial = state->info.serial;
     fold_if_due(lease);
-    job->records = lease->records;
-    lease->records = (buffer){0};
     if (lease->log_restarts) {
         if (!add_litter(&job->obsolete, serial, state->log_start, state->log_end)) {
             return false;
@@ -88,28 +100,31 @@ static bool describe_change(commit_job *job, set_lease *lease) {
         state->log_start = state->log_end;
         state->log_weight = 0;
     }
-    int64_t count = 0;
-    state->log_weight += weigh(&job->records, &count);
-    job->to_fill = (storage_range){(int64_t)serial, state->log_end, state->log_end + count};
-    state->log_end += count;
-
+    take_records(job, lease);
     job->info = state->info;
     job->next_id = state->points != NULL ? eb_set_next_id(state->points) : 0;
     job->log_start = state->log_start;
     job->log_end = state->log_end;
     record_moments(&job->moments, set_state_moments(state));
-    return !job->moments.failed &&
-           (job->records.size <= SLICE_BYTES ||
-            add_litter(&job->staged, serial, job->to_fill.first, STORAGE_END));
+    int64_t first = lease->recall != NULL ? lease->recall->staged->range.first : job->to_fill.first;
+    bool spans = lease->recall != NULL || job->records.size > SLICE_BYTES;
+    return !job->moments.failed && (!spans || add_litter(&job->staged, serial, first, STORAGE_END));
+}
+
+static commit_job *new_job(set_entry *entry, world_entry *world, bool has_row) {
+    commit_job *job = calloc(1, sizeof *job);
+    if (job != NULL) {
+        *job = (commit_job){.entry = entry, .world = world, .has_row = has_row};
+    }
+    return job;
 }
 
 commit_job *job_for_lease(set_lease *lease) {
-    commit_job *job = lease->records.failed ? NULL : calloc(1, sizeof *job);
+    commit_job *job =
+        lease->records.failed ? NULL : new_job(lease->entry, lease->entry->world, true);
     if (job == NULL) {
         return NULL;
     }
-    job->entry = lease->entry;
-    job->world = lease->entry->world;
     bool described = lease_exists(lease)
                          ? describe_change(job, lease)
                          : add_litter(&job->obsolete, lease->dropped_serial, 0, STORAGE_END);
@@ -120,12 +135,35 @@ commit_job *job_for_lease(set_lease *lease) {
     return job;
 }
 
+static commit_job *staging_job(set_entry *entry) {
+    commit_job *job = new_job(entry, entry->world, false);
+    if (job != NULL &&
+        !add_litter(&job->staged, entry->state.info.serial, entry->state.log_end, STORAGE_END)) {
+        job_free(job);
+        return NULL;
+    }
+    return job;
+}
+
+commit_job *job_for_advance(set_lease *lease) {
+    if (lease->records.failed || lease->records.size < SLICE_BYTES / 2 || lease->recall != NULL) {
+        return NULL;
+    }
+    commit_job *job = staging_job(lease->entry);
+    lease->recall = job != NULL ? staging_job(lease->entry) : NULL;
+    if (lease->recall == NULL) {
+        job_free(job);
+        return NULL;
+    }
+    take_records(job, lease);
+    return job;
+}
+
 commit_job *job_for_dropping(world_entry *world) {
-    commit_job *job = calloc(1, sizeof *job);
+    commit_job *job = new_job(NULL, world, true);
     if (job == NULL) {
         return NULL;
     }
-    job->world = world;
     for (size_t i = 0; i < world->entries.count; i++) {
         const set_entry *entry = world->entries.items[i];
         if (!add_litter(&job->obsolete, entry->committed.serial, 0, STORAGE_END)) {

@@ -26,12 +26,19 @@ typedef struct commit_job {
     litter *obsolete; /* what a commit leaves behind */
     litter *staged;   /* what a failure leaves behind, if the job spans transactions */
     store_call *calls;
+    bool has_row;  /* false for records that are sent ahead, and for their recall */
     bool finished; /* all written, in the present transaction */
     struct commit_job *next;
 } commit_job;
 
 /* Takes over the lease's records, and moves the set's log on. NULL if memory runs out. */
 commit_job *job_for_lease(set_lease *lease);
+
+/* Takes over the lease's records, to be written while the change is still being made in memory.
+ * They count only once the lease's own job follows. Sets lease->recall, the job that follows if
+ * none does. NULL, with nothing changed, if the records are too few to matter or memory runs out.
+ */
+commit_job *job_for_advance(set_lease *lease);
 
 /* The world is closed and has no users. NULL if memory runs out. */
 commit_job *job_for_dropping(world_entry *world);

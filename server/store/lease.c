@@ -8,6 +8,8 @@ enum {
     PATIENCE_MICROSECONDS = 200,
     /* Further calls queue without a thread, so that one busy set cannot take them all. */
     MAX_WAITING = 2,
+    /* One that has queued already gets more leeway, since each attempt reads its body again. */
+    MAX_WAITING_RESUMED = 8,
     /* Up to here components take microseconds, and are not worth their memory between requests. */
     MAX_UNCACHED_DIM = 8
 };
@@ -63,8 +65,8 @@ static void join_queue(store_call *call, set_entry *entry) {
 
 static bool wait_for_entry(store_call *call, set_entry *entry, fault *error) {
     pthread_mutex_lock(&call->sets->lock);
-    bool queues =
-        entry->waiting >= MAX_WAITING && call->leases == 0 && call->last_verdict != CALL_RESUME;
+    uint32_t most = call->last_verdict == CALL_RESUME ? MAX_WAITING_RESUMED : MAX_WAITING;
+    bool queues = entry->waiting >= most && call->leases == 0;
     if (queues) {
         join_queue(call, entry);
     } else {
@@ -96,12 +98,14 @@ static bool lock_entry(store_call *call, set_entry *entry, fault *error) {
  * of them if no thread is left to do that later. */
 static void leave_entry(store *sets, set_entry *entry) {
     store_call *released = NULL;
+    store_call **end = &released;
     while (entry->queued != NULL && (released == NULL || entry->waiting == 0)) {
         store_call *first = entry->queued->next;
         entry->queued->next = first->next;
         entry->queued = first == entry->queued ? NULL : entry->queued;
-        first->next = released;
-        released = first;
+        first->next = NULL;
+        *end = first;
+        end = &first->next;
     }
     pthread_mutex_unlock(&entry->lock);
     registry_release(sets, entry);
@@ -209,19 +213,21 @@ bool lease_return(set_lease *lease, bool keep, fault *error) {
         call->verdict = CALL_REPEAT;
     } else if (job != NULL) {
         call->wrote = true;
-        registry_use(entry);
-        committer_submit(call->sets, job);
     } else if (lease->changed) {
         entry->stale = true;
+    }
+    commit_job **next = job != NULL && !lost ? &job : &lease->recall;
+    if (*next != NULL) {
+        committer_submit(call->sets, *next);
+        *next = NULL;
     }
     if (entry->last_job != NULL && (keep || error->code != FAULT_WOULD_BLOCK)) {
         committer_hold(entry->last_job, call);
     }
     leave_entry(call->sets, entry);
 
-    if (lost && job != NULL) {
-        job_free(job);
-    }
+    job_free(job);
+    job_free(lease->recall);
     lease->entry = NULL;
     lease->info = &NO_SET;
     return keep;

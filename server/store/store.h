@@ -91,6 +91,7 @@ typedef struct set_lease {
     bool changed;
     bool log_restarts;
     uint64_t dropped_serial;
+    struct commit_job *recall; /* undoes records that were sent ahead */
 } set_lease;
 
 typedef enum lease_flags {
@@ -125,7 +126,8 @@ eb_status lease_components(set_lease *lease, unsigned ddof, const eb_components 
 void lease_remember(set_lease *lease, unsigned key, const buffer *answer);
 bool lease_recall(const set_lease *lease, unsigned key, buffer *answer);
 
-/* Changes. However many a lease makes, the version rises by one; a new and empty set has 0. */
+/* Changes. However many a lease makes, the version rises by one; a new and empty set has 0.
+ * After one fails, the lease must not be kept. */
 eb_status lease_create(set_lease *lease, set_settings settings);
 void lease_drop(set_lease *lease);
 /* change->removed counts what the window evicts, in these two. */

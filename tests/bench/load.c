@@ -69,7 +69,8 @@ void bench_reads(const mesh *lion) {
         ours[round] = wrk_rate(run.server.port, path, NULL);
         theirs[round] = wrk_rate(port, path, NULL);
     }
-    report_rate("Eigenbox", median(ours, ROUNDS), "bytes", (double)run.http.size);
+    report_rate("Eigenbox, remembering its answer", median(ours, ROUNDS), "bytes",
+                (double)run.http.size);
     report_rate("nginx", median(theirs, ROUNDS), "bytes", (double)peer.size);
     report_target("of nginx's rate", median(ours, ROUNDS) / median(theirs, ROUNDS), AT_LEAST, 0.8);
     client_close(&peer);

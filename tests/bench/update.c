@@ -68,7 +68,7 @@ void bench_update(const mesh *lion) {
                   2);
 }
 
-/* Adds a point and deletes it again, so that the set ends as it began. */
+/* The points are in no order, so deleting them by id deletes them from anywhere. */
 static double time_over_http(const mesh *lion, const double *points, double *volume) {
     subject run;
     rng random = rng_stream(1);
@@ -82,8 +82,7 @@ static double time_over_http(const mesh *lion, const double *points, double *vol
                             fresh[3 * i + 1], fresh[3 * i + 2]);
         total +=
             must_send(&run.http, "POST", "/v1/sets/lion/points?return=box", text, (size_t)size);
-        (void)snprintf(text, sizeof text, "/v1/sets/lion/points?ids=%zu&return=box",
-                       LION_POINTS + i);
+        (void)snprintf(text, sizeof text, "/v1/sets/lion/points?ids=%zu&return=box", i);
         total += must_send(&run.http, "DELETE", text, NULL, 0);
     }
     *volume = reply_number(&run.http, "volume");

@@ -36,7 +36,8 @@ static double time_jansson(const char *text, size_t size, double *count) {
     return seconds;
 }
 
-/* One prepared statement in one transaction, as durable as ours. */
+/* One prepared statement in one transaction, as durable as ours, and like ours with no checkpoint.
+ */
 static double time_sqlite(const double *points, double *count) {
     child folder;
     sqlite3 *db = NULL;
@@ -47,6 +48,7 @@ static double time_sqlite(const double *points, double *count) {
                            NULL) == SQLITE_OK &&
                sqlite3_exec(db,
                             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+                            "PRAGMA wal_autocheckpoint = 0;"
                             "CREATE TABLE points (id INTEGER PRIMARY KEY, x REAL, y REAL, z REAL)",
                             NULL, NULL, NULL) == SQLITE_OK &&
                sqlite3_prepare_v2(db, "INSERT INTO points VALUES (NULL, ?, ?, ?)", -1, &insert,

@@ -94,6 +94,27 @@ START_TEST(a_long_list_of_new_ids_that_ends_with_a_move) {
 }
 END_TEST
 
+/* Its records are on their way to the disk before the request turns out to fail. */
+START_TEST(a_large_write_that_fails_late_leaves_nothing) {
+    enum { COUNT = 150000 };
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, COUNT, 3);
+    call(201, "POST", "/v1/sets", "{'name': 'a', 'cell_size': 1e-30}");
+    call(200, "POST", "/v1/sets/a/points", BRICK);
+    for (int round = 0; round < 2; round++) {
+        ck_assert_int_eq(client_send(&http, "POST",
+                                     "/v1/sets/a/points?format=f64&return=box&method=agp", points,
+                                     COUNT * 24UL),
+                         400);
+    }
+    call(200, "POST", "/v1/sets/a/points", "[[1, 2, 3]]");
+    require_members("{'first_id': 8, 'count': 9, 'version': 2}");
+    ck_assert_str_eq(sql("SELECT count(*) FROM records"), "2");
+    require_same_after_a_kill();
+    free(points);
+}
+END_TEST
+
 START_TEST(the_file_follows_the_live_data) {
     enum { WINDOW = 5000, LIVE_BYTES = WINDOW * 32, EMPTY_BYTES = 64 << 10 };
     rng random = rng_stream(0);
@@ -250,6 +271,7 @@ void add_tests(TCase *tests) {
     use_server(tests);
     tcase_add_loop_test(tests, every_answer_is_the_same_after_a_kill, 0, 2);
     tcase_add_test(tests, a_long_list_of_new_ids_that_ends_with_a_move);
+    tcase_add_test(tests, a_large_write_that_fails_late_leaves_nothing);
     tcase_add_test(tests, the_file_follows_the_live_data);
     tcase_add_test(tests, many_small_writes_are_folded);
     tcase_add_test(tests, a_full_disk_loses_only_the_write_that_it_refuses);

@@ -110,13 +110,13 @@ START_TEST(a_grid_follows_every_change) {
     eb_set *set = set_of(points, 200, dim, chosen);
     model expected = model_make(dim, CAPACITY);
     model_put(&expected, points, NULL, 200);
-    ck_assert(!eb_grid_is_built(set));
+    ck_assert(!eb_grid_is_ready(set));
     for (int step = 0; step < 120; step++) {
         if (step % 8 == 0) {
             require_boxes(set, &expected, step % 16 == 0 ? EB_FIT_POINTS : EB_FIT_WORLD);
         }
         change_at_random(&random, shape, set, &expected);
-        REQUIRE(chosen == 0 || eb_grid_is_built(set), "the grid was dropped, and not kept up");
+        REQUIRE(chosen == 0 || eb_grid_is_ready(set), "the grid was dropped, and not kept up");
         require_valid_grid(set, &expected);
     }
     eb_set_destroy(set);
@@ -143,20 +143,40 @@ START_TEST(the_slab_is_wide_enough) {
 END_TEST
 
 START_TEST(an_automatic_size_follows_the_diagonal_without_wavering) {
-    eb_set *set = set_of((double[]){0, 0}, 1, 2, 0);
+    rng random = rng_stream(0);
+    double *points = must_allocate(2000, sizeof(double));
+    eb_set *set = set_of(points, 1000, 2, 0);
     double size = 0;
     size_t cells = 0;
-    int changes = 0;
+    int rebuilds = 0;
     for (int step = 0; step < 400; step++) {
-        double reach = pow(1.02, step) * (step % 2 == 0 ? 1 : 1.3);
-        double before = size;
+        double reach = pow(1.02, step) * (1 + 0.3 * rng_uniform(&random));
         REQUIRE_OK(eb_set_put(set, (double[]){0.6 * reach, -0.8 * reach}, (eb_id[]){1}, 1, NULL));
+        rebuilds += !eb_grid_is_ready(set);
         REQUIRE_OK(eb_grid_prepare(set, &size, &cells));
-        ck_assert(size >= reach / 400.001 && size <= reach / 99.999 && cells == 2);
-        changes += size != before;
+        ck_assert(size >= reach / 400 && size <= reach / 100 && cells == 2);
     }
-    ck_assert_int_le(changes, 13); /* it has doubled eleven times and a half */
+    ck_assert_int_le(rebuilds, 13); /* it has doubled twelve times */
     eb_set_destroy(set);
+    free(points);
+}
+END_TEST
+
+START_TEST(huge_cells_still_hold_every_point) {
+    rng random = rng_stream(0);
+    eb_box *box = NULL;
+    REQUIRE_OK(eb_box_create(2, &box));
+    for (int trial = 0; trial < 1000; trial++) {
+        double points[] = {0, 0, rng_uniform(&random), rng_uniform(&random)};
+        eb_set *set = set_of(points, 2, 2, pow(10, trial % 30));
+        REQUIRE_OK(eb_box_compute(box, set, EB_FIT_POINTS, EB_METHOD_AGP));
+        const double *axis = box->axes;
+        long double along =
+            (long double)box->center[0] * axis[0] + (long double)box->center[1] * axis[1];
+        REQUIRE(fabsl(along) <= box->half_extents[0], "the origin is outside");
+        eb_set_destroy(set);
+    }
+    eb_box_destroy(box);
 }
 END_TEST
 
@@ -183,7 +203,7 @@ START_TEST(an_outlier_costs_one_cell_until_it_cannot_be_numbered) {
     ck_assert_int_eq(eb_grid_prepare(set, &size, &count), EB_TOO_FINE);
     REQUIRE_OK(eb_set_remove(set, (eb_id[]){2}, 1, EB_MISSING_FAILS, NULL));
     REQUIRE_OK(eb_grid_prepare(set, &size, &count));
-    ck_assert(count == 2 && set->grid->cells.blocks.capacity == 1);
+    ck_assert(count == 2 && set->grids[0]->cells.blocks.capacity == 1);
     eb_grid_list(set, cells);
     ck_assert(cells[0].index[2] == 0 && cells[1].index[2] == 1000000000000000);
     ck_assert_int_eq(eb_grid_choose_size(set, -1), EB_INVALID);
@@ -200,7 +220,7 @@ START_TEST(egp_reads_only_the_columns) {
     REQUIRE_OK(eb_box_create(3, &box));
     REQUIRE_OK(eb_box_compute(box, set, EB_FIT_POINTS, EB_METHOD_AGP));
     double volume = box->volume;
-    *eb_cell_table_lane(&set->grid->cells, 0) = 1000;
+    *eb_cell_table_lane(&set->grids[0]->cells, 0) = 1000;
     REQUIRE_OK(eb_box_compute(box, set, EB_FIT_POINTS, EB_METHOD_EGP));
     ck_assert_double_eq(box->volume, volume);
     REQUIRE_OK(eb_box_compute(box, set, EB_FIT_POINTS, EB_METHOD_AGP));
@@ -215,6 +235,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_grid_follows_every_change, 0, 4 * SHAPES);
     tcase_add_test(tests, the_slab_is_wide_enough);
     tcase_add_test(tests, an_automatic_size_follows_the_diagonal_without_wavering);
+    tcase_add_test(tests, huge_cells_still_hold_every_point);
     tcase_add_loop_test(tests, a_set_with_no_extent_still_has_a_cell, 0, 3);
     tcase_add_test(tests, an_outlier_costs_one_cell_until_it_cannot_be_numbered);
     tcase_add_test(tests, egp_reads_only_the_columns);

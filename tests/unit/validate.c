@@ -157,7 +157,7 @@ static int compare_indices(const void *left, const void *right) {
 }
 
 void require_valid_grid(const eb_set *set, const model *expected) {
-    const eb_grid *grid = set->grid;
+    const eb_grid *grid = set->grids[0];
     if (grid == NULL) {
         return;
     }

@@ -14,13 +14,13 @@ typedef struct eb_cell {
     size_t count;
 } eb_cell;
 
-/* 0, the default, lets the set choose: a power of two between 1/400 and 1/100 of the diagonal of
- * its axis-aligned box, but never too fine to number its cells.
+/* 0, the default, lets the points decide: a power of two between 1/400 and 1/100 of the diagonal of
+ * their axis-aligned box, but never too fine to number its cells.
  * EB_INVALID: not from 0 to EB_MAX_COORDINATE, or not 0 outside 2 and 3 dimensions. */
 eb_status eb_grid_choose_size(eb_set *set, double cell_size);
 
-/* Whether the grid is there, so that using it will not cost O(n) unless its size must change. */
-bool eb_grid_is_built(const eb_set *set);
+/* Whether eb_grid_prepare would take O(1), and not O(n). */
+bool eb_grid_is_ready(const eb_set *set);
 
 /* Builds the grid if need be, and gives its cell size and its number of cells that hold points.
  * EB_INVALID: the set has another dimension. EB_EMPTY. EB_TOO_FINE: an index would pass 2^53. */

@@ -56,7 +56,7 @@ eb_status eb_extents_widen(eb_set *set, eb_method method, const double *origin, 
         axes = identity[set->dim - 1];
     }
     if (eb_method_uses_grid(method)) {
-        eb_grid_extents_widen(set->grid, &set->tree, method, origin, axes, low, high);
+        eb_grid_extents_widen(set->grids[0], &set->tree, method, origin, axes, low, high);
     } else if (method == EB_METHOD_AP) {
         eb_tree_scan_extents(&set->tree, origin, axes, low, high);
     } else {

@@ -147,6 +147,11 @@ void eb_grid_extents_widen(const eb_grid *grid, const eb_tree *tree, eb_method m
             below = centre - sqrt((double)dim) / 2;
             above = centre + sqrt((double)dim) / 2;
         }
+        /* A tilted box rounds by a part of the cell, which may be far larger than any coordinate.
+         */
+        double margin = above - below > 1 ? 4 * DBL_EPSILON * (above - below) : 0;
+        below -= margin;
+        above += margin;
         low[axis] = eb_min((cells.low[axis] + below) * grid->size, low[axis]);
         high[axis] = eb_max((cells.high[axis] + above) * grid->size, high[axis]);
     }

@@ -18,6 +18,7 @@ typedef struct eb_grid {
     eb_cell_table columns; /* counting cells */
     eb_array lost_ends;    /* cells that have emptied in this edit, at the end of a column */
     uint32_t lost_count;
+    size_t changes; /* since it was last used */
 } eb_grid;
 
 static inline double eb_grid_index(const eb_grid *grid, double coordinate) {

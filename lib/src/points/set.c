@@ -29,7 +29,7 @@ void eb_set_clear(eb_set *set) {
     eb_ledger_free(&set->ledger);
     eb_tree_clear(&set->tree);
     eb_array_free(&set->rows);
-    eb_set_drop_grid(set);
+    eb_set_drop_grids(set);
 }
 
 void eb_set_destroy(eb_set *set) {

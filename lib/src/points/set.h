@@ -12,6 +12,8 @@
 #include "points/ledger.h"
 #include "points/tree.h"
 
+#define EB_SET_GRIDS 2
+
 struct eb_set {
     uint32_t dim;
     bool restoring;
@@ -21,12 +23,20 @@ struct eb_set {
     eb_tree tree;
     eb_array rows;
     double cell_size; /* as chosen, or 0 */
-    eb_grid *grid;    /* NULL until it is used */
+    /* The grid in use, and the one before it; NULL until needed. An automatic size goes back and
+     * forth when an outlier does, and the second grid saves a rebuild each time. */
+    eb_grid *grids[EB_SET_GRIDS];
 };
 
-static inline void eb_set_drop_grid(eb_set *set) {
-    eb_grid_destroy(set->grid);
-    set->grid = NULL;
+static inline void eb_set_drop_grid(eb_set *set, size_t which) {
+    eb_grid_destroy(set->grids[which]);
+    set->grids[which] = NULL;
+}
+
+static inline void eb_set_drop_grids(eb_set *set) {
+    for (size_t i = 0; i < EB_SET_GRIDS; i++) {
+        eb_set_drop_grid(set, i);
+    }
 }
 
 static inline bool eb_set_has_rows(const eb_set *set) {

@@ -37,6 +37,19 @@ static eb_status begin_edit(set_edit *edit, eb_set *set, edit_plan plan) {
     return EB_OK;
 }
 
+/* A grid that cannot follow is let go; its next use builds it again, or says why not. So is the
+ * spare one, once keeping it up has cost as much as building it would. */
+static void update_grids(eb_set *set, eb_status (*update)(eb_grid *, const double *),
+                         const double *point) {
+    for (size_t i = 0; i < EB_SET_GRIDS; i++) {
+        eb_grid *grid = set->grids[i];
+        if (grid != NULL &&
+            ((i > 0 && ++grid->changes > set->ledger.live) || update(grid, point) != EB_OK)) {
+            eb_set_drop_grid(set, i);
+        }
+    }
+}
+
 static void place_point(set_edit *edit, uint32_t slot, const double *point) {
     eb_set *set = edit->set;
     if (eb_set_has_rows(set)) {
@@ -44,10 +57,7 @@ static void place_point(set_edit *edit, uint32_t slot, const double *point) {
     }
     double room = 0;
     eb_tree_insert(&edit->tree, slot, eb_set_key(set, point, &room));
-    /* A grid that cannot follow is let go, and the next use builds it again or says why not. */
-    if (set->grid != NULL && eb_grid_insert(set->grid, point) != EB_OK) {
-        eb_set_drop_grid(set);
-    }
+    update_grids(set, eb_grid_insert, point);
 }
 
 static void lift_point(set_edit *edit, uint32_t slot) {
@@ -57,9 +67,7 @@ static void lift_point(set_edit *edit, uint32_t slot) {
     if (!set->restoring) {
         eb_batch_push(&edit->batch, point, -1);
     }
-    if (set->grid != NULL && eb_grid_remove(set->grid, point) != EB_OK) {
-        eb_set_drop_grid(set);
-    }
+    update_grids(set, eb_grid_remove, point);
     eb_tree_remove(&edit->tree, slot);
 }
 
@@ -138,8 +146,10 @@ static void end_edit(set_edit *edit) {
     if (set->ledger.live == 0) {
         eb_set_clear(set);
     } else {
-        if (set->grid != NULL) {
-            eb_grid_settle(set->grid, &set->tree);
+        for (size_t i = 0; i < EB_SET_GRIDS; i++) {
+            if (set->grids[i] != NULL) {
+                eb_grid_settle(set->grids[i], &set->tree);
+            }
         }
         if (eb_ledger_has_gaps(&set->ledger)) {
             close_gaps(set);

@@ -6,10 +6,8 @@
 
 #include "points/set.h"
 
-/* Cells along the diagonal, for a size that the set chooses. It starts in the middle, and is left
- * alone between these, so that a set that wavers does not rebuild its grid each time. */
-static const double FEWEST_CELLS = 100;
-static const double MOST_CELLS = 400;
+/* An automatic size puts from this many cells to twice as many along the diagonal. */
+static const double FEWEST_CELLS = 141;
 
 /* The finest such size, relative to the largest coordinate. */
 static const double FINEST = 4 / EB_MAX_CELL_INDEX;
@@ -23,14 +21,10 @@ eb_status eb_grid_choose_size(eb_set *set, double cell_size) {
         return EB_INVALID;
     }
     if (cell_size != set->cell_size) {
-        eb_set_drop_grid(set);
+        eb_set_drop_grids(set);
     }
     set->cell_size = cell_size;
     return EB_OK;
-}
-
-bool eb_grid_is_built(const eb_set *set) {
-    return set->grid != NULL;
 }
 
 /* The largest power of two that is no more than value. */
@@ -38,7 +32,10 @@ static double power_below(double value) {
     return value > 0 ? ldexp(1, ilogb(value)) : 0;
 }
 
-static double automatic_size(const eb_set *set) {
+static double wanted_size(const eb_set *set) {
+    if (set->cell_size > 0) {
+        return set->cell_size;
+    }
     double low[EB_LOW_DIM];
     double high[EB_LOW_DIM];
     eb_tree_bounds(&set->tree, low, high);
@@ -48,12 +45,19 @@ static double automatic_size(const eb_set *set) {
         diagonal = hypot(diagonal, high[i] - low[i]);
         largest = eb_max(eb_max(-low[i], high[i]), largest);
     }
-    double finest = power_below(FINEST * largest);
-    double present = set->grid != NULL ? set->grid->size : 0;
-    if (present >= eb_max(diagonal / MOST_CELLS, finest) && present <= diagonal / FEWEST_CELLS) {
-        return present;
+    return power_below(eb_max(diagonal / FEWEST_CELLS, FINEST * largest));
+}
+
+static bool has_size(const eb_grid *grid, double size) {
+    return grid != NULL && grid->size == size;
+}
+
+bool eb_grid_is_ready(const eb_set *set) {
+    if (set->grids[0] == NULL && set->grids[1] == NULL) {
+        return false;
     }
-    return eb_max(power_below(diagonal / (FEWEST_CELLS * sqrt(2))), finest);
+    double size = wanted_size(set);
+    return has_size(set->grids[0], size) || has_size(set->grids[1], size);
 }
 
 eb_status eb_grid_prepare(eb_set *set, double *cell_size, size_t *cell_count) {
@@ -63,16 +67,22 @@ eb_status eb_grid_prepare(eb_set *set, double *cell_size, size_t *cell_count) {
     if (set->ledger.live == 0) {
         return EB_EMPTY;
     }
-    double size = set->cell_size > 0 ? set->cell_size : automatic_size(set);
-    if (set->grid == NULL || set->grid->size != size) {
-        eb_set_drop_grid(set);
-        eb_status status = eb_grid_create(&set->tree, size, &set->grid);
-        if (set->grid == NULL) {
-            return status;
+    double size = wanted_size(set);
+    eb_grid *grid = set->grids[0];
+    if (!has_size(grid, size)) {
+        if (!has_size(set->grids[1], size)) {
+            eb_set_drop_grid(set, 1);
+            eb_status status = eb_grid_create(&set->tree, size, &set->grids[1]);
+            if (set->grids[1] == NULL) {
+                return status;
+            }
         }
+        set->grids[0] = set->grids[1];
+        set->grids[1] = grid;
     }
+    set->grids[0]->changes = 0;
     *cell_size = size;
-    *cell_count = set->grid->cells.entries;
+    *cell_count = set->grids[0]->cells.entries;
     return EB_OK;
 }
 
@@ -87,7 +97,7 @@ static int compare_cells(const void *left, const void *right) {
 }
 
 void eb_grid_list(const eb_set *set, eb_cell *cells) {
-    const eb_cell_table *table = &set->grid->cells;
+    const eb_cell_table *table = &set->grids[0]->cells;
     for (size_t entry = 0; entry < table->entries; entry++) {
         cells[entry] = (eb_cell){.count = *eb_cell_table_count(table, entry)};
         for (size_t i = 0; i < table->dim; i++) {
