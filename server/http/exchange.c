@@ -52,6 +52,7 @@ void *exchange_begin(void *host, const char *target, struct MHD_Connection *conn
     if (self != NULL) {
         *self = (exchange){.host = host, .connection = connection};
         self->request.target = memcpy(self->target, target, size);
+        self->host->begun++;
         self->host->in_flight++;
     }
     hide_query(target);

@@ -19,6 +19,7 @@ typedef struct exchange_host {
     size_t max_body;
     mailbox mail;
     linger_list lingering;
+    size_t begun; /* in this turn of the loop */
     size_t in_flight;
     size_t suspended;
     bool draining;

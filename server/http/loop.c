@@ -1,6 +1,7 @@
 #include "loop.h"
 
 #include <errno.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -11,7 +12,9 @@ enum {
     IDLE_SECONDS = 120,
     /* For clients that are still sending or reading at a stop. Docker kills after ten seconds. */
     DRAIN_MILLISECONDS = 8000,
-    DRAIN_CHECK_MILLISECONDS = 100
+    DRAIN_CHECK_MILLISECONDS = 100,
+    /* Four gave all that there was to gain. */
+    YIELDS_BEFORE_SLEEP = 6
 };
 
 struct loop {
@@ -79,6 +82,20 @@ static bool has_drained(const loop *self) {
            monotonic_milliseconds() > self->drain_deadline;
 }
 
+/* A thread that sleeps is woken ahead of whatever runs on its core, and that is often the very
+ * client or proxy that was about to send more. So a loop with several busy connections stands
+ * back a few times first, and finds its requests in larger batches. */
+static int await_events(struct pollfd *watched, size_t count, int patience, bool is_busy) {
+    for (int turn = 0; is_busy && patience != 0 && turn < YIELDS_BEFORE_SLEEP; turn++) {
+        int ready = poll(watched, count, 0);
+        if (ready != 0) {
+            return ready;
+        }
+        sched_yield();
+    }
+    return poll(watched, count, patience);
+}
+
 static void *run(void *context) {
     loop *self = context;
     exchange_host *host = &self->host;
@@ -89,10 +106,12 @@ static void *run(void *context) {
     while (!has_drained(self)) {
         int patience = sooner(daemon_patience(self), linger_watch(&host->lingering, watched + 2));
         patience = sooner(patience, host->draining ? DRAIN_CHECK_MILLISECONDS : -1);
-        if (poll(watched, 2 + host->lingering.count, patience) > 0 && watched[0].revents != 0) {
+        if (await_events(watched, 2 + host->lingering.count, patience, host->begun > 1) > 0 &&
+            watched[0].revents != 0) {
             mailbox_deliver(&host->mail);
         }
         linger_drain(&host->lingering);
+        host->begun = 0;
         MHD_run(self->daemon);
     }
     return NULL;

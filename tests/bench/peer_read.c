@@ -5,7 +5,7 @@
 typedef uint64_t line __attribute__((vector_size(64)));
 
 uint64_t plain_read(const uint64_t *words, size_t count) {
-    enum { LINE_WORDS = 8, LINES = 4, AHEAD_WORDS = 576 };
+    enum { LINE_WORDS = 8, LINES = 4, AHEAD_WORDS = 1152 };
     line sums[LINES] = {0};
     size_t done = 0;
     for (; done + (size_t)LINES * LINE_WORDS <= count; done += (size_t)LINES * LINE_WORDS) {

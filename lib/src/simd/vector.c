@@ -10,8 +10,9 @@
 /* Room for six searches of some millions of points on a surface. */
 enum { FRONTIER_SIZE = 512 };
 
-/* The columns of a block are read side by side, which hardware prefetchers follow badly. */
-enum { PREFETCH_BLOCKS = 6 };
+/* The columns of a block are read side by side, which hardware prefetchers follow badly. Further
+ * ahead was faster up to this, which is still well within the first cache. */
+enum { PREFETCH_BLOCKS = 28 };
 
 /* base/dd.h, lane by lane. */
 typedef struct dd_lanes {
