@@ -13,7 +13,7 @@ enum {
     /* For clients that are still sending or reading at a stop. Docker kills after ten seconds. */
     DRAIN_MILLISECONDS = 8000,
     DRAIN_CHECK_MILLISECONDS = 100,
-    /* Four gave all that there was to gain. */
+    /* The gain levels off from four. */
     YIELDS_BEFORE_SLEEP = 6
 };
 

@@ -51,9 +51,9 @@ static const char *const SQL[STATEMENTS] = {
     [EACH_RECORD] = "SELECT bytes " IN_RANGE " ORDER BY number",
     [RECORD_SIZES] = "SELECT number, length(bytes) " IN_RANGE " ORDER BY number",
     [PUT_WORLD] = "INSERT OR IGNORE INTO worlds VALUES (?1)",
-    [PUT_SET] = "INSERT INTO sets (world, name, " SET_COLUMNS ", mean, covariance)"
-                " VALUES (?1, ?2, " SET_VALUES ") ON CONFLICT (world, name)"
-                " DO UPDATE SET (" SET_COLUMNS ", mean, covariance) = (" SET_VALUES ")",
+    [PUT_SET] = ("INSERT INTO sets (world, name, " SET_COLUMNS ", mean, covariance)"
+                 " VALUES (?1, ?2, " SET_VALUES ") ON CONFLICT (world, name)"
+                 " DO UPDATE SET (" SET_COLUMNS ", mean, covariance) = (" SET_VALUES ")"),
     [PUT_RECORD] = "INSERT INTO records VALUES (?1, ?2, ?3)",
     [DROP_WORLD] = "DELETE FROM worlds WHERE name = ?1",
     [DROP_SETS] = "DELETE FROM sets WHERE world = ?1",
