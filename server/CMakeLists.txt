@@ -23,8 +23,8 @@ target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON)
 add_layer(storage sqlite.c sqlite_file.c storage.c)
 target_link_libraries(server_storage PUBLIC server_base PRIVATE PkgConfig::SQLITE)
 
-add_layer(store answers.c committer.c edit.c job.c lease.c name_table.c record.c registry.c
-                replay.c set_state.c store.c)
+add_layer(store answers.c call.c committer.c edit.c job.c lease.c name_table.c record.c
+                registry.c replay.c set_state.c store.c)
 target_link_libraries(server_store PUBLIC server_base PRIVATE server_storage PkgConfig::ZLIB)
 
 add_layer(routes analysis.c context.c grid.c input.c lease_group.c merge.c name_page.c points.c

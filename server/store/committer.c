@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "call.h"
 #include "deadline.h"
 #include "log.h"
 
@@ -110,15 +111,6 @@ static bool write_jobs(committer *self, commit_job *jobs, fault *error) {
     return true;
 }
 
-/* Frees the items before rest. */
-static void forget_litter(litter **list, litter *rest) {
-    while (*list != rest) {
-        litter *item = *list;
-        *list = item->next;
-        free(item);
-    }
-}
-
 static bool transact(committer *self, commit_job *jobs, fault *error) {
     storage *db = self->sets->db;
     size_t unlimited = SIZE_MAX;
@@ -135,8 +127,8 @@ static bool transact(committer *self, commit_job *jobs, fault *error) {
     pthread_mutex_unlock(&self->sets->storage_lock);
     if (committed) {
         self->untidy_bytes += (SIZE_MAX - unlimited) + (DISCARD_BYTES - budget);
-        forget_litter(&self->staged, NULL);
-        forget_litter(&self->obsolete, rest);
+        litter_free(&self->staged, NULL);
+        litter_free(&self->obsolete, rest);
     }
     return committed;
 }
@@ -173,7 +165,7 @@ static void end_committed(committer *self, commit_job *jobs, job_list *ended) {
         } else if (job->has_row) {
             registry_commit(job->entry, &job->info);
         } else if (job->records.size == 0) {
-            move_litter(&job->staged, &self->staged); /* a recall */
+            move_litter(&job->staged, &self->staged); /* a withdrawal */
         }
         move_litter(&job->obsolete, &self->obsolete);
         end_job(self, job, ended);
@@ -213,16 +205,11 @@ static void end_failed(committer *self, commit_job *jobs, job_list *ended) {
 static void give_verdicts(commit_job *jobs, const fault *failure) {
     for (commit_job *job = jobs, *next_job = NULL; job != NULL; job = next_job) {
         next_job = job->next;
-        for (store_call *call = job->calls, *next = NULL; call != NULL; call = next) {
-            next = call->next;
-            if (failure != NULL) {
-                call->verdict = call->wrote ? CALL_FAILED : CALL_REPEAT;
-                *call->failure = *failure;
-            }
-            if (store_call_end(call)) {
-                call->on_verdict(call);
-            }
+        for (store_call *call = job->calls; failure != NULL && call != NULL; call = call->next) {
+            call->verdict = call->wrote ? CALL_FAILED : CALL_REPEAT;
+            *call->failure = *failure;
         }
+        calls_release(job->calls);
         job_free(job);
     }
 }
@@ -319,8 +306,8 @@ void committer_stop(store *sets) {
     pthread_cond_signal(&self->wake);
     pthread_mutex_unlock(&sets->lock);
     pthread_join(self->thread, NULL);
-    litter_free(self->obsolete);
-    litter_free(self->staged);
+    litter_free(&self->obsolete, NULL);
+    litter_free(&self->staged, NULL);
     pthread_cond_destroy(&self->wake);
     free(self);
     sets->committer = NULL;

@@ -91,7 +91,7 @@ static eb_status put_points(set_lease *lease, const double *points, const eb_id 
                             eb_change *change) {
     eb_set *set = lease->entry->state.points;
     record_put(&lease->records, eb_set_dim(set), points, ids, eb_set_next_id(set), count);
-    /* Listed ids may yet be refused, and a recall costs a reload. */
+    /* Listed ids may yet be refused, and a withdrawal costs a reload. */
     if (ids == NULL) {
         send_ahead(lease);
     }

@@ -16,11 +16,11 @@ enum {
     MAX_READABLE_DIM = 16
 };
 
-void litter_free(litter *list) {
-    while (list != NULL) {
-        litter *next = list->next;
-        free(list);
-        list = next;
+void litter_free(litter **list, litter *rest) {
+    while (*list != rest) {
+        litter *item = *list;
+        *list = item->next;
+        free(item);
     }
 }
 
@@ -30,8 +30,8 @@ void job_free(commit_job *job) {
     }
     buffer_free(&job->moments);
     buffer_free(&job->records);
-    litter_free(job->obsolete);
-    litter_free(job->staged);
+    litter_free(&job->obsolete, NULL);
+    litter_free(&job->staged, NULL);
     free(job);
 }
 
@@ -106,8 +106,9 @@ static bool describe_change(commit_job *job, set_lease *lease) {
     job->log_start = state->log_start;
     job->log_end = state->log_end;
     record_moments(&job->moments, set_state_moments(state));
-    int64_t first = lease->recall != NULL ? lease->recall->staged->range.first : job->to_fill.first;
-    bool spans = lease->recall != NULL || job->records.size > SLICE_BYTES;
+    int64_t first =
+        lease->withdrawal != NULL ? lease->withdrawal->staged->range.first : job->to_fill.first;
+    bool spans = lease->withdrawal != NULL || job->records.size > SLICE_BYTES;
     return !job->moments.failed && (!spans || add_litter(&job->staged, serial, first, STORAGE_END));
 }
 
@@ -146,12 +147,13 @@ static commit_job *staging_job(set_entry *entry) {
 }
 
 commit_job *job_for_advance(set_lease *lease) {
-    if (lease->records.failed || lease->records.size < SLICE_BYTES / 2 || lease->recall != NULL) {
+    if (lease->records.failed || lease->records.size < SLICE_BYTES / 2 ||
+        lease->withdrawal != NULL) {
         return NULL;
     }
     commit_job *job = staging_job(lease->entry);
-    lease->recall = job != NULL ? staging_job(lease->entry) : NULL;
-    if (lease->recall == NULL) {
+    lease->withdrawal = job != NULL ? staging_job(lease->entry) : NULL;
+    if (lease->withdrawal == NULL) {
         job_free(job);
         return NULL;
     }

@@ -26,7 +26,7 @@ typedef struct commit_job {
     litter *obsolete; /* what a commit leaves behind */
     litter *staged;   /* what a failure leaves behind, if the job spans transactions */
     store_call *calls;
-    bool has_row;  /* false for records that are sent ahead, and for their recall */
+    bool has_row;  /* false for records that are sent ahead, and for their withdrawal */
     bool finished; /* all written, in the present transaction */
     struct commit_job *next;
 } commit_job;
@@ -35,7 +35,7 @@ typedef struct commit_job {
 commit_job *job_for_lease(set_lease *lease);
 
 /* Takes over the lease's records, to be written while the change is still being made in memory.
- * They count only once the lease's own job follows. Sets lease->recall, the job that follows if
+ * They count only once the lease's own job follows. Sets lease->withdrawal, the job that follows if
  * none does. NULL, with nothing changed, if the records are too few to matter or memory runs out.
  */
 commit_job *job_for_advance(set_lease *lease);
@@ -50,6 +50,8 @@ bool job_write_records(commit_job *job, storage *db, fault *error);
 bool job_write_row(const commit_job *job, storage *db, fault *error);
 
 void job_free(commit_job *job);
-void litter_free(litter *list);
+
+/* Frees the items before rest, which may be NULL. */
+void litter_free(litter **list, litter *rest);
 
 #endif

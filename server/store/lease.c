@@ -1,4 +1,5 @@
 /* Taking and returning leases, and holding calls until what they saw is committed. */
+#include "call.h"
 #include "committer.h"
 #include "deadline.h"
 #include "replay.h"
@@ -15,17 +16,6 @@ enum {
 };
 
 static const set_info NO_SET = {0};
-
-void store_call_begin(store_call *call) {
-    call->last_verdict = call->verdict;
-    call->verdict = CALL_STANDS;
-    call->wrote = false;
-    atomic_store(&call->holds, 1);
-}
-
-bool store_call_end(store_call *call) {
-    return atomic_fetch_sub(&call->holds, 1) == 1;
-}
 
 /* Needs the store's lock. Leaves *entry NULL if there is none and none is to be made. */
 static bool find_entry(const store_call *call, const char *world_name, const char *name,
@@ -110,12 +100,7 @@ static void leave_entry(store *sets, set_entry *entry) {
     pthread_mutex_unlock(&entry->lock);
     registry_release(sets, entry);
     pthread_mutex_unlock(&sets->lock);
-    for (store_call *call = released, *next = NULL; call != NULL; call = next) {
-        next = call->next;
-        if (store_call_end(call)) {
-            call->on_verdict(call);
-        }
-    }
+    calls_release(released);
 }
 
 typedef struct reloading {
@@ -216,7 +201,7 @@ bool lease_return(set_lease *lease, bool keep, fault *error) {
     } else if (lease->changed) {
         entry->stale = true;
     }
-    commit_job **next = job != NULL && !lost ? &job : &lease->recall;
+    commit_job **next = job != NULL && !lost ? &job : &lease->withdrawal;
     if (*next != NULL) {
         committer_submit(call->sets, *next);
         *next = NULL;
@@ -227,7 +212,7 @@ bool lease_return(set_lease *lease, bool keep, fault *error) {
     leave_entry(call->sets, entry);
 
     job_free(job);
-    job_free(lease->recall);
+    job_free(lease->withdrawal);
     lease->entry = NULL;
     lease->info = &NO_SET;
     return keep;

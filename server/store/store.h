@@ -91,7 +91,7 @@ typedef struct set_lease {
     bool changed;
     bool log_restarts;
     uint64_t dropped_serial;
-    struct commit_job *recall; /* undoes records that were sent ahead */
+    struct commit_job *withdrawal; /* undoes records that were sent ahead */
 } set_lease;
 
 typedef enum lease_flags {

@@ -27,9 +27,9 @@ eb_status eb_grid_choose_size(eb_set *set, double cell_size) {
     return EB_OK;
 }
 
-/* The largest power of two that is no more than value. */
+/* The largest power of two that is no more than a positive value. */
 static double power_below(double value) {
-    return value > 0 ? ldexp(1, ilogb(value)) : 0;
+    return ldexp(1, ilogb(value));
 }
 
 static double wanted_size(const eb_set *set) {
