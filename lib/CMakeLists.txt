@@ -26,11 +26,33 @@ add_library(eigenbox_lib
   src/points/tree_search.c
   src/simd/scalar.c
   src/simd/select.c
+  src/simd/walks.c
   src/stats/batch.c
   src/stats/components.c
   src/stats/eigen.c
   src/stats/moments.c
-  src/stats/sums.c)
+  src/stats/sums.c
+  src/world/bodies.c
+  src/world/bvh.c
+  src/world/contacts.c
+  src/world/curve.c
+  src/world/forest.c
+  src/world/history.c
+  src/world/links.c
+  src/world/past.c
+  src/world/placed.c
+  src/world/query.c
+  src/world/question.c
+  src/world/relation.c
+  src/world/shape.c
+  src/world/sightings.c
+  src/world/slot_map.c
+  src/world/solid.c
+  src/world/tick.c
+  src/world/touch.c
+  src/world/track.c
+  src/world/vector3.c
+  src/world/world.c)
 add_library(eigenbox::eigenbox ALIAS eigenbox_lib)
 set_target_properties(eigenbox_lib PROPERTIES OUTPUT_NAME eigenbox POSITION_INDEPENDENT_CODE ON)
 target_include_directories(eigenbox_lib PUBLIC include PRIVATE src)
@@ -44,7 +66,7 @@ set(exact_arithmetic -fno-fast-math -ffp-contract=off -fno-math-errno)
 target_compile_options(eigenbox_lib PRIVATE ${exact_arithmetic} -fno-semantic-interposition)
 
 function(add_kernels name)
-  add_library(${name} OBJECT src/simd/vector.c)
+  add_library(${name} OBJECT src/simd/vector.c src/simd/walks.c)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${name} PRIVATE include src)
   target_compile_options(${name} PRIVATE ${exact_arithmetic} ${ARGN})
@@ -52,7 +74,7 @@ function(add_kernels name)
 endfunction()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
-  add_kernels(eigenbox_avx2 -mavx2 -mfma)
-  add_kernels(eigenbox_avx512 -mavx2 -mfma -mavx512f)
+  add_kernels(eigenbox_avx2 -DEB_LANES_AVX2 -mavx2 -mfma)
+  add_kernels(eigenbox_avx512 -DEB_LANES_AVX512 -mavx2 -mfma -mavx512f)
   target_compile_definitions(eigenbox_lib PRIVATE EB_X86_KERNELS)
 endif()

@@ -36,10 +36,11 @@ function(add_check folder name)
   add_test(NAME ${folder}/${name} COMMAND ${folder}_${name})
 endfunction()
 
-add_library(test_validate STATIC unit/validate.c)
+add_library(test_validate STATIC unit/geometry.c unit/mirror.c unit/mirror_query.c unit/story.c
+                                 unit/validate.c)
 target_include_directories(test_validate PUBLIC ${PROJECT_SOURCE_DIR}/lib/src)
 target_link_libraries(test_validate PUBLIC test_support)
-foreach(name allocation balance box grid history kernels moments set)
+foreach(name allocation balance box crowds grid history kernels moments placed set touch world)
   add_check(unit ${name} test_validate)
 endforeach()
 target_link_options(unit_allocation PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)

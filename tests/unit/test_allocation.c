@@ -4,6 +4,7 @@
 #include "support/oracle.h"
 #include "support/random.h"
 #include "support/runner.h"
+#include "unit/story.h"
 #include "unit/validate.h"
 
 /* Allocations until one fails; negative for never. */
@@ -116,6 +117,50 @@ START_TEST(a_change_happens_whole_or_not_at_all) {
 }
 END_TEST
 
+/* Makes one call with its Nth allocation failing, and checks the world. Returns whether it did. */
+static bool try_on_world(story *tale, int action, long nth) {
+    mirror *seen = &tale->seen;
+    size_t count = story_bodies(tale, 1);
+    eb_tick tick = story_tick(tale, 0.4);
+    eb_tick_result result;
+    const eb_hits *answers = NULL;
+    story_queries(tale, seen->tick);
+    countdown = nth;
+    eb_status status =
+        action == 0   ? eb_world_put(seen->world, tale->bodies, count, NULL)
+        : action == 1 ? eb_world_tick(seen->world, &tick, &result, NULL)
+                      : eb_world_query(seen->world, tale->queries, STORY_QUERIES, &answers, NULL);
+    bool failed = countdown < 0;
+    countdown = -1;
+    ck_assert(status == EB_OK || (failed && status == EB_NO_MEMORY));
+    if (status == EB_OK && action == 0) {
+        mirror_put(seen, tale->bodies, count);
+    } else if (status == EB_OK && action == 1) {
+        mirror_tick(seen, &tick, &result);
+    }
+    require_same_bodies(seen);
+    story_play(tale);
+    return failed;
+}
+
+START_TEST(a_world_changes_whole_or_not_at_all) {
+    long nth = 0;
+    for (bool failed = true; failed; nth++) {
+        story tale = story_make(STYLE_PLAIN, 90, _i);
+        for (int tick = 0; tick < 1 + _i / 3; tick++) {
+            story_play(&tale);
+        }
+        size_t count = story_bodies(&tale, 0.3);
+        REQUIRE_OK(eb_world_put(tale.seen.world, tale.bodies, count, NULL));
+        mirror_put(&tale.seen, tale.bodies, count);
+        failed = try_on_world(&tale, _i % 3, nth);
+        story_free(&tale);
+    }
+    ck_assert_int_gt(nth, 1);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_world_changes_whole_or_not_at_all, 0, 9);
     tcase_add_loop_test(tests, a_change_happens_whole_or_not_at_all, 0, 2 * ACTIONS);
 }

@@ -33,8 +33,14 @@ typedef enum eb_status {
     EB_IMPOSSIBLE, /* no points could have these statistics */
     EB_TOO_LARGE,  /* beyond EB_MAX_POINTS */
     EB_NO_MEMORY,
-    EB_NO_CONVERGENCE, /* LAPACK gave up */
-    EB_TOO_FINE        /* the cells of a grid cannot be numbered */
+    EB_NO_CONVERGENCE,   /* LAPACK gave up */
+    EB_TOO_FINE,         /* the cells of a grid cannot be numbered */
+    EB_IN_USE,           /* a body has the shape */
+    EB_TOO_MANY_BODIES,  /* beyond EB_MAX_BODIES */
+    EB_TOO_MANY_RESULTS, /* beyond the world's limits */
+    EB_TOO_MANY_TESTS,
+    EB_NOT_IN_HISTORY,
+    EB_CALLED_OFF /* by the caller's own function */
 } eb_status;
 
 /* A short static description. */

@@ -1,4 +1,5 @@
-/* libeigenbox: principal components and tight boxes of point sets that change.
+/* libeigenbox: principal components and tight boxes of point sets that change, and worlds of
+ * bodies that move.
  *
  * Points are rows: point i of an array is points[i * dim] to points[i * dim + dim - 1].
  * A call that fails changes nothing. The library has no global state and starts no threads;
@@ -11,6 +12,10 @@
 #include <eigenbox/components.h>
 #include <eigenbox/grid.h>
 #include <eigenbox/moments.h>
+#include <eigenbox/placed.h>
+#include <eigenbox/query.h>
 #include <eigenbox/set.h>
+#include <eigenbox/tick.h>
+#include <eigenbox/world.h>
 
 #endif

@@ -14,6 +14,9 @@ enum {
     GROWTH_DIVISOR = 4,
     /* From so many huge pages on, a part of one more does not matter. */
     HUGE_ANYWAY = 16,
+    /* Less than this is not worth allocating again. */
+    TRIMMED_FROM_RATIO = 8,
+    KEPT_BYTES = 32 << 10,
     MAX_UNITS = (1 << 26) - 1
 };
 
@@ -83,6 +86,17 @@ void eb_array_shrink(eb_array *array, size_t count, size_t item_size) {
     } else if (count + count / GROWTH_DIVISOR < array->capacity) {
         (void)resize(array, count, item_size);
     }
+}
+
+void eb_array_trim(eb_array *array, size_t count, size_t item_size) {
+    if ((size_t)array->capacity * item_size > TRIMMED_FROM_RATIO * count * item_size + KEPT_BYTES) {
+        eb_array_shrink(array, 2 * count, item_size);
+    }
+}
+
+bool eb_array_fit(eb_array *array, size_t count, size_t item_size) {
+    eb_array_trim(array, count, item_size);
+    return eb_array_reserve(array, count, item_size);
 }
 
 void eb_array_free(eb_array *array) {

@@ -22,6 +22,12 @@ bool eb_array_reserve_briefly(eb_array *array, size_t count, size_t item_size);
 /* Gives back the room beyond count items, if that is worth it. Never fails. */
 void eb_array_shrink(eb_array *array, size_t count, size_t item_size);
 
+/* For room that is used again and again: gives it back only where it is far beyond count. */
+void eb_array_trim(eb_array *array, size_t count, size_t item_size);
+
+/* Trims or reserves. */
+bool eb_array_fit(eb_array *array, size_t count, size_t item_size);
+
 void eb_array_free(eb_array *array);
 
 #endif

@@ -30,6 +30,18 @@ const char *eb_status_text(eb_status status) {
         return "the cell size is too fine to number the cells";
     case EB_NO_CONVERGENCE:
         return "the eigenvalues did not converge";
+    case EB_IN_USE:
+        return "a body has this shape";
+    case EB_TOO_MANY_BODIES:
+        return "a world holds at most 4000000 bodies";
+    case EB_TOO_MANY_RESULTS:
+        return "there are more results than the limit";
+    case EB_TOO_MANY_TESTS:
+        return "it takes more tests than the limit";
+    case EB_NOT_IN_HISTORY:
+        return "that tick is not in the history";
+    case EB_CALLED_OFF:
+        return "the tick was called off";
     }
     return "unknown status";
 }

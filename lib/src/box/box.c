@@ -1,5 +1,5 @@
 /* From axes and extents to a box. */
-#include <eigenbox/box.h>
+#include "box/box.h"
 
 #include <eigenbox/grid.h>
 #include <float.h>
@@ -88,17 +88,9 @@ static double coordinate_scale(const eb_box *box) {
     return eb_max(eb_largest_size(box->center, box->dim), longest / sqrt((double)box->dim));
 }
 
-eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *const *sets,
-                       size_t count, eb_method method) {
+void eb_box_fill(eb_box *box, const eb_components *components, const double *low,
+                 const double *high, bool are_exact) {
     size_t dim = box->dim;
-    double low[EB_MAX_DIM];
-    double high[EB_MAX_DIM];
-    eb_status status = components->dim == dim
-                           ? measure(box, sets, count, method, components, low, high)
-                           : EB_INVALID;
-    if (status != EB_OK) {
-        return status;
-    }
     memcpy(box->axes, components->axes, dim * dim * sizeof(double));
     for (size_t i = 0; i < dim; i++) {
         double offset = 0;
@@ -108,14 +100,27 @@ eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *con
         box->center[i] = components->mean[i] + offset;
         box->half_extents[i] = (high[i] - low[i]) / 2 + 0.0;
     }
-    if (components->rank < dim && (box->cell_size == 0 || method == EB_METHOD_GRID_EXACT)) {
+    if (components->rank < dim && are_exact) {
         double noise = FLAT_ROUNDINGS * (double)dim * DBL_EPSILON / 2 * coordinate_scale(box);
         for (size_t i = components->rank; i < dim; i++) {
             box->half_extents[i] = box->half_extents[i] <= noise ? 0 : box->half_extents[i];
         }
     }
     box->volume = volume_of(box->half_extents, dim);
-    return EB_OK;
+}
+
+eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *const *sets,
+                       size_t count, eb_method method) {
+    double low[EB_MAX_DIM];
+    double high[EB_MAX_DIM];
+    eb_status status = components->dim == box->dim
+                           ? measure(box, sets, count, method, components, low, high)
+                           : EB_INVALID;
+    if (status == EB_OK) {
+        eb_box_fill(box, components, low, high,
+                    box->cell_size == 0 || method == EB_METHOD_GRID_EXACT);
+    }
+    return status;
 }
 
 static eb_status fit_world(eb_box *box, eb_set *set, eb_method method) {

@@ -8,6 +8,7 @@
 #define EB_SIMD_KERNELS_H
 
 #include "base/dd.h"
+#include "simd/bvh_layout.h"
 #include "simd/layout.h"
 
 static inline double eb_height(const double *point, size_t stride, size_t dim, const double *origin,
@@ -58,6 +59,8 @@ typedef struct eb_kernels {
 
     /* Branch and bound, for up to 2 * EB_LOW_DIM searches of one tree. */
     void (*search)(eb_search *searches, size_t count);
+
+    const eb_walks *walks;
 } eb_kernels;
 
 extern const eb_kernels eb_kernels_scalar;

@@ -1,16 +1,19 @@
-/* All intrinsics, for the instruction set that this file is compiled for.
- * Plain arithmetic on lanes uses the compiler's vector operators. */
+/* All intrinsics, for the instruction set that this file is compiled for; without one, a lane is a
+ * double. Plain arithmetic on lanes uses the compiler's vector operators. */
 #ifndef EB_SIMD_LANES_H
 #define EB_SIMD_LANES_H
 
-#include <immintrin.h>
+#include <stddef.h>
 #include <stdint.h>
 
-#ifdef __AVX512F__
+#if defined(EB_LANES_AVX512)
+
+#include <immintrin.h>
 
 #define LANES 8
 #define LANES_NAME "avx512"
 #define LANES_KERNELS eb_kernels_avx512
+#define LANES_WALKS eb_walks_avx512
 #define LANES_CALL(name) _mm512_##name##_pd
 typedef __m512d lanes;
 
@@ -23,19 +26,14 @@ static inline double lanes_greatest(lanes a) {
     return _mm512_reduce_max_pd(a);
 }
 
-/* Packs those of eight values whose bit is set, and returns how many. It may write eight. */
-static inline size_t lanes_pick(uint32_t *picked, const uint32_t *values, unsigned bits) {
-    __m512i all = _mm512_castsi256_si512(_mm256_loadu_si256((const void *)values));
-    __m512i packed = _mm512_maskz_compress_epi32((__mmask16)bits, all);
-    _mm256_storeu_si256((void *)picked, _mm512_castsi512_si256(packed));
-    return (size_t)__builtin_popcount(bits);
-}
+#elif defined(EB_LANES_AVX2)
 
-#else
+#include <immintrin.h>
 
 #define LANES 4
 #define LANES_NAME "avx2"
 #define LANES_KERNELS eb_kernels_avx2
+#define LANES_WALKS eb_walks_avx2
 #define LANES_CALL(name) _mm256_##name##_pd
 typedef __m256d lanes;
 
@@ -48,15 +46,55 @@ static inline double lanes_greatest(lanes a) {
     return _mm_cvtsd_f64(_mm_max_sd(half, _mm_unpackhi_pd(half, half)));
 }
 
+#else
+
+#define LANES 1
+#define LANES_WALKS eb_walks_scalar
+typedef double lanes;
+
+static inline unsigned lanes_above(lanes a, lanes b) {
+    return a > b;
+}
+
+static inline lanes lanes_all(double value) {
+    return value;
+}
+
+static inline lanes lanes_load(const double *values) {
+    return *values;
+}
+
+static inline void lanes_store(double *values, lanes a) {
+    *values = a;
+}
+
+static inline lanes lanes_min(lanes a, lanes b) {
+    return a < b ? a : b;
+}
+
+static inline lanes lanes_max(lanes a, lanes b) {
+    return a > b ? a : b;
+}
+
+#endif
+
+/* Packs those of eight values whose bit is set, and returns how many. It may write eight. */
 static inline size_t lanes_pick(uint32_t *picked, const uint32_t *values, unsigned bits) {
+#if LANES == 8
+    __m512i all = _mm512_castsi256_si512(_mm256_loadu_si256((const void *)values));
+    __m512i packed = _mm512_maskz_compress_epi32((__mmask16)bits, all);
+    _mm256_storeu_si256((void *)picked, _mm512_castsi512_si256(packed));
+    return (size_t)__builtin_popcount(bits);
+#else
     size_t count = 0;
     for (; bits != 0; bits &= bits - 1) {
         picked[count++] = values[__builtin_ctz(bits)];
     }
     return count;
+#endif
 }
 
-#endif
+#if LANES > 1
 
 static inline lanes lanes_all(double value) {
     return LANES_CALL(set1)(value);
@@ -83,5 +121,7 @@ static inline lanes lanes_max(lanes a, lanes b) {
 static inline lanes lanes_fused(lanes a, lanes b, lanes c) {
     return LANES_CALL(fmsub)(a, b, c);
 }
+
+#endif
 
 #endif

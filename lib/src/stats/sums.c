@@ -139,6 +139,46 @@ void eb_sums_add_part(eb_moments *moments, const eb_moments *part, double sign) 
     moments->kernels->add_scaled(moments->second, factor, part->second, eb_triangle_size(dim));
 }
 
+/* Entry i, j of matrix^T * second * matrix. */
+static eb_dd mapped_second(const eb_moments *part, const double *matrix, size_t i, size_t j) {
+    eb_dd sum = {0, 0};
+    for (size_t k = 0; k < part->dim; k++) {
+        for (size_t l = 0; l < part->dim; l++) {
+            eb_dd entry = dd_get(eb_sums_row(part, eb_min_size(k, l)), k > l ? k - l : l - k);
+            sum = dd_add(sum, dd_mul(entry, dd_product(matrix[3 * k + i], matrix[3 * l + j])));
+        }
+    }
+    return sum;
+}
+
+void eb_sums_map(eb_moments *moments, const eb_moments *part, const double *matrix,
+                 const double *offset) {
+    double residue[2][EB_LOW_DIM] = {{0}};
+    double stretch = 0;
+    for (size_t i = 0; i < EB_LOW_DIM; i++) {
+        eb_dd origin = {offset[i], 0};
+        eb_dd first = {0, 0};
+        for (size_t k = 0; k < part->dim; k++) {
+            origin = dd_add(origin, dd_product(part->origin[k], matrix[3 * k + i]));
+            first = dd_add(first, dd_mul(dd_get(part->first, k), (eb_dd){matrix[3 * k + i], 0}));
+        }
+        for (size_t j = i; j < EB_LOW_DIM; j++) {
+            dd_set(eb_sums_row(moments, i), j - i, mapped_second(part, matrix, i, j));
+        }
+        dd_set(moments->first, i, first);
+        moments->origin[i] = origin.hi;
+        residue[0][i] = origin.lo;
+        stretch = eb_max(fabs(matrix[i]) + fabs(matrix[3 + i]) + fabs(matrix[6 + i]), stretch);
+    }
+    moments->weight = part->weight;
+    moments->first_error = stretch * part->first_error;
+    moments->second_error = stretch * stretch * part->second_error;
+    moments->noise = stretch * stretch * part->noise;
+    book_rounding(moments, 18, 0, 0);
+    /* The sums are about the exact image of the origin, which is not a double. */
+    add_shift(moments, moments, (eb_dd_vector){residue[0], residue[1]}, 1);
+}
+
 /* The trace of the scatter about the origin, and about the mean. Plain doubles will do while the
  * origin is near; where it is not, the second is merely small, and the origin moves. */
 static void traces(const eb_moments *moments, double *about_origin, double *about_mean) {

@@ -43,6 +43,11 @@ void eb_sums_add_point(eb_moments *moments, const double *point, double sign);
 void eb_sums_add_chunk(eb_moments *moments, const eb_chunk_sums *sums, size_t count, double sign);
 void eb_sums_add_part(eb_moments *moments, const eb_moments *part, double sign);
 
+/* Makes empty moments of 3 dimensions those of offset + x * matrix, for the points x of part, which
+ * has 2 or 3. The rows of matrix are orthogonal and equally long. */
+void eb_sums_map(eb_moments *moments, const eb_moments *part, const double *matrix,
+                 const double *offset);
+
 /* Moves the origin to the mean, if the points have drifted away from it. */
 void eb_sums_follow_mean(eb_moments *moments);
 

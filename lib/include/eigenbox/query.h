@@ -1,0 +1,89 @@
+/* Questions about a world's bodies, now or at a past tick. */
+#ifndef EIGENBOX_QUERY_H
+#define EIGENBOX_QUERY_H
+
+#include <eigenbox/world.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define EB_MAX_PLANES 64
+
+/* Each finds the bodies whose box: */
+typedef enum eb_query_kind {
+    EB_QUERY_RAY,     /* the ray meets, nearest first */
+    EB_QUERY_NEAREST, /* is among the k nearest to the point, nearest first */
+    EB_QUERY_SPHERE,  /* touches the sphere, by id */
+    EB_QUERY_BOX,     /* touches the box, by id */
+    EB_QUERY_PLANES   /* has for each plane a point p with n.p + d >= 0, by id */
+} eb_query_kind;
+
+typedef struct eb_ray_query {
+    double origin[3];
+    double direction[3]; /* of any length but zero */
+    double max_distance; /* may be infinite */
+} eb_ray_query;
+
+typedef struct eb_nearest_query {
+    double point[3];
+    size_t k;
+} eb_nearest_query;
+
+typedef struct eb_sphere_query {
+    double center[3];
+    double radius;
+} eb_sphere_query;
+
+typedef struct eb_box_query {
+    double center[3];
+    double half_extents[3];
+    double rotation[4];
+} eb_box_query;
+
+typedef struct eb_planes_query {
+    const double *rows; /* borrowed: nx, ny, nz, d for each; n is of any length but zero */
+    size_t count;       /* 1 to EB_MAX_PLANES */
+} eb_planes_query;
+
+/* Start from eb_query_defaults. */
+typedef struct eb_query {
+    eb_query_kind kind;
+    uint32_t mask; /* the layers that it sees */
+    /* Asks about today's bodies that existed then, with today's shapes, at their poses of that
+     * tick. A fraction interpolates; before a teleport the earlier pose holds. */
+    bool has_tick;
+    double at_tick;
+    union {
+        eb_ray_query ray;
+        eb_nearest_query nearest;
+        eb_sphere_query sphere;
+        eb_box_query box;
+        eb_planes_query planes;
+    };
+} eb_query;
+
+/* On all layers, in the present. A ray has no end, k is 1, and a box is not turned. */
+eb_query eb_query_defaults(eb_query_kind kind);
+
+/* Ties go by id. */
+typedef struct eb_hits {
+    const eb_id *ids;
+    const double *distances; /* for a ray (0 from inside) and for the nearest; otherwise NULL */
+    size_t count;
+} eb_hits;
+
+/* Answers each query. The answers are borrowed until the world's next query or tick.
+ * O(log n) and the hits for each, after O(log n) for each body that has changed.
+ * Can fail with EB_INVALID, EB_NOT_IN_HISTORY, EB_TOO_MANY_RESULTS and EB_TOO_MANY_TESTS. */
+eb_status eb_world_query(eb_world *world, const eb_query *queries, size_t count,
+                         const eb_hits **answers, eb_flaw *flaw);
+
+/* How many ticks, up to the last, a query can look at now. */
+size_t eb_world_history(const eb_world *world);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

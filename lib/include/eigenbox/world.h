@@ -1,0 +1,137 @@
+/* A world of bodies: oriented boxes that move. tick.h moves them, and query.h asks about them.
+ *
+ * Rotations are quaternions (x, y, z, w) of any length but zero, and are normalised. Every number
+ * is finite and at most EB_MAX_COORDINATE in size. Costs are amortised. */
+#ifndef EIGENBOX_WORLD_H
+#define EIGENBOX_WORLD_H
+
+#include <eigenbox/placed.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define EB_MAX_BODIES 4000000
+#define EB_MAX_HISTORY 1024
+#define EB_ALL_LAYERS UINT32_MAX
+
+typedef struct eb_world eb_world;
+
+/* Which item of a list made a call fail, and why. Every function that takes one also takes NULL. */
+typedef struct eb_flaw {
+    const char *list; /* static: "bodies", "ids", "poses" or "queries"; NULL if no item did */
+    size_t index;
+    const char *text; /* static */
+} eb_flaw;
+
+/* What one tick, or one batch of queries, may take before it is refused. */
+typedef struct eb_limits {
+    size_t results; /* pairs; and as many sightings, and hits. Beyond it, EB_TOO_MANY_RESULTS. */
+    size_t tests;   /* of boxes and bounds, some 10 ns each. Beyond it, EB_TOO_MANY_TESTS. */
+} eb_limits;
+
+typedef struct eb_world_options {
+    size_t history;     /* ticks that queries can look at, for 68 bytes a moved body and tick */
+    uint64_t last_tick; /* the first tick gets the next number; below 2^52 */
+    eb_limits limits;
+} eb_world_options;
+
+/* 64 ticks of history, 2,000,000 results and 50,000,000 tests. */
+eb_world_options eb_world_defaults(void);
+
+/* Makes an empty world, which the caller destroys. options may be NULL. */
+eb_status eb_world_create(const eb_world_options *options, eb_world **world);
+/* Destroys its shapes too. */
+void eb_world_destroy(eb_world *world);
+
+void eb_world_set_limits(eb_world *world, eb_limits limits);
+size_t eb_world_count(const eb_world *world);
+uint64_t eb_world_last_tick(const eb_world *world);
+
+/* Shapes */
+
+/* A box that any number of one world's bodies share. When it changes, they follow. */
+typedef struct eb_shape eb_shape;
+
+/* Makes an empty shape, whose bodies touch nothing. owner is the caller's own. */
+eb_status eb_shape_create(eb_world *world, void *owner, eb_shape **shape);
+/* EB_IN_USE: a body has it. */
+eb_status eb_shape_destroy(eb_shape *shape);
+
+void *eb_shape_owner(const eb_shape *shape);
+size_t eb_shape_bodies(const eb_shape *shape);
+
+/* Gives the shape this box, or none for NULL. O(its bodies), and allocates nothing.
+ * EB_INVALID: its axes are not orthonormal, or it is far beyond any set's. */
+eb_status eb_shape_assign(eb_shape *shape, const eb_obb *box);
+
+/* Gives it the box that the set has now, or none if that is empty. Call it again after the set has
+ * changed. Can fail as eb_obb_of_set does. */
+eb_status eb_shape_fit(eb_shape *shape, eb_set *set, eb_fit fit);
+
+/* The exact box of a set. EB_INVALID: it has not 2 or 3 dimensions. Can fail with EB_EMPTY. */
+eb_status eb_obb_of_set(eb_obb *box, eb_set *set, eb_fit fit);
+
+/* Bodies */
+
+/* Another body enters the view when its box comes within range of the observer's position, and
+ * leaves it beyond leave_range. */
+typedef struct eb_view {
+    double range;
+    double leave_range; /* at least range */
+    uint32_t mask;      /* the layers that it sees */
+} eb_view;
+
+/* A local point p stands at position + rotation * (scale * p). Start from eb_body_defaults. */
+typedef struct eb_body {
+    eb_id id;
+    eb_shape *shape;        /* or NULL for a plain box about the position, with: */
+    double half_extents[3]; /* not negative */
+    double position[3];
+    double rotation[4];
+    double scale;  /* above 0 */
+    double margin; /* added to each half extent after scaling; not negative */
+    /* Two bodies make a pair if each one's layer meets the other's mask, and one is not static. */
+    uint32_t layer;
+    uint32_t mask;
+    bool is_static;
+    bool has_view;
+    eb_view view;
+} eb_body;
+
+/* A point at the origin, on layer 1, that meets all layers. */
+eb_body eb_body_defaults(eb_id id);
+
+/* Adds bodies or replaces them, all or none, which counts as a teleport. O(count).
+ * Can fail with EB_INVALID, EB_BAD_ID, EB_DUPLICATE_ID and EB_TOO_MANY_BODIES. */
+eb_status eb_world_put(eb_world *world, const eb_body *bodies, size_t count, eb_flaw *flaw);
+
+/* Removes bodies, all or none. O(count), and allocates nothing.
+ * EB_NOT_FOUND and EB_DUPLICATE_ID, unless missing bodies are ignored. */
+eb_status eb_world_remove(eb_world *world, const eb_id *ids, size_t count, eb_missing missing,
+                          eb_flaw *flaw);
+
+/* What those two would answer, with no change made: for a caller that logs each change first. */
+eb_status eb_world_check_put(const eb_world *world, const eb_body *bodies, size_t count,
+                             eb_flaw *flaw);
+eb_status eb_world_check_remove(eb_world *world, const eb_id *ids, size_t count, eb_missing missing,
+                                eb_flaw *flaw);
+
+/* Copies a body out, at its present pose. O(1). Can fail with EB_NOT_FOUND. */
+eb_status eb_world_get(const eb_world *world, eb_id id, eb_body *body);
+
+/* Its box in the world. EB_NOT_FOUND, or EB_EMPTY where its shape is. */
+eb_status eb_world_box(const eb_world *world, eb_id id, eb_obb *box);
+
+/* Borrows every id, ascending, until bodies are added or removed. After that it costs O(n). */
+eb_status eb_world_ids(eb_world *world, const eb_id **ids);
+
+/* Copies out the next limit bodies, in no particular order, and returns how many. *cursor starts at
+ * 0 and is good until bodies are added or removed. */
+size_t eb_world_list(const eb_world *world, size_t *cursor, size_t limit, eb_body *bodies);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,75 @@
+/* What a world holds of each body and shape. */
+#ifndef EB_WORLD_BODY_H
+#define EB_WORLD_BODY_H
+
+#include <eigenbox/world.h>
+#include <string.h>
+
+#include "world/solid.h"
+
+struct eb_shape {
+    eb_world *world;
+    void *owner;
+    bool is_empty;
+    eb_obb box;
+    uint32_t first_body; /* of a list through their details */
+    uint32_t bodies;
+    eb_shape *previous;
+    eb_shape *next;
+};
+
+typedef struct eb_stance {
+    double position[3];
+    double rotation[4]; /* a unit */
+} eb_stance;
+
+/* All that a tick reads: two cache lines. */
+typedef struct eb_core {
+    eb_id id; /* EB_NO_ID in a free slot */
+    eb_stance stance;
+    double half_extents[3]; /* scaled, and with the margin */
+    eb_shape *shape;
+    double scale;
+    uint32_t layer;
+    uint32_t mask;
+    uint64_t since;      /* the first tick with this stance */
+    uint32_t last_entry; /* in that tick's frame of the history, which has the stance before */
+    uint32_t stamp;      /* of the last call that listed it */
+} eb_core;
+
+typedef struct eb_details {
+    double half_extents[3]; /* as given */
+    double margin;
+    eb_view view;
+    uint64_t born;     /* its first tick */
+    uint32_t observer; /* its place among them, or EB_NONE */
+    uint32_t previous; /* with the same shape */
+    uint32_t next;     /* the same; or the next free slot */
+} eb_details;
+
+static inline bool eb_core_has_box(const eb_core *body) {
+    return body->id != EB_NO_ID && (body->shape == NULL || !body->shape->is_empty);
+}
+
+static inline void eb_core_solid(const eb_core *body, const eb_stance *stance, eb_solid *solid) {
+    eb_obb *box = &solid->box;
+    memcpy(box->half_extents, body->half_extents, sizeof box->half_extents);
+    if (body->shape == NULL) {
+        memcpy(box->center, stance->position, sizeof box->center);
+        eb_rotation_axes(stance->rotation, box->axes);
+        eb_solid_finish(solid, 0);
+        return;
+    }
+    const eb_obb *local = &body->shape->box;
+    double turn[9];
+    double offset[3];
+    eb_rotation_axes(stance->rotation, turn);
+    eb_from_frame(turn, local->center, offset);
+    for (size_t i = 0; i < 3; i++) {
+        box->center[i] = stance->position[i] + body->scale * offset[i];
+        eb_from_frame(turn, local->axes + 3 * i, box->axes + 3 * i);
+    }
+    eb_solid_finish(solid, eb_largest3(stance->position));
+}
+
+#endif

@@ -1,0 +1,74 @@
+/* The exact tests behind a walk, which fill the world's list of found links. */
+#ifndef EB_WORLD_FINDER_H
+#define EB_WORLD_FINDER_H
+
+#include "world/world.h"
+
+/* Whoever extends it has it as its first member. */
+typedef struct eb_finder {
+    eb_walk walk;
+    eb_world *world;
+    size_t allowed; /* links */
+    eb_status failure;
+} eb_finder;
+
+typedef void eb_taker(eb_walk *walk, const uint32_t *items, size_t count);
+
+static inline void eb_finder_begin(eb_finder *finder, eb_world *world, eb_taker *take,
+                                   int64_t tests) {
+    finder->walk.take = take;
+    finder->walk.tests = tests;
+    finder->walk.count = 0;
+    finder->world = world;
+    finder->allowed = world->limits.results;
+    finder->failure = EB_OK;
+    eb_links_clear(&world->found);
+}
+
+static inline void eb_finder_stop(eb_finder *finder, eb_status failure) {
+    finder->failure = failure;
+    finder->walk.tests = -1;
+}
+
+/* NULL after a failure. */
+static inline eb_link *eb_finder_room(eb_finder *finder, size_t count) {
+    eb_link *room = eb_links_room(&finder->world->found, count);
+    if (room == NULL) {
+        eb_finder_stop(finder, EB_NO_MEMORY);
+    }
+    return room;
+}
+
+static inline void eb_finder_keep(eb_finder *finder, size_t count) {
+    finder->world->found.count += count;
+    if (finder->world->found.count > finder->allowed) {
+        eb_finder_stop(finder, EB_TOO_MANY_RESULTS);
+    }
+}
+
+static inline eb_status eb_finder_status(const eb_finder *finder) {
+    return finder->failure == EB_OK && finder->walk.tests < 0 ? EB_TOO_MANY_TESTS : finder->failure;
+}
+
+static inline void eb_core_prefetch(const eb_core *body) {
+    __builtin_prefetch(body);
+    __builtin_prefetch(body->half_extents);
+}
+
+/* With the slack of its own centre. */
+static inline eb_probe eb_sphere_probe(const double *center, double radius, uint32_t mask) {
+    double reach = radius + EB_SLACK * (radius + eb_largest3(center));
+    return (eb_probe){.kind = EB_PROBE_SPHERE,
+                      .mask = mask,
+                      .bounds.low = {center[0], center[1], center[2]},
+                      .reach = reach * reach};
+}
+
+/* These three take from *tests. The first two leave the found links sorted, and cover all that has
+ * a body of the fresh tree or a changed observer. */
+eb_status eb_find_contacts(eb_world *world, const eb_bvh *fresh, int64_t *tests);
+eb_status eb_find_sightings(eb_world *world, const eb_bvh *fresh, int64_t *tests);
+eb_status eb_find_answers(eb_world *world, const eb_query *queries, size_t count, int64_t *tests,
+                          eb_flaw *flaw);
+
+#endif

@@ -1,0 +1,143 @@
+#include "world/forest.h"
+
+/* A larger ratio means fewer trees to walk, and more rebuilding of each. */
+enum { SIZE_RATIO = 4 };
+
+static inline void uproot(eb_world *world, uint32_t slot) {
+    uint32_t *place = (uint32_t *)world->places.items + slot;
+    if (*place != EB_NONE) {
+        eb_bvh_remove(&world->trees[*place >> EB_TREE_SHIFT], *place % (1U << EB_TREE_SHIFT));
+        *place = EB_NONE;
+    }
+}
+
+void eb_forest_disturb(eb_world *world, uint32_t slot) {
+    eb_world_enlist(world, &world->changed, EB_CHANGED, slot);
+    eb_world_enlist(world, &world->loose, EB_LOOSE, slot);
+    uproot(world, slot);
+}
+
+/* Builds in the empty tree with the most room, which is usually the last tick's. NULL if memory
+ * runs out. */
+static eb_bvh *grow_tree(eb_world *world, size_t count) {
+    eb_bvh *chosen = NULL;
+    for (eb_bvh *tree = world->trees; tree < world->trees + EB_TREES; tree++) {
+        if (tree->live == 0 && (chosen == NULL || tree->lanes.capacity > chosen->lanes.capacity)) {
+            chosen = tree;
+        }
+    }
+    if (chosen == NULL || !eb_bvh_build(chosen, &world->workshop, count)) {
+        return NULL;
+    }
+    uint32_t base = (uint32_t)(chosen - world->trees) << EB_TREE_SHIFT;
+    eb_bvh_write_places(chosen, base, world->places.items);
+    return chosen;
+}
+
+/* Lists the trees that have bodies, smallest first. */
+static size_t list_by_size(eb_world *world, eb_bvh **trees) {
+    size_t count = 0;
+    for (eb_bvh *tree = world->trees; tree < world->trees + EB_TREES; tree++) {
+        size_t place = count;
+        for (; tree->live > 0 && place > 0 && trees[place - 1]->live > tree->live; place--) {
+            trees[place] = trees[place - 1];
+        }
+        trees[place] = tree;
+        count += tree->live > 0;
+    }
+    return count;
+}
+
+/* Merges the smallest trees, up to the last that is too close to them in size or is mostly gone. */
+static bool merge_trees(eb_world *world) {
+    eb_bvh *trees[EB_TREES];
+    size_t tree_count = list_by_size(world, trees);
+    size_t merged = 0;
+    size_t total = 0;
+    for (size_t i = 0, smaller = 0; i < tree_count; smaller += trees[i++]->live) {
+        size_t live = trees[i]->live;
+        if (smaller * SIZE_RATIO > live || live * SIZE_RATIO < trees[i]->built) {
+            merged = i + 1;
+            total = smaller + live;
+        }
+    }
+    eb_bvh_item *items = merged > 0 ? eb_bvh_prepare(&world->workshop, total) : NULL;
+    if (items == NULL) {
+        return merged == 0;
+    }
+    for (size_t i = 0, done = 0; i < merged; i++) {
+        done += eb_bvh_list(trees[i], items + done);
+    }
+    for (size_t i = 0; i < total; i++) {
+        items[i].filter = eb_world_filter(world, items[i].number);
+    }
+    if (grow_tree(world, total) == NULL) {
+        return false;
+    }
+    for (size_t i = 0; i < merged; i++) {
+        trees[i]->live = 0;
+    }
+    return true;
+}
+
+void eb_forest_track(const eb_world *world, uint32_t slot, eb_track *track) {
+    const eb_core *body = eb_world_core(world, slot);
+    const eb_stance *from = &body->stance;
+    if ((*eb_world_flags(world, slot) & EB_SWEPT) != 0) {
+        from = eb_frame_stance(eb_history_frame(&world->history, body->since), body->last_entry);
+    }
+    eb_track_of(body, from, &body->stance, track);
+}
+
+static inline eb_bounds bounds_of(const eb_world *world, uint32_t slot) {
+    const eb_core *body = eb_world_core(world, slot);
+    if ((*eb_world_flags(world, slot) & EB_SWEPT) != 0) {
+        eb_track track;
+        eb_forest_track(world, slot, &track);
+        return eb_track_bounds(&track);
+    }
+    eb_solid solid;
+    eb_core_solid(body, &body->stance, &solid);
+    return eb_solid_bounds(&solid);
+}
+
+/* The list has every loose body, and none that is in a tree. */
+static eb_bvh *plant(eb_world *world, const eb_slot_list *list) {
+    eb_bvh_item *items = merge_trees(world) ? eb_bvh_prepare(&world->workshop, list->count) : NULL;
+    if (items == NULL) {
+        return NULL;
+    }
+    size_t count = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        uint32_t slot = eb_slot_at(list, i);
+        if (eb_core_has_box(eb_world_core(world, slot))) {
+            items[count++] =
+                (eb_bvh_item){bounds_of(world, slot), eb_world_filter(world, slot), slot};
+        }
+    }
+    eb_bvh *planted = grow_tree(world, count);
+    if (planted == NULL) {
+        return NULL;
+    }
+    for (size_t i = 0; i < world->loose.count; i++) {
+        *eb_world_flags(world, eb_slot_at(&world->loose, i)) &= (uint8_t)~EB_LOOSE;
+    }
+    world->loose.count = 0;
+    for (eb_bvh *tree = world->trees; tree < world->trees + EB_TREES; tree++) {
+        if (tree->live == 0 && tree->lanes.capacity > 0) {
+            eb_bvh_free(tree);
+        }
+    }
+    return planted;
+}
+
+bool eb_forest_settle(eb_world *world) {
+    return world->loose.count == 0 || plant(world, &world->loose) != NULL;
+}
+
+const eb_bvh *eb_forest_plant_changed(eb_world *world) {
+    for (size_t i = 0; i < world->changed.count; i++) {
+        uproot(world, eb_slot_at(&world->changed, i));
+    }
+    return plant(world, &world->changed);
+}

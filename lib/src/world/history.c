@@ -1,0 +1,65 @@
+#include "world/history.h"
+
+#include <stdlib.h>
+
+bool eb_history_create(eb_history *history, size_t kept, uint64_t first) {
+    size_t size = eb_max_size(kept, 1);
+    *history = (eb_history){calloc(size, sizeof(eb_frame)), size, kept, first, first};
+    return history->frames != NULL;
+}
+
+void eb_history_free(eb_history *history) {
+    for (size_t i = 0; i < history->size; i++) {
+        eb_array_free(&history->frames[i].entries);
+        eb_array_free(&history->frames[i].stances);
+        eb_bvh_free(&history->frames[i].tree);
+    }
+    free(history->frames);
+}
+
+eb_frame *eb_history_reserve(eb_history *history, size_t more) {
+    eb_frame *frame = eb_history_frame(history, history->open);
+    frame->tree_epoch = 0;
+    return eb_array_fit(&frame->entries, frame->count + more, sizeof(eb_entry)) &&
+                   eb_array_fit(&frame->stances, frame->count + more, sizeof(eb_stance))
+               ? frame
+               : NULL;
+}
+
+void eb_history_undo(eb_history *history, eb_core *bodies, uint32_t first) {
+    eb_frame *frame = eb_history_frame(history, history->open);
+    for (uint32_t i = first; i < frame->count; i++) {
+        const eb_entry *entry = eb_frame_entry(frame, i);
+        eb_core *body = &bodies[entry->slot];
+        body->stance = *eb_frame_stance(frame, i);
+        body->since = history->open - entry->age;
+        body->last_entry = entry->previous;
+    }
+    frame->count = first;
+    frame->tree_epoch = 0;
+}
+
+void eb_history_advance(eb_history *history) {
+    /* A game that sends every pose, changed or not, has reserved far more than it used. */
+    eb_frame *frame = eb_history_frame(history, history->open);
+    eb_array_trim(&frame->entries, frame->count, sizeof(eb_entry));
+    eb_array_trim(&frame->stances, frame->count, sizeof(eb_stance));
+    frame = eb_history_frame(history, ++history->open);
+    frame->count = 0;
+    frame->oldest = 0;
+    frame->tree_epoch = 0;
+    eb_bvh_free(&frame->tree);
+}
+
+const eb_stance *eb_history_stance(const eb_history *history, const eb_core *body, uint64_t tick) {
+    const eb_stance *stance = &body->stance;
+    uint32_t index = body->last_entry;
+    for (uint64_t since = body->since; since > tick;) {
+        const eb_frame *frame = eb_history_frame(history, since);
+        const eb_entry *entry = eb_frame_entry(frame, index);
+        stance = eb_frame_stance(frame, index);
+        index = entry->previous;
+        since -= entry->age;
+    }
+    return stance;
+}

@@ -1,0 +1,79 @@
+/* Where bodies stood before: for each of the last ticks a frame, with the stances that it replaced.
+ *
+ * So a body at rest costs nothing. The open frame belongs to the coming tick; it is also what that
+ * tick sweeps from, and what undoes it.
+ *
+ *     frame 7        frame 9        the body
+ *     stance A  <--  stance B  <--  stance C, since 9
+ *     age 4          age 2          (A from tick 3, B from tick 7) */
+#ifndef EB_WORLD_HISTORY_H
+#define EB_WORLD_HISTORY_H
+
+#include "world/body.h"
+#include "world/bvh.h"
+
+typedef struct eb_entry {
+    uint32_t slot;
+    uint32_t previous; /* in the frame age ticks earlier */
+    uint16_t age;      /* ticks for which the stance held; at most far beyond any history */
+    bool jumped;       /* it was left by a teleport */
+} eb_entry;
+
+typedef struct eb_frame {
+    eb_array entries;
+    eb_array stances;
+    uint32_t count;
+    uint16_t oldest; /* no age is higher */
+    /* Over the entries, once a query needs it. */
+    eb_bvh tree;
+    uint64_t tree_epoch; /* the world's when it was built, or 0 */
+} eb_frame;
+
+typedef struct eb_history {
+    eb_frame *frames; /* a ring */
+    size_t size;
+    size_t kept;    /* ticks, as asked for */
+    uint64_t first; /* tick that this world made, or will */
+    uint64_t open;  /* the tick of the open frame */
+} eb_history;
+
+bool eb_history_create(eb_history *history, size_t kept, uint64_t first);
+void eb_history_free(eb_history *history);
+
+static inline eb_frame *eb_history_frame(const eb_history *history, uint64_t tick) {
+    return &history->frames[tick % history->size];
+}
+
+/* The open frame, with room for more entries, or NULL. */
+eb_frame *eb_history_reserve(eb_history *history, size_t more);
+
+/* Keeps a body's stance in the open frame, before it changes. */
+static inline void eb_frame_record(eb_frame *frame, uint64_t tick, eb_core *body, uint32_t slot,
+                                   bool jumped) {
+    uint16_t age = tick - body->since < UINT16_MAX ? (uint16_t)(tick - body->since) : UINT16_MAX;
+    ((eb_entry *)frame->entries.items)[frame->count] =
+        (eb_entry){slot, body->last_entry, age, jumped};
+    ((eb_stance *)frame->stances.items)[frame->count] = body->stance;
+    frame->oldest = age > frame->oldest ? age : frame->oldest;
+    body->last_entry = frame->count++;
+    body->since = tick;
+}
+
+static inline const eb_entry *eb_frame_entry(const eb_frame *frame, size_t index) {
+    return (const eb_entry *)frame->entries.items + index;
+}
+
+static inline const eb_stance *eb_frame_stance(const eb_frame *frame, size_t index) {
+    return (const eb_stance *)frame->stances.items + index;
+}
+
+/* Puts back the stances of the open frame's entries from first on. */
+void eb_history_undo(eb_history *history, eb_core *bodies, uint32_t first);
+
+/* Opens the next frame, in place of the oldest. */
+void eb_history_advance(eb_history *history);
+
+/* Where a body stood at a tick that is kept, and at which it existed. O(ticks since). */
+const eb_stance *eb_history_stance(const eb_history *history, const eb_core *body, uint64_t tick);
+
+#endif

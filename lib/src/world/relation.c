@@ -1,0 +1,72 @@
+#include "world/relation.h"
+
+typedef struct slot_pair {
+    uint32_t a;
+    uint32_t b;
+} slot_pair;
+
+static inline void keep(eb_pair_list *list, eb_pair ids, slot_pair slots) {
+    ((eb_pair *)list->ids.items)[list->count] = ids;
+    ((slot_pair *)list->slots.items)[list->count++] = slots;
+}
+
+static inline bool is_before(eb_pair pair, const eb_link *link) {
+    return pair.a < link->a || (pair.a == link->a && pair.b < link->b);
+}
+
+bool eb_relation_propose(eb_relation *relation, const eb_links *found, const uint8_t *flags,
+                         uint8_t changed, eb_pairs *all, eb_pairs *began, eb_pairs *ended) {
+    static const eb_link beyond_all = {EB_NO_ID, EB_NO_ID, {0, EB_ONLY_LASTS}};
+    size_t old_count = relation->last.count;
+    if (!eb_array_fit(&relation->next.ids, old_count + found->count, sizeof(eb_pair)) ||
+        !eb_array_fit(&relation->next.slots, old_count + found->count, sizeof(slot_pair)) ||
+        !eb_array_fit(&relation->began, found->count, sizeof(eb_pair)) ||
+        !eb_array_fit(&relation->ended, old_count, sizeof(eb_pair))) {
+        return false;
+    }
+    const eb_pair *old_ids = relation->last.ids.items;
+    const slot_pair *old_slots = relation->last.slots.items;
+    eb_pair_list next = {relation->next.ids, relation->next.slots, 0};
+    size_t begun = 0;
+    size_t gone = 0;
+    for (size_t i = 0, old = 0; i <= found->count; i++) {
+        const eb_link *link = i < found->count ? (eb_link *)found->items.items + i : &beyond_all;
+        for (; old < old_count && is_before(old_ids[old], link); old++) {
+            if (((flags[old_slots[old].a] | flags[old_slots[old].b]) & changed) != 0) {
+                ((eb_pair *)relation->ended.items)[gone++] = old_ids[old];
+            } else {
+                keep(&next, old_ids[old], old_slots[old]);
+            }
+        }
+        eb_pair ids = {link->a, link->b};
+        bool lasts = old < old_count && old_ids[old].a == ids.a && old_ids[old].b == ids.b;
+        bool begins = !lasts && (link->tags[1] & EB_ONLY_LASTS) == 0;
+        old += lasts;
+        if (lasts || begins) {
+            keep(&next, ids, (slot_pair){link->tags[0], link->tags[1] & ~EB_ONLY_LASTS});
+        }
+        if (begins) {
+            ((eb_pair *)relation->began.items)[begun++] = ids;
+        }
+    }
+    relation->next.count = next.count;
+    *all = (eb_pairs){next.ids.items, next.count};
+    *began = (eb_pairs){relation->began.items, begun};
+    *ended = (eb_pairs){relation->ended.items, gone};
+    return true;
+}
+
+void eb_relation_accept(eb_relation *relation) {
+    eb_pair_list last = relation->last;
+    relation->last = relation->next;
+    relation->next = last;
+}
+
+void eb_relation_free(eb_relation *relation) {
+    eb_array_free(&relation->last.ids);
+    eb_array_free(&relation->last.slots);
+    eb_array_free(&relation->next.ids);
+    eb_array_free(&relation->next.slots);
+    eb_array_free(&relation->began);
+    eb_array_free(&relation->ended);
+}

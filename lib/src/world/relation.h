@@ -1,0 +1,40 @@
+/* A sorted list of pairs of bodies that lasts from tick to tick: contacts, or sightings.
+ *
+ * A tick finds again only the pairs with a changed body, and keeps the others. The list is worked
+ * out beside the last one, so a tick that fails leaves no trace. Zeroed, it is empty. */
+#ifndef EB_WORLD_RELATION_H
+#define EB_WORLD_RELATION_H
+
+#include <eigenbox/tick.h>
+
+#include "world/links.h"
+
+/* In a link's second tag: the pair goes on if it was there, but does not begin. */
+#define EB_ONLY_LASTS (UINT32_C(1) << 31)
+
+typedef struct eb_pair_list {
+    eb_array ids;   /* eb_pair */
+    eb_array slots; /* two for each */
+    size_t count;
+} eb_pair_list;
+
+typedef struct eb_relation {
+    eb_pair_list last;
+    eb_pair_list next;
+    eb_array began;
+    eb_array ended;
+} eb_relation;
+
+static inline eb_pairs eb_relation_last(const eb_relation *relation) {
+    return (eb_pairs){relation->last.ids.items, relation->last.count};
+}
+
+/* found is sorted, has ids with their slots as tags, and covers every slot whose flags have the
+ * bit changed. False if memory runs out. */
+bool eb_relation_propose(eb_relation *relation, const eb_links *found, const uint8_t *flags,
+                         uint8_t changed, eb_pairs *all, eb_pairs *began, eb_pairs *ended);
+
+void eb_relation_accept(eb_relation *relation);
+void eb_relation_free(eb_relation *relation);
+
+#endif

@@ -1,0 +1,192 @@
+/* A tick moves the bodies at once, with their old stances in the history's open frame, and puts
+ * them back from there if anything fails. */
+#include "world/finder.h"
+#include "world/forest.h"
+
+/* In tests, which is what eb_world_backlog counts. */
+enum { COST_OF_PLANTING = 6, PAIRS_PER_TEST = 2 };
+
+static bool same_stance(const eb_stance *a, const eb_stance *b) {
+    /* By their bits, so that even the sign of a zero is read back as it was sent. */
+    uint64_t words[2][sizeof *a / sizeof(uint64_t)];
+    memcpy(words[0], a, sizeof *a);
+    memcpy(words[1], b, sizeof *b);
+    return memcmp(words[0], words[1], sizeof *a) == 0;
+}
+
+/* Leaves what the pose does not give as it is. Returns what is wrong with it, or NULL. */
+static inline const char *read_pose(const eb_pose *pose, eb_stance *stance) {
+    if ((pose->id & EB_POSE_SAME_POSITION) == 0) {
+        if (!eb_is_position(pose->position)) {
+            return EB_BAD_POSITION("position");
+        }
+        memcpy(stance->position, pose->position, sizeof pose->position);
+    }
+    return (pose->id & EB_POSE_SAME_ROTATION) != 0 ||
+                   eb_rotation_normalize(pose->rotation, stance->rotation)
+               ? NULL
+               : EB_BAD_DIRECTION("rotation");
+}
+
+static eb_status move_bodies(eb_world *world, const eb_tick *tick, eb_frame *frame, eb_flaw *flaw) {
+    uint32_t stamp = eb_world_new_stamp(world);
+    uint32_t slot = EB_NONE;
+    for (size_t i = 0; i < tick->pose_count; i++) {
+        const eb_pose *pose = &tick->poses[i];
+        eb_id id = pose->id & ~EB_POSE_BITS;
+        /* Games tend to list bodies in the order in which they made them. */
+        slot++;
+        slot = slot < world->slots && eb_world_core(world, slot)->id == id
+                   ? slot
+                   : eb_world_slot(world, id);
+        eb_core *body = slot != EB_NONE ? eb_world_core(world, slot) : NULL;
+        eb_stance stance = body != NULL ? body->stance : (eb_stance){0};
+        const char *text = read_pose(pose, &stance);
+        if (text != NULL || id > EB_MAX_ID) {
+            return eb_blame(flaw, text != NULL ? EB_INVALID : EB_BAD_ID, "poses", i, text);
+        }
+        if (body == NULL) {
+            if (tick->missing == EB_MISSING_IGNORED) {
+                continue;
+            }
+            return eb_blame(flaw, EB_NOT_FOUND, "poses", i, EB_NO_SUCH_BODY);
+        }
+        if (body->stamp == stamp) {
+            return eb_blame(flaw, EB_DUPLICATE_ID, "poses", i, NULL);
+        }
+        body->stamp = stamp;
+        if (!same_stance(&stance, &body->stance)) {
+            bool jumped = (pose->id & EB_POSE_TELEPORT) != 0;
+            eb_frame_record(frame, world->history.open, body, slot, jumped);
+            body->stance = stance;
+            eb_world_enlist(world, &world->changed, EB_CHANGED, slot);
+            *eb_world_flags(world, slot) |= tick->swept && !jumped ? EB_SWEPT : 0;
+        }
+    }
+    return EB_OK;
+}
+
+static eb_status relate(eb_world *world, eb_relation *relation, eb_pairs *all, eb_pairs *began,
+                        eb_pairs *ended) {
+    if (!eb_relation_propose(relation, &world->found, world->flags.items, EB_CHANGED, all, began,
+                             ended)) {
+        return EB_NO_MEMORY;
+    }
+    return all->count > world->limits.results ? EB_TOO_MANY_RESULTS : EB_OK;
+}
+
+static eb_status find_changes(eb_world *world, int64_t *tests, eb_tick_result *result,
+                              eb_flaw *flaw) {
+    const eb_bvh *fresh = eb_forest_plant_changed(world);
+    const char *too_many = "too many bodies overlap";
+    eb_status status = fresh != NULL ? eb_find_contacts(world, fresh, tests) : EB_NO_MEMORY;
+    if (status == EB_OK) {
+        status = relate(world, &world->contacts, &result->pairs, &result->began, &result->ended);
+    }
+    if (status == EB_OK) {
+        too_many = "too many bodies are in view";
+        status = eb_find_sightings(world, fresh, tests);
+    }
+    if (status == EB_OK) {
+        status =
+            relate(world, &world->sightings, &result->visible, &result->entered, &result->left);
+    }
+    return eb_blame(flaw, status, NULL, 0, status != EB_NO_MEMORY ? too_many : NULL);
+}
+
+static void undo(eb_world *world, uint32_t first_entry) {
+    eb_history_undo(&world->history, world->bodies.items, first_entry);
+    for (size_t i = 0; i < world->changed.count; i++) {
+        uint32_t slot = eb_slot_at(&world->changed, i);
+        *eb_world_flags(world, slot) &= (uint8_t)~EB_SWEPT;
+        eb_forest_disturb(world, slot);
+    }
+    eb_links_free(&world->found);
+}
+
+static void accept(eb_world *world, const eb_frame *frame, uint32_t first_entry) {
+    if (world->changed.count > 0) {
+        eb_relation_accept(&world->contacts);
+        eb_relation_accept(&world->sightings);
+    }
+    for (uint32_t i = first_entry; i < frame->count; i++) {
+        eb_world_enlist(world, &world->moved, EB_MOVED, eb_frame_entry(frame, i)->slot);
+    }
+    /* What a body only passed has to end in the next tick, even if it stops. */
+    uint32_t *slots = world->changed.slots.items;
+    uint8_t *flags = world->flags.items;
+    uint32_t kept = 0;
+    for (uint32_t i = 0, count = world->changed.count; i < count; i++) {
+        uint32_t slot = slots[i];
+        bool stays = (flags[slot] & EB_SWEPT) != 0;
+        flags[slot] &= (uint8_t) ~(stays ? EB_SWEPT : EB_CHANGED);
+        slots[kept] = slot;
+        kept += stays;
+    }
+    world->changed.count = kept;
+    eb_history_advance(&world->history);
+}
+
+eb_status eb_world_tick(eb_world *world, const eb_tick *tick, eb_tick_result *result,
+                        eb_flaw *flaw) {
+    eb_frame *frame =
+        eb_history_reserve(&world->history, eb_min_size(tick->pose_count, world->count));
+    if (frame == NULL) {
+        return eb_blame(flaw, EB_NO_MEMORY, NULL, 0, NULL);
+    }
+    uint32_t first_entry = frame->count;
+    int64_t tests = (int64_t)world->limits.tests;
+    *result = (eb_tick_result){
+        .tick = ++world->tick, .pairs = eb_world_pairs(world), .visible = eb_world_visible(world)};
+    eb_status status = move_bodies(world, tick, frame, flaw);
+    if (status == EB_OK && world->changed.count > 0) {
+        status = find_changes(world, &tests, result, flaw);
+    }
+    if (status == EB_OK) {
+        status = eb_find_answers(world, tick->queries, tick->query_count, &tests, flaw);
+        result->answers = world->answers.items;
+    }
+    if (status == EB_OK && tick->confirm != NULL && !tick->confirm(tick->context, result)) {
+        status = eb_blame(flaw, EB_CALLED_OFF, NULL, 0, NULL);
+    }
+    if (status == EB_OK) {
+        accept(world, frame, first_entry);
+    } else {
+        world->tick--;
+        undo(world, first_entry);
+    }
+    return status;
+}
+
+eb_pairs eb_world_pairs(const eb_world *world) {
+    return eb_relation_last(&world->contacts);
+}
+
+eb_pairs eb_world_visible(const eb_world *world) {
+    return eb_relation_last(&world->sightings);
+}
+
+size_t eb_world_backlog(const eb_world *world) {
+    size_t listed = world->contacts.last.count + world->sightings.last.count;
+    /* Once in many ticks, trees are merged. This lets that take some milliseconds. */
+    size_t merging = world->count / 8;
+    return COST_OF_PLANTING * (size_t)world->changed.count + listed / PAIRS_PER_TEST + merging;
+}
+
+size_t eb_world_moved_count(const eb_world *world) {
+    return world->moved.count;
+}
+
+size_t eb_world_take_moved(eb_world *world, eb_pose *poses, size_t limit) {
+    size_t count = 0;
+    while (count < limit && world->moved.count > 0) {
+        uint32_t slot = eb_slot_at(&world->moved, --world->moved.count);
+        const eb_core *body = eb_world_core(world, slot);
+        *eb_world_flags(world, slot) &= (uint8_t)~EB_MOVED;
+        poses[count].id = body->id;
+        memcpy(poses[count].position, body->stance.position, sizeof poses->position);
+        memcpy(poses[count].rotation, body->stance.rotation, sizeof poses->rotation);
+        count += body->id != EB_NO_ID;
+    }
+    return count;
+}

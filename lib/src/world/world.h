@@ -1,0 +1,121 @@
+/* What an eb_world holds.
+ *
+ * Bodies stand in a forest of trees that are never repaired. One that changes is struck from its
+ * tree, and each tick builds one new tree of those. What stays put is merged into ever larger
+ * trees, each at most a quarter of the next. So the cost follows what moves, and no history of
+ * motion wears a tree out. */
+#ifndef EB_WORLD_WORLD_H
+#define EB_WORLD_WORLD_H
+
+#include <eigenbox/tick.h>
+
+#include "world/history.h"
+#include "world/relation.h"
+#include "world/slot_map.h"
+
+/* A body's flags. The first three say that its slot is on that list, and outlast the body. */
+enum {
+    EB_CHANGED = 1, /* since the last tick, or swept in it: its pairs have to be found again */
+    EB_LOOSE = 2,   /* changed, and in no tree yet */
+    EB_MOVED = 4,   /* since eb_world_take_moved */
+    EB_STATIC = 8,
+    EB_SWEPT = 16 /* during a tick: it came from the stance in its last entry */
+};
+
+/* Slots, with room for all. */
+typedef struct eb_slot_list {
+    eb_array slots;
+    uint32_t count;
+} eb_slot_list;
+
+/* Twelve sizes lead up to EB_MAX_BODIES; two more are being built. */
+#define EB_TREES 16
+/* A body's place is its tree, shifted by this, and its place in there. */
+#define EB_TREE_SHIFT 27
+
+struct eb_world {
+    const eb_walks *walks;
+    eb_limits limits;
+    uint64_t tick;
+    uint64_t epoch; /* rises when a box changes other than by its stance; from 1 */
+    uint32_t stamp;
+
+    /* For each slot. */
+    eb_array bodies;
+    eb_array details;
+    eb_array flags;
+    eb_array places; /* EB_NONE outside the forest */
+    uint32_t slots;
+    uint32_t count;
+    uint32_t first_free;
+    eb_slot_map by_id;
+    eb_array sorted_ids; /* empty while out of date */
+    eb_shape *shapes;
+
+    eb_slot_list changed;
+    eb_slot_list loose;
+    eb_slot_list moved;
+    eb_slot_list observers;
+
+    eb_bvh trees[EB_TREES];
+    eb_bvh_workshop workshop;
+    eb_history history;
+    eb_relation contacts;
+    eb_relation sightings;
+
+    eb_links found;
+    eb_links watchers; /* the observers, by id */
+    eb_array answers;
+    eb_array hit_ids;
+    eb_array hit_distances;
+};
+
+static inline eb_core *eb_world_core(const eb_world *world, uint32_t slot) {
+    return (eb_core *)world->bodies.items + slot;
+}
+
+static inline eb_details *eb_world_details(const eb_world *world, uint32_t slot) {
+    return (eb_details *)world->details.items + slot;
+}
+
+static inline uint8_t *eb_world_flags(const eb_world *world, uint32_t slot) {
+    return (uint8_t *)world->flags.items + slot;
+}
+
+static inline uint32_t eb_world_slot(const eb_world *world, eb_id id) {
+    return eb_slot_map_find(&world->by_id, world->bodies.items, id);
+}
+
+static inline eb_filter eb_world_filter(const eb_world *world, uint32_t slot) {
+    const eb_core *body = eb_world_core(world, slot);
+    return (eb_filter){body->layer, body->mask, (*eb_world_flags(world, slot) & EB_STATIC) == 0};
+}
+
+static inline uint32_t eb_slot_at(const eb_slot_list *list, size_t index) {
+    return ((const uint32_t *)list->slots.items)[index];
+}
+
+/* Puts a slot on the list that this flag stands for, once. */
+static inline void eb_world_enlist(eb_world *world, eb_slot_list *list, uint8_t flag,
+                                   uint32_t slot) {
+    uint8_t *flags = eb_world_flags(world, slot);
+    if ((*flags & flag) == 0) {
+        ((uint32_t *)list->slots.items)[list->count++] = slot;
+        *flags |= flag;
+    }
+}
+
+/* A number that no body has as its stamp. */
+uint32_t eb_world_new_stamp(eb_world *world);
+
+/* Fills flaw, if there is one, and returns status. text is NULL for the status's own. */
+eb_status eb_blame(eb_flaw *flaw, eb_status status, const char *list, size_t index,
+                   const char *text);
+
+/* Texts for flaws. */
+#define EB_NO_SUCH_BODY "there is no such body"
+#define EB_BAD_POSITION(name) name " must be finite, and at most 1e30 in size"
+#define EB_BAD_DIRECTION(name) name " must not be zero, and must be finite and at most 1e30 in size"
+#define EB_BAD_LENGTH(name) name " must be from 0 to 1e30"
+
+#endif

@@ -1,0 +1,44 @@
+/* Boxes in long double, tested the slow and plain way. */
+#ifndef TESTS_GEOMETRY_H
+#define TESTS_GEOMETRY_H
+
+#include <eigenbox/eigenbox.h>
+
+typedef long double real;
+
+typedef struct placing {
+    real position[3];
+    real rotation[4]; /* a unit */
+} placing;
+
+typedef struct exact_box {
+    real center[3];
+    real axes[3][3];
+    real half[3];
+    real position[3];
+    real radius;  /* of the sphere about the position that holds it */
+    real largest; /* coordinate, of a corner or of the position */
+} exact_box;
+
+placing placing_of(const double *position, const double *rotation);
+placing placing_between(const placing *from, const placing *to, real part);
+
+/* shape is NULL for a plain box. */
+exact_box box_placed(const eb_body *body, const eb_obb *shape, const placing *at);
+
+/* The widest gap along any axis, which is not above 0 where they meet. b came along motion, which
+ * may be NULL. */
+real box_gap(const exact_box *a, const exact_box *b, const real *motion);
+
+real box_distance(const exact_box *box, const real *point);
+
+/* The least distance to a point that came to end along motion. */
+real box_distance_swept(const exact_box *box, const real *end, const real *motion);
+
+/* Where a ray enters the box when that has grown by so much, or infinity. */
+real box_ray(const exact_box *box, const eb_ray_query *ray, real grown);
+
+/* How far it is from reaching the plane. */
+real box_plane_gap(const exact_box *box, const double *plane);
+
+#endif

@@ -1,0 +1,255 @@
+#include "unit/mirror.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "support/random.h"
+
+mirror mirror_make(size_t capacity, eb_id id_step) {
+    mirror made = {.capacity = capacity,
+                   .id_step = id_step,
+                   .bodies = must_allocate(capacity, sizeof(mirrored)),
+                   .touching = must_allocate(capacity * capacity, sizeof(bool)),
+                   .seeing = must_allocate(capacity * capacity, sizeof(bool))};
+    eb_world_options options = eb_world_defaults();
+    options.history = MIRROR_HISTORY;
+    REQUIRE_OK(eb_world_create(&options, &made.world));
+    for (size_t i = 0; i < MIRROR_SHAPES; i++) {
+        REQUIRE_OK(eb_shape_create(made.world, NULL, &made.shapes[i]));
+    }
+    return made;
+}
+
+void mirror_free(mirror *self) {
+    eb_world_destroy(self->world);
+    free(self->bodies);
+    free(self->touching);
+    free(self->seeing);
+}
+
+void mirror_put(mirror *self, const eb_body *bodies, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        mirrored *item = &self->bodies[bodies[i].id / self->id_step];
+        item->born = item->exists ? item->born : self->tick + 1;
+        item->exists = true;
+        item->body = bodies[i];
+        item->at = placing_of(bodies[i].position, bodies[i].rotation);
+        item->jumped[(self->tick + 1) % (MIRROR_HISTORY + 1)] = true;
+    }
+}
+
+void mirror_remove(mirror *self, const eb_id *ids, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        self->bodies[ids[i] / self->id_step].exists = false;
+    }
+}
+
+void mirror_assign(mirror *self, size_t shape, const eb_obb *box) {
+    REQUIRE_OK(eb_shape_assign(self->shapes[shape], box));
+    self->shape_has_box[shape] = box != NULL;
+    self->shape_boxes[shape] = box != NULL ? *box : self->shape_boxes[shape];
+}
+
+bool mirror_box(const mirror *self, size_t index, const placing *at, exact_box *box) {
+    const mirrored *item = &self->bodies[index];
+    const eb_obb *shape = NULL;
+    bool has_box = item->exists;
+    for (size_t i = 0; i < MIRROR_SHAPES; i++) {
+        if (item->body.shape == self->shapes[i]) {
+            shape = &self->shape_boxes[i];
+            has_box &= self->shape_has_box[i];
+        }
+    }
+    *box = has_box ? box_placed(&item->body, shape, at) : (exact_box){0};
+    return has_box;
+}
+
+bool is_right_verdict(bool reported, real gap, real largest) {
+    return reported ? gap <= 1e-14L * largest : gap > 1e-17L * largest;
+}
+
+static void move_bodies(mirror *self, const eb_tick *tick) {
+    size_t now = ++self->tick % (MIRROR_HISTORY + 1);
+    for (size_t i = 0; i < self->capacity; i++) {
+        self->bodies[i].from = self->bodies[i].at;
+        self->bodies[i].turns = false;
+    }
+    for (size_t i = 0; i < tick->pose_count; i++) {
+        const eb_pose *pose = &tick->poses[i];
+        mirrored *item = &self->bodies[(pose->id & ~EB_POSE_BITS) / self->id_step];
+        eb_body *body = &item->body;
+        if ((pose->id & EB_POSE_SAME_POSITION) == 0) {
+            memcpy(body->position, pose->position, sizeof pose->position);
+        }
+        for (size_t k = 0; k < 4 && (pose->id & EB_POSE_SAME_ROTATION) == 0; k++) {
+            item->turns |= body->rotation[k] != pose->rotation[k];
+            body->rotation[k] = pose->rotation[k];
+        }
+        item->at = placing_of(body->position, body->rotation);
+        item->jumped[now] |= (pose->id & EB_POSE_TELEPORT) != 0;
+        if (!tick->swept || (pose->id & EB_POSE_TELEPORT) != 0) {
+            item->from = item->at;
+            item->turns = false;
+        }
+    }
+    for (size_t i = 0; i < self->capacity; i++) {
+        self->bodies[i].past[now] = self->bodies[i].at;
+        self->bodies[i].jumped[(now + 1) % (MIRROR_HISTORY + 1)] = false;
+    }
+}
+
+/* A body in the present tick. */
+typedef struct passage {
+    bool has_box;
+    exact_box box;
+    real motion[3];
+    real reach; /* from its position, over the whole way */
+} passage;
+
+static passage passage_of(const mirror *self, size_t index) {
+    const mirrored *item = &self->bodies[index];
+    passage way = {0};
+    exact_box start;
+    way.has_box = mirror_box(self, index, &item->at, &way.box) &&
+                  mirror_box(self, index, &item->from, &start);
+    for (size_t i = 0; way.has_box && i < 3; i++) {
+        way.motion[i] = item->at.position[i] - item->from.position[i];
+        way.reach += fabsl(way.motion[i]);
+        way.box.largest = fmaxl(way.box.largest, start.largest);
+    }
+    way.box.largest += item->turns ? 3 * way.box.radius : 0;
+    way.reach += way.box.radius + 1e-13L * way.box.largest;
+    return way;
+}
+
+/* The least gap at some moments of the way. */
+static real sampled_gap(const mirror *self, const size_t *pair) {
+    real least = INFINITY;
+    for (int step = 0; step <= 6; step++) {
+        exact_box boxes[2];
+        for (size_t k = 0; k < 2; k++) {
+            const mirrored *item = &self->bodies[pair[k]];
+            placing at = placing_between(&item->from, &item->at, step / 6.0L);
+            mirror_box(self, pair[k], &at, &boxes[k]);
+        }
+        least = fminl(least, box_gap(&boxes[0], &boxes[1], NULL));
+    }
+    return least;
+}
+
+static bool is_right_contact(const mirror *self, const passage *ways, size_t i, size_t j,
+                             bool reported) {
+    const eb_body *a = &self->bodies[i].body;
+    const eb_body *b = &self->bodies[j].body;
+    if (!ways[i].has_box || !ways[j].has_box || (a->layer & b->mask) == 0 ||
+        (b->layer & a->mask) == 0 || (a->is_static && b->is_static) ||
+        fabsl(ways[i].box.position[0] - ways[j].box.position[0]) > ways[i].reach + ways[j].reach ||
+        fabsl(ways[i].box.position[1] - ways[j].box.position[1]) > ways[i].reach + ways[j].reach) {
+        return !reported;
+    }
+    if (self->bodies[i].turns && !self->bodies[j].turns) {
+        return is_right_contact(self, ways, j, i, reported);
+    }
+    real largest = fmaxl(ways[i].box.largest, ways[j].box.largest);
+    const real motion[3] = {ways[j].motion[0] - ways[i].motion[0],
+                            ways[j].motion[1] - ways[i].motion[1],
+                            ways[j].motion[2] - ways[i].motion[2]};
+    if (!self->bodies[j].turns) {
+        return is_right_verdict(reported, box_gap(&ways[i].box, &ways[j].box, motion), largest);
+    }
+    if (!reported) {
+        return is_right_verdict(false, sampled_gap(self, (const size_t[]){i, j}), largest);
+    }
+    exact_box other = ways[i].box;
+    real reach = ways[j].box.radius;
+    if (self->bodies[i].turns) {
+        memcpy(other.center, other.position, sizeof other.center);
+        memset(other.half, 0, sizeof other.half);
+        reach += other.radius;
+    }
+    return is_right_verdict(true, box_distance_swept(&other, ways[j].box.position, motion) - reach,
+                            largest);
+}
+
+static bool is_right_sighting(const mirror *self, const passage *ways, size_t i, size_t j,
+                              bool reported) {
+    const mirrored *observer = &self->bodies[i];
+    const eb_view *view = &observer->body.view;
+    if (i == j || !observer->exists || !observer->body.has_view || !ways[j].has_box ||
+        (view->mask & self->bodies[j].body.layer) == 0) {
+        return !reported;
+    }
+    real range = self->seeing[i * self->capacity + j] ? view->leave_range : view->range;
+    return is_right_verdict(reported, box_distance(&ways[j].box, observer->at.position) - range,
+                            ways[j].box.largest + range);
+}
+
+/* Steps past the next pair of the list, if it is this one. */
+static bool take_if(eb_pairs *list, eb_id a, eb_id b) {
+    bool is_next = list->count > 0 && list->items->a == a && list->items->b == b;
+    if (is_next) {
+        *list = (eb_pairs){list->items + 1, list->count - 1};
+    }
+    return is_next;
+}
+
+static void require_relation(mirror *self, const passage *ways, bool of_contacts, eb_pairs all,
+                             eb_pairs began, eb_pairs ended) {
+    bool *states = of_contacts ? self->touching : self->seeing;
+    for (size_t i = 0; i < self->capacity; i++) {
+        for (size_t j = of_contacts ? i + 1 : 0; j < self->capacity; j++) {
+            eb_id a = i * self->id_step;
+            eb_id b = j * self->id_step;
+            bool *was = &states[i * self->capacity + j];
+            bool is = take_if(&all, a, b);
+            REQUIRE((of_contacts ? is_right_contact : is_right_sighting)(self, ways, i, j, is),
+                    "tick %" PRIu64 ": %s %zu, %zu is %s", self->tick,
+                    of_contacts ? "pair" : "sighting", i, j, is ? "false" : "missed");
+            REQUIRE(take_if(&began, a, b) == (is && !*was) &&
+                        take_if(&ended, a, b) == (*was && !is),
+                    "tick %" PRIu64 ": the change of %zu, %zu is wrong", self->tick, i, j);
+            *was = is;
+        }
+    }
+    REQUIRE(all.count + began.count + ended.count == 0, "a list is out of order");
+}
+
+void mirror_tick(mirror *self, const eb_tick *tick, const eb_tick_result *result) {
+    move_bodies(self, tick);
+    REQUIRE(result->tick == self->tick, "the tick's number is wrong");
+    passage *ways = must_allocate(self->capacity, sizeof(passage));
+    for (size_t i = 0; i < self->capacity; i++) {
+        ways[i] = passage_of(self, i);
+    }
+    require_relation(self, ways, true, result->pairs, result->began, result->ended);
+    require_relation(self, ways, false, result->visible, result->entered, result->left);
+    self->contacts += result->began.count;
+    self->sightings += result->entered.count;
+    free(ways);
+    for (size_t i = 0; i < tick->query_count; i++) {
+        require_answer(self, &tick->queries[i], &result->answers[i]);
+    }
+}
+
+void require_same_bodies(const mirror *self) {
+    const eb_id *ids = NULL;
+    size_t count = 0;
+    REQUIRE_OK(eb_world_ids(self->world, &ids));
+    for (size_t i = 0; i < self->capacity; i++) {
+        const mirrored *item = &self->bodies[i];
+        eb_body body;
+        REQUIRE((eb_world_get(self->world, i * self->id_step, &body) == EB_OK) == item->exists,
+                "body %zu should %sexist", i, item->exists ? "" : "not ");
+        for (size_t k = 0; item->exists && k < 3; k++) {
+            REQUIRE(body.position[k] == item->body.position[k] &&
+                        fabsl(body.rotation[k] - item->at.rotation[k]) < 1e-14 &&
+                        body.layer == item->body.layer && body.shape == item->body.shape,
+                    "body %zu differs", i);
+        }
+        REQUIRE(!item->exists || ids[count++] == i * self->id_step, "the ids are out of order");
+    }
+    REQUIRE(count == eb_world_count(self->world) && self->tick == eb_world_last_tick(self->world),
+            "the count or the tick is wrong");
+}

@@ -1,0 +1,60 @@
+/* A world kept the plain way, beside a real one, and assertions that the two agree.
+ *
+ * What touches must be reported, and what is apart by 1e-14 of its coordinates must not be. In
+ * between, the mirror takes the world's word. */
+#ifndef TESTS_MIRROR_H
+#define TESTS_MIRROR_H
+
+#include "support/oracle.h"
+#include "unit/geometry.h"
+
+enum { MIRROR_HISTORY = 6, MIRROR_SHAPES = 3 };
+
+typedef struct mirrored {
+    bool exists;
+    eb_body body;
+    placing at;
+    placing from; /* where the present tick sweeps it from */
+    bool turns;
+    uint64_t born;
+    placing past[MIRROR_HISTORY + 1]; /* by tick, in a ring */
+    bool jumped[MIRROR_HISTORY + 1];  /* on the way to that tick */
+} mirrored;
+
+typedef struct mirror {
+    eb_world *world;
+    uint64_t tick;
+    size_t capacity;
+    eb_id id_step; /* body i has the id i * id_step */
+    mirrored *bodies;
+    eb_shape *shapes[MIRROR_SHAPES];
+    eb_obb shape_boxes[MIRROR_SHAPES];
+    bool shape_has_box[MIRROR_SHAPES];
+    bool *touching; /* capacity rows of capacity */
+    bool *seeing;
+    size_t contacts; /* counts of what has been checked, so that a test can tell that it did */
+    size_t sightings;
+    size_t hits;
+} mirror;
+
+mirror mirror_make(size_t capacity, eb_id id_step);
+void mirror_free(mirror *self);
+
+/* Each follows a call that has succeeded on the world. */
+void mirror_put(mirror *self, const eb_body *bodies, size_t count);
+void mirror_remove(mirror *self, const eb_id *ids, size_t count);
+void mirror_tick(mirror *self, const eb_tick *tick, const eb_tick_result *result);
+
+/* Changes both. */
+void mirror_assign(mirror *self, size_t shape, const eb_obb *box);
+
+/* False where the body has no box. */
+bool mirror_box(const mirror *self, size_t index, const placing *at, exact_box *box);
+
+/* gap is above 0 where two things are apart. */
+bool is_right_verdict(bool reported, real gap, real largest);
+
+void require_same_bodies(const mirror *self);
+void require_answer(mirror *self, const eb_query *query, const eb_hits *answer);
+
+#endif

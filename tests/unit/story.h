@@ -1,0 +1,48 @@
+/* Random changes and questions for a world. */
+#ifndef TESTS_STORY_H
+#define TESTS_STORY_H
+
+#include "support/random.h"
+#include "unit/mirror.h"
+
+typedef enum story_style {
+    STYLE_PLAIN,
+    STYLE_FAR,     /* coordinates in the millions */
+    STYLE_LATTICE, /* whole numbers and right angles, so that much just touches */
+    STYLE_FLAT,    /* a 2D game */
+    STYLE_WILD,    /* sizes over many orders, outliers, and heaps in one spot */
+    STYLES
+} story_style;
+
+enum { STORY_QUERIES = 5, STORY_PLANES = 5 };
+
+typedef struct story {
+    mirror seen;
+    rng random;
+    story_style style;
+    double spread;
+    /* What was last made up. */
+    eb_body *bodies;
+    eb_id *ids;
+    eb_pose *poses;
+    eb_query queries[STORY_QUERIES];
+    double planes[4 * STORY_PLANES];
+} story;
+
+story story_make(story_style style, size_t capacity, int stream);
+void story_free(story *self);
+
+/* These pick about that share of all ids, or of the bodies, in random order. */
+size_t story_bodies(story *self, double share);
+size_t story_ids(story *self, double share);
+eb_tick story_tick(story *self, double share);
+
+/* One of each kind, for a world whose last tick will be this. */
+void story_queries(story *self, uint64_t tick);
+
+void story_reshape(story *self, size_t shape);
+
+/* Makes a few changes and a tick, and checks them. */
+void story_play(story *self);
+
+#endif

@@ -1,0 +1,137 @@
+/* Worlds that would make a naive broad phase quadratic. Work is held to a budget of tests, which
+ * does not depend on the machine. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "support/oracle.h"
+#include "support/random.h"
+#include "support/runner.h"
+
+enum { COUNT = 40000 };
+
+typedef enum crowd {
+    ONE_HUGE,
+    STATIC_PILE,
+    GHOST_PILE, /* on layers that do not meet */
+    FAR_OUTLIER,
+    TWO_FAR_CLUSTERS,
+    LINE,
+    HALVING, /* each at half the distance of the last, as far as doubles go */
+    CROWDS
+} crowd;
+
+/* Unit cubes on a lattice, with gaps. */
+static eb_body *lattice(void) {
+    eb_body *bodies = must_allocate(COUNT, sizeof(eb_body));
+    for (size_t id = 0; id < COUNT; id++) {
+        bodies[id] = eb_body_defaults(id);
+        for (size_t i = 0, rest = id; i < 3; i++, rest /= 35) {
+            bodies[id].half_extents[i] = 0.5;
+            bodies[id].position[i] = 2 * (double)(rest % 35);
+        }
+    }
+    return bodies;
+}
+
+static void reshape(eb_body *body, crowd kind, rng *random) {
+    for (size_t i = 0; i < 3; i++) {
+        if (kind == STATIC_PILE || kind == GHOST_PILE) {
+            body->position[i] = body->id % 2 == 0 ? 0 : 0.1 * rng_uniform(random);
+        } else if (kind == ONE_HUGE && body->id == 7) {
+            body->half_extents[i] = 1e6;
+        } else if (kind == FAR_OUTLIER && body->id < 2) {
+            body->position[i] = body->id == 0 ? 1e30 : -1e15;
+        } else if (kind == TWO_FAR_CLUSTERS) {
+            body->position[i] += body->id % 2 == 0 ? 1e12 : -1e12;
+        } else if (kind == LINE) {
+            body->position[i] = i == 1 ? 2 * (double)body->id : 0;
+        } else if (kind == HALVING) {
+            double scale = ldexp(1, 90 - (int)(body->id / 80));
+            body->position[i] = scale * (i == 0 ? 1 + (double)(body->id % 80) / 80 : 1);
+            body->half_extents[i] = scale / 1000;
+        }
+    }
+    body->is_static = kind == STATIC_PILE;
+    body->layer = kind == GHOST_PILE ? 1U << body->id % 3 : 1;
+    body->mask = kind == GHOST_PILE ? 8 : 1;
+}
+
+static eb_world *world_of(eb_body *bodies) {
+    eb_world *world = NULL;
+    REQUIRE_OK(eb_world_create(NULL, &world));
+    REQUIRE_OK(eb_world_put(world, bodies, COUNT, NULL));
+    free(bodies);
+    return world;
+}
+
+static size_t tick_within(eb_world *world, const eb_pose *poses, size_t count, size_t tests) {
+    eb_tick_result result;
+    eb_world_set_limits(world, (eb_limits){COUNT, tests});
+    REQUIRE_OK(eb_world_tick(world, &(eb_tick){.poses = poses, count}, &result, NULL));
+    return result.pairs.count;
+}
+
+START_TEST(a_tick_takes_linear_work) {
+    rng random = rng_stream(_i);
+    eb_body *bodies = lattice();
+    for (size_t id = 0; id < COUNT; id++) {
+        reshape(&bodies[id], (crowd)_i, &random);
+    }
+    eb_world *world = world_of(bodies);
+    ck_assert_uint_eq(tick_within(world, NULL, 0, 3 * COUNT), _i == ONE_HUGE ? COUNT - 1 : 0);
+    eb_world_destroy(world);
+}
+END_TEST
+
+START_TEST(work_follows_what_moves) {
+    eb_world *world = world_of(lattice());
+    rng random = rng_stream(0);
+    tick_within(world, NULL, 0, 3 * COUNT);
+    for (int round = 0; round < 2000; round++) {
+        eb_pose pose = {rng_below(&random, COUNT) | EB_POSE_SAME_POSITION, {0}, {0, 0, 0.1, 1}};
+        ck_assert_uint_eq(tick_within(world, &pose, 1, 200), 0);
+    }
+    ck_assert_uint_eq(tick_within(world, NULL, 0, 0), 0);
+    eb_world_destroy(world);
+}
+END_TEST
+
+START_TEST(a_pile_is_refused_and_can_be_cleared) {
+    eb_world *world = world_of(lattice());
+    eb_pose *poses = must_allocate(COUNT, sizeof(eb_pose));
+    for (size_t id = 0; id < COUNT; id++) {
+        poses[id] = (eb_pose){id, {-9, -9, -9}, {0, 0, 0, 1}};
+    }
+    eb_tick_result result;
+    eb_flaw flaw;
+    eb_world_set_limits(world, (eb_limits){10000, 20000});
+    ck_assert_int_eq(eb_world_tick(world, &(eb_tick){.poses = poses, COUNT}, &result, &flaw),
+                     EB_TOO_MANY_RESULTS);
+    ck_assert_str_eq(flaw.text, "too many bodies overlap");
+    ck_assert_uint_eq(tick_within(world, poses, 100, 3 * COUNT), 100 * 99 / 2);
+    free(poses);
+    eb_world_destroy(world);
+}
+END_TEST
+
+START_TEST(parallel_needles_are_refused) {
+    eb_body *bodies = lattice();
+    for (size_t id = 0; id < COUNT; id++) {
+        bodies[id].half_extents[0] = 1e4;
+        bodies[id].scale = 0.1;
+        bodies[id].rotation[1] = bodies[id].rotation[2] = 0.3;
+    }
+    eb_world *world = world_of(bodies);
+    eb_tick_result result;
+    eb_world_set_limits(world, (eb_limits){SIZE_MAX, 3 * COUNT});
+    ck_assert_int_eq(eb_world_tick(world, &(eb_tick){0}, &result, NULL), EB_TOO_MANY_TESTS);
+    eb_world_destroy(world);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_tick_takes_linear_work, 0, CROWDS);
+    tcase_add_test(tests, work_follows_what_moves);
+    tcase_add_test(tests, a_pile_is_refused_and_can_be_cleared);
+    tcase_add_test(tests, parallel_needles_are_refused);
+}

@@ -1,0 +1,89 @@
+/* Pairs, events and queries against brute force, over long random histories. */
+#include <math.h>
+
+#include "simd/kernels.h"
+#include "support/runner.h"
+#include "unit/story.h"
+#include "world/world.h"
+
+static void play(story_style style, size_t capacity, size_t ticks, int stream) {
+    const eb_kernels *kernels[EB_KERNEL_SETS];
+    size_t kernel_count = eb_kernels_supported(kernels);
+    story tale = story_make(style, capacity, stream);
+    for (size_t tick = 0; tick < ticks; tick++) {
+        tale.seen.world->walks = kernels[tick % kernel_count]->walks;
+        story_play(&tale);
+        require_same_bodies(&tale.seen);
+    }
+    ck_assert(tale.seen.contacts > 0 && tale.seen.sightings > 0 && tale.seen.hits > ticks);
+    story_free(&tale);
+}
+
+START_TEST(a_long_history_agrees_with_brute_force) {
+    play((story_style)(_i % STYLES), _i < STYLES ? 80 : 20, _i < STYLES ? 400 : 1500, _i);
+}
+END_TEST
+
+START_TEST(a_large_world_agrees_with_brute_force) {
+    play((story_style)_i, _i == STYLE_WILD ? 600 : 2400, 5, _i);
+}
+END_TEST
+
+static bool call_off(void *context, const eb_tick_result *result) {
+    (void)context;
+    (void)result;
+    return false;
+}
+
+static eb_status spoil(story *tale, eb_tick *tick, size_t how) {
+    eb_pose *last = &tale->poses[tick->pose_count - 1];
+    switch (how) {
+    case 0:
+        *last = (eb_pose){last->id & ~EB_POSE_BITS, {0, NAN, 0}, {0, 0, 0, 1}};
+        return EB_INVALID;
+    case 1:
+        last->id = tale->poses->id;
+        return EB_DUPLICATE_ID;
+    case 2:
+        last->id = EB_MAX_ID;
+        return EB_NOT_FOUND;
+    case 3:
+        tale->queries[STORY_QUERIES - 1].has_tick = true;
+        tale->queries[STORY_QUERIES - 1].at_tick = (double)tale->seen.tick + 1.5;
+        return EB_NOT_IN_HISTORY;
+    case 4:
+        eb_world_set_limits(tale->seen.world, (eb_limits){0, SIZE_MAX});
+        return EB_TOO_MANY_RESULTS;
+    case 5:
+        eb_world_set_limits(tale->seen.world, (eb_limits){SIZE_MAX, 3});
+        return EB_TOO_MANY_TESTS;
+    default:
+        tick->confirm = call_off;
+        return EB_CALLED_OFF;
+    }
+}
+
+START_TEST(a_tick_that_fails_leaves_no_trace) {
+    story tale = story_make(STYLE_PLAIN, 80, _i);
+    for (size_t round = 0; round < 140; round++) {
+        story_play(&tale);
+        size_t count = story_bodies(&tale, 0.2);
+        REQUIRE_OK(eb_world_put(tale.seen.world, tale.bodies, count, NULL));
+        mirror_put(&tale.seen, tale.bodies, count);
+        eb_tick tick = story_tick(&tale, 1);
+        eb_tick_result result;
+        tale.queries[EB_QUERY_NEAREST] = eb_query_defaults(EB_QUERY_NEAREST);
+        eb_status expected = spoil(&tale, &tick, round % 7);
+        ck_assert_int_eq(eb_world_tick(tale.seen.world, &tick, &result, NULL), expected);
+        eb_world_set_limits(tale.seen.world, eb_world_defaults().limits);
+        require_same_bodies(&tale.seen);
+    }
+    story_free(&tale);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_long_history_agrees_with_brute_force, 0, 2 * STYLES);
+    tcase_add_loop_test(tests, a_large_world_agrees_with_brute_force, 0, STYLES);
+    tcase_add_loop_test(tests, a_tick_that_fails_leaves_no_trace, 0, 2);
+}
