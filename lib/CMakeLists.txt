@@ -26,6 +26,7 @@ add_library(eigenbox_lib
   src/points/tree_search.c
   src/simd/scalar.c
   src/simd/select.c
+  src/simd/squad.c
   src/simd/walks.c
   src/stats/batch.c
   src/stats/components.c
@@ -39,6 +40,7 @@ add_library(eigenbox_lib
   src/world/forest.c
   src/world/history.c
   src/world/links.c
+  src/world/muster.c
   src/world/past.c
   src/world/placed.c
   src/world/query.c
@@ -49,7 +51,6 @@ add_library(eigenbox_lib
   src/world/slot_map.c
   src/world/solid.c
   src/world/tick.c
-  src/world/touch.c
   src/world/track.c
   src/world/vector3.c
   src/world/world.c)
@@ -66,7 +67,7 @@ set(exact_arithmetic -fno-fast-math -ffp-contract=off -fno-math-errno)
 target_compile_options(eigenbox_lib PRIVATE ${exact_arithmetic} -fno-semantic-interposition)
 
 function(add_kernels name)
-  add_library(${name} OBJECT src/simd/vector.c src/simd/walks.c)
+  add_library(${name} OBJECT src/simd/squad.c src/simd/vector.c src/simd/walks.c)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${name} PRIVATE include src)
   target_compile_options(${name} PRIVATE ${exact_arithmetic} ${ARGN})

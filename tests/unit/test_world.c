@@ -11,7 +11,7 @@ static void play(story_style style, size_t capacity, size_t ticks, int stream) {
     size_t kernel_count = eb_kernels_supported(kernels);
     story tale = story_make(style, capacity, stream);
     for (size_t tick = 0; tick < ticks; tick++) {
-        tale.seen.world->walks = kernels[tick % kernel_count]->walks;
+        tale.seen.world->kernels = kernels[tick % kernel_count];
         story_play(&tale);
         require_same_bodies(&tale.seen);
     }

@@ -31,7 +31,7 @@ typedef struct eb_filter {
 } eb_filter;
 
 static inline bool eb_filters_meet(eb_filter a, eb_filter b) {
-    return (a.layers & b.masks) != 0 && (b.layers & a.masks) != 0 && (a.moves | b.moves) != 0;
+    return ((a.layers & b.masks) != 0) & ((b.layers & a.masks) != 0) & ((a.moves | b.moves) != 0);
 }
 
 typedef struct eb_bvh_node {
@@ -46,6 +46,7 @@ typedef struct eb_bvh_node {
 typedef struct eb_bvh_view {
     const eb_bvh_node *nodes;
     const eb_bvh_lanes *lanes;
+    uint32_t node_count;
 } eb_bvh_view;
 
 #define EB_WALK_BATCH 256

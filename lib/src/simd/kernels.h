@@ -10,6 +10,7 @@
 #include "base/dd.h"
 #include "simd/bvh_layout.h"
 #include "simd/layout.h"
+#include "simd/squad.h"
 
 static inline double eb_height(const double *point, size_t stride, size_t dim, const double *origin,
                                const double *direction) {
@@ -61,6 +62,7 @@ typedef struct eb_kernels {
     void (*search)(eb_search *searches, size_t count);
 
     const eb_walks *walks;
+    const eb_squad_kernels *squads;
 } eb_kernels;
 
 extern const eb_kernels eb_kernels_scalar;

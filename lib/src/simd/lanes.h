@@ -3,8 +3,11 @@
 #ifndef EB_SIMD_LANES_H
 #define EB_SIMD_LANES_H
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
+
+#define EB_INLINE static inline __attribute__((always_inline))
 
 #if defined(EB_LANES_AVX512)
 
@@ -14,6 +17,7 @@
 #define LANES_NAME "avx512"
 #define LANES_KERNELS eb_kernels_avx512
 #define LANES_WALKS eb_walks_avx512
+#define LANES_SQUADS eb_squads_avx512
 #define LANES_CALL(name) _mm512_##name##_pd
 typedef __m512d lanes;
 
@@ -26,6 +30,10 @@ static inline double lanes_greatest(lanes a) {
     return _mm512_reduce_max_pd(a);
 }
 
+static inline lanes lanes_abs(lanes a) {
+    return _mm512_abs_pd(a);
+}
+
 #elif defined(EB_LANES_AVX2)
 
 #include <immintrin.h>
@@ -34,6 +42,7 @@ static inline double lanes_greatest(lanes a) {
 #define LANES_NAME "avx2"
 #define LANES_KERNELS eb_kernels_avx2
 #define LANES_WALKS eb_walks_avx2
+#define LANES_SQUADS eb_squads_avx2
 #define LANES_CALL(name) _mm256_##name##_pd
 typedef __m256d lanes;
 
@@ -46,10 +55,15 @@ static inline double lanes_greatest(lanes a) {
     return _mm_cvtsd_f64(_mm_max_sd(half, _mm_unpackhi_pd(half, half)));
 }
 
+static inline lanes lanes_abs(lanes a) {
+    return _mm256_andnot_pd(_mm256_set1_pd(-0.0), a);
+}
+
 #else
 
 #define LANES 1
 #define LANES_WALKS eb_walks_scalar
+#define LANES_SQUADS eb_squads_scalar
 typedef double lanes;
 
 static inline unsigned lanes_above(lanes a, lanes b) {
@@ -74,6 +88,14 @@ static inline lanes lanes_min(lanes a, lanes b) {
 
 static inline lanes lanes_max(lanes a, lanes b) {
     return a > b ? a : b;
+}
+
+static inline lanes lanes_abs(lanes a) {
+    return fabs(a);
+}
+
+static inline lanes lanes_sqrt(lanes a) {
+    return sqrt(a);
 }
 
 #endif
@@ -115,6 +137,10 @@ static inline lanes lanes_min(lanes a, lanes b) {
 
 static inline lanes lanes_max(lanes a, lanes b) {
     return LANES_CALL(max)(a, b);
+}
+
+static inline lanes lanes_sqrt(lanes a) {
+    return LANES_CALL(sqrt)(a);
 }
 
 /* a * b - c, rounded once. */

@@ -88,5 +88,5 @@ static void search_tree(eb_search *searches, size_t count) {
     }
 }
 
-const eb_kernels eb_kernels_scalar = {"scalar", add_scaled,  sum_chunk,
-                                      scan,     search_tree, &eb_walks_scalar};
+const eb_kernels eb_kernels_scalar = {"scalar",    add_scaled,       sum_chunk,        scan,
+                                      search_tree, &eb_walks_scalar, &eb_squads_scalar};

@@ -269,5 +269,5 @@ static void search_tree(eb_search *searches, size_t count) {
     }
 }
 
-const eb_kernels LANES_KERNELS = {LANES_NAME, add_scaled,  sum_chunk,
-                                  scan,       search_tree, &LANES_WALKS};
+const eb_kernels LANES_KERNELS = {LANES_NAME,  add_scaled,   sum_chunk,    scan,
+                                  search_tree, &LANES_WALKS, &LANES_SQUADS};

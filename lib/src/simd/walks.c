@@ -2,13 +2,7 @@
 #include "simd/bvh_layout.h"
 #include "simd/lanes.h"
 
-#define INLINE static inline __attribute__((always_inline))
-
 #define EACH_PART(part) for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES)
-
-INLINE unsigned lowest(unsigned bits) {
-    return (unsigned)__builtin_ctz(bits);
-}
 
 /* One lane's bounds, in every lane of a register. */
 typedef struct wide_bounds {
@@ -16,20 +10,20 @@ typedef struct wide_bounds {
     lanes high[3];
 } wide_bounds;
 
-INLINE wide_bounds widen(const double *low, const double *high, size_t stride) {
+EB_INLINE wide_bounds widen(const double *low, const double *high, size_t stride) {
     return (wide_bounds){
         {lanes_all(low[0]), lanes_all(low[stride]), lanes_all(low[2 * stride])},
         {lanes_all(high[0]), lanes_all(high[stride]), lanes_all(high[2 * stride])}};
 }
 
-INLINE wide_bounds widen_lane(const eb_bvh_lanes *bounds, unsigned lane) {
+EB_INLINE wide_bounds widen_lane(const eb_bvh_lanes *bounds, unsigned lane) {
     const double *values = (const double *)bounds;
     return widen(values + lane, values + 3 * EB_BVH_WIDTH + lane, EB_BVH_WIDTH);
 }
 
 /* These four give a bit for each lane that the region surely misses. */
 
-INLINE unsigned bounds_miss(const eb_bvh_lanes *bounds, const wide_bounds *region) {
+EB_INLINE unsigned bounds_miss(const eb_bvh_lanes *bounds, const wide_bounds *region) {
     unsigned bits = 0;
     EACH_PART(part) {
         lanes gaps[3];
@@ -42,7 +36,7 @@ INLINE unsigned bounds_miss(const eb_bvh_lanes *bounds, const wide_bounds *regio
     return bits;
 }
 
-INLINE lanes distance_squares(const eb_bvh_lanes *bounds, size_t part, const double *point) {
+EB_INLINE lanes distance_squares(const eb_bvh_lanes *bounds, size_t part, const double *point) {
     lanes sum = lanes_all(0);
     for (size_t i = 0; i < 3; i++) {
         lanes gap = lanes_max(lanes_load(bounds->low[i] + part) - lanes_all(point[i]),
@@ -53,7 +47,7 @@ INLINE lanes distance_squares(const eb_bvh_lanes *bounds, size_t part, const dou
     return sum;
 }
 
-INLINE unsigned sphere_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+EB_INLINE unsigned sphere_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
     unsigned bits = 0;
     EACH_PART(part) {
         lanes squares = distance_squares(bounds, part, probe->bounds.low);
@@ -62,7 +56,7 @@ INLINE unsigned sphere_misses(const eb_bvh_lanes *bounds, const eb_probe *probe)
     return bits;
 }
 
-INLINE unsigned ray_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+EB_INLINE unsigned ray_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
     unsigned bits = 0;
     EACH_PART(part) {
         lanes enter = lanes_all(0);
@@ -79,7 +73,7 @@ INLINE unsigned ray_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
     return bits;
 }
 
-INLINE unsigned planes_miss(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+EB_INLINE unsigned planes_miss(const eb_bvh_lanes *bounds, const eb_probe *probe) {
     unsigned bits = 0;
     for (size_t k = 0; k < probe->plane_count; k++) {
         const double *plane = probe->planes + 4 * k;
@@ -106,7 +100,8 @@ static void distances(const eb_bvh_lanes *bounds, const double *point, double *s
 enum { QUEUE_SIZE = 64, STACK_SIZE = QUEUE_SIZE + EB_BVH_WIDTH * (EB_BVH_MAX_DEPTH + 2) };
 
 /* Breadth first while few nodes wait, so that the next one is known before this one is tested. */
-INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *probe, eb_walk *walk) {
+EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *probe,
+                        eb_walk *walk) {
     wide_bounds region = widen(probe->bounds.low, probe->bounds.high, 1);
     uint32_t waiting[STACK_SIZE];
     size_t first = 0;
@@ -149,107 +144,135 @@ static void probe_tree(eb_bvh_view tree, const eb_probe *probe, eb_walk *walk) {
     eb_walk_flush(walk);
 }
 
-/* Pairs */
+/* Pairs. Whether two nodes overlap cannot be predicted, so a walk takes them in batches: first all
+ * the tests, and then, without a branch for each, what they have found. */
 
-INLINE void found_pair(eb_walk *walk, uint32_t a, uint32_t b) {
-    walk->found[walk->count++] = a;
-    walk->found[walk->count++] = b;
-    walk->tests--;
-    if (walk->count >= EB_WALK_BATCH) {
-        eb_walk_flush(walk);
-    }
+enum { BATCH = 128, PREFETCHED_AHEAD = 6 };
+
+/* A node from each tree, and the lanes to test as a matrix: bit EB_BVH_WIDTH * i + j is lane i of
+ * a with lane j of b. An item that meets a subtree stays in its node, as its only lane. */
+typedef struct crossing {
+    uint32_t a;
+    uint32_t b;
+    uint64_t cells;
+} crossing;
+
+static const uint64_t FIRST_ROW = 0xff;
+static const uint64_t FIRST_COLUMN = UINT64_C(0x0101010101010101);
+static const uint64_t ABOVE_DIAGONAL = UINT64_C(0x0080c0e0f0f8fcfe);
+
+EB_INLINE uint64_t overlap_row(const eb_bvh_lanes *a, unsigned lane, const eb_bvh_lanes *b) {
+    wide_bounds region = widen_lane(a, lane);
+    return (uint64_t)(uint8_t)~bounds_miss(b, &region) << (EB_BVH_WIDTH * lane);
 }
 
-/* One lane of one node. */
-typedef struct branch {
-    const eb_bvh_view *tree;
-    const eb_bvh_node *node;
-    const eb_bvh_lanes *bounds;
-    unsigned lane;
-} branch;
-
-INLINE bool is_item(const branch *at) {
-    return (at->node->items >> at->lane & 1) != 0;
+/* Row i is full where bit i is set. */
+EB_INLINE uint64_t rows_of(unsigned bits) {
+    uint64_t picked = (bits * FIRST_COLUMN) & UINT64_C(0x8040201008040201);
+    return (((picked + 0x7f * FIRST_COLUMN) >> 7) & FIRST_COLUMN) * FIRST_ROW;
 }
 
-INLINE branch below(const branch *at) {
-    uint32_t number = at->node->child[at->lane];
-    return (branch){at->tree, &at->tree->nodes[number], &at->tree->lanes[number], 0};
-}
-
-/* The lanes of a node that overlap a branch. */
-INLINE unsigned overlapping(const branch *inside, const branch *other) {
-    wide_bounds region = widen_lane(other->bounds, other->lane);
-    return inside->node->occupied & ~bounds_miss(inside->bounds, &region);
-}
-
-/* Bit EB_BVH_WIDTH * i + j is set where lane i of one node overlaps lane j of the other. Testing
- * all of them costs less than the branches that would skip some. */
-INLINE uint64_t overlap_matrix(branch a, const branch *b) {
-    uint64_t bits = 0;
+EB_INLINE uint64_t overlaps(const eb_bvh_view *trees, crossing task) {
+    const eb_bvh_node *a = &trees[0].nodes[task.a];
+    const eb_bvh_node *b = &trees[1].nodes[task.b];
+    uint64_t cells = 0;
+    unsigned row = (unsigned)__builtin_ctzll(task.cells) / EB_BVH_WIDTH;
+    if (task.cells == FIRST_ROW << (EB_BVH_WIDTH * row)) {
+        cells = overlap_row(&trees[0].lanes[task.a], row, &trees[1].lanes[task.b]);
+    } else {
 #pragma GCC unroll 8
-    for (a.lane = 0; a.lane < EB_BVH_WIDTH; a.lane++) {
-        uint64_t row = overlapping(b, &a) & (0U - (a.node->occupied >> a.lane & 1U));
-        bits |= row << (EB_BVH_WIDTH * a.lane);
-    }
-    return bits;
-}
-
-static void cross_subtrees(const branch *a, const branch *b, eb_walk *walk);
-
-INLINE void cross_each(branch a, branch b, uint64_t matrix, eb_walk *walk) {
-    for (; matrix != 0; matrix &= matrix - 1) {
-        unsigned bit = (unsigned)__builtin_ctzll(matrix);
-        a.lane = bit / EB_BVH_WIDTH;
-        b.lane = bit % EB_BVH_WIDTH;
-        if (is_item(&a) && is_item(&b)) {
-            found_pair(walk, a.node->child[a.lane], b.node->child[b.lane]);
-        } else {
-            cross_subtrees(&a, &b, walk);
+        for (row = 0; row < EB_BVH_WIDTH; row++) {
+            cells |= overlap_row(&trees[0].lanes[task.a], row, &trees[1].lanes[task.b]);
         }
     }
+    cells &= task.cells & rows_of(a->occupied) & (b->occupied * FIRST_COLUMN);
+    return eb_filters_meet(a->filter, b->filter) ? cells : 0;
 }
 
-INLINE void cross_nodes(branch a, branch b, eb_walk *walk) {
-    if (eb_filters_meet(a.node->filter, b.node->filter) && --walk->tests >= 0) {
-        cross_each(a, b, overlap_matrix(a, &b), walk);
+/* Takes the first cell off a task that has been tested: to the walk if it is two items, and else
+ * to *next. Returns 1 for the latter. */
+EB_INLINE size_t follow(const eb_bvh_view *trees, crossing *task, crossing *next, eb_walk *walk) {
+    unsigned cell = (unsigned)__builtin_ctzll(task->cells);
+    unsigned i = cell / EB_BVH_WIDTH;
+    unsigned j = cell % EB_BVH_WIDTH;
+    const eb_bvh_node *a = &trees[0].nodes[task->a];
+    const eb_bvh_node *b = &trees[1].nodes[task->b];
+    uint64_t a_stays = 0 - (uint64_t)(a->items >> i & 1);
+    uint64_t b_stays = 0 - (uint64_t)(b->items >> j & 1);
+    next->a = (uint32_t)((task->a & a_stays) | (a->child[i] & ~a_stays));
+    next->b = (uint32_t)((task->b & b_stays) | (b->child[j] & ~b_stays));
+    next->cells = (FIRST_ROW << (EB_BVH_WIDTH * i) | ~a_stays) & (FIRST_COLUMN << j | ~b_stays);
+    size_t are_items = a_stays & b_stays & 1;
+    walk->found[walk->count] = a->child[i];
+    walk->found[walk->count + 1] = b->child[j];
+    walk->count += 2 * are_items;
+    task->cells &= task->cells - 1;
+    return 1 - are_items;
+}
+
+EB_INLINE void prefetch_node(const eb_bvh_view *tree, uint32_t number) {
+    __builtin_prefetch(&tree->nodes[number].filter);
+    for (size_t i = 0; i < 3; i++) {
+        __builtin_prefetch(tree->lanes[number].low[i]);
+        __builtin_prefetch(tree->lanes[number].high[i]);
     }
 }
 
-/* At most one of them is an item. It goes by the filter of its node, which covers its own. */
-static void cross_subtrees(const branch *a, const branch *b, eb_walk *walk) {
-    if (!is_item(a) && !is_item(b)) {
-        cross_nodes(below(a), below(b), walk);
-        return;
+/* Uses up count tasks. Each call goes one level down. */
+static void cross(const eb_bvh_view *trees, crossing *tasks, size_t count, eb_walk *walk) {
+    crossing below[BATCH];
+    size_t waiting = 0;
+    size_t alive = 0;
+    walk->tests -= (int64_t)count;
+    for (size_t k = 0; k < count && walk->tests >= 0; k++) {
+        const crossing *ahead = &tasks[k + PREFETCHED_AHEAD < count ? k + PREFETCHED_AHEAD : k];
+        prefetch_node(&trees[0], ahead->a);
+        prefetch_node(&trees[1], ahead->b);
+        crossing task = {tasks[k].a, tasks[k].b, overlaps(trees, tasks[k])};
+        tasks[alive] = task;
+        alive += task.cells != 0;
     }
-    const branch *item = is_item(a) ? a : b;
-    branch inside = below(is_item(a) ? b : a);
-    if (eb_filters_meet(item->node->filter, inside.node->filter) && --walk->tests >= 0) {
-        uint64_t row = overlapping(&inside, item);
-        cross_each(*item, inside, row << (EB_BVH_WIDTH * item->lane), walk);
+    while (alive > 0 && walk->tests >= 0) {
+        size_t round = alive;
+        walk->tests -= (int64_t)round;
+        alive = 0;
+        for (size_t k = 0; k < round; k++) {
+            crossing task = tasks[k];
+            waiting += follow(trees, &task, &below[waiting], walk);
+            tasks[alive] = task;
+            alive += task.cells != 0;
+            if (walk->count >= EB_WALK_BATCH) {
+                eb_walk_flush(walk);
+            }
+            if (waiting == BATCH) {
+                cross(trees, below, waiting, walk);
+                waiting = 0;
+            }
+        }
+    }
+    if (waiting > 0) {
+        cross(trees, below, waiting, walk);
     }
 }
 
-static void cross_within(branch at, eb_walk *walk) {
-    const uint64_t above_diagonal = UINT64_C(0x0080c0e0f0f8fcfe);
-    if (!eb_filters_meet(at.node->filter, at.node->filter) || --walk->tests < 0) {
-        return;
-    }
-    unsigned nodes = at.node->occupied & ~(unsigned)at.node->items;
-    for (; nodes != 0; nodes &= nodes - 1) {
-        at.lane = lowest(nodes);
-        cross_within(below(&at), walk);
-    }
-    cross_each(at, at, overlap_matrix(at, &at) & above_diagonal, walk);
-}
-
+/* Every pair has one node in which the ways to its two items part. Going backward, a node comes
+ * just after its subtree, which is then in the cache. */
 static void pairs_within(eb_bvh_view tree, eb_walk *walk) {
-    cross_within((branch){&tree, tree.nodes, tree.lanes, 0}, walk);
+    const eb_bvh_view trees[2] = {tree, tree};
+    crossing tasks[BATCH];
+    for (uint32_t left = tree.node_count; left > 0 && walk->tests >= 0;) {
+        size_t count = 0;
+        for (; count < BATCH && left > 0; count++) {
+            left--;
+            tasks[count] = (crossing){left, left, ABOVE_DIAGONAL};
+        }
+        cross(trees, tasks, count, walk);
+    }
     eb_walk_flush(walk);
 }
 
 static void pairs_between(eb_bvh_view a, eb_bvh_view b, eb_walk *walk) {
-    cross_nodes((branch){&a, a.nodes, a.lanes, 0}, (branch){&b, b.nodes, b.lanes, 0}, walk);
+    cross((const eb_bvh_view[]){a, b}, &(crossing){0, 0, UINT64_MAX}, 1, walk);
     eb_walk_flush(walk);
 }
 

@@ -52,22 +52,11 @@ static inline bool eb_core_has_box(const eb_core *body) {
 }
 
 static inline void eb_core_solid(const eb_core *body, const eb_stance *stance, eb_solid *solid) {
-    eb_obb *box = &solid->box;
-    memcpy(box->half_extents, body->half_extents, sizeof box->half_extents);
-    if (body->shape == NULL) {
-        memcpy(box->center, stance->position, sizeof box->center);
-        eb_rotation_axes(stance->rotation, box->axes);
-        eb_solid_finish(solid, 0);
-        return;
-    }
-    const eb_obb *local = &body->shape->box;
-    double turn[9];
-    double offset[3];
-    eb_rotation_axes(stance->rotation, turn);
-    eb_from_frame(turn, local->center, offset);
-    for (size_t i = 0; i < 3; i++) {
-        box->center[i] = stance->position[i] + body->scale * offset[i];
-        eb_from_frame(turn, local->axes + 3 * i, box->axes + 3 * i);
+    memcpy(solid->center, stance->position, sizeof solid->center);
+    memcpy(solid->half_extents, body->half_extents, sizeof solid->half_extents);
+    eb_rotation_axes(stance->rotation, solid->axes);
+    if (body->shape != NULL) {
+        eb_solid_compose(solid, body->shape->box.center, body->shape->box.axes, body->scale);
     }
     eb_solid_finish(solid, eb_largest3(stance->position));
 }

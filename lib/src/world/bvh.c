@@ -7,13 +7,14 @@
 #include "world/curve.h"
 
 /* Below this, runs are halved whatever their codes, which ends within 8 more levels. */
-enum { MAX_CURVE_DEPTH = EB_BVH_MAX_DEPTH - 10 };
+enum { MAX_CURVE_DEPTH = EB_BVH_MAX_DEPTH - 10, PREFETCHED_AHEAD = 32 };
 
 typedef struct builder {
     eb_bvh *tree;
     const eb_bvh_item *items;
     uint64_t *keys;
     uint64_t *spare;
+    size_t count;
 } builder;
 
 typedef struct run {
@@ -116,6 +117,8 @@ static bool build_leaf(const builder *work, run part, uint32_t place, eb_bvh_ite
         return false;
     }
     for (size_t lane = 0; lane < EB_BVH_WIDTH; lane++) {
+        __builtin_prefetch(
+            item_at(work, eb_min_size(part.first + PREFETCHED_AHEAD + lane, work->count - 1)));
         children[lane] = item_at(work, part.first + eb_min_size(lane, part.count - 1));
     }
     fill(work->tree, number, children, whole);
@@ -174,7 +177,7 @@ bool eb_bvh_build(eb_bvh *tree, eb_bvh_workshop *workshop, size_t count) {
         return true;
     }
     uint64_t *keys = workshop->keys.items;
-    builder work = {tree, workshop->items.items, keys, keys + count};
+    builder work = {tree, workshop->items.items, keys, keys + count, count};
     for (size_t i = 0; i < count; i++) {
         keys[i] = i;
     }

@@ -43,7 +43,7 @@ void eb_bvh_free(eb_bvh *tree);
 
 /* Only for a tree with live items. */
 static inline eb_bvh_view eb_bvh_view_of(const eb_bvh *tree) {
-    return (eb_bvh_view){tree->nodes.items, tree->lanes.items};
+    return (eb_bvh_view){tree->nodes.items, tree->lanes.items, tree->node_count};
 }
 
 /* A node that falls empty leaves its parent too. Bounds stay as they are. */

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "simd/lanes.h"
 
 enum {
     CELLS = 1024, /* along each axis: 30 bits of the code */
@@ -81,8 +82,7 @@ static void insertion_sort(uint64_t *keys, size_t count) {
     }
 }
 
-static inline __attribute__((always_inline)) void radix_sort(uint64_t *keys, uint64_t *spare,
-                                                             size_t count, unsigned bits) {
+EB_INLINE void radix_sort(uint64_t *keys, uint64_t *spare, size_t count, unsigned bits) {
     const unsigned passes = (32 + bits - 1) / bits;
     const uint32_t digits = UINT32_C(1) << bits;
     uint32_t starts[3 << MAX_DIGIT_BITS];

@@ -1,4 +1,4 @@
-/* The exact tests behind a walk, which fill the world's list of found links. */
+/* The exact tests behind a walk, which fill a list of links. */
 #ifndef EB_WORLD_FINDER_H
 #define EB_WORLD_FINDER_H
 
@@ -8,21 +8,23 @@
 typedef struct eb_finder {
     eb_walk walk;
     eb_world *world;
+    eb_links *found;
     size_t allowed; /* links */
     eb_status failure;
 } eb_finder;
 
 typedef void eb_taker(eb_walk *walk, const uint32_t *items, size_t count);
 
-static inline void eb_finder_begin(eb_finder *finder, eb_world *world, eb_taker *take,
-                                   int64_t tests) {
+static inline void eb_finder_begin(eb_finder *finder, eb_world *world, eb_links *found,
+                                   eb_taker *take, int64_t tests) {
     finder->walk.take = take;
     finder->walk.tests = tests;
     finder->walk.count = 0;
     finder->world = world;
     finder->allowed = world->limits.results;
     finder->failure = EB_OK;
-    eb_links_clear(&world->found);
+    finder->found = found;
+    eb_links_clear(found);
 }
 
 static inline void eb_finder_stop(eb_finder *finder, eb_status failure) {
@@ -32,7 +34,7 @@ static inline void eb_finder_stop(eb_finder *finder, eb_status failure) {
 
 /* NULL after a failure. */
 static inline eb_link *eb_finder_room(eb_finder *finder, size_t count) {
-    eb_link *room = eb_links_room(&finder->world->found, count);
+    eb_link *room = eb_links_room(finder->found, count);
     if (room == NULL) {
         eb_finder_stop(finder, EB_NO_MEMORY);
     }
@@ -40,8 +42,8 @@ static inline eb_link *eb_finder_room(eb_finder *finder, size_t count) {
 }
 
 static inline void eb_finder_keep(eb_finder *finder, size_t count) {
-    finder->world->found.count += count;
-    if (finder->world->found.count > finder->allowed) {
+    finder->found->count += count;
+    if (finder->found->count > finder->allowed) {
         eb_finder_stop(finder, EB_TOO_MANY_RESULTS);
     }
 }

@@ -1,14 +1,16 @@
 #include "world/forest.h"
 
+#include "world/muster.h"
+
 /* A larger ratio means fewer trees to walk, and more rebuilding of each. */
 enum { SIZE_RATIO = 4 };
 
 static inline void uproot(eb_world *world, uint32_t slot) {
     uint32_t *place = (uint32_t *)world->places.items + slot;
-    if (*place != EB_NONE) {
+    if (*place != EB_NONE && world->trees[*place >> EB_TREE_SHIFT].live > 0) {
         eb_bvh_remove(&world->trees[*place >> EB_TREE_SHIFT], *place % (1U << EB_TREE_SHIFT));
-        *place = EB_NONE;
     }
+    *place = EB_NONE;
 }
 
 void eb_forest_disturb(eb_world *world, uint32_t slot) {
@@ -89,16 +91,31 @@ void eb_forest_track(const eb_world *world, uint32_t slot, eb_track *track) {
     eb_track_of(body, from, &body->stance, track);
 }
 
-static inline eb_bounds bounds_of(const eb_world *world, uint32_t slot) {
-    const eb_core *body = eb_world_core(world, slot);
-    if ((*eb_world_flags(world, slot) & EB_SWEPT) != 0) {
-        eb_track track;
-        eb_forest_track(world, slot, &track);
-        return eb_track_bounds(&track);
+/* Writes an item for each of up to EB_SQUAD_SIZE bodies that has a box, and returns how many. */
+static size_t make_items(const eb_world *world, const uint32_t *slots, size_t count,
+                         eb_bvh_item *restrict items) {
+    eb_squad squad;
+    eb_column low[3];
+    eb_column high[3];
+    eb_muster(&squad, world->bodies.items, slots, count);
+    world->kernels->squads->bounds(&squad, low, high);
+    size_t made = 0;
+    for (size_t k = 0; k < count; k++) {
+        eb_bvh_item *item = &items[made];
+        for (size_t i = 0; i < 3; i++) {
+            item->bounds.low[i] = low[i][k];
+            item->bounds.high[i] = high[i][k];
+        }
+        if ((*eb_world_flags(world, slots[k]) & EB_SWEPT) != 0) {
+            eb_track track;
+            eb_forest_track(world, slots[k], &track);
+            item->bounds = eb_track_bounds(&track);
+        }
+        item->filter = eb_world_filter(world, slots[k]);
+        item->number = slots[k];
+        made += eb_core_has_box(eb_world_core(world, slots[k]));
     }
-    eb_solid solid;
-    eb_core_solid(body, &body->stance, &solid);
-    return eb_solid_bounds(&solid);
+    return made;
 }
 
 /* The list has every loose body, and none that is in a tree. */
@@ -108,12 +125,9 @@ static eb_bvh *plant(eb_world *world, const eb_slot_list *list) {
         return NULL;
     }
     size_t count = 0;
-    for (size_t i = 0; i < list->count; i++) {
-        uint32_t slot = eb_slot_at(list, i);
-        if (eb_core_has_box(eb_world_core(world, slot))) {
-            items[count++] =
-                (eb_bvh_item){bounds_of(world, slot), eb_world_filter(world, slot), slot};
-        }
+    for (size_t done = 0; done < list->count; done += EB_SQUAD_SIZE) {
+        count += make_items(world, (const uint32_t *)list->slots.items + done,
+                            eb_min_size(EB_SQUAD_SIZE, list->count - done), items + count);
     }
     eb_bvh *planted = grow_tree(world, count);
     if (planted == NULL) {
@@ -136,8 +150,19 @@ bool eb_forest_settle(eb_world *world) {
 }
 
 const eb_bvh *eb_forest_plant_changed(eb_world *world) {
-    for (size_t i = 0; i < world->changed.count; i++) {
-        uproot(world, eb_slot_at(&world->changed, i));
+    uint32_t *places = world->places.items;
+    const eb_slot_list changed = world->changed;
+    /* Usually the last tick's tree goes as a whole, and nothing need be struck from it. */
+    uint32_t struck[EB_TREES] = {0};
+    for (size_t i = 0; i < changed.count; i++) {
+        uint32_t place = places[eb_slot_at(&changed, i)];
+        struck[(place >> EB_TREE_SHIFT) % EB_TREES] += place != EB_NONE;
+    }
+    for (size_t i = 0; i < EB_TREES; i++) {
+        world->trees[i].live = struck[i] == world->trees[i].live ? 0 : world->trees[i].live;
+    }
+    for (size_t i = 0; i < changed.count; i++) {
+        uproot(world, eb_slot_at(&changed, i));
     }
     return plant(world, &world->changed);
 }

@@ -55,7 +55,7 @@ static double distance_of(const eb_link *hit) {
 
 /* Sorts the hits, and keeps the first k. */
 static void rank_hits(inquiry *self, size_t k) {
-    eb_links *hits = &self->finder.world->found;
+    eb_links *hits = self->finder.found;
     if (!eb_links_sort(hits, 0)) {
         eb_finder_stop(&self->finder, EB_NO_MEMORY);
     } else if (hits->count >= k) {
@@ -68,9 +68,9 @@ static void rank_hits(inquiry *self, size_t k) {
 static void walk_nearest(inquiry *self, eb_bvh_view tree, uint32_t number) {
     const eb_bvh_node *node = &tree.nodes[number];
     const eb_nearest_query *nearest = &self->question.query->nearest;
-    const eb_links *hits = &self->finder.world->found;
+    const eb_links *hits = self->finder.found;
     double squares[EB_BVH_WIDTH];
-    self->finder.world->walks->distances(&tree.lanes[number], nearest->point, squares);
+    self->finder.world->kernels->walks->distances(&tree.lanes[number], nearest->point, squares);
     unsigned left = (node->filter.layers & self->question.probe.mask) != 0 ? node->occupied : 0;
     while (left != 0 && --self->finder.walk.tests >= 0) {
         unsigned best = (unsigned)__builtin_ctz(left);
@@ -99,15 +99,15 @@ static void walk_tree(inquiry *self, const eb_bvh *tree) {
     } else if (tree->live > 0 && self->question.query->kind == EB_QUERY_NEAREST) {
         walk_nearest(self, eb_bvh_view_of(tree), 0);
     } else if (tree->live > 0) {
-        self->finder.world->walks->probe(eb_bvh_view_of(tree), &self->question.probe,
-                                         &self->finder.walk);
+        self->finder.world->kernels->walks->probe(eb_bvh_view_of(tree), &self->question.probe,
+                                                  &self->finder.walk);
     }
 }
 
 static void find_hits(inquiry *self, const eb_query *query) {
     eb_world *world = self->finder.world;
     eb_walk *walk = &self->finder.walk;
-    world->found.count = 0;
+    world->hits.count = 0;
     self->time = query->has_tick ? query->at_tick : INFINITY;
     self->worst = INFINITY;
     self->frame = 0;
@@ -129,8 +129,8 @@ static void find_hits(inquiry *self, const eb_query *query) {
 }
 
 static eb_status keep_hits(eb_world *world, size_t *total) {
-    const eb_link *hits = world->found.items.items;
-    size_t count = world->found.count;
+    const eb_link *hits = world->hits.items.items;
+    size_t count = world->hits.count;
     if (*total + count > world->limits.results) {
         return EB_TOO_MANY_RESULTS;
     }
@@ -177,7 +177,7 @@ eb_status eb_find_answers(eb_world *world, const eb_query *queries, size_t count
         return eb_blame(flaw, EB_NO_MEMORY, NULL, 0, NULL);
     }
     inquiry self;
-    eb_finder_begin(&self.finder, world, take_items, *tests);
+    eb_finder_begin(&self.finder, world, &world->hits, take_items, *tests);
     self.finder.allowed = SIZE_MAX; /* one query finds each body once at most */
     eb_hits *answers = world->answers.items;
     size_t total = 0;
@@ -187,7 +187,7 @@ eb_status eb_find_answers(eb_world *world, const eb_query *queries, size_t count
         if (status != EB_OK) {
             return eb_blame(flaw, status, "queries", i, text);
         }
-        answers[i].count = world->found.count;
+        answers[i].count = world->hits.count;
     }
     eb_array_trim(&world->hit_ids, total + 1, sizeof(eb_id));
     eb_array_trim(&world->hit_distances, total + 1, sizeof(double));

@@ -14,9 +14,10 @@ static inline bool is_before(eb_pair pair, const eb_link *link) {
     return pair.a < link->a || (pair.a == link->a && pair.b < link->b);
 }
 
-bool eb_relation_propose(eb_relation *relation, const eb_links *found, const uint8_t *flags,
-                         uint8_t changed, eb_pairs *all, eb_pairs *began, eb_pairs *ended) {
+bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t changed,
+                         eb_pairs *all, eb_pairs *began, eb_pairs *ended) {
     static const eb_link beyond_all = {EB_NO_ID, EB_NO_ID, {0, EB_ONLY_LASTS}};
+    const eb_links *found = &relation->found;
     size_t old_count = relation->last.count;
     if (!eb_array_fit(&relation->next.ids, old_count + found->count, sizeof(eb_pair)) ||
         !eb_array_fit(&relation->next.slots, old_count + found->count, sizeof(slot_pair)) ||
@@ -63,6 +64,7 @@ void eb_relation_accept(eb_relation *relation) {
 }
 
 void eb_relation_free(eb_relation *relation) {
+    eb_links_free(&relation->found);
     eb_array_free(&relation->last.ids);
     eb_array_free(&relation->last.slots);
     eb_array_free(&relation->next.ids);

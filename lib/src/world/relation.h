@@ -19,6 +19,7 @@ typedef struct eb_pair_list {
 } eb_pair_list;
 
 typedef struct eb_relation {
+    eb_links found; /* in this tick: ids, with their slots as tags */
     eb_pair_list last;
     eb_pair_list next;
     eb_array began;
@@ -29,10 +30,10 @@ static inline eb_pairs eb_relation_last(const eb_relation *relation) {
     return (eb_pairs){relation->last.ids.items, relation->last.count};
 }
 
-/* found is sorted, has ids with their slots as tags, and covers every slot whose flags have the
+/* What was found is sorted, and covers every slot whose flags have the
  * bit changed. False if memory runs out. */
-bool eb_relation_propose(eb_relation *relation, const eb_links *found, const uint8_t *flags,
-                         uint8_t changed, eb_pairs *all, eb_pairs *began, eb_pairs *ended);
+bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t changed,
+                         eb_pairs *all, eb_pairs *began, eb_pairs *ended);
 
 void eb_relation_accept(eb_relation *relation);
 void eb_relation_free(eb_relation *relation);

@@ -1,5 +1,6 @@
 /* Who sees whom in a tick. */
 #include "world/finder.h"
+#include "world/muster.h"
 
 typedef struct watch {
     eb_finder finder;
@@ -11,22 +12,25 @@ static void take_bodies(eb_walk *walk, const uint32_t *slots, size_t count) {
     const eb_world *world = self->finder.world;
     const eb_core *observer = eb_world_core(world, self->observer);
     const eb_view *view = &eb_world_details(world, self->observer)->view;
-    double own_slack = EB_SLACK * eb_largest3(observer->stance.position);
     eb_link *room = eb_finder_room(&self->finder, count);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         eb_core_prefetch(eb_world_core(world, slots[i]));
     }
+    double distances[EB_SQUAD_SIZE];
     for (size_t i = 0; room != NULL && i < count; i++) {
+        if (i % EB_SQUAD_SIZE == 0) {
+            eb_squad squad;
+            eb_muster(&squad, world->bodies.items, slots + i,
+                      eb_min_size(EB_SQUAD_SIZE, count - i));
+            world->kernels->squads->distances(&squad, observer->stance.position, distances);
+        }
         const eb_core *body = eb_world_core(world, slots[i]);
-        eb_solid solid;
-        eb_core_solid(body, &body->stance, &solid);
-        double distance =
-            eb_solid_distance(&solid, observer->stance.position) - eb_max(solid.slack, own_slack);
+        double distance = distances[i % EB_SQUAD_SIZE];
         uint32_t fading = distance > view->range ? EB_ONLY_LASTS : 0;
         room[kept] = (eb_link){observer->id, body->id, {self->observer, slots[i] | fading}};
-        kept +=
-            distance <= view->leave_range && (body->layer & view->mask) != 0 && body != observer;
+        kept += (distance <= view->leave_range) & ((body->layer & view->mask) != 0) &
+                (body != observer);
     }
     eb_finder_keep(&self->finder, kept);
 }
@@ -53,20 +57,20 @@ static void look_around(watch *self, const eb_bvh *fresh) {
     bool has_changed = (*eb_world_flags(world, self->observer) & EB_CHANGED) != 0;
     eb_probe probe = eb_sphere_probe(eb_world_core(world, self->observer)->stance.position,
                                      view->leave_range, view->mask);
-    size_t first = world->found.count;
+    size_t first = self->finder.found->count;
     for (const eb_bvh *tree = world->trees; tree < world->trees + EB_TREES; tree++) {
         if (tree->live > 0 && (has_changed || tree == fresh)) {
-            world->walks->probe(eb_bvh_view_of(tree), &probe, &self->finder.walk);
+            world->kernels->walks->probe(eb_bvh_view_of(tree), &probe, &self->finder.walk);
         }
     }
-    if (self->finder.walk.tests >= 0 && !eb_links_sort(&world->found, first)) {
+    if (self->finder.walk.tests >= 0 && !eb_links_sort(self->finder.found, first)) {
         eb_finder_stop(&self->finder, EB_NO_MEMORY);
     }
 }
 
 eb_status eb_find_sightings(eb_world *world, const eb_bvh *fresh, int64_t *tests) {
     watch self;
-    eb_finder_begin(&self.finder, world, take_bodies, *tests);
+    eb_finder_begin(&self.finder, world, &world->sightings.found, take_bodies, *tests);
     if (!sort_observers(world)) {
         return EB_NO_MEMORY;
     }

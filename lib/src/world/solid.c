@@ -1,31 +1,47 @@
-/* A box against points, rays and planes. */
 #include "world/solid.h"
+
+#include <string.h>
 
 /* Along a flatter slope than this, rounding decides where a ray crosses a face. */
 static const double GRAZING = 1e-7;
 
-static inline void to_local(const eb_solid *solid, const double *point, double *local) {
+void eb_solid_from_obb(eb_solid *solid, const eb_obb *box) {
+    memcpy(solid->center, box->center, sizeof box->center);
+    memcpy(solid->axes, box->axes, sizeof box->axes);
+    memcpy(solid->half_extents, box->half_extents, sizeof box->half_extents);
+    eb_solid_finish(solid, 0);
+}
+
+bool eb_solids_touch(const eb_solid *a, const eb_solid *b) {
+    return eb_solids_apart(a, b) == 0;
+}
+
+bool eb_obb_touch(const eb_obb *a, const eb_obb *b) {
+    eb_solid solids[2];
+    eb_solid_from_obb(&solids[0], a);
+    eb_solid_from_obb(&solids[1], b);
+    return eb_solids_touch(&solids[0], &solids[1]);
+}
+
+/* What a box sweeps is a solid with a fourth edge, about the middle of the way. */
+bool eb_solids_touch_swept(const eb_solid *a, const eb_solid *b, const double *motion) {
     double offset[3];
     for (size_t i = 0; i < 3; i++) {
-        offset[i] = point[i] - solid->box.center[i];
+        offset[i] = (b->center[i] - a->center[i]) - motion[i] / 2;
     }
-    eb_to_frame(solid->box.axes, offset, local);
-}
-
-/* From the box's nearest point to this one. */
-static inline void excess_of(const eb_solid *solid, const double *local, double *excess) {
-    for (size_t i = 0; i < 3; i++) {
-        double half = solid->box.half_extents[i];
-        excess[i] = local[i] - eb_max(eb_min(local[i], half), -half);
+    eb_meeting views[2];
+    for (size_t side = 0; side < 2; side++) {
+        eb_meeting *view = &views[side];
+        const eb_solid *own = side == 0 ? a : b;
+        eb_meet(view, own, side == 0 ? b : a, offset);
+        eb_to_frame(own->axes, motion, view->edges[3]);
+        view->lengths[3] = 0.5;
+        if ((eb_faces_separate(view, 4) | eb_edge_separates(view, 4, 3)) != 0) {
+            return false;
+        }
     }
-}
-
-double eb_solid_distance(const eb_solid *solid, const double *point) {
-    double local[3];
-    double excess[3];
-    to_local(solid, point, local);
-    excess_of(solid, local, excess);
-    return sqrt(eb_dot3(excess, excess));
+    return (eb_edge_separates(views, 4, 0) | eb_edge_separates(views, 4, 1) |
+            eb_edge_separates(views, 4, 2)) == 0;
 }
 
 /* Writes the excess this part of the way back, and returns the slope of half its square. */
@@ -33,7 +49,7 @@ static double slope_at(const eb_solid *solid, const double *end, const double *s
                        double *excess) {
     const double local[3] = {end[0] - part * step[0], end[1] - part * step[1],
                              end[2] - part * step[2]};
-    excess_of(solid, local, excess);
+    eb_solid_excess(solid, local, excess);
     return -eb_dot3(excess, step);
 }
 
@@ -42,13 +58,13 @@ double eb_solid_distance_swept(const eb_solid *solid, const double *end, const d
     double local[3];
     double step[3];
     double excess[3];
-    to_local(solid, end, local);
-    eb_to_frame(solid->box.axes, motion, step);
+    eb_solid_local(solid, end, local);
+    eb_to_frame(solid->axes, motion, step);
     double low = 0;
     double high = 1;
     for (size_t face = 0; face < 6; face++) {
         size_t i = face / 2;
-        double plane = face % 2 == 0 ? solid->box.half_extents[i] : -solid->box.half_extents[i];
+        double plane = face % 2 == 0 ? solid->half_extents[i] : -solid->half_extents[i];
         double part = step[i] != 0 ? (local[i] - plane) / step[i] : 0;
         if (part > low && part < high) {
             *(slope_at(solid, local, step, part, excess) < 0 ? &low : &high) = part;
@@ -65,14 +81,14 @@ double eb_solid_distance_swept(const eb_solid *solid, const double *end, const d
 double eb_solid_ray(const eb_solid *solid, const double *origin, const double *direction) {
     double local[3];
     double step[3];
-    to_local(solid, origin, local);
-    eb_to_frame(solid->box.axes, direction, step);
+    eb_solid_local(solid, origin, local);
+    eb_to_frame(solid->axes, direction, step);
     double slack = solid->slack + EB_SLACK * eb_largest3(origin);
     double enter = 0;
     double leave = INFINITY;
     double distance = 0;
     for (size_t i = 0; i < 3; i++) {
-        double half = solid->box.half_extents[i];
+        double half = solid->half_extents[i];
         double slope = fabs(step[i]);
         if (slope == 0) {
             leave = fabs(local[i]) <= half + slack ? leave : -1;
@@ -88,9 +104,9 @@ double eb_solid_ray(const eb_solid *solid, const double *origin, const double *d
 }
 
 bool eb_solid_reaches(const eb_solid *solid, const double *plane) {
-    double height = eb_dot3(plane, solid->box.center) + plane[3];
+    double height = eb_dot3(plane, solid->center) + plane[3];
     for (size_t i = 0; i < 3; i++) {
-        height += solid->box.half_extents[i] * fabs(eb_dot3(plane, solid->box.axes + 3 * i));
+        height += solid->half_extents[i] * fabs(eb_dot3(plane, solid->axes + 3 * i));
     }
     return height >= -solid->slack;
 }

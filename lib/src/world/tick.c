@@ -6,61 +6,73 @@
 /* In tests, which is what eb_world_backlog counts. */
 enum { COST_OF_PLANTING = 6, PAIRS_PER_TEST = 2 };
 
-static bool same_stance(const eb_stance *a, const eb_stance *b) {
-    /* By their bits, so that even the sign of a zero is read back as it was sent. */
-    uint64_t words[2][sizeof *a / sizeof(uint64_t)];
-    memcpy(words[0], a, sizeof *a);
-    memcpy(words[1], b, sizeof *b);
-    return memcmp(words[0], words[1], sizeof *a) == 0;
+enum { PREFETCHED_AHEAD = 12 };
+
+/* By their bits, so that even the sign of a zero is read back as it was sent. */
+static inline uint64_t difference(const double *a, const double *b, size_t count) {
+    uint64_t bits = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t words[2];
+        memcpy(&words[0], &a[i], sizeof *a);
+        memcpy(&words[1], &b[i], sizeof *b);
+        bits |= words[0] ^ words[1];
+    }
+    return bits;
 }
 
-/* Leaves what the pose does not give as it is. Returns what is wrong with it, or NULL. */
-static inline const char *read_pose(const eb_pose *pose, eb_stance *stance) {
-    if ((pose->id & EB_POSE_SAME_POSITION) == 0) {
-        if (!eb_is_position(pose->position)) {
-            return EB_BAD_POSITION("position");
-        }
-        memcpy(stance->position, pose->position, sizeof pose->position);
+/* Returns what is wrong with the pose, or NULL. A body that is not there gets only that check. */
+static inline const char *move_body(eb_world *world, eb_frame *frame, const eb_pose *pose,
+                                    uint32_t slot, bool swept) {
+    static const eb_stance nowhere = {.rotation = {0, 0, 0, 1}};
+    eb_core *body = slot != EB_NONE ? eb_world_core(world, slot) : NULL;
+    const eb_stance *old = body != NULL ? &body->stance : &nowhere;
+    const double *position = pose->id & EB_POSE_SAME_POSITION ? old->position : pose->position;
+    const double *rotation = pose->id & EB_POSE_SAME_ROTATION ? old->rotation : pose->rotation;
+    double unit[4];
+    if (!eb_is_position(position)) {
+        return EB_BAD_POSITION("position");
     }
-    return (pose->id & EB_POSE_SAME_ROTATION) != 0 ||
-                   eb_rotation_normalize(pose->rotation, stance->rotation)
-               ? NULL
-               : EB_BAD_DIRECTION("rotation");
+    if (!eb_rotation_normalize(rotation, unit)) {
+        return EB_BAD_DIRECTION("rotation");
+    }
+    if (body == NULL ||
+        (difference(position, old->position, 3) == 0 && difference(unit, old->rotation, 4) == 0)) {
+        return NULL;
+    }
+    bool jumped = (pose->id & EB_POSE_TELEPORT) != 0;
+    eb_frame_record(frame, world->history.open, body, slot, jumped);
+    body->stance =
+        (eb_stance){{position[0], position[1], position[2]}, {unit[0], unit[1], unit[2], unit[3]}};
+    eb_world_enlist(world, &world->changed, EB_CHANGED, slot);
+    if (swept && !jumped) {
+        *eb_world_flags(world, slot) |= EB_SWEPT;
+    }
+    return NULL;
 }
 
 static eb_status move_bodies(eb_world *world, const eb_tick *tick, eb_frame *frame, eb_flaw *flaw) {
     uint32_t stamp = eb_world_new_stamp(world);
+    eb_core *bodies = world->bodies.items;
     uint32_t slot = EB_NONE;
     for (size_t i = 0; i < tick->pose_count; i++) {
-        const eb_pose *pose = &tick->poses[i];
-        eb_id id = pose->id & ~EB_POSE_BITS;
+        eb_id id = tick->poses[i].id & ~EB_POSE_BITS;
         /* Games tend to list bodies in the order in which they made them. */
         slot++;
-        slot = slot < world->slots && eb_world_core(world, slot)->id == id
-                   ? slot
-                   : eb_world_slot(world, id);
-        eb_core *body = slot != EB_NONE ? eb_world_core(world, slot) : NULL;
-        eb_stance stance = body != NULL ? body->stance : (eb_stance){0};
-        const char *text = read_pose(pose, &stance);
-        if (text != NULL || id > EB_MAX_ID) {
-            return eb_blame(flaw, text != NULL ? EB_INVALID : EB_BAD_ID, "poses", i, text);
-        }
-        if (body == NULL) {
-            if (tick->missing == EB_MISSING_IGNORED) {
-                continue;
+        slot = slot < world->slots && bodies[slot].id == id ? slot : eb_world_slot(world, id);
+        if (slot != EB_NONE) {
+            if (bodies[slot].stamp == stamp) {
+                return eb_blame(flaw, EB_DUPLICATE_ID, "poses", i, NULL);
             }
+            bodies[slot].stamp = stamp;
+            eb_core_prefetch(&bodies[eb_min_size(slot + PREFETCHED_AHEAD, world->slots - 1)]);
+        } else if (id > EB_MAX_ID) {
+            return eb_blame(flaw, EB_BAD_ID, "poses", i, NULL);
+        } else if (tick->missing == EB_MISSING_FAILS) {
             return eb_blame(flaw, EB_NOT_FOUND, "poses", i, EB_NO_SUCH_BODY);
         }
-        if (body->stamp == stamp) {
-            return eb_blame(flaw, EB_DUPLICATE_ID, "poses", i, NULL);
-        }
-        body->stamp = stamp;
-        if (!same_stance(&stance, &body->stance)) {
-            bool jumped = (pose->id & EB_POSE_TELEPORT) != 0;
-            eb_frame_record(frame, world->history.open, body, slot, jumped);
-            body->stance = stance;
-            eb_world_enlist(world, &world->changed, EB_CHANGED, slot);
-            *eb_world_flags(world, slot) |= tick->swept && !jumped ? EB_SWEPT : 0;
+        const char *text = move_body(world, frame, &tick->poses[i], slot, tick->swept);
+        if (text != NULL) {
+            return eb_blame(flaw, EB_INVALID, "poses", i, text);
         }
     }
     return EB_OK;
@@ -68,8 +80,7 @@ static eb_status move_bodies(eb_world *world, const eb_tick *tick, eb_frame *fra
 
 static eb_status relate(eb_world *world, eb_relation *relation, eb_pairs *all, eb_pairs *began,
                         eb_pairs *ended) {
-    if (!eb_relation_propose(relation, &world->found, world->flags.items, EB_CHANGED, all, began,
-                             ended)) {
+    if (!eb_relation_propose(relation, world->flags.items, EB_CHANGED, all, began, ended)) {
         return EB_NO_MEMORY;
     }
     return all->count > world->limits.results ? EB_TOO_MANY_RESULTS : EB_OK;
@@ -101,7 +112,8 @@ static void undo(eb_world *world, uint32_t first_entry) {
         *eb_world_flags(world, slot) &= (uint8_t)~EB_SWEPT;
         eb_forest_disturb(world, slot);
     }
-    eb_links_free(&world->found);
+    eb_links_free(&world->contacts.found);
+    eb_links_free(&world->sightings.found);
 }
 
 static void accept(eb_world *world, const eb_frame *frame, uint32_t first_entry) {

@@ -4,9 +4,9 @@
 static const double LONGEST_CHORD = 0.77;
 
 static void place_cube(eb_solid *solid, const double *center, double half) {
-    solid->box = (eb_obb){
+    const eb_obb cube = {
         {center[0], center[1], center[2]}, {1, 0, 0, 0, 1, 0, 0, 0, 1}, {half, half, half}};
-    eb_solid_finish(solid, 0);
+    eb_solid_from_obb(solid, &cube);
 }
 
 /* No point strays from where it is halfway through the turn by more than the chord times its
@@ -29,7 +29,7 @@ static void cover_turn(const eb_core *body, const eb_stance *from, const eb_stan
         return;
     }
     for (size_t i = 0; i < 3; i++) {
-        solid->box.half_extents[i] += chord * track->radius;
+        solid->half_extents[i] += chord * track->radius;
     }
     eb_solid_finish(solid, eb_largest3(to->position) + track->radius);
 }
@@ -46,7 +46,7 @@ void eb_track_of(const eb_core *body, const eb_stance *from, const eb_stance *to
     for (size_t i = 0; i < 3; i++) {
         track->position[i] = to->position[i];
         track->motion[i] = to->position[i] - from->position[i];
-        double center = track->solid.box.center[i] - track->motion[i];
+        double center = track->solid.center[i] - track->motion[i];
         at_start = eb_max(fabs(center) + track->solid.reach[i], at_start);
     }
     track->solid.slack = eb_max(EB_SLACK * at_start, track->solid.slack);

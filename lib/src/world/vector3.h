@@ -5,17 +5,10 @@
 #include <eigenbox/base.h>
 
 #include "base/util.h"
-
-static inline double eb_dot3(const double *a, const double *b) {
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
+#include "simd/box_math.h"
 
 static inline double eb_dot4(const double *a, const double *b) {
     return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
-}
-
-static inline double eb_largest3(const double *v) {
-    return eb_max(eb_max(fabs(v[0]), fabs(v[1])), fabs(v[2]));
 }
 
 static inline bool eb_is_coordinate(double value) {
@@ -50,39 +43,6 @@ static inline bool eb_rotation_normalize(const double *rotation, double *unit) {
         unit[i] = rotation[i] * factor;
     }
     return true;
-}
-
-/* Row i is where the rotation takes coordinate axis i. The last factor takes out what rounding has
- * left in the quaternion's length. */
-static inline void eb_rotation_axes(const double *unit, double *axes) {
-    double x = unit[0];
-    double y = unit[1];
-    double z = unit[2];
-    double w = unit[3];
-    double once = 2 - ((x * x + y * y) + (z * z + w * w));
-    double twice = 2 * once;
-    axes[0] = ((w * w - z * z) + (x * x - y * y)) * once;
-    axes[1] = (x * y + z * w) * twice;
-    axes[2] = (x * z - y * w) * twice;
-    axes[3] = (x * y - z * w) * twice;
-    axes[4] = ((w * w - z * z) - (x * x - y * y)) * once;
-    axes[5] = (y * z + x * w) * twice;
-    axes[6] = (x * z + y * w) * twice;
-    axes[7] = (y * z - x * w) * twice;
-    axes[8] = ((z * z + w * w) - (x * x + y * y)) * once;
-}
-
-/* From coordinates along three axes, which are rows, to the world's; and back. */
-static inline void eb_from_frame(const double *axes, const double *local, double *world) {
-    for (size_t i = 0; i < 3; i++) {
-        world[i] = local[0] * axes[i] + local[1] * axes[3 + i] + local[2] * axes[6 + i];
-    }
-}
-
-static inline void eb_to_frame(const double *axes, const double *world, double *local) {
-    for (size_t i = 0; i < 3; i++) {
-        local[i] = eb_dot3(axes + 3 * i, world);
-    }
 }
 
 /* The distance between two unit rotations, by the shorter way: 2 sin(angle / 4). */

@@ -3,8 +3,6 @@
 
 #include <stdlib.h>
 
-#include "simd/kernels.h"
-
 /* Ticks and their fractions stay exact enough in a double for ever. */
 #define MAX_LAST_TICK (UINT64_C(1) << 52)
 
@@ -23,7 +21,7 @@ eb_status eb_world_create(const eb_world_options *options, eb_world **world) {
         free(made);
         return EB_NO_MEMORY;
     }
-    made->walks = eb_kernels_best()->walks;
+    made->kernels = eb_kernels_best();
     made->tick = chosen.last_tick;
     made->epoch = 1;
     made->first_free = EB_NONE;
@@ -57,7 +55,7 @@ void eb_world_destroy(eb_world *world) {
     eb_history_free(&world->history);
     eb_relation_free(&world->contacts);
     eb_relation_free(&world->sightings);
-    eb_links_free(&world->found);
+    eb_links_free(&world->hits);
     eb_links_free(&world->watchers);
     free(world);
 }
@@ -129,7 +127,9 @@ eb_status eb_world_box(const eb_world *world, eb_id id, eb_obb *box) {
     }
     eb_solid solid;
     eb_core_solid(body, &body->stance, &solid);
-    *box = solid.box;
+    memcpy(box->center, solid.center, sizeof box->center);
+    memcpy(box->axes, solid.axes, sizeof box->axes);
+    memcpy(box->half_extents, solid.half_extents, sizeof box->half_extents);
     return EB_OK;
 }
 

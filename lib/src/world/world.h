@@ -9,6 +9,7 @@
 
 #include <eigenbox/tick.h>
 
+#include "simd/kernels.h"
 #include "world/history.h"
 #include "world/relation.h"
 #include "world/slot_map.h"
@@ -34,7 +35,7 @@ typedef struct eb_slot_list {
 #define EB_TREE_SHIFT 27
 
 struct eb_world {
-    const eb_walks *walks;
+    const eb_kernels *kernels;
     eb_limits limits;
     uint64_t tick;
     uint64_t epoch; /* rises when a box changes other than by its stance; from 1 */
@@ -63,7 +64,7 @@ struct eb_world {
     eb_relation contacts;
     eb_relation sightings;
 
-    eb_links found;
+    eb_links hits;     /* of one query */
     eb_links watchers; /* the observers, by id */
     eb_array answers;
     eb_array hit_ids;
