@@ -13,23 +13,25 @@ function(add_layer name)
   target_include_directories(server_${name} PUBLIC ${name})
 endfunction()
 
-add_layer(base buffer.c choice.c fault.c json_out.c log.c number_read.c number_write.c powers.c
-               utf8.c)
+add_layer(base buffer.c choice.c fault.c flaw.c json_out.c log.c number_read.c number_write.c
+               powers.c utf8.c)
 target_link_libraries(server_base PUBLIC eigenbox::eigenbox Threads::Threads m)
 
-add_layer(formats csv.c json_object.c json_points.c point_list.c raw.c)
+add_layer(formats csv.c json_bodies.c json_in.c json_object.c json_points.c json_queries.c
+                  point_list.c raw.c tick_request.c)
 target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON)
 
 add_layer(storage sqlite.c sqlite_file.c storage.c)
 target_link_libraries(server_storage PUBLIC server_base PRIVATE PkgConfig::SQLITE)
 
-add_layer(store answers.c call.c committer.c edit.c job.c lease.c name_table.c record.c
-                registry.c replay.c set_state.c store.c)
+add_layer(store answers.c body_record.c call.c committer.c edit.c feed.c follow.c gate.c job.c
+                lease.c name_table.c record.c registry.c replay.c saver.c scene_edit.c
+                scene_lease.c scene_log.c scene_replay.c scene_state.c set_state.c store.c)
 target_link_libraries(server_store PUBLIC server_base PRIVATE server_storage PkgConfig::ZLIB)
 
-add_layer(routes analysis.c context.c grid.c input.c lease_group.c merge.c name_page.c points.c
-                 points_delete.c reply.c router.c service.c sets.c shape.c summary.c table.c url.c
-                 worlds.c)
+add_layer(routes analysis.c bodies.c context.c grid.c input.c lease_group.c media.c merge.c
+                 merge_parts.c name_page.c points.c points_delete.c reply.c router.c service.c
+                 sets.c shape.c summary.c table.c tick_reply.c ticks.c url.c worlds.c)
 target_link_libraries(server_routes PUBLIC server_store PRIVATE server_formats)
 
 set(openapi ${PROJECT_SOURCE_DIR}/api/openapi.json)
@@ -38,7 +40,8 @@ add_custom_command(OUTPUT openapi.c DEPENDS ${openapi} embed.cmake VERBATIM
           -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
 target_sources(server_routes PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/openapi.c)
 
-add_layer(http exchange.c linger.c listener.c loop.c mailbox.c server.c workers.c)
+add_layer(http exchange.c linger.c listener.c listener_unix.c loop.c mailbox.c server.c stream.c
+               workers.c)
 target_link_libraries(server_http PUBLIC server_store PRIVATE server_routes PkgConfig::MICROHTTPD)
 
 add_executable(eigenbox config.c main.c process.c)

@@ -75,6 +75,16 @@ static bool set_max_body(config *settings, const char *value, fault *error) {
     return true;
 }
 
+static bool set_history(config *settings, const char *value, fault *error) {
+    uint64_t ticks = 0;
+    if (!number_read_whole(value, strlen(value), EB_MAX_HISTORY, &ticks)) {
+        return FAIL(error, FAULT_INVALID, "expected a number from 0 to %d, not \"%s\"",
+                    EB_MAX_HISTORY, value);
+    }
+    settings->store.history = (size_t)ticks;
+    return true;
+}
+
 static bool set_allow_anonymous(config *settings, const char *value, fault *error) {
     static const char *const words[] = {"false", "true", "0", "1", NULL};
     int word = choice_find(words, value, "value", error);
@@ -83,12 +93,13 @@ static bool set_allow_anonymous(config *settings, const char *value, fault *erro
 }
 
 static const flag FLAGS[] = {
-    {"listen", "HOST:PORT", "127.0.0.1:8080", "where to listen; port 0 picks a free one",
+    {"listen", "ADDRESS", "127.0.0.1:8080", "HOST:PORT or unix:PATH; port 0 picks a free one",
      set_listen},
     {"db", "FILE", "eigenbox.db", "the database, or :memory: to keep nothing", set_db},
     {"sync", "LEVEL", "full", "full survives a loss of power, normal only a crash", set_sync},
     {"threads", "N", "auto", "threads that serve connections; auto is one a core", set_threads},
     {"max-body", "SIZE", "256M", "the largest request body, in bytes, K, M or G", set_max_body},
+    {"history", "TICKS", "64", "how many ticks a query's at_tick can look at", set_history},
     {"allow-anonymous", NULL, "false", "allow an address other than loopback", set_allow_anonymous},
 };
 enum { FLAG_COUNT = sizeof FLAGS / sizeof FLAGS[0] };
@@ -165,7 +176,8 @@ bool config_read(config *settings, int argc, char **argv, fault *error) {
 
 void config_print_help(FILE *out) {
     (void)fputs("Usage: eigenbox [FLAG...]\n"
-                "Keeps changing point sets, and serves their principal components and boxes.\n\n",
+                "Keeps changing point sets, and serves their principal components and boxes,\n"
+                "and the collisions of bodies that have those boxes.\n\n",
                 out);
     for (size_t i = 0; i < FLAG_COUNT; i++) {
         const flag *option = &FLAGS[i];

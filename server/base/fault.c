@@ -28,6 +28,9 @@ static fault_code code_for(eb_status status) {
     case EB_EMPTY:
         return FAULT_EMPTY_SET;
     case EB_TOO_LARGE:
+    case EB_TOO_MANY_BODIES:
+    case EB_TOO_MANY_RESULTS:
+    case EB_TOO_MANY_TESTS:
         return FAULT_TOO_LARGE;
     case EB_NO_MEMORY:
         return FAULT_NO_SPACE;

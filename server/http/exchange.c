@@ -32,6 +32,7 @@ typedef struct exchange {
     store_call call;
     fault failure;
     task task;
+    stream events;
     char target[];
 } exchange;
 
@@ -73,6 +74,7 @@ void exchange_end(void *host, struct MHD_Connection *connection, void **state,
             MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd);
     }
     self->host->in_flight--;
+    stream_close(&self->events);
     buffer_free(&self->body);
     reply_reset(&self->reply);
     free(self);
@@ -86,17 +88,32 @@ static bool add_header(struct MHD_Response *response, const char *name, const ch
            MHD_add_response_header(response, name, value) == MHD_YES;
 }
 
+static struct MHD_Response *make_response(exchange *self) {
+    reply *answer = &self->reply;
+    if (answer->listener == NULL) {
+        /* The body outlives the response: exchange_end comes after the last byte. */
+        return MHD_create_response_from_buffer(answer->body.failed ? 0 : answer->body.size,
+                                               answer->body.data, MHD_RESPMEM_PERSISTENT);
+    }
+    if (self->host->draining) {
+        feed_end(answer->listener);
+    }
+    return stream_open(&self->events, &self->host->streams, self->connection, answer->listener);
+}
+
 static enum MHD_Result send_reply(exchange *self) {
     reply *answer = &self->reply;
+    bool has_content = answer->body.size > 0 || answer->is_verbatim;
+    bool streams = answer->listener != NULL;
     buffer_free(&self->body);
-    /* The body outlives the response: exchange_end comes after the last byte. */
-    struct MHD_Response *response = MHD_create_response_from_buffer(
-        answer->body.failed ? 0 : answer->body.size, answer->body.data, MHD_RESPMEM_PERSISTENT);
+    struct MHD_Response *response = make_response(self);
     if (response == NULL) {
         return MHD_NO;
     }
     bool queued =
-        add_header(response, "Content-Type", answer->body.size > 0 ? answer->content_type : NULL) &&
+        add_header(response, "Content-Type", has_content ? answer->content_type : NULL) &&
+        add_header(response, "Cache-Control", streams ? "no-store" : NULL) &&
+        add_header(response, "X-Accel-Buffering", streams ? "no" : NULL) && /* for nginx */
         add_header(response, "ETag", answer->etag) &&
         add_header(response, "Location", answer->location.data) &&
         add_header(response, "Allow", answer->allow) &&
@@ -205,6 +222,8 @@ static bool read_headers(exchange *self, const char *method) {
     self->request.method = method;
     self->request.if_match = header(self, "If-Match");
     self->request.if_none_match = header(self, "If-None-Match");
+    self->request.content_type = header(self, "Content-Type");
+    self->request.accept = header(self, "Accept");
     self->request.content_encoding = header(self, "Content-Encoding");
     /* A proxy might see the body end somewhere else than we do. */
     if (coding != NULL && (length != NULL || strcasecmp(coding, "chunked") != 0)) {

@@ -10,6 +10,7 @@
 #include "linger.h"
 #include "mailbox.h"
 #include "store.h"
+#include "stream.h"
 #include "workers.h"
 
 /* What the exchanges of one event loop share. Other threads only read the first three, and post. */
@@ -19,6 +20,7 @@ typedef struct exchange_host {
     size_t max_body;
     mailbox mail;
     linger_list lingering;
+    stream_list streams;
     size_t begun; /* in this turn of the loop */
     size_t in_flight;
     size_t suspended;

@@ -8,6 +8,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "listener_unix.h"
 #include "number.h"
 
 enum { LOOPBACK_NETWORK = 127, MAX_PORT = 65535, NUMERIC_HOST_SIZE = 64 };
@@ -17,7 +18,8 @@ static struct addrinfo *resolve(const char *where, fault *error) {
     uint64_t port = 0;
     if (colon == NULL || colon - where >= NI_MAXHOST ||
         !number_read_whole(colon + 1, strlen(colon + 1), MAX_PORT, &port)) {
-        fault_set(error, FAULT_INVALID, "expected HOST:PORT, with a port from 0 to %d", MAX_PORT);
+        fault_set(error, FAULT_INVALID, "expected unix:PATH, or HOST:PORT with a port from 0 to %d",
+                  MAX_PORT);
         return NULL;
     }
     int bracketed = colon - where >= 2 && where[0] == '[' && colon[-1] == ']';
@@ -86,7 +88,7 @@ static bool bind_to(listener *opened, const struct addrinfo *address, fault *err
     return false;
 }
 
-bool listener_open(listener *opened, const char *where, bool allow_public, fault *error) {
+static bool open_port(listener *opened, const char *where, bool allow_public, fault *error) {
     struct addrinfo *found = resolve(where, error);
     bool bound = found != NULL &&
                  (allow_public || is_loopback(preferred(found)) ||
@@ -97,8 +99,31 @@ bool listener_open(listener *opened, const char *where, bool allow_public, fault
     if (found != NULL) {
         freeaddrinfo(found);
     }
+    return bound;
+}
+
+bool listener_open(listener *opened, const char *where, bool allow_public, fault *error) {
+    static const char scheme[] = "unix:";
+    bool bound = false;
+    if (strncmp(where, scheme, strlen(scheme)) == 0) {
+        opened->path = where + strlen(scheme);
+        opened->socket = listen_at_path(opened->path, error);
+        (void)snprintf(opened->address, sizeof opened->address, "%s", where);
+        bound = opened->socket >= 0;
+    } else {
+        opened->path = NULL;
+        bound = open_port(opened, where, allow_public, error);
+    }
     if (!bound) {
         fault_prefix(error, "cannot listen on %s", where);
     }
     return bound;
+}
+
+void listener_close(listener *opened) {
+    /* While it still listens, no other server can have taken the path. */
+    if (opened->path != NULL) {
+        unlink(opened->path);
+    }
+    close(opened->socket);
 }

@@ -54,6 +54,7 @@ void loop_adopt(loop *self, int socket, const struct sockaddr_storage *peer, soc
 static void begin_draining(task *work) {
     loop *self = OWNER_OF(work, loop, drain);
     self->host.draining = true;
+    streams_end(&self->host.streams);
     self->drain_deadline = monotonic_milliseconds() + DRAIN_MILLISECONDS;
 }
 
@@ -75,7 +76,7 @@ static int daemon_patience(const loop *self) {
 
 static bool has_drained(const loop *self) {
     const exchange_host *host = &self->host;
-    if (!host->draining || host->suspended > 0) {
+    if (!host->draining || host->suspended + host->streams.suspended > 0) {
         return false;
     }
     return (host->in_flight == 0 && daemon_patience(self) != 0) ||
@@ -105,6 +106,7 @@ static void *run(void *context) {
          .events = POLLIN}};
     while (!has_drained(self)) {
         int patience = sooner(daemon_patience(self), linger_watch(&host->lingering, watched + 2));
+        patience = sooner(patience, streams_beat(&host->streams));
         patience = sooner(patience, host->draining ? DRAIN_CHECK_MILLISECONDS : -1);
         if (await_events(watched, 2 + host->lingering.count, patience, host->begun > 1) > 0 &&
             watched[0].revents != 0) {
@@ -136,6 +138,7 @@ loop *loop_start(const loop_options *options, fault *error) {
     exchange_host *host = &self->host;
     host->sets = options->sets;
     host->pool = options->pool;
+    host->streams.mail = &host->mail;
     host->max_body = options->max_body;
     // clang-format off
     self->daemon = MHD_start_daemon(

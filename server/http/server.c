@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <poll.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "listener.h"
 #include "log.h"
@@ -94,7 +93,7 @@ void server_run(server *http, int stop_signal) {
 }
 
 void server_close(server *http) {
-    close(http->listener.socket);
+    listener_close(&http->listener);
     for (size_t i = 0; i < http->loop_count; i++) {
         loop_drain(http->loops[i]);
     }

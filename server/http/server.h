@@ -5,7 +5,7 @@
 #include "store.h"
 
 typedef struct server_options {
-    const char *listen; /* HOST:PORT */
+    const char *listen; /* HOST:PORT or unix:PATH */
     bool allow_anonymous;
     size_t threads;
     size_t max_body;
@@ -19,7 +19,7 @@ server *server_bind(const server_options *options, fault *error);
 /* Starts the threads. */
 bool server_start(server *http, store *sets, fault *error);
 
-/* As http://HOST:PORT, with the port that was really bound. */
+/* As http://HOST:PORT, with the port that was really bound; or unix:PATH. */
 const char *server_address(const server *http);
 
 /* Accepts connections until stop_signal, a descriptor, can be read. */

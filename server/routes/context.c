@@ -1,5 +1,7 @@
 #include "context.h"
 
+#include <inttypes.h>
+
 #include "number.h"
 
 static void format_tag(const set_info *info, char tag[2 * NUMBER_ROOM]) {
@@ -54,10 +56,14 @@ static bool check_conditions(context *ctx, const set_lease *lease, bool *unchang
 
 bool finish_body(context *ctx) {
     buffer *out = ctx->out;
-    if (out->size > 0 && out->data[out->size - 1] != '\n') {
+    if (!ctx->reply->is_verbatim && out->size > 0 && out->data[out->size - 1] != '\n') {
         buffer_add_char(out, '\n');
     }
     return (!out->failed && !ctx->reply->location.failed) || fail_no_memory(ctx->error);
+}
+
+bool make_reply_room(context *ctx) {
+    return buffer_room(ctx->out, 4 * NUMBER_ROOM) != NULL || fail_no_memory(ctx->error);
 }
 
 bool with_set(context *ctx, unsigned flags, set_action *action, void *argument) {
@@ -110,4 +116,8 @@ bool require_not_empty(context *ctx, const set_lease *lease) {
 bool fail_name_taken(context *ctx, const char *name) {
     return FAIL(ctx->error, FAULT_ALREADY_EXISTS, "world \"%s\" already has a set \"%s\"",
                 ctx->world, name);
+}
+
+bool fail_no_body(context *ctx, eb_id id) {
+    return FAIL(ctx->error, FAULT_NOT_FOUND, "world \"%s\" has no body %" PRIu64, ctx->world, id);
 }

@@ -14,6 +14,7 @@ typedef struct context {
     url url;
     const char *world; /* checked names, where the route has them */
     const char *set;
+    const char *id;   /* of a body, not checked */
     bool names_world; /* whether the path does */
 } context;
 
@@ -26,6 +27,9 @@ bool with_set(context *ctx, unsigned flags, set_action *action, void *argument);
 /* Ends the body, and fails if memory ran out while it was written. */
 bool finish_body(context *ctx);
 
+/* For a short reply to a change that cannot be undone: afterwards, writing it cannot fail. */
+bool make_reply_room(context *ctx);
+
 /* Makes the reply a 201 for this set. */
 void reply_created(context *ctx, const char *name);
 void reply_tag(context *ctx, const set_info *info);
@@ -34,5 +38,7 @@ bool require_set(context *ctx, const set_lease *lease);
 bool require_points_kept(context *ctx, const set_lease *lease, const char *purpose);
 bool require_not_empty(context *ctx, const set_lease *lease);
 bool fail_name_taken(context *ctx, const char *name);
+
+bool fail_no_body(context *ctx, eb_id id);
 
 #endif

@@ -47,4 +47,25 @@ static inline double box_cost(const set_info *info, eb_method method) {
     return count * (method == EB_METHOD_EXACT ? 0.5 : method == EB_METHOD_GRID_EXACT ? 500 : 1);
 }
 
+/* What a world's library call may take on an event loop, in its own tests of some 10 ns. */
+enum { QUICK_TESTS = 20000 };
+
+static inline double scene_cost(size_t backlog, size_t poses) {
+    return 10 * (double)backlog + 70 * (double)poses;
+}
+
+/* Reading a tick's poses or queries. */
+static inline double tick_body_cost(size_t bytes, bool is_binary) {
+    return (double)bytes * (is_binary ? 1 : 3);
+}
+
+static inline double pairs_cost(size_t count) {
+    return 20 * (double)count;
+}
+
+/* With sorting the ids. */
+static inline double bodies_page_cost(size_t count, size_t limit) {
+    return 20 * (double)count + 600 * (double)(limit < count ? limit : count);
+}
+
 #endif

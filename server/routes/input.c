@@ -72,6 +72,13 @@ bool query_flag(context *ctx, const char *name, bool *value) {
     return true;
 }
 
+bool query_missing(context *ctx, eb_missing *missing) {
+    bool ignores = false;
+    bool valid = query_flag(ctx, "ignore_missing", &ignores);
+    *missing = ignores ? EB_MISSING_IGNORED : EB_MISSING_FAILS;
+    return valid;
+}
+
 bool query_limit(context *ctx, size_t *limit) {
     uint64_t value = DEFAULT_LIMIT;
     bool valid = query_whole(ctx, "limit", 1, MAX_LIMIT, &value);

@@ -13,6 +13,7 @@ bool check_name(const char *name, const char *kind, fault *error);
 bool query_choice(context *ctx, const char *name, const char *const *choices, int *choice);
 bool query_whole(context *ctx, const char *name, uint64_t least, uint64_t most, uint64_t *value);
 bool query_flag(context *ctx, const char *name, bool *value);
+bool query_missing(context *ctx, eb_missing *missing);
 bool query_limit(context *ctx, size_t *limit);
 
 /* The body as an object with none but these fields, which the caller releases. NULL on failure. */

@@ -1,6 +1,5 @@
-/* The components, and where possible the box, of several sets and summaries together. */
+/* The components, and where possible the box, of several sets, bodies and summaries together. */
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "cost.h"
@@ -8,88 +7,23 @@
 #include "input.h"
 #include "json_out.h"
 #include "lease_group.h"
+#include "merge_parts.h"
 #include "shape.h"
 #include "summary.h"
 
-enum { MAX_PARTS = 10000, LABEL_SIZE = 40 };
-
-/* In this order, so that nothing is subtracted before all is added. */
-typedef enum part_list { SETS, SUMMARIES, SUBTRACT, PART_LISTS } part_list;
-static const char *const LIST_NAMES[PART_LISTS] = {"sets", "summaries", "subtract"};
-
-typedef struct part {
-    part_list list;
-    size_t index;
-    const char *name; /* of a set, or else */
-    const json_t *summary;
-} part;
-
 typedef struct merger {
-    part *parts;
-    size_t count;
-    const char **names;
-    size_t name_count;
+    merge_parts parts;
     const char *into;
     bool wants_box;
     unsigned ddof;
 
     lease_group group;
     eb_moments *whole;
-    eb_set **sets; /* one for each part, as long as each has its points */
+    /* One of each for each part, as long as each has its points. */
+    eb_set **sets;
+    eb_placed_set *placed;
     size_t set_count;
 } merger;
-
-static void label_part(const part *item, char label[LABEL_SIZE]) {
-    (void)snprintf(label, LABEL_SIZE, "%s[%zu]", LIST_NAMES[item->list], item->index);
-}
-
-static bool read_part(merger *job, part_list list, size_t index, const json_t *value,
-                      fault *error) {
-    part *item = &job->parts[job->count++];
-    *item = (part){.list = list, .index = index};
-    if (list == SUMMARIES || (list == SUBTRACT && !json_is_string(value))) {
-        item->summary = value;
-        return true;
-    }
-    char label[LABEL_SIZE];
-    label_part(item, label);
-    bool valid = value_name(value, label, &item->name, error);
-    job->names[job->name_count++] = item->name;
-    return valid;
-}
-
-static bool read_parts(const json_t *body, merger *job, fault *error) {
-    size_t total = 0;
-    for (part_list list = 0; list < PART_LISTS; list++) {
-        const json_t *values = member(body, LIST_NAMES[list]);
-        if (values != NULL && !json_is_array(values)) {
-            return FAIL(error, FAULT_INVALID, "%s must be an array", LIST_NAMES[list]);
-        }
-        if (list == SUBTRACT && total == 0) {
-            return FAIL(error, FAULT_INVALID, "there is nothing to merge; give sets or summaries");
-        }
-        total += json_array_size(values);
-    }
-    if (total > MAX_PARTS) {
-        return FAIL(error, FAULT_TOO_LARGE, "there are %zu parts; a merge takes at most %d", total,
-                    MAX_PARTS);
-    }
-    job->parts = malloc((total + 1) * sizeof(part));
-    job->names = malloc((total + 1) * sizeof(const char *));
-    job->sets = malloc((total + 1) * sizeof(eb_set *));
-    if (job->parts == NULL || job->names == NULL || job->sets == NULL) {
-        return fail_no_memory(error);
-    }
-    for (part_list list = 0; list < PART_LISTS; list++) {
-        const json_t *values = member(body, LIST_NAMES[list]);
-        for (size_t i = 0; i < json_array_size(values); i++) {
-            if (!read_part(job, list, i, json_array_get(values, i), error)) {
-                return false;
-            }
-        }
-    }
-    return true;
-}
 
 static bool read_request(context *ctx, const json_t *body, merger *job) {
     int over = 0;
@@ -97,37 +31,55 @@ static bool read_request(context *ctx, const json_t *body, merger *job) {
     if (!query_whole(ctx, "ddof", 0, 1, &ddof) ||
         !value_choice(member(body, "over"), "over", OVER_NAMES, &over, ctx->error) ||
         !value_flag(member(body, "box"), "box", &job->wants_box, ctx->error) ||
-        !read_parts(body, job, ctx->error)) {
+        !merge_parts_read(ctx, body, &job->parts)) {
         return false;
     }
     job->ddof = (unsigned)ddof;
-    if (member(body, "into") == NULL) {
-        return true;
+    return member(body, "into") == NULL ||
+           (value_name(member(body, "into"), "into", &job->into, ctx->error) &&
+            afford(ctx, INFINITY));
+}
+
+static bool lease_sets(context *ctx, merger *job) {
+    size_t room = job->parts.count + 1;
+    const char **names = malloc(room * sizeof(const char *));
+    job->sets = malloc(room * sizeof(eb_set *));
+    job->placed = malloc(room * sizeof(eb_placed_set));
+    bool leased =
+        (names != NULL && job->sets != NULL && job->placed != NULL) || fail_no_memory(ctx->error);
+    size_t count = 0;
+    for (size_t i = 0; leased && i < room; i++) {
+        names[count] = i < job->parts.count ? job->parts.items[i].name : job->into;
+        count += names[count] != NULL;
     }
-    bool valid = value_name(member(body, "into"), "into", &job->into, ctx->error);
-    job->names[job->name_count++] = job->into;
-    return valid && afford(ctx, INFINITY);
+    leased = leased && lease_group_take(ctx, &job->group, names, count, job->into);
+    free(names);
+    return leased;
 }
 
 static bool afford_sets(context *ctx, const merger *job) {
     double cost = 0;
-    for (size_t i = 0; i < job->count; i++) {
-        if (job->parts[i].name != NULL) {
-            const set_info *info = lease_group_find(&job->group, job->parts[i].name)->info;
+    for (size_t i = 0; i < job->parts.count; i++) {
+        if (job->parts.items[i].name != NULL) {
+            const set_info *info = lease_group_find(&job->group, job->parts.items[i].name)->info;
             cost += components_cost(info) + (job->wants_box ? box_cost(info, EB_METHOD_EXACT) : 0);
         }
     }
     return afford(ctx, cost);
 }
 
-static bool combine(merger *job, const eb_moments *moments, bool subtracts, fault *error) {
-    size_t dim = eb_moments_dim(moments);
-    if (job->whole == NULL && !succeeded(eb_moments_create(dim, &job->whole), error)) {
-        return false;
+static bool agree_on_dim(merger *job, size_t dim, fault *error) {
+    if (job->whole == NULL) {
+        return succeeded(eb_moments_create(dim, &job->whole), error);
     }
-    if (dim != eb_moments_dim(job->whole)) {
-        return FAIL(error, FAULT_INVALID, "it has dim %zu, but the first part has %zu", dim,
-                    eb_moments_dim(job->whole));
+    return dim == eb_moments_dim(job->whole) ||
+           FAIL(error, FAULT_INVALID, "it has dim %zu, but the first part has %zu", dim,
+                eb_moments_dim(job->whole));
+}
+
+static bool combine(merger *job, const eb_moments *moments, bool subtracts, fault *error) {
+    if (!agree_on_dim(job, eb_moments_dim(moments), error)) {
+        return false;
     }
     eb_status status = subtracts ? eb_moments_subtract(job->whole, moments)
                                  : eb_moments_merge(job->whole, moments);
@@ -151,19 +103,26 @@ static bool combine_part(context *ctx, merger *job, const part *item) {
     if (!require_set(ctx, lease)) {
         return false;
     }
-    if (!subtracts && lease_points(lease) != NULL) {
-        job->sets[job->set_count++] = lease_points(lease);
+    eb_placed_set placed = item->placed;
+    placed.set = lease_points(lease);
+    if (!subtracts && placed.set != NULL) {
+        job->sets[job->set_count] = placed.set;
+        job->placed[job->set_count++] = placed;
+    }
+    /* Bodies stand in 3 dimensions, and beside them a 2D set lies in z = 0. */
+    bool is_lifted = job->parts.body_count > 0 && !subtracts && placed.set != NULL &&
+                     eb_set_dim(placed.set) == 2;
+    if (item->list == BODIES || is_lifted) {
+        return require_points_kept(ctx, lease, "a body") && agree_on_dim(job, 3, ctx->error) &&
+               succeeded(eb_moments_merge_placed(job->whole, &placed), ctx->error);
     }
     return combine(job, lease_moments(lease), subtracts, ctx->error);
 }
 
 static bool combine_parts(context *ctx, merger *job) {
-    for (size_t i = 0; i < job->count; i++) {
-        if (!combine_part(ctx, job, &job->parts[i])) {
-            char label[LABEL_SIZE];
-            label_part(&job->parts[i], label);
-            fault_prefix(ctx->error, "%s", label);
-            return false;
+    for (size_t i = 0; i < job->parts.count; i++) {
+        if (!combine_part(ctx, job, &job->parts.items[i])) {
+            return fail_in_part(&job->parts.items[i], ctx->error);
         }
     }
     return eb_moments_weight(job->whole) > 0 ||
@@ -171,14 +130,16 @@ static bool combine_parts(context *ctx, merger *job) {
 }
 
 static bool has_all_points(const merger *job) {
-    return job->set_count == job->count;
+    return job->set_count == job->parts.count;
 }
 
 static bool write_common_box(context *ctx, const merger *job, const eb_components *components) {
     eb_box *box = NULL;
     eb_status status = eb_box_create(components->dim, &box);
     if (status == EB_OK) {
-        status = eb_box_along(box, components, job->sets, job->set_count, EB_METHOD_EXACT);
+        status = job->parts.body_count > 0
+                     ? eb_box_along_placed(box, components, job->placed, job->set_count)
+                     : eb_box_along(box, components, job->sets, job->set_count, EB_METHOD_EXACT);
     }
     if (status == EB_OK) {
         out_open(ctx->out, "box", '{');
@@ -214,12 +175,18 @@ static eb_status copy_points(const merger *job, set_lease *into) {
     if (points == NULL) {
         return EB_NO_MEMORY;
     }
-    for (size_t i = 0, done = 0; i < job->set_count; i++) {
+    eb_status status = EB_OK;
+    for (size_t i = 0, done = 0; i < job->set_count && status == EB_OK; i++) {
         size_t cursor = 0;
-        done += eb_set_list_by_age(job->sets[i], &cursor, total - done, NULL, points + done * dim);
+        if (job->parts.body_count > 0) {
+            status = eb_placed_points(&job->placed[i], points + done * dim);
+        } else {
+            eb_set_list_by_age(job->sets[i], &cursor, total - done, NULL, points + done * dim);
+        }
+        done += eb_set_count(job->sets[i]);
     }
     eb_change change;
-    eb_status status = lease_put(into, points, NULL, total, &change);
+    status = status == EB_OK ? lease_put(into, points, NULL, total, &change) : status;
     free(points);
     return status;
 }
@@ -247,18 +214,17 @@ static bool store_whole(context *ctx, const merger *job) {
 }
 
 bool merge(context *ctx) {
-    static const char *const fields[] = {"sets", "summaries", "subtract", "over",
-                                         "box",  "into",      NULL};
+    static const char *const fields[] = {"sets", "bodies", "summaries", "subtract",
+                                         "over", "box",    "into",      NULL};
     json_t *body = body_object(ctx, fields);
     merger job = {.wants_box = true};
-    bool done = body != NULL && read_request(ctx, body, &job) &&
-                lease_group_take(ctx, &job.group, job.names, job.name_count, job.into) &&
+    bool done = body != NULL && read_request(ctx, body, &job) && lease_sets(ctx, &job) &&
                 afford_sets(ctx, &job) && combine_parts(ctx, &job) && write_whole(ctx, &job) &&
                 (job.into == NULL || store_whole(ctx, &job));
     done = lease_group_return(ctx, &job.group, done);
     eb_moments_destroy(job.whole);
-    free(job.parts);
-    free(job.names);
+    merge_parts_free(&job.parts);
+    free(job.placed);
     free(job.sets);
     json_decref(body);
     return done;

@@ -15,6 +15,7 @@ static const problem_kind PROBLEMS[] = {
     [FAULT_ALREADY_EXISTS] = {409, "Conflict", "already_exists"},
     [FAULT_EMPTY_SET] = {409, "Conflict", "empty_set"},
     [FAULT_POINTS_NOT_KEPT] = {409, "Conflict", "points_not_kept"},
+    [FAULT_IN_USE] = {409, "Conflict", "in_use"},
     [FAULT_VERSION_MISMATCH] = {412, "Precondition Failed", "version_mismatch"},
     [FAULT_TOO_LARGE] = {413, "Content Too Large", "too_large"},
     [FAULT_UNSUPPORTED_FORMAT] = {415, "Unsupported Media Type", "unsupported_format"},
@@ -25,6 +26,7 @@ static const problem_kind PROBLEMS[] = {
 void reply_reset(reply *answer) {
     buffer_free(&answer->body);
     buffer_free(&answer->location);
+    feed_leave(answer->listener);
     *answer = (reply){0};
 }
 

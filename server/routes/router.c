@@ -22,16 +22,24 @@ static void expand_short_form(context *ctx) {
     }
 }
 
+static const char **slot_for(context *ctx, const char *placeholder) {
+    if (ctx->world == NULL) {
+        return &ctx->world;
+    }
+    return strncmp(placeholder, "{id}", strlen("{id}")) == 0 ? &ctx->id : &ctx->set;
+}
+
 static bool match_path(context *ctx, const char *pattern) {
     ctx->world = NULL;
     ctx->set = NULL;
+    ctx->id = NULL;
     for (size_t i = 0; i < ctx->url.segment_count; i++) {
         const char *segment = ctx->url.segments[i];
         if (*pattern++ != '/') {
             return false;
         }
         if (*pattern == '{') {
-            *(ctx->world == NULL ? &ctx->world : &ctx->set) = segment;
+            *slot_for(ctx, pattern) = segment;
             pattern = strchr(pattern, '}') + 1;
             continue;
         }
@@ -87,7 +95,7 @@ static bool check_body(context *ctx, const route *found) {
     /* Someone who sends ids to DELETE /v1/sets/a does not mean to lose the whole set. */
     bool is_blank = question->body_size == 0 ||
                     (question->body_size == 2 && memcmp(question->body, "{}", 2) == 0);
-    return found->takes_body || is_blank ||
+    return found->body != NO_BODY || is_blank ||
            FAIL(ctx->error, FAULT_INVALID, "%s %s takes no body", found->method, found->path);
 }
 
@@ -104,7 +112,8 @@ static bool check_request(context *ctx, const route *found) {
     }
     return (ctx->world == NULL || check_name(ctx->world, "world", ctx->error)) &&
            (ctx->set == NULL || check_name(ctx->set, "set", ctx->error)) &&
-           check_body(ctx, found) && afford(ctx, body_cost(ctx->request->body_size));
+           check_body(ctx, found) &&
+           (found->body == PRICED_BODY || afford(ctx, body_cost(ctx->request->body_size)));
 }
 
 bool routes_answer(const request *question, store_call *call, reply *answer) {

@@ -10,7 +10,9 @@ typedef struct request {
     const char *target; /* the path and the query, as they were sent */
     const char *if_match;
     const char *if_none_match;
+    const char *content_type;
     const char *content_encoding;
+    const char *accept;
     const char *body; /* aligned for doubles */
     size_t body_size;
 } request;
@@ -22,7 +24,9 @@ typedef struct reply {
     unsigned status;
     const char *content_type;
     buffer body;
-    buffer location; /* ends with a NUL */
+    bool is_verbatim;        /* the body gets no line end */
+    feed_listener *listener; /* in place of a body: what this hears, for as long as it does */
+    buffer location;         /* ends with a NUL */
     char etag[ETAG_SIZE];
     char allow[ALLOW_SIZE];
     bool retry_later;

@@ -122,6 +122,11 @@ bool patch_set(context *ctx) {
 
 static bool drop(context *ctx, set_lease *lease, void *argument) {
     (void)argument;
+    if (lease_has_bodies(lease)) {
+        return FAIL(ctx->error, FAULT_IN_USE,
+                    "set \"%s\" is the shape of a body; delete or replace its bodies first",
+                    lease->name);
+    }
     if (!afford_whole_set(ctx, lease->info)) {
         return false;
     }

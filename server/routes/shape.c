@@ -9,7 +9,7 @@
 const char *const OVER_NAMES[] = {"points", NULL};
 static const char *const SHAPE_NAMES[] = {
     [SHAPE_BOX] = "box", [SHAPE_COMPONENTS] = "components", NULL};
-static const char *const FIT_NAMES[] = {[EB_FIT_POINTS] = "points", [EB_FIT_WORLD] = "world", NULL};
+const char *const FIT_NAMES[] = {[EB_FIT_POINTS] = "points", [EB_FIT_WORLD] = "world", NULL};
 static const char *const METHOD_NAMES[] = {[EB_METHOD_EXACT] = "exact",
                                            [EB_METHOD_AP] = "ap",
                                            [EB_METHOD_AGP] = "agp",
@@ -106,7 +106,7 @@ void write_components(buffer *out, const eb_components *components, unsigned ddo
     }
 }
 
-void write_box(buffer *out, const eb_box *box, eb_fit fit, eb_method method, uint64_t count) {
+void write_box_geometry(buffer *out, const eb_box *box) {
     size_t dim = box->dim;
     double rotation[4];
     double corners[8 * 3];
@@ -120,6 +120,10 @@ void write_box(buffer *out, const eb_box *box, eb_fit fit, eb_method method, uin
     if (eb_box_corners(box, corners) == EB_OK) {
         out_matrix(out, "corners", corners, (size_t)1 << dim, dim);
     }
+}
+
+void write_box(buffer *out, const eb_box *box, eb_fit fit, eb_method method, uint64_t count) {
+    write_box_geometry(out, box);
     out_text(out, "fit", FIT_NAMES[fit]);
     out_text(out, "method", METHOD_NAMES[method]);
     if (eb_method_uses_grid(method)) {

@@ -8,8 +8,9 @@
 #define BOX_PARAMETERS "fit", "method"
 #define RETURN_PARAMETERS "return", COMPONENTS_PARAMETERS, BOX_PARAMETERS
 
-/* The values of over, ending with NULL. */
+/* The values of over and of fit, ending with NULL. */
 extern const char *const OVER_NAMES[];
+extern const char *const FIT_NAMES[];
 
 typedef enum shape_kind { SHAPE_BOX, SHAPE_COMPONENTS, SHAPE_NONE } shape_kind;
 
@@ -44,6 +45,7 @@ bool components_succeeded(eb_status status, fault *error);
 /* Write the members of an object that is open. */
 void write_components(buffer *out, const eb_components *components, unsigned ddof,
                       bool with_error_bound);
+void write_box_geometry(buffer *out, const eb_box *box);
 void write_box(buffer *out, const eb_box *box, eb_fit fit, eb_method method, uint64_t count);
 
 #endif

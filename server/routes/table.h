@@ -7,11 +7,17 @@
 /* Routes that start with this may also be written with /v1 alone, for the default world. */
 #define IN_WORLD "/v1/worlds/{world}"
 
+typedef enum body_use {
+    NO_BODY,
+    BODY,
+    PRICED_BODY /* its handler says what reading it costs */
+} body_use;
+
 typedef struct route {
     const char *method;
     const char *path;
     handler *handle;
-    bool takes_body;
+    body_use body;
     const char *parameters[MAX_PARAMETERS]; /* of the query; ends with NULL */
 } route;
 

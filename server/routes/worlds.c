@@ -9,6 +9,7 @@ static void write_world(buffer *out, const listed_name *world) {
     out_text(out, "name", world->name);
     out_whole(out, "sets", world->sets);
     out_whole(out, "points", world->points);
+    out_whole(out, "bodies", world->bodies);
 }
 
 bool list_worlds(context *ctx) {

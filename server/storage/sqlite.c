@@ -21,12 +21,15 @@ typedef enum statement {
     EACH_WORLD,
     EACH_SET,
     ONE_SET,
+    GET_SCENE,
     EACH_RECORD,
     RECORD_SIZES,
     PUT_WORLD,
     PUT_SET,
+    PUT_SCENE,
     PUT_RECORD,
     DROP_WORLD,
+    DROP_SCENE,
     DROP_SETS,
     DROP_SET,
     DISCARD,
@@ -48,14 +51,17 @@ static const char *const SQL[STATEMENTS] = {
     [EACH_WORLD] = "SELECT name FROM worlds ORDER BY name",
     [EACH_SET] = "SELECT name, " SET_COLUMNS " FROM sets WHERE world = ?1 ORDER BY name",
     [ONE_SET] = "SELECT name, " SET_COLUMNS " FROM sets WHERE world = ?1 AND name = ?2",
+    [GET_SCENE] = "SELECT serial, count, tick, log_start, log_end FROM scenes WHERE world = ?1",
     [EACH_RECORD] = "SELECT bytes " IN_RANGE " ORDER BY number",
     [RECORD_SIZES] = "SELECT number, length(bytes) " IN_RANGE " ORDER BY number",
     [PUT_WORLD] = "INSERT OR IGNORE INTO worlds VALUES (?1)",
     [PUT_SET] = ("INSERT INTO sets (world, name, " SET_COLUMNS ", mean, covariance)"
                  " VALUES (?1, ?2, " SET_VALUES ") ON CONFLICT (world, name)"
                  " DO UPDATE SET (" SET_COLUMNS ", mean, covariance) = (" SET_VALUES ")"),
+    [PUT_SCENE] = "REPLACE INTO scenes VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
     [PUT_RECORD] = "INSERT INTO records VALUES (?1, ?2, ?3)",
     [DROP_WORLD] = "DELETE FROM worlds WHERE name = ?1",
+    [DROP_SCENE] = "DELETE FROM scenes WHERE world = ?1",
     [DROP_SETS] = "DELETE FROM sets WHERE world = ?1",
     [DROP_SET] = "DELETE FROM sets WHERE world = ?1 AND name = ?2",
     [DISCARD] = "DELETE " IN_RANGE,
@@ -154,6 +160,21 @@ static bool each_set(storage *db, const char *world, const char *name, storage_s
     return finish(db, query, result, error);
 }
 
+static bool get_scene(storage *db, const char *world, storage_scene *scene, fault *error) {
+    sqlite3_stmt *query = with_names(db, GET_SCENE, world, NULL);
+    int result = sqlite3_step(query);
+    *scene = (storage_scene){.world = world};
+    if (result == SQLITE_ROW) {
+        *scene = (storage_scene){world,
+                                 sqlite3_column_int64(query, 0),
+                                 sqlite3_column_int64(query, 1),
+                                 sqlite3_column_int64(query, 2),
+                                 sqlite3_column_int64(query, 3),
+                                 sqlite3_column_int64(query, 4)};
+    }
+    return finish(db, query, result == SQLITE_ROW ? SQLITE_DONE : result, error);
+}
+
 static bool each_record(storage *db, storage_range range, storage_record_visitor *visit,
                         void *context, fault *error) {
     sqlite3_stmt *query = with_range(db, EACH_RECORD, range);
@@ -239,6 +260,16 @@ static bool put_set(storage *db, const storage_set *set, fault *error) {
     return run(db, query, error);
 }
 
+static bool put_scene(storage *db, const storage_scene *scene, fault *error) {
+    sqlite3_stmt *query = with_names(db, PUT_SCENE, scene->world, NULL);
+    sqlite3_bind_int64(query, 2, scene->serial);
+    sqlite3_bind_int64(query, 3, scene->count);
+    sqlite3_bind_int64(query, 4, scene->tick);
+    sqlite3_bind_int64(query, 5, scene->log_start);
+    sqlite3_bind_int64(query, 6, scene->log_end);
+    return run(db, query, error);
+}
+
 static bool put_record(storage *db, storage_range range, const void *bytes, size_t size,
                        fault *error) {
     sqlite3_stmt *query = with_range(db, PUT_RECORD, range);
@@ -248,6 +279,7 @@ static bool put_record(storage *db, storage_range range, const void *bytes, size
 
 static bool drop_world(storage *db, const char *world, fault *error) {
     return run(db, with_names(db, DROP_SETS, world, NULL), error) &&
+           run(db, with_names(db, DROP_SCENE, world, NULL), error) &&
            run(db, with_names(db, DROP_WORLD, world, NULL), error);
 }
 
@@ -314,8 +346,8 @@ static void close_storage(storage *db) {
 }
 
 static const storage_methods METHODS = {
-    each_world, each_set,   each_record, begin,    commit,  rollback, put_world,
-    put_set,    put_record, drop_world,  drop_set, discard, tidy,     close_storage};
+    each_world, each_set,  get_scene,  each_record, begin,    commit,  rollback, put_world,
+    put_set,    put_scene, put_record, drop_world,  drop_set, discard, tidy,     close_storage};
 
 storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error) {
     sqlite_storage *self = calloc(1, sizeof *self);

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #define APPLICATION_ID 1161973592 /* "EBOX" */
-#define FORMAT_VERSION 1
+#define FORMAT_VERSION 2
 #define TEXT_OF(macro) QUOTED(macro)
 #define QUOTED(text) #text
 
@@ -21,9 +21,10 @@ enum { HEADER_SIZE = 100, PAGE_COUNT_AT = 28, USER_VERSION_AT = 60, APPLICATION_
 /* Someone reading with sqlite3 holds a lock only briefly. */
 enum { BUSY_MILLISECONDS = 2000 };
 
-/* docs/storage.md describes this. */
+/* Each step leads from one format version to the next, and a new file takes them all.
+ * docs/storage.md describes the result. */
 // clang-format off
-static const char SCHEMA[] =
+static const char *const MIGRATIONS[FORMAT_VERSION] = {
     "PRAGMA auto_vacuum = INCREMENTAL;"
     "BEGIN;"
     "CREATE TABLE worlds (name TEXT PRIMARY KEY) WITHOUT ROWID;"
@@ -38,8 +39,15 @@ static const char SCHEMA[] =
     "  serial INTEGER NOT NULL, number INTEGER NOT NULL, bytes BLOB NOT NULL,\n"
     "  UNIQUE (serial, number));"
     "PRAGMA application_id = " TEXT_OF(APPLICATION_ID) ";"
-    "PRAGMA user_version = " TEXT_OF(FORMAT_VERSION) ";"
-    "COMMIT;";
+    "PRAGMA user_version = 1;"
+    "COMMIT;",
+
+    "BEGIN;"
+    "CREATE TABLE scenes (\n"
+    "  world TEXT PRIMARY KEY, serial INTEGER NOT NULL, count INTEGER NOT NULL,\n"
+    "  tick INTEGER NOT NULL, log_start INTEGER NOT NULL, log_end INTEGER NOT NULL) WITHOUT ROWID;"
+    "PRAGMA user_version = 2;"
+    "COMMIT;"};
 // clang-format on
 
 static const char SETTINGS[] = "PRAGMA journal_mode = WAL;"
@@ -53,7 +61,9 @@ static const char SETTINGS[] = "PRAGMA journal_mode = WAL;"
 /* What a crash leaves of a write that spans transactions, or of records being discarded. */
 static const char SWEEP[] = "PRAGMA wal_checkpoint;" /* the disk may be full */
                             "DELETE FROM records WHERE rowid IN ("
-                            "  SELECT records.rowid FROM records LEFT JOIN sets USING (serial)"
+                            "  SELECT records.rowid FROM records LEFT JOIN ("
+                            "    SELECT serial, log_start, log_end FROM sets UNION ALL"
+                            "    SELECT serial, log_start, log_end FROM scenes) USING (serial)"
                             "  WHERE log_end IS NULL OR number < log_start OR number >= log_end)";
 
 /* SQLite forgets the errno of a write that fails during COMMIT, but its log file remembers. */
@@ -164,7 +174,7 @@ static bool open_connection(sqlite_file *file, const char *path, fault *error) {
 }
 
 /* Asked again through SQLite, since the write-ahead log may hold a newer header. */
-static bool check_or_create(sqlite_file *file, fault *error) {
+static bool check_and_migrate(sqlite_file *file, fault *error) {
     const char *sql = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)"
                       " FROM pragma_application_id, pragma_user_version";
     sqlite3_stmt *query = NULL;
@@ -178,8 +188,11 @@ static bool check_or_create(sqlite_file *file, fault *error) {
     int64_t version = sqlite3_column_int64(query, 1);
     bool is_new = application == 0 && version == 0 && sqlite3_column_int64(query, 2) == 0;
     sqlite3_finalize(query);
-    return is_new ? sqlite_file_run(file, SCHEMA, error)
-                  : check_format(application, version, error);
+    bool usable = is_new || check_format(application, version, error);
+    for (; usable && version < FORMAT_VERSION; version++) {
+        usable = sqlite_file_run(file, MIGRATIONS[version], error);
+    }
+    return usable;
 }
 
 bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fault *error) {
@@ -187,7 +200,7 @@ bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fa
     const char *syncing =
         sync == SYNC_FULL ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL";
     if ((strcmp(path, ":memory:") == 0 || lock_file(file, path, error)) &&
-        open_connection(file, path, error) && check_or_create(file, error) &&
+        open_connection(file, path, error) && check_and_migrate(file, error) &&
         sqlite_file_run(file, SETTINGS, error) && sqlite_file_run(file, syncing, error) &&
         sqlite_file_run(file, SWEEP, error)) {
         sqlite3_db_config(file->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);

@@ -11,7 +11,7 @@ typedef struct sqlite_file {
     int lock; /* a descriptor, or -1 */
 } sqlite_file;
 
-/* Creates the tables in a new file. One that is refused is left untouched. */
+/* Brings a new or older file to this format. One that is refused is left untouched. */
 bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fault *error);
 void sqlite_file_close(sqlite_file *file);
 

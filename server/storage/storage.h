@@ -1,5 +1,6 @@
-/* What a database must do: keep a row for each world and set, and numbered records for each set.
- * It knows nothing of what the records mean. One thread at a time may use it. */
+/* What a database must do: keep a row for each world, set and scene (a world's bodies), and
+ * numbered records for the last two. It knows nothing of what they mean.
+ * One thread at a time may use it. */
 #ifndef SERVER_STORAGE_H
 #define SERVER_STORAGE_H
 
@@ -32,7 +33,16 @@ typedef struct storage_set {
     const char *covariance;
 } storage_set;
 
-/* The records of one set, numbered from first to before end. */
+typedef struct storage_scene {
+    const char *world;
+    int64_t serial;
+    int64_t count;
+    int64_t tick; /* no tick has had a higher number */
+    int64_t log_start;
+    int64_t log_end;
+} storage_scene;
+
+/* The records of one set or scene, numbered from first to before end. */
 typedef struct storage_range {
     int64_t serial;
     int64_t first;
@@ -49,6 +59,8 @@ typedef struct storage_methods {
     /* In order of name; only that one set if name is not NULL. visit may read records. */
     bool (*each_set)(storage *db, const char *world, const char *name, storage_set_visitor *visit,
                      void *context, fault *error);
+    /* Leaves the serial 0 where the world has none. */
+    bool (*get_scene)(storage *db, const char *world, storage_scene *scene, fault *error);
     bool (*each_record)(storage *db, storage_range range, storage_record_visitor *visit,
                         void *context, fault *error);
 
@@ -59,6 +71,7 @@ typedef struct storage_methods {
 
     bool (*put_world)(storage *db, const char *world, fault *error);
     bool (*put_set)(storage *db, const storage_set *set, fault *error);
+    bool (*put_scene)(storage *db, const storage_scene *scene, fault *error);
     /* Adds the record range.first. */
     bool (*put_record)(storage *db, storage_range range, const void *bytes, size_t size,
                        fault *error);
@@ -80,7 +93,7 @@ struct storage {
     const storage_methods *methods;
 };
 
-/* location is a file or ":memory:". Records that no set's row claims are deleted. */
+/* location is a file or ":memory:". Records that no row claims are deleted. */
 storage *storage_open(const char *location, storage_sync sync, fault *error);
 
 #endif

@@ -7,6 +7,10 @@ eb_set *lease_points(const set_lease *lease) {
     return lease->entry->state.points;
 }
 
+bool lease_has_bodies(const set_lease *lease) {
+    return lease->entry->followed_fits != 0;
+}
+
 const eb_moments *lease_moments(const set_lease *lease) {
     return set_state_moments(&lease->entry->state);
 }

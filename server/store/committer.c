@@ -65,6 +65,29 @@ void committer_hold(commit_job *job, store_call *call) {
     job->calls = call;
 }
 
+static void wake_awaiter(store_call *call) {
+    store *sets = call->sets;
+    pthread_mutex_lock(&sets->lock);
+    ((awaited_call *)call)->decided = true;
+    pthread_cond_broadcast(&sets->changed);
+    pthread_mutex_unlock(&sets->lock);
+}
+
+void committer_submit_awaited(store *sets, commit_job *job, awaited_call *awaited, fault *failure) {
+    *awaited = (awaited_call){
+        .call = {.sets = sets, .on_verdict = wake_awaiter, .failure = failure, .wrote = true}};
+    committer_hold(job, &awaited->call);
+    committer_submit(sets, job);
+}
+
+bool committer_await(awaited_call *awaited) {
+    store *sets = awaited->call.sets;
+    while (!awaited->decided) {
+        pthread_cond_wait(&sets->changed, &sets->lock);
+    }
+    return awaited->call.verdict == CALL_STANDS;
+}
+
 /* Writing */
 
 /* Returns in *rest the first item that may not be empty yet. */
@@ -160,10 +183,8 @@ static void end_committed(committer *self, commit_job *jobs, job_list *ended) {
             append(&unfinished, job);
             continue;
         }
-        if (job->entry == NULL) {
-            job->world->exists = false;
-        } else if (job->has_row) {
-            registry_commit(job->entry, &job->info);
+        if (job->has_row) {
+            job_take_effect(job);
         } else if (job->records.size == 0) {
             move_litter(&job->staged, &self->staged); /* a withdrawal */
         }

@@ -16,4 +16,15 @@ void committer_submit(store *sets, commit_job *job);
 /* Needs the store's lock. Withholds the call's verdict until the job has ended. */
 void committer_hold(commit_job *job, store_call *call);
 
+/* For a thread that waits for a job itself. */
+typedef struct awaited_call {
+    store_call call;
+    bool decided;
+} awaited_call;
+
+/* Both need the store's lock. The second returns whether the job was committed; if not, the cause
+ * is in failure. */
+void committer_submit_awaited(store *sets, commit_job *job, awaited_call *awaited, fault *failure);
+bool committer_await(awaited_call *awaited);
+
 #endif

@@ -1,6 +1,4 @@
 /* Changes through a lease. Each is made in memory and written down as records. */
-#include <sys/random.h>
-
 #include "committer.h"
 #include "record.h"
 
@@ -19,13 +17,9 @@ static void note_change(set_lease *lease) {
 }
 
 eb_status lease_create(set_lease *lease, set_settings settings) {
-    /* Random rather than counted: then an ETag does not repeat even in another database. */
-    uint64_t serial = 0;
-    while (serial == 0) {
-        if (getrandom(&serial, sizeof serial, 0) != sizeof serial) {
-            return EB_NO_MEMORY;
-        }
-        serial >>= 1;
+    uint64_t serial = registry_new_serial();
+    if (serial == 0) {
+        return EB_NO_MEMORY;
     }
     eb_status status = set_state_create(&lease->entry->state, settings, serial);
     lease->changed = status == EB_OK;

@@ -29,6 +29,7 @@ void job_free(commit_job *job) {
         return;
     }
     buffer_free(&job->moments);
+    free(job->outline);
     buffer_free(&job->records);
     litter_free(&job->obsolete, NULL);
     litter_free(&job->staged, NULL);
@@ -89,6 +90,13 @@ static void take_records(commit_job *job, set_lease *lease) {
     state->log_end += count;
 }
 
+static bool take_outline(commit_job *job, const set_entry *entry) {
+    unsigned fits = entry->followed_fits;
+    job->outline = fits != 0 ? malloc(sizeof *job->outline) : NULL;
+    return fits == 0 || (job->outline != NULL &&
+                         outline_compute(job->outline, entry->state.points, fits) == EB_OK);
+}
+
 static bool describe_change(commit_job *job, set_lease *lease) {
     set_state *state = &lease->entry->state;
     uint64_t serial = state->info.serial;
@@ -127,7 +135,7 @@ commit_job *job_for_lease(set_lease *lease) {
         return NULL;
     }
     bool described = lease_exists(lease)
-                         ? describe_change(job, lease)
+                         ? take_outline(job, lease->entry) && describe_change(job, lease)
                          : add_litter(&job->obsolete, lease->dropped_serial, 0, STORAGE_END);
     if (!described) {
         job_free(job);
@@ -161,9 +169,34 @@ commit_job *job_for_advance(set_lease *lease) {
     return job;
 }
 
+commit_job *job_for_scene(world_entry *world, storage_scene *row, buffer *records, bool restarts,
+                          size_t *weight) {
+    commit_job *job = records->failed || row->serial == 0 ? NULL : new_job(NULL, world, true);
+    uint64_t serial = (uint64_t)row->serial;
+    if (job == NULL ||
+        (restarts && !add_litter(&job->obsolete, serial, row->log_start, row->log_end)) ||
+        (records->size > SLICE_BYTES &&
+         !add_litter(&job->staged, serial, row->log_end, STORAGE_END))) {
+        job_free(job);
+        return NULL;
+    }
+    int64_t count = 0;
+    *weight = weigh(records, &count);
+    job->records = *records;
+    *records = (buffer){0};
+    job->to_fill = (storage_range){row->serial, row->log_end, row->log_end + count};
+    row->log_start = restarts ? row->log_end : row->log_start;
+    row->log_end += count;
+    job->scene = *row;
+    return job;
+}
+
 commit_job *job_for_dropping(world_entry *world) {
     commit_job *job = new_job(NULL, world, true);
-    if (job == NULL) {
+    if (job == NULL ||
+        (world->scene != NULL &&
+         !add_litter(&job->obsolete, (uint64_t)world->scene->row.serial, 0, STORAGE_END))) {
+        job_free(job);
         return NULL;
     }
     for (size_t i = 0; i < world->entries.count; i++) {
@@ -239,13 +272,29 @@ static bool put_row(const commit_job *job, storage *db, fault *error) {
 
 bool job_write_row(const commit_job *job, storage *db, fault *error) {
     const char *world = job->world->name;
-    if (job->entry == NULL) {
+    if (job->entry == NULL && job->scene.serial == 0) {
         return db->methods->drop_world(db, world, error);
     }
     /* Only the committer changes exists, so it needs no lock to read it. */
     if (!job->world->exists && !db->methods->put_world(db, world, error)) {
         return false;
     }
+    if (job->entry == NULL) {
+        return db->methods->put_scene(db, &job->scene, error);
+    }
     return job->info.serial != 0 ? put_row(job, db, error)
                                  : db->methods->drop_set(db, world, job->entry->name, error);
+}
+
+void job_take_effect(const commit_job *job) {
+    world_entry *world = job->world;
+    if (job->entry == NULL) {
+        world->exists = job->scene.serial != 0;
+        world->bodies = (uint64_t)job->scene.count;
+        return;
+    }
+    registry_commit(job->entry, &job->info);
+    if (job->outline != NULL) {
+        scene_hear(world->scene, job->entry->name, job->outline);
+    }
 }

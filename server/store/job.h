@@ -12,12 +12,14 @@ typedef struct litter {
 
 typedef struct commit_job {
     world_entry *world;
-    set_entry *entry; /* NULL to drop the world */
-    set_info info;    /* a serial of 0 drops the set */
+    set_entry *entry;    /* NULL for its scene, or to drop the world */
+    storage_scene scene; /* a serial of 0 otherwise */
+    set_info info;       /* a serial of 0 drops the set */
     eb_id next_id;
     int64_t log_start;
     int64_t log_end;
     buffer moments;
+    set_outline *outline; /* if bodies use the set */
 
     buffer records;
     size_t written;        /* bytes of them */
@@ -40,6 +42,11 @@ commit_job *job_for_lease(set_lease *lease);
  */
 commit_job *job_for_advance(set_lease *lease);
 
+/* Takes over the records, which follow the row's log or else replace it; moves the row on to match,
+ * and gives their weight. NULL if memory runs out. */
+commit_job *job_for_scene(world_entry *world, storage_scene *row, buffer *records, bool restarts,
+                          size_t *weight);
+
 /* The world is closed and has no users. NULL if memory runs out. */
 commit_job *job_for_dropping(world_entry *world);
 
@@ -48,6 +55,9 @@ bool job_write_records(commit_job *job, storage *db, fault *error);
 
 /* Writes or deletes the row, which is what makes the records count. */
 bool job_write_row(const commit_job *job, storage *db, fault *error);
+
+/* Needs the store's lock. Once the row is committed, lets everyone see it. */
+void job_take_effect(const commit_job *job);
 
 void job_free(commit_job *job);
 

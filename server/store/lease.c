@@ -1,19 +1,10 @@
 /* Taking and returning leases, and holding calls until what they saw is committed. */
 #include "call.h"
 #include "committer.h"
-#include "deadline.h"
 #include "replay.h"
 
-enum {
-    /* Longer than any quick request holds a set, and about what passing to a worker costs. */
-    PATIENCE_MICROSECONDS = 200,
-    /* Further calls queue without a thread, so that one busy set cannot take them all. */
-    MAX_WAITING = 2,
-    /* One that has queued already gets more leeway, since each attempt reads its body again. */
-    MAX_WAITING_RESUMED = 8,
-    /* Up to here components take microseconds, and are not worth their memory between requests. */
-    MAX_UNCACHED_DIM = 8
-};
+/* Up to here components take microseconds, and are not worth their memory between requests. */
+enum { MAX_UNCACHED_DIM = 8 };
 
 static const set_info NO_SET = {0};
 
@@ -21,14 +12,9 @@ static const set_info NO_SET = {0};
 static bool find_entry(const store_call *call, const char *world_name, const char *name,
                        bool may_create, set_entry **entry, fault *error) {
     store *sets = call->sets;
-    world_entry *world = name_table_find(&sets->worlds, world_name);
-    /* Whoever has closed the world is waiting for the leases that a call already has. */
-    while (world != NULL && world->closed && call->leases == 0) {
-        if (!call->may_wait) {
-            return fail_would_block(error);
-        }
-        pthread_cond_wait(&sets->changed, &sets->lock);
-        world = name_table_find(&sets->worlds, world_name);
+    world_entry *world = NULL;
+    if (!registry_await_open(call, world_name, &world, error)) {
+        return false;
     }
     *entry = world != NULL ? name_table_find(&world->entries, name) : NULL;
     if (*entry != NULL || !may_create) {
@@ -42,62 +28,9 @@ static bool find_entry(const store_call *call, const char *world_name, const cha
     return *entry != NULL;
 }
 
-/* Needs the store's lock. */
-static void join_queue(store_call *call, set_entry *entry) {
-    atomic_fetch_add(&call->holds, 1);
-    call->verdict = CALL_RESUME;
-    call->next = entry->queued != NULL ? entry->queued->next : call;
-    if (entry->queued != NULL) {
-        entry->queued->next = call;
-    }
-    entry->queued = call;
-}
-
-static bool wait_for_entry(store_call *call, set_entry *entry, fault *error) {
-    pthread_mutex_lock(&call->sets->lock);
-    uint32_t most = call->last_verdict == CALL_RESUME ? MAX_WAITING_RESUMED : MAX_WAITING;
-    bool queues = entry->waiting >= most && call->leases == 0;
-    if (queues) {
-        join_queue(call, entry);
-    } else {
-        entry->waiting++;
-    }
-    pthread_mutex_unlock(&call->sets->lock);
-    if (queues) {
-        return fail_would_block(error);
-    }
-    pthread_mutex_lock(&entry->lock);
-    pthread_mutex_lock(&call->sets->lock);
-    entry->waiting--;
-    pthread_mutex_unlock(&call->sets->lock);
-    return true;
-}
-
-static bool lock_entry(store_call *call, set_entry *entry, fault *error) {
-    if (pthread_mutex_trylock(&entry->lock) == 0) {
-        return true;
-    }
-    if (call->may_wait) {
-        return wait_for_entry(call, entry, error);
-    }
-    struct timespec deadline = deadline_after(PATIENCE_MICROSECONDS);
-    return pthread_mutex_timedlock(&entry->lock, &deadline) == 0 || fail_would_block(error);
-}
-
-/* Needs the store's lock and the entry's, and gives up both. Lets the next queued call go, or all
- * of them if no thread is left to do that later. */
+/* Needs the store's lock and the entry's gate, and gives up both. */
 static void leave_entry(store *sets, set_entry *entry) {
-    store_call *released = NULL;
-    store_call **end = &released;
-    while (entry->queued != NULL && (released == NULL || entry->waiting == 0)) {
-        store_call *first = entry->queued->next;
-        entry->queued->next = first->next;
-        entry->queued = first == entry->queued ? NULL : entry->queued;
-        first->next = NULL;
-        *end = first;
-        end = &first->next;
-    }
-    pthread_mutex_unlock(&entry->lock);
+    store_call *released = gate_leave(&entry->gate);
     registry_release(sets, entry);
     pthread_mutex_unlock(&sets->lock);
     calls_release(released);
@@ -158,7 +91,7 @@ bool lease_take(set_lease *lease, store_call *call, const char *world, const cha
     }
     /* A call that had to start again reads only what is committed, so it cannot starve. */
     bool settled = (flags & LEASE_SETTLED) != 0 || call->last_verdict == CALL_REPEAT;
-    if (!lock_entry(call, entry, error)) {
+    if (!gate_enter(&entry->gate, call, error)) {
         pthread_mutex_lock(&sets->lock);
         registry_release(sets, entry);
         pthread_mutex_unlock(&sets->lock);

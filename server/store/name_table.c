@@ -29,7 +29,7 @@ void *name_table_find(const name_table *table, const char *name) {
     return table->items[place - 1];
 }
 
-bool name_table_add(name_table *table, void *item) {
+static bool add(name_table *table, void *item) {
     if (table->count == table->capacity) {
         size_t capacity = 2 * table->capacity + 4;
         void **items = realloc(table->items, capacity * sizeof *items);
@@ -45,6 +45,19 @@ bool name_table_add(name_table *table, void *item) {
     table->items[place] = item;
     table->count++;
     return true;
+}
+
+void *name_table_make(name_table *table, size_t size, const char *name) {
+    size_t length = strlen(name) + 1;
+    void *item = calloc(1, size + length);
+    if (item != NULL) {
+        *(const char **)item = memcpy((char *)item + size, name, length);
+    }
+    if (item == NULL || !add(table, item)) {
+        free(item);
+        return NULL;
+    }
+    return item;
 }
 
 void name_table_remove(name_table *table, const char *name) {

@@ -16,8 +16,9 @@ size_t name_table_after(const name_table *table, const char *name);
 
 void *name_table_find(const name_table *table, const char *name);
 
-/* The name must be new. Returns false if memory runs out. */
-bool name_table_add(name_table *table, void *item);
+/* Adds a zeroed struct of this size with a new name, which is stored behind it. The caller frees
+ * it. NULL if memory runs out. */
+void *name_table_make(name_table *table, size_t size, const char *name);
 
 void name_table_remove(name_table *table, const char *name);
 

@@ -6,9 +6,6 @@
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "records and raw rows are little-endian");
 _Static_assert(sizeof(record) == 16, "the header is part of the file format");
 
-/* 256 KiB: large enough to be written at the disk's speed, small enough to let others in. */
-enum { RECORD_WORDS = 32768 };
-
 static uint32_t checksum_of(const record *entry) {
     const unsigned char *bytes = (const unsigned char *)entry;
     size_t skipped = sizeof entry->checksum;
@@ -25,6 +22,10 @@ static size_t words_in(unsigned kind, size_t count, size_t dim) {
     case RECORD_REMOVE:
     case RECORD_MOMENTS:
         return count;
+    case RECORD_BODIES:
+        return count * BODY_WORDS;
+    case RECORD_POSES:
+        return count * POSE_WORDS;
     case RECORD_KEEP_NEWEST:
         return 0;
     default:
@@ -32,7 +33,7 @@ static size_t words_in(unsigned kind, size_t count, size_t dim) {
     }
 }
 
-static record *begin_record(buffer *out, record_kind kind, size_t count, size_t dim) {
+record *record_begin(buffer *out, record_kind kind, size_t count, size_t dim) {
     size_t size = sizeof(record) + words_in(kind, count, dim) * sizeof(uint64_t);
     record *entry = buffer_room(out, size);
     if (entry != NULL) {
@@ -40,6 +41,14 @@ static record *begin_record(buffer *out, record_kind kind, size_t count, size_t 
         out->size += size;
     }
     return entry;
+}
+
+void record_seal(buffer *records) {
+    for (size_t at = 0; !records->failed && at < records->size;) {
+        record *entry = (record *)(void *)(records->data + at);
+        entry->checksum = checksum_of(entry);
+        at += entry->size;
+    }
 }
 
 static size_t points_per_record(size_t dim) {
@@ -65,7 +74,7 @@ static bool are_consecutive(const eb_id *ids, size_t count) {
 static void put_some(buffer *out, size_t dim, const double *points, const eb_id *ids,
                      eb_id first_id, size_t count, bool continued) {
     bool is_run = ids == NULL || are_consecutive(ids, count);
-    record *entry = begin_record(out, is_run ? RECORD_PUT_RUN : RECORD_PUT, count, dim);
+    record *entry = record_begin(out, is_run ? RECORD_PUT_RUN : RECORD_PUT, count, dim);
     if (entry == NULL) {
         return;
     }
@@ -110,7 +119,7 @@ void record_snapshot(buffer *out, const eb_set *set) {
 void record_remove(buffer *out, const eb_id *ids, size_t count) {
     for (size_t done = 0; done < count; done += RECORD_WORDS) {
         size_t some = count - done < RECORD_WORDS ? count - done : RECORD_WORDS;
-        record *entry = begin_record(out, RECORD_REMOVE, some, 0);
+        record *entry = record_begin(out, RECORD_REMOVE, some, 0);
         if (entry != NULL) {
             memcpy(entry->words, ids + done, some * sizeof(eb_id));
             entry->checksum = checksum_of(entry);
@@ -119,7 +128,7 @@ void record_remove(buffer *out, const eb_id *ids, size_t count) {
 }
 
 void record_keep_newest(buffer *out, size_t count) {
-    record *entry = begin_record(out, RECORD_KEEP_NEWEST, count, 0);
+    record *entry = record_begin(out, RECORD_KEEP_NEWEST, count, 0);
     if (entry != NULL) {
         entry->checksum = checksum_of(entry);
     }
@@ -127,7 +136,7 @@ void record_keep_newest(buffer *out, size_t count) {
 
 void record_moments(buffer *out, const eb_moments *moments) {
     size_t count = eb_moments_state_size(eb_moments_dim(moments));
-    record *entry = begin_record(out, RECORD_MOMENTS, count, 0);
+    record *entry = record_begin(out, RECORD_MOMENTS, count, 0);
     if (entry != NULL) {
         eb_moments_save(moments, (double *)(void *)entry->words);
         entry->checksum = checksum_of(entry);

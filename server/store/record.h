@@ -1,4 +1,4 @@
-/* The records of a set's log, as docs/storage.md describes them. The writers append to a buffer. */
+/* The records of a log, as docs/storage.md describes them. The writers append to a buffer. */
 #ifndef SERVER_RECORD_H
 #define SERVER_RECORD_H
 
@@ -12,8 +12,17 @@ typedef enum record_kind {
     RECORD_PUT_RUN = 2,     /* the first of count consecutive ids, then count points */
     RECORD_REMOVE = 3,      /* count ids, some of which may be absent */
     RECORD_KEEP_NEWEST = 4, /* nothing: the oldest points go until count are left */
-    RECORD_MOMENTS = 5      /* count doubles; in the set's row, not in its log */
+    RECORD_MOMENTS = 5,     /* count doubles; in the set's row, not in its log */
+    RECORD_BODIES = 6,      /* count bodies */
+    RECORD_POSES = 7        /* count poses */
 } record_kind;
+
+enum {
+    /* 256 KiB: large enough to be written at the disk's speed, small enough to let others in. */
+    RECORD_WORDS = 32768,
+    BODY_WORDS = 18,
+    POSE_WORDS = 8
+};
 
 typedef struct record {
     uint32_t checksum; /* CRC-32 of all that follows it */
@@ -29,6 +38,12 @@ static inline size_t record_weight(size_t size) {
     const size_t row_overhead = 40;
     return size + row_overhead;
 }
+
+/* Appends one with room for its words, or returns NULL. */
+record *record_begin(buffer *out, record_kind kind, size_t count, size_t dim);
+
+/* Gives each its checksum. */
+void record_seal(buffer *records);
 
 /* Without ids, they are consecutive from first_id. */
 void record_put(buffer *out, size_t dim, const double *points, const eb_id *ids, eb_id first_id,

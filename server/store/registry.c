@@ -2,8 +2,8 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/random.h>
 
-/* Zeroed memory for a struct that starts with its name, which is stored behind it. */
 static void *add_named(name_table *table, size_t size, const char *name, const char *what,
                        fault *error) {
     if (table->count >= STORE_MAX_NAMES) {
@@ -11,17 +11,35 @@ static void *add_named(name_table *table, size_t size, const char *name, const c
                   STORE_MAX_NAMES, what);
         return NULL;
     }
-    size_t length = strlen(name) + 1;
-    void *item = calloc(1, size + length);
-    if (item != NULL) {
-        *(const char **)item = memcpy((char *)item + size, name, length);
-    }
-    if (item == NULL || !name_table_add(table, item)) {
-        free(item);
+    void *item = name_table_make(table, size, name);
+    if (item == NULL) {
         fail_no_memory(error);
-        return NULL;
     }
     return item;
+}
+
+bool registry_await_open(const store_call *call, const char *name, world_entry **world,
+                         fault *error) {
+    store *sets = call->sets;
+    world_entry *found = name_table_find(&sets->worlds, name);
+    /* Whoever has closed the world is waiting for the leases that a call already has. */
+    while (found != NULL && found->closed && call->leases == 0) {
+        if (!call->may_wait) {
+            return fail_would_block(error);
+        }
+        pthread_cond_wait(&sets->changed, &sets->lock);
+        found = name_table_find(&sets->worlds, name);
+    }
+    *world = found;
+    return true;
+}
+
+uint64_t registry_new_serial(void) {
+    uint64_t serial = 0;
+    while (serial == 0 && getrandom(&serial, sizeof serial, 0) == sizeof serial) {
+        serial >>= 1;
+    }
+    return serial;
 }
 
 world_entry *registry_world(store *sets, const char *name, fault *error) {
@@ -35,7 +53,7 @@ set_entry *registry_entry(world_entry *world, const char *name, fault *error) {
         entry = add_named(&world->entries, sizeof *entry, name, "sets in this world", error);
         if (entry != NULL) {
             entry->world = world;
-            pthread_mutex_init(&entry->lock, NULL);
+            pthread_mutex_init(&entry->gate.lock, NULL);
         }
     }
     return entry;
@@ -43,7 +61,7 @@ set_entry *registry_entry(world_entry *world, const char *name, fault *error) {
 
 static void free_entry(set_entry *entry) {
     set_state_free(&entry->state);
-    pthread_mutex_destroy(&entry->lock);
+    pthread_mutex_destroy(&entry->gate.lock);
     free(entry);
 }
 
@@ -52,6 +70,7 @@ void registry_free_world(world_entry *world) {
         free_entry(world->entries.items[i]);
     }
     name_table_free(&world->entries);
+    scene_free(world->scene);
     free(world);
 }
 
@@ -73,6 +92,10 @@ void registry_release(store *sets, set_entry *entry) {
         name_table_remove(&world->entries, entry->name);
         free_entry(entry);
     }
+    registry_release_world(sets, world);
+}
+
+void registry_release_world(store *sets, world_entry *world) {
     if (--world->users == 0 && world->closed) {
         pthread_cond_broadcast(&sets->changed);
     }
@@ -95,6 +118,7 @@ static size_t list_worlds(const name_table *worlds, const char *after, listed_na
         if (world->exists) {
             names[count].sets = world->sets;
             names[count].points = world->points;
+            names[count].bodies = world->bodies;
             (void)snprintf(names[count++].name, sizeof names->name, "%s", world->name);
         }
     }

@@ -1,6 +1,7 @@
 /* The store's worlds and their entries.
  *
- * Locks are taken in this order: entries by name, then the storage's or the store's. The store's
+ * Locks are taken in this order: a scene's writer, entries by name or else the scene,
+ * then the storage's or the store's. The store's
  * is only ever held briefly, and guards all that is not marked otherwise. */
 #ifndef SERVER_REGISTRY_H
 #define SERVER_REGISTRY_H
@@ -8,18 +9,21 @@
 #include <pthread.h>
 
 #include "name_table.h"
+#include "scene_state.h"
 #include "set_state.h"
 #include "storage.h"
 
 typedef struct world_entry {
     const char *name;
     name_table entries;
-    size_t users; /* of all its entries */
-    bool closed;  /* while it is being dropped */
+    struct scene *scene; /* NULL until it is first asked for */
+    size_t users;        /* of all its entries, and of that */
+    bool closed;         /* while it is being dropped */
     /* As committed. */
     bool exists;
     uint64_t sets;
     uint64_t points;
+    uint64_t bodies;
 } world_entry;
 
 /* A name in a world. It lasts while a set is committed under it, or anything uses it. */
@@ -31,11 +35,10 @@ typedef struct set_entry {
     struct commit_job *last_job; /* NULL once all is committed */
     bool stale;                  /* the state has changes that will never be committed */
 
-    uint32_t waiting;   /* threads that wait for the lock */
-    store_call *queued; /* the last of a ring of calls that wait without a thread */
+    atomic_uchar followed_fits; /* a bit for each that bodies use; set only inside the gate */
 
-    pthread_mutex_t lock;
-    set_state state; /* under that lock */
+    gate gate;
+    set_state state; /* inside that */
 
     /* The committer's own, for one transaction. */
     struct commit_job *last_written;
@@ -47,6 +50,11 @@ struct store {
     pthread_cond_t changed; /* a job has ended, a world has lost its last user or has opened */
     name_table worlds;
     struct committer *committer;
+    struct saver *saver;
+
+    /* These never change. */
+    feed *events;
+    size_t history;
 
     pthread_mutex_t storage_lock;
     storage *db; /* under that lock */
@@ -56,14 +64,24 @@ struct store {
 world_entry *registry_world(store *sets, const char *name, fault *error);
 set_entry *registry_entry(world_entry *world, const char *name, fault *error);
 
+/* Needs the store's lock. Finds a world, or NULL, once it is not being dropped. */
+bool registry_await_open(const store_call *call, const char *name, world_entry **world,
+                         fault *error);
+
 /* Needs the store's lock. */
 void registry_use(set_entry *entry);
 /* Needs the store's lock. May free the entry and its world. */
 void registry_release(store *sets, set_entry *entry);
+/* Needs the store's lock. Takes one user off, and may free the world. */
+void registry_release_world(store *sets, world_entry *world);
 /* Needs the store's lock. Frees a world that has no reason to be. */
 void registry_forget_if_unused(store *sets, world_entry *world);
 /* Needs the store's lock. */
 void registry_commit(set_entry *entry, const set_info *info);
+
+/* Random rather than counted: then an ETag does not repeat even in another database. Positive, or 0
+ * if the system has no randomness. */
+uint64_t registry_new_serial(void);
 
 /* Frees a world that nothing can reach, with its entries. */
 void registry_free_world(world_entry *world);

@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "record.h"
-
 /* Puts that cannot repeat an id are gathered, so that the tree is built once and in bulk. */
 typedef struct replay {
     set_state *state;
@@ -15,15 +13,15 @@ typedef struct replay {
     bool continued;
 } replay;
 
-static bool damaged(fault *error, const char *what) {
-    return FAIL(error, FAULT_INTERNAL, "the database is damaged: %s", what);
-}
-
-static bool applied(eb_status status, fault *error) {
-    if (status == EB_NO_MEMORY) {
-        return fail_no_memory(error);
+const record *replay_open(buffer *scratch, const void *bytes, size_t size, size_t dim,
+                          fault *error) {
+    const record *entry = record_open(scratch, bytes, size, dim);
+    if (scratch->failed) {
+        fail_no_memory(error);
+    } else if (entry == NULL) {
+        replay_damaged(error, "a record fails its checksum");
     }
-    return status == EB_OK || damaged(error, eb_status_text(status));
+    return entry;
 }
 
 static bool put_gathered(replay *run, fault *error) {
@@ -34,9 +32,9 @@ static bool put_gathered(replay *run, fault *error) {
     run->ids.size = 0;
     run->points.size = 0;
     run->above_gathered = 0;
-    return applied(eb_set_put(run->state->points, (const double *)(void *)run->points.data,
-                              (const eb_id *)(void *)run->ids.data, count, NULL),
-                   error);
+    return replay_applied(eb_set_put(run->state->points, (const double *)(void *)run->points.data,
+                                     (const eb_id *)(void *)run->ids.data, count, NULL),
+                          error);
 }
 
 static bool gather(replay *run, const record *entry, fault *error) {
@@ -59,13 +57,7 @@ static bool gather(replay *run, const record *entry, fault *error) {
 }
 
 static const record *open_record(replay *run, const void *bytes, size_t size, fault *error) {
-    const record *entry = record_open(&run->scratch, bytes, size, run->state->info.settings.dim);
-    if (run->scratch.failed) {
-        fail_no_memory(error);
-    } else if (entry == NULL) {
-        damaged(error, "a record fails its checksum");
-    }
-    return entry;
+    return replay_open(&run->scratch, bytes, size, run->state->info.settings.dim, error);
 }
 
 static bool apply_record(void *context, const void *bytes, size_t size, fault *error) {
@@ -83,13 +75,14 @@ static bool apply_record(void *context, const void *bytes, size_t size, fault *e
         return gather(run, entry, error);
     case RECORD_REMOVE:
         return put_gathered(run, error) &&
-               applied(eb_set_remove(points, entry->words, entry->count, EB_MISSING_IGNORED, NULL),
-                       error);
+               replay_applied(
+                   eb_set_remove(points, entry->words, entry->count, EB_MISSING_IGNORED, NULL),
+                   error);
     case RECORD_KEEP_NEWEST:
         return put_gathered(run, error) &&
-               applied(eb_set_keep_newest(points, entry->count, NULL), error);
+               replay_applied(eb_set_keep_newest(points, entry->count, NULL), error);
     default:
-        return damaged(error, "a record is out of place");
+        return replay_damaged(error, "a record is out of place");
     }
 }
 
@@ -101,7 +94,7 @@ static bool load_moments(replay *run, const storage_set *row, eb_moments *moment
     if (entry->kind != RECORD_MOMENTS ||
         eb_moments_load(moments, record_doubles(entry, 0), entry->count) != EB_OK ||
         eb_moments_weight(moments) != (double)row->count) {
-        return damaged(error, "its statistics do not match its count");
+        return replay_damaged(error, "its statistics do not match its count");
     }
     return true;
 }
@@ -113,13 +106,13 @@ static bool load_points(replay *run, storage *db, const storage_set *row, fault 
         return false;
     }
     if (run->records != row->log_end - row->log_start) {
-        return damaged(error, "records are missing");
+        return replay_damaged(error, "records are missing");
     }
     eb_moments *moments = NULL;
-    bool loaded = applied(eb_moments_create((size_t)row->dim, &moments), error) &&
+    bool loaded = replay_applied(eb_moments_create((size_t)row->dim, &moments), error) &&
                   load_moments(run, row, moments, error) &&
                   (eb_set_restore(run->state->points, moments, (eb_id)row->next_id) == EB_OK ||
-                   damaged(error, "its statistics do not match its points"));
+                   replay_damaged(error, "its statistics do not match its points"));
     eb_moments_destroy(moments);
     return loaded;
 }
@@ -134,8 +127,8 @@ bool replay_set(storage *db, const storage_set *row, set_state *state, fault *er
     set_settings settings = {(size_t)row->dim, row->keep_points, row->cell_size,
                              (size_t)row->window};
     replay run = {.state = state};
-    bool loaded = (is_plausible(row) || damaged(error, "its row is out of range")) &&
-                  applied(set_state_create(state, settings, (uint64_t)row->serial), error) &&
+    bool loaded = (is_plausible(row) || replay_damaged(error, "its row is out of range")) &&
+                  replay_applied(set_state_create(state, settings, (uint64_t)row->serial), error) &&
                   (row->keep_points ? load_points(&run, db, row, error)
                                     : load_moments(&run, row, state->moments, error));
     buffer_free(&run.scratch);

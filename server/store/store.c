@@ -3,6 +3,8 @@
 
 #include "committer.h"
 #include "replay.h"
+#include "saver.h"
+#include "scene_replay.h"
 
 typedef struct loading {
     store *sets;
@@ -26,15 +28,20 @@ static bool load_world(void *context, const char *name, fault *error) {
         return false;
     }
     into.world->exists = true;
-    return sets->db->methods->each_set(sets->db, into.world->name, NULL, load_set, &into, error);
+    storage_scene row;
+    return sets->db->methods->each_set(sets->db, into.world->name, NULL, load_set, &into, error) &&
+           sets->db->methods->get_scene(sets->db, into.world->name, &row, error) &&
+           (row.serial == 0 || replay_scene(sets, into.world, &row, error));
 }
 
 store *store_open(const store_options *options, fault *error) {
     store *sets = calloc(1, sizeof *sets);
-    if (sets == NULL) {
+    if (sets == NULL || (sets->events = feed_create()) == NULL) {
+        free(sets);
         fail_no_memory(error);
         return NULL;
     }
+    sets->history = options->history;
     pthread_mutex_init(&sets->lock, NULL);
     pthread_mutex_init(&sets->storage_lock, NULL);
     pthread_cond_init(&sets->changed, NULL);
@@ -44,14 +51,25 @@ store *store_open(const store_options *options, fault *error) {
     if (!loaded && sets->db != NULL) {
         fault_prefix(error, "cannot load %s", options->location);
     }
-    if (!loaded || !committer_start(sets, error)) {
+    if (!loaded || !committer_start(sets, error) || !saver_start(sets, error)) {
         store_close(sets);
         return NULL;
     }
     return sets;
 }
 
+feed *store_events(const store *sets) {
+    return sets->events;
+}
+
+size_t store_history(const store *sets) {
+    return sets->history;
+}
+
 void store_close(store *sets) {
+    if (sets->saver != NULL) {
+        saver_stop(sets);
+    }
     if (sets->committer != NULL) {
         committer_stop(sets);
     }
@@ -62,6 +80,7 @@ void store_close(store *sets) {
         registry_free_world(sets->worlds.items[i]);
     }
     name_table_free(&sets->worlds);
+    feed_destroy(sets->events);
     pthread_cond_destroy(&sets->changed);
     pthread_mutex_destroy(&sets->storage_lock);
     pthread_mutex_destroy(&sets->lock);
@@ -84,29 +103,11 @@ static world_entry *close_world(store *sets, const char *name) {
     return world;
 }
 
-typedef struct awaited_call {
-    store_call call;
-    bool decided;
-} awaited_call;
-
-static void wake_dropper(store_call *call) {
-    store *sets = call->sets;
-    pthread_mutex_lock(&sets->lock);
-    ((awaited_call *)call)->decided = true;
-    pthread_cond_broadcast(&sets->changed);
-    pthread_mutex_unlock(&sets->lock);
-}
-
 /* Needs the store's lock. */
 static bool commit_drop(store *sets, commit_job *job, fault *error) {
-    awaited_call awaited = {
-        .call = {.sets = sets, .on_verdict = wake_dropper, .failure = error, .wrote = true}};
-    committer_hold(job, &awaited.call);
-    committer_submit(sets, job);
-    while (!awaited.decided) {
-        pthread_cond_wait(&sets->changed, &sets->lock);
-    }
-    return awaited.call.verdict == CALL_STANDS;
+    awaited_call awaited;
+    committer_submit_awaited(sets, job, &awaited, error);
+    return committer_await(&awaited);
 }
 
 bool store_drop_world(store_call *call, const char *name, fault *error) {
@@ -123,6 +124,8 @@ bool store_drop_world(store_call *call, const char *name, fault *error) {
     world->closed = false;
     if (dropped) {
         name_table_remove(&sets->worlds, name);
+        saver_forget(sets, world->scene);
+        feed_end_world(sets->events, name);
     } else {
         registry_forget_if_unused(sets, world);
     }

@@ -12,6 +12,7 @@
 
 #include "buffer.h"
 #include "fault.h"
+#include "feed.h"
 
 enum {
     STORE_MAX_NAME = 128,
@@ -24,6 +25,7 @@ typedef struct store store;
 typedef struct store_options {
     const char *location; /* a file or ":memory:" */
     bool sync_full;       /* whether a commit also survives the loss of power */
+    size_t history;       /* ticks that each world keeps */
 } store_options;
 
 /* Loads everything. NULL on failure. */
@@ -31,6 +33,9 @@ store *store_open(const store_options *options, fault *error);
 
 /* No call may be under way. */
 void store_close(store *sets);
+
+feed *store_events(const store *sets);
+size_t store_history(const store *sets);
 
 /* Calls */
 
@@ -118,6 +123,9 @@ static inline bool lease_exists(const set_lease *lease) {
 eb_set *lease_points(const set_lease *lease);
 const eb_moments *lease_moments(const set_lease *lease);
 
+/* Whether a body uses the set, which then must not be dropped. */
+bool lease_has_bodies(const set_lease *lease);
+
 /* Borrowed until the next use of the lease. */
 eb_status lease_components(set_lease *lease, unsigned ddof, const eb_components **components);
 
@@ -143,7 +151,7 @@ eb_status lease_merge(set_lease *lease, const eb_moments *part);
 
 /* Worlds and lists */
 
-/* Drops a world and all its sets at once. Needs a call that may wait. */
+/* Drops a world with its sets and bodies at once. Needs a call that may wait. */
 bool store_drop_world(store_call *call, const char *world, fault *error);
 
 typedef struct listed_name {
@@ -151,6 +159,7 @@ typedef struct listed_name {
     set_info set;    /* of a set */
     uint64_t sets;   /* of a world */
     uint64_t points; /* of a world */
+    uint64_t bodies; /* of a world */
 } listed_name;
 
 /* Copies out up to limit committed sets of a world, or the worlds if that is NULL, from the first

@@ -1,37 +1,11 @@
 /* HTTP itself, the flags, and stopping. */
-#include <arpa/inet.h>
 #include <poll.h>
 #include <sched.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "http/raw.h"
 #include "http/session.h"
-
-static int connect_raw(void) {
-    struct sockaddr_in address = {.sin_family = AF_INET,
-                                  .sin_port = htons((uint16_t)server.port),
-                                  .sin_addr = {htonl(INADDR_LOOPBACK)}};
-    int raw = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    if (connect(raw, (struct sockaddr *)&address, sizeof address) != 0) {
-        close(raw);
-        return -1;
-    }
-    return raw;
-}
-
-static void send_raw(int raw, const char *text) {
-    REQUIRE(write(raw, text, strlen(text)) == (ssize_t)strlen(text), "cannot send %s", text);
-}
-
-/* Reads until the words have come. */
-static void expect_raw(int raw, const char *words) {
-    char text[4096] = "";
-    for (size_t size = 0; strstr(text, words) == NULL;) {
-        ssize_t more = read(raw, text + size, sizeof text - 1 - size);
-        REQUIRE(more > 0, "no \"%s\" in: %s", words, text);
-        size += (size_t)more;
-    }
-}
 
 START_TEST(routes_methods_and_keep_alive) {
     refused(404, "not_found", "/openapi.json", "GET", "/v1/nothing", NULL);

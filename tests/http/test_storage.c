@@ -1,29 +1,8 @@
 /* The database: restarts, its size, a full disk, and files that are not sound. */
-#include <sqlite3.h>
 #include <unistd.h>
 
+#include "http/database.h"
 #include "http/session.h"
-
-/* Runs SQL on the server's file, and returns the first value that it gives, as text. */
-static const char *sql(const char *text) {
-    static char value[256];
-    sqlite3 *db = NULL;
-    sqlite3_stmt *query = NULL;
-    ck_assert_int_eq(sqlite3_open(server.db, &db), SQLITE_OK);
-    sqlite3_busy_timeout(db, 60000);
-    REQUIRE(sqlite3_prepare_v2(db, text, -1, &query, NULL) == SQLITE_OK, "%s", sqlite3_errmsg(db));
-    bool has_row = sqlite3_step(query) == SQLITE_ROW;
-    (void)snprintf(value, sizeof value, "%s",
-                   has_row ? (const char *)sqlite3_column_text(query, 0) : "");
-    ck_assert_int_eq(sqlite3_finalize(query), SQLITE_OK);
-    sqlite3_close(db);
-    return value;
-}
-
-static void write_database(const char *bytes, size_t size) {
-    FILE *file = fopen(server.db, "wb");
-    ck_assert(file != NULL && fwrite(bytes, 1, size, file) == size && fclose(file) == 0);
-}
 
 static void require_same_after_a_kill(void) {
     static const char *const paths[] = {"/v1/sets/a", "/v1/sets/a/box", "/v1/sets/a/components",
@@ -199,28 +178,12 @@ START_TEST(deleting_makes_room_on_a_full_disk) {
 }
 END_TEST
 
-static void require_refused_untouched(const char *words) {
-    size_t size = 0;
-    size_t size_after = 0;
-    int code = 0;
-    char *before = read_file(server.db, &size);
-    child second = server;
-    ck_assert(!child_start(&second, &code));
-    char *log = read_file(server.log, NULL);
-    char *after = read_file(server.db, &size_after);
-    REQUIRE(code == 1 && strstr(log, words) != NULL, "exit %d: %s", code, log);
-    ck_assert(size == size_after && memcmp(before, after, size) == 0);
-    free(before);
-    free(after);
-    free(log);
-}
-
 START_TEST(files_that_are_not_ours_to_open) {
     call(201, "POST", "/v1/sets/a/points", BRICK);
     require_refused_untouched("another server");
     child_stop(&server, SIGTERM);
-    sql("PRAGMA user_version = 2");
-    require_refused_untouched("format version 2");
+    sql("PRAGMA user_version = 99");
+    require_refused_untouched("format version 99");
     sql("PRAGMA application_id = 0");
     require_refused_untouched("not an Eigenbox database");
     write_database("x,y,z\n", 6);
@@ -241,17 +204,12 @@ START_TEST(damage_is_reported_and_not_served) {
 }
 END_TEST
 
-/* tests/fixtures/README.md says what the file holds. */
 START_TEST(format_1_opens_whole) {
-    size_t size = 0;
-    char *bytes = read_file(SOURCE_DIR "/tests/fixtures/format-1.db", &size);
-    child_stop(&server, SIGTERM);
-    write_database(bytes, size);
-    restart(0);
+    open_fixture("format-1.db");
     call(200, "GET", "/v1/worlds", NULL);
-    require_members("{'worlds': [{'name': 'default', 'sets': 3, 'points': 18},"
-                    " {'name': 'emptied', 'sets': 0, 'points': 0},"
-                    " {'name': '\u00e9t\u00e9', 'sets': 1, 'points': 3}]}");
+    require_members("{'worlds': [{'name': 'default', 'sets': 3, 'points': 18, 'bodies': 0},"
+                    " {'name': 'emptied', 'sets': 0, 'points': 0, 'bodies': 0},"
+                    " {'name': '\u00e9t\u00e9', 'sets': 1, 'points': 3, 'bodies': 0}]}");
     call(200, "GET", "/v1/sets/brick/box", NULL);
     require_members("{'corners': " BRICK ", 'count': 8, 'version': 3}");
     call(200, "GET", "/v1/sets/sums/components", NULL);
@@ -263,7 +221,6 @@ START_TEST(format_1_opens_whole) {
     require_members("{'ids': [1, 7, 10], 'points': [[4, 4], [3, 3], [5, 5]]}");
     call(200, "GET", "/v1/worlds/%C3%A9t%C3%A9/sets/recent", NULL);
     require_members("{'window': 3, 'cell_size': 0.25}");
-    free(bytes);
 }
 END_TEST
 

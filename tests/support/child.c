@@ -47,7 +47,7 @@ static void become_server(const child *server, int output) {
 }
 
 bool child_start(child *server, int *code) {
-    static const char ready[] = "listening on http://127.0.0.1:";
+    static const char ready[] = "listening on ";
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0 || (server->pid = fork()) < 0) {
         abort();
@@ -60,7 +60,7 @@ bool child_start(child *server, int *code) {
     ssize_t size = read(ends[0], line, sizeof line - 1);
     close(ends[0]);
     if (size > 0 && strncmp(line, ready, strlen(ready)) == 0) {
-        server->port = (int)strtol(line + strlen(ready), NULL, 10);
+        server->port = (int)strtol(strrchr(line, ':') + 1, NULL, 10);
         return true;
     }
     int ended = child_stop(server, 0);

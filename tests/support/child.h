@@ -10,7 +10,7 @@ enum { CHILD_MAX_FLAGS = 8, CHILD_PATH_SIZE = 512 };
 
 typedef struct child {
     pid_t pid; /* 0 when it is not running */
-    int port;
+    int port;  /* 0 on a unix socket */
     char folder[CHILD_PATH_SIZE / 2];
     char db[CHILD_PATH_SIZE];
     char log[CHILD_PATH_SIZE]; /* its standard error */

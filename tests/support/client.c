@@ -51,6 +51,7 @@ long client_send(client *self, const char *method, const char *path, const void 
     curl_easy_reset(curl);
     curl_easy_setopt(curl, CURLOPT_URL, origin);
     curl_easy_setopt(curl, CURLOPT_REQUEST_TARGET, path);
+    curl_easy_setopt(curl, CURLOPT_UNIX_SOCKET_PATH, self->socket_path);
     curl_easy_setopt(curl, CURLOPT_PROXY, "");
     curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
     curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, method);

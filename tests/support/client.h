@@ -8,6 +8,7 @@
 typedef struct client {
     CURL *curl;
     int port;
+    const char *socket_path;    /* may be set, in place of the port */
     struct curl_slist *headers; /* for the next request alone */
     /* The last reply. */
     long status; /* 0 if there was none */

@@ -68,7 +68,7 @@ START_TEST(every_route_is_described) {
                 entry->method, entry->path, entry->parameters[count]);
     }
     ck_assert_uint_eq(count_query_parameters(operation, NULL), count);
-    ck_assert(entry->takes_body == (json_object_get(operation, "requestBody") != NULL));
+    ck_assert((entry->body != NO_BODY) == (json_object_get(operation, "requestBody") != NULL));
 }
 END_TEST
 

@@ -1,0 +1,22 @@
+#include "flaw.h"
+
+#include <inttypes.h>
+
+void fault_set_flaw(fault *error, eb_status status, const eb_flaw *flaw, eb_id id) {
+    eb_limits limits = eb_world_defaults().limits;
+    fault_set_status(error, status);
+    if (status == EB_TOO_MANY_RESULTS) {
+        fault_set(error, error->code, "%s: one request gives at most %zu", flaw->text,
+                  limits.results);
+    } else if (status == EB_TOO_MANY_TESTS) {
+        fault_set(error, error->code, "%s, or nearly: one request makes at most %zu tests of boxes",
+                  flaw->text, limits.tests);
+    } else {
+        fault_set(error, error->code, "%s", flaw->text);
+    }
+    if (flaw->list != NULL && id != EB_NO_ID) {
+        fault_prefix(error, "%s[%zu] (id %" PRIu64 ")", flaw->list, flaw->index, id);
+    } else if (flaw->list != NULL) {
+        fault_prefix(error, "%s[%zu]", flaw->list, flaw->index);
+    }
+}

@@ -1,0 +1,203 @@
+/* Posting, reading and deleting bodies. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "cost.h"
+#include "handlers.h"
+#include "input.h"
+#include "json_out.h"
+#include "number.h"
+#include "scene.h"
+#include "shape.h"
+#include "world_formats.h"
+
+static bool name_sources(context *ctx, const body_list *list, shape_source *sources) {
+    const named_set *sets = (const named_set *)(const void *)list->sets.data;
+    for (size_t i = 0; i < list->count; i++) {
+        const char *name = sets[i].name != SIZE_MAX ? list->names.data + sets[i].name : NULL;
+        sources[i] = (shape_source){name, sets[i].fit};
+        if (name != NULL && !check_name(name, "set", ctx->error)) {
+            fault_prefix(ctx->error, "bodies[%zu]", i);
+            return false;
+        }
+    }
+    return true;
+}
+
+bool put_bodies(context *ctx) {
+    body_list list = {0};
+    shape_source *sources = NULL;
+    size_t added = 0;
+    bool done =
+        afford(ctx, INFINITY) &&
+        body_list_read(&list, ctx->request->body, ctx->request->body_size, FIT_NAMES, ctx->error);
+    if (done) {
+        sources = malloc((list.count + 1) * sizeof *sources);
+        done = (sources != NULL ? name_sources(ctx, &list, sources) : fail_no_memory(ctx->error)) &&
+               make_reply_room(ctx) &&
+               scene_put(ctx->call, ctx->world, (eb_body *)(void *)list.bodies.data, sources,
+                         list.count, &added, ctx->error);
+    }
+    if (done) {
+        out_open(ctx->out, NULL, '{');
+        out_whole(ctx->out, "added", added);
+        out_whole(ctx->out, "replaced", list.count - added);
+        out_close(ctx->out, '}');
+    }
+    free(sources);
+    body_list_free(&list);
+    return done;
+}
+
+static void write_body(buffer *out, const eb_body *body) {
+    out_whole(out, "id", body->id);
+    if (body->shape != NULL) {
+        shape_source source = scene_source_of(body->shape);
+        out_text(out, "set", source.set);
+        out_text(out, "fit", FIT_NAMES[source.fit]);
+    } else {
+        out_vector(out, "half_extents", body->half_extents, 3);
+    }
+    out_vector(out, "position", body->position, 3);
+    out_vector(out, "rotation", body->rotation, 4);
+    out_number(out, "scale", body->scale);
+    out_number(out, "margin", body->margin);
+    out_whole(out, "layer", body->layer);
+    out_whole(out, "mask", body->mask);
+    out_bool(out, "static", body->is_static);
+    if (body->has_view) {
+        out_open(out, "view", '{');
+        out_number(out, "range", body->view.range);
+        out_number(out, "leave_range", body->view.leave_range);
+        out_whole(out, "mask", body->view.mask);
+        out_close(out, '}');
+    }
+}
+
+/* The place of the first id from this one on. */
+static size_t seek(const eb_id *ids, size_t count, eb_id first) {
+    size_t low = 0;
+    for (size_t high = count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        *(ids[middle] < first ? &low : &high) = middle + (ids[middle] < first);
+    }
+    return low;
+}
+
+static bool write_page(context *ctx, eb_world *world, eb_id first, size_t limit) {
+    size_t count = eb_world_count(world);
+    const eb_id *ids = NULL;
+    if (!afford(ctx, bodies_page_cost(count, limit)) ||
+        !succeeded(eb_world_ids(world, &ids), ctx->error)) {
+        return false;
+    }
+    size_t place = seek(ids, count, first);
+    out_open(ctx->out, NULL, '{');
+    out_open(ctx->out, "bodies", '[');
+    for (; place < count && limit > 0; place++, limit--) {
+        eb_body body;
+        (void)eb_world_get(world, ids[place], &body);
+        out_open(ctx->out, NULL, '{');
+        write_body(ctx->out, &body);
+        out_close(ctx->out, '}');
+    }
+    out_close(ctx->out, ']');
+    if (place < count) {
+        out_whole(ctx->out, "next", ids[place - 1]);
+    } else {
+        out_null(ctx->out, "next");
+    }
+    out_close(ctx->out, '}');
+    return true;
+}
+
+bool list_bodies(context *ctx) {
+    size_t limit = 0;
+    uint64_t after = EB_NO_ID;
+    scene_lease lease;
+    if (!query_limit(ctx, &limit) || !query_whole(ctx, "after", 0, EB_MAX_ID, &after) ||
+        !scene_take(&lease, ctx->call, ctx->world, ctx->error)) {
+        return false;
+    }
+    bool done = write_page(ctx, lease.bodies, after != EB_NO_ID ? after + 1 : 0, limit);
+    scene_return(&lease);
+    return done;
+}
+
+static bool path_id(context *ctx, eb_id *id) {
+    return number_read_whole(ctx->id, strlen(ctx->id), EB_MAX_ID, id) ||
+           FAIL(ctx->error, FAULT_INVALID,
+                "a body's id must be a whole number from 0 to 9007199254740991, not \"%.64s\"",
+                ctx->id);
+}
+
+static bool write_body_box(context *ctx, const eb_world *world, const eb_body *body) {
+    eb_obb placed;
+    eb_box *box = NULL;
+    if (eb_world_box(world, body->id, &placed) != EB_OK) {
+        out_null(ctx->out, "box");
+        return true;
+    }
+    bool made = succeeded(eb_box_create(3, &box), ctx->error) &&
+                succeeded(eb_box_from_obb(box, &placed), ctx->error);
+    if (made) {
+        out_open(ctx->out, "box", '{');
+        if (body->shape != NULL) {
+            write_box(ctx->out, box, scene_source_of(body->shape).fit, EB_METHOD_EXACT,
+                      scene_points_in(body->shape));
+        } else {
+            write_box_geometry(ctx->out, box);
+        }
+        out_close(ctx->out, '}');
+    }
+    eb_box_destroy(box);
+    return made;
+}
+
+bool get_body(context *ctx) {
+    eb_id id = 0;
+    eb_body body;
+    scene_lease lease;
+    if (!path_id(ctx, &id) || !scene_take(&lease, ctx->call, ctx->world, ctx->error)) {
+        return false;
+    }
+    bool done = eb_world_get(lease.bodies, id, &body) == EB_OK || fail_no_body(ctx, id);
+    if (done) {
+        out_open(ctx->out, NULL, '{');
+        write_body(ctx->out, &body);
+        done = write_body_box(ctx, lease.bodies, &body);
+        out_close(ctx->out, '}');
+    }
+    scene_return(&lease);
+    return done;
+}
+
+bool delete_body(context *ctx) {
+    eb_id id = 0;
+    eb_missing missing = EB_MISSING_FAILS;
+    size_t removed = 0;
+    ctx->reply->status = 204;
+    if (!path_id(ctx, &id) || !query_missing(ctx, &missing) || !afford(ctx, INFINITY)) {
+        return false;
+    }
+    return scene_remove(ctx->call, ctx->world, &id, 1, missing, &removed, ctx->error) ||
+           (ctx->error->code == FAULT_NOT_FOUND && fail_no_body(ctx, id));
+}
+
+bool delete_bodies(context *ctx) {
+    eb_missing missing = EB_MISSING_FAILS;
+    buffer ids = {0};
+    size_t removed = 0;
+    bool done = query_missing(ctx, &missing) && afford(ctx, INFINITY) &&
+                id_list_read(&ids, ctx->request->body, ctx->request->body_size, ctx->error) &&
+                make_reply_room(ctx) &&
+                scene_remove(ctx->call, ctx->world, (const eb_id *)(void *)ids.data,
+                             ids.size / sizeof(eb_id), missing, &removed, ctx->error);
+    if (done) {
+        out_open(ctx->out, NULL, '{');
+        out_whole(ctx->out, "removed", removed);
+        out_close(ctx->out, '}');
+    }
+    buffer_free(&ids);
+    return done;
+}

@@ -1,0 +1,229 @@
+/* Ticks, queries, the last tick's pairs, and the stream of changes. */
+#include <inttypes.h>
+#include <math.h>
+
+#include "cost.h"
+#include "flaw.h"
+#include "handlers.h"
+#include "input.h"
+#include "json_out.h"
+#include "media.h"
+#include "scene.h"
+#include "tick_reply.h"
+#include "world_formats.h"
+
+static const char BINARY[] = "application/octet-stream";
+
+/* After a tick that proved too slow for an event loop, so many go straight to a worker. */
+enum { SLOW_TICKS = 120 };
+
+/* What a call takes cannot be known beforehand. So on an event loop it gets a small budget, and
+ * starts again on a worker if it runs out. */
+static bool afford_in_scene(context *ctx, scene_lease *lease, const eb_tick *tick) {
+    eb_limits limits = eb_world_defaults().limits;
+    limits.tests = ctx->call->may_wait ? limits.tests : QUICK_TESTS;
+    eb_world_set_limits(lease->bodies, limits);
+    return afford(ctx, scene_cost(eb_world_backlog(lease->bodies), tick->pose_count));
+}
+
+static bool refuse_past(context *ctx, const eb_world *world, const eb_tick *tick, size_t index,
+                        bool is_ticking) {
+    uint64_t last = eb_world_last_tick(world) + is_ticking;
+    size_t kept = eb_world_history(world);
+    kept += is_ticking && kept < store_history(ctx->call->sets);
+    if (kept == 0) {
+        return FAIL(ctx->error, FAULT_INVALID, "queries[%zu]: at_tick needs a history, and %s",
+                    index,
+                    store_history(ctx->call->sets) == 0 ? "--history is 0"
+                                                        : "there has been no tick since the start");
+    }
+    return FAIL(ctx->error, FAULT_INVALID,
+                "queries[%zu]: at_tick %.17g is outside the history, which is from %" PRIu64
+                " to %" PRIu64,
+                index, tick->queries[index].at_tick, last + 1 - kept, last);
+}
+
+static bool refuse(context *ctx, const eb_world *world, const eb_tick *tick, eb_status status,
+                   const eb_flaw *flaw) {
+    if (status == EB_TOO_MANY_TESTS && !ctx->call->may_wait) {
+        return fail_would_block(ctx->error);
+    }
+    if (status == EB_NOT_IN_HISTORY) {
+        return refuse_past(ctx, world, tick, flaw->index, tick->confirm != NULL);
+    }
+    bool is_pose = flaw->list != NULL && strcmp(flaw->list, "poses") == 0;
+    return fail_flaw(ctx->error, status, flaw,
+                     is_pose ? tick->poses[flaw->index].id & ~EB_POSE_BITS : EB_NO_ID);
+}
+
+typedef struct ticking {
+    context *ctx;
+    tick_request asked;
+    uint64_t after_tick;
+    bool with_pairs;
+    bool is_binary;
+    scene_lease lease;
+    bool lacks_number;
+    buffer event;
+} ticking;
+
+/* All that can still fail happens before the tick is final. */
+static bool confirm(void *argument, const eb_tick_result *result) {
+    ticking *self = argument;
+    context *ctx = self->ctx;
+    self->lacks_number = !scene_has_reserved(&self->lease, result->tick);
+    if (self->lacks_number) {
+        return false;
+    }
+    if (self->is_binary) {
+        ctx->reply->content_type = BINARY;
+        ctx->reply->is_verbatim = true;
+        write_tick_binary(ctx->out, result, self->with_pairs);
+    } else {
+        write_tick_json(ctx->out, result, self->with_pairs, self->asked.tick.query_count);
+    }
+    if (feed_has_listeners(store_events(ctx->call->sets), ctx->world)) {
+        write_tick_event(&self->event, result);
+    }
+    return !ctx->out->failed && !self->event.failed;
+}
+
+static bool tick_in_scene(context *ctx, ticking *self) {
+    eb_world *world = self->lease.bodies;
+    const eb_tick *tick = &self->asked.tick;
+    unsigned *slow_ticks = scene_slow_ticks(&self->lease);
+    if (self->after_tick != EB_NO_ID && self->after_tick != eb_world_last_tick(world)) {
+        return FAIL(ctx->error, FAULT_VERSION_MISMATCH,
+                    "?after_tick=%" PRIu64 " does not hold: the last tick was %" PRIu64,
+                    self->after_tick, eb_world_last_tick(world));
+    }
+    if (!afford(ctx, *slow_ticks > 0 ? INFINITY : 0) || !afford_in_scene(ctx, &self->lease, tick)) {
+        return false;
+    }
+    eb_tick_result result;
+    eb_flaw flaw = {0};
+    eb_status status = eb_world_tick(world, tick, &result, &flaw);
+    *slow_ticks = status == EB_TOO_MANY_TESTS ? SLOW_TICKS : *slow_ticks - (*slow_ticks > 0);
+    if (status != EB_OK) {
+        return status == EB_CALLED_OFF ? fail_no_memory(ctx->error)
+                                       : refuse(ctx, world, tick, status, &flaw);
+    }
+    /* Inside the lease, so that events keep the order of their ticks. */
+    if (self->event.size > 0) {
+        feed_publish(store_events(ctx->call->sets), ctx->world, &self->event);
+    }
+    scene_note_tick(&self->lease);
+    return true;
+}
+
+/* Numbers are reserved only for a tick that has proved good, so a bad one creates no world. */
+static bool make_tick(context *ctx, ticking *self) {
+    for (;;) {
+        self->lacks_number = false;
+        if (!scene_take(&self->lease, ctx->call, ctx->world, ctx->error)) {
+            return false;
+        }
+        bool done = tick_in_scene(ctx, self);
+        scene_return(&self->lease);
+        if (!self->lacks_number) {
+            return done;
+        }
+        if (!afford(ctx, INFINITY) || !scene_reserve_ticks(ctx->call, ctx->world, ctx->error)) {
+            return false;
+        }
+    }
+}
+
+static bool read_tick(context *ctx, ticking *self) {
+    const request *question = ctx->request;
+    bool has_records = media_is(question->content_type, BINARY);
+    bool swept = false;
+    eb_missing missing = EB_MISSING_FAILS;
+    if (!query_flag(ctx, "pairs", &self->with_pairs) || !query_flag(ctx, "swept", &swept) ||
+        !query_whole(ctx, "after_tick", 0, EB_MAX_ID, &self->after_tick) ||
+        !query_missing(ctx, &missing) ||
+        !afford(ctx, tick_body_cost(question->body_size, has_records)) ||
+        !(has_records ? tick_read_binary : tick_read_json)(&self->asked, question->body,
+                                                           question->body_size, ctx->error)) {
+        return false;
+    }
+    eb_tick *tick = &self->asked.tick;
+    tick->swept |= swept;
+    tick->missing = missing;
+    tick->confirm = confirm;
+    tick->context = self;
+    self->is_binary = media_prefers(question->accept, BINARY, "application/json");
+    return !self->is_binary || tick->query_count == 0 ||
+           FAIL(ctx->error, FAULT_INVALID, "queries need the JSON reply, but Accept asks for %s",
+                BINARY);
+}
+
+bool post_tick(context *ctx) {
+    ticking self = {.ctx = ctx, .after_tick = EB_NO_ID, .with_pairs = true};
+    bool done = read_tick(ctx, &self) && make_tick(ctx, &self);
+    tick_request_free(&self.asked);
+    buffer_free(&self.event);
+    return done;
+}
+
+static bool answer_queries(context *ctx, scene_lease *lease, const eb_tick *asked) {
+    const eb_hits *answers = NULL;
+    eb_flaw flaw = {0};
+    if (!afford_in_scene(ctx, lease, asked)) {
+        return false;
+    }
+    eb_status status =
+        eb_world_query(lease->bodies, asked->queries, asked->query_count, &answers, &flaw);
+    if (status != EB_OK) {
+        return refuse(ctx, lease->bodies, asked, status, &flaw);
+    }
+    out_open(ctx->out, NULL, '{');
+    out_whole(ctx->out, "tick", eb_world_last_tick(lease->bodies));
+    write_answers(ctx->out, answers, asked->query_count);
+    out_close(ctx->out, '}');
+    return true;
+}
+
+bool post_queries(context *ctx) {
+    const request *question = ctx->request;
+    tick_request asked = {0};
+    scene_lease lease;
+    bool done = afford(ctx, tick_body_cost(question->body_size, false)) &&
+                queries_read_json(&asked, question->body, question->body_size, ctx->error) &&
+                scene_take(&lease, ctx->call, ctx->world, ctx->error);
+    if (done) {
+        done = answer_queries(ctx, &lease, &asked.tick);
+        scene_return(&lease);
+    }
+    tick_request_free(&asked);
+    return done;
+}
+
+bool get_pairs(context *ctx) {
+    scene_lease lease;
+    if (!scene_take(&lease, ctx->call, ctx->world, ctx->error)) {
+        return false;
+    }
+    eb_pairs pairs = eb_world_pairs(lease.bodies);
+    eb_pairs visible = eb_world_visible(lease.bodies);
+    bool done = afford(ctx, pairs_cost(pairs.count + visible.count));
+    if (done) {
+        out_open(ctx->out, NULL, '{');
+        out_whole(ctx->out, "tick", eb_world_last_tick(lease.bodies));
+        write_pairs(ctx->out, "pairs", pairs);
+        write_pairs(ctx->out, "visible", visible);
+        out_close(ctx->out, '}');
+    }
+    scene_return(&lease);
+    return done;
+}
+
+bool get_events(context *ctx) {
+    ctx->reply->content_type = "text/event-stream";
+    ctx->reply->is_verbatim = true;
+    if (strcmp(ctx->request->method, "HEAD") == 0) {
+        return true;
+    }
+    ctx->reply->listener = feed_listen(store_events(ctx->call->sets), ctx->world, ctx->error);
+    return ctx->reply->listener != NULL;
+}

@@ -1,0 +1,231 @@
+#include "feed.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/queue.h>
+
+#include "name_table.h"
+
+typedef struct event {
+    struct event *next;
+    size_t readers;
+    uint64_t end; /* bytes of the channel up to here */
+    size_t size;
+    char text[];
+} event;
+
+typedef struct channel {
+    const char *name;
+    LIST_HEAD(, feed_listener) listeners;
+    event *newest; /* NULL once all have been read */
+    uint64_t bytes;
+} channel;
+
+struct feed_listener {
+    feed *hub;
+    channel *source;
+    LIST_ENTRY(feed_listener) peers;
+    event *reading; /* and all after it; or NULL */
+    size_t offset;
+    feed_hooks hooks;
+    bool is_asleep;
+    bool owes_beat;
+    bool has_ended;
+};
+
+struct feed {
+    pthread_mutex_t lock;
+    name_table channels;
+    size_t listeners;
+};
+
+feed *feed_create(void) {
+    feed *hub = calloc(1, sizeof *hub);
+    if (hub != NULL) {
+        pthread_mutex_init(&hub->lock, NULL);
+    }
+    return hub;
+}
+
+void feed_destroy(feed *hub) {
+    if (hub != NULL) {
+        name_table_free(&hub->channels);
+        pthread_mutex_destroy(&hub->lock);
+        free(hub);
+    }
+}
+
+/* These three need the lock. */
+
+static void pass_event(feed_listener *listener) {
+    event *passed = listener->reading;
+    listener->reading = passed->next;
+    listener->offset = 0;
+    if (--passed->readers == 0) {
+        listener->source->newest = passed->next != NULL ? listener->source->newest : NULL;
+        free(passed);
+    }
+}
+
+static void wake(feed_listener *listener) {
+    if (listener->is_asleep) {
+        listener->is_asleep = false;
+        listener->hooks.wake(listener->hooks.context);
+    }
+}
+
+static void end(feed_listener *listener) {
+    if (!listener->has_ended && listener->reading != NULL && listener->hooks.cut != NULL) {
+        listener->hooks.cut(listener->hooks.context);
+    }
+    listener->has_ended = true;
+    while (listener->reading != NULL) {
+        pass_event(listener);
+    }
+    wake(listener);
+}
+
+bool feed_has_listeners(feed *hub, const char *world) {
+    pthread_mutex_lock(&hub->lock);
+    bool found = name_table_find(&hub->channels, world) != NULL;
+    pthread_mutex_unlock(&hub->lock);
+    return found;
+}
+
+/* Needs the lock. Without an event nobody can go on, since none may be missed in silence. */
+static void deliver(channel *source, event *fresh) {
+    feed_listener *listener = NULL;
+    LIST_FOREACH(listener, &source->listeners, peers) {
+        bool lags =
+            listener->reading != NULL && source->bytes - listener->reading->end > FEED_MAX_BACKLOG;
+        if (fresh == NULL || lags) {
+            end(listener);
+        } else if (!listener->has_ended) {
+            fresh->readers++;
+            listener->reading = listener->reading != NULL ? listener->reading : fresh;
+            wake(listener);
+        }
+    }
+    if (fresh == NULL || fresh->readers == 0) {
+        free(fresh);
+        return;
+    }
+    if (source->newest != NULL) {
+        source->newest->next = fresh;
+    }
+    source->newest = fresh;
+    fresh->end = source->bytes += fresh->size;
+}
+
+static void publish(feed *hub, const char *world, event *fresh) {
+    pthread_mutex_lock(&hub->lock);
+    channel *source = name_table_find(&hub->channels, world);
+    if (source != NULL) {
+        deliver(source, fresh);
+    } else {
+        free(fresh);
+    }
+    pthread_mutex_unlock(&hub->lock);
+}
+
+void feed_publish(feed *hub, const char *world, const buffer *text) {
+    event *fresh = text->failed ? NULL : malloc(sizeof *fresh + text->size);
+    if (fresh != NULL) {
+        *fresh = (event){.size = text->size};
+        memcpy(fresh->text, text->data, text->size);
+    }
+    publish(hub, world, fresh);
+}
+
+void feed_end_world(feed *hub, const char *world) {
+    publish(hub, world, NULL);
+}
+
+feed_listener *feed_listen(feed *hub, const char *world, fault *error) {
+    feed_listener *listener = malloc(sizeof *listener);
+    pthread_mutex_lock(&hub->lock);
+    bool has_room = hub->listeners < FEED_MAX_LISTENERS;
+    channel *source = listener != NULL && has_room ? name_table_find(&hub->channels, world) : NULL;
+    if (listener != NULL && has_room && source == NULL) {
+        source = name_table_make(&hub->channels, sizeof *source, world);
+    }
+    if (source != NULL) {
+        *listener = (feed_listener){.hub = hub, .source = source, .owes_beat = true};
+        LIST_INSERT_HEAD(&source->listeners, listener, peers);
+        hub->listeners++;
+    }
+    pthread_mutex_unlock(&hub->lock);
+    if (source != NULL) {
+        return listener;
+    }
+    free(listener);
+    if (has_room) {
+        fail_no_memory(error);
+    } else {
+        fault_set(error, FAULT_UNAVAILABLE, "there are %d listeners already, which is the limit",
+                  FEED_MAX_LISTENERS);
+    }
+    return NULL;
+}
+
+void feed_leave(feed_listener *listener) {
+    if (listener == NULL) {
+        return;
+    }
+    feed *hub = listener->hub;
+    channel *source = listener->source;
+    pthread_mutex_lock(&hub->lock);
+    while (listener->reading != NULL) {
+        pass_event(listener);
+    }
+    LIST_REMOVE(listener, peers);
+    hub->listeners--;
+    if (LIST_EMPTY(&source->listeners)) {
+        name_table_remove(&hub->channels, source->name);
+        free(source);
+    }
+    pthread_mutex_unlock(&hub->lock);
+    free(listener);
+}
+
+void feed_attach(feed_listener *listener, feed_hooks hooks) {
+    pthread_mutex_lock(&listener->hub->lock);
+    listener->hooks = hooks;
+    pthread_mutex_unlock(&listener->hub->lock);
+}
+
+ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size) {
+    size_t used = 0;
+    pthread_mutex_lock(&listener->hub->lock);
+    while (used < size && listener->reading != NULL) {
+        size_t left = listener->reading->size - listener->offset;
+        size_t some = left < size - used ? left : size - used;
+        memcpy(room + used, listener->reading->text + listener->offset, some);
+        used += some;
+        listener->offset += some;
+        if (some == left) {
+            pass_event(listener);
+        }
+    }
+    ptrdiff_t result = (ptrdiff_t)used;
+    if (used == 0 && (listener->has_ended || listener->owes_beat)) {
+        result = listener->has_ended ? FEED_ENDED : FEED_BEAT;
+    }
+    listener->owes_beat = false;
+    listener->is_asleep = result == 0;
+    pthread_mutex_unlock(&listener->hub->lock);
+    return result;
+}
+
+void feed_beat(feed_listener *listener) {
+    pthread_mutex_lock(&listener->hub->lock);
+    listener->owes_beat = true;
+    wake(listener);
+    pthread_mutex_unlock(&listener->hub->lock);
+}
+
+void feed_end(feed_listener *listener) {
+    pthread_mutex_lock(&listener->hub->lock);
+    end(listener);
+    pthread_mutex_unlock(&listener->hub->lock);
+}

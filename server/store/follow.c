@@ -1,0 +1,139 @@
+#include "follow.h"
+
+#include <stdlib.h>
+
+#include "call.h"
+
+/* Needs the store's lock. */
+static void clear_news(scene *stage, follower *set) {
+    if (set->has_news) {
+        TAILQ_REMOVE(&stage->news, set, with_news);
+        stage->news_count--;
+        set->has_news = false;
+    }
+}
+
+/* One set at a time, since its bodies may be many and the store's lock is everyone's. */
+static bool apply_news(scene *stage, store *sets) {
+    set_outline outline;
+    pthread_mutex_lock(&sets->lock);
+    follower *set = TAILQ_FIRST(&stage->news);
+    if (set != NULL) {
+        outline = set->news;
+        clear_news(stage, set);
+    }
+    pthread_mutex_unlock(&sets->lock);
+    for (unsigned fit = 0; set != NULL && fit < STORE_FITS; fit++) {
+        set->count = outline.count;
+        if (set->fits[fit].shape != NULL && (outline.fits >> fit & 1) != 0) {
+            (void)eb_shape_assign(set->fits[fit].shape,
+                                  outline.count > 0 ? &outline.boxes[fit] : NULL);
+        }
+    }
+    return set != NULL;
+}
+
+bool scene_enter(scene *stage, store_call *call, fault *error) {
+    if (!gate_enter(&stage->gate, call, error)) {
+        return false;
+    }
+    /* Sets that change without a pause must not keep it here. News is taken oldest first. */
+    pthread_mutex_lock(&call->sets->lock);
+    size_t left = stage->news_count;
+    pthread_mutex_unlock(&call->sets->lock);
+    while (left > 0 && apply_news(stage, call->sets)) {
+        left--;
+    }
+    return true;
+}
+
+void scene_enter_surely(scene *stage, store_call *call) {
+    fault error;
+    (void)scene_enter(stage, call, &error);
+}
+
+void scene_leave(store *sets, gate *way) {
+    pthread_mutex_lock(&sets->lock);
+    store_call *released = gate_leave(way);
+    pthread_mutex_unlock(&sets->lock);
+    calls_release(released);
+}
+
+static void suspect(scene *stage, follower *set) {
+    if (!set->is_suspect) {
+        set->is_suspect = true;
+        set->next_suspect = stage->suspects;
+        stage->suspects = set;
+    }
+}
+
+void follow_suspect(scene *stage, const eb_shape *shape) {
+    if (shape != NULL) {
+        suspect(stage, follower_of(shape));
+    }
+}
+
+eb_shape *follow_shape(scene *stage, store_call *call, const char *name, eb_fit fit) {
+    follower *set = name_table_find(&stage->followers, name);
+    if (set == NULL) {
+        pthread_mutex_lock(&call->sets->lock);
+        set = name_table_make(&stage->followers, sizeof *set, name);
+        pthread_mutex_unlock(&call->sets->lock);
+    }
+    if (set == NULL) {
+        return NULL;
+    }
+    suspect(stage, set);
+    followed_fit *use = &set->fits[fit];
+    if (use->shape == NULL) {
+        scene_enter_surely(stage, call);
+        use->set = set;
+        (void)eb_shape_create(stage->bodies, use, &use->shape);
+        scene_leave(call->sets, &stage->gate);
+    }
+    return use->shape;
+}
+
+bool follow_is_live(const eb_shape *shape) {
+    const set_entry *entry = follower_of(shape)->entry;
+    return entry != NULL && (entry->followed_fits >> fit_of(shape) & 1) != 0;
+}
+
+eb_status follow_begin(scene *stage, store *sets, const eb_shape *shape, set_entry *entry) {
+    follower *set = follower_of(shape);
+    set_outline outline;
+    eb_status status =
+        outline_compute(&outline, entry->state.points, entry->followed_fits | 1U << fit_of(shape));
+    if (status == EB_OK) {
+        set->serial = entry->state.info.serial;
+        set->entry = entry;
+        entry->followed_fits = (unsigned char)outline.fits;
+        pthread_mutex_lock(&sets->lock);
+        scene_hear(stage, set->name, &outline);
+        pthread_mutex_unlock(&sets->lock);
+    }
+    return status;
+}
+
+void follow_sweep(scene *stage, store *sets) {
+    for (follower *set = stage->suspects; set != NULL; set = stage->suspects) {
+        stage->suspects = set->next_suspect;
+        set->is_suspect = false;
+        unsigned used = 0;
+        for (unsigned fit = 0; fit < STORE_FITS; fit++) {
+            eb_shape **shape = &set->fits[fit].shape;
+            *shape = eb_shape_destroy(*shape) == EB_IN_USE ? *shape : NULL;
+            used |= *shape != NULL ? 1U << fit : 0;
+        }
+        pthread_mutex_lock(&sets->lock);
+        if (set->entry != NULL) {
+            set->entry->followed_fits &= (unsigned char)used;
+        }
+        if (used == 0) {
+            clear_news(stage, set);
+            name_table_remove(&stage->followers, set->name);
+            free(set);
+        }
+        pthread_mutex_unlock(&sets->lock);
+    }
+}

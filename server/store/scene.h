@@ -1,0 +1,55 @@
+/* A world's bodies: its scene.
+ *
+ * Unlike a set, a scene holds what the disk does not (the latest poses, pairs and history), so it
+ * could not be loaded again after a failed commit. Its bodies are therefore committed first and
+ * changed afterwards, while ticks go on; and it hears of a set's new box only once that is
+ * committed. A tick thus never sees what might be lost, and never waits for a set or the disk. */
+#ifndef SERVER_SCENE_H
+#define SERVER_SCENE_H
+
+#include "store.h"
+
+/* The sole use of a world's bodies, whether or not the world exists. */
+typedef struct scene_lease {
+    eb_world *bodies; /* for reading, queries and ticks */
+
+    /* The store's own. */
+    store_call *call;
+    struct scene *scene;
+} scene_lease;
+
+/* The call has no lease on a set. */
+bool scene_take(scene_lease *lease, store_call *call, const char *world, fault *error);
+void scene_return(scene_lease *lease);
+
+/* Where a body's shape comes from. */
+typedef struct shape_source {
+    const char *set; /* NULL for a plain box */
+    eb_fit fit;
+} shape_source;
+
+/* These two need a lease, and borrow from it. */
+shape_source scene_source_of(const eb_shape *shape);
+uint64_t scene_points_in(const eb_shape *shape);
+
+/* Tick numbers are reserved on the disk well ahead, so that none repeats after a crash. */
+bool scene_has_reserved(const scene_lease *lease, uint64_t tick);
+
+/* After a tick: sees to it that its poses are saved. */
+void scene_note_tick(scene_lease *lease);
+
+/* A count that the scene keeps for its caller, who judges where ticks should run. */
+unsigned *scene_slow_ticks(scene_lease *lease);
+
+/* The rest need a call that may wait and has no lease, and return once they are committed. */
+
+bool scene_reserve_ticks(store_call *call, const char *world, fault *error);
+
+/* Gives the bodies their shapes. */
+bool scene_put(store_call *call, const char *world, eb_body *bodies, const shape_source *sources,
+               size_t count, size_t *added, fault *error);
+
+bool scene_remove(store_call *call, const char *world, const eb_id *ids, size_t count,
+                  eb_missing missing, size_t *removed, fault *error);
+
+#endif

@@ -1,0 +1,202 @@
+/* Changes to a scene's bodies: check, commit, and only then change. Nobody but the writer adds or
+ * removes bodies, so what it has checked stays true while ticks go on. */
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "body_record.h"
+#include "flaw.h"
+#include "follow.h"
+#include "saver.h"
+#include "scene.h"
+#include "scene_lease.h"
+#include "scene_log.h"
+
+static scene *begin_writing(store_call *call, const char *world, fault *error) {
+    scene *stage = scene_use(call, world, error);
+    if (stage != NULL && !gate_enter(&stage->writer, call, error)) {
+        scene_release(call->sets, stage);
+        return NULL;
+    }
+    call->leases += stage != NULL;
+    return stage;
+}
+
+static void end_writing(scene *stage, store_call *call) {
+    store *sets = call->sets;
+    if (stage->suspects != NULL && !stage->lacks_change) {
+        scene_enter_surely(stage, call);
+        follow_sweep(stage, sets);
+        scene_leave(sets, &stage->gate);
+    }
+    if (stage->lacks_change || stage->has_lost_poses || scene_log_is_long(stage)) {
+        pthread_mutex_lock(&sets->lock);
+        saver_schedule(sets, stage);
+        pthread_mutex_unlock(&sets->lock);
+    }
+    call->leases--;
+    scene_leave(sets, &stage->writer);
+    scene_release(sets, stage);
+}
+
+/* Frees the records. */
+static bool commit_change(scene *stage, store_call *call, buffer *change, int64_t more_bodies,
+                          fault *error) {
+    /* Where poses have not fitted on the disk, a deletion still may. */
+    pthread_mutex_lock(&call->sets->lock);
+    bool with_poses = !stage->has_lost_poses && saver_hand_over(call->sets, stage);
+    pthread_mutex_unlock(&call->sets->lock);
+    scene_commit commit;
+    scene_commit_begin(&commit, stage, call, with_poses, change, more_bodies);
+    buffer_free(change);
+    return scene_commit_end(&commit, call, error);
+}
+
+bool scene_reserve_ticks(store_call *call, const char *world, fault *error) {
+    scene *stage = begin_writing(call, world, error);
+    if (stage == NULL) {
+        return false;
+    }
+    bool done = commit_change(stage, call, &(buffer){0}, 0, error);
+    end_writing(stage, call);
+    return done;
+}
+
+static bool check_followable(const set_lease *lease, const char *world, fault *error) {
+    const set_settings *settings = &lease->info->settings;
+    if (!lease_exists(lease)) {
+        return FAIL(error, FAULT_NOT_FOUND, "world \"%s\" has no set \"%s\"", world, lease->name);
+    }
+    if (settings->dim != 2 && settings->dim != 3) {
+        return FAIL(error, FAULT_INVALID, "a body needs dim 2 or 3, and set \"%s\" has dim %zu",
+                    lease->name, settings->dim);
+    }
+    return settings->keep_points ||
+           FAIL(error, FAULT_POINTS_NOT_KEPT,
+                "a body needs the points, and set \"%s\" has keep_points: false", lease->name);
+}
+
+static bool find_shape(scene *stage, store_call *call, shape_source source, eb_shape **shape,
+                       fault *error) {
+    *shape = follow_shape(stage, call, source.set, source.fit);
+    if (*shape == NULL || follow_is_live(*shape)) {
+        return *shape != NULL || fail_no_memory(error);
+    }
+    set_lease lease;
+    const char *world = stage->world->name;
+    if (!lease_take(&lease, call, world, source.set, LEASE_SETTLED, error)) {
+        return false;
+    }
+    bool found = check_followable(&lease, world, error) &&
+                 succeeded(follow_begin(stage, call->sets, *shape, lease.entry), error);
+    return lease_return(&lease, found, error);
+}
+
+static bool check_put(scene *stage, store_call *call, eb_body *bodies, const shape_source *sources,
+                      size_t count, size_t *added, fault *error) {
+    for (size_t i = 0; i < count; i++) {
+        if (sources[i].set != NULL &&
+            !find_shape(stage, call, sources[i], &bodies[i].shape, error)) {
+            fault_prefix(error, "bodies[%zu] (id %" PRIu64 ")", i, bodies[i].id);
+            return false;
+        }
+    }
+    eb_flaw flaw = {0};
+    scene_enter_surely(stage, call);
+    eb_status status = eb_world_check_put(stage->bodies, bodies, count, &flaw);
+    for (size_t i = 0; i < count && status == EB_OK; i++) {
+        eb_body old = {0};
+        *added += eb_world_get(stage->bodies, bodies[i].id, &old) != EB_OK;
+        follow_suspect(stage, old.shape);
+    }
+    scene_leave(call->sets, &stage->gate);
+    return status == EB_OK ||
+           fail_flaw(error, status, &flaw, flaw.list != NULL ? bodies[flaw.index].id : EB_NO_ID);
+}
+
+bool scene_put(store_call *call, const char *world, eb_body *bodies, const shape_source *sources,
+               size_t count, size_t *added, fault *error) {
+    *added = 0;
+    scene *stage = count > 0 ? begin_writing(call, world, error) : NULL;
+    if (stage == NULL) {
+        return count == 0;
+    }
+    buffer change = {0};
+    bool done = check_put(stage, call, bodies, sources, count, added, error);
+    if (done) {
+        record_bodies(&change, bodies, count);
+        done = commit_change(stage, call, &change, (int64_t)*added, error);
+    }
+    if (done) {
+        scene_enter_surely(stage, call);
+        done = succeeded(eb_world_put(stage->bodies, bodies, count, NULL), error);
+        scene_leave(call->sets, &stage->gate);
+        stage->lacks_change = !done; /* the next commit takes it back */
+    }
+    end_writing(stage, call);
+    return done;
+}
+
+static int compare_ids(const void *left, const void *right) {
+    eb_id a = *(const eb_id *)left;
+    eb_id b = *(const eb_id *)right;
+    return (a > b) - (a < b);
+}
+
+/* Returns how many are left. */
+static size_t drop_repeats(eb_id *ids, size_t count) {
+    size_t kept = 0;
+    if (count > 1) {
+        qsort(ids, count, sizeof *ids, compare_ids);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (kept == 0 || ids[kept - 1] != ids[i]) {
+            ids[kept++] = ids[i];
+        }
+    }
+    return kept;
+}
+
+/* Lists the ids that exist. */
+static bool check_remove(scene *stage, store_call *call, const eb_id *ids, size_t count,
+                         eb_missing missing, buffer *present, fault *error) {
+    eb_flaw flaw = {0};
+    scene_enter_surely(stage, call);
+    eb_status status = eb_world_check_remove(stage->bodies, ids, count, missing, &flaw);
+    for (size_t i = 0; i < count && status == EB_OK; i++) {
+        eb_body old;
+        if (eb_world_get(stage->bodies, ids[i], &old) == EB_OK) {
+            buffer_add(present, &ids[i], sizeof *ids);
+            follow_suspect(stage, old.shape);
+        }
+    }
+    scene_leave(call->sets, &stage->gate);
+    if (status != EB_OK) {
+        return fail_flaw(error, status, &flaw, ids[flaw.index]);
+    }
+    return !present->failed || fail_no_memory(error);
+}
+
+bool scene_remove(store_call *call, const char *world, const eb_id *ids, size_t count,
+                  eb_missing missing, size_t *removed, fault *error) {
+    scene *stage = begin_writing(call, world, error);
+    if (stage == NULL) {
+        return false;
+    }
+    buffer present = {0};
+    bool done = check_remove(stage, call, ids, count, missing, &present, error);
+    eb_id *gone = (eb_id *)(void *)present.data;
+    *removed = drop_repeats(gone, present.size / sizeof *gone);
+    if (done && (*removed > 0 || stage->lacks_change)) {
+        buffer change = {0};
+        record_remove(&change, gone, *removed);
+        done = commit_change(stage, call, &change, -(int64_t)*removed, error);
+    }
+    if (done) {
+        scene_enter_surely(stage, call);
+        (void)eb_world_remove(stage->bodies, gone, *removed, EB_MISSING_IGNORED, NULL);
+        scene_leave(call->sets, &stage->gate);
+    }
+    buffer_free(&present);
+    end_writing(stage, call);
+    return done;
+}

@@ -1,0 +1,10 @@
+#ifndef SERVER_SCENE_LEASE_H
+#define SERVER_SCENE_LEASE_H
+
+#include "registry.h"
+
+/* Keeps a world's scene in being, making it if need be. NULL with a fault. */
+scene *scene_use(store_call *call, const char *world, fault *error);
+void scene_release(store *sets, scene *stage);
+
+#endif

@@ -1,0 +1,131 @@
+#include "scene_replay.h"
+
+#include <stdlib.h>
+
+#include "body_record.h"
+#include "follow.h"
+#include "replay.h"
+
+typedef struct replay {
+    scene *stage;
+    store_call call;
+    int64_t records;
+    buffer scratch;
+    buffer bodies;
+    set_entry **by_serial;
+    /* For bodies whose set has gone. A later record must replace or remove them. */
+    eb_shape *orphans;
+} replay;
+
+static int compare_serials(const void *left, const void *right) {
+    uint64_t a = (*(set_entry *const *)left)->committed.serial;
+    uint64_t b = (*(set_entry *const *)right)->committed.serial;
+    return (a > b) - (a < b);
+}
+
+static bool find_shape(replay *run, const stored_body *stored, eb_shape **shape, fault *error) {
+    const set_entry *key = &(set_entry){.committed.serial = stored->set_serial};
+    set_entry **found = bsearch(&key, run->by_serial, run->stage->world->entries.count,
+                                sizeof(set_entry *), compare_serials);
+    *shape = run->orphans;
+    if (found == NULL || (*found)->state.points == NULL || stored->fit >= STORE_FITS) {
+        return true;
+    }
+    *shape = follow_shape(run->stage, &run->call, (*found)->name, (eb_fit)stored->fit);
+    if (*shape == NULL) {
+        return fail_no_memory(error);
+    }
+    return follow_is_live(*shape) ||
+           replay_applied(follow_begin(run->stage, run->call.sets, *shape, *found), error);
+}
+
+static bool put_bodies(replay *run, const record *entry, fault *error) {
+    eb_body *bodies = buffer_room(&run->bodies, entry->count * sizeof(eb_body));
+    if (bodies == NULL) {
+        return fail_no_memory(error);
+    }
+    for (size_t i = 0; i < entry->count; i++) {
+        if (entry->kind == RECORD_POSES) {
+            const eb_pose *pose = (const eb_pose *)(const void *)entry->words + i;
+            if (eb_world_get(run->stage->bodies, pose->id, &bodies[i]) != EB_OK) {
+                return replay_damaged(error, "a pose has no body");
+            }
+            memcpy(bodies[i].position, pose->position, sizeof pose->position);
+            memcpy(bodies[i].rotation, pose->rotation, sizeof pose->rotation);
+            continue;
+        }
+        const stored_body *stored = (const stored_body *)(const void *)entry->words + i;
+        bodies[i] = body_from_stored(stored);
+        if (stored->set_serial != 0 && !find_shape(run, stored, &bodies[i].shape, error)) {
+            return false;
+        }
+    }
+    return replay_applied(eb_world_put(run->stage->bodies, bodies, entry->count, NULL), error);
+}
+
+static bool apply_record(void *context, const void *bytes, size_t size, fault *error) {
+    replay *run = context;
+    const record *entry = replay_open(&run->scratch, bytes, size, 0, error);
+    if (entry == NULL) {
+        return false;
+    }
+    run->records++;
+    run->stage->log_weight += record_weight(size);
+    switch (entry->kind) {
+    case RECORD_BODIES:
+    case RECORD_POSES:
+        return put_bodies(run, entry, error);
+    case RECORD_REMOVE:
+        return replay_applied(
+            eb_world_remove(run->stage->bodies, entry->words, entry->count, EB_MISSING_FAILS, NULL),
+            error);
+    default:
+        return replay_damaged(error, "a record is out of place");
+    }
+}
+
+static bool load(replay *run, const storage_scene *row, fault *error) {
+    const name_table *entries = &run->stage->world->entries;
+    storage *db = run->call.sets->db;
+    eb_world *bodies = run->stage->bodies;
+    for (size_t i = 0; i < entries->count; i++) {
+        run->by_serial[i] = entries->items[i];
+    }
+    qsort(run->by_serial, entries->count, sizeof(set_entry *), compare_serials);
+    storage_range log = {row->serial, row->log_start, row->log_end};
+    if (!replay_applied(eb_shape_create(bodies, NULL, &run->orphans), error) ||
+        !db->methods->each_record(db, log, apply_record, run, error)) {
+        return false;
+    }
+    if (run->records != row->log_end - row->log_start ||
+        (int64_t)eb_world_count(bodies) != row->count) {
+        return replay_damaged(error, "records are missing");
+    }
+    follow_sweep(run->stage, run->call.sets);
+    return eb_shape_destroy(run->orphans) == EB_OK ||
+           replay_damaged(error, "a body's set is missing");
+}
+
+bool replay_scene(store *sets, world_entry *world, const storage_scene *row, fault *error) {
+    const int64_t beyond_ticks = INT64_C(1) << 52;
+    replay run = {.call = {.sets = sets, .may_wait = true, .leases = 1}};
+    bool loaded = (row->serial > 0 && row->tick >= 0 && row->tick < beyond_ticks &&
+                   row->log_start >= 0 && row->log_start <= row->log_end) ||
+                  replay_damaged(error, "its row is out of range");
+    if (loaded) {
+        run.stage = world->scene = scene_create(world, sets->history, (uint64_t)row->tick);
+        run.by_serial = malloc((world->entries.count + 1) * sizeof(set_entry *));
+        loaded = run.stage != NULL && run.by_serial != NULL ? load(&run, row, error)
+                                                            : fail_no_memory(error);
+    }
+    free(run.by_serial);
+    buffer_free(&run.scratch);
+    buffer_free(&run.bodies);
+    if (!loaded) {
+        fault_prefix(error, "the bodies of world \"%s\"", world->name);
+        return false;
+    }
+    run.stage->row = *row;
+    world->bodies = (uint64_t)row->count;
+    return true;
+}

@@ -1,0 +1,9 @@
+#ifndef SERVER_SCENE_REPLAY_H
+#define SERVER_SCENE_REPLAY_H
+
+#include "registry.h"
+
+/* At start-up, after the world's sets: brings its scene back from storage. */
+bool replay_scene(store *sets, world_entry *world, const storage_scene *row, fault *error);
+
+#endif

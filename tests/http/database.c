@@ -1,0 +1,52 @@
+#include "http/database.h"
+
+#include <sqlite3.h>
+
+#include "http/session.h"
+
+const char *sql(const char *text) {
+    static char value[256];
+    sqlite3 *db = NULL;
+    sqlite3_stmt *query = NULL;
+    ck_assert_int_eq(sqlite3_open(server.db, &db), SQLITE_OK);
+    sqlite3_busy_timeout(db, 60000);
+    REQUIRE(sqlite3_prepare_v2(db, text, -1, &query, NULL) == SQLITE_OK, "%s", sqlite3_errmsg(db));
+    bool has_row = sqlite3_step(query) == SQLITE_ROW;
+    (void)snprintf(value, sizeof value, "%s",
+                   has_row ? (const char *)sqlite3_column_text(query, 0) : "");
+    ck_assert_int_eq(sqlite3_finalize(query), SQLITE_OK);
+    sqlite3_close(db);
+    return value;
+}
+
+void write_database(const char *bytes, size_t size) {
+    FILE *file = fopen(server.db, "wb");
+    ck_assert(file != NULL && fwrite(bytes, 1, size, file) == size && fclose(file) == 0);
+}
+
+void require_refused_untouched(const char *words) {
+    size_t size = 0;
+    size_t size_after = 0;
+    int code = 0;
+    char *before = read_file(server.db, &size);
+    child second = server;
+    ck_assert(!child_start(&second, &code));
+    char *log = read_file(server.log, NULL);
+    char *after = read_file(server.db, &size_after);
+    REQUIRE(code == 1 && strstr(log, words) != NULL, "exit %d: %s", code, log);
+    ck_assert(size == size_after && memcmp(before, after, size) == 0);
+    free(before);
+    free(after);
+    free(log);
+}
+
+void open_fixture(const char *name) {
+    char path[CHILD_PATH_SIZE];
+    size_t size = 0;
+    (void)snprintf(path, sizeof path, "%s/tests/fixtures/%s", SOURCE_DIR, name);
+    char *bytes = read_file(path, &size);
+    child_stop(&server, SIGTERM);
+    write_database(bytes, size);
+    free(bytes);
+    restart(0);
+}

@@ -1,0 +1,18 @@
+/* The file of the session's server. */
+#ifndef TESTS_DATABASE_H
+#define TESTS_DATABASE_H
+
+#include <stddef.h>
+
+/* Runs SQL on it, and returns the first value that it gives, as text. */
+const char *sql(const char *text);
+
+void write_database(const char *bytes, size_t size);
+
+/* Restarts the server on a copy of one in tests/fixtures, whose README says what they hold. */
+void open_fixture(const char *name);
+
+/* A server exits with 1 and logs these words, and the file stays as it was. */
+void require_refused_untouched(const char *words);
+
+#endif
