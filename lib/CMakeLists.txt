@@ -45,6 +45,7 @@ add_library(eigenbox_lib
   src/world/placed.c
   src/world/query.c
   src/world/question.c
+  src/world/refit.c
   src/world/relation.c
   src/world/shape.c
   src/world/sightings.c

@@ -19,6 +19,7 @@ typedef struct exchange_host {
     workers *pool;
     size_t max_body;
     mailbox mail;
+    buffer spare_body;
     linger_list lingering;
     stream_list streams;
     size_t begun; /* in this turn of the loop */

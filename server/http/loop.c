@@ -14,7 +14,9 @@ enum {
     DRAIN_MILLISECONDS = 8000,
     DRAIN_CHECK_MILLISECONDS = 100,
     /* The gain levels off from four. */
-    YIELDS_BEFORE_SLEEP = 6
+    YIELDS_BEFORE_SLEEP = 6,
+    /* A large body takes a turn for every 16 KiB, and need not look for mail in each. */
+    TURNS_A_LOOK = 8
 };
 
 struct loop {
@@ -104,11 +106,13 @@ static void *run(void *context) {
         {.fd = host->mail.bell, .events = POLLIN},
         {.fd = MHD_get_daemon_info(self->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
          .events = POLLIN}};
-    while (!has_drained(self)) {
+    for (unsigned turn = 0; !has_drained(self); turn++) {
         int patience = sooner(daemon_patience(self), linger_watch(&host->lingering, watched + 2));
         patience = sooner(patience, streams_beat(&host->streams));
         patience = sooner(patience, host->draining ? DRAIN_CHECK_MILLISECONDS : -1);
-        if (await_events(watched, 2 + host->lingering.count, patience, host->begun > 1) > 0 &&
+        bool looks = patience != 0 || host->begun > 0 || turn % TURNS_A_LOOK == 0;
+        if (looks &&
+            await_events(watched, 2 + host->lingering.count, patience, host->begun > 1) > 0 &&
             watched[0].revents != 0) {
             mailbox_deliver(&host->mail);
         }
@@ -123,6 +127,7 @@ static void free_loop(loop *self) {
     if (self->daemon != NULL) {
         MHD_stop_daemon(self->daemon);
     }
+    buffer_free(&self->host.spare_body);
     linger_close(&self->host.lingering);
     mailbox_close(&self->host.mail);
     free(self);

@@ -44,5 +44,5 @@ void give_up(const char *message) {
 void report_target(const char *what, double figure, target_kind kind, double target) {
     bool met = kind == AT_LEAST ? figure >= target : figure <= target;
     printf("  %-6s %s: %.*f (target: at %s %g)\n", met ? "met" : "MISSED", what,
-           figure < 10 ? 2 : 0, figure, kind == AT_LEAST ? "least" : "most", target);
+           figure < 10 ? 2 : figure < 100, figure, kind == AT_LEAST ? "least" : "most", target);
 }

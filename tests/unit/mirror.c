@@ -105,7 +105,8 @@ typedef struct passage {
     bool has_box;
     exact_box box;
     real motion[3];
-    real reach; /* from its position, over the whole way */
+    real largest; /* coordinate on the way */
+    real reach;   /* from its position, over the whole way */
 } passage;
 
 static passage passage_of(const mirror *self, size_t index) {
@@ -117,10 +118,10 @@ static passage passage_of(const mirror *self, size_t index) {
     for (size_t i = 0; way.has_box && i < 3; i++) {
         way.motion[i] = item->at.position[i] - item->from.position[i];
         way.reach += fabsl(way.motion[i]);
-        way.box.largest = fmaxl(way.box.largest, start.largest);
+        way.largest = fmaxl(way.box.largest, start.largest);
     }
-    way.box.largest += item->turns ? 3 * way.box.radius : 0;
-    way.reach += way.box.radius + 1e-13L * way.box.largest;
+    way.largest += item->turns ? 3 * way.box.radius : 0;
+    way.reach += way.box.radius + 1e-13L * way.largest;
     return way;
 }
 
@@ -152,7 +153,7 @@ static bool is_right_contact(const mirror *self, const passage *ways, size_t i, 
     if (self->bodies[i].turns && !self->bodies[j].turns) {
         return is_right_contact(self, ways, j, i, reported);
     }
-    real largest = fmaxl(ways[i].box.largest, ways[j].box.largest);
+    real largest = fmaxl(ways[i].largest, ways[j].largest);
     const real motion[3] = {ways[j].motion[0] - ways[i].motion[0],
                             ways[j].motion[1] - ways[i].motion[1],
                             ways[j].motion[2] - ways[i].motion[2]};

@@ -120,17 +120,18 @@ size_t story_bodies(story *self, double share) {
 
 static void pick_pose(story *self, eb_id id, eb_pose *pose) {
     const eb_body *body = &self->seen.bodies[id / self->seen.id_step].body;
-    double pace = chance(self, 0.1) ? 6 : 1;
+    double usual = self->is_gentle ? 0.1 : 1;
+    double pace = chance(self, 0.1) ? 6 * usual : usual;
     pose->id = id;
     pick_rotation(self, pose->rotation);
     for (size_t i = 0; i < 3; i++) {
         pose->position[i] = styled(self, i, body->position[i] + pace * rng_normal(&self->random));
     }
     double turn = chance(self, 0.5) ? 0 : 0.1;
-    for (size_t i = 0; i < 4 && pace == 1; i++) {
+    for (size_t i = 0; i < 4 && pace == usual; i++) {
         pose->rotation[i] = body->rotation[i] + styled(self, 0, turn * pose->rotation[i]);
     }
-    if (chance(self, 0.05)) {
+    if (chance(self, self->is_gentle ? 0.0005 : 0.05)) {
         pick_position(self, pose->position);
         pose->id |= chance(self, 0.7) ? EB_POSE_TELEPORT : 0;
     } else if (chance(self, 0.2)) {
@@ -191,6 +192,9 @@ void story_queries(story *self, uint64_t tick) {
 }
 
 static double pick_share(story *self) {
+    if (self->is_gentle) {
+        return 0.02;
+    }
     return chance(self, 0.1) ? 1 : pow(rng_uniform(&self->random), 4);
 }
 
@@ -221,7 +225,7 @@ void story_play(story *self) {
             ask(self);
         }
     }
-    eb_tick tick = story_tick(self, pick_share(self));
+    eb_tick tick = story_tick(self, self->is_gentle ? 0.97 : pick_share(self));
     eb_tick_result result;
     REQUIRE_OK(eb_world_tick(seen->world, &tick, &result, NULL));
     mirror_tick(seen, &tick, &result);

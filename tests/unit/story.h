@@ -21,6 +21,7 @@ typedef struct story {
     rng random;
     story_style style;
     double spread;
+    bool is_gentle; /* nearly all move a little in each tick, and little else happens */
     /* What was last made up. */
     eb_body *bodies;
     eb_id *ids;

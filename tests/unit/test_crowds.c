@@ -96,6 +96,25 @@ START_TEST(work_follows_what_moves) {
 }
 END_TEST
 
+START_TEST(a_shuffle_does_not_leave_the_tree_in_knots) {
+    eb_body *bodies = lattice();
+    eb_pose *poses = must_allocate(COUNT, sizeof(eb_pose));
+    eb_world *world = world_of(lattice());
+    for (size_t round = 0; round < 3; round++) {
+        for (size_t id = 0; id < COUNT; id++) {
+            /* None, one in a hundred, and all change places. */
+            bool jumps = round == 2 || (round == 1 && id % 100 == 0);
+            const double *place = bodies[jumps ? id * 7919 % COUNT : id].position;
+            poses[id] = (eb_pose){id, {place[0] + (double)round, place[1], place[2]}, {0, 0, 0, 1}};
+        }
+        ck_assert_uint_eq(tick_within(world, poses, COUNT, 3 * COUNT), 0);
+    }
+    free(poses);
+    free(bodies);
+    eb_world_destroy(world);
+}
+END_TEST
+
 START_TEST(a_pile_is_refused_and_can_be_cleared) {
     eb_world *world = world_of(lattice());
     eb_pose *poses = must_allocate(COUNT, sizeof(eb_pose));
@@ -132,6 +151,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_tick_takes_linear_work, 0, CROWDS);
     tcase_add_test(tests, work_follows_what_moves);
+    tcase_add_test(tests, a_shuffle_does_not_leave_the_tree_in_knots);
     tcase_add_test(tests, a_pile_is_refused_and_can_be_cleared);
     tcase_add_test(tests, parallel_needles_are_refused);
 }

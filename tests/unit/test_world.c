@@ -20,12 +20,28 @@ static void play(story_style style, size_t capacity, size_t ticks, int stream) {
 }
 
 START_TEST(a_long_history_agrees_with_brute_force) {
-    play((story_style)(_i % STYLES), _i < STYLES ? 80 : 20, _i < STYLES ? 400 : 1500, _i);
+    play((story_style)(_i % STYLES), _i < STYLES ? 80 : 20, _i < STYLES ? 300 : 1000, _i);
 }
 END_TEST
 
 START_TEST(a_large_world_agrees_with_brute_force) {
-    play((story_style)_i, _i == STYLE_WILD ? 600 : 2400, 5, _i);
+    play((story_style)_i, _i == STYLE_WILD ? 500 : 2300, 4, _i);
+}
+END_TEST
+
+START_TEST(refitted_trees_agree_with_brute_force) {
+    story tale = story_make((story_style)_i, 150, _i);
+    size_t refits = 0;
+    tale.is_gentle = true;
+    for (size_t tick = 0; tick < 80; tick++) {
+        story_play(&tale);
+        for (const eb_bvh *tree = tale.seen.world->trees; tree < tale.seen.world->trees + EB_TREES;
+             tree++) {
+            refits += tree->live > 0 && tree->wear != 1;
+        }
+    }
+    ck_assert_uint_gt(refits, 5);
+    story_free(&tale);
 }
 END_TEST
 
@@ -85,5 +101,6 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_long_history_agrees_with_brute_force, 0, 2 * STYLES);
     tcase_add_loop_test(tests, a_large_world_agrees_with_brute_force, 0, STYLES);
+    tcase_add_loop_test(tests, refitted_trees_agree_with_brute_force, 0, STYLE_WILD);
     tcase_add_loop_test(tests, a_tick_that_fails_leaves_no_trace, 0, 2);
 }

@@ -38,6 +38,7 @@ typedef struct eb_bvh_node {
     uint32_t child[EB_BVH_WIDTH]; /* a node, or an item's number */
     eb_filter filter;
     uint32_t place;   /* EB_BVH_WIDTH * parent + lane */
+    float girth;      /* when it was built */
     uint8_t occupied; /* a bit for each lane */
     uint8_t items;
 } eb_bvh_node;

@@ -47,6 +47,11 @@ typedef struct eb_details {
     uint32_t next;     /* the same; or the next free slot */
 } eb_details;
 
+static inline void eb_core_prefetch(const eb_core *body) {
+    __builtin_prefetch(body);
+    __builtin_prefetch(body->half_extents);
+}
+
 static inline bool eb_core_has_box(const eb_core *body) {
     return body->id != EB_NO_ID && (body->shape == NULL || !body->shape->is_empty);
 }

@@ -74,6 +74,13 @@ static uint32_t new_node(eb_bvh *tree) {
                : EB_NONE;
 }
 
+/* Within the range of a float, and never zero. */
+static inline double girth_of(const eb_bounds *bounds) {
+    double sum = (bounds->high[0] - bounds->low[0]) + (bounds->high[1] - bounds->low[1]) +
+                 (bounds->high[2] - bounds->low[2]);
+    return eb_min(sum + 1e-37, 1e37);
+}
+
 /* Spare lanes repeat the last child, which saves a branch for each. whole gets the node as an item.
  */
 static inline void fill(eb_bvh *tree, uint32_t number, const eb_bvh_item *const *children,
@@ -95,6 +102,7 @@ static inline void fill(eb_bvh *tree, uint32_t number, const eb_bvh_item *const 
         sum.filter.moves |= child.filter.moves;
     }
     node->filter = sum.filter;
+    node->girth = (float)girth_of(&sum.bounds);
     sum.number = number;
     *whole = sum;
 }
@@ -160,10 +168,15 @@ static bool build_node(const builder *work, run all, uint32_t place, unsigned de
 }
 
 eb_bvh_item *eb_bvh_prepare(eb_bvh_workshop *workshop, size_t count) {
-    return eb_array_fit(&workshop->items, count + 1, sizeof(eb_bvh_item)) &&
-                   eb_array_fit(&workshop->keys, 2 * count, sizeof(uint64_t))
+    return eb_array_reserve(&workshop->items, count + 1, sizeof(eb_bvh_item)) &&
+                   eb_array_reserve(&workshop->keys, 2 * count, sizeof(uint64_t))
                ? workshop->items.items
                : NULL;
+}
+
+void eb_bvh_workshop_trim(eb_bvh_workshop *workshop, size_t count) {
+    eb_array_trim(&workshop->items, count + 1, sizeof(eb_bvh_item));
+    eb_array_trim(&workshop->keys, 2 * count, sizeof(uint64_t));
 }
 
 void eb_bvh_workshop_free(eb_bvh_workshop *workshop) {
@@ -190,6 +203,7 @@ bool eb_bvh_build(eb_bvh *tree, eb_bvh_workshop *workshop, size_t count) {
         return false;
     }
     tree->built = tree->live = (uint32_t)count;
+    tree->wear = 1;
     return true;
 }
 
@@ -220,6 +234,35 @@ size_t eb_bvh_list(const eb_bvh *tree, eb_bvh_item *items) {
         }
     }
     return count;
+}
+
+/* Children come after their parents. */
+void eb_bvh_refit_nodes(eb_bvh *tree) {
+    const eb_bvh_node *nodes = tree->nodes.items;
+    eb_bvh_lanes *all = tree->lanes.items;
+    double wear = 0;
+    for (uint32_t number = tree->node_count - 1; number > 0; number--) {
+        const eb_bvh_node *node = &nodes[number];
+        const eb_bvh_lanes *own = &all[number];
+        eb_bvh_lanes *parent = &all[node->place / EB_BVH_WIDTH];
+        unsigned first = (unsigned)__builtin_ctz(node->occupied | 1U << (EB_BVH_WIDTH - 1));
+        eb_bounds sum = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+        for (unsigned k = 0; k < EB_BVH_WIDTH; k++) {
+            unsigned lane =
+                first + ((k - first) & (0U - (node->occupied >> k & 1U))); /* k, if it is there */
+            for (size_t i = 0; i < 3; i++) {
+                sum.low[i] = eb_min(own->low[i][lane], sum.low[i]);
+                sum.high[i] = eb_max(own->high[i][lane], sum.high[i]);
+            }
+        }
+        for (size_t i = 0; i < 3; i++) {
+            parent->low[i][node->place % EB_BVH_WIDTH] = sum.low[i];
+            parent->high[i][node->place % EB_BVH_WIDTH] = sum.high[i];
+        }
+        double growth = eb_max(girth_of(&sum) / node->girth, 1);
+        wear += growth * growth * growth;
+    }
+    tree->wear = (float)eb_min(wear / tree->node_count, 1e37);
 }
 
 void eb_bvh_free(eb_bvh *tree) {

@@ -1,4 +1,4 @@
-/* A tree of bounds that is built once, in O(n), and from then on only loses items.
+/* A tree of bounds that is built in O(n), and never gains an item or changes its shape.
  * Zeroed, it is empty. */
 #ifndef EB_WORLD_BVH_H
 #define EB_WORLD_BVH_H
@@ -18,6 +18,7 @@ typedef struct eb_bvh {
     uint32_t node_count;
     uint32_t built; /* items */
     uint32_t live;
+    float wear; /* the mean cube of how much its nodes have grown in girth */
 } eb_bvh;
 
 /* Room that is kept from one build to the next. Zeroed, it is empty. */
@@ -28,6 +29,7 @@ typedef struct eb_bvh_workshop {
 
 /* Room for count items, or NULL. */
 eb_bvh_item *eb_bvh_prepare(eb_bvh_workshop *workshop, size_t count);
+void eb_bvh_workshop_trim(eb_bvh_workshop *workshop, size_t count);
 void eb_bvh_workshop_free(eb_bvh_workshop *workshop);
 
 /* Builds from the first count items, or leaves the tree empty and returns false. */
@@ -38,6 +40,9 @@ void eb_bvh_write_places(const eb_bvh *tree, uint32_t base, uint32_t *places);
 
 /* Copies out the items that are left, without their filters, and returns how many. */
 size_t eb_bvh_list(const eb_bvh *tree, eb_bvh_item *items);
+
+/* After its items have new bounds: gives them to the nodes too, and works out the wear. */
+void eb_bvh_refit_nodes(eb_bvh *tree);
 
 void eb_bvh_free(eb_bvh *tree);
 

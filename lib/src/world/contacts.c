@@ -1,6 +1,5 @@
 /* The pairs of a tick. */
 #include "world/finder.h"
-#include "world/forest.h"
 #include "world/muster.h"
 
 /* In order of id, so that a pair on the very edge is judged alike in every tick. */
@@ -13,8 +12,8 @@ static inline eb_link link_of(const eb_world *world, const uint32_t *slots) {
 
 static bool tracks_meet(const eb_world *world, const eb_link *pair) {
     eb_track tracks[2];
-    eb_forest_track(world, pair->tags[0], &tracks[0]);
-    eb_forest_track(world, pair->tags[1], &tracks[1]);
+    eb_muster_track(world, pair->tags[0], &tracks[0]);
+    eb_muster_track(world, pair->tags[1], &tracks[1]);
     return eb_tracks_meet(&tracks[0], &tracks[1]);
 }
 
@@ -64,16 +63,20 @@ static void take_pairs(eb_walk *walk, const uint32_t *slots, size_t count) {
     eb_finder_keep(finder, kept);
 }
 
-eb_status eb_find_contacts(eb_world *world, const eb_bvh *fresh, int64_t *tests) {
+eb_status eb_find_contacts(eb_world *world, unsigned fresh, int64_t *tests) {
     eb_finder finder;
     eb_finder_begin(&finder, world, &world->contacts.found, take_pairs, *tests);
-    for (size_t i = 0; i < EB_TREES && fresh->live > 0; i++) {
-        const eb_bvh *tree = &world->trees[i];
-        if (tree == fresh) {
-            world->kernels->walks->pairs_within(eb_bvh_view_of(fresh), &finder.walk);
-        } else if (tree->live > 0) {
-            world->kernels->walks->pairs_between(eb_bvh_view_of(fresh), eb_bvh_view_of(tree),
-                                                 &finder.walk);
+    const eb_walks *walks = world->kernels->walks;
+    for (size_t i = 0; i < EB_TREES; i++) {
+        if ((fresh >> i & 1) == 0 || world->trees[i].live == 0) {
+            continue;
+        }
+        eb_bvh_view own = eb_bvh_view_of(&world->trees[i]);
+        walks->pairs_within(own, &finder.walk);
+        for (size_t k = 0; k < EB_TREES; k++) {
+            if (world->trees[k].live > 0 && (k > i || (fresh >> k & 1) == 0)) {
+                walks->pairs_between(own, eb_bvh_view_of(&world->trees[k]), &finder.walk);
+            }
         }
     }
     *tests = finder.walk.tests;

@@ -52,11 +52,6 @@ static inline eb_status eb_finder_status(const eb_finder *finder) {
     return finder->failure == EB_OK && finder->walk.tests < 0 ? EB_TOO_MANY_TESTS : finder->failure;
 }
 
-static inline void eb_core_prefetch(const eb_core *body) {
-    __builtin_prefetch(body);
-    __builtin_prefetch(body->half_extents);
-}
-
 /* With the slack of its own centre. */
 static inline eb_probe eb_sphere_probe(const double *center, double radius, uint32_t mask) {
     double reach = radius + EB_SLACK * (radius + eb_largest3(center));
@@ -67,9 +62,9 @@ static inline eb_probe eb_sphere_probe(const double *center, double radius, uint
 }
 
 /* These three take from *tests. The first two leave the found links sorted, and cover all that has
- * a body of the fresh tree or a changed observer. */
-eb_status eb_find_contacts(eb_world *world, const eb_bvh *fresh, int64_t *tests);
-eb_status eb_find_sightings(eb_world *world, const eb_bvh *fresh, int64_t *tests);
+ * a body of a fresh tree or a changed observer. */
+eb_status eb_find_contacts(eb_world *world, unsigned fresh, int64_t *tests);
+eb_status eb_find_sightings(eb_world *world, unsigned fresh, int64_t *tests);
 eb_status eb_find_answers(eb_world *world, const eb_query *queries, size_t count, int64_t *tests,
                           eb_flaw *flaw);
 

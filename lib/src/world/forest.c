@@ -1,6 +1,7 @@
 #include "world/forest.h"
 
 #include "world/muster.h"
+#include "world/refit.h"
 
 /* A larger ratio means fewer trees to walk, and more rebuilding of each. */
 enum { SIZE_RATIO = 4 };
@@ -37,23 +38,24 @@ static eb_bvh *grow_tree(eb_world *world, size_t count) {
 }
 
 /* Lists the trees that have bodies, smallest first. */
-static size_t list_by_size(eb_world *world, eb_bvh **trees) {
+static size_t list_by_size(eb_world *world, const eb_bvh *spared, eb_bvh **trees) {
     size_t count = 0;
     for (eb_bvh *tree = world->trees; tree < world->trees + EB_TREES; tree++) {
         size_t place = count;
-        for (; tree->live > 0 && place > 0 && trees[place - 1]->live > tree->live; place--) {
+        bool counts = tree->live > 0 && tree != spared;
+        for (; counts && place > 0 && trees[place - 1]->live > tree->live; place--) {
             trees[place] = trees[place - 1];
         }
         trees[place] = tree;
-        count += tree->live > 0;
+        count += counts;
     }
     return count;
 }
 
 /* Merges the smallest trees, up to the last that is too close to them in size or is mostly gone. */
-static bool merge_trees(eb_world *world) {
+static bool merge_trees(eb_world *world, const eb_bvh *spared) {
     eb_bvh *trees[EB_TREES];
-    size_t tree_count = list_by_size(world, trees);
+    size_t tree_count = list_by_size(world, spared, trees);
     size_t merged = 0;
     size_t total = 0;
     for (size_t i = 0, smaller = 0; i < tree_count; smaller += trees[i++]->live) {
@@ -82,34 +84,18 @@ static bool merge_trees(eb_world *world) {
     return true;
 }
 
-void eb_forest_track(const eb_world *world, uint32_t slot, eb_track *track) {
-    const eb_core *body = eb_world_core(world, slot);
-    const eb_stance *from = &body->stance;
-    if ((*eb_world_flags(world, slot) & EB_SWEPT) != 0) {
-        from = eb_frame_stance(eb_history_frame(&world->history, body->since), body->last_entry);
-    }
-    eb_track_of(body, from, &body->stance, track);
-}
-
 /* Writes an item for each of up to EB_SQUAD_SIZE bodies that has a box, and returns how many. */
 static size_t make_items(const eb_world *world, const uint32_t *slots, size_t count,
                          eb_bvh_item *restrict items) {
-    eb_squad squad;
     eb_column low[3];
     eb_column high[3];
-    eb_muster(&squad, world->bodies.items, slots, count);
-    world->kernels->squads->bounds(&squad, low, high);
+    eb_muster_bounds(world, slots, count, low, high);
     size_t made = 0;
     for (size_t k = 0; k < count; k++) {
         eb_bvh_item *item = &items[made];
         for (size_t i = 0; i < 3; i++) {
             item->bounds.low[i] = low[i][k];
             item->bounds.high[i] = high[i][k];
-        }
-        if ((*eb_world_flags(world, slots[k]) & EB_SWEPT) != 0) {
-            eb_track track;
-            eb_forest_track(world, slots[k], &track);
-            item->bounds = eb_track_bounds(&track);
         }
         item->filter = eb_world_filter(world, slots[k]);
         item->number = slots[k];
@@ -118,9 +104,11 @@ static size_t make_items(const eb_world *world, const uint32_t *slots, size_t co
     return made;
 }
 
-/* The list has every loose body, and none that is in a tree. */
-static eb_bvh *plant(eb_world *world, const eb_slot_list *list) {
-    eb_bvh_item *items = merge_trees(world) ? eb_bvh_prepare(&world->workshop, list->count) : NULL;
+/* Makes a tree of the loose bodies, after merging any but the spared one. */
+static eb_bvh *plant(eb_world *world, const eb_bvh *spared) {
+    const eb_slot_list *list = &world->loose;
+    eb_bvh_item *items =
+        merge_trees(world, spared) ? eb_bvh_prepare(&world->workshop, list->count) : NULL;
     if (items == NULL) {
         return NULL;
     }
@@ -146,23 +134,46 @@ static eb_bvh *plant(eb_world *world, const eb_slot_list *list) {
 }
 
 bool eb_forest_settle(eb_world *world) {
-    return world->loose.count == 0 || plant(world, &world->loose) != NULL;
+    return world->loose.count == 0 || plant(world, NULL) != NULL;
 }
 
-const eb_bvh *eb_forest_plant_changed(eb_world *world) {
-    uint32_t *places = world->places.items;
+/* Refits the largest tree that is worth it, and returns it; or NULL. */
+static eb_bvh *refit_one(eb_world *world, const uint32_t *struck) {
+    eb_bvh *best = NULL;
+    for (size_t i = 0; i < EB_TREES; i++) {
+        eb_bvh *tree = &world->trees[i];
+        if (eb_refit_suits(world, tree, struck[i]) && (best == NULL || tree->live > best->live)) {
+            best = tree;
+        }
+    }
+    return best != NULL && eb_refit(world, best) ? best : NULL;
+}
+
+bool eb_forest_renew(eb_world *world, unsigned *fresh) {
+    const uint32_t *places = world->places.items;
     const eb_slot_list changed = world->changed;
-    /* Usually the last tick's tree goes as a whole, and nothing need be struck from it. */
     uint32_t struck[EB_TREES] = {0};
     for (size_t i = 0; i < changed.count; i++) {
         uint32_t place = places[eb_slot_at(&changed, i)];
         struck[(place >> EB_TREE_SHIFT) % EB_TREES] += place != EB_NONE;
     }
+    eb_bvh_workshop_trim(&world->workshop, changed.count);
+    const eb_bvh *refitted = refit_one(world, struck);
+    uint32_t spared = refitted != NULL ? (uint32_t)(refitted - world->trees) : EB_TREES;
     for (size_t i = 0; i < EB_TREES; i++) {
-        world->trees[i].live = struck[i] == world->trees[i].live ? 0 : world->trees[i].live;
+        /* Nothing need be struck from a tree that goes as a whole. */
+        world->trees[i].live =
+            i != spared && struck[i] == world->trees[i].live ? 0 : world->trees[i].live;
     }
-    for (size_t i = 0; i < changed.count; i++) {
-        uproot(world, eb_slot_at(&changed, i));
+    for (size_t i = 0; i < changed.count && (refitted == NULL || struck[spared] < changed.count);
+         i++) {
+        uint32_t slot = eb_slot_at(&changed, i);
+        if (places[slot] >> EB_TREE_SHIFT != spared) {
+            eb_world_enlist(world, &world->loose, EB_LOOSE, slot);
+            uproot(world, slot);
+        }
     }
-    return plant(world, &world->changed);
+    const eb_bvh *planted = plant(world, refitted);
+    *fresh = planted != NULL ? 1U << spared | 1U << (planted - world->trees) : 0;
+    return planted != NULL;
 }

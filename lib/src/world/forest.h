@@ -3,7 +3,6 @@
 #ifndef EB_WORLD_FOREST_H
 #define EB_WORLD_FOREST_H
 
-#include "world/track.h"
 #include "world/world.h"
 
 /* Notes that a body has changed or gone, and strikes it from its tree. Never fails. */
@@ -12,10 +11,8 @@ void eb_forest_disturb(eb_world *world, uint32_t slot);
 /* Plants the loose bodies, for a query. */
 bool eb_forest_settle(eb_world *world);
 
-/* Makes one tree of all changed bodies, and of those alone. NULL if memory runs out. */
-const eb_bvh *eb_forest_plant_changed(eb_world *world);
-
-/* Of a body during a tick. */
-void eb_forest_track(const eb_world *world, uint32_t slot, eb_track *track);
+/* Brings the trees up to date for a tick. *fresh gets a bit for each of those that hold the changed
+ * bodies, and few others. */
+bool eb_forest_renew(eb_world *world, unsigned *fresh);
 
 #endif

@@ -28,3 +28,28 @@ void eb_muster(eb_squad *restrict squad, const eb_core *bodies, const uint32_t *
     squad->has_shapes = has_shapes;
     squad->count = count;
 }
+
+void eb_muster_track(const eb_world *world, uint32_t slot, eb_track *track) {
+    const eb_core *body = eb_world_core(world, slot);
+    const eb_stance *from = &body->stance;
+    if ((*eb_world_flags(world, slot) & EB_SWEPT) != 0) {
+        from = eb_frame_stance(eb_history_frame(&world->history, body->since), body->last_entry);
+    }
+    eb_track_of(body, from, &body->stance, track);
+}
+
+void eb_muster_bounds(const eb_world *world, const uint32_t *slots, size_t count, eb_column *low,
+                      eb_column *high) {
+    eb_squad squad;
+    eb_muster(&squad, world->bodies.items, slots, count);
+    world->kernels->squads->bounds(&squad, low, high);
+    for (size_t k = 0; world->is_sweeping && k < count; k++) {
+        if ((*eb_world_flags(world, slots[k]) & EB_SWEPT) != 0) {
+            eb_track track;
+            eb_muster_track(world, slots[k], &track);
+            eb_bounds bounds = eb_track_bounds(&track);
+            spread(low, k, bounds.low, 3);
+            spread(high, k, bounds.high, 3);
+        }
+    }
+}

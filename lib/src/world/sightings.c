@@ -51,7 +51,7 @@ static bool sort_observers(eb_world *world) {
 }
 
 /* An observer that has not changed need only look at what has. */
-static void look_around(watch *self, const eb_bvh *fresh) {
+static void look_around(watch *self, unsigned fresh) {
     eb_world *world = self->finder.world;
     const eb_view *view = &eb_world_details(world, self->observer)->view;
     bool has_changed = (*eb_world_flags(world, self->observer) & EB_CHANGED) != 0;
@@ -59,7 +59,7 @@ static void look_around(watch *self, const eb_bvh *fresh) {
                                      view->leave_range, view->mask);
     size_t first = self->finder.found->count;
     for (const eb_bvh *tree = world->trees; tree < world->trees + EB_TREES; tree++) {
-        if (tree->live > 0 && (has_changed || tree == fresh)) {
+        if (tree->live > 0 && (has_changed || (fresh >> (tree - world->trees) & 1) != 0)) {
             world->kernels->walks->probe(eb_bvh_view_of(tree), &probe, &self->finder.walk);
         }
     }
@@ -68,7 +68,7 @@ static void look_around(watch *self, const eb_bvh *fresh) {
     }
 }
 
-eb_status eb_find_sightings(eb_world *world, const eb_bvh *fresh, int64_t *tests) {
+eb_status eb_find_sightings(eb_world *world, unsigned fresh, int64_t *tests) {
     watch self;
     eb_finder_begin(&self.finder, world, &world->sightings.found, take_bodies, *tests);
     if (!sort_observers(world)) {

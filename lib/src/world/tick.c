@@ -88,9 +88,10 @@ static eb_status relate(eb_world *world, eb_relation *relation, eb_pairs *all, e
 
 static eb_status find_changes(eb_world *world, int64_t *tests, eb_tick_result *result,
                               eb_flaw *flaw) {
-    const eb_bvh *fresh = eb_forest_plant_changed(world);
+    unsigned fresh = 0;
     const char *too_many = "too many bodies overlap";
-    eb_status status = fresh != NULL ? eb_find_contacts(world, fresh, tests) : EB_NO_MEMORY;
+    eb_status status =
+        eb_forest_renew(world, &fresh) ? eb_find_contacts(world, fresh, tests) : EB_NO_MEMORY;
     if (status == EB_OK) {
         status = relate(world, &world->contacts, &result->pairs, &result->began, &result->ended);
     }
@@ -147,6 +148,7 @@ eb_status eb_world_tick(eb_world *world, const eb_tick *tick, eb_tick_result *re
         return eb_blame(flaw, EB_NO_MEMORY, NULL, 0, NULL);
     }
     uint32_t first_entry = frame->count;
+    world->is_sweeping = tick->swept;
     int64_t tests = (int64_t)world->limits.tests;
     *result = (eb_tick_result){
         .tick = ++world->tick, .pairs = eb_world_pairs(world), .visible = eb_world_visible(world)};

@@ -1,9 +1,9 @@
 /* What an eb_world holds.
  *
- * Bodies stand in a forest of trees that are never repaired. One that changes is struck from its
- * tree, and each tick builds one new tree of those. What stays put is merged into ever larger
- * trees, each at most a quarter of the next. So the cost follows what moves, and no history of
- * motion wears a tree out. */
+ * Bodies stand in a forest. One that changes is struck from its tree, and each tick builds one new
+ * tree of those; a tree that moves as a whole is refitted instead, until it is worn. What stays put
+ * is merged into ever larger trees, each at most a quarter of the next. So the cost follows what
+ * moves, after any history. */
 #ifndef EB_WORLD_WORLD_H
 #define EB_WORLD_WORLD_H
 
@@ -29,7 +29,7 @@ typedef struct eb_slot_list {
     uint32_t count;
 } eb_slot_list;
 
-/* Twelve sizes lead up to EB_MAX_BODIES; two more are being built. */
+/* Twelve sizes lead up to EB_MAX_BODIES; three more may be in the making. */
 #define EB_TREES 16
 /* A body's place is its tree, shifted by this, and its place in there. */
 #define EB_TREE_SHIFT 27
@@ -38,8 +38,10 @@ struct eb_world {
     const eb_kernels *kernels;
     eb_limits limits;
     uint64_t tick;
-    uint64_t epoch; /* rises when a box changes other than by its stance; from 1 */
+    uint64_t epoch;      /* rises when a box changes other than by its stance; from 1 */
+    uint64_t next_refit; /* the first tick that may try one */
     uint32_t stamp;
+    bool is_sweeping; /* in the latest tick */
 
     /* For each slot. */
     eb_array bodies;

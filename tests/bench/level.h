@@ -1,0 +1,29 @@
+/* A game level for the benchmarks: boxes that stand, and boxes that drift, spin and bounce. */
+#ifndef BENCH_LEVEL_H
+#define BENCH_LEVEL_H
+
+#include "bench/bench.h"
+
+typedef struct level {
+    eb_body *bodies; /* the movers first; ids are places in here */
+    size_t count;
+    eb_pose *poses; /* of the movers */
+    size_t movers;
+    double *velocities; /* for each mover, 3 along the axes and 3 about them */
+    double size[3];
+} level;
+
+/* All moving, in a cube, with about one overlap for every ten. */
+level level_crowd(size_t count, int stream);
+
+/* A wide, low world of static boxes from pebbles to hills, with movers, some of which observe. */
+level level_town(size_t statics, size_t movers, size_t observers);
+
+/* Works out the next frame's poses. */
+void level_step(level *game);
+void level_free(level *game);
+
+/* With the default options, as the server's are. */
+eb_world *level_world(const level *game);
+
+#endif
