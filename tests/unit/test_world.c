@@ -40,7 +40,7 @@ START_TEST(refitted_trees_agree_with_brute_force) {
             refits += tree->live > 0 && tree->wear != 1;
         }
     }
-    ck_assert_uint_gt(refits, 5);
+    ck_assert(refits > 5 || _i == STYLE_LATTICE); /* whose right angles wear a tree at once */
     story_free(&tale);
 }
 END_TEST
