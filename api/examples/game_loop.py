@@ -41,7 +41,7 @@ class World:
         """The tick's number, and its pairs, began, ended, entered and left."""
         reply = self.send("POST", "/tick?swept=true&pairs=false", poses, binary=True)
         tick, *lengths = HEADER.unpack_from(reply)
-        pairs = PAIR.iter_unpack(reply[HEADER.size:])
+        pairs = ((a, b) for a, b in PAIR.iter_unpack(reply[HEADER.size:]))
         return tick, [[next(pairs) for _ in range(length)] for length in lengths]
 
 

@@ -21,7 +21,7 @@ feed *feed_create(void);
 void feed_destroy(feed *hub);
 
 bool feed_has_listeners(feed *hub, const char *world);
-void feed_publish(feed *hub, const char *world, const buffer *event);
+void feed_publish(feed *hub, const char *world, const buffer *text);
 void feed_end_world(feed *hub, const char *world);
 
 /* Hears every event from now on. NULL with a fault. */

@@ -17,7 +17,7 @@ void scene_leave(store *sets, gate *way);
 /* The rest are for the writer, outside the scene's gate unless they say otherwise. */
 
 /* The shape of a set by this fit, made empty if there was none. NULL if memory runs out. */
-eb_shape *follow_shape(scene *stage, store_call *call, const char *set, eb_fit fit);
+eb_shape *follow_shape(scene *stage, store_call *call, const char *name, eb_fit fit);
 
 /* Whether the shape's set is being followed by its fit. */
 bool follow_is_live(const eb_shape *shape);

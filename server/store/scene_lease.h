@@ -4,7 +4,7 @@
 #include "registry.h"
 
 /* Keeps a world's scene in being, making it if need be. NULL with a fault. */
-scene *scene_use(store_call *call, const char *world, fault *error);
+scene *scene_use(store_call *call, const char *name, fault *error);
 void scene_release(store *sets, scene *stage);
 
 #endif

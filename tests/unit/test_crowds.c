@@ -16,7 +16,7 @@ typedef enum crowd {
     FAR_OUTLIER,
     TWO_FAR_CLUSTERS,
     LINE,
-    HALVING, /* each at half the distance of the last, as far as doubles go */
+    HALVING, /* 500 clusters, each half as far out as the last */
     CROWDS
 } crowd;
 
@@ -33,23 +33,31 @@ static eb_body *lattice(void) {
     return bodies;
 }
 
+static double coordinate_in(crowd kind, const eb_body *body, size_t axis, rng *random) {
+    bool is_even = body->id % 2 == 0;
+    switch (kind) {
+    case STATIC_PILE:
+    case GHOST_PILE:
+        return is_even ? 0 : 0.1 * rng_uniform(random);
+    case FAR_OUTLIER:
+        return body->id < 2 ? (const double[]){1e30, -1e15}[body->id] : body->position[axis];
+    case TWO_FAR_CLUSTERS:
+        return body->position[axis] + (is_even ? 1e12 : -1e12);
+    case LINE:
+        return axis == 1 ? 2 * (double)body->id : 0;
+    case HALVING:
+        return ldexp(axis == 0 ? 1 + (double)(body->id % 80) / 80 : 1, 90 - (int)(body->id / 80));
+    default:
+        return body->position[axis];
+    }
+}
+
 static void reshape(eb_body *body, crowd kind, rng *random) {
     for (size_t i = 0; i < 3; i++) {
-        if (kind == STATIC_PILE || kind == GHOST_PILE) {
-            body->position[i] = body->id % 2 == 0 ? 0 : 0.1 * rng_uniform(random);
-        } else if (kind == ONE_HUGE && body->id == 7) {
-            body->half_extents[i] = 1e6;
-        } else if (kind == FAR_OUTLIER && body->id < 2) {
-            body->position[i] = body->id == 0 ? 1e30 : -1e15;
-        } else if (kind == TWO_FAR_CLUSTERS) {
-            body->position[i] += body->id % 2 == 0 ? 1e12 : -1e12;
-        } else if (kind == LINE) {
-            body->position[i] = i == 1 ? 2 * (double)body->id : 0;
-        } else if (kind == HALVING) {
-            double scale = ldexp(1, 90 - (int)(body->id / 80));
-            body->position[i] = scale * (i == 0 ? 1 + (double)(body->id % 80) / 80 : 1);
-            body->half_extents[i] = scale / 1000;
-        }
+        body->position[i] = coordinate_in(kind, body, i, random);
+    }
+    if (kind == HALVING || (kind == ONE_HUGE && body->id == 7)) {
+        body->scale = kind == HALVING ? body->position[1] / 500 : 1e6;
     }
     body->is_static = kind == STATIC_PILE;
     body->layer = kind == GHOST_PILE ? 1U << body->id % 3 : 1;

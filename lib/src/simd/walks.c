@@ -2,8 +2,6 @@
 #include "simd/bvh_layout.h"
 #include "simd/lanes.h"
 
-#define EACH_PART(part) for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES)
-
 /* One lane's bounds, in every lane of a register. */
 typedef struct wide_bounds {
     lanes low[3];
@@ -25,7 +23,7 @@ EB_INLINE wide_bounds widen_lane(const eb_bvh_lanes *bounds, unsigned lane) {
 
 EB_INLINE unsigned bounds_miss(const eb_bvh_lanes *bounds, const wide_bounds *region) {
     unsigned bits = 0;
-    EACH_PART(part) {
+    for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes gaps[3];
         for (size_t i = 0; i < 3; i++) {
             gaps[i] = lanes_max(lanes_load(bounds->low[i] + part) - region->high[i],
@@ -49,7 +47,7 @@ EB_INLINE lanes distance_squares(const eb_bvh_lanes *bounds, size_t part, const 
 
 EB_INLINE unsigned sphere_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
     unsigned bits = 0;
-    EACH_PART(part) {
+    for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes squares = distance_squares(bounds, part, probe->bounds.low);
         bits |= lanes_above(squares, lanes_all(probe->reach)) << part;
     }
@@ -58,7 +56,7 @@ EB_INLINE unsigned sphere_misses(const eb_bvh_lanes *bounds, const eb_probe *pro
 
 EB_INLINE unsigned ray_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
     unsigned bits = 0;
-    EACH_PART(part) {
+    for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes enter = lanes_all(0);
         lanes leave = lanes_all(probe->reach);
         for (size_t i = 0; i < 3; i++) {
@@ -77,7 +75,7 @@ EB_INLINE unsigned planes_miss(const eb_bvh_lanes *bounds, const eb_probe *probe
     unsigned bits = 0;
     for (size_t k = 0; k < probe->plane_count; k++) {
         const double *plane = probe->planes + 4 * k;
-        EACH_PART(part) {
+        for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
             lanes height = lanes_all(plane[3]);
             for (size_t i = 0; i < 3; i++) {
                 const double *side = plane[i] > 0 ? bounds->high[i] : bounds->low[i];
@@ -90,7 +88,7 @@ EB_INLINE unsigned planes_miss(const eb_bvh_lanes *bounds, const eb_probe *probe
 }
 
 static void distances(const eb_bvh_lanes *bounds, const double *point, double *squares) {
-    EACH_PART(part) {
+    for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes_store(squares + part, distance_squares(bounds, part, point));
     }
 }
@@ -108,6 +106,7 @@ EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *pr
     size_t end = 1;
     waiting[0] = 0;
     while (first < end && --walk->tests >= 0) {
+        // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.*): it cannot follow a store of lanes
         uint32_t number = end < QUEUE_SIZE ? waiting[first++] : waiting[--end];
         const eb_bvh_node *node = &tree.nodes[number];
         const eb_bvh_lanes *bounds = &tree.lanes[number];
@@ -226,6 +225,7 @@ static void cross(const eb_bvh_view *trees, crossing *tasks, size_t count, eb_wa
     walk->tests -= (int64_t)count;
     for (size_t k = 0; k < count && walk->tests >= 0; k++) {
         const crossing *ahead = &tasks[k + PREFETCHED_AHEAD < count ? k + PREFETCHED_AHEAD : k];
+        // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): it cannot follow the counts
         prefetch_node(&trees[0], ahead->a);
         prefetch_node(&trees[1], ahead->b);
         crossing task = {tasks[k].a, tasks[k].b, overlaps(trees, tasks[k])};
