@@ -80,4 +80,5 @@ void streams_end(stream_list *list) {
     for (stream *item = LIST_FIRST(&list->open); item != NULL; item = LIST_NEXT(item, peers)) {
         feed_end(item->listener);
     }
+    list->next_beat = monotonic_milliseconds() + FEED_GRACE_MILLISECONDS;
 }

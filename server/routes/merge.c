@@ -110,11 +110,15 @@ static bool combine_part(context *ctx, merger *job, const part *item) {
         job->placed[job->set_count++] = placed;
     }
     /* Bodies stand in 3 dimensions, and beside them a 2D set lies in z = 0. */
-    bool is_lifted = job->parts.body_count > 0 && !subtracts && placed.set != NULL &&
-                     eb_set_dim(placed.set) == 2;
+    bool is_lifted = job->parts.body_count > 0 && placed.set != NULL && eb_set_dim(placed.set) == 2;
     if (item->list == BODIES || is_lifted) {
-        return require_points_kept(ctx, lease, "a body") && agree_on_dim(job, 3, ctx->error) &&
-               succeeded(eb_moments_merge_placed(job->whole, &placed), ctx->error);
+        eb_moments *moments = NULL;
+        bool combined = require_points_kept(ctx, lease, "a body") &&
+                        succeeded(eb_moments_create(3, &moments), ctx->error) &&
+                        succeeded(eb_moments_merge_placed(moments, &placed), ctx->error) &&
+                        combine(job, moments, subtracts, ctx->error);
+        eb_moments_destroy(moments);
+        return combined;
     }
     return combine(job, lease_moments(lease), subtracts, ctx->error);
 }
@@ -203,9 +207,13 @@ static bool store_whole(context *ctx, const merger *job) {
                     weight);
     }
     set_settings settings = {.dim = eb_moments_dim(job->whole), .keep_points = has_all_points(job)};
-    if (!succeeded(lease_create(into, settings), ctx->error) ||
-        !succeeded(settings.keep_points ? copy_points(job, into) : lease_merge(into, job->whole),
-                   ctx->error)) {
+    eb_status status = lease_create(into, settings);
+    if (status == EB_OK) {
+        status = settings.keep_points ? copy_points(job, into) : lease_merge(into, job->whole);
+    }
+    if (!succeeded(status, ctx->error)) {
+        fault_prefix(ctx->error, "into cannot hold the %s",
+                     job->parts.body_count > 0 ? "bodies' points where they stand" : "whole");
         return false;
     }
     reply_created(ctx, job->into);

@@ -8,6 +8,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "media.h"
+#include "number.h"
 #include "scene.h"
 #include "tick_reply.h"
 #include "world_formats.h"
@@ -37,10 +38,12 @@ static bool refuse_past(context *ctx, const eb_world *world, const eb_tick *tick
                     store_history(ctx->call->sets) == 0 ? "--history is 0"
                                                         : "there has been no tick since the start");
     }
+    char asked[NUMBER_ROOM];
+    int length = (int)number_write(tick->queries[index].at_tick, asked);
     return FAIL(ctx->error, FAULT_INVALID,
-                "queries[%zu]: at_tick %.17g is outside the history, which is from %" PRIu64
+                "queries[%zu]: at_tick %.*s is outside the history, which is from %" PRIu64
                 " to %" PRIu64,
-                index, tick->queries[index].at_tick, last + 1 - kept, last);
+                index, length, asked, last + 1 - kept, last);
 }
 
 static bool refuse(context *ctx, const eb_world *world, const eb_tick *tick, eb_status status,

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <sys/queue.h>
 
+#include "deadline.h"
 #include "name_table.h"
 
 typedef struct event {
@@ -25,12 +26,13 @@ struct feed_listener {
     feed *hub;
     channel *source;
     LIST_ENTRY(feed_listener) peers;
-    event *reading; /* and all after it; or NULL */
+    event *reading;    /* and all after it; or NULL */
+    const event *last; /* of those, once it has ended */
     size_t offset;
     feed_hooks hooks;
     bool is_asleep;
     bool owes_beat;
-    bool has_ended;
+    int64_t ended_at; /* in monotonic milliseconds; 0 until then */
 };
 
 struct feed {
@@ -55,14 +57,15 @@ void feed_destroy(feed *hub) {
     }
 }
 
-/* These three need the lock. */
+/* These four need the lock. */
 
 static void pass_event(feed_listener *listener) {
     event *passed = listener->reading;
-    listener->reading = passed->next;
+    listener->reading = passed != listener->last ? passed->next : NULL;
     listener->offset = 0;
     if (--passed->readers == 0) {
-        listener->source->newest = passed->next != NULL ? listener->source->newest : NULL;
+        listener->source->newest =
+            passed != listener->source->newest ? listener->source->newest : NULL;
         free(passed);
     }
 }
@@ -75,14 +78,21 @@ static void wake(feed_listener *listener) {
 }
 
 static void end(feed_listener *listener) {
-    if (!listener->has_ended && listener->reading != NULL && listener->hooks.cut != NULL) {
-        listener->hooks.cut(listener->hooks.context);
+    if (listener->ended_at == 0) {
+        listener->ended_at = monotonic_milliseconds();
+        listener->last = listener->source->newest;
     }
-    listener->has_ended = true;
+    wake(listener);
+}
+
+static void cut(feed_listener *listener) {
+    end(listener);
     while (listener->reading != NULL) {
         pass_event(listener);
     }
-    wake(listener);
+    if (listener->hooks.cut != NULL) {
+        listener->hooks.cut(listener->hooks.context);
+    }
 }
 
 bool feed_has_listeners(feed *hub, const char *world) {
@@ -99,8 +109,8 @@ static void deliver(channel *source, event *fresh) {
         bool lags =
             listener->reading != NULL && source->bytes - listener->reading->end > FEED_MAX_BACKLOG;
         if (fresh == NULL || lags) {
-            end(listener);
-        } else if (!listener->has_ended) {
+            (lags ? cut : end)(listener);
+        } else if (listener->ended_at == 0) {
             fresh->readers++;
             listener->reading = listener->reading != NULL ? listener->reading : fresh;
             wake(listener);
@@ -208,8 +218,8 @@ ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size) {
         }
     }
     ptrdiff_t result = (ptrdiff_t)used;
-    if (used == 0 && (listener->has_ended || listener->owes_beat)) {
-        result = listener->has_ended ? FEED_ENDED : FEED_BEAT;
+    if (used == 0 && (listener->ended_at != 0 || listener->owes_beat)) {
+        result = listener->ended_at != 0 ? FEED_ENDED : FEED_BEAT;
     }
     listener->owes_beat = false;
     listener->is_asleep = result == 0;
@@ -221,6 +231,10 @@ void feed_beat(feed_listener *listener) {
     pthread_mutex_lock(&listener->hub->lock);
     listener->owes_beat = true;
     wake(listener);
+    if (listener->ended_at != 0 &&
+        monotonic_milliseconds() >= listener->ended_at + FEED_GRACE_MILLISECONDS) {
+        cut(listener);
+    }
     pthread_mutex_unlock(&listener->hub->lock);
 }
 

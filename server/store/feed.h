@@ -10,7 +10,9 @@
 enum {
     FEED_MAX_LISTENERS = 4096,
     /* Waiting for one listener, beside the event that it is reading and the newest. */
-    FEED_MAX_BACKLOG = 4 << 20
+    FEED_MAX_BACKLOG = 4 << 20,
+    /* For one that has ended, to read what it was sent before. */
+    FEED_GRACE_MILLISECONDS = 500
 };
 
 typedef struct feed feed;
@@ -31,7 +33,7 @@ void feed_leave(feed_listener *listener);
 /* Both are called under the feed's lock, on any thread. */
 typedef struct feed_hooks {
     void (*wake)(void *context); /* once after each read that gave nothing */
-    void (*cut)(void *context);  /* it has ended while it was not reading, and may never again */
+    void (*cut)(void *context);  /* it is not reading, and may never again */
     void *context;
 } feed_hooks;
 
@@ -42,9 +44,11 @@ enum { FEED_ENDED = -1, FEED_BEAT = -2 };
 /* Copies out what has come, and returns its size: 0 for nothing yet, or one of those two. */
 ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size);
 
-/* Makes a read that would give nothing give FEED_BEAT, once. A new listener starts so. */
+/* Makes a read that would give nothing give FEED_BEAT, once. A new listener starts so. Cuts off
+ * one whose grace has run out. */
 void feed_beat(feed_listener *listener);
 
+/* It hears no more events, and ends when it has read those that it has. */
 void feed_end(feed_listener *listener);
 
 #endif

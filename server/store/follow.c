@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "call.h"
+#include "deadline.h"
 
 /* Needs the store's lock. */
 static void clear_news(scene *stage, follower *set) {
@@ -33,18 +34,32 @@ static bool apply_news(scene *stage, store *sets) {
     return set != NULL;
 }
 
-bool scene_enter(scene *stage, store_call *call, fault *error) {
-    if (!gate_enter(&stage->gate, call, error)) {
-        return false;
-    }
-    /* Sets that change without a pause must not keep it here. News is taken oldest first. */
-    pthread_mutex_lock(&call->sets->lock);
+/* Sets that change without a pause must not keep it here. News is taken oldest first. */
+static void apply_all_news(scene *stage, store *sets) {
+    pthread_mutex_lock(&sets->lock);
     size_t left = stage->news_count;
-    pthread_mutex_unlock(&call->sets->lock);
-    while (left > 0 && apply_news(stage, call->sets)) {
+    pthread_mutex_unlock(&sets->lock);
+    while (left > 0 && apply_news(stage, sets)) {
         left--;
     }
-    return true;
+}
+
+bool scene_enter(scene *stage, store_call *call, fault *error) {
+    bool entered = gate_enter(&stage->gate, call, error);
+    if (entered) {
+        apply_all_news(stage, call->sets);
+    }
+    return entered;
+}
+
+bool scene_enter_soon(scene *stage, store *sets) {
+    const long patience = 15000; /* microseconds: a tick of 100,000 movers */
+    struct timespec deadline = deadline_after(patience);
+    bool entered = pthread_mutex_timedlock(&stage->gate.lock, &deadline) == 0;
+    if (entered) {
+        apply_all_news(stage, sets);
+    }
+    return entered;
 }
 
 void scene_enter_surely(scene *stage, store_call *call) {
@@ -99,26 +114,24 @@ bool follow_is_live(const eb_shape *shape) {
     return entry != NULL && (entry->followed_fits >> fit_of(shape) & 1) != 0;
 }
 
-eb_status follow_begin(scene *stage, store *sets, const eb_shape *shape, set_entry *entry) {
+void follow_begin(scene *stage, store *sets, const eb_shape *shape, set_entry *entry,
+                  const set_outline *outline) {
     follower *set = follower_of(shape);
-    set_outline outline;
-    eb_status status =
-        outline_compute(&outline, entry->state.points, entry->followed_fits | 1U << fit_of(shape));
-    if (status == EB_OK) {
-        set->serial = entry->state.info.serial;
-        set->entry = entry;
-        entry->followed_fits = (unsigned char)outline.fits;
-        pthread_mutex_lock(&sets->lock);
-        scene_hear(stage, set->name, &outline);
-        pthread_mutex_unlock(&sets->lock);
-    }
-    return status;
+    set->serial = entry->state.info.serial;
+    set->entry = entry;
+    entry->followed_fits |= (unsigned char)(1U << fit_of(shape));
+    pthread_mutex_lock(&sets->lock);
+    scene_hear(stage, set->name, outline);
+    pthread_mutex_unlock(&sets->lock);
 }
 
 void follow_sweep(scene *stage, store *sets) {
     for (follower *set = stage->suspects; set != NULL; set = stage->suspects) {
         stage->suspects = set->next_suspect;
         set->is_suspect = false;
+        if (set->pins > 0) {
+            continue;
+        }
         unsigned used = 0;
         for (unsigned fit = 0; fit < STORE_FITS; fit++) {
             eb_shape **shape = &set->fits[fit].shape;

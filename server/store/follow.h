@@ -8,6 +8,8 @@
 
 /* Takes the scene's gate, and gives its shapes the latest boxes. */
 bool scene_enter(scene *stage, store_call *call, fault *error);
+/* For the saver, which has other scenes to think of. */
+bool scene_enter_soon(scene *stage, store *sets);
 /* For the writer, which always waits. */
 void scene_enter_surely(scene *stage, store_call *call);
 
@@ -22,13 +24,19 @@ eb_shape *follow_shape(scene *stage, store_call *call, const char *name, eb_fit 
 /* Whether the shape's set is being followed by its fit. */
 bool follow_is_live(const eb_shape *shape);
 
-/* Starts that. Nobody else may change the set meanwhile, and its changes are committed. */
-eb_status follow_begin(scene *stage, store *sets, const eb_shape *shape, set_entry *entry);
+/* Starts that, with boxes that include those of the set's other followed fits. Nobody else may have
+ * changed the set since they were found, and its changes are committed. */
+void follow_begin(scene *stage, store *sets, const eb_shape *shape, set_entry *entry,
+                  const set_outline *outline);
+
+static inline eb_status follow_outline(set_outline *outline, const set_entry *entry, eb_fit fit) {
+    return outline_compute(outline, entry->state.points, entry->followed_fits | 1U << fit);
+}
 
 /* Notes that a shape, which may be NULL, is about to lose a body. */
 void follow_suspect(scene *stage, const eb_shape *shape);
 
-/* Inside the scene's gate: lets go of the suspects that no body has. */
+/* Inside the scene's gate: lets go of the suspects that no body has, and no request has pinned. */
 void follow_sweep(scene *stage, store *sets);
 
 static inline follower *follower_of(const eb_shape *shape) {

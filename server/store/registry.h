@@ -1,6 +1,6 @@
 /* The store's worlds and their entries.
  *
- * Locks are taken in this order: a scene's writer, entries by name or else the scene,
+ * Locks are taken in this order: entries by name, a scene's writer, the scene,
  * then the storage's or the store's. The store's
  * is only ever held briefly, and guards all that is not marked otherwise. */
 #ifndef SERVER_REGISTRY_H

@@ -78,29 +78,56 @@ static size_t take_due(saver *self, scene **batch, int64_t *wait) {
     return count;
 }
 
+/* Needs the store's lock. A scene that was busy goes behind the others that are due. */
+static void put_back(saver *self, scene *stage) {
+    saver_forget(self->sets, stage);
+    stage->save_due = monotonic_milliseconds();
+    scene *later = TAILQ_FIRST(&self->queue);
+    while (later != NULL && later->save_due <= stage->save_due) {
+        later = TAILQ_NEXT(later, in_queue);
+    }
+    if (later != NULL) {
+        TAILQ_INSERT_BEFORE(later, stage, in_queue);
+    } else {
+        TAILQ_INSERT_TAIL(&self->queue, stage, in_queue);
+    }
+}
+
+/* commit is NULL where the scene was busy. */
+static void finish(saver *self, scene *stage, scene_commit *commit, store_call *call) {
+    fault error;
+    bool saved = commit != NULL && scene_commit_end(commit, call, &error);
+    if (saved && stage->suspects != NULL) {
+        scene_enter_surely(stage, call);
+        follow_sweep(stage, self->sets);
+        scene_leave(self->sets, &stage->gate);
+    }
+    scene_leave(self->sets, &stage->writer);
+    pthread_mutex_lock(&self->sets->lock);
+    if (commit == NULL) {
+        put_back(self, stage);
+    } else if (!saved && self->stopping) {
+        log_line(LOG_ERROR, "the last poses of world \"%s\" are lost", stage->world->name);
+    } else if (!saved) {
+        saver_schedule(self->sets, stage);
+    }
+    registry_release_world(self->sets, stage->world);
+    pthread_mutex_unlock(&self->sets->lock);
+}
+
 static void save(saver *self, scene **batch, size_t count) {
     store_call call = {.sets = self->sets, .may_wait = true, .leases = 1};
     scene_commit commits[BATCH];
+    size_t begun = 0;
     for (size_t i = 0; i < count; i++) {
-        scene_commit_begin(&commits[i], batch[i], &call, true, NULL, 0);
+        if (scene_enter_soon(batch[i], self->sets)) {
+            scene_commit_begin(&commits[begun++], batch[i], &call, true, NULL, 0);
+        } else {
+            finish(self, batch[i], NULL, &call);
+        }
     }
-    for (size_t i = 0; i < count; i++) {
-        fault error;
-        bool saved = scene_commit_end(&commits[i], &call, &error);
-        if (saved && batch[i]->suspects != NULL) {
-            scene_enter_surely(batch[i], &call);
-            follow_sweep(batch[i], self->sets);
-            scene_leave(self->sets, &batch[i]->gate);
-        }
-        scene_leave(self->sets, &batch[i]->writer);
-        pthread_mutex_lock(&self->sets->lock);
-        if (!saved && self->stopping) {
-            log_line(LOG_ERROR, "the last poses of world \"%s\" are lost", batch[i]->world->name);
-        } else if (!saved) {
-            saver_schedule(self->sets, batch[i]);
-        }
-        registry_release_world(self->sets, batch[i]->world);
-        pthread_mutex_unlock(&self->sets->lock);
+    for (size_t i = 0; i < begun; i++) {
+        finish(self, commits[i].stage, &commits[i], &call);
     }
 }
 

@@ -45,7 +45,7 @@ unsigned *scene_slow_ticks(scene_lease *lease);
 
 bool scene_reserve_ticks(store_call *call, const char *world, fault *error);
 
-/* Gives the bodies their shapes. */
+/* The bodies come without shapes, and are given them. */
 bool scene_put(store_call *call, const char *world, eb_body *bodies, const shape_source *sources,
                size_t count, size_t *added, fault *error);
 

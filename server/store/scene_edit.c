@@ -46,6 +46,7 @@ static bool commit_change(scene *stage, store_call *call, buffer *change, int64_
     bool with_poses = !stage->has_lost_poses && saver_hand_over(call->sets, stage);
     pthread_mutex_unlock(&call->sets->lock);
     scene_commit commit;
+    scene_enter_surely(stage, call);
     scene_commit_begin(&commit, stage, call, with_poses, change, more_bodies);
     buffer_free(change);
     return scene_commit_end(&commit, call, error);
@@ -75,20 +76,42 @@ static bool check_followable(const set_lease *lease, const char *world, fault *e
                 "a body needs the points, and set \"%s\" has keep_points: false", lease->name);
 }
 
+/* A set may be busy for seconds, and its boxes may take as long. Meanwhile the writer's gate is
+ * free, for other bodies and for poses. */
+static bool begin_following(scene *stage, store_call *call, shape_source source,
+                            const eb_shape *shape, fault *error) {
+    set_lease lease;
+    set_outline outline;
+    const char *world = stage->world->name;
+    scene_leave(call->sets, &stage->writer);
+    bool leased = lease_take(&lease, call, world, source.set, LEASE_SETTLED, error);
+    bool found = leased && check_followable(&lease, world, error) &&
+                 succeeded(follow_outline(&outline, lease.entry, source.fit), error);
+    (void)gate_enter(&stage->writer, call, error);
+    if (found) {
+        follow_begin(stage, call->sets, shape, lease.entry, &outline);
+    }
+    return leased && lease_return(&lease, found, error);
+}
+
+/* Pins the shape, if there is one, even where it fails. */
 static bool find_shape(scene *stage, store_call *call, shape_source source, eb_shape **shape,
                        fault *error) {
     *shape = follow_shape(stage, call, source.set, source.fit);
-    if (*shape == NULL || follow_is_live(*shape)) {
-        return *shape != NULL || fail_no_memory(error);
+    if (*shape == NULL) {
+        return fail_no_memory(error);
     }
-    set_lease lease;
-    const char *world = stage->world->name;
-    if (!lease_take(&lease, call, world, source.set, LEASE_SETTLED, error)) {
-        return false;
+    follower_of(*shape)->pins++;
+    return follow_is_live(*shape) || begin_following(stage, call, source, *shape, error);
+}
+
+static void unpin_shapes(scene *stage, const eb_body *bodies, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (bodies[i].shape != NULL) {
+            follower_of(bodies[i].shape)->pins--;
+            follow_suspect(stage, bodies[i].shape);
+        }
     }
-    bool found = check_followable(&lease, world, error) &&
-                 succeeded(follow_begin(stage, call->sets, *shape, lease.entry), error);
-    return lease_return(&lease, found, error);
 }
 
 static bool check_put(scene *stage, store_call *call, eb_body *bodies, const shape_source *sources,
@@ -132,6 +155,7 @@ bool scene_put(store_call *call, const char *world, eb_body *bodies, const shape
         scene_leave(call->sets, &stage->gate);
         stage->lacks_change = !done; /* the next commit takes it back */
     }
+    unpin_shapes(stage, bodies, count);
     end_writing(stage, call);
     return done;
 }

@@ -18,7 +18,6 @@ bool scene_log_is_long(const scene *stage) {
 /* The copy is made in one go, so the disk has the poses of one tick. */
 static void copy_from_memory(scene_commit *commit, store_call *call, buffer *records) {
     scene *stage = commit->stage;
-    scene_enter_surely(stage, call);
     if (commit->is_snapshot) {
         eb_pose dropped[64];
         record_all_bodies(records, stage->bodies);

@@ -15,8 +15,8 @@ typedef struct scene_commit {
     size_t log_weight;
 } scene_commit;
 
-/* Sends off the poses, if they are wanted, and then the records of a change that leaves so many
- * more bodies. change may be NULL. */
+/* Needs the scene's gate, and gives it up. Sends off the poses, if they are wanted, and then the
+ * records of a change that leaves so many more bodies. change may be NULL. */
 void scene_commit_begin(scene_commit *commit, scene *stage, store_call *call, bool with_poses,
                         const buffer *change, int64_t more_bodies);
 

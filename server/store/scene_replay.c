@@ -35,8 +35,13 @@ static bool find_shape(replay *run, const stored_body *stored, eb_shape **shape,
     if (*shape == NULL) {
         return fail_no_memory(error);
     }
-    return follow_is_live(*shape) ||
-           replay_applied(follow_begin(run->stage, run->call.sets, *shape, *found), error);
+    set_outline outline;
+    eb_status status = EB_OK;
+    if (!follow_is_live(*shape) &&
+        (status = follow_outline(&outline, *found, fit_of(*shape))) == EB_OK) {
+        follow_begin(run->stage, run->call.sets, *shape, *found, &outline);
+    }
+    return replay_applied(status, error);
 }
 
 static bool put_bodies(replay *run, const record *entry, fault *error) {

@@ -1,5 +1,4 @@
-/* What a scene holds. Its gates are entered in this order: the writer's, a set's, its own; and it
- * never has a set's and its own at once. */
+/* What a scene holds. Gates are entered in this order: a set's, the writer's, the scene's own. */
 #ifndef SERVER_SCENE_STATE_H
 #define SERVER_SCENE_STATE_H
 
@@ -22,6 +21,7 @@ typedef struct follower {
     uint64_t serial;
     struct set_entry *entry; /* NULL until it is followed */
     struct follower *next_suspect;
+    size_t pins;     /* bodies of requests that are under way */
     bool is_suspect; /* of having lost its last body */
     /* Under the scene's gate. */
     followed_fit fits[STORE_FITS];

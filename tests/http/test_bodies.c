@@ -116,6 +116,8 @@ START_TEST(bodies_follow_their_set_and_keep_it) {
     require_members("{'results': [{'ids': [2]}]}");
     call(200, "POST", "/v1/tick", NULL);
     require_members("{'began': [[1, 2]]}");
+    call(200, "POST", "/v1/merge", "{'sets': ['a'], 'bodies': [2], 'subtract': ['a']}");
+    require_members("{'count': 5, 'mean': [14, 0.5, 0]}");
     call(200, "DELETE", "/v1/sets/a/points", "{'all': true}");
     call(200, "POST", "/v1/tick", NULL);
     require_members("{'ended': [[1, 2]]}");

@@ -82,6 +82,19 @@ START_TEST(a_stalled_listener_is_dropped_and_others_lose_nothing) {
 }
 END_TEST
 
+START_TEST(the_last_event_outlives_its_world) {
+    char last = 0;
+    int listener = listen_to("w", "1.0");
+    post_row(&http, "w", 600, 0);
+    tick_row(&http, "w", 600, 0, 0);
+    call(204, "DELETE", "/v1/worlds/w", NULL);
+    post_row(&http, "w", 2, 0);
+    tick_row(&http, "w", 2, 0, 0);
+    ck_assert_uint_eq(drain(listener, 0, &last), 1);
+    close(listener);
+}
+END_TEST
+
 START_TEST(a_stop_does_not_wait_for_listeners) {
     enum { LISTENERS = 150 };
     int listeners[LISTENERS];
@@ -101,5 +114,6 @@ void add_tests(TCase *tests) {
     use_server(tests);
     tcase_add_test(tests, ticks_with_changes_are_streamed);
     tcase_add_test(tests, a_stalled_listener_is_dropped_and_others_lose_nothing);
+    tcase_add_test(tests, the_last_event_outlives_its_world);
     tcase_add_test(tests, a_stop_does_not_wait_for_listeners);
 }

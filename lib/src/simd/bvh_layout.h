@@ -56,7 +56,7 @@ typedef struct eb_bvh_view {
 typedef struct eb_walk {
     /* Takes a batch. The walk ends once this has made tests negative. */
     void (*take)(struct eb_walk *walk, const uint32_t *items, size_t count);
-    int64_t tests; /* left; each node that is read and each item that is found takes one */
+    int64_t tests; /* left; each node that is read and each item that is found takes some */
     size_t count;
     uint32_t found[EB_WALK_BATCH + 2 * EB_BVH_WIDTH];
 } eb_walk;

@@ -104,8 +104,9 @@ EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *pr
     uint32_t waiting[STACK_SIZE];
     size_t first = 0;
     size_t end = 1;
+    int64_t cost = kind == EB_PROBE_PLANES ? 1 + (int64_t)probe->plane_count / 3 : 1;
     waiting[0] = 0;
-    while (first < end && --walk->tests >= 0) {
+    while (first < end && (walk->tests -= cost) >= 0) {
         // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.*): it cannot follow a store of lanes
         uint32_t number = end < QUEUE_SIZE ? waiting[first++] : waiting[--end];
         const eb_bvh_node *node = &tree.nodes[number];
@@ -118,7 +119,7 @@ EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *pr
         end += lanes_pick(waiting + end, node->child, met & ~(unsigned)node->items);
         size_t found = lanes_pick(walk->found + walk->count, node->child, met & node->items);
         walk->count += found;
-        walk->tests -= (int64_t)found;
+        walk->tests -= cost * (int64_t)found;
         if (walk->count >= EB_WALK_BATCH) {
             eb_walk_flush(walk);
         }

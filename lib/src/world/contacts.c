@@ -2,6 +2,9 @@
 #include "world/finder.h"
 #include "world/muster.h"
 
+/* In tests. */
+enum { COST_OF_SWEEP = 14 };
+
 /* In order of id, so that a pair on the very edge is judged alike in every tick. */
 static inline eb_link link_of(const eb_world *world, const uint32_t *slots) {
     size_t swap = eb_world_core(world, slots[0])->id > eb_world_core(world, slots[1])->id;
@@ -18,8 +21,8 @@ static bool tracks_meet(const eb_world *world, const eb_link *pair) {
 }
 
 /* Writes those of up to EB_SQUAD_SIZE pairs that touch, and returns how many. */
-static size_t test_pairs(const eb_world *world, const uint32_t *slots, size_t count,
-                         eb_link *kept) {
+static size_t test_pairs(eb_finder *finder, const uint32_t *slots, size_t count, eb_link *kept) {
+    const eb_world *world = finder->world;
     eb_link standing[EB_SQUAD_SIZE];
     uint32_t sides[2][EB_SQUAD_SIZE] = {{0}};
     size_t standing_count = 0;
@@ -29,6 +32,7 @@ static size_t test_pairs(const eb_world *world, const uint32_t *slots, size_t co
         bool allowed =
             eb_filters_meet(eb_world_filter(world, pair[0]), eb_world_filter(world, pair[1]));
         if (((*eb_world_flags(world, pair[0]) | *eb_world_flags(world, pair[1])) & EB_SWEPT) != 0) {
+            finder->walk.tests -= allowed ? COST_OF_SWEEP : 0;
             kept[touching] = link;
             touching += allowed && tracks_meet(world, &link);
         } else {
@@ -57,8 +61,8 @@ static void take_pairs(eb_walk *walk, const uint32_t *slots, size_t count) {
         eb_core_prefetch(eb_world_core(finder->world, slots[i]));
     }
     for (size_t done = 0; room != NULL && done < count / 2; done += EB_SQUAD_SIZE) {
-        kept += test_pairs(finder->world, slots + 2 * done,
-                           eb_min_size(EB_SQUAD_SIZE, count / 2 - done), room + kept);
+        kept += test_pairs(finder, slots + 2 * done, eb_min_size(EB_SQUAD_SIZE, count / 2 - done),
+                           room + kept);
     }
     eb_finder_keep(finder, kept);
 }

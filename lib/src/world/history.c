@@ -2,9 +2,12 @@
 
 #include <stdlib.h>
 
+/* A tree is larger than its frame, and queries soon move on from it. */
+enum { TREE_KEPT_TICKS = 4 };
+
 bool eb_history_create(eb_history *history, size_t kept, uint64_t first) {
     size_t size = eb_max_size(kept, 1);
-    *history = (eb_history){calloc(size, sizeof(eb_frame)), size, kept, first, first};
+    *history = (eb_history){calloc(size, sizeof(eb_frame)), size, kept, first, first, 0};
     return history->frames != NULL;
 }
 
@@ -48,7 +51,13 @@ void eb_history_advance(eb_history *history) {
     frame->count = 0;
     frame->oldest = 0;
     frame->tree_epoch = 0;
-    eb_bvh_free(&frame->tree);
+    bool has_trees = history->open <= history->last_asked + TREE_KEPT_TICKS;
+    for (frame = history->frames; has_trees && frame < history->frames + history->size; frame++) {
+        if (frame->tree_used + TREE_KEPT_TICKS == history->open) {
+            frame->tree_epoch = 0;
+            eb_bvh_free(&frame->tree);
+        }
+    }
 }
 
 const eb_stance *eb_history_stance(const eb_history *history, const eb_core *body, uint64_t tick) {

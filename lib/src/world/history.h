@@ -27,14 +27,16 @@ typedef struct eb_frame {
     /* Over the entries, once a query needs it. */
     eb_bvh tree;
     uint64_t tree_epoch; /* the world's when it was built, or 0 */
+    uint64_t tree_used;  /* the open tick when it was last asked for */
 } eb_frame;
 
 typedef struct eb_history {
     eb_frame *frames; /* a ring */
     size_t size;
-    size_t kept;    /* ticks, as asked for */
-    uint64_t first; /* tick that this world made, or will */
-    uint64_t open;  /* the tick of the open frame */
+    size_t kept;         /* ticks, as asked for */
+    uint64_t first;      /* tick that this world made, or will */
+    uint64_t open;       /* the tick of the open frame */
+    uint64_t last_asked; /* the latest of the frames' tree_used */
 } eb_history;
 
 bool eb_history_create(eb_history *history, size_t kept, uint64_t first);
@@ -70,7 +72,7 @@ static inline const eb_stance *eb_frame_stance(const eb_frame *frame, size_t ind
 /* Puts back the stances of the open frame's entries from first on. */
 void eb_history_undo(eb_history *history, eb_core *bodies, uint32_t first);
 
-/* Opens the next frame, in place of the oldest. */
+/* Opens the next frame, in place of the oldest, and frees the trees that have fallen out of use. */
 void eb_history_advance(eb_history *history);
 
 /* Where a body stood at a tick that is kept, and at which it existed. O(ticks since). */

@@ -15,6 +15,7 @@ static const eb_core *body_of(const eb_world *world, uint64_t tick, const eb_ent
 const eb_bvh *eb_past_tree(eb_world *world, uint64_t tick, int64_t *tests) {
     static const eb_bvh none = {0};
     eb_frame *frame = eb_history_frame(&world->history, tick);
+    frame->tree_used = world->history.last_asked = world->history.open;
     if (frame->tree_epoch == world->epoch) {
         return &frame->tree;
     }

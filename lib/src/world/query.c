@@ -164,7 +164,7 @@ static eb_status answer(inquiry *self, const eb_query *query, size_t *total, con
     find_hits(self, query);
     eb_status status = eb_finder_status(&self->finder);
     status = status == EB_OK ? keep_hits(world, total) : status;
-    *text = status != EB_NO_MEMORY ? "the queries so far meet too many bodies" : NULL;
+    *text = status != EB_NO_MEMORY ? "too many bodies meet the queries so far" : NULL;
     return status;
 }
 

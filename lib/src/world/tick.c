@@ -89,14 +89,17 @@ static eb_status relate(eb_world *world, eb_relation *relation, eb_pairs *all, e
 static eb_status find_changes(eb_world *world, int64_t *tests, eb_tick_result *result,
                               eb_flaw *flaw) {
     unsigned fresh = 0;
-    const char *too_many = "too many bodies overlap";
+    const char *too_many =
+        world->is_sweeping
+            ? "too many bodies overlap on their swept ways (mark long jumps as teleports)"
+            : "too many bodies overlap";
     eb_status status =
         eb_forest_renew(world, &fresh) ? eb_find_contacts(world, fresh, tests) : EB_NO_MEMORY;
     if (status == EB_OK) {
         status = relate(world, &world->contacts, &result->pairs, &result->began, &result->ended);
     }
     if (status == EB_OK) {
-        too_many = "too many bodies are in view";
+        too_many = "too many bodies come into views";
         status = eb_find_sightings(world, fresh, tests);
     }
     if (status == EB_OK) {
