@@ -6,11 +6,33 @@ find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
 add_library(eigenbox_lib
   src/base/array.c
   src/base/base.c
+  src/base/links.c
   src/base/pages.c
+  src/base/vector3.c
   src/box/box.c
+  src/box/calipers.c
   src/box/extents.c
+  src/box/fit.c
+  src/box/gauge.c
   src/box/grid_extents.c
+  src/box/search.c
   src/box/shape.c
+  src/box/turn.c
+  src/hull/beyond.c
+  src/hull/closed.c
+  src/hull/exact.c
+  src/hull/facets.c
+  src/hull/hull.c
+  src/hull/hull_copy.c
+  src/hull/hull_moments.c
+  src/hull/integral.c
+  src/hull/locate.c
+  src/hull/mesh.c
+  src/hull/orient.c
+  src/hull/polygon.c
+  src/hull/quickhull.c
+  src/hull/repair.c
+  src/hull/span.c
   src/points/cell_table.c
   src/points/grid.c
   src/points/id_index.c
@@ -39,7 +61,6 @@ add_library(eigenbox_lib
   src/world/curve.c
   src/world/forest.c
   src/world/history.c
-  src/world/links.c
   src/world/muster.c
   src/world/past.c
   src/world/placed.c
@@ -53,7 +74,6 @@ add_library(eigenbox_lib
   src/world/solid.c
   src/world/tick.c
   src/world/track.c
-  src/world/vector3.c
   src/world/world.c)
 add_library(eigenbox::eigenbox ALIAS eigenbox_lib)
 set_target_properties(eigenbox_lib PROPERTIES OUTPUT_NAME eigenbox POSITION_INDEPENDENT_CODE ON)

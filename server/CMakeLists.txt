@@ -17,8 +17,8 @@ add_layer(base buffer.c choice.c fault.c flaw.c json_out.c log.c number_read.c n
                powers.c utf8.c)
 target_link_libraries(server_base PUBLIC eigenbox::eigenbox Threads::Threads m)
 
-add_layer(formats csv.c json_bodies.c json_in.c json_object.c json_points.c json_queries.c
-                  point_list.c raw.c tick_request.c)
+add_layer(formats csv.c json_bodies.c json_in.c json_mesh.c json_object.c json_points.c
+                  json_queries.c point_list.c raw.c tick_request.c)
 target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON)
 
 add_layer(storage sqlite.c sqlite_file.c storage.c)
@@ -29,9 +29,10 @@ add_layer(store answers.c body_record.c call.c committer.c edit.c feed.c follow.
                 scene_lease.c scene_log.c scene_replay.c scene_state.c set_state.c store.c)
 target_link_libraries(server_store PUBLIC server_base PRIVATE server_storage PkgConfig::ZLIB)
 
-add_layer(routes analysis.c bodies.c context.c grid.c input.c lease_group.c media.c merge.c
-                 merge_parts.c name_page.c points.c points_delete.c reply.c router.c service.c
-                 sets.c shape.c summary.c table.c tick_reply.c ticks.c url.c worlds.c)
+add_layer(routes analysis.c bodies.c context.c grid.c hulls.c input.c lease_group.c media.c
+                 merge.c merge_parts.c merge_sum.c name_page.c points.c points_delete.c reply.c
+                 router.c service.c sets.c shape.c shape_json.c summary.c table.c tick_reply.c
+                 ticks.c url.c worlds.c)
 target_link_libraries(server_routes PUBLIC server_store PRIVATE server_formats)
 
 set(openapi ${PROJECT_SOURCE_DIR}/api/openapi.json)

@@ -6,6 +6,10 @@ target_include_directories(test_random PUBLIC .)
 target_link_libraries(test_random PUBLIC m)
 
 find_package(PkgConfig REQUIRED)
+pkg_check_modules(QHULL REQUIRED IMPORTED_TARGET qhull_r)
+add_library(test_qhull STATIC support/qhull.c)
+target_link_libraries(test_qhull PUBLIC test_random eigenbox::eigenbox PRIVATE PkgConfig::QHULL)
+
 if(EIGENBOX_SERVER)
   pkg_check_modules(CURL REQUIRED IMPORTED_TARGET libcurl>=7.83)
   add_library(test_client STATIC support/child.c support/client.c)
@@ -37,10 +41,11 @@ function(add_check folder name)
 endfunction()
 
 add_library(test_validate STATIC unit/geometry.c unit/mirror.c unit/mirror_query.c unit/story.c
-                                 unit/validate.c)
+                                 unit/validate.c unit/validate_hull.c)
 target_include_directories(test_validate PUBLIC ${PROJECT_SOURCE_DIR}/lib/src)
-target_link_libraries(test_validate PUBLIC test_support)
-foreach(name allocation balance box crowds grid history kernels moments placed set touch world)
+target_link_libraries(test_validate PUBLIC test_qhull test_support)
+foreach(name allocation balance box crowds grid history hull kernels moments orient placed set
+             smallest touch world)
   add_check(unit ${name} test_validate)
 endforeach()
 target_link_options(unit_allocation PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)
@@ -62,7 +67,8 @@ add_check(unit openapi server_routes test_client)
 
 add_library(test_session STATIC http/crowd.c http/database.c http/raw.c http/session.c)
 target_link_libraries(test_session PUBLIC test_client test_support PkgConfig::SQLITE)
-foreach(name analysis bodies concurrency events points protocol saved_bodies sets storage ticks)
+foreach(name analysis bodies concurrency events hulls points protocol saved_bodies sets storage
+             ticks)
   add_check(http ${name} test_session)
 endforeach()
 target_compile_definitions(http_ticks PRIVATE GAME_LOOP_PATH="$<TARGET_FILE:example_game_loop>")

@@ -2,6 +2,7 @@
 #ifndef SERVER_FORMATS_H
 #define SERVER_FORMATS_H
 
+#include <eigenbox/mesh.h>
 #include <jansson.h>
 
 #include "buffer.h"
@@ -35,6 +36,18 @@ bool point_list_read(point_list *list, point_format format, const char *body, si
 bool point_list_shape(point_list *list, size_t dim, fault *error);
 
 void point_list_free(point_list *list);
+
+/* Zeroed, it is empty. */
+typedef struct mesh_list {
+    eb_mesh mesh;
+    buffer vertices;
+    buffer indices;
+    buffer face_sizes;
+} mesh_list;
+
+/* Checks its form, and not its indices. The list is to be freed even after a failure. */
+bool mesh_list_read(mesh_list *list, const char *body, size_t size, fault *error);
+void mesh_list_free(mesh_list *list);
 
 /* Any other JSON: an object, which the caller releases, or NULL. */
 json_t *json_object_read(const char *body, size_t size, fault *error);

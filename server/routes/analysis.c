@@ -9,12 +9,12 @@
 
 static bool show_shape(context *ctx, set_lease *lease, void *argument) {
     const shape_query *query = argument;
-    unsigned key =
-        1U << 24 | query->kind << 20 | query->ddof << 16 | query->fit << 8 | query->method;
+    unsigned key = 1U << 24 | query->kind << 20 | query->over << 17 | query->ddof << 16 |
+                   query->fit << 8 | query->method;
     if (lease_recall(lease, key, ctx->out)) {
         return true;
     }
-    bool written = shape_prepare(ctx, lease, query, 0) && require_not_empty(ctx, lease) &&
+    bool written = shape_prepare(ctx, lease, query, NULL) && require_not_empty(ctx, lease) &&
                    shape_write(ctx, lease, query, NULL);
     if (written) {
         lease_remember(lease, key, ctx->out);

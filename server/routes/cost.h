@@ -47,6 +47,14 @@ static inline double box_cost(const set_info *info, eb_method method) {
     return count * (method == EB_METHOD_EXACT ? 0.5 : method == EB_METHOD_GRID_EXACT ? 500 : 1);
 }
 
+/* At worst, every two bytes are another triangle. */
+static inline double mesh_cost(size_t bytes) {
+    return 300 * (double)bytes;
+}
+
+/* More than a body that is read on an event loop can have. */
+enum { MAX_QUICK_HULL_POINTS = 1500 };
+
 /* What a world's library call may take on an event loop, in its own tests of some 10 ns. */
 enum { QUICK_TESTS = 20000 };
 

@@ -13,6 +13,7 @@ handler add_points, list_points;                                       /* points
 handler delete_points;                                                 /* points_delete.c */
 handler get_components, get_box, project_points;                       /* analysis.c */
 handler get_grid;                                                      /* grid.c */
+handler get_hull, get_mesh_components;                                 /* hulls.c */
 handler merge;                                                         /* merge.c */
 handler put_bodies, list_bodies, get_body, delete_body, delete_bodies; /* bodies.c */
 handler post_tick, post_queries, get_pairs, get_events;                /* ticks.c */

@@ -7,22 +7,14 @@
 #include "input.h"
 #include "json_out.h"
 #include "lease_group.h"
-#include "merge_parts.h"
-#include "shape.h"
-#include "summary.h"
+#include "merge_sum.h"
 
 typedef struct merger {
     merge_parts parts;
     const char *into;
     bool wants_box;
-    unsigned ddof;
-
     lease_group group;
-    eb_moments *whole;
-    /* One of each for each part, as long as each has its points. */
-    eb_set **sets;
-    eb_placed_set *placed;
-    size_t set_count;
+    merge_sum sum;
 } merger;
 
 static bool read_request(context *ctx, const json_t *body, merger *job) {
@@ -34,7 +26,17 @@ static bool read_request(context *ctx, const json_t *body, merger *job) {
         !merge_parts_read(ctx, body, &job->parts)) {
         return false;
     }
-    job->ddof = (unsigned)ddof;
+    job->sum.over = (over_what)over;
+    job->sum.note = (components_note){.over = OVER_NAMES[over], .ddof = (unsigned)ddof};
+    if (!require_ddof_fits(job->sum.over, (unsigned)ddof, ctx->error)) {
+        return false;
+    }
+    if (over != OVER_POINTS) {
+        return member(body, "into") == NULL
+                   ? afford(ctx, INFINITY)
+                   : FAIL(ctx->error, FAULT_INVALID, "into is for a merge over points, not over %s",
+                          OVER_NAMES[over]);
+    }
     return member(body, "into") == NULL ||
            (value_name(member(body, "into"), "into", &job->into, ctx->error) &&
             afford(ctx, INFINITY));
@@ -43,10 +45,7 @@ static bool read_request(context *ctx, const json_t *body, merger *job) {
 static bool lease_sets(context *ctx, merger *job) {
     size_t room = job->parts.count + 1;
     const char **names = malloc(room * sizeof(const char *));
-    job->sets = malloc(room * sizeof(eb_set *));
-    job->placed = malloc(room * sizeof(eb_placed_set));
-    bool leased =
-        (names != NULL && job->sets != NULL && job->placed != NULL) || fail_no_memory(ctx->error);
+    bool leased = names != NULL || fail_no_memory(ctx->error);
     size_t count = 0;
     for (size_t i = 0; leased && i < room; i++) {
         names[count] = i < job->parts.count ? job->parts.items[i].name : job->into;
@@ -68,101 +67,57 @@ static bool afford_sets(context *ctx, const merger *job) {
     return afford(ctx, cost);
 }
 
-static bool agree_on_dim(merger *job, size_t dim, fault *error) {
-    if (job->whole == NULL) {
-        return succeeded(eb_moments_create(dim, &job->whole), error);
-    }
-    return dim == eb_moments_dim(job->whole) ||
-           FAIL(error, FAULT_INVALID, "it has dim %zu, but the first part has %zu", dim,
-                eb_moments_dim(job->whole));
-}
-
-static bool combine(merger *job, const eb_moments *moments, bool subtracts, fault *error) {
-    if (!agree_on_dim(job, eb_moments_dim(moments), error)) {
-        return false;
-    }
-    eb_status status = subtracts ? eb_moments_subtract(job->whole, moments)
-                                 : eb_moments_merge(job->whole, moments);
-    if (status == EB_IMPOSSIBLE) {
-        return FAIL(error, FAULT_INVALID,
-                    "it cannot be part of the whole: it would leave a negative weight, or a "
-                    "covariance that is not positive semi-definite");
-    }
-    return succeeded(status, error);
-}
-
-static bool combine_part(context *ctx, merger *job, const part *item) {
-    bool subtracts = item->list == SUBTRACT;
-    if (item->name == NULL) {
-        eb_moments *moments = summary_read(item->summary, ctx->error);
-        bool combined = moments != NULL && combine(job, moments, subtracts, ctx->error);
-        eb_moments_destroy(moments);
-        return combined;
-    }
-    const set_lease *lease = lease_group_find(&job->group, item->name);
-    if (!require_set(ctx, lease)) {
-        return false;
-    }
-    eb_placed_set placed = item->placed;
-    placed.set = lease_points(lease);
-    if (!subtracts && placed.set != NULL) {
-        job->sets[job->set_count] = placed.set;
-        job->placed[job->set_count++] = placed;
-    }
-    /* Bodies stand in 3 dimensions, and beside them a 2D set lies in z = 0. */
-    bool is_lifted = job->parts.body_count > 0 && placed.set != NULL && eb_set_dim(placed.set) == 2;
-    if (item->list == BODIES || is_lifted) {
-        eb_moments *moments = NULL;
-        bool combined = require_points_kept(ctx, lease, "a body") &&
-                        succeeded(eb_moments_create(3, &moments), ctx->error) &&
-                        succeeded(eb_moments_merge_placed(moments, &placed), ctx->error) &&
-                        combine(job, moments, subtracts, ctx->error);
-        eb_moments_destroy(moments);
-        return combined;
-    }
-    return combine(job, lease_moments(lease), subtracts, ctx->error);
-}
-
-static bool combine_parts(context *ctx, merger *job) {
-    for (size_t i = 0; i < job->parts.count; i++) {
-        if (!combine_part(ctx, job, &job->parts.items[i])) {
-            return fail_in_part(&job->parts.items[i], ctx->error);
-        }
-    }
-    return eb_moments_weight(job->whole) > 0 ||
-           FAIL(ctx->error, FAULT_EMPTY_SET, "the merged whole has no points");
-}
-
 static bool has_all_points(const merger *job) {
-    return job->set_count == job->parts.count;
+    return job->sum.set_count == job->parts.count;
 }
 
 static bool write_common_box(context *ctx, const merger *job, const eb_components *components) {
+    static const eb_fit fits[] = {EB_FIT_POINTS, EB_FIT_HULL_VOLUME, EB_FIT_HULL_BOUNDARY};
     eb_box *box = NULL;
     eb_status status = eb_box_create(components->dim, &box);
     if (status == EB_OK) {
-        status = job->parts.body_count > 0
-                     ? eb_box_along_placed(box, components, job->placed, job->set_count)
-                     : eb_box_along(box, components, job->sets, job->set_count, EB_METHOD_EXACT);
+        status =
+            job->parts.body_count > 0
+                ? eb_box_along_placed(box, components, job->sum.placed, job->sum.set_count)
+                : eb_box_along(box, components, job->sum.sets, job->sum.set_count, EB_METHOD_EXACT);
     }
     if (status == EB_OK) {
         out_open(ctx->out, "box", '{');
-        write_box(ctx->out, box, EB_FIT_POINTS, EB_METHOD_EXACT, (uint64_t)components->weight);
+        write_box(ctx->out, box, fits[job->sum.over], EB_METHOD_EXACT,
+                  (uint64_t)job->sum.note.count);
         out_close(ctx->out, '}');
     }
     eb_box_destroy(box);
     return succeeded(status, ctx->error);
 }
 
+/* The components get the box's axes, which are theirs as much as any others. */
+static bool turn_ties(context *ctx, const merger *job, eb_components *components) {
+    if (!components->ambiguous || components->dim > 3) {
+        return true;
+    }
+    if (!afford(ctx, INFINITY)) {
+        return false;
+    }
+    eb_status status = eb_components_turn_ties(components, job->sum.placed, job->sum.set_count);
+    return status == EB_BAD_COORDINATE || succeeded(status, ctx->error); /* too far out to turn */
+}
+
 static bool write_whole(context *ctx, const merger *job) {
     eb_components *components = NULL;
+    components_note note = job->sum.note;
+    bool has_box = job->wants_box && has_all_points(job);
     bool written =
-        succeeded(eb_components_create(eb_moments_dim(job->whole), &components), ctx->error) &&
-        components_succeeded(eb_components_compute(components, job->whole, job->ddof), ctx->error);
+        succeeded(eb_components_create(eb_moments_dim(job->sum.whole), &components), ctx->error) &&
+        components_succeeded(eb_components_compute(components, job->sum.whole, note.ddof),
+                             ctx->error) &&
+        (!has_box || turn_ties(ctx, job, components));
     if (written) {
+        note.has_error_bound = !has_all_points(job);
+        components->weight = note.has_hull_dim && note.hull_dim == 0 ? 0 : components->weight;
         out_open(ctx->out, NULL, '{');
-        write_components(ctx->out, components, job->ddof, !has_all_points(job));
-        written = !job->wants_box || !has_all_points(job) || write_common_box(ctx, job, components);
+        write_components(ctx->out, components, &note);
+        written = !has_box || write_common_box(ctx, job, components);
         out_close(ctx->out, '}');
     }
     eb_components_destroy(components);
@@ -170,8 +125,8 @@ static bool write_whole(context *ctx, const merger *job) {
 }
 
 static eb_status copy_points(const merger *job, set_lease *into) {
-    size_t dim = eb_moments_dim(job->whole);
-    size_t total = (size_t)eb_moments_weight(job->whole);
+    size_t dim = eb_moments_dim(job->sum.whole);
+    size_t total = (size_t)eb_moments_weight(job->sum.whole);
     if (total > EB_MAX_POINTS) {
         return EB_TOO_LARGE;
     }
@@ -180,14 +135,14 @@ static eb_status copy_points(const merger *job, set_lease *into) {
         return EB_NO_MEMORY;
     }
     eb_status status = EB_OK;
-    for (size_t i = 0, done = 0; i < job->set_count && status == EB_OK; i++) {
+    for (size_t i = 0, done = 0; i < job->sum.set_count && status == EB_OK; i++) {
         size_t cursor = 0;
         if (job->parts.body_count > 0) {
-            status = eb_placed_points(&job->placed[i], points + done * dim);
+            status = eb_placed_points(&job->sum.placed[i], points + done * dim);
         } else {
-            eb_set_list_by_age(job->sets[i], &cursor, total - done, NULL, points + done * dim);
+            eb_set_list_by_age(job->sum.sets[i], &cursor, total - done, NULL, points + done * dim);
         }
-        done += eb_set_count(job->sets[i]);
+        done += eb_set_count(job->sum.sets[i]);
     }
     eb_change change;
     status = status == EB_OK ? lease_put(into, points, NULL, total, &change) : status;
@@ -197,7 +152,7 @@ static eb_status copy_points(const merger *job, set_lease *into) {
 
 static bool store_whole(context *ctx, const merger *job) {
     set_lease *into = lease_group_find(&job->group, job->into);
-    double weight = eb_moments_weight(job->whole);
+    double weight = eb_moments_weight(job->sum.whole);
     if (lease_exists(into)) {
         return fail_name_taken(ctx, job->into);
     }
@@ -206,10 +161,11 @@ static bool store_whole(context *ctx, const merger *job) {
                     "into needs a weight that counts points, up to 2^53 - 1; the whole has %g",
                     weight);
     }
-    set_settings settings = {.dim = eb_moments_dim(job->whole), .keep_points = has_all_points(job)};
+    set_settings settings = {.dim = eb_moments_dim(job->sum.whole),
+                             .keep_points = has_all_points(job)};
     eb_status status = lease_create(into, settings);
     if (status == EB_OK) {
-        status = settings.keep_points ? copy_points(job, into) : lease_merge(into, job->whole);
+        status = settings.keep_points ? copy_points(job, into) : lease_merge(into, job->sum.whole);
     }
     if (!succeeded(status, ctx->error)) {
         fault_prefix(ctx->error, "into cannot hold the %s",
@@ -227,13 +183,11 @@ bool merge(context *ctx) {
     json_t *body = body_object(ctx, fields);
     merger job = {.wants_box = true};
     bool done = body != NULL && read_request(ctx, body, &job) && lease_sets(ctx, &job) &&
-                afford_sets(ctx, &job) && combine_parts(ctx, &job) && write_whole(ctx, &job) &&
-                (job.into == NULL || store_whole(ctx, &job));
+                afford_sets(ctx, &job) && merge_sum_up(ctx, &job.sum, &job.parts, &job.group) &&
+                write_whole(ctx, &job) && (job.into == NULL || store_whole(ctx, &job));
     done = lease_group_return(ctx, &job.group, done);
-    eb_moments_destroy(job.whole);
+    merge_sum_free(&job.sum);
     merge_parts_free(&job.parts);
-    free(job.placed);
-    free(job.sets);
     json_decref(body);
     return done;
 }

@@ -1,4 +1,5 @@
 /* Adding, moving and listing points. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "cost.h"
@@ -25,7 +26,9 @@ static bool create_for(context *ctx, set_lease *lease, const addition *add) {
     }
     set_info planned = {.settings = {.dim = dim != 0 ? dim : DEFAULT_RAW_DIM, .keep_points = true}};
     /* The checks that follow creation must not send the request to a worker any more. */
-    if (!afford(ctx, write_cost(&planned) + components_cost(&planned))) {
+    if (!afford(ctx, shape_uses_hull(&add->shape)
+                         ? INFINITY
+                         : write_cost(&planned) + components_cost(&planned))) {
         return false;
     }
     reply_created(ctx, lease->name);
@@ -57,9 +60,13 @@ static bool add_to_set(context *ctx, set_lease *lease, void *argument) {
     eb_change change;
     if ((!lease_exists(lease) && !create_for(ctx, lease, add)) ||
         (add->list.has_ids && !require_points_kept(ctx, lease, "\"ids\"")) ||
-        !shape_prepare(ctx, lease, &add->shape, write_cost(lease->info)) ||
-        !fit_points_to_set(ctx, lease, &add->list, add->asked_dim) ||
-        !put(ctx, lease, &add->list, &change)) {
+        !fit_points_to_set(ctx, lease, &add->list, add->asked_dim)) {
+        return false;
+    }
+    bool displaces = add->list.has_ids || lease->info->settings.window > 0;
+    coming_change coming = {write_cost(lease->info), add->list.values, add->list.count,
+                            displaces ? add->list.count : 0};
+    if (!shape_prepare(ctx, lease, &add->shape, &coming) || !put(ctx, lease, &add->list, &change)) {
         return false;
     }
     out_open(ctx->out, NULL, '{');

@@ -174,11 +174,14 @@ static bool remove_selection(context *ctx, set_lease *lease, deletion *asked) {
 static bool delete_from_set(context *ctx, set_lease *lease, void *argument) {
     deletion *asked = argument;
     uint64_t before = lease->info->count;
-    double cost = write_cost(lease->info);
+    coming_change coming = {write_cost(lease->info),
+                            .removals = asked->list.id_count + asked->list.value_count};
     if (asked->all || asked->within != NULL) {
-        cost += points_cost(lease->info, before);
+        coming.cost += points_cost(lease->info, before);
+        coming.removals = before;
     }
-    if (!shape_prepare(ctx, lease, &asked->shape, cost) || !remove_selection(ctx, lease, asked)) {
+    if (!shape_prepare(ctx, lease, &asked->shape, &coming) ||
+        !remove_selection(ctx, lease, asked)) {
         return false;
     }
     out_open(ctx->out, NULL, '{');

@@ -122,7 +122,7 @@ bool patch_set(context *ctx) {
 
 static bool drop(context *ctx, set_lease *lease, void *argument) {
     (void)argument;
-    if (lease_has_bodies(lease)) {
+    if (lease_body_fits(lease) != 0) {
         return FAIL(ctx->error, FAULT_IN_USE,
                     "set \"%s\" is the shape of a body; delete or replace its bodies first",
                     lease->name);

@@ -6,18 +6,24 @@
 #include "input.h"
 #include "json_out.h"
 
-const char *const OVER_NAMES[] = {"points", NULL};
+const char *const OVER_NAMES[] = {[OVER_POINTS] = "points",
+                                  [OVER_HULL_VOLUME] = "hull_volume",
+                                  [OVER_HULL_BOUNDARY] = "hull_boundary",
+                                  NULL};
 static const char *const SHAPE_NAMES[] = {
     [SHAPE_BOX] = "box", [SHAPE_COMPONENTS] = "components", NULL};
-const char *const FIT_NAMES[] = {[EB_FIT_POINTS] = "points", [EB_FIT_WORLD] = "world", NULL};
-static const char *const METHOD_NAMES[] = {[EB_METHOD_EXACT] = "exact",
-                                           [EB_METHOD_AP] = "ap",
-                                           [EB_METHOD_AGP] = "agp",
-                                           [EB_METHOD_EGP] = "egp",
-                                           [EB_METHOD_AGP_CENTERS] = "agp_centers",
-                                           [EB_METHOD_EGP_CENTERS] = "egp_centers",
-                                           [EB_METHOD_GRID_EXACT] = "grid_exact",
-                                           NULL};
+const char *const FIT_NAMES[] = {
+    [EB_FIT_POINTS] = "points",           [EB_FIT_WORLD] = "world",
+    [EB_FIT_HULL_VOLUME] = "hull_volume", [EB_FIT_HULL_BOUNDARY] = "hull_boundary",
+    [EB_FIT_MIN_VOLUME] = "min_volume",   NULL};
+const char *const METHOD_NAMES[] = {[EB_METHOD_EXACT] = "exact",
+                                    [EB_METHOD_AP] = "ap",
+                                    [EB_METHOD_AGP] = "agp",
+                                    [EB_METHOD_EGP] = "egp",
+                                    [EB_METHOD_AGP_CENTERS] = "agp_centers",
+                                    [EB_METHOD_EGP_CENTERS] = "egp_centers",
+                                    [EB_METHOD_GRID_EXACT] = "grid_exact",
+                                    NULL};
 
 bool shape_parse(context *ctx, shape_kind kind, shape_query *query) {
     int over = 0;
@@ -28,8 +34,8 @@ bool shape_parse(context *ctx, shape_kind kind, shape_query *query) {
                  query_whole(ctx, "ddof", 0, 1, &ddof) &&
                  query_choice(ctx, "fit", FIT_NAMES, &fit) &&
                  query_choice(ctx, "method", METHOD_NAMES, &method);
-    *query = (shape_query){kind, (unsigned)ddof, (eb_fit)fit, (eb_method)method};
-    return valid;
+    *query = (shape_query){kind, (over_what)over, (unsigned)ddof, (eb_fit)fit, (eb_method)method};
+    return valid && require_ddof_fits(query->over, query->ddof, ctx->error);
 }
 
 static bool refuse_parameters(context *ctx, const char *const *names, shape_kind owner) {
@@ -52,12 +58,26 @@ bool shape_parse_return(context *ctx, shape_query *query) {
            shape_parse(ctx, (shape_kind)kind, query);
 }
 
-bool require_grid(context *ctx, const set_lease *lease) {
+static bool require_low_dim(context *ctx, const set_lease *lease, const char *purpose) {
     size_t dim = lease->info->settings.dim;
-    return require_points_kept(ctx, lease, "a grid") &&
+    return require_points_kept(ctx, lease, purpose) &&
            (dim == 2 || dim == 3 ||
-            FAIL(ctx->error, FAULT_INVALID, "a grid needs dim 2 or 3, and set \"%s\" has dim %zu",
-                 lease->name, dim));
+            FAIL(ctx->error, FAULT_INVALID, "%s needs dim 2 or 3, and set \"%s\" has dim %zu",
+                 purpose, lease->name, dim));
+}
+
+bool require_grid(context *ctx, const set_lease *lease) {
+    return require_low_dim(ctx, lease, "a grid");
+}
+
+bool require_hull(context *ctx, const set_lease *lease) {
+    return require_low_dim(ctx, lease, "a hull");
+}
+
+bool require_ddof_fits(over_what over, unsigned ddof, fault *error) {
+    return over == OVER_POINTS || ddof == 0 ||
+           FAIL(error, FAULT_INVALID, "ddof=1 is for a sample of points, and not for over=%s",
+                OVER_NAMES[over]);
 }
 
 bool grid_succeeded(context *ctx, const set_lease *lease, eb_status status) {
@@ -70,7 +90,41 @@ bool grid_succeeded(context *ctx, const set_lease *lease, eb_status status) {
     return succeeded(status, ctx->error);
 }
 
-bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *query, double cost) {
+static bool fit_uses_hull(eb_fit fit) {
+    return fit != EB_FIT_POINTS && fit != EB_FIT_WORLD;
+}
+
+bool shape_uses_hull(const shape_query *query) {
+    return query->kind == SHAPE_BOX ? fit_uses_hull(query->fit) : query->over != OVER_POINTS;
+}
+
+/* What a hull takes cannot be known beforehand, so it is never made on an event loop; except for
+ * the tied axes of a few points. */
+static bool afford_fits(context *ctx, const set_lease *lease, unsigned fits,
+                        const coming_change *change) {
+    bool is_large = lease->info->count + change->count > MAX_QUICK_HULL_POINTS;
+    bool is_slow = false;
+    for (eb_fit fit = 0; !ctx->call->may_wait && fits >> fit != 0; fit++) {
+        is_slow |= (fits >> fit & 1) != 0 && (is_large || fit_uses_hull(fit)) &&
+                   eb_box_may_need_hull(lease_points(lease), fit, change->points, change->count,
+                                        change->removals);
+    }
+    return afford(ctx, is_slow ? INFINITY : 0);
+}
+
+bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *query,
+                   const coming_change *change) {
+    static const coming_change none = {0};
+    unsigned fits = change != NULL ? lease_body_fits(lease) : 0;
+    change = change != NULL ? change : &none;
+    double cost = change->cost;
+    if (query->kind == SHAPE_BOX && lease_points(lease) != NULL) {
+        fits |= 1U << query->fit;
+    }
+    if ((shape_uses_hull(query) && !(require_hull(ctx, lease) && afford(ctx, INFINITY))) ||
+        !afford_fits(ctx, lease, fits, change)) {
+        return false;
+    }
     if (query->kind != SHAPE_BOX) {
         return afford(ctx, cost + (query->kind == SHAPE_NONE ? 0 : components_cost(lease->info)));
     }
@@ -86,52 +140,6 @@ bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *quer
     return afford(ctx, cost + components_cost(lease->info) + box_cost(lease->info, query->method));
 }
 
-void write_components(buffer *out, const eb_components *components, unsigned ddof,
-                      bool with_error_bound) {
-    size_t dim = components->dim;
-    double weight = components->weight;
-    out_number(out, "count", weight == floor(weight) ? weight : NAN);
-    out_number(out, "weight", weight);
-    out_text(out, "over", OVER_NAMES[0]);
-    out_whole(out, "ddof", ddof);
-    out_vector(out, "mean", components->mean, dim);
-    out_matrix(out, "covariance", components->covariance, dim, dim);
-    out_vector(out, "eigenvalues", components->eigenvalues, dim);
-    out_vector(out, "explained", components->explained, dim);
-    out_matrix(out, "axes", components->axes, dim, dim);
-    out_whole(out, "rank", components->rank);
-    out_bool(out, "ambiguous", components->ambiguous);
-    if (with_error_bound) {
-        out_number(out, "error_bound", components->error_bound);
-    }
-}
-
-void write_box_geometry(buffer *out, const eb_box *box) {
-    size_t dim = box->dim;
-    double rotation[4];
-    double corners[8 * 3];
-    out_vector(out, "center", box->center, dim);
-    out_matrix(out, "axes", box->axes, dim, dim);
-    out_vector(out, "half_extents", box->half_extents, dim);
-    out_number(out, "volume", box->volume);
-    if (eb_box_rotation(box, rotation) == EB_OK) {
-        out_vector(out, "rotation", rotation, 4);
-    }
-    if (eb_box_corners(box, corners) == EB_OK) {
-        out_matrix(out, "corners", corners, (size_t)1 << dim, dim);
-    }
-}
-
-void write_box(buffer *out, const eb_box *box, eb_fit fit, eb_method method, uint64_t count) {
-    write_box_geometry(out, box);
-    out_text(out, "fit", FIT_NAMES[fit]);
-    out_text(out, "method", METHOD_NAMES[method]);
-    if (eb_method_uses_grid(method)) {
-        out_number(out, "cell_size", box->cell_size);
-    }
-    out_whole(out, "count", count);
-}
-
 bool components_succeeded(eb_status status, fault *error) {
     if (status == EB_INVALID) {
         return FAIL(error, FAULT_INVALID, "ddof=1 needs two or more points");
@@ -139,13 +147,25 @@ bool components_succeeded(eb_status status, fault *error) {
     return succeeded(status, error);
 }
 
-static bool write_set_components(context *ctx, set_lease *lease, unsigned ddof) {
+static bool write_set_components(context *ctx, set_lease *lease, const shape_query *query) {
+    components_note note = {
+        OVER_NAMES[query->over],    query->ddof, (double)lease->info->count,
+        query->over != OVER_POINTS, 0,           !lease->info->settings.keep_points};
     const eb_components *components = NULL;
-    if (!components_succeeded(lease_components(lease, ddof, &components), ctx->error)) {
-        return false;
+    eb_components *own = NULL;
+    eb_status status = EB_OK;
+    if (query->over == OVER_POINTS) {
+        status = lease_components(lease, query->ddof, &components);
+    } else if ((status = eb_components_create(lease->info->settings.dim, &own)) == EB_OK) {
+        status =
+            eb_hull_components(own, lease_points(lease), hull_over(query->over), &note.hull_dim);
+        components = own;
     }
-    write_components(ctx->out, components, ddof, !lease->info->settings.keep_points);
-    return true;
+    if (status == EB_OK) {
+        write_components(ctx->out, components, &note);
+    }
+    eb_components_destroy(own);
+    return components_succeeded(status, ctx->error);
 }
 
 static bool write_set_box(context *ctx, set_lease *lease, const shape_query *query) {
@@ -164,7 +184,7 @@ static bool write_set_box(context *ctx, set_lease *lease, const shape_query *que
 bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const char *name) {
     out_open(ctx->out, name, '{');
     bool written = query->kind == SHAPE_BOX ? write_set_box(ctx, lease, query)
-                                            : write_set_components(ctx, lease, query->ddof);
+                                            : write_set_components(ctx, lease, query);
     out_whole(ctx->out, "version", lease->info->version);
     out_close(ctx->out, '}');
     return written;

@@ -8,14 +8,22 @@
 #define BOX_PARAMETERS "fit", "method"
 #define RETURN_PARAMETERS "return", COMPONENTS_PARAMETERS, BOX_PARAMETERS
 
-/* The values of over and of fit, ending with NULL. */
+/* The values of over, fit and method, ending with NULL. */
 extern const char *const OVER_NAMES[];
 extern const char *const FIT_NAMES[];
+extern const char *const METHOD_NAMES[];
+
+typedef enum over_what { OVER_POINTS, OVER_HULL_VOLUME, OVER_HULL_BOUNDARY } over_what;
+
+static inline eb_over hull_over(over_what over) {
+    return over == OVER_HULL_VOLUME ? EB_OVER_VOLUME : EB_OVER_BOUNDARY;
+}
 
 typedef enum shape_kind { SHAPE_BOX, SHAPE_COMPONENTS, SHAPE_NONE } shape_kind;
 
 typedef struct shape_query {
     shape_kind kind;
+    over_what over;
     unsigned ddof;
     eb_fit fit;
     eb_method method;
@@ -26,8 +34,20 @@ bool shape_parse(context *ctx, shape_kind kind, shape_query *query);
 /* The shape that ?return= asks for, if any. */
 bool shape_parse_return(context *ctx, shape_query *query);
 
-/* Whether this set can give the shape, and on this thread, beside other work of that cost. */
-bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *query, double cost);
+/* A write that is about to be made. */
+typedef struct coming_change {
+    double cost;
+    const double *points; /* that it puts */
+    size_t count;
+    size_t removals; /* at most */
+} coming_change;
+
+/* Whether this set can give the shape, and on this thread. change is NULL for a read. */
+bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *query,
+                   const coming_change *change);
+
+/* Whether the shape takes the hull, whatever the points are. */
+bool shape_uses_hull(const shape_query *query);
 
 /* Writes the shape of a set that is not empty, as an object of that name. */
 bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const char *name);
@@ -35,6 +55,8 @@ bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const
 /* Writes count, version and the shape that was asked for, and ends the reply to a write. */
 bool shape_finish_write(context *ctx, set_lease *lease, const shape_query *query);
 
+bool require_hull(context *ctx, const set_lease *lease);
+bool require_ddof_fits(over_what over, unsigned ddof, fault *error);
 bool require_grid(context *ctx, const set_lease *lease);
 /* Says why a use of the grid failed, if it did. */
 bool grid_succeeded(context *ctx, const set_lease *lease, eb_status status);
@@ -42,9 +64,18 @@ bool grid_succeeded(context *ctx, const set_lease *lease, eb_status status);
 /* Says why eb_components_compute failed, if it did. */
 bool components_succeeded(eb_status status, fault *error);
 
+/* What a reply says beside the components themselves. */
+typedef struct components_note {
+    const char *over;
+    unsigned ddof;
+    double count; /* NaN for none */
+    bool has_hull_dim;
+    size_t hull_dim;
+    bool has_error_bound;
+} components_note;
+
 /* Write the members of an object that is open. */
-void write_components(buffer *out, const eb_components *components, unsigned ddof,
-                      bool with_error_bound);
+void write_components(buffer *out, const eb_components *components, const components_note *note);
 void write_box_geometry(buffer *out, const eb_box *box);
 void write_box(buffer *out, const eb_box *box, eb_fit fit, eb_method method, uint64_t count);
 

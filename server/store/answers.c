@@ -7,8 +7,8 @@ eb_set *lease_points(const set_lease *lease) {
     return lease->entry->state.points;
 }
 
-bool lease_has_bodies(const set_lease *lease) {
-    return lease->entry->followed_fits != 0;
+unsigned lease_body_fits(const set_lease *lease) {
+    return lease->entry->followed_fits;
 }
 
 const eb_moments *lease_moments(const set_lease *lease) {

@@ -4,7 +4,7 @@
 
 #include <eigenbox/world.h>
 
-enum { STORE_FITS = EB_FIT_WORLD + 1 };
+enum { STORE_FITS = EB_FIT_MIN_VOLUME + 1 };
 
 typedef struct set_outline {
     unsigned fits;  /* a bit for each box that is there */

@@ -123,8 +123,9 @@ static inline bool lease_exists(const set_lease *lease) {
 eb_set *lease_points(const set_lease *lease);
 const eb_moments *lease_moments(const set_lease *lease);
 
-/* Whether a body uses the set, which then must not be dropped. */
-bool lease_has_bodies(const set_lease *lease);
+/* A bit for each fit by which a body uses the set. With any, it must not be dropped, and a change
+ * also costs those boxes. */
+unsigned lease_body_fits(const set_lease *lease);
 
 /* Borrowed until the next use of the lease. */
 eb_status lease_components(set_lease *lease, unsigned ddof, const eb_components **components);

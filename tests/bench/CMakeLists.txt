@@ -1,16 +1,20 @@
 enable_language(CXX)
 find_package(Eigen3 REQUIRED NO_MODULE)
 pkg_check_modules(BULLET REQUIRED IMPORTED_TARGET bullet)
+set(CGAL_DO_NOT_WARN_ABOUT_CMAKE_BUILD_TYPE ON)
+find_package(CGAL REQUIRED)
 
 # The peers get every advantage: this very processor, and fused arithmetic.
-add_library(bench_peers STATIC peer_bullet.cpp peer_eigen.cpp peer_read.c)
+add_library(bench_peers STATIC peer_bullet.cpp peer_cgal.cpp peer_eigen.cpp peer_read.c)
 target_include_directories(bench_peers PRIVATE ..)
-target_link_libraries(bench_peers PRIVATE Eigen3::Eigen PkgConfig::BULLET eigenbox::eigenbox)
+target_link_libraries(bench_peers PRIVATE CGAL::CGAL Eigen3::Eigen PkgConfig::BULLET
+                                          eigenbox::eigenbox)
+target_compile_definitions(bench_peers PRIVATE CGAL_EIGEN3_ENABLED)
 target_compile_options(bench_peers PRIVATE -O3 -march=native -ffp-contract=fast)
 
-add_executable(bench bench.c churn.c footprint.c growth.c incremental.c latency.c level.c load.c
-                     main.c matches.c mesh.c paper.c plot.c program.c race.c remote.c scan.c
-                     subject.c ticks.c update.c upload.c)
-target_link_libraries(bench PRIVATE eigenbox::eigenbox bench_peers test_client PkgConfig::SQLITE
-                                    -pthread)
+add_executable(bench bench.c churn.c footprint.c growth.c hulls.c incremental.c latency.c level.c
+                     load.c main.c matches.c mesh.c paper.c plot.c program.c race.c remote.c scan.c
+                     smallest.c subject.c ticks.c update.c upload.c)
+target_link_libraries(bench PRIVATE eigenbox::eigenbox bench_peers test_client test_qhull
+                                    PkgConfig::SQLITE -pthread)
 set_target_properties(bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,19 +1,8 @@
 #include "bench/churn.h"
 
-#include <math.h>
-
 static double *sample(churn *work, size_t count) {
-    if (work->surface != NULL) {
-        return mesh_sample(work->surface, &work->random, count);
-    }
-    double *points = must_allocate(3 * count, sizeof(double));
-    for (double *point = points; point < points + 3 * count; point += 3) {
-        double angle = 2 * M_PI * rng_uniform(&work->random);
-        point[2] = 2 * rng_uniform(&work->random) - 1;
-        point[0] = sqrt(1 - point[2] * point[2]) * cos(angle);
-        point[1] = sqrt(1 - point[2] * point[2]) * sin(angle);
-    }
-    return points;
+    return work->surface != NULL ? mesh_sample(work->surface, &work->random, count)
+                                 : sphere_sample(&work->random, count);
 }
 
 churn churn_begin(const mesh *surface, size_t count) {

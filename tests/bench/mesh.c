@@ -89,3 +89,38 @@ double *mesh_sample(const mesh *surface, rng *random, size_t count) {
     }
     return points;
 }
+
+/* Steps to the next line that has more than a comment. */
+static char *next_line(char *at) {
+    do {
+        at += strcspn(at, "\n");
+        at += strspn(at, " \t\r\n");
+    } while (*at == '#');
+    return at;
+}
+
+double *mesh_read_vertices(const char *path, size_t *count) {
+    char *text = read_file(path, NULL);
+    char *at = text != NULL ? strstr(text, "OFF") : NULL;
+    INSIST(at != NULL, "the mesh is not an OFF file");
+    at = next_line(at);
+    *count = (size_t)next_number(&at);
+    double *vertices = must_allocate(3 * *count + 1, sizeof(double));
+    for (size_t i = 0; i < 3 * *count; i++) {
+        at = i % 3 == 0 ? next_line(at) : at;
+        vertices[i] = next_number(&at);
+    }
+    free(text);
+    return vertices;
+}
+
+double *sphere_sample(rng *random, size_t count) {
+    double *points = must_allocate(3 * count, sizeof(double));
+    for (double *point = points; point < points + 3 * count; point += 3) {
+        double angle = 2 * M_PI * rng_uniform(random);
+        point[2] = 2 * rng_uniform(random) - 1;
+        point[0] = sqrt(1 - point[2] * point[2]) * cos(angle);
+        point[1] = sqrt(1 - point[2] * point[2]) * sin(angle);
+    }
+    return points;
+}

@@ -16,6 +16,12 @@ typedef struct mesh {
 mesh mesh_read(const char *path);
 void mesh_free(mesh *surface);
 
+/* The vertices of any OFF file of 3 dimensions, which the caller frees. */
+double *mesh_read_vertices(const char *path, size_t *count);
+
+/* On the unit sphere. The caller frees them. */
+double *sphere_sample(rng *random, size_t count);
+
 /* Points spread evenly over the surface, in no order. The caller frees them. */
 double *mesh_sample(const mesh *surface, rng *random, size_t count);
 

@@ -6,6 +6,7 @@
 #include "support/runner.h"
 #include "unit/story.h"
 #include "unit/validate.h"
+#include "unit/validate_hull.h"
 
 /* Allocations until one fails; negative for never. */
 static long countdown = -1;
@@ -117,6 +118,52 @@ START_TEST(a_change_happens_whole_or_not_at_all) {
 }
 END_TEST
 
+/* The first round builds the hull, and the second repairs it after a change that may fail too. */
+static bool try_on_hull(const double *points, size_t dim, long nth, double *volume) {
+    enum { COUNT = 300, CHANGED = 40 };
+    eb_set *set = NULL;
+    eb_box *box = NULL;
+    eb_hull *hull = NULL;
+    REQUIRE_OK(eb_set_create(dim, &set));
+    REQUIRE_OK(eb_box_create(dim, &box));
+    REQUIRE_OK(eb_set_put(set, points, NULL, COUNT, NULL));
+    countdown = nth;
+    for (int round = 0; round < 2; round++) {
+        while (round > 0 && eb_set_put(set, points + COUNT * dim, NULL, CHANGED, NULL) != EB_OK) {
+        }
+        while (eb_set_keep_newest(set, COUNT, NULL) != EB_OK) {
+        }
+        eb_status status = eb_box_compute(box, set, EB_FIT_MIN_VOLUME, EB_METHOD_EXACT);
+        status = status == EB_OK ? eb_hull_copy(set, &hull) : status;
+        REQUIRE(status == EB_OK || (countdown < 0 && status == EB_NO_MEMORY), "status %d", status);
+        eb_hull_destroy(hull);
+        hull = NULL;
+    }
+    bool failed = countdown < 0;
+    countdown = -1;
+    require_sound_hull(set);
+    REQUIRE_OK(eb_box_compute(box, set, EB_FIT_MIN_VOLUME, EB_METHOD_EXACT));
+    *volume = box->volume;
+    eb_box_destroy(box);
+    eb_set_destroy(set);
+    return failed;
+}
+
+START_TEST(a_hull_recovers_from_any_failure) {
+    rng random = rng_stream(_i);
+    double *points = rng_cloud(&random, START, (size_t)_i);
+    double expected = 0;
+    double volume = 0;
+    long nth = 0;
+    try_on_hull(points, (size_t)_i, -1, &expected);
+    while (try_on_hull(points, (size_t)_i, nth++, &volume)) {
+        ck_assert(volume == expected);
+    }
+    ck_assert_int_gt(nth, 20);
+    free(points);
+}
+END_TEST
+
 /* Makes one call with its Nth allocation failing, and checks the world. Returns whether it did. */
 static bool try_on_world(story *tale, int action, long nth) {
     mirror *seen = &tale->seen;
@@ -161,6 +208,7 @@ START_TEST(a_world_changes_whole_or_not_at_all) {
 END_TEST
 
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_hull_recovers_from_any_failure, 2, 4);
     tcase_add_loop_test(tests, a_world_changes_whole_or_not_at_all, 0, 9);
     tcase_add_loop_test(tests, a_change_happens_whole_or_not_at_all, 0, 2 * ACTIONS);
 }

@@ -211,7 +211,8 @@ void require_agreement(eb_set *set, const model *expected) {
             REQUIRE(same_doubles(searched->center, scanned->center, dim) &&
                         same_doubles(searched->half_extents, scanned->half_extents, dim),
                     "the search and the scan differ");
-            REQUIRE(world || same_doubles(searched->axes, components->axes, dim * dim),
+            REQUIRE(world || (components->ambiguous && dim <= 3) ||
+                        same_doubles(searched->axes, components->axes, dim * dim),
                     "the box is not along the components");
         }
     }

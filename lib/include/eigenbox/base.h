@@ -40,7 +40,10 @@ typedef enum eb_status {
     EB_TOO_MANY_RESULTS, /* beyond the world's limits */
     EB_TOO_MANY_TESTS,
     EB_NOT_IN_HISTORY,
-    EB_CALLED_OFF /* by the caller's own function */
+    EB_CALLED_OFF, /* by the caller's own function */
+    EB_BAD_INDEX,  /* of a mesh's vertex */
+    EB_NOT_CLOSED,
+    EB_MIXED_WINDING
 } eb_status;
 
 /* A short static description. */

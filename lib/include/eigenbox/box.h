@@ -9,10 +9,17 @@
 extern "C" {
 #endif
 
-/* How the axes are chosen. */
+/* How the axes are chosen. In 2 and 3 dimensions, components whose eigenvalues tie are turned to
+ * the tightest box. That, and the last three fits, use the set's hull (hull.h), and need 2 or 3. */
 typedef enum eb_fit {
-    EB_FIT_POINTS, /* the principal components of the points */
-    EB_FIT_WORLD   /* the coordinate axes */
+    EB_FIT_POINTS,        /* the principal components of the points */
+    EB_FIT_WORLD,         /* the coordinate axes */
+    EB_FIT_HULL_VOLUME,   /* the components of the hull's interior */
+    EB_FIT_HULL_BOUNDARY, /* and of its surface */
+    /* The smallest box found, longest axis first: exact in 2 dimensions and for a flat set, and
+     * never larger than another fit's. The search is the same on every run, and is kept until the
+     * hull changes. */
+    EB_FIT_MIN_VOLUME
 } eb_fit;
 
 /* How the extents along those axes are found. The three exact ways agree bit for bit. */
@@ -45,10 +52,15 @@ typedef struct eb_box {
 eb_status eb_box_create(size_t dim, eb_box **box);
 void eb_box_destroy(eb_box *box);
 
-/* Fills box for one set, and allocates only above 3 dimensions or for a grid. The set is not const
- * because it remembers where its extremes were. Can fail with EB_EMPTY; after a failure the
- * contents of box mean nothing. */
+/* Fills box for one set, and allocates only above 3 dimensions, or for a grid or the hull. The set
+ * is not const because it remembers where its extremes were. Can fail with EB_EMPTY; after a
+ * failure the contents of box mean nothing. */
 eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method);
+
+/* Whether that may need the hull, once these points have been put and so many others removed.
+ * O(count); for a caller that schedules the work. points may be NULL for none. */
+bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, size_t count,
+                          size_t removals);
 
 /* Fills box with the common box of several sets along the axes of components, which usually come
  * from their merged moments. Costs 2 * dim searches a set. EB_EMPTY: all the sets are. */

@@ -11,6 +11,8 @@
 #include <eigenbox/box.h>
 #include <eigenbox/components.h>
 #include <eigenbox/grid.h>
+#include <eigenbox/hull.h>
+#include <eigenbox/mesh.h>
 #include <eigenbox/moments.h>
 #include <eigenbox/placed.h>
 #include <eigenbox/query.h>

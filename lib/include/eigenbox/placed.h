@@ -3,6 +3,7 @@
 #define EIGENBOX_PLACED_H
 
 #include <eigenbox/box.h>
+#include <eigenbox/hull.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -30,11 +31,21 @@ typedef struct eb_placed_set {
     double scale;       /* above 0 */
 } eb_placed_set;
 
-/* These three fail with EB_INVALID where a dimension, the rotation or the scale is out of range,
+/* These fail with EB_INVALID where a dimension, the rotation or the scale is out of range,
  * and with EB_BAD_COORDINATE. */
 
 /* Adds the placed points to moments of 3 dimensions. O(1). */
 eb_status eb_moments_merge_placed(eb_moments *moments, const eb_placed_set *part);
+
+/* The same for the hull of the placed points, as eb_hull_moments has it. That of a 2D set is flat.
+ */
+eb_status eb_moments_merge_placed_hull(eb_moments *moments, const eb_placed_set *part, eb_over over,
+                                       size_t *hull_dim);
+
+/* Turns the axes of tied eigenvalues to the tightest box about all parts, from their hulls.
+ * Components of 2 dimensions leave z out. O(1) where none tie. */
+eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set *parts,
+                                  size_t count);
 
 /* As eb_box_along with EB_METHOD_EXACT, for a box of 3 dimensions. */
 eb_status eb_box_along_placed(eb_box *box, const eb_components *components,

@@ -42,6 +42,12 @@ const char *eb_status_text(eb_status status) {
         return "that tick is not in the history";
     case EB_CALLED_OFF:
         return "the tick was called off";
+    case EB_BAD_INDEX:
+        return "a face has a vertex that is not there";
+    case EB_NOT_CLOSED:
+        return "the mesh is not closed";
+    case EB_MIXED_WINDING:
+        return "the faces are not all wound the same way";
     }
     return "unknown status";
 }

@@ -45,6 +45,14 @@ static inline double eb_largest_size(const double *values, size_t count) {
     return largest;
 }
 
+static inline void eb_swap(double *a, double *b, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        double held = a[i];
+        a[i] = b[i];
+        b[i] = held;
+    }
+}
+
 /* Spreads every bit of value over the result (the SplitMix64 finaliser). */
 static inline uint64_t eb_mix(uint64_t value) {
     value = (value ^ (value >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);

@@ -8,7 +8,6 @@
 
 #include "base/util.h"
 #include "box/extents.h"
-#include "stats/components.h"
 
 /* Points of a tilted plane are rounded off it. A half extent of no more than this many roundings
  * of the largest coordinate, for each dimension, is that noise and not a thickness. */
@@ -69,6 +68,12 @@ static eb_status measure(eb_box *box, eb_set *const *sets, size_t count, eb_meth
 
 /* In many dimensions a running product could overflow on its way to a volume that does not. */
 static double volume_of(const double *half_extents, size_t dim) {
+    if (dim == EB_LOW_DIM) {
+        /* By size, so that the order of the axes does not change a rounding. */
+        const double *half = half_extents;
+        return 8 * eb_max(eb_max(half[0], half[1]), half[2]) *
+               eb_median3(half[0], half[1], half[2]) * eb_min(eb_min(half[0], half[1]), half[2]);
+    }
     double volume = 1;
     int exponent = 0;
     for (size_t i = 0; i < dim; i++) {
@@ -123,7 +128,7 @@ eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *con
     return status;
 }
 
-static eb_status fit_world(eb_box *box, eb_set *set, eb_method method) {
+eb_status eb_box_along_world(eb_box *box, eb_set *set, eb_method method) {
     size_t dim = box->dim;
     double low[EB_MAX_DIM];
     double high[EB_MAX_DIM];
@@ -139,36 +144,4 @@ static eb_status fit_world(eb_box *box, eb_set *set, eb_method method) {
     }
     box->volume = volume_of(box->half_extents, dim);
     return EB_OK;
-}
-
-static eb_status fit_points(eb_box *box, eb_set *set, eb_method method) {
-    double values[EB_COMPONENTS_VALUES(EB_LOW_DIM)];
-    eb_components small;
-    eb_components *components = &small;
-    eb_status status = EB_OK;
-    if (box->dim <= EB_LOW_DIM) {
-        eb_components_place(&small, box->dim, values);
-    } else {
-        status = eb_components_create(box->dim, &components);
-    }
-    if (status == EB_OK) {
-        status = eb_components_compute(components, eb_set_moments(set), 0);
-    }
-    if (status == EB_OK) {
-        status = eb_box_along(box, components, &set, 1, method);
-    }
-    if (components != &small) {
-        eb_components_destroy(components);
-    }
-    return status;
-}
-
-eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method) {
-    switch (fit) {
-    case EB_FIT_POINTS:
-        return fit_points(box, set, method);
-    case EB_FIT_WORLD:
-        return fit_world(box, set, method);
-    }
-    return EB_INVALID;
 }

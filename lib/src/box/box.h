@@ -8,4 +8,6 @@
 void eb_box_fill(eb_box *box, const eb_components *components, const double *low,
                  const double *high, bool are_exact);
 
+eb_status eb_box_along_world(eb_box *box, eb_set *set, eb_method method);
+
 #endif

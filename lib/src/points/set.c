@@ -30,6 +30,7 @@ void eb_set_clear(eb_set *set) {
     eb_tree_clear(&set->tree);
     eb_array_free(&set->rows);
     eb_set_drop_grids(set);
+    eb_set_drop_watch(set);
 }
 
 void eb_set_destroy(eb_set *set) {

@@ -11,6 +11,7 @@
 #include "points/grid.h"
 #include "points/ledger.h"
 #include "points/tree.h"
+#include "points/watch.h"
 
 #define EB_SET_GRIDS 2
 
@@ -26,6 +27,7 @@ struct eb_set {
     /* The grid in use, and the one before it; NULL until needed. An automatic size goes back and
      * forth when an outlier does, and the second grid saves a rebuild each time. */
     eb_grid *grids[EB_SET_GRIDS];
+    eb_watch *watch; /* NULL until the hull is needed */
 };
 
 static inline void eb_set_drop_grid(eb_set *set, size_t which) {
@@ -36,6 +38,13 @@ static inline void eb_set_drop_grid(eb_set *set, size_t which) {
 static inline void eb_set_drop_grids(eb_set *set) {
     for (size_t i = 0; i < EB_SET_GRIDS; i++) {
         eb_set_drop_grid(set, i);
+    }
+}
+
+static inline void eb_set_drop_watch(eb_set *set) {
+    if (set->watch != NULL) {
+        set->watch->destroy(set->watch);
+        set->watch = NULL;
     }
 }
 

@@ -50,6 +50,18 @@ static void update_grids(eb_set *set, eb_status (*update)(eb_grid *, const doubl
     }
 }
 
+/* A hull is let go too, once catching up would cost more than building it. */
+static void tell_hull(eb_set *set, const double *point, bool is_added) {
+    const size_t notes_per_build = 64 + set->ledger.live / 8;
+    eb_watch *watch = set->watch;
+    if (watch != NULL &&
+        (watch->added.count + watch->removed.count >= notes_per_build ||
+         !eb_spots_push(is_added ? &watch->added : &watch->removed,
+                        (eb_spot){{point[0], point[1], set->dim == 3 ? point[2] : 0}}))) {
+        eb_set_drop_watch(set);
+    }
+}
+
 static void place_point(set_edit *edit, uint32_t slot, const double *point) {
     eb_set *set = edit->set;
     if (eb_set_has_rows(set)) {
@@ -58,6 +70,7 @@ static void place_point(set_edit *edit, uint32_t slot, const double *point) {
     double room = 0;
     eb_tree_insert(&edit->tree, slot, eb_set_key(set, point, &room));
     update_grids(set, eb_grid_insert, point);
+    tell_hull(set, point, true);
 }
 
 static void lift_point(set_edit *edit, uint32_t slot) {
@@ -68,6 +81,7 @@ static void lift_point(set_edit *edit, uint32_t slot) {
         eb_batch_push(&edit->batch, point, -1);
     }
     update_grids(set, eb_grid_remove, point);
+    tell_hull(set, point, false);
     eb_tree_remove(&edit->tree, slot);
 }
 

@@ -7,9 +7,8 @@
 #include "stats/eigen.h"
 #include "stats/sums.h"
 
-/* Both relative to the largest eigenvalue. */
+/* Relative to the largest eigenvalue. */
 static const double RANK_THRESHOLD = 1e-12;
-static const double TIE_THRESHOLD = 1e-9;
 
 void eb_components_place(eb_components *components, size_t dim, double *values) {
     *components = (eb_components){.dim = dim};
@@ -54,7 +53,7 @@ static double largest_entry(size_t dim, const double *axis) {
     return largest;
 }
 
-static void orient_axes(size_t dim, double *axes) {
+void eb_orient_axes(size_t dim, double *axes) {
     for (size_t row = 0; row < dim; row++) {
         double *axis = axes + row * dim;
         bool closes_frame = row == dim - 1 && (dim == 2 || dim == 3);
@@ -77,7 +76,7 @@ static void describe_spectrum(eb_components *components) {
     for (size_t i = 0; i < components->dim; i++) {
         components->explained[i] = total > 0 ? values[i] / total : 0;
         components->rank += values[i] > RANK_THRESHOLD * values[0];
-        if (i > 0 && values[i - 1] - values[i] <= TIE_THRESHOLD * values[0]) {
+        if (i > 0 && eb_eigenvalues_tie(components, i - 1)) {
             components->ambiguous = true;
         }
     }
@@ -142,7 +141,7 @@ eb_status eb_components_compute(eb_components *components, const eb_moments *mom
         /* Rounding may leave a variance of zero just below it. */
         components->covariance[i * dim + i] = eb_max(components->covariance[i * dim + i], 0);
     }
-    orient_axes(dim, components->axes);
+    eb_orient_axes(dim, components->axes);
     describe_spectrum(components);
     if (ddof == 1) {
         rescale(components, weight / (weight - 1));

@@ -1,4 +1,6 @@
 /* The public face of the sums: checks what callers bring, and what a subtraction leaves. */
+#include "stats/moments.h"
+
 #include <float.h>
 #include <stdlib.h>
 #include <string.h>
@@ -85,8 +87,7 @@ eb_status eb_moments_merge(eb_moments *moments, const eb_moments *part) {
     return EB_OK;
 }
 
-/* Checks that the covariance has no negative eigenvalue, and at most max_rank positive ones. */
-static eb_status check_shape(const eb_moments *moments, double max_rank) {
+eb_status eb_moments_check_shape(const eb_moments *moments, double max_rank) {
     size_t dim = moments->dim;
     double *matrix = malloc(dim * dim * sizeof(double));
     if (matrix == NULL) {
@@ -126,7 +127,7 @@ static eb_status accept_remainder(eb_moments *moments, const eb_moments *trial, 
     if (!(eb_largest_size(mean, trial->dim) <= EB_MAX_COORDINATE + slack)) {
         return EB_IMPOSSIBLE;
     }
-    eb_status status = check_shape(trial, eb_max(max_rank, 0));
+    eb_status status = eb_moments_check_shape(trial, eb_max(max_rank, 0));
     if (status == EB_OK) {
         eb_sums_copy(moments, trial);
     }
@@ -205,7 +206,7 @@ eb_status eb_moments_assign(eb_moments *moments, double weight, const double *me
         status = take_covariance(trial, covariance, dd_sum(weight, -(double)ddof));
     }
     if (status == EB_OK) {
-        status = check_shape(trial, INFINITY);
+        status = eb_moments_check_shape(trial, INFINITY);
     }
     if (status == EB_OK) {
         /* The mean was rounded, and is itself no better than the covariance. */

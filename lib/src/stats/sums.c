@@ -192,6 +192,21 @@ static void traces(const eb_moments *moments, double *about_origin, double *abou
     *about_mean = squares - drift / moments->weight.hi;
 }
 
+void eb_sums_reweigh(eb_moments *moments, double factor) {
+    const eb_dd by = {factor, 0};
+    moments->weight = dd_mul(moments->weight, by);
+    for (size_t i = 0; i < moments->dim; i++) {
+        dd_set(moments->first, i, dd_mul(dd_get(moments->first, i), by));
+    }
+    for (size_t i = 0; i < eb_triangle_size(moments->dim); i++) {
+        dd_set(moments->second, i, dd_mul(dd_get(moments->second, i), by));
+    }
+    moments->first_error *= factor;
+    moments->second_error *= factor;
+    moments->noise *= factor;
+    book_rounding(moments, 1, 0, 0);
+}
+
 void eb_sums_follow_mean(eb_moments *moments) {
     if (moments->weight.hi <= 0) {
         return;

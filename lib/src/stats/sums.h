@@ -48,6 +48,9 @@ void eb_sums_add_part(eb_moments *moments, const eb_moments *part, double sign);
 void eb_sums_map(eb_moments *moments, const eb_moments *part, const double *matrix,
                  const double *offset);
 
+/* Gives every point this many times its weight. */
+void eb_sums_reweigh(eb_moments *moments, double factor);
+
 /* Moves the origin to the mean, if the points have drifted away from it. */
 void eb_sums_follow_mean(eb_moments *moments);
 

@@ -2,10 +2,11 @@
 #include <eigenbox/world.h>
 #include <string.h>
 
+#include "base/vector3.h"
 #include "box/box.h"
 #include "box/extents.h"
+#include "box/turn.h"
 #include "stats/sums.h"
-#include "world/vector3.h"
 
 /* Row i is where the set's axis i goes, scaled. */
 static eb_status read_placement(const eb_placed_set *part, double *turn) {
@@ -22,18 +23,93 @@ static eb_status read_placement(const eb_placed_set *part, double *turn) {
     return eb_is_position(part->position) ? EB_OK : EB_BAD_COORDINATE;
 }
 
-eb_status eb_moments_merge_placed(eb_moments *moments, const eb_placed_set *part) {
+/* Adds own, which is in the part's frame, with its weight times the scale to this power. */
+static eb_status merge_mapped(eb_moments *moments, const eb_placed_set *part, const eb_moments *own,
+                              size_t power) {
     double turn[9];
+    double factor = 1;
+    for (size_t i = 0; i < power; i++) {
+        factor *= part->scale;
+    }
     eb_moments *placed = NULL;
     eb_status status = eb_moments_dim(moments) == 3 ? read_placement(part, turn) : EB_INVALID;
     if (status == EB_OK) {
-        status = eb_moments_create(3, &placed);
+        status = eb_moments_weight(own) * factor <= EB_MAX_WEIGHT ? eb_moments_create(3, &placed)
+                                                                  : EB_BAD_COORDINATE;
     }
     if (status == EB_OK) {
-        eb_sums_map(placed, eb_set_moments(part->set), turn, part->position);
+        eb_sums_map(placed, own, turn, part->position);
+        eb_sums_reweigh(placed, factor);
         status = eb_moments_merge(moments, placed);
     }
     eb_moments_destroy(placed);
+    return status;
+}
+
+eb_status eb_moments_merge_placed(eb_moments *moments, const eb_placed_set *part) {
+    return merge_mapped(moments, part, eb_set_moments(part->set), 0);
+}
+
+eb_status eb_moments_merge_placed_hull(eb_moments *moments, const eb_placed_set *part, eb_over over,
+                                       size_t *hull_dim) {
+    size_t dim = eb_set_dim(part->set);
+    size_t own_dim = 0;
+    eb_moments *own = NULL;
+    eb_status status = eb_moments_create(dim, &own);
+    if (status == EB_OK) {
+        status = eb_hull_moments(own, part->set, dim == 2 ? EB_OVER_VOLUME : over, &own_dim);
+    }
+    if (status == EB_OK) {
+        status =
+            merge_mapped(moments, part, own, own_dim - (own_dim == 3 && over == EB_OVER_BOUNDARY));
+    }
+    if (hull_dim != NULL) {
+        *hull_dim = own_dim;
+    }
+    eb_moments_destroy(own);
+    return status;
+}
+
+static bool place_point(const eb_placed_set *part, const double *turn, const double *local,
+                        double *point) {
+    eb_from_frame(turn, local, point);
+    for (size_t i = 0; i < 3; i++) {
+        point[i] += part->position[i];
+    }
+    return eb_is_position(point);
+}
+
+static eb_status put_placed_vertices(eb_set *all, const eb_placed_set *part) {
+    double turn[9];
+    eb_live_hull *hull = NULL;
+    eb_spots vertices = {0};
+    eb_status status = read_placement(part, turn);
+    status = status == EB_OK ? eb_hull_of(part->set, &hull) : status;
+    status = status == EB_OK && !eb_hull_list(hull, &vertices) ? EB_NO_MEMORY : status;
+    double *rows = vertices.array.items;
+    for (size_t k = 0; status == EB_OK && k < vertices.count; k++) {
+        double point[3];
+        status = place_point(part, turn, eb_spots_of(&vertices)[k].at, point) ? EB_OK
+                                                                              : EB_BAD_COORDINATE;
+        memcpy(rows + k * all->dim, point, all->dim * sizeof(double));
+    }
+    status = status == EB_OK ? eb_set_put(all, rows, NULL, vertices.count, NULL) : status;
+    eb_spots_free(&vertices);
+    return status == EB_EMPTY ? EB_OK : status;
+}
+
+eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set *parts,
+                                  size_t count) {
+    if (!eb_has_tie(components)) {
+        return EB_OK;
+    }
+    eb_set *all = NULL;
+    eb_status status = eb_set_create(components->dim, &all);
+    for (size_t i = 0; i < count && status == EB_OK; i++) {
+        status = put_placed_vertices(all, &parts[i]);
+    }
+    status = status == EB_OK ? eb_turn_ties(components, all) : status;
+    eb_set_destroy(all);
     return status;
 }
 
@@ -97,11 +173,7 @@ eb_status eb_placed_points(const eb_placed_set *part, double *points) {
     size_t cursor = 0;
     for (; status == EB_OK && eb_set_list_by_age(part->set, &cursor, 1, NULL, local) > 0;
          points += 3) {
-        eb_from_frame(turn, local, points);
-        for (size_t i = 0; i < 3; i++) {
-            points[i] += part->position[i];
-        }
-        status = eb_is_position(points) ? EB_OK : EB_BAD_COORDINATE;
+        status = place_point(part, turn, local, points) ? EB_OK : EB_BAD_COORDINATE;
     }
     return status;
 }

@@ -7,7 +7,7 @@
 
 #include <eigenbox/tick.h>
 
-#include "world/links.h"
+#include "base/links.h"
 
 /* In a link's second tag: the pair goes on if it was there, but does not begin. */
 #define EB_ONLY_LASTS (UINT32_C(1) << 31)

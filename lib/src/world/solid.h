@@ -4,8 +4,8 @@
 
 #include <eigenbox/placed.h>
 
+#include "base/vector3.h"
 #include "simd/bvh_layout.h"
-#include "world/vector3.h"
 
 static inline eb_bounds eb_solid_bounds(const eb_solid *solid) {
     eb_bounds bounds;

@@ -1,4 +1,4 @@
-#include "world/vector3.h"
+#include "base/vector3.h"
 
 double eb_normalize(const double *values, size_t count, double *unit) {
     double largest = eb_largest_size(values, count);

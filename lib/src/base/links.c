@@ -1,4 +1,4 @@
-#include "world/links.h"
+#include "base/links.h"
 
 #include <string.h>
 

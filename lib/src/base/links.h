@@ -1,6 +1,6 @@
 /* A growing list of pairs of numbers, and its sort. Zeroed, it is empty. */
-#ifndef EB_WORLD_LINKS_H
-#define EB_WORLD_LINKS_H
+#ifndef EB_BASE_LINKS_H
+#define EB_BASE_LINKS_H
 
 #include "base/array.h"
 

@@ -1,6 +1,6 @@
 /* Vectors of 3 dimensions, and rotations as quaternions (x, y, z, w). */
-#ifndef EB_WORLD_VECTOR3_H
-#define EB_WORLD_VECTOR3_H
+#ifndef EB_BASE_VECTOR3_H
+#define EB_BASE_VECTOR3_H
 
 #include <eigenbox/base.h>
 
@@ -9,6 +9,12 @@
 
 static inline double eb_dot4(const double *a, const double *b) {
     return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
+}
+
+static inline void eb_cross3(const double *a, const double *b, double *cross) {
+    cross[0] = a[1] * b[2] - a[2] * b[1];
+    cross[1] = a[2] * b[0] - a[0] * b[2];
+    cross[2] = a[0] * b[1] - a[1] * b[0];
 }
 
 static inline bool eb_is_coordinate(double value) {
@@ -28,7 +34,7 @@ static inline bool eb_is_extents(const double *v) {
 }
 
 /* Scales count values to length 1, and returns the length that they had; or 0 if they are all zero,
- * or one is no coordinate. */
+ * or one is no coordinate. unit may be values. */
 double eb_normalize(const double *values, size_t count, double *unit);
 
 /* One that is a unit already stays as it is, so a rotation that is read and put back is the same.

@@ -1,0 +1,118 @@
+#include "box/calipers.h"
+
+#include <string.h>
+
+#include "base/vector3.h"
+#include "hull/orient.h"
+
+/* A turn must gain this share of the area, so that rounding does not decide between equals. */
+static const double LEAST_GAIN = 1e-14;
+
+typedef struct shadow {
+    double at[2];
+} shadow;
+
+/* Bits that order as the numbers do, and back. */
+static uint64_t key_of(double value) {
+    uint64_t bits = 0;
+    value += 0.0;
+    memcpy(&bits, &value, sizeof bits);
+    return bits >> 63 != 0 ? ~bits : bits | UINT64_C(1) << 63;
+}
+
+static double value_of(uint64_t key) {
+    uint64_t bits = key >> 63 != 0 ? key & ~(UINT64_C(1) << 63) : ~key;
+    double value = 0;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+/* Andrew's monotone chain. The predicate is exact, so even the shortest edge points the right way.
+ * Returns the number of corners, the first of which is repeated after them. */
+static size_t outline(const eb_link *sorted, size_t count, shadow *ring) {
+    size_t size = 0;
+    size_t fixed = 1;
+    for (size_t step = 0; step < 2 * count - 1; step++) {
+        const eb_link *item = &sorted[step < count ? step : 2 * count - 2 - step];
+        shadow next = {{value_of(item->a), value_of(item->b)}};
+        while (size > fixed &&
+               eb_orient2(ring[size - 2].at, ring[size - 1].at, next.at, 0, 1) <= 0) {
+            size--;
+        }
+        ring[size++] = next;
+        fixed = step == count - 1 ? size : fixed;
+    }
+    return size - 1;
+}
+
+static double step_along(const shadow *from, const shadow *to, double x, double y) {
+    return (to->at[0] - from->at[0]) * x + (to->at[1] - from->at[1]) * y;
+}
+
+/* One side of the least rectangle lies on an edge. Writes its direction, if it beats this area. */
+static void find_best_edge(const shadow *ring, size_t size, double area, double *best) {
+    size_t jaws[3] = {
+        0}; /* the furthest corners ahead of the edge, across from it, and behind it */
+    for (size_t i = 0; i < size; i++) {
+        double x = ring[i + 1].at[0] - ring[i].at[0];
+        double y = ring[i + 1].at[1] - ring[i].at[1];
+        double longer = eb_max(fabs(x), fabs(y));
+        if (longer == 0) {
+            continue;
+        }
+        x /= longer;
+        y /= longer;
+        const double ways[3][2] = {{x, y}, {-y, x}, {-x, -y}};
+        for (size_t k = 0; k < 3; k++) {
+            size_t jaw = i > 0 ? jaws[k] : k > 0 ? jaws[k - 1] : 0;
+            for (size_t left = size;
+                 left > 0 && step_along(&ring[jaw], &ring[jaw + 1], ways[k][0], ways[k][1]) > 0;
+                 left--) {
+                jaw = jaw + 1 < size ? jaw + 1 : 0;
+            }
+            jaws[k] = jaw;
+        }
+        double square = x * x + y * y;
+        double trial = step_along(&ring[jaws[2]], &ring[jaws[0]], x, y) *
+                       step_along(&ring[i], &ring[jaws[1]], -y, x) / square;
+        if (trial < area * (1 - LEAST_GAIN)) {
+            area = trial;
+            best[0] = x / sqrt(square);
+            best[1] = y / sqrt(square);
+        }
+    }
+}
+
+bool eb_calipers_turn(eb_calipers *room, const eb_spot *spots, size_t count, double *u, double *v) {
+    room->order.count = 0;
+    eb_link *items = eb_links_room(&room->order, count);
+    if (items == NULL || !eb_array_reserve(&room->shadows, 2 * count, sizeof(shadow))) {
+        return false;
+    }
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        double across = eb_dot3(spots[i].at, v);
+        items[i] = (eb_link){.a = key_of(eb_dot3(spots[i].at, u)), .b = key_of(across)};
+        low = eb_min(across, low);
+        high = eb_max(across, high);
+    }
+    room->order.count = count;
+    if (!eb_links_sort(&room->order, 0)) {
+        return false;
+    }
+    double area = (value_of(items[count - 1].a) - value_of(items[0].a)) * (high - low);
+    double best[2] = {1, 0};
+    find_best_edge(room->shadows.items, outline(items, count, room->shadows.items), area, best);
+    for (size_t i = 0; i < 3; i++) {
+        double along = best[0] * u[i] + best[1] * v[i];
+        v[i] = best[0] * v[i] - best[1] * u[i];
+        u[i] = along;
+    }
+    return true;
+}
+
+void eb_calipers_free(eb_calipers *room) {
+    eb_links_free(&room->order);
+    eb_array_free(&room->shadows);
+}

@@ -1,0 +1,176 @@
+/* The axes for each fit. */
+#include <string.h>
+
+#include "box/box.h"
+#include "box/turn.h"
+#include "stats/components.h"
+
+/* Components and a box of up to 3 dimensions, on the stack. */
+typedef struct small_room {
+    eb_components components;
+    eb_box box;
+    double values[EB_COMPONENTS_VALUES(EB_LOW_DIM)];
+    double center[EB_LOW_DIM];
+    double half_extents[EB_LOW_DIM];
+    double axes[EB_LOW_DIM * EB_LOW_DIM];
+} small_room;
+
+static void prepare_room(small_room *room, size_t dim) {
+    eb_components_place(&room->components, dim, room->values);
+    room->box = (eb_box){dim, room->center, room->axes, room->half_extents, 0, 0};
+}
+
+static eb_status find_axes(eb_components *components, eb_set *set, eb_fit fit) {
+    eb_status status =
+        fit == EB_FIT_POINTS
+            ? eb_components_compute(components, eb_set_moments(set), 0)
+            : eb_hull_components(components, set,
+                                 fit == EB_FIT_HULL_VOLUME ? EB_OVER_VOLUME : EB_OVER_BOUNDARY,
+                                 NULL);
+    return status == EB_OK && eb_has_tie(components) ? eb_turn_ties(components, set) : status;
+}
+
+static eb_status fit_components(eb_box *box, eb_set *set, eb_fit fit, eb_method method) {
+    small_room room;
+    eb_components *components = &room.components;
+    eb_status status = EB_OK;
+    if (box->dim <= EB_LOW_DIM) {
+        prepare_room(&room, box->dim);
+    } else {
+        status = eb_components_create(box->dim, &components);
+    }
+    status = status == EB_OK ? find_axes(components, set, fit) : status;
+    status = status == EB_OK ? eb_box_along(box, components, &set, 1, method) : status;
+    if (components != &room.components) {
+        eb_components_destroy(components);
+    }
+    return status;
+}
+
+static eb_stand stand_of(const eb_components *components) {
+    size_t dim = components->dim;
+    eb_stand stand = {.is_known = true, .rank = components->rank};
+    memcpy(stand.mean, components->mean, dim * sizeof(double));
+    memcpy(stand.axes, components->axes, dim * dim * sizeof(double));
+    return stand;
+}
+
+static eb_status measure(eb_box *box, eb_set *set, eb_stand stand, eb_method method) {
+    eb_components frame = {
+        .dim = box->dim, .mean = stand.mean, .axes = stand.axes, .rank = stand.rank};
+    return stand.is_world ? eb_box_along_world(box, set, method)
+                          : eb_box_along(box, &frame, &set, 1, method);
+}
+
+/* Takes this fit's axes in place of best, if its box is smaller. */
+static eb_status challenge(eb_stand *best, eb_set *set, eb_fit fit) {
+    small_room room;
+    prepare_room(&room, eb_set_dim(set));
+    eb_stand other = {.is_known = true, .is_world = true};
+    eb_status status = fit == EB_FIT_WORLD ? EB_OK : find_axes(&room.components, set, fit);
+    if (status == EB_OK && fit != EB_FIT_WORLD) {
+        other = stand_of(&room.components);
+    }
+    status = status == EB_OK ? measure(&room.box, set, *best, EB_METHOD_EXACT) : status;
+    double volume = room.box.volume;
+    status = status == EB_OK ? measure(&room.box, set, other, EB_METHOD_EXACT) : status;
+    if (status == EB_OK && room.box.volume < volume) {
+        *best = other;
+    }
+    return status;
+}
+
+/* The best of all that the hull alone decides. */
+static eb_status find_smallest(eb_live_hull *hull, eb_set *set) {
+    static const eb_fit others[] = {EB_FIT_WORLD, EB_FIT_HULL_VOLUME, EB_FIT_HULL_BOUNDARY};
+    small_room room;
+    prepare_room(&room, eb_set_dim(set));
+    eb_status status = eb_hull_components(&room.components, set, EB_OVER_VOLUME, NULL);
+    status = status == EB_OK ? eb_turn_all(&room.components, set) : status;
+    if (status != EB_OK) {
+        return status;
+    }
+    eb_stand best = stand_of(&room.components);
+    best.rank = hull->span.dim;
+    for (size_t i = 0;
+         status == EB_OK && hull->span.dim == set->dim && i < sizeof others / sizeof *others; i++) {
+        status = challenge(&best, set, others[i]);
+    }
+    hull->smallest = status == EB_OK ? best : hull->smallest;
+    return status;
+}
+
+static void put_longest_first(eb_box *box) {
+    size_t dim = box->dim;
+    for (size_t i = 1; i < dim; i++) {
+        for (size_t k = i; k > 0 && box->half_extents[k] > box->half_extents[k - 1]; k--) {
+            eb_swap(box->half_extents + k, box->half_extents + k - 1, 1);
+            eb_swap(box->axes + k * dim, box->axes + (k - 1) * dim, dim);
+        }
+    }
+    eb_orient_axes(dim, box->axes);
+}
+
+/* The points' own axes turn while the hull stands still, so they are tried each time. */
+static eb_status fit_smallest(eb_box *box, eb_set *set, eb_method method) {
+    eb_live_hull *hull = NULL;
+    eb_status status = box->dim == set->dim ? eb_hull_of(set, &hull) : EB_INVALID;
+    if (status == EB_OK && !hull->smallest.is_known) {
+        status = find_smallest(hull, set);
+    }
+    if (status != EB_OK) {
+        return status;
+    }
+    eb_stand best = hull->smallest;
+    status = hull->span.dim == set->dim ? challenge(&best, set, EB_FIT_POINTS) : EB_OK;
+    status = status == EB_OK ? measure(box, set, best, method) : status;
+    if (status == EB_OK) {
+        put_longest_first(box);
+    }
+    return status;
+}
+
+eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method) {
+    switch (fit) {
+    case EB_FIT_POINTS:
+    case EB_FIT_HULL_VOLUME:
+    case EB_FIT_HULL_BOUNDARY:
+        return fit_components(box, set, fit, method);
+    case EB_FIT_WORLD:
+        return eb_box_along_world(box, set, method);
+    case EB_FIT_MIN_VOLUME:
+        return fit_smallest(box, set, method);
+    }
+    return EB_INVALID;
+}
+
+/* By Weyl's inequality no eigenvalue moves further than the covariance does, and a point that comes
+ * or goes moves that by no more than the square of the diameter over the count. */
+bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, size_t count,
+                          size_t removals) {
+    size_t dim = set->dim;
+    size_t live = eb_set_count(set);
+    if (fit == EB_FIT_WORLD || dim < 2 || dim > EB_LOW_DIM) {
+        return false;
+    }
+    small_room room;
+    prepare_room(&room, dim);
+    if (fit != EB_FIT_POINTS || removals >= live ||
+        eb_components_compute(&room.components, set->moments, 0) != EB_OK) {
+        return true;
+    }
+    eb_pocket bounds = {{0}, {0}};
+    eb_tree_bounds(&set->tree, bounds.low, bounds.high);
+    double square = 0;
+    for (size_t i = 0; i < dim; i++) {
+        for (size_t k = 0; k < count; k++) {
+            bounds.low[i] = eb_min(points[k * dim + i], bounds.low[i]);
+            bounds.high[i] = eb_max(points[k * dim + i], bounds.high[i]);
+        }
+        square += (bounds.high[i] - bounds.low[i]) * (bounds.high[i] - bounds.low[i]);
+    }
+    const double *values = room.components.eigenvalues;
+    double shift = square * (double)(count + removals) / (double)(live - removals);
+    double gap = eb_min(values[0] - values[1], values[dim - 2] - values[dim - 1]);
+    return gap <= 2 * shift + EB_TIE_THRESHOLD * (values[0] + shift);
+}

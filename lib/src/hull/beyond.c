@@ -1,0 +1,150 @@
+#include "hull/beyond.h"
+
+/* Heights above a wall along an axis are exact, so all that lies in it is pruned at once. */
+static void make_exact(eb_wall *wall, size_t axis, double sign) {
+    for (size_t i = 0; i < 3; i++) {
+        wall->normal[i] = i == axis ? copysign(1, sign) : 0;
+        wall->error[i] = 0;
+    }
+    wall->floor = 0;
+}
+
+void eb_wall_of_facet(eb_wall *wall, const double *a, const double *b, const double *c) {
+    *wall = (eb_wall){.corners = {a, b, c}, .floor = EB_ORIENT_FLOOR};
+    for (size_t i = 0; i < 3; i++) {
+        size_t j = (i + 1) % 3;
+        size_t k = (i + 2) % 3;
+        if (a[i] == b[i] && a[i] == c[i]) {
+            make_exact(wall, i, eb_orient2(a, b, c, j, k));
+            return;
+        }
+        double left = (b[j] - a[j]) * (c[k] - a[k]);
+        double right = (b[k] - a[k]) * (c[j] - a[j]);
+        wall->normal[i] = left - right;
+        wall->error[i] = EB_ORIENT_ERROR * (fabs(left) + fabs(right));
+    }
+}
+
+void eb_wall_of_edge(eb_wall *wall, const double *a, const double *b, size_t u, size_t v) {
+    *wall = (eb_wall){.corners = {a, b, NULL}, .u = u, .v = v, .floor = EB_ORIENT_FLOOR};
+    wall->normal[u] = b[v] - a[v];
+    wall->normal[v] = a[u] - b[u];
+    wall->error[u] = EB_ORIENT_ERROR * fabs(wall->normal[u]);
+    wall->error[v] = EB_ORIENT_ERROR * fabs(wall->normal[v]);
+    if (a[u] == b[u] || a[v] == b[v]) {
+        size_t axis = a[u] == b[u] ? u : v;
+        make_exact(wall, axis, wall->normal[axis]);
+    }
+}
+
+typedef struct search {
+    const eb_tree *tree;
+    const eb_wall *wall;
+    const eb_pocket *pocket;
+    double best;
+    eb_spot *found;
+} search;
+
+static void consider(search *self, const eb_spot *spot, double height, double error) {
+    const eb_wall *wall = self->wall;
+    const double *const *corners = wall->corners;
+    if (height <= error) {
+        height = corners[2] != NULL
+                     ? eb_orient3(corners[0], corners[1], corners[2], spot->at)
+                     : -eb_orient2(corners[0], corners[1], spot->at, wall->u, wall->v);
+    }
+    if (height > self->best) {
+        self->best = height;
+        *self->found = *spot;
+    }
+}
+
+static void search_leaf(search *self, uint32_t leaf) {
+    const eb_wall *wall = self->wall;
+    const double *block = eb_tree_block(self->tree, leaf);
+    double heights[EB_LEAF_SIZE];
+    double errors[EB_LEAF_SIZE];
+    for (size_t lane = 0; lane < EB_LEAF_SIZE; lane++) {
+        heights[lane] = 0;
+        errors[lane] = wall->floor;
+    }
+    for (size_t i = 0; i < self->tree->dim; i++) {
+        for (size_t lane = 0; lane < EB_LEAF_SIZE; lane++) {
+            double offset = block[i * EB_LEAF_SIZE + lane] - wall->corners[0][i];
+            heights[lane] += wall->normal[i] * offset;
+            errors[lane] += wall->error[i] * fabs(offset);
+        }
+    }
+    for (size_t lane = 0; lane < EB_LEAF_SIZE; lane++) {
+        if (heights[lane] + errors[lane] > self->best) {
+            eb_spot spot = {{0}};
+            for (size_t i = 0; i < self->tree->dim; i++) {
+                spot.at[i] = block[i * EB_LEAF_SIZE + lane];
+            }
+            consider(self, &spot, heights[lane], errors[lane]);
+        }
+    }
+}
+
+/* Writes the most that each child's part of the pocket could reach, and returns those that count.
+ */
+static unsigned rate_children(const search *self, const eb_node *node, double *bounds) {
+    const eb_wall *wall = self->wall;
+    double depths[EB_FANOUT];
+    for (size_t place = 0; place < EB_FANOUT; place++) {
+        bounds[place] = wall->floor;
+        depths[place] = 0;
+    }
+    for (size_t i = 0; i < self->tree->dim; i++) {
+        for (size_t place = 0; place < EB_FANOUT; place++) {
+            double low = eb_max(node->low[i][place], self->pocket->low[i]);
+            double high = eb_min(node->high[i][place], self->pocket->high[i]);
+            depths[place] = eb_min(high - low, depths[place]);
+            low -= wall->corners[0][i];
+            high -= wall->corners[0][i];
+            bounds[place] += eb_max(wall->normal[i] * low + wall->error[i] * fabs(low),
+                                    wall->normal[i] * high + wall->error[i] * fabs(high));
+        }
+    }
+    unsigned places = 0;
+    for (unsigned place = 0; place < EB_FANOUT; place++) {
+        places |= (unsigned)((depths[place] == 0) & (bounds[place] > self->best)) << place;
+    }
+    return places;
+}
+
+static void search_node(search *self, uint32_t number) {
+    const eb_node *node = eb_tree_node(self->tree, number);
+    double bounds[EB_FANOUT];
+    for (unsigned places = rate_children(self, node, bounds); places != 0;) {
+        unsigned top = (unsigned)__builtin_ctz(places);
+        for (unsigned rest = places & (places - 1); rest != 0; rest &= rest - 1) {
+            unsigned place = (unsigned)__builtin_ctz(rest);
+            top = bounds[place] > bounds[top] ? place : top;
+        }
+        if (bounds[top] <= self->best) {
+            return;
+        }
+        places &= ~(1U << top);
+        (node->bottom ? search_leaf : search_node)(self, node->child[top]);
+    }
+}
+
+bool eb_find_beyond(const eb_tree *tree, const eb_wall *wall, const eb_pocket *pocket,
+                    eb_spot *found) {
+    search self = {tree, wall, pocket, 0, found};
+    (tree->node_pool.used > 0 ? search_node : search_leaf)(&self, 0);
+    return self.best > 0;
+}
+
+static bool note_found(void *context, uint32_t slot) {
+    (void)slot;
+    *(bool *)context = true;
+    return false;
+}
+
+bool eb_tree_has(const eb_tree *tree, const double *point) {
+    bool found = false;
+    eb_tree_visit(tree, (eb_region){point, point, false}, note_found, &found);
+    return found;
+}

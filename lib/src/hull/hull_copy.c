@@ -1,0 +1,116 @@
+/* A hull for the caller, in an order that does not depend on the set's history. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/links.h"
+#include "hull/hull.h"
+
+typedef struct id_search {
+    const eb_set *set;
+    eb_id lowest;
+} id_search;
+
+static bool note_id(void *context, uint32_t slot) {
+    id_search *search = context;
+    eb_id id = eb_ledger_id(&search->set->ledger, slot);
+    search->lowest = id < search->lowest ? id : search->lowest;
+    return true;
+}
+
+/* Gives each vertex a link of its id and its place in the list, in the order of the copy. */
+static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_spots *vertices,
+                           eb_links *order) {
+    size_t count = vertices->count;
+    eb_link *items = eb_links_room(order, 2 * count);
+    size_t first = 0;
+    for (size_t i = 0; items != NULL && i < count; i++) {
+        const double *at = eb_spots_of(vertices)[i].at;
+        id_search search = {set, EB_NO_ID};
+        eb_tree_visit(&set->tree, (eb_region){at, at, false}, note_id, &search);
+        items[i] = items[count + i] = (eb_link){.a = search.lowest, .b = i};
+        first = items[i].a < items[first].a ? i : first;
+    }
+    if (items == NULL) {
+        return false;
+    }
+    memmove(items, items + first, count * sizeof *items);
+    order->count = count;
+    return hull_dim < 3 || eb_links_sort(order, 0);
+}
+
+/* places has the place in the copy of each live vertex, in their order. */
+static bool copy_faces(eb_polytope *solid, const uint32_t *places, uint32_t *faces) {
+    for (uint32_t number = 0, live = 0; number < solid->vertex_pool.used; number++) {
+        eb_vertex *vertex = eb_vertex_at(solid, number);
+        vertex->link = vertex->degree > 0 ? places[live++] : vertex->link;
+    }
+    eb_links sorted = {0};
+    eb_link *items = eb_links_room(&sorted, solid->facet_pool.used);
+    for (uint32_t number = 0; items != NULL && number < solid->facet_pool.used; number++) {
+        const eb_facet *facet = eb_facet_at(solid, number);
+        if (!eb_facet_is_live(facet)) {
+            continue;
+        }
+        uint32_t corners[3];
+        size_t least = 0;
+        for (size_t i = 0; i < 3; i++) {
+            corners[i] = eb_vertex_at(solid, facet->corners[i])->link;
+            least = corners[i] < corners[least] ? i : least;
+        }
+        items[sorted.count++] =
+            (eb_link){corners[least], corners[(least + 1) % 3], {corners[(least + 2) % 3]}};
+    }
+    bool copied = items != NULL && eb_links_sort(&sorted, 0);
+    for (size_t i = 0; copied && i < sorted.count; i++) {
+        faces[3 * i] = (uint32_t)items[i].a;
+        faces[3 * i + 1] = (uint32_t)items[i].b;
+        faces[3 * i + 2] = items[i].tags[0];
+    }
+    eb_links_free(&sorted);
+    return copied;
+}
+
+static eb_hull *make_copy(eb_live_hull *live, size_t dim, const eb_spots *vertices,
+                          const eb_links *order) {
+    size_t count = vertices->count;
+    size_t faces = live->span.dim == 3 ? 2 * count - 4 : 0;
+    eb_hull *copy = malloc(sizeof *copy + count * (dim + 1) * sizeof(double) +
+                           (3 * faces + count) * sizeof(uint32_t));
+    if (copy == NULL) {
+        return NULL;
+    }
+    *copy = (eb_hull){dim, live->span.dim, count, (double *)(copy + 1), .face_count = faces};
+    copy->ids = (eb_id *)(void *)(copy->vertices + count * dim);
+    copy->faces = (uint32_t *)(void *)(copy->ids + count);
+    uint32_t *places = copy->faces + 3 * faces;
+    for (uint32_t i = 0; i < count; i++) {
+        const eb_link *item = (const eb_link *)order->items.items + i;
+        copy->ids[i] = item->a;
+        places[item->b] = i;
+        memcpy(copy->vertices + i * dim, eb_spots_of(vertices)[item->b].at, dim * sizeof(double));
+    }
+    if (faces > 0 && !copy_faces(&live->solid, places, copy->faces)) {
+        free(copy);
+        return NULL;
+    }
+    return copy;
+}
+
+eb_status eb_hull_copy(eb_set *set, eb_hull **hull) {
+    eb_live_hull *live = NULL;
+    eb_spots vertices = {0};
+    eb_links order = {0};
+    *hull = NULL;
+    eb_status status = eb_hull_of(set, &live);
+    if (status == EB_OK && eb_hull_list(live, &vertices) &&
+        order_vertices(set, live->span.dim, &vertices, &order)) {
+        *hull = make_copy(live, set->dim, &vertices, &order);
+    }
+    eb_spots_free(&vertices);
+    eb_links_free(&order);
+    return status == EB_OK && *hull == NULL ? EB_NO_MEMORY : status;
+}
+
+void eb_hull_destroy(eb_hull *hull) {
+    free(hull);
+}

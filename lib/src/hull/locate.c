@@ -1,0 +1,93 @@
+/* Walks over the surface to the facet that a ray from the centre to the point passes through. Seen
+ * from inside, a convex surface has no cycle for such a walk to be caught in. A cube of hints about
+ * the centre says where to start. */
+#include "hull/locate.h"
+
+#include <string.h>
+
+#include "base/vector3.h"
+#include "hull/facets.h"
+
+enum { FACETS_PER_HINT = 8 };
+
+static uint32_t hints_side(const eb_polytope *solid) {
+    return (uint32_t)sqrt(solid->hints.count / 6.0);
+}
+
+static uint32_t *hint_for(const eb_polytope *solid, const double *point) {
+    const double offset[3] = {point[0] - solid->center[0], point[1] - solid->center[1],
+                              point[2] - solid->center[2]};
+    size_t axis = fabs(offset[1]) > fabs(offset[0]);
+    axis = fabs(offset[2]) > fabs(offset[axis]) ? 2 : axis;
+    size_t side = hints_side(solid);
+    size_t cell = 2 * axis + (offset[axis] < 0);
+    for (size_t i = 1; i < 3; i++) {
+        double slope = offset[axis] != 0 ? offset[(axis + i) % 3] / offset[axis] : 0;
+        cell = cell * side + eb_min_size((size_t)((slope + 1) / 2 * (double)side), side - 1);
+    }
+    return eb_numbers_of(&solid->hints) + cell;
+}
+
+/* Leaves has_center unset if rounding or memory is against it. */
+static void choose_center(eb_polytope *solid) {
+    uint32_t side = (uint32_t)sqrt(solid->facet_pool.used / (6.0 * FACETS_PER_HINT)) + 1;
+    solid->has_center = eb_array_reserve(&solid->hints.array, 6 * side * side, sizeof(uint32_t));
+    if (!solid->has_center) {
+        return;
+    }
+    solid->hints.count = 6 * side * side;
+    memset(solid->hints.array.items, 0, solid->hints.count * sizeof(uint32_t));
+    eb_polytope_middle(solid, solid->center);
+    for (uint32_t number = 0; number < solid->facet_pool.used; number++) {
+        const eb_facet *facet = eb_facet_at(solid, number);
+        if (eb_facet_is_live(facet)) {
+            solid->has_center &= eb_facet_height(solid, facet, solid->center) < 0;
+            *hint_for(solid, eb_corner(solid, facet, number % 3)) = number;
+        }
+    }
+}
+
+static uint32_t scan(const eb_polytope *solid, const double *point) {
+    uint32_t found = EB_NONE;
+    for (uint32_t number = 0; number < solid->facet_pool.used; number++) {
+        const eb_facet *facet = eb_facet_at(solid, number);
+        bool decides = eb_facet_is_live(facet) && eb_facet_height(solid, facet, point) > 0;
+        for (size_t i = 0; i < 3 && eb_facet_is_live(facet); i++) {
+            decides |= eb_same_spot(eb_corner(solid, facet, i), point);
+            found = number;
+        }
+        if (decides) {
+            break;
+        }
+    }
+    return found;
+}
+
+uint32_t eb_polytope_locate(eb_polytope *solid, const double *point) {
+    if (!solid->has_center || solid->facet_pool.used > 4 * FACETS_PER_HINT * solid->hints.count) {
+        choose_center(solid);
+    }
+    if (!solid->has_center) {
+        return scan(solid, point);
+    }
+    uint32_t *hint = hint_for(solid, point);
+    uint32_t number = *hint;
+    while (!eb_facet_is_live(eb_facet_at(solid, number))) {
+        number = (number + 1) % solid->facet_pool.used;
+    }
+    uint32_t came_from = EB_NONE;
+    for (size_t edge = 0; edge < 3;) {
+        const eb_facet *facet = eb_facet_at(solid, number);
+        if (facet->across[edge] == came_from ||
+            eb_orient3(solid->center, eb_corner(solid, facet, edge),
+                       eb_corner(solid, facet, (edge + 1) % 3), point) >= 0) {
+            edge++;
+            continue;
+        }
+        came_from = number;
+        number = facet->across[edge];
+        edge = 0;
+    }
+    *hint = number;
+    return number;
+}

@@ -1,0 +1,132 @@
+/* Meshes and polygons: the hull's integrals, over facets that the caller gives. */
+#include <eigenbox/mesh.h>
+#include <stdlib.h>
+
+#include "base/vector3.h"
+#include "hull/closed.h"
+#include "hull/integral.h"
+#include "stats/moments.h"
+
+/* Below this share of its terms, a measure is no more than the rounding of the coordinates. */
+static const double LEAST_SHARE = 1e-13;
+
+static eb_spot vertex_of(const eb_mesh *mesh, size_t index) {
+    const double *at = mesh->vertices + mesh->dim * index;
+    return (eb_spot){{at[0], at[1], mesh->dim == 3 ? at[2] : 0}};
+}
+
+static void add_polygon(eb_integral *sum, const eb_mesh *mesh, eb_over over) {
+    for (size_t i = 0; i < mesh->vertex_count; i++) {
+        eb_spot a = vertex_of(mesh, i);
+        eb_spot b = vertex_of(mesh, (i + 1) % mesh->vertex_count);
+        if (over == EB_OVER_VOLUME) {
+            eb_integral_add_wedge(sum, a.at, b.at, 2, 1);
+        } else {
+            eb_integral_add_segment(sum, a.at, b.at, 1);
+        }
+    }
+}
+
+/* Of triangle i in the fan of a face. */
+static void fan_normal(const eb_mesh *mesh, const uint32_t *corners, size_t i, double *normal) {
+    eb_dd cross[3];
+    eb_cross_value(mesh->vertices + 3 * (size_t)corners[0], mesh->vertices + 3 * (size_t)corners[i],
+                   mesh->vertices + 3 * (size_t)corners[i + 1], cross);
+    for (size_t k = 0; k < 3; k++) {
+        normal[k] = cross[k].hi;
+    }
+}
+
+/* In a face that is not convex, the triangles that face backward take area away. */
+static void add_face(eb_integral *sum, const eb_mesh *mesh, const uint32_t *corners, size_t size,
+                     eb_over over) {
+    bool may_fold = over == EB_OVER_BOUNDARY && size > 3;
+    double whole[3] = {0};
+    double normal[3] = {0};
+    for (size_t i = 1; may_fold && i + 1 < size; i++) {
+        fan_normal(mesh, corners, i, normal);
+        for (size_t k = 0; k < 3; k++) {
+            whole[k] += normal[k];
+        }
+    }
+    for (size_t i = 1; i + 1 < size; i++) {
+        if (may_fold) {
+            fan_normal(mesh, corners, i, normal);
+        }
+        (over == EB_OVER_VOLUME ? eb_integral_add_cone : eb_integral_add_triangle)(
+            sum, mesh->vertices + 3 * (size_t)corners[0], mesh->vertices + 3 * (size_t)corners[i],
+            mesh->vertices + 3 * (size_t)corners[i + 1], eb_dot3(normal, whole) < 0 ? -1 : 1);
+    }
+}
+
+static eb_status check_faces(const eb_mesh *mesh, eb_mesh_flaw *flaw) {
+    const uint32_t *corners = mesh->indices;
+    for (size_t face = 0; face < mesh->face_count; face++) {
+        size_t size = eb_face_size(mesh, face);
+        *flaw = (eb_mesh_flaw){.face = face};
+        if (size < 3) {
+            return EB_INVALID;
+        }
+        for (; size > 0; size--, corners++) {
+            if (*corners >= mesh->vertex_count) {
+                flaw->from = *corners;
+                return EB_BAD_INDEX;
+            }
+        }
+    }
+    return EB_OK;
+}
+
+static eb_status check_mesh(const eb_mesh *mesh, eb_over over, eb_mesh_flaw *flaw) {
+    size_t values = mesh->dim * mesh->vertex_count;
+    if ((mesh->dim != 3 && (mesh->dim != 2 || mesh->face_count > 0)) ||
+        (over != EB_OVER_VOLUME && over != EB_OVER_BOUNDARY) ||
+        mesh->vertex_count > EB_MAX_POINTS || mesh->face_count > EB_MAX_POINTS) {
+        return EB_INVALID;
+    }
+    if (eb_first_bad_coordinate(mesh->vertices, values) < values) {
+        return EB_BAD_COORDINATE;
+    }
+    eb_status status = check_faces(mesh, flaw);
+    if (status == EB_OK && (mesh->dim == 3 ? mesh->face_count : mesh->vertex_count) == 0) {
+        return EB_EMPTY;
+    }
+    return status == EB_OK && mesh->dim == 3 && over == EB_OVER_VOLUME
+               ? eb_mesh_check_closed(mesh, flaw)
+               : status;
+}
+
+eb_status eb_mesh_moments(eb_moments *moments, const eb_mesh *mesh, eb_over over,
+                          eb_mesh_flaw *flaw) {
+    eb_mesh_flaw unwanted;
+    eb_status status = eb_moments_dim(moments) == mesh->dim
+                           ? check_mesh(mesh, over, flaw != NULL ? flaw : &unwanted)
+                           : EB_INVALID;
+    if (status != EB_OK) {
+        return status;
+    }
+    eb_integral sum;
+    eb_spot origin = vertex_of(mesh, mesh->dim == 3 ? mesh->indices[0] : 0);
+    eb_integral_begin(&sum, mesh->dim + (over == EB_OVER_VOLUME), origin.at);
+    if (mesh->dim == 2) {
+        add_polygon(&sum, mesh, over);
+    }
+    const uint32_t *corners = mesh->indices;
+    for (size_t face = 0; face < mesh->face_count; corners += eb_face_size(mesh, face++)) {
+        add_face(&sum, mesh, corners, eb_face_size(mesh, face), over);
+    }
+    if (fabs(sum.weight.hi) <= eb_max(LEAST_SHARE * sum.gross_weight, 1e-150)) {
+        return EB_EMPTY;
+    }
+    eb_moments *trial = NULL;
+    status = eb_moments_create(mesh->dim, &trial);
+    if (status == EB_OK) {
+        eb_integral_finish(&sum, (eb_dd){copysign(1, sum.weight.hi), 0}, trial);
+        status = eb_moments_check_shape(trial, INFINITY);
+    }
+    if (status == EB_OK) {
+        eb_sums_copy(moments, trial);
+    }
+    eb_moments_destroy(trial);
+    return status;
+}

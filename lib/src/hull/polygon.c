@@ -1,0 +1,194 @@
+#include "hull/polygon.h"
+
+#include <string.h>
+
+static const double *corner_at(const eb_polygon *flat, size_t index) {
+    return eb_spots_of(&flat->ring)[index % flat->ring.count].at;
+}
+
+static double turn(const eb_polygon *flat, const double *a, const double *b, const double *c) {
+    return eb_orient2(a, b, c, (flat->axis + 1) % 3, (flat->axis + 2) % 3);
+}
+
+static void integrate(eb_polygon *flat, eb_over over, size_t first, size_t edges, double sign) {
+    eb_integral *sum = &flat->integrals[over];
+    for (size_t i = first; sum->corners != 0 && i < first + edges; i++) {
+        const double *a = corner_at(flat, i);
+        const double *b = corner_at(flat, i + 1);
+        if (over == EB_OVER_BOUNDARY) {
+            eb_integral_add_segment(sum, a, b, sign);
+            continue;
+        }
+        eb_dd cross[3];
+        eb_cross_value(sum->origin, a, b, cross);
+        eb_integral_add_wedge(sum, a, b, flat->axis, sign);
+        for (size_t k = 0; k < 3; k++) {
+            flat->area[k] = dd_add(flat->area[k], dd_signed(cross[k], sign));
+        }
+    }
+}
+
+void eb_polygon_moments(eb_polygon *flat, eb_over over, eb_moments *moments) {
+    eb_integral *sum = &flat->integrals[over];
+    if (sum->corners == 0 || !eb_integral_is_accurate(sum)) {
+        eb_integral_begin(sum, over == EB_OVER_VOLUME ? 3 : 2, corner_at(flat, 0));
+        if (over == EB_OVER_VOLUME) {
+            memset(flat->area, 0, sizeof flat->area);
+        }
+        integrate(flat, over, 0, flat->ring.count, 1);
+    }
+    /* A tilted plane has more area than it shows. */
+    eb_dd tilt = over == EB_OVER_VOLUME
+                     ? dd_div(eb_length_value(flat->area), flat->area[flat->axis])
+                     : (eb_dd){1, 0};
+    eb_integral_finish(sum, tilt, moments);
+}
+
+/* Puts count corners in place of the gone ones that follow corner first. */
+static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_spot *fresh,
+                   size_t count) {
+    size_t size = flat->ring.count;
+    size_t new_size = size - gone + count;
+    if (new_size < 3 || !eb_array_reserve(&flat->ring.array, new_size, sizeof *fresh)) {
+        return false;
+    }
+    integrate(flat, EB_OVER_VOLUME, first, gone + 1, -1);
+    integrate(flat, EB_OVER_BOUNDARY, first, gone + 1, -1);
+    eb_spot *ring = eb_spots_of(&flat->ring);
+    size_t last = first + gone + 1;
+    if (last <= size) {
+        memmove(ring + first + 1 + count, ring + last, (size - last) * sizeof *ring);
+    } else {
+        first -= last - size;
+        memmove(ring, ring + last - size, (first + 1) * sizeof *ring);
+    }
+    memcpy(ring + first + 1, fresh, count * sizeof *ring);
+    flat->ring.count = new_size;
+    integrate(flat, EB_OVER_VOLUME, first, count + 1, 1);
+    integrate(flat, EB_OVER_BOUNDARY, first, count + 1, 1);
+    return true;
+}
+
+static const double *from_top(const eb_spots *stack, size_t depth) {
+    return eb_spots_of(stack)[stack->count - 1 - depth].at;
+}
+
+/* Appends the corners after the last of done, up to and with to, which is a corner as well. The
+ * edge in hand runs from the top of done to the top of ahead. */
+static bool trace(const eb_polygon *flat, const eb_tree *tree, const eb_pocket *pocket,
+                  eb_spots *done, eb_spot to) {
+    eb_spots ahead = {0};
+    size_t fixed = done->count;
+    bool traced = eb_spots_push(&ahead, to);
+    while (traced && ahead.count > 0) {
+        eb_wall wall;
+        eb_spot found;
+        eb_wall_of_edge(&wall, from_top(done, 0), from_top(&ahead, 0), (flat->axis + 1) % 3,
+                        (flat->axis + 2) % 3);
+        if (!eb_find_beyond(tree, &wall, pocket, &found)) {
+            traced = eb_spots_push(done, eb_spots_of(&ahead)[--ahead.count]);
+            continue;
+        }
+        while (ahead.count > 1 &&
+               turn(flat, found.at, from_top(&ahead, 0), from_top(&ahead, 1)) <= 0) {
+            ahead.count--;
+        }
+        while (done->count > fixed &&
+               turn(flat, from_top(done, 1), from_top(done, 0), found.at) <= 0) {
+            done->count--;
+        }
+        traced = eb_spots_push(&ahead, found);
+    }
+    eb_spots_free(&ahead);
+    return traced;
+}
+
+bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_spot *spots, size_t count,
+                      size_t axis) {
+    size_t u = (axis + 1) % 3;
+    size_t v = (axis + 2) % 3;
+    eb_spot ends[2] = {spots[0], spots[0]};
+    eb_pocket all = eb_pocket_at(spots->at);
+    for (size_t i = 1; i < count; i++) {
+        const double *at = spots[i].at;
+        eb_pocket_widen(&all, at);
+        if (at[u] < ends[0].at[u] || (at[u] == ends[0].at[u] && at[v] < ends[0].at[v])) {
+            ends[0] = spots[i];
+        }
+        if (at[u] > ends[1].at[u] || (at[u] == ends[1].at[u] && at[v] > ends[1].at[v])) {
+            ends[1] = spots[i];
+        }
+    }
+    flat->axis = axis;
+    bool built = eb_spots_push(&flat->ring, ends[0]) &&
+                 trace(flat, tree, &all, &flat->ring, ends[1]) &&
+                 trace(flat, tree, &all, &flat->ring, ends[0]);
+    flat->ring.count -= built;
+    return built;
+}
+
+void eb_polygon_free(eb_polygon *flat) {
+    eb_spots_free(&flat->ring);
+    memset(flat, 0, sizeof *flat);
+}
+
+/* The edge across which the point lies as seen from corner 0, or one beside that corner. */
+static size_t locate(const eb_polygon *flat, const double *point) {
+    const double *hub = corner_at(flat, 0);
+    size_t low = 1;
+    size_t high = flat->ring.count - 1;
+    if (turn(flat, hub, corner_at(flat, low), point) < 0 || eb_same_spot(hub, point)) {
+        return 0;
+    }
+    if (turn(flat, hub, corner_at(flat, high), point) > 0) {
+        return high;
+    }
+    while (high - low > 1) {
+        size_t middle = low + (high - low) / 2;
+        *(turn(flat, hub, corner_at(flat, middle), point) >= 0 ? &low : &high) = middle;
+    }
+    return low;
+}
+
+static double turn_from_edge(const eb_polygon *flat, size_t edge, const double *point) {
+    return turn(flat, corner_at(flat, edge), corner_at(flat, edge + 1), point);
+}
+
+eb_repair eb_polygon_add(eb_polygon *flat, const eb_tree *tree, const double *point) {
+    size_t size = flat->ring.count;
+    size_t first = size + locate(flat, point);
+    size_t last = first;
+    if (turn_from_edge(flat, first, point) >= 0 || !eb_tree_has(tree, point)) {
+        return EB_UNTOUCHED;
+    }
+    while (turn_from_edge(flat, first - 1, point) <= 0) {
+        first--;
+    }
+    while (turn_from_edge(flat, last + 1, point) <= 0) {
+        last++;
+    }
+    eb_spot fresh = {{point[0], point[1], point[2]}};
+    return splice(flat, first % size, last - first, &fresh, 1) ? EB_REPAIRED : EB_BROKEN;
+}
+
+eb_repair eb_polygon_remove(eb_polygon *flat, const eb_tree *tree, const double *point) {
+    size_t size = flat->ring.count;
+    size_t corner = locate(flat, point);
+    corner += !eb_same_spot(corner_at(flat, corner), point);
+    if (!eb_same_spot(corner_at(flat, corner), point) || eb_tree_has(tree, point)) {
+        return EB_UNTOUCHED;
+    }
+    size_t before = (corner + size - 1) % size;
+    eb_pocket pocket = eb_pocket_at(point);
+    eb_pocket_widen(&pocket, corner_at(flat, before));
+    eb_pocket_widen(&pocket, corner_at(flat, corner + 1));
+    pocket.low[flat->axis] = -EB_MAX_COORDINATE;
+    pocket.high[flat->axis] = EB_MAX_COORDINATE;
+    eb_spots chain = {0};
+    const eb_spot *ring = eb_spots_of(&flat->ring);
+    bool repaired = eb_spots_push(&chain, ring[before]) &&
+                    trace(flat, tree, &pocket, &chain, ring[(corner + 1) % size]) &&
+                    splice(flat, before, 1, eb_spots_of(&chain) + 1, chain.count - 2);
+    eb_spots_free(&chain);
+    return repaired ? EB_REPAIRED : EB_BROKEN;
+}

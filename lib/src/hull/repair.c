@@ -1,0 +1,143 @@
+/* Local repairs of a polytope. A new point replaces the facets that it sees. A vertex that has gone
+ * leaves a hole, which is capped from its rim; the tree then gives the furthest point beyond each
+ * new facet, until there is none. */
+#include "hull/facets.h"
+#include "hull/locate.h"
+
+/* pocket is NULL where no point can be beyond a new facet. */
+static bool settle(eb_polytope *solid, const eb_tree *tree, const eb_pocket *pocket) {
+    for (uint32_t i = 0; i < solid->unsettled.count; i++) {
+        uint32_t number = eb_numbers_of(&solid->unsettled)[i];
+        eb_facet *facet = eb_facet_at(solid, number);
+        if (!eb_facet_is_live(facet) || facet->is_settled) {
+            continue;
+        }
+        eb_wall wall;
+        eb_spot found;
+        eb_wall_of_facet(&wall, eb_corner(solid, facet, 0), eb_corner(solid, facet, 1),
+                         eb_corner(solid, facet, 2));
+        if (pocket == NULL || !eb_find_beyond(tree, &wall, pocket, &found)) {
+            eb_facet_settle(solid, facet);
+        } else if (eb_facets_raise(solid, number, found.at)) {
+            eb_facets_drop_visible(solid);
+        } else {
+            return false;
+        }
+    }
+    solid->unsettled.count = 0;
+    return true;
+}
+
+eb_repair eb_polytope_add(eb_polytope *solid, const eb_tree *tree, const double *point) {
+    uint32_t number = eb_polytope_locate(solid, point);
+    if (eb_facet_height(solid, eb_facet_at(solid, number), point) <= 0 ||
+        !eb_tree_has(tree, point)) {
+        return EB_UNTOUCHED;
+    }
+    if (!eb_facets_raise(solid, number, point)) {
+        return EB_BROKEN;
+    }
+    eb_facets_drop_visible(solid);
+    return settle(solid, tree, NULL) ? EB_REPAIRED : EB_BROKEN;
+}
+
+/* Lists the facets about a vertex as visible, and the edges beyond them as the horizon, both
+ * counter-clockwise. */
+static bool find_rim(eb_polytope *solid, uint32_t first, uint32_t vertex) {
+    solid->visible.count = solid->horizon.count = 0;
+    uint32_t number = first;
+    do {
+        const eb_facet *facet = eb_facet_at(solid, number);
+        uint32_t corner = eb_corner_of(facet, vertex);
+        uint32_t kept = facet->across[(corner + 1) % 3];
+        uint32_t edge = eb_corner_of(eb_facet_at(solid, kept), facet->corners[(corner + 2) % 3]);
+        if (!eb_numbers_push(&solid->visible, number) ||
+            !eb_numbers_push(&solid->horizon, 3 * kept + edge)) {
+            return false;
+        }
+        number = facet->across[(corner + 2) % 3];
+    } while (number != first);
+    return true;
+}
+
+/* Edge i of the horizon lies between vertices i and i + 1 of the rim. */
+static uint32_t rim_vertex(const eb_polytope *solid, uint32_t i) {
+    uint32_t edge = eb_numbers_of(&solid->horizon)[i];
+    return eb_facet_at(solid, edge / 3)->corners[(edge + 1) % 3];
+}
+
+static const double *rim_point(const eb_polytope *solid, uint32_t i) {
+    return eb_vertex_at(solid, rim_vertex(solid, i))->at;
+}
+
+/* Wraps a plane about the chord from last to first, until no vertex between them is beyond it. Of
+ * those in that plane it takes the most central, which keeps a flat cap at O(k log k). */
+static uint32_t wrap(const eb_polytope *solid, uint32_t first, uint32_t last) {
+    uint32_t middle = first + (last - first) / 2;
+    uint32_t best = middle;
+    for (uint32_t i = first + 1; i < last; i++) {
+        double height = i == best ? 0
+                                  : eb_orient3(rim_point(solid, first), rim_point(solid, best),
+                                               rim_point(solid, last), rim_point(solid, i));
+        best = height > 0 || (height == 0 && i < middle && best < i) ? i : best;
+    }
+    return best;
+}
+
+/* Caps the rim from vertex first to vertex last, whose chord is to join the given edge. The longer
+ * side is done in the loop, so that the recursion stays shallow. */
+static bool cap(eb_polytope *solid, uint32_t first, uint32_t last, uint32_t chord) {
+    while (last - first > 1) {
+        uint32_t tip = wrap(solid, first, last);
+        uint32_t made = eb_facet_make(solid, rim_vertex(solid, first), rim_vertex(solid, tip),
+                                      rim_vertex(solid, last));
+        if (made == EB_NONE) {
+            return false;
+        }
+        eb_edges_join(solid, 3 * made + 2, chord);
+        bool is_early = tip - first < last - tip;
+        if (!(is_early ? cap(solid, first, tip, 3 * made) : cap(solid, tip, last, 3 * made + 1))) {
+            return false;
+        }
+        *(is_early ? &first : &last) = tip;
+        chord = 3 * made + is_early;
+    }
+    eb_edges_join(solid, chord, eb_numbers_of(&solid->horizon)[first]);
+    return true;
+}
+
+static bool would_fall_flat(const eb_polytope *solid) {
+    uint32_t count = solid->horizon.count;
+    bool is_flat = count + 1 == eb_polytope_vertex_count(solid);
+    for (uint32_t i = 3; is_flat && i < count; i++) {
+        is_flat = eb_orient3(rim_point(solid, 0), rim_point(solid, 1), rim_point(solid, 2),
+                             rim_point(solid, i)) == 0;
+    }
+    return is_flat;
+}
+
+eb_repair eb_polytope_remove(eb_polytope *solid, const eb_tree *tree, const double *point) {
+    uint32_t number = eb_polytope_locate(solid, point);
+    const eb_facet *facet = eb_facet_at(solid, number);
+    size_t corner = 0;
+    while (corner < 3 && !eb_same_spot(eb_corner(solid, facet, corner), point)) {
+        corner++;
+    }
+    if (corner == 3 || eb_tree_has(tree, point)) {
+        return EB_UNTOUCHED;
+    }
+    if (!find_rim(solid, number, facet->corners[corner]) || would_fall_flat(solid)) {
+        return EB_BROKEN;
+    }
+    /* Whatever comes to light was between the rim and the vertex. */
+    uint32_t last = solid->horizon.count - 1;
+    eb_pocket pocket = eb_pocket_at(point);
+    for (uint32_t i = 0; i <= last; i++) {
+        eb_pocket_widen(&pocket, rim_point(solid, i));
+    }
+    if (!cap(solid, 0, last, eb_numbers_of(&solid->horizon)[last])) {
+        return EB_BROKEN;
+    }
+    eb_facets_drop_visible(solid);
+    return settle(solid, tree, &pocket) ? EB_REPAIRED : EB_BROKEN;
+}

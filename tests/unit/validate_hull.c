@@ -1,0 +1,127 @@
+#include "unit/validate_hull.h"
+
+#include <stdlib.h>
+
+#include "hull/hull.h"
+#include "support/random.h"
+
+static double side_of(const eb_polytope *solid, const eb_facet *facet, const double *point) {
+    return eb_orient3(eb_corner(solid, facet, 0), eb_corner(solid, facet, 1),
+                      eb_corner(solid, facet, 2), point);
+}
+
+/* Counts each vertex's edges, and those of them that are not inside a flat face. */
+static void require_sound_facet(const eb_polytope *solid, uint32_t number, uint32_t (*edges)[2]) {
+    const eb_facet *facet = eb_facet_at(solid, number);
+    REQUIRE(facet->is_settled && facet->mark == 0 && facet->outside == EB_NONE,
+            "facet %u is unfinished", number);
+    REQUIRE(!solid->has_center || side_of(solid, facet, solid->center) < 0,
+            "the centre is outside");
+    for (size_t i = 0; i < 3; i++) {
+        const eb_facet *other = eb_facet_at(solid, facet->across[i]);
+        uint32_t edge = eb_corner_of(other, facet->corners[(i + 1) % 3]);
+        REQUIRE(eb_facet_is_live(other) && other->across[edge] == number &&
+                    other->corners[edge] == facet->corners[(i + 1) % 3] &&
+                    other->corners[(edge + 1) % 3] == facet->corners[i],
+                "facet %u and its neighbour disagree", number);
+        edges[facet->corners[i]][0]++;
+        edges[facet->corners[i]][1] +=
+            side_of(solid, facet, eb_corner(solid, other, (edge + 2) % 3)) < 0;
+    }
+}
+
+static void require_sound_polytope(const eb_polytope *solid, const eb_spot *points, size_t count) {
+    uint32_t(*edges)[2] = must_allocate(solid->vertex_pool.used, sizeof *edges);
+    size_t facets = 0;
+    for (uint32_t number = 0; number < solid->facet_pool.used; number++) {
+        const eb_facet *facet = eb_facet_at(solid, number);
+        if (!eb_facet_is_live(facet)) {
+            continue;
+        }
+        facets++;
+        require_sound_facet(solid, number, edges);
+        double lowest = 0;
+        for (size_t i = 0; i < count; i++) {
+            double side = side_of(solid, facet, points[i].at);
+            REQUIRE(side <= 0, "point %zu is outside", i);
+            lowest = eb_min(side, lowest);
+        }
+        REQUIRE(lowest < 0, "facet %u is degenerate", number);
+    }
+    for (uint32_t number = 0; number < solid->vertex_pool.used; number++) {
+        uint32_t degree = eb_vertex_at(solid, number)->degree;
+        REQUIRE(edges[number][0] == degree && (degree == 0 || edges[number][1] >= 3),
+                "vertex %u is no corner", number);
+    }
+    REQUIRE(facets == 2 * eb_polytope_vertex_count(solid) - 4 &&
+                facets == solid->facet_pool.used - solid->facet_pool.spares,
+            "the counts are wrong");
+    free(edges);
+}
+
+static void require_sound_polygon(const eb_polygon *flat, const eb_spot *points, size_t count) {
+    const eb_spot *ring = eb_spots_of(&flat->ring);
+    size_t size = flat->ring.count;
+    size_t u = (flat->axis + 1) % 3;
+    size_t v = (flat->axis + 2) % 3;
+    REQUIRE(size >= 3, "a polygon of %zu corners", size);
+    for (size_t k = 0; k < size; k++) {
+        const double *next = ring[(k + 1) % size].at;
+        REQUIRE(eb_orient2(ring[k].at, next, ring[(k + 2) % size].at, u, v) > 0,
+                "vertex %zu is no corner", k + 1);
+        for (size_t i = 0; i < count; i++) {
+            REQUIRE(eb_orient2(ring[k].at, next, points[i].at, u, v) >= 0, "point %zu is outside",
+                    i);
+        }
+    }
+}
+
+size_t require_sound_hull(eb_set *set) {
+    eb_live_hull *hull = NULL;
+    eb_spots vertices = {0};
+    size_t count = eb_set_count(set);
+    eb_spot *points = must_allocate(count, sizeof *points);
+    for (size_t i = 0, cursor = 0; i < count; i++) {
+        eb_set_list_by_age(set, &cursor, 1, NULL, points[i].at);
+    }
+    REQUIRE_OK(eb_hull_of(set, &hull));
+    REQUIRE(eb_hull_list(hull, &vertices), "out of memory");
+    for (size_t k = 0; k < vertices.count; k++) {
+        size_t i = 0;
+        while (i < count && !eb_same_spot(points[i].at, eb_spots_of(&vertices)[k].at)) {
+            i++;
+        }
+        REQUIRE(i < count, "vertex %zu is not in the set", k);
+    }
+    if (hull->span.dim == 3) {
+        require_sound_polytope(&hull->solid, points, count);
+    } else if (hull->span.dim == 2) {
+        require_sound_polygon(&hull->flat, points, count);
+    }
+    eb_spots_free(&vertices);
+    free(points);
+    return hull->span.dim;
+}
+
+void require_hull_components(eb_set *set, eb_over over, double weight, const double *mean,
+                             const double *covariance) {
+    size_t dim = eb_set_dim(set);
+    eb_components *got = NULL;
+    REQUIRE_OK(eb_components_create(dim, &got));
+    REQUIRE_OK(eb_hull_components(got, set, over, NULL));
+    REQUIRE(fabs(got->weight - weight) <= 1e-9 * weight, "the weight is %.17g, not %.17g",
+            got->weight, weight);
+    double trace = 0;
+    for (size_t i = 0; i < dim; i++) {
+        trace += covariance[i * dim + i];
+    }
+    for (size_t i = 0; i < dim * dim; i++) {
+        REQUIRE(fabs(got->mean[i % dim] - mean[i % dim]) <=
+                    1e-9 * sqrt(trace) + 1e-15 * fabs(mean[i % dim]),
+                "the mean is wrong");
+        REQUIRE(fabs(got->covariance[i] - covariance[i]) <= 1e-9 * trace,
+                "covariance %zu is %.17g, not %.17g", i, got->covariance[i], covariance[i]);
+    }
+    require_frame(got->axes, dim);
+    eb_components_destroy(got);
+}
