@@ -15,6 +15,7 @@ add_library(eigenbox_lib
   src/box/fit.c
   src/box/gauge.c
   src/box/grid_extents.c
+  src/box/sample.c
   src/box/search.c
   src/box/shape.c
   src/box/turn.c
@@ -31,6 +32,7 @@ add_library(eigenbox_lib
   src/hull/orient.c
   src/hull/polygon.c
   src/hull/quickhull.c
+  src/hull/raise.c
   src/hull/repair.c
   src/hull/span.c
   src/points/cell_table.c

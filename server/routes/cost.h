@@ -52,8 +52,8 @@ static inline double mesh_cost(size_t bytes) {
     return 300 * (double)bytes;
 }
 
-/* More than a body that is read on an event loop can have. */
-enum { MAX_QUICK_HULL_POINTS = 1500 };
+/* The corners of a box. Beyond that, turning tied axes can take milliseconds. */
+enum { MAX_QUICK_HULL_POINTS = 8 };
 
 /* What a world's library call may take on an event loop, in its own tests of some 10 ns. */
 enum { QUICK_TESTS = 20000 };

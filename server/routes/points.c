@@ -26,7 +26,9 @@ static bool create_for(context *ctx, set_lease *lease, const addition *add) {
     }
     set_info planned = {.settings = {.dim = dim != 0 ? dim : DEFAULT_RAW_DIM, .keep_points = true}};
     /* The checks that follow creation must not send the request to a worker any more. */
-    if (!afford(ctx, shape_uses_hull(&add->shape)
+    bool may_tie = add->shape.kind == SHAPE_BOX &&
+                   list->value_count > MAX_QUICK_HULL_POINTS * planned.settings.dim;
+    if (!afford(ctx, may_tie || shape_uses_hull(&add->shape)
                          ? INFINITY
                          : write_cost(&planned) + components_cost(&planned))) {
         return false;

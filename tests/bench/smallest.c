@@ -1,4 +1,4 @@
-/* The smallest box beside CGAL's, on all of its sample meshes that are solid, turned at random. */
+/* The smallest box beside CGAL's, on all its solid sample meshes of some size, turned at random. */
 #include <glob.h>
 #include <math.h>
 #include <string.h>

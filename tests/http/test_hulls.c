@@ -1,4 +1,8 @@
 /* Hulls, their fits, merges and bodies, and meshes. The library's tests hold them to Qhull. */
+#include <poll.h>
+#include <unistd.h>
+
+#include "http/raw.h"
 #include "http/session.h"
 
 #define CUBE_VERTICES "[[0,0,0],[2,0,0],[0,2,0],[2,2,0],[0,0,2],[2,0,2],[0,2,2],[2,2,2]]"
@@ -76,6 +80,37 @@ START_TEST(answers_survive_a_kill) {
         ck_assert_str_eq(http.body, before[i]);
         free(before[i]);
     }
+    free(points);
+}
+END_TEST
+
+/* With one event loop, others are answered before it. */
+START_TEST(a_long_build_holds_up_nobody_else) {
+    enum { COUNT = 200000 };
+    static const char *const asks[] = {"components?over=hull_volume", "box"};
+    double *points = must_allocate(COUNT, 3 * sizeof(double));
+    for (size_t i = 0; i < COUNT; i++) {
+        /* A spiral on a sphere, drawn out so that the last two eigenvalues tie. */
+        double z = 2 * (double)i / COUNT - 1;
+        memcpy(points + 3 * i,
+               (const double[]){sqrt(1 - z * z) * cos(2.4 * (double)i),
+                                sqrt(1 - z * z) * sin(2.4 * (double)i), 1e6 * z},
+               3 * sizeof(double));
+    }
+    server.flags[0] = "--threads=1";
+    restart(SIGTERM);
+    upload("large", points, COUNT, 3);
+    call(201, "POST", "/v1/sets/small/points", BRICK);
+    char text[128];
+    struct pollfd slow = {.fd = connect_raw(), .events = POLLIN};
+    (void)snprintf(text, sizeof text, "GET /v1/sets/large/%s HTTP/1.0\r\n\r\n", asks[_i]);
+    send_raw(slow.fd, text);
+    for (int round = 0; round < 10; round++) {
+        call(200, "GET", "/v1/sets/small/hull", NULL);
+    }
+    ck_assert_int_eq(poll(&slow, 1, 0), 0);
+    expect_raw(slow.fd, "200 OK");
+    close(slow.fd);
     free(points);
 }
 END_TEST
@@ -175,6 +210,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_hull_has_corners_only);
     tcase_add_test(tests, what_has_no_hull);
     tcase_add_test(tests, answers_survive_a_kill);
+    tcase_add_loop_test(tests, a_long_build_holds_up_nobody_else, 0, 2);
     tcase_add_test(tests, merges_over_hulls);
     tcase_add_test(tests, a_turned_cube_gets_its_own_box_everywhere);
     tcase_add_test(tests, meshes_and_polygons);

@@ -270,6 +270,27 @@ START_TEST(a_ring_gains_and_loses_an_apex) {
 }
 END_TEST
 
+/* Each new corner of a lid is level with the lid and with a side. Cutting the lid up anew each time
+ * would make its corners' degrees, and the work, grow with their number. */
+START_TEST(a_can_keeps_its_lids_as_they_are_cut) {
+    enum { SIDES = 400, RINGS = 3 };
+    static double points[3 * SIDES * RINGS];
+    for (size_t k = 0; k < SIDES * RINGS; k++) {
+        double angle = 2 * M_PI * (double)(k % SIDES) / SIDES;
+        memcpy(points + 3 * k, (const double[]){cos(angle), sin(angle), floor((double)k / SIDES)},
+               3 * sizeof(double));
+    }
+    eb_set *set = set_of(3, points, SIDES * RINGS);
+    require_sound_hull(set);
+    const eb_polytope *solid = &((eb_live_hull *)set->watch)->solid;
+    ck_assert_uint_eq(eb_polytope_vertex_count(solid), 2 * SIDES);
+    for (uint32_t number = 0; number < solid->vertex_pool.used; number++) {
+        ck_assert_uint_lt(eb_vertex_at(solid, number)->degree, SIDES / 4);
+    }
+    eb_set_destroy(set);
+}
+END_TEST
+
 /* In a tilted plane that is far away, the hull is that of the same points in 2 dimensions. */
 START_TEST(a_tilted_plane_follows_its_own_coordinates) {
     rng random = rng_stream(_i);
@@ -309,5 +330,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_box_with_a_far_visitor);
     tcase_add_test(tests, a_tetrahedron_falls_to_a_point);
     tcase_add_test(tests, a_ring_gains_and_loses_an_apex);
+    tcase_add_test(tests, a_can_keeps_its_lids_as_they_are_cut);
     tcase_add_loop_test(tests, a_tilted_plane_follows_its_own_coordinates, 0, 3);
 }

@@ -5,7 +5,8 @@
  * 2. the hollows of a grid over all rotations, each with a rough descent;
  * 3. the best of those, polished while the core takes in the vertices that stick out.
  *
- * The core's box is never larger than the true one, so it rules most starts out for good. */
+ * The core's box is never larger than the true one, so it rules most starts out for good. A round
+ * shape has hundreds of hollows that are nearly as deep, and gets a second, wider pass. */
 #include "box/search.h"
 
 #include <stdlib.h>
@@ -13,20 +14,29 @@
 
 #include "base/vector3.h"
 #include "box/calipers.h"
-#include "box/gauge.h"
+#include "box/sample.h"
 #include "hull/polytope.h"
-#include "stats/eigen.h"
 
 enum {
-    WHOLE_CORE_UP_TO = 128,
-    CORE_FRAMES = 27,
     FACET_STARTS = 24,
-    GRID_SIDE = 11,
-    GRID_STARTS = 40,
-    MAX_STARTS = 1 + FACET_STARTS + GRID_STARTS,
     ROUGH_TURNS = 40,
-    POLISHED = 10
+    /* A shape is round where nine tenths of all rotations come this near to the best, in percent.
+     */
+    ROUND_PERCENT = 12,
+    /* With more vertices, the boxes of a round shape hardly differ. */
+    MAX_ROUND_VERTICES = 4096,
+    MAX_GRID_SIDE = 21,
+    MAX_STARTS = 256
 };
+
+typedef struct breadth {
+    size_t grid_side;
+    size_t grid_starts;
+    size_t polished;
+} breadth;
+
+static const breadth USUAL = {11, 40, 10};
+static const breadth WIDE = {MAX_GRID_SIDE, MAX_STARTS, 24};
 
 typedef struct effort {
     size_t rounds;
@@ -37,82 +47,26 @@ typedef struct effort {
 static const effort POLISH = {8, 60, 1e-6};
 static const effort FINISH = {24, 300, 1e-13};
 
-/* tan(pi / 8): by a box's symmetry, no quaternion (step, 1) need have a larger entry. */
-static const double WIDEST_STEP = 0.41421356237309503;
-static const double GRID_STEP = 2 * 0.41421356237309503 / GRID_SIDE;
 /* Volumes that differ by less than this share are the same. */
 static const double SAME_SHARE = 1e-12;
 
 typedef struct search {
-    eb_gauge all;
-    eb_gauge core;
+    eb_sample sample;
     eb_calipers calipers;
     bool has_failed;
-    double frame[9]; /* the vertices' principal axes */
-    double floor;    /* no box can be smaller */
+    double floor; /* no box can be smaller */
     eb_trial starts[MAX_STARTS];
     size_t start_count;
+    breadth width;
+    double volumes[MAX_GRID_SIDE * MAX_GRID_SIDE * MAX_GRID_SIDE];
+    eb_trial hollows[MAX_STARTS];
 } search;
 
-static void find_frame(search *self, double *spreads) {
-    const eb_spots *all = &self->all.spots;
-    memset(self->frame, 0, sizeof self->frame);
-    for (size_t k = 0; k < all->count; k++) {
-        const double *at = eb_spots_of(all)[k].at;
-        for (size_t i = 0; i < 9; i++) {
-            self->frame[i] += at[i / 3] * at[i % 3];
-        }
-    }
-    (void)eb_eigen_solve(3, self->frame, spreads, true);
-    eb_cross3(self->frame, self->frame + 3, self->frame + 6);
-}
-
-/* Adds the extremes along three directions, and returns whether one was new. */
-static bool widen_core(search *self, const double *directions) {
-    size_t places[6];
-    size_t before = self->core.spots.count;
-    eb_gauge_extremes(&self->all, directions, places);
-    for (size_t side = 0; side < 6; side++) {
-        eb_spot spot = eb_spots_of(&self->all.spots)[places[side]];
-        bool is_new = true;
-        for (size_t i = 0; is_new && i < self->core.spots.count; i++) {
-            is_new = !eb_same_spot(eb_spots_of(&self->core.spots)[i].at, spot.at);
-        }
-        self->has_failed |= is_new && !eb_gauge_add(&self->core, spot);
-    }
-    return self->core.spots.count > before;
-}
-
-/* The directions are even for the shape stretched round, so a thin one is covered as well. */
-static void choose_core(search *self, const double *spreads) {
-    static const double identity[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
-    const eb_spots *all = &self->all.spots;
-    for (size_t i = 0; all->count <= WHOLE_CORE_UP_TO && i < all->count; i++) {
-        self->has_failed |= !eb_gauge_add(&self->core, eb_spots_of(all)[i]);
-    }
-    for (size_t k = 0; all->count > WHOLE_CORE_UP_TO && k < CORE_FRAMES; k++) {
-        double step[3];
-        double even[9];
-        double directions[9];
-        for (size_t i = 0, rest = k; i < 3; i++, rest /= 3) {
-            step[i] = ((double)(rest % 3) - 1) * WIDEST_STEP * 2 / 3;
-        }
-        eb_turn_frame(identity, step, even);
-        for (size_t i = 0; i < 9; i++) {
-            even[i] /= sqrt(eb_max(spreads[i % 3] / spreads[0], 1e-16));
-        }
-        for (size_t i = 0; i < 3; i++) {
-            eb_from_frame(self->frame, even + 3 * i, directions + 3 * i);
-        }
-        widen_core(self, directions);
-    }
-}
-
 static void turn_about(search *self, eb_trial *trial, size_t axis) {
-    self->has_failed |=
-        !eb_calipers_turn(&self->calipers, eb_spots_of(&self->core.spots), self->core.spots.count,
-                          trial->axes + (axis + 1) % 3 * 3, trial->axes + (axis + 2) % 3 * 3);
-    trial->volume = eb_gauge_volume(&self->core, trial->axes);
+    self->has_failed |= !eb_calipers_turn(
+        &self->calipers, eb_spots_of(&self->sample.core.spots), self->sample.core.spots.count,
+        trial->axes + (axis + 1) % 3 * 3, trial->axes + (axis + 2) % 3 * 3);
+    trial->volume = eb_gauge_volume(&self->sample.core, trial->axes);
 }
 
 /* Keeps the least few of a list, by volume and then by arrival. */
@@ -151,7 +105,7 @@ static eb_trial flush_with(const eb_polytope *solid, const eb_facet *facet) {
 }
 
 static void start_from_facets(search *self) {
-    const eb_spots *core = &self->core.spots;
+    const eb_spots *core = &self->sample.core.spots;
     eb_span span = eb_span_of(eb_spots_of(core), core->count, 1e-14);
     eb_polytope solid = {0};
     eb_trial largest[FACET_STARTS];
@@ -176,59 +130,68 @@ static void start_from_facets(search *self) {
     }
 }
 
+static double grid_step(const search *self) {
+    return 2 * EB_WIDEST_STEP / (double)self->width.grid_side;
+}
+
 static void grid_trial(const search *self, size_t cell, eb_trial *trial) {
+    size_t side = self->width.grid_side;
     double step[3];
-    for (size_t i = 0; i < 3; i++, cell /= GRID_SIDE) {
-        step[i] = ((double)(cell % GRID_SIDE) - (GRID_SIDE - 1) / 2.0) * GRID_STEP;
+    for (size_t i = 0; i < 3; i++, cell /= side) {
+        step[i] = ((double)(cell % side) - (double)(side - 1) / 2) * grid_step(self);
     }
-    eb_turn_frame(self->frame, step, trial->axes);
+    eb_turn_frame(self->sample.frame, step, trial->axes);
 }
 
 /* Cells that no neighbour beats come first, and then those that one does. */
 static void start_from_grid(search *self) {
-    enum { CELLS = GRID_SIDE * GRID_SIDE * GRID_SIDE };
-    double volumes[CELLS];
+    size_t side = self->width.grid_side;
+    size_t cells = side * side * side;
+    double *volumes = self->volumes;
     eb_trial trial;
-    for (size_t cell = 0; cell < CELLS; cell++) {
+    for (size_t cell = 0; cell < cells; cell++) {
         grid_trial(self, cell, &trial);
-        volumes[cell] = eb_gauge_volume(&self->core, trial.axes);
+        volumes[cell] = eb_gauge_volume(&self->sample.core, trial.axes);
     }
-    eb_trial hollows[GRID_STARTS];
+    eb_trial *hollows = self->hollows;
     size_t count = 0;
-    for (size_t cell = 0; cell < CELLS; cell++) {
+    for (size_t cell = 0; cell < cells; cell++) {
         size_t lower = 0;
-        for (size_t stride = 1; stride < CELLS; stride *= GRID_SIDE) {
-            size_t place = cell / stride % GRID_SIDE;
+        for (size_t stride = 1; stride < cells; stride *= side) {
+            size_t place = cell / stride % side;
             lower += place > 0 && volumes[cell - stride] < volumes[cell];
-            lower += place + 1 < GRID_SIDE && volumes[cell + stride] < volumes[cell];
+            lower += place + 1 < side && volumes[cell + stride] < volumes[cell];
         }
         if (lower <= 1) {
             grid_trial(self, cell, &trial);
             trial.volume = volumes[cell] * (lower == 0 ? 1 : 1.05);
-            keep_least(hollows, &count, GRID_STARTS, &trial);
+            keep_least(hollows, &count, self->width.grid_starts, &trial);
         }
     }
     for (size_t i = 0; i < count; i++) {
-        eb_gauge_descend(&self->core, &hollows[i], GRID_STEP / 2, 1e-3, ROUGH_TURNS);
+        eb_gauge_descend(&self->sample.core, &hollows[i], grid_step(self) / 2, 1e-3, ROUGH_TURNS);
         add_start(self, &hollows[i]);
     }
 }
 
 /* Improves best from this start, for as long as the core says that it might. */
 static void polish(search *self, eb_trial trial, effort most, eb_trial *best) {
-    double step = GRID_STEP / 4;
+    double step = grid_step(self) / 4;
     double before = INFINITY;
     for (size_t round = 0; round < most.rounds && !self->has_failed; round++) {
-        eb_gauge_descend(&self->core, &trial, round % 2 == 0 ? step : -step, most.last_step,
+        eb_gauge_descend(&self->sample.core, &trial, round % 2 == 0 ? step : -step, most.last_step,
                          most.turns);
         turn_about(self, &trial, round % 3);
         if (round >= 2 && trial.volume > best->volume * (1 + 1e-4)) {
             return;
         }
         eb_trial whole = trial;
-        whole.volume = eb_gauge_volume(&self->all, trial.axes);
+        whole.volume = eb_gauge_volume(&self->sample.all, trial.axes);
         *best = whole.volume < best->volume * (1 - SAME_SHARE) ? whole : *best;
-        bool has_grown = whole.volume > trial.volume && widen_core(self, trial.axes);
+        size_t size = self->sample.core.spots.count;
+        self->has_failed |=
+            whole.volume > trial.volume && !eb_sample_widen(&self->sample, trial.axes);
+        bool has_grown = self->sample.core.spots.count > size;
         if (!has_grown && round >= 2 && trial.volume > before * (1 - SAME_SHARE)) {
             return;
         }
@@ -248,32 +211,50 @@ static bool are_alike(const eb_trial *a, const eb_trial *b) {
     return alike;
 }
 
-static eb_trial find_best(search *self) {
-    start_from_facets(self);
-    eb_trial best = {.volume = INFINITY};
-    memcpy(best.axes, self->frame, sizeof best.axes);
-    for (size_t axis = 0; axis < 3; axis++) {
-        turn_about(self, &best, axis);
-    }
-    add_start(self, &best);
-    best = self->starts[0];
-    best.volume = eb_gauge_volume(&self->all, best.axes);
-    if (best.volume <= self->floor * (1 + SAME_SHARE)) {
-        return best; /* the shape is a box */
-    }
+static void search_widely(search *self, breadth width, eb_trial *best) {
+    self->width = width;
     start_from_grid(self);
-    size_t base = self->core.spots.count;
-    for (size_t i = 0, polished = 0; i < self->start_count && polished < POLISHED; i++) {
+    size_t most = self->sample.core.spots.count + EB_CORE_SIZE;
+    for (size_t i = 0, polished = 0; i < self->start_count && polished < width.polished; i++) {
         bool is_new = true;
         for (size_t k = 0; is_new && k < i; k++) {
             is_new = !are_alike(&self->starts[i], &self->starts[k]);
         }
         if (is_new) {
-            polish(self, self->starts[i], POLISH, &best);
-            eb_gauge_keep(&self->core,
-                          eb_min_size(self->core.spots.count, base + 2 * WHOLE_CORE_UP_TO));
+            polish(self, self->starts[i], POLISH, best);
+            eb_gauge_keep(&self->sample.core, eb_min_size(self->sample.core.spots.count, most));
             polished++;
         }
+    }
+}
+
+static bool is_round(const search *self, const eb_trial *best) {
+    size_t cells = self->width.grid_side * self->width.grid_side * self->width.grid_side;
+    size_t near = 0;
+    for (size_t cell = 0; cell < cells; cell++) {
+        near += self->volumes[cell] <= best->volume * (1 + ROUND_PERCENT / 100.0);
+    }
+    return near >= cells - cells / 10 && self->sample.all.spots.count <= MAX_ROUND_VERTICES;
+}
+
+static eb_trial find_best(search *self) {
+    start_from_facets(self);
+    eb_trial best = {.volume = INFINITY};
+    memcpy(best.axes, self->sample.frame, sizeof best.axes);
+    for (size_t axis = 0; axis < 3; axis++) {
+        turn_about(self, &best, axis);
+    }
+    add_start(self, &best);
+    best = self->starts[0];
+    best.volume = eb_gauge_volume(&self->sample.all, best.axes);
+    if (best.volume <= self->floor * (1 + SAME_SHARE)) {
+        return best; /* the shape is a box */
+    }
+    search_widely(self, USUAL, &best);
+    if (is_round(self, &best)) {
+        self->has_failed |= !eb_sample_take_all(&self->sample);
+        self->start_count = 0;
+        search_widely(self, WIDE, &best);
     }
     polish(self, best, FINISH, &best);
     return best;
@@ -284,30 +265,12 @@ bool eb_search_smallest(const eb_spot *vertices, size_t count, double *axes) {
     if (self == NULL) {
         return false;
     }
-    /* By a power of two, to about 1: then no volume overflows or vanishes. */
-    int exponent = 0;
-    double largest = 0;
-    for (size_t i = 0; i < count; i++) {
-        largest = eb_max(eb_largest3(vertices[i].at), largest);
-    }
-    (void)frexp(largest, &exponent);
-    double scale = ldexp(1, -exponent);
-    for (size_t i = 0; i < count && !self->has_failed; i++) {
-        const double *at = vertices[i].at;
-        self->has_failed =
-            !eb_gauge_add(&self->all, (eb_spot){{at[0] * scale, at[1] * scale, at[2] * scale}});
-    }
-    double spreads[3];
+    self->has_failed = !eb_sample_make(&self->sample, vertices, count);
     if (!self->has_failed) {
-        find_frame(self, spreads);
-        choose_core(self, spreads);
-    }
-    if (!self->has_failed) {
-        memcpy(axes, find_best(self).axes, sizeof self->frame);
+        memcpy(axes, find_best(self).axes, sizeof self->sample.frame);
     }
     bool found = !self->has_failed;
-    eb_gauge_free(&self->all);
-    eb_gauge_free(&self->core);
+    eb_sample_free(&self->sample);
     eb_calipers_free(&self->calipers);
     free(self);
     return found;
