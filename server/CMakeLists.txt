@@ -41,8 +41,8 @@ add_custom_command(OUTPUT openapi.c DEPENDS ${openapi} embed.cmake VERBATIM
           -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
 target_sources(server_routes PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/openapi.c)
 
-add_layer(http exchange.c linger.c listener.c listener_unix.c loop.c mailbox.c server.c stream.c
-               workers.c)
+add_layer(http exchange.c linger.c listener.c listener_unix.c loop.c mailbox.c server.c spare.c
+               stream.c workers.c)
 target_link_libraries(server_http PUBLIC server_store PRIVATE server_routes PkgConfig::MICROHTTPD)
 
 add_executable(eigenbox config.c main.c process.c)

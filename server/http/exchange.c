@@ -13,10 +13,6 @@ static const uint64_t MAX_EXCESS_BYTES = UINT64_C(1) << 30;
 /* Once this much has really come, room is made for the whole of Content-Length at once. */
 enum { BELIEVED_FROM_BYTES = 64 << 10 };
 
-/* A game sends a body of the same size in each frame, and fresh pages for it would cost a fifth of
- * the round trip. So a loop keeps one of up to this size for the next. */
-enum { MAX_SPARE_BYTES = 8 << 20 };
-
 typedef enum stage {
     READING_HEADERS,
     READING_BODY,
@@ -85,17 +81,6 @@ void exchange_end(void *host, struct MHD_Connection *connection, void **state,
     *state = NULL;
 }
 
-static void release_body(exchange *self) {
-    buffer *spare = &self->host->spare_body;
-    if (self->body.capacity > spare->capacity && self->body.capacity <= MAX_SPARE_BYTES &&
-        self->body.size > BELIEVED_FROM_BYTES && !self->body.failed) {
-        buffer kept = self->body;
-        self->body = *spare;
-        *spare = (buffer){.data = kept.data, .capacity = kept.capacity};
-    }
-    buffer_free(&self->body);
-}
-
 /* Sending */
 
 static bool add_header(struct MHD_Response *response, const char *name, const char *value) {
@@ -120,7 +105,7 @@ static enum MHD_Result send_reply(exchange *self) {
     reply *answer = &self->reply;
     bool has_content = answer->body.size > 0 || answer->is_verbatim;
     bool streams = answer->listener != NULL;
-    release_body(self);
+    spare_offer(&self->host->spare_body, &self->body);
     struct MHD_Response *response = make_response(self);
     if (response == NULL) {
         return MHD_NO;
@@ -255,11 +240,8 @@ static bool receive(exchange *self, const char *upload, size_t size) {
     if (self->received > self->host->max_body) {
         fail_too_large(self);
     } else if (self->failure.code == FAULT_NONE) {
-        buffer *spare = &self->host->spare_body;
-        if (self->body.data == NULL && self->announced > BELIEVED_FROM_BYTES &&
-            self->announced <= spare->capacity) {
-            self->body = *spare;
-            *spare = (buffer){0};
+        if (self->body.data == NULL) {
+            spare_take(&self->host->spare_body, &self->body, self->announced);
         }
         if (self->received > BELIEVED_FROM_BYTES && self->announced > self->body.size) {
             buffer_room(&self->body, self->announced - self->body.size);

@@ -9,6 +9,7 @@
 
 #include "linger.h"
 #include "mailbox.h"
+#include "spare.h"
 #include "store.h"
 #include "stream.h"
 #include "workers.h"
@@ -19,7 +20,7 @@ typedef struct exchange_host {
     workers *pool;
     size_t max_body;
     mailbox mail;
-    buffer spare_body;
+    spare spare_body;
     linger_list lingering;
     stream_list streams;
     size_t begun; /* in this turn of the loop */

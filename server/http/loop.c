@@ -108,6 +108,7 @@ static void *run(void *context) {
          .events = POLLIN}};
     for (unsigned turn = 0; !has_drained(self); turn++) {
         int patience = sooner(daemon_patience(self), linger_watch(&host->lingering, watched + 2));
+        patience = sooner(patience, spare_expire(&host->spare_body));
         patience = sooner(patience, streams_beat(&host->streams));
         patience = sooner(patience, host->draining ? DRAIN_CHECK_MILLISECONDS : -1);
         bool looks = patience != 0 || host->begun > 0 || turn % TURNS_A_LOOK == 0;
@@ -127,7 +128,7 @@ static void free_loop(loop *self) {
     if (self->daemon != NULL) {
         MHD_stop_daemon(self->daemon);
     }
-    buffer_free(&self->host.spare_body);
+    buffer_free(&self->host.spare_body.room);
     linger_close(&self->host.lingering);
     mailbox_close(&self->host.mail);
     free(self);
