@@ -44,8 +44,8 @@ add_library(test_validate STATIC unit/geometry.c unit/mirror.c unit/mirror_query
                                  unit/validate.c unit/validate_hull.c)
 target_include_directories(test_validate PUBLIC ${PROJECT_SOURCE_DIR}/lib/src)
 target_link_libraries(test_validate PUBLIC test_qhull test_support)
-foreach(name allocation balance box crowds grid history hull kernels moments orient placed set
-             smallest touch world)
+foreach(name allocation balance box crowds grid history hull kernels mesh moments orient placed
+             set smallest touch world)
   add_check(unit ${name} test_validate)
 endforeach()
 target_link_options(unit_allocation PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)

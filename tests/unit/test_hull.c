@@ -202,8 +202,8 @@ START_TEST(a_box_with_a_far_visitor) {
     }
     eb_set *set = set_of(3, corners, 8);
     const double mean[3] = {7, 7, 7};
-    for (double far = 1e3; far < 1e31;
-         far *= 1e3) { // NOLINT(cert-flp30-c,clang-analyzer-security.*)
+    for (int power = 3; power <= 30; power += 3) {
+        double far = pow(10, power);
         require_diagonal(set, EB_OVER_VOLUME, 48, mean, (const double[]){1 / 3.0, 4 / 3.0, 3});
         /* The two faces across an axis have the variance h^2 along it, and the others h^2 / 3. */
         require_diagonal(set, EB_OVER_BOUNDARY, 88, mean,
