@@ -35,6 +35,7 @@ add_library(eigenbox_lib
   src/hull/raise.c
   src/hull/repair.c
   src/hull/span.c
+  src/hull/winding.c
   src/points/cell_table.c
   src/points/grid.c
   src/points/id_index.c
@@ -63,6 +64,7 @@ add_library(eigenbox_lib
   src/world/curve.c
   src/world/forest.c
   src/world/history.c
+  src/world/merged_ties.c
   src/world/muster.c
   src/world/past.c
   src/world/placed.c

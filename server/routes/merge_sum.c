@@ -41,6 +41,16 @@ static bool combine(merge_sum *sum, const eb_moments *moments, const components_
     return succeeded(status, error);
 }
 
+/* Beside bodies, a 2D set and a flat one in 3D can meet. */
+static bool agree_on_measure(merge_sum *sum, const components_note *own, size_t dim, fault *error) {
+    if (sum->over == OVER_HULL_BOUNDARY && own->hull_dim == 2) {
+        *(dim == 2 ? &sum->has_perimeter : &sum->has_area) = true;
+    }
+    return !sum->has_perimeter || !sum->has_area ||
+           FAIL(error, FAULT_INVALID,
+                "the perimeter of a 2D set and the area of a flat one in 3D do not add up");
+}
+
 /* For all but the plain points of a set, which has those at hand. */
 static eb_status work_out(over_what over, const eb_placed_set *placed, bool is_placed,
                           eb_moments **moments, components_note *own) {
@@ -79,6 +89,7 @@ static bool add_set(context *ctx, merge_sum *sum, const part *item, const set_le
     }
     eb_moments *moments = NULL;
     bool added = succeeded(work_out(sum->over, &placed, is_placed, &moments, &own), ctx->error) &&
+                 agree_on_measure(sum, &own, eb_set_dim(placed.set), ctx->error) &&
                  combine(sum, moments, &own, subtracts, ctx->error);
     eb_moments_destroy(moments);
     return added;

@@ -11,6 +11,8 @@ typedef struct merge_sum {
     over_what over;
     components_note note;
     eb_moments *whole;
+    bool has_perimeter;
+    bool has_area;
     /* One of each for each part, as long as each has its points. */
     eb_set **sets;
     eb_placed_set *placed;

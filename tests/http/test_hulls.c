@@ -137,6 +137,12 @@ START_TEST(merges_over_hulls) {
                  "weight", 96);
     refused(400, "invalid", "sets[1]: it has hull_dim 2", "POST", "/v1/merge",
             "{'sets': ['a', 'flat'], 'over': 'hull_volume'}");
+    call(201, "POST", "/v1/sets/square/points", "[[0,0],[1,0],[0,1],[1,1]]");
+    call(200, "POST", "/v1/bodies", "{'id': 2, 'set': 'square', 'scale': 3}");
+    require_near(call(200, "POST", "/v1/merge", "{'bodies': [2], 'over': 'hull_boundary'}"),
+                 "weight", 12);
+    refused(400, "invalid", "perimeter", "POST", "/v1/merge",
+            "{'sets': ['flat'], 'bodies': [2], 'over': 'hull_boundary'}");
     refused(400, "invalid", "into", "POST", "/v1/merge",
             "{'sets': ['a'], 'over': 'hull_volume', 'into': 'b'}");
 }
@@ -173,6 +179,11 @@ START_TEST(meshes_and_polygons) {
          "[6,0,0],[0,0,6],[-0.0,6,0]],"
          " 'faces': [[0,1,2],[3,4,5],[6,7,8],[9,10,11]]}");
     require_members("{'weight': 36, 'mean': [1.5, 1.5, 1.5]}");
+    call(200, "POST", path,
+         "{'vertices': [[0,0,0],[12,0,0],[0,12,0],[0,0,12], [1,1,1],[7,1,1],[1,7,1],[1,1,7]], "
+         "'faces':"
+         " [[0,1,2],[0,3,1],[0,2,3],[1,3,2], [6,5,4],[5,7,4],[7,6,4],[6,7,5]]}");
+    require_members("{'weight': 252}"); /* with a cavity */
     /* An L, as a polygon, and as one face whose fan folds over. */
     call(200, "POST", path, "{'vertices': [[4,0],[0,0],[0,3],[1,3],[1,1],[4,1]]}");
     require_members("{'weight': 6, 'mean': [1.5, 1]}");
@@ -195,6 +206,11 @@ START_TEST(meshes_and_polygons) {
         {"{'vertices': " CUBE_VERTICES "}", "needs faces"},
         {"{'vertices': [[0,0],[1,1],[2,2]]}", "has no area"},
         {"{'vertices': [[0,0],[9,1],[9,0],[0,2]]}", "crosses itself"},
+        {"{'vertices': [[0,0],[4,0],[0,3],[1,3]]}", "crosses itself"},
+        {"{'vertices': [[0,0,0],[9,0,0],[0,9,0],[0,0,9], [9,9,9],[10,9,9],[9,10,9],[9,9,10]], "
+         "'faces':"
+         " [[0,1,2],[0,3,1],[0,2,3],[1,3,2], [6,5,4],[5,7,4],[7,6,4],[6,7,5]]}",
+         "wound opposite ways"},
         {"{'vertices': [[0,0],[1,1,1]]}", "vertices[1]: it has 3 coordinates"},
         {"{'vertices': []}", "3 or more vertices"}};
     for (size_t i = 0; i < LENGTH(cases); i++) {

@@ -156,6 +156,29 @@ START_TEST(tied_axes_find_the_box_itself) {
         double sum = got[0] + got[1] + (dim == 3 ? got[2] : 0);
         ck_assert(fit == EB_FIT_WORLD || fabs(sum - (half[0] + half[1] + half[2])) < 1e-12);
     }
+    /* The same without the hull, as for a merge. */
+    eb_components *components = NULL;
+    eb_placed_set part = {self.set, .rotation = {0, 0, 0, 1}, .scale = 1};
+    double volume = volume_by(&self, EB_FIT_POINTS);
+    REQUIRE_OK(eb_components_create(dim, &components));
+    REQUIRE_OK(eb_components_compute(components, eb_set_moments(self.set), 0));
+    REQUIRE_OK(eb_components_turn_ties(components, &part, 1));
+    REQUIRE_OK(eb_box_along(self.box, components, &self.set, 1, EB_METHOD_EXACT));
+    require_tight_box(self.box, self.points, self.count);
+    ck_assert(self.box->volume <= volume * (1 + 1e-6));
+    eb_components_destroy(components);
+    subject_free(&self);
+}
+END_TEST
+
+START_TEST(a_far_needle_that_counts_as_a_line_is_no_larger) {
+    rng random = rng_stream(_i);
+    double *points = must_allocate(3 * 200, sizeof(double));
+    for (size_t i = 0; i < 3 * 200; i++) {
+        points[i] = rng_uniform(&random) * (const double[]){1, 5e-5, 5e-6}[i % 3];
+    }
+    subject self = subject_of(&random, points, 200, 3, 1e9);
+    ck_assert(smallest_volume(&self) < 1e-8);
     subject_free(&self);
 }
 END_TEST
@@ -198,6 +221,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, no_random_frame_beats_it, 0, 24);
     tcase_add_loop_test(tests, a_regular_tetrahedron_gets_its_cube, 0, 5);
     tcase_add_loop_test(tests, tied_axes_find_the_box_itself, 0, 20);
+    tcase_add_loop_test(tests, a_far_needle_that_counts_as_a_line_is_no_larger, 0, 4);
     tcase_add_loop_test(tests, it_depends_on_the_points_alone, 0, 4);
     tcase_add_test(tests, a_change_that_could_tie_is_foreseen);
 }

@@ -28,8 +28,8 @@ typedef struct eb_mesh_flaw {
 /* Replaces moments by those of the shape's interior or boundary, in either winding. O(size).
  * Vertices in one place are one vertex. What the shape encloses twice counts twice, and a shell
  * that is wound the other way is a cavity. flaw may be NULL. EB_BAD_INDEX; for a volume,
- * EB_NOT_CLOSED and EB_MIXED_WINDING. EB_EMPTY: the measure is zero. EB_IMPOSSIBLE: parts that are
- * wound the other way lie outside. EB_BAD_COORDINATE, EB_INVALID. */
+ * EB_NOT_CLOSED and EB_MIXED_WINDING. EB_EMPTY: the measure is zero. EB_IMPOSSIBLE: it is seen to
+ * be partly inside out. EB_BAD_COORDINATE, EB_INVALID. */
 eb_status eb_mesh_moments(eb_moments *moments, const eb_mesh *mesh, eb_over over,
                           eb_mesh_flaw *flaw);
 

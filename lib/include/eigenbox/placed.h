@@ -37,13 +37,14 @@ typedef struct eb_placed_set {
 /* Adds the placed points to moments of 3 dimensions. O(1). */
 eb_status eb_moments_merge_placed(eb_moments *moments, const eb_placed_set *part);
 
-/* The same for the hull of the placed points, as eb_hull_moments has it. That of a 2D set is flat.
+/* The same for the hull of the placed points, as eb_hull_moments has it. A 2D set keeps its
+ * perimeter.
  */
 eb_status eb_moments_merge_placed_hull(eb_moments *moments, const eb_placed_set *part, eb_over over,
                                        size_t *hull_dim);
 
-/* Turns the axes of tied eigenvalues to the tightest box about all parts, from their hulls.
- * Components of 2 dimensions leave z out. O(1) where none tie. */
+/* Turns the axes of tied eigenvalues to the tightest box about all parts, by up to 48 rounds of 2 *
+ * dim searches a part. Components of 2 dimensions leave z out. O(1) where none tie. */
 eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set *parts,
                                   size_t count);
 

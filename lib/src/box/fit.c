@@ -80,6 +80,11 @@ static eb_status challenge(eb_stand *best, eb_set *set, eb_fit fit) {
     return status;
 }
 
+/* A flat set in 3 dimensions is judged by its area, and its volumes are noise. */
+static bool is_sheet(const eb_live_hull *hull, const eb_set *set) {
+    return set->dim == 3 && hull->span.dim == 2;
+}
+
 /* The best of all that the hull alone decides. */
 static eb_status find_smallest(eb_live_hull *hull, eb_set *set) {
     static const eb_fit others[] = {EB_FIT_WORLD, EB_FIT_HULL_VOLUME, EB_FIT_HULL_BOUNDARY};
@@ -93,7 +98,7 @@ static eb_status find_smallest(eb_live_hull *hull, eb_set *set) {
     eb_stand best = stand_of(&room.components);
     best.rank = hull->span.dim;
     for (size_t i = 0;
-         status == EB_OK && hull->span.dim == set->dim && i < sizeof others / sizeof *others; i++) {
+         status == EB_OK && !is_sheet(hull, set) && i < sizeof others / sizeof *others; i++) {
         status = challenge(&best, set, others[i]);
     }
     hull->smallest = status == EB_OK ? best : hull->smallest;
@@ -122,7 +127,7 @@ static eb_status fit_smallest(eb_box *box, eb_set *set, eb_method method) {
         return status;
     }
     eb_stand best = hull->smallest;
-    status = hull->span.dim == set->dim ? challenge(&best, set, EB_FIT_POINTS) : EB_OK;
+    status = !is_sheet(hull, set) ? challenge(&best, set, EB_FIT_POINTS) : EB_OK;
     status = status == EB_OK ? measure(box, set, best, method) : status;
     if (status == EB_OK) {
         put_longest_first(box);

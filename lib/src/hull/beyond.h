@@ -43,6 +43,10 @@ bool eb_find_beyond(const eb_tree *tree, const eb_wall *wall, const eb_pocket *p
 
 bool eb_tree_has(const eb_tree *tree, const double *point);
 
+/* Repairs count their work in predicates. A new facet or edge, with its search and its moments, is
+ * so many. */
+#define EB_WORK_OF_FACET 200
+
 /* What a change of one point did to a hull. */
 typedef enum eb_repair {
     EB_UNTOUCHED,

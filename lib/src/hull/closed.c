@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/links.h"
+#include "hull/winding.h"
 #include "points/set.h"
 
 /* Gives each vertex the index of the first in its place: files repeat them at seams, or for every
@@ -71,7 +72,8 @@ eb_status eb_mesh_check_closed(const eb_mesh *mesh, eb_mesh_flaw *flaw) {
             status = balance % 2 != 0 ? EB_NOT_CLOSED : EB_MIXED_WINDING;
         }
     }
-    free(firsts);
     eb_links_free(&links);
+    status = status == EB_OK ? eb_mesh_check_shells(mesh, firsts) : status;
+    free(firsts);
     return status;
 }

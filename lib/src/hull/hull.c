@@ -143,13 +143,21 @@ static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
     }
     const eb_spots *added = &hull->watch.added;
     const eb_spots *removed = &hull->watch.removed;
+    /* About what a build takes, so that catching up is never much slower. */
+    bool is_solid = hull->span.dim == 3;
+    int64_t *patience = is_solid ? &hull->solid.patience : &hull->flat.patience;
+    size_t vertices = is_solid ? eb_polytope_vertex_count(&hull->solid) : hull->flat.ring.count;
+    *patience = (int64_t)(8 * eb_set_count(set) + EB_WORK_OF_FACET * (vertices + 1000));
     eb_repair worst = EB_UNTOUCHED;
     for (size_t i = 0; i < added->count + removed->count && worst != EB_BROKEN; i++) {
+        if (*patience < 0) {
+            return EB_BROKEN;
+        }
         bool adds = i < added->count;
         const double *point =
             (adds ? eb_spots_of(added) + i : eb_spots_of(removed) + (i - added->count))->at;
         eb_repair outcome =
-            hull->span.dim == 3
+            is_solid
                 ? (adds ? eb_polytope_add : eb_polytope_remove)(&hull->solid, &set->tree, point)
                 : (adds ? eb_polygon_add : eb_polygon_remove)(&hull->flat, &set->tree, point);
         worst = outcome > worst ? outcome : worst;

@@ -5,6 +5,7 @@
 #include "base/vector3.h"
 #include "hull/closed.h"
 #include "hull/integral.h"
+#include "hull/winding.h"
 #include "stats/moments.h"
 
 /* Below this share of its terms, a measure is no more than the rounding of the coordinates. */
@@ -59,6 +60,17 @@ static void add_face(eb_integral *sum, const eb_mesh *mesh, const uint32_t *corn
     }
 }
 
+static void add_all(eb_integral *sum, const eb_mesh *mesh, eb_over over, const double *origin) {
+    eb_integral_begin(sum, mesh->dim + (over == EB_OVER_VOLUME), origin);
+    if (mesh->dim == 2) {
+        add_polygon(sum, mesh, over);
+    }
+    const uint32_t *corners = mesh->indices;
+    for (size_t face = 0; face < mesh->face_count; corners += eb_face_size(mesh, face++)) {
+        add_face(sum, mesh, corners, eb_face_size(mesh, face), over);
+    }
+}
+
 static eb_status check_faces(const eb_mesh *mesh, eb_mesh_flaw *flaw) {
     const uint32_t *corners = mesh->indices;
     for (size_t face = 0; face < mesh->face_count; face++) {
@@ -91,9 +103,13 @@ static eb_status check_mesh(const eb_mesh *mesh, eb_over over, eb_mesh_flaw *fla
     if (status == EB_OK && (mesh->dim == 3 ? mesh->face_count : mesh->vertex_count) == 0) {
         return EB_EMPTY;
     }
-    return status == EB_OK && mesh->dim == 3 && over == EB_OVER_VOLUME
-               ? eb_mesh_check_closed(mesh, flaw)
-               : status;
+    if (status != EB_OK || over != EB_OVER_VOLUME) {
+        return status;
+    }
+    if (mesh->dim == 2) {
+        return eb_polygon_turns_once(mesh) ? EB_OK : EB_IMPOSSIBLE;
+    }
+    return eb_mesh_check_closed(mesh, flaw);
 }
 
 eb_status eb_mesh_moments(eb_moments *moments, const eb_mesh *mesh, eb_over over,
@@ -107,13 +123,13 @@ eb_status eb_mesh_moments(eb_moments *moments, const eb_mesh *mesh, eb_over over
     }
     eb_integral sum;
     eb_spot origin = vertex_of(mesh, mesh->dim == 3 ? mesh->indices[0] : 0);
-    eb_integral_begin(&sum, mesh->dim + (over == EB_OVER_VOLUME), origin.at);
-    if (mesh->dim == 2) {
-        add_polygon(&sum, mesh, over);
-    }
-    const uint32_t *corners = mesh->indices;
-    for (size_t face = 0; face < mesh->face_count; corners += eb_face_size(mesh, face++)) {
-        add_face(&sum, mesh, corners, eb_face_size(mesh, face), over);
+    add_all(&sum, mesh, over, origin.at);
+    if (sum.weight.hi != 0 && !eb_integral_is_accurate(&sum)) {
+        for (size_t i = 0; i < 3; i++) {
+            double mean = origin.at[i] + sum.first[i].hi / sum.weight.hi / (double)sum.corners;
+            origin.at[i] = eb_is_coordinate(mean) ? mean : origin.at[i];
+        }
+        add_all(&sum, mesh, over, origin.at);
     }
     if (fabs(sum.weight.hi) <= eb_max(LEAST_SHARE * sum.gross_weight, 1e-150)) {
         return EB_EMPTY;

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+enum { CORNERS_MOVED_PER_WORK = 32 };
+
 static const double *corner_at(const eb_polygon *flat, size_t index) {
     return eb_spots_of(&flat->ring)[index % flat->ring.count].at;
 }
@@ -64,6 +66,7 @@ static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_spot *f
     }
     memcpy(ring + first + 1, fresh, count * sizeof *ring);
     flat->ring.count = new_size;
+    flat->patience -= (int64_t)(EB_WORK_OF_FACET * (count + 1) + size / CORNERS_MOVED_PER_WORK);
     integrate(flat, EB_OVER_VOLUME, first, count + 1, 1);
     integrate(flat, EB_OVER_BOUNDARY, first, count + 1, 1);
     return true;
@@ -74,9 +77,10 @@ static const double *from_top(const eb_spots *stack, size_t depth) {
 }
 
 /* Appends the corners after the last of done, up to and with to, which is a corner as well. The
- * edge in hand runs from the top of done to the top of ahead. */
+ * edge in hand runs from the top of done to the top of ahead. Where the chain is monotone in its
+ * first coordinate, an edge need be searched only between its own ends. */
 static bool trace(const eb_polygon *flat, const eb_tree *tree, const eb_pocket *pocket,
-                  eb_spots *done, eb_spot to) {
+                  bool is_monotone, eb_spots *done, eb_spot to) {
     eb_spots ahead = {0};
     size_t fixed = done->count;
     bool traced = eb_spots_push(&ahead, to);
@@ -85,7 +89,12 @@ static bool trace(const eb_polygon *flat, const eb_tree *tree, const eb_pocket *
         eb_spot found;
         eb_wall_of_edge(&wall, from_top(done, 0), from_top(&ahead, 0), (flat->axis + 1) % 3,
                         (flat->axis + 2) % 3);
-        if (!eb_find_beyond(tree, &wall, pocket, &found)) {
+        eb_pocket strip = *pocket;
+        if (is_monotone) {
+            strip.low[wall.u] = eb_min(wall.corners[0][wall.u], wall.corners[1][wall.u]);
+            strip.high[wall.u] = eb_max(wall.corners[0][wall.u], wall.corners[1][wall.u]);
+        }
+        if (!eb_find_beyond(tree, &wall, &strip, &found)) {
             traced = eb_spots_push(done, eb_spots_of(&ahead)[--ahead.count]);
             continue;
         }
@@ -121,8 +130,8 @@ bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_spot *spot
     }
     flat->axis = axis;
     bool built = eb_spots_push(&flat->ring, ends[0]) &&
-                 trace(flat, tree, &all, &flat->ring, ends[1]) &&
-                 trace(flat, tree, &all, &flat->ring, ends[0]);
+                 trace(flat, tree, &all, true, &flat->ring, ends[1]) &&
+                 trace(flat, tree, &all, true, &flat->ring, ends[0]);
     flat->ring.count -= built;
     return built;
 }
@@ -187,7 +196,7 @@ eb_repair eb_polygon_remove(eb_polygon *flat, const eb_tree *tree, const double 
     eb_spots chain = {0};
     const eb_spot *ring = eb_spots_of(&flat->ring);
     bool repaired = eb_spots_push(&chain, ring[before]) &&
-                    trace(flat, tree, &pocket, &chain, ring[(corner + 1) % size]) &&
+                    trace(flat, tree, &pocket, false, &chain, ring[(corner + 1) % size]) &&
                     splice(flat, before, 1, eb_spots_of(&chain) + 1, chain.count - 2);
     eb_spots_free(&chain);
     return repaired ? EB_REPAIRED : EB_BROKEN;

@@ -46,6 +46,8 @@ typedef struct eb_polytope {
     eb_pool vertex_pool;
     eb_integral integrals[2]; /* by eb_over */
 
+    int64_t patience; /* work that repairs may still do, before a new build is the quicker */
+
     /* For finding the facet in a direction. */
     double center[3];
     bool has_center; /* it is strictly inside */

@@ -4,8 +4,6 @@
 #include "hull/facets.h"
 #include "hull/locate.h"
 
-enum { WRAPS_PER_POINT = 24 };
-
 /* pocket is NULL where no point can be beyond a new facet. */
 static bool settle(eb_polytope *solid, const eb_tree *tree, const eb_pocket *pocket) {
     for (uint32_t i = 0; i < solid->unsettled.count; i++) {
@@ -26,6 +24,7 @@ static bool settle(eb_polytope *solid, const eb_tree *tree, const eb_pocket *poc
             return false;
         }
     }
+    solid->patience -= EB_WORK_OF_FACET * (int64_t)solid->unsettled.count;
     solid->unsettled.count = 0;
     return true;
 }
@@ -88,13 +87,12 @@ static uint32_t wrap(const eb_polytope *solid, uint32_t first, uint32_t last) {
 
 /* Caps the rim from vertex first to vertex last, whose chord is to join the given edge. The longer
  * side is done in the loop, so that the recursion stays shallow. */
-static bool cap(eb_polytope *solid, uint32_t first, uint32_t last, uint32_t chord,
-                size_t *patience) {
+static bool cap(eb_polytope *solid, uint32_t first, uint32_t last, uint32_t chord) {
     while (last - first > 1) {
-        if (*patience < last - first) {
+        if (solid->patience < 0) {
             return false;
         }
-        *patience -= last - first;
+        solid->patience -= last - first; /* a long rim that splits unevenly is quadratic */
         uint32_t tip = wrap(solid, first, last);
         uint32_t made = eb_facet_make(solid, rim_vertex(solid, first), rim_vertex(solid, tip),
                                       rim_vertex(solid, last));
@@ -103,8 +101,7 @@ static bool cap(eb_polytope *solid, uint32_t first, uint32_t last, uint32_t chor
         }
         eb_edges_join(solid, 3 * made + 2, chord);
         bool is_early = tip - first < last - tip;
-        if (!(is_early ? cap(solid, first, tip, 3 * made, patience)
-                       : cap(solid, tip, last, 3 * made + 1, patience))) {
+        if (!(is_early ? cap(solid, first, tip, 3 * made) : cap(solid, tip, last, 3 * made + 1))) {
             return false;
         }
         *(is_early ? &first : &last) = tip;
@@ -143,9 +140,7 @@ eb_repair eb_polytope_remove(eb_polytope *solid, const eb_tree *tree, const doub
     for (uint32_t i = 0; i <= last; i++) {
         eb_pocket_widen(&pocket, rim_point(solid, i));
     }
-    /* A long rim that keeps splitting unevenly is quadratic, and a new build is not. */
-    size_t patience = WRAPS_PER_POINT * (size_t)tree->count;
-    if (!cap(solid, 0, last, eb_numbers_of(&solid->horizon)[last], &patience)) {
+    if (!cap(solid, 0, last, eb_numbers_of(&solid->horizon)[last])) {
         return EB_BROKEN;
     }
     eb_facets_drop_visible(solid);

@@ -2,26 +2,10 @@
 #include <eigenbox/world.h>
 #include <string.h>
 
-#include "base/vector3.h"
 #include "box/box.h"
 #include "box/extents.h"
-#include "box/turn.h"
 #include "stats/sums.h"
-
-/* Row i is where the set's axis i goes, scaled. */
-static eb_status read_placement(const eb_placed_set *part, double *turn) {
-    size_t dim = eb_set_dim(part->set);
-    double unit[4];
-    if ((dim != 2 && dim != 3) || !eb_rotation_normalize(part->rotation, unit) ||
-        !eb_is_length(part->scale) || part->scale == 0) {
-        return EB_INVALID;
-    }
-    eb_rotation_axes(unit, turn);
-    for (size_t i = 0; i < 9; i++) {
-        turn[i] *= part->scale;
-    }
-    return eb_is_position(part->position) ? EB_OK : EB_BAD_COORDINATE;
-}
+#include "world/placement.h"
 
 /* Adds own, which is in the part's frame, with its weight times the scale to this power. */
 static eb_status merge_mapped(eb_moments *moments, const eb_placed_set *part, const eb_moments *own,
@@ -32,7 +16,7 @@ static eb_status merge_mapped(eb_moments *moments, const eb_placed_set *part, co
         factor *= part->scale;
     }
     eb_moments *placed = NULL;
-    eb_status status = eb_moments_dim(moments) == 3 ? read_placement(part, turn) : EB_INVALID;
+    eb_status status = eb_moments_dim(moments) == 3 ? eb_placement_read(part, turn) : EB_INVALID;
     if (status == EB_OK) {
         status = eb_moments_weight(own) * factor <= EB_MAX_WEIGHT ? eb_moments_create(3, &placed)
                                                                   : EB_BAD_COORDINATE;
@@ -57,59 +41,16 @@ eb_status eb_moments_merge_placed_hull(eb_moments *moments, const eb_placed_set 
     eb_moments *own = NULL;
     eb_status status = eb_moments_create(dim, &own);
     if (status == EB_OK) {
-        status = eb_hull_moments(own, part->set, dim == 2 ? EB_OVER_VOLUME : over, &own_dim);
+        status = eb_hull_moments(own, part->set, over, &own_dim);
     }
     if (status == EB_OK) {
-        status =
-            merge_mapped(moments, part, own, own_dim - (own_dim == 3 && over == EB_OVER_BOUNDARY));
+        status = merge_mapped(moments, part, own,
+                              own_dim - (own_dim == dim && over == EB_OVER_BOUNDARY));
     }
     if (hull_dim != NULL) {
         *hull_dim = own_dim;
     }
     eb_moments_destroy(own);
-    return status;
-}
-
-static bool place_point(const eb_placed_set *part, const double *turn, const double *local,
-                        double *point) {
-    eb_from_frame(turn, local, point);
-    for (size_t i = 0; i < 3; i++) {
-        point[i] += part->position[i];
-    }
-    return eb_is_position(point);
-}
-
-static eb_status put_placed_vertices(eb_set *all, const eb_placed_set *part) {
-    double turn[9];
-    eb_live_hull *hull = NULL;
-    eb_spots vertices = {0};
-    eb_status status = read_placement(part, turn);
-    status = status == EB_OK ? eb_hull_of(part->set, &hull) : status;
-    status = status == EB_OK && !eb_hull_list(hull, &vertices) ? EB_NO_MEMORY : status;
-    double *rows = vertices.array.items;
-    for (size_t k = 0; status == EB_OK && k < vertices.count; k++) {
-        double point[3];
-        status = place_point(part, turn, eb_spots_of(&vertices)[k].at, point) ? EB_OK
-                                                                              : EB_BAD_COORDINATE;
-        memcpy(rows + k * all->dim, point, all->dim * sizeof(double));
-    }
-    status = status == EB_OK ? eb_set_put(all, rows, NULL, vertices.count, NULL) : status;
-    eb_spots_free(&vertices);
-    return status == EB_EMPTY ? EB_OK : status;
-}
-
-eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set *parts,
-                                  size_t count) {
-    if (!eb_has_tie(components)) {
-        return EB_OK;
-    }
-    eb_set *all = NULL;
-    eb_status status = eb_set_create(components->dim, &all);
-    for (size_t i = 0; i < count && status == EB_OK; i++) {
-        status = put_placed_vertices(all, &parts[i]);
-    }
-    status = status == EB_OK ? eb_turn_ties(components, all) : status;
-    eb_set_destroy(all);
     return status;
 }
 
@@ -153,7 +94,7 @@ eb_status eb_box_along_placed(eb_box *box, const eb_components *components,
     eb_status status = box->dim == 3 && components->dim == 3 ? EB_OK : EB_INVALID;
     for (size_t i = 0; i < count && status == EB_OK; i++) {
         double turn[9];
-        status = read_placement(&parts[i], turn);
+        status = eb_placement_read(&parts[i], turn);
         if (status == EB_OK && eb_set_count(parts[i].set) > 0) {
             status = widen(&parts[i], turn, components, low, high);
         }
@@ -168,12 +109,13 @@ eb_status eb_box_along_placed(eb_box *box, const eb_components *components,
 
 eb_status eb_placed_points(const eb_placed_set *part, double *points) {
     double turn[9];
-    eb_status status = read_placement(part, turn);
+    eb_status status = eb_placement_read(part, turn);
     double local[3] = {0};
     size_t cursor = 0;
     for (; status == EB_OK && eb_set_list_by_age(part->set, &cursor, 1, NULL, local) > 0;
          points += 3) {
-        status = place_point(part, turn, local, points) ? EB_OK : EB_BAD_COORDINATE;
+        eb_place_point(part, turn, local, points);
+        status = eb_is_position(points) ? EB_OK : EB_BAD_COORDINATE;
     }
     return status;
 }
