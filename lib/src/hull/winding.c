@@ -12,8 +12,9 @@ bool eb_polygon_turns_once(const eb_mesh *polygon) {
     double total = 0;
     /* Twice around: the first time only finds the last edge that has a length. */
     for (size_t i = 0; i < 2 * count; i++) {
-        const double *from = polygon->vertices + 2 * (i % count);
-        const double *to = polygon->vertices + 2 * ((i + 1) % count);
+        size_t corner = i < count ? i : i - count;
+        const double *from = polygon->vertices + 2 * corner;
+        const double *to = polygon->vertices + 2 * (corner + 1 < count ? corner + 1 : 0);
         const double edge[2] = {to[0] - from[0], to[1] - from[1]};
         if (edge[0] == 0 && edge[1] == 0) {
             continue;
