@@ -3,7 +3,8 @@ find_package(Threads REQUIRED)
 pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.75)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET GLOBAL jansson>=2.13)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET GLOBAL sqlite3>=3.35)
-pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
+pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET GLOBAL zlib)
+pkg_check_modules(LZF REQUIRED IMPORTED_TARGET GLOBAL liblzf)
 add_compile_definitions(_GNU_SOURCE)
 
 # A layer sees the headers of those that it links and no others, so a wrong include does not build.
@@ -17,9 +18,14 @@ add_layer(base buffer.c choice.c fault.c flaw.c json_out.c log.c number_read.c n
                powers.c utf8.c)
 target_link_libraries(server_base PUBLIC eigenbox::eigenbox Threads::Threads m)
 
-add_layer(formats csv.c json_bodies.c json_in.c json_mesh.c json_object.c json_points.c
-                  json_queries.c point_list.c raw.c tick_request.c)
-target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON)
+add_layer(formats csv.c csv_dialect.c csv_divide.c csv_layout.c csv_names.c csv_number.c csv_rows.c
+                  csv_sample.c csv_write.c detect.c distinct.c foreign.c form.c glb.c glb_file.c
+                  gzip.c json_bodies.c json_in.c json_mesh.c json_object.c json_point.c
+                  json_points.c json_queries.c las.c lines.c ndjson.c npy.c obj.c off.c pcd.c ply.c
+                  ply_header.c point_list.c raw.c reading.c scalar.c stl.c tick_request.c
+                  wide_text.c)
+target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON
+                                     PRIVATE PkgConfig::LZF PkgConfig::ZLIB)
 
 add_layer(storage sqlite.c sqlite_file.c storage.c)
 target_link_libraries(server_storage PUBLIC server_base PRIVATE PkgConfig::SQLITE)
@@ -32,7 +38,7 @@ target_link_libraries(server_store PUBLIC server_base PRIVATE server_storage Pkg
 add_layer(routes analysis.c bodies.c context.c grid.c hulls.c input.c lease_group.c media.c
                  merge.c merge_parts.c merge_sum.c name_page.c points.c points_delete.c reply.c
                  router.c service.c sets.c shape.c shape_json.c summary.c table.c tick_reply.c
-                 ticks.c url.c worlds.c)
+                 ticks.c upload.c url.c worlds.c)
 target_link_libraries(server_routes PUBLIC server_store PRIVATE server_formats)
 
 set(openapi ${PROJECT_SOURCE_DIR}/api/openapi.json)

@@ -17,6 +17,11 @@ if(EIGENBOX_SERVER)
   target_compile_definitions(test_client PUBLIC SERVER_PATH="$<TARGET_FILE:eigenbox>"
                                                 SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   add_dependencies(test_client eigenbox)
+
+  add_library(test_samples STATIC support/samples.c)
+  target_link_libraries(test_samples PUBLIC test_random server_base
+                                     PRIVATE PkgConfig::LZF PkgConfig::ZLIB)
+  add_subdirectory(fuzz)
 endif()
 
 if(EIGENBOX_BENCH)
@@ -62,13 +67,17 @@ if(NOT EIGENBOX_SERVER)
   return()
 endif()
 add_check(unit number server_base)
-add_check(unit json_points server_formats)
+add_library(test_reader STATIC unit/reader.c)
+target_link_libraries(test_reader PUBLIC server_formats test_samples test_support)
+foreach(name files glb json_points tables)
+  add_check(unit ${name} test_reader)
+endforeach()
 add_check(unit openapi server_routes test_client)
 
 add_library(test_session STATIC http/crowd.c http/database.c http/raw.c http/session.c)
-target_link_libraries(test_session PUBLIC test_client test_support PkgConfig::SQLITE)
-foreach(name analysis bodies concurrency events hulls points protocol saved_bodies sets storage
-             ticks)
+target_link_libraries(test_session PUBLIC test_client test_samples test_support PkgConfig::SQLITE)
+foreach(name analysis bodies concurrency events files hulls points protocol saved_bodies sets
+             storage ticks)
   add_check(http ${name} test_session)
 endforeach()
 target_compile_definitions(http_ticks PRIVATE GAME_LOOP_PATH="$<TARGET_FILE:example_game_loop>")

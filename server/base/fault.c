@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 void fault_set(fault *error, fault_code code, const char *format, ...) {
     va_list arguments;
@@ -19,6 +20,11 @@ void fault_prefix(fault *error, const char *format, ...) {
     va_end(arguments);
     fault cause = *error;
     fault_set(error, cause.code, "%s: %s", context, cause.detail);
+}
+
+void fault_append(fault *error, const char *advice) {
+    size_t used = strlen(error->detail);
+    (void)snprintf(error->detail + used, sizeof error->detail - used, "; %s", advice);
 }
 
 static fault_code code_for(eb_status status) {

@@ -38,6 +38,9 @@ void fault_set(fault *error, fault_code code, const char *format, ...)
 /* Puts "context: " before the detail. */
 void fault_prefix(fault *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Puts "; advice" after the detail. */
+void fault_append(fault *error, const char *advice);
+
 /* For statuses about which the caller has nothing better to say. */
 void fault_set_status(fault *error, eb_status status);
 
@@ -47,6 +50,12 @@ void fault_set_status(fault *error, eb_status status);
 static inline bool fail_no_memory(fault *error) {
     fault_set_status(error, EB_NO_MEMORY);
     return false;
+}
+
+static inline bool fail_unpacks_too_far(fault *error, size_t limit) {
+    return FAIL(error, FAULT_TOO_LARGE,
+                "the body unpacks to more than %zu bytes; send it in parts, or raise --max-body",
+                limit);
 }
 
 static inline bool fail_would_block(fault *error) {

@@ -17,6 +17,9 @@ enum {
  * ends, or NULL if there is none or it is longer than NUMBER_MAX_LENGTH. */
 const char *number_read(const char *text, const char *end, double *value);
 
+/* The same as files spell them: also +1, 007, .5, 5. and Fortran's 1D3. mark is '.' or ','. */
+const char *number_read_loose(const char *text, const char *end, char mark, double *value);
+
 /* Reads text that is nothing but decimal digits, whose value is at most limit. */
 bool number_read_whole(const char *text, size_t size, uint64_t limit, uint64_t *value);
 

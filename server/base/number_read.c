@@ -96,6 +96,25 @@ static const char *read_decimal(const char *at, const char *end, decimal *number
     return is_digit(at, end) ? NULL : at;
 }
 
+static const char *read_loose_decimal(const char *at, const char *end, char mark, decimal *number) {
+    const char *start = at;
+    while (at < end && *at == '0') {
+        at++;
+    }
+    at = read_digits(at, end, number, 0);
+    /* A comma without a digit after it is a separator. */
+    if (at < end && *at == mark && (is_digit(at + 1, end) || (at > start && mark == '.'))) {
+        for (at++; number->digits == 0 && at < end && *at == '0'; at++) {
+            number->exponent--;
+        }
+        at = read_digits(at, end, number, -1);
+    }
+    if (at > start && at < end && (*at == 'e' || *at == 'E' || *at == 'd' || *at == 'D')) {
+        return read_exponent(at + 1, end, number);
+    }
+    return at > start ? at : NULL;
+}
+
 /* The bits of the nearest double, unless it is not normal or the product cannot tell. */
 static inline bool nearest_bits(uint64_t digits, int exponent, uint64_t *bits) {
     if (exponent < POWER_MIN || exponent > POWER_MAX) {
@@ -122,33 +141,51 @@ static inline bool nearest_bits(uint64_t digits, int exponent, uint64_t *bits) {
 
 static double read_slowly(const char *text, size_t length) {
     char copy[NUMBER_MAX_LENGTH + 1];
-    memcpy(copy, text, length);
+    for (size_t i = 0; i < length; i++) {
+        copy[i] = text[i];
+        if (text[i] == ',' || text[i] == 'd' || text[i] == 'D') {
+            copy[i] = text[i] == ',' ? '.' : 'e';
+        }
+    }
     copy[length] = '\0';
     return strtod(copy, NULL);
 }
 
-const char *number_read(const char *text, const char *end, double *value) {
-    if (end - text > NUMBER_MAX_LENGTH) {
-        end = text + NUMBER_MAX_LENGTH + 1;
-    }
-    bool negative = text < end && *text == '-';
-    decimal number = {0};
-    const char *after = read_decimal(text + negative, end, &number);
+/* Rounds the number that was read from text up to after. */
+static inline const char *finish(const char *text, const char *after, const decimal *number,
+                                 double *value) {
     if (after == NULL || after - text > NUMBER_MAX_LENGTH) {
         return NULL;
     }
     uint64_t bits = 0;
     uint64_t above = 0;
-    if (number.digits != 0 &&
-        (!nearest_bits(number.digits, number.exponent, &bits) ||
-         (number.inexact &&
-          (!nearest_bits(number.digits + 1, number.exponent, &above) || above != bits)))) {
+    if (number->digits != 0 &&
+        (!nearest_bits(number->digits, number->exponent, &bits) ||
+         (number->inexact &&
+          (!nearest_bits(number->digits + 1, number->exponent, &above) || above != bits)))) {
         *value = read_slowly(text, (size_t)(after - text));
         return after;
     }
-    bits |= (uint64_t)negative << 63;
+    bits |= (uint64_t)(*text == '-') << 63;
     memcpy(value, &bits, sizeof bits);
     return after;
+}
+
+static const char *within_limit(const char *text, const char *end) {
+    return end - text > NUMBER_MAX_LENGTH ? text + NUMBER_MAX_LENGTH + 1 : end;
+}
+
+const char *number_read(const char *text, const char *end, double *value) {
+    decimal number = {0};
+    const char *digits = text + (text < end && *text == '-');
+    return finish(text, read_decimal(digits, within_limit(text, end), &number), &number, value);
+}
+
+const char *number_read_loose(const char *text, const char *end, char mark, double *value) {
+    decimal number = {0};
+    const char *digits = text + (text < end && (*text == '-' || *text == '+'));
+    return finish(text, read_loose_decimal(digits, within_limit(text, end), mark, &number), &number,
+                  value);
 }
 
 bool number_read_whole(const char *text, size_t size, uint64_t limit, uint64_t *value) {

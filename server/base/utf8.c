@@ -27,6 +27,31 @@ size_t utf8_decode(const char *text, size_t size, uint32_t *character) {
     return length;
 }
 
+size_t utf8_encode(uint32_t character, char text[UTF8_MAX_LENGTH]) {
+    if (character > 0x10FFFF || (character >= 0xD800 && character <= 0xDFFF)) {
+        character = 0xFFFD;
+    }
+    size_t length = 1 + (size_t)(character >= 0x80) + (size_t)(character >= 0x800) +
+                    (size_t)(character >= 0x10000);
+    for (size_t i = length - 1; i > 0; i--) {
+        text[i] = (char)(0x80 | (character & 0x3F));
+        character >>= 6;
+    }
+    text[0] = (char)(length == 1 ? character : 0xFF00U >> length | character);
+    return length;
+}
+
+void utf8_from_any(span text, char *copy, size_t size) {
+    size_t used = 0;
+    while (!span_is_empty(text) && used + UTF8_MAX_LENGTH < size) {
+        uint32_t character = (unsigned char)*text.at;
+        size_t length = utf8_decode(text.at, span_size(text), &character);
+        text.at += length > 0 ? length : 1;
+        used += utf8_encode(character < ' ' ? ' ' : character, copy + used);
+    }
+    copy[used] = '\0';
+}
+
 size_t utf8_mark_length(const char *text, size_t size) {
     return size >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
 }

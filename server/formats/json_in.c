@@ -4,7 +4,6 @@
 #include <stdio.h>
 
 #include "choice.h"
-#include "readers.h"
 #include "utf8.h"
 
 enum {
@@ -15,10 +14,15 @@ enum {
     WHAT_SIZE = 64
 };
 
+json_in in_quietly(span body, fault *error) {
+    const char *start = body.at + utf8_mark_length(body.at, span_size(body));
+    return (json_in){start, start, body.end, error, .is_quiet = true};
+}
+
 bool in_begin(json_in *in, const char *body, size_t size, fault *error) {
-    const char *start = body + utf8_mark_length(body, size);
-    *in = (json_in){start, start, body + size, error, false};
-    return json_check_start(body, size, error);
+    *in = in_quietly((span){body, body + size}, error);
+    in->is_quiet = false;
+    return size > 0 || FAIL(error, FAULT_INVALID, "the body is empty; this route takes JSON");
 }
 
 bool in_end(json_in *in) {
@@ -35,7 +39,7 @@ static int quotable_length(const json_in *in) {
     return length;
 }
 
-void in_complain(const json_in *in, const char *what) {
+static void describe_place(const json_in *in, char place[WHAT_SIZE]) {
     size_t line = 1;
     const char *line_start = in->start;
     for (const char *at = in->start; at < in->at; at++) {
@@ -44,13 +48,20 @@ void in_complain(const json_in *in, const char *what) {
             line_start = at + 1;
         }
     }
-    size_t column = (size_t)(in->at - line_start) + 1;
+    (void)snprintf(place, WHAT_SIZE, " (line %zu, column %zu)", line,
+                   (size_t)(in->at - line_start) + 1);
+}
+
+void in_complain(const json_in *in, const char *what) {
+    char place[WHAT_SIZE] = "";
+    if (!in->is_quiet) {
+        describe_place(in, place);
+    }
     if (in->at == in->end) {
-        fault_set(in->error, FAULT_INVALID, "expected %s, but the body ends (line %zu, column %zu)",
-                  what, line, column);
+        fault_set(in->error, FAULT_INVALID, "expected %s, but the body ends%s", what, place);
     } else {
-        fault_set(in->error, FAULT_INVALID, "expected %s, found '%.*s' (line %zu, column %zu)",
-                  what, quotable_length(in), in->at, line, column);
+        fault_set(in->error, FAULT_INVALID, "expected %s, found '%.*s'%s", what,
+                  quotable_length(in), in->at, place);
     }
 }
 

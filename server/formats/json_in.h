@@ -9,6 +9,7 @@
 #include "buffer.h"
 #include "fault.h"
 #include "number.h"
+#include "span.h"
 
 typedef struct json_in {
     const char *start;
@@ -16,9 +17,11 @@ typedef struct json_in {
     const char *end;
     fault *error;
     bool is_placed; /* the error already names the member that is being read */
+    bool is_quiet;  /* errors give no line and column, which take a pass over the body */
 } json_in;
 
 bool in_begin(json_in *in, const char *body, size_t size, fault *error);
+json_in in_quietly(span body, fault *error);
 bool in_end(json_in *in);
 
 static inline void in_skip_space(json_in *in) {

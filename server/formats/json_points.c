@@ -1,67 +1,71 @@
-/* [[x, y, z], ...] or {"points": [...], "ids": [...], ...}. Other members go to jansson. */
-#include "json_in.h"
+/* [point, ...] or {"points": [...], "ids": [...], ...}. Other members go to jansson. */
+#include "json_point.h"
 #include "readers.h"
 
+bool is_json(span file) {
+    json_in in = in_quietly(file, &(fault){0});
+    if (in_is_next(&in, '{')) {
+        return true;
+    }
+    /* A table's title may be in brackets, as "[Data]". */
+    return in_accept(&in, '[') && (in_is_next(&in, '[') || in.at == in.end ||
+                                   (*in.at | ('a' - 'A')) < 'a' || (*in.at | ('a' - 'A')) > 'z');
+}
+
+/* Steps to the comma or the bracket after a point, whatever is in it. */
+static void pass_point(json_in *in) {
+    size_t depth = 0;
+    for (bool is_quoted = false; in->at < in->end; in->at++) {
+        char byte = *in->at;
+        if (byte == '"' || is_quoted) {
+            is_quoted ^= byte == '"';
+            in->at += byte == '\\' && in->at + 1 < in->end;
+        } else if (byte == '[' || byte == '{') {
+            depth++;
+        } else if (byte == ']' || byte == '}' || byte == ',') {
+            if (depth == 0) {
+                return;
+            }
+            depth -= byte != ',';
+        }
+    }
+}
+
 static bool read_point(json_in *in, void *context) {
-    point_list *list = context;
-    size_t room = list->dim > 0 ? list->dim : EB_MAX_DIM;
-    double *values = buffer_room(&list->own_values, room * sizeof(double));
-    if (values == NULL) {
-        return fail_no_memory(in->error);
+    reading *self = context;
+    const char *start = in->at;
+    size_t place = self->list->count + self->list->skipped;
+    size_t culprit = SIZE_MAX;
+    if (json_point_read(in, self, &culprit)) {
+        return true;
     }
-    if (!in_accept(in, '[')) {
-        return in_expected(in, "a point such as [1, 2, 3]");
+    if (self->options->skip_invalid && reading_reject(self, "point", place + 1)) {
+        in->at = start;
+        in->is_quiet = true;
+        pass_point(in);
+        return true;
     }
-    size_t dim = 0;
-    do {
-        double value = 0;
-        if (dim == EB_MAX_DIM) {
-            return in_expected(in, "no more than 256 coordinates");
-        }
-        if (!in_coordinate(in, &value)) {
-            fault_prefix(in->error, "points[%zu][%zu]", list->count, dim);
-            in->is_placed = true;
-            return false;
-        }
-        if (dim < room) {
-            values[dim] = value;
-        }
-        dim++;
-    } while (in_accept(in, ','));
-    if (!in_accept(in, ']')) {
-        return in_expected(in, "',' or ']'");
+    if (culprit != SIZE_MAX) {
+        fault_prefix(in->error, "points[%zu][%zu]", place, culprit);
+        in->is_placed = true;
     }
-    if (list->dim > 0 && dim != list->dim) {
-        return FAIL(in->error, FAULT_INVALID, "it has %zu coordinates, but points[0] has %zu", dim,
-                    list->dim);
-    }
-    list->dim = dim;
-    list->own_values.size += dim * sizeof(double);
-    return true;
+    return false;
 }
 
-static bool read_points(json_in *in, point_list *list) {
-    list->has_points = in_array(in, "points", SIZE_MAX, read_point, list, &list->count);
-    list->values = (const double *)(const void *)list->own_values.data;
-    list->value_count = list->count * list->dim;
-    return list->has_points;
+static bool read_points(json_in *in, reading *self) {
+    self->list->has_points = in_array(in, "points", SIZE_MAX, read_point, self, &(size_t){0});
+    return self->list->has_points;
 }
-
-typedef struct members {
-    point_list *list;
-    const char *const *fields;
-} members;
 
 static bool read_member(json_in *in, int field, void *context) {
-    const members *into = context;
-    point_list *list = into->list;
-    const char *name = into->fields[field];
+    reading *self = context;
+    point_list *list = self->list;
+    const char *name = self->options->fields[field];
     if (strcmp(name, "points") == 0) {
-        return read_points(in, list);
+        return read_points(in, self);
     }
     if (strcmp(name, "ids") == 0) {
         list->has_ids = in_ids(in, &list->own_ids, &list->id_count);
-        list->ids = (const eb_id *)(const void *)list->own_ids.data;
         return list->has_ids;
     }
     json_t *value = in_value(in);
@@ -72,18 +76,28 @@ static bool read_member(json_in *in, int field, void *context) {
     return json_object_set_new(list->fields, name, value) == 0 || fail_no_memory(in->error);
 }
 
-bool json_points_read(point_list *list, const char *body, size_t size, const char *const *fields,
-                      fault *error) {
+static bool check_ids(reading *self, unsigned given) {
+    const char *const *fields = self->options->fields;
+    for (size_t i = 0; fields[i] != NULL; i++) {
+        if (given & 1U << i && strcmp(fields[i], "ids") == 0 &&
+            (self->list->ids_are_in_rows || self->list->skipped > 0)) {
+            return FAIL_READING(self, "\"ids\" cannot go with points that %s",
+                                self->list->skipped > 0 ? "were skipped" : "have their own");
+        }
+    }
+    return true;
+}
+
+bool json_read(reading *self, span file) {
     json_in in;
     unsigned given = 0;
-    if (!in_begin(&in, body, size, error)) {
+    if (!in_begin(&in, file.at, span_size(file), self->error)) {
         return false;
     }
     if (in_is_next(&in, '{')) {
-        return in_object(&in, fields, read_member, &(members){list, fields}, &given) && in_end(&in);
+        return in_object(&in, self->options->fields, read_member, self, &given) && in_end(&in) &&
+               check_ids(self, given);
     }
-    if (in_is_next(&in, '[')) {
-        return read_points(&in, list) && in_end(&in);
-    }
-    return in_expected(&in, "JSON such as [[1, 2, 3]], or raw rows with ?format=f64 or f32");
+    return in_is_next(&in, '[') ? read_points(&in, self) && in_end(&in)
+                                : in_expected(&in, "JSON such as [[1, 2, 3]]");
 }

@@ -1,12 +1,72 @@
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "lines.h"
 #include "readers.h"
 
-bool point_list_read(point_list *list, point_format format, const char *body, size_t size,
-                     const char *const *fields, fault *error) {
-    *list = (point_list){0};
-    if (format == FORMAT_JSON) {
-        return json_points_read(list, body, size, fields, error);
+enum { MAX_WARNINGS = 16 };
+
+static reader *const READERS[FORMAT_COUNT] = {
+    [FORMAT_JSON] = json_read, [FORMAT_NDJSON] = ndjson_read, [FORMAT_CSV] = csv_read,
+    [FORMAT_PLY] = ply_read,   [FORMAT_OBJ] = obj_read,       [FORMAT_OFF] = off_read,
+    [FORMAT_STL] = stl_read,   [FORMAT_GLB] = glb_read,       [FORMAT_PCD] = pcd_read,
+    [FORMAT_LAS] = las_read,   [FORMAT_NPY] = npy_read,       [FORMAT_F64] = raw_read,
+    [FORMAT_F32] = raw_read};
+
+static bool is_file(point_format format) {
+    return format >= FORMAT_CSV && format <= FORMAT_NPY;
+}
+
+static bool check_options(const read_options *options, fault *error) {
+    bool is_table = options->format == FORMAT_CSV;
+    const char *needless = options->separator != 0             ? "separator"
+                           : options->decimal != 0             ? "decimal"
+                           : options->header != HEADER_GUESSED ? "header"
+                                                               : NULL;
+    if (options->columns != NULL && options->format != FORMAT_NPY) {
+        needless = "columns";
     }
-    return raw_points_read(list, format, body, size, error);
+    return is_table || needless == NULL ||
+           FAIL(error, FAULT_INVALID, "?%s= is for tables, and the body is %s", needless,
+                FORMAT_NAMES[options->format]);
+}
+
+/* Looks for a better cause than the one that the reader stumbled over. */
+static void explain(span body, point_format format, fault *error) {
+    if (error->code == FAULT_INVALID && format <= FORMAT_NPY && check_not_foreign(body, error) &&
+        is_file(format) && !has_line_end(body)) {
+        fault_append(error, "the body has no line ends: curl -d strips them, so use --data-binary");
+    }
+}
+
+static bool finish(reading *self) {
+    point_list *list = self->list;
+    if (self->ignored.text[0] != '\0') {
+        point_list_warn(list, "ignored columns: %s", self->ignored.text);
+    }
+    if (list->values == NULL) {
+        list->values = (const double *)(const void *)list->own_values.data;
+        list->value_count = list->own_values.size / sizeof(double);
+    }
+    list->ids = (const eb_id *)(const void *)list->own_ids.data;
+    return !(list->own_ids.failed || list->indices.failed || list->face_sizes.failed ||
+             list->warnings.failed) ||
+           fail_no_memory(self->error);
+}
+
+bool point_list_read(point_list *list, span body, const read_options *options, fault *error) {
+    point_format format = options->format;
+    *list = (point_list){.format = format, .has_points = format != FORMAT_JSON};
+    reading self = {.list = list, .options = options, .error = error};
+    if (!check_options(options, error)) {
+        return false;
+    }
+    reader *read = format == FORMAT_JSON && options->wants_faces ? json_mesh_read : READERS[format];
+    if (!read(&self, body)) {
+        explain(body, format, error);
+        return false;
+    }
+    return finish(&self);
 }
 
 bool point_list_shape(point_list *list, size_t dim, fault *error) {
@@ -14,8 +74,10 @@ bool point_list_shape(point_list *list, size_t dim, fault *error) {
         return true;
     }
     if (list->dim != 0) {
-        return FAIL(error, FAULT_INVALID, "points[0] has %zu coordinates, but dim is %zu",
-                    list->dim, dim);
+        bool has_columns = list->format == FORMAT_CSV || list->format == FORMAT_NPY;
+        return FAIL(error, FAULT_INVALID, "%s has %zu coordinates, but dim is %zu%s",
+                    is_file(list->format) ? "a point of the file" : "points[0]", list->dim, dim,
+                    has_columns ? "; ?columns= chooses them" : "");
     }
     if (list->value_count % dim != 0) {
         return FAIL(error, FAULT_INVALID,
@@ -33,9 +95,43 @@ bool point_list_shape(point_list *list, size_t dim, fault *error) {
     return true;
 }
 
+void point_list_drop_ids(point_list *list) {
+    if (list->ids_are_in_rows) {
+        point_list_warn(list, "ignored columns: id");
+        list->has_ids = list->ids_are_in_rows = false;
+        list->ids = NULL;
+        list->id_count = 0;
+    }
+}
+
+eb_mesh point_list_mesh(const point_list *list) {
+    return (eb_mesh){list->dim,
+                     list->values,
+                     list->count,
+                     (const uint32_t *)(const void *)list->indices.data,
+                     (const uint32_t *)(const void *)list->face_sizes.data,
+                     list->face_count};
+}
+
+void point_list_warn(point_list *list, const char *format, ...) {
+    char text[FAULT_DETAIL_SIZE];
+    if (list->warning_count == MAX_WARNINGS) {
+        return;
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    buffer_add(&list->warnings, text, strlen(text) + 1);
+    list->warning_count += !list->warnings.failed;
+}
+
 void point_list_free(point_list *list) {
     json_decref(list->fields);
     buffer_free(&list->own_values);
     buffer_free(&list->own_ids);
+    buffer_free(&list->indices);
+    buffer_free(&list->face_sizes);
+    buffer_free(&list->warnings);
     *list = (point_list){0};
 }

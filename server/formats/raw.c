@@ -1,29 +1,43 @@
 /* Rows of little-endian doubles or floats, with no header. */
 #include "readers.h"
+#include "scalar.h"
 
-bool raw_points_read(point_list *list, point_format format, const char *body, size_t size,
-                     fault *error) {
-    size_t width = format == FORMAT_F64 ? sizeof(double) : sizeof(float);
-    if (size % width != 0) {
-        return FAIL(error, FAULT_INVALID,
-                    "the body has %zu bytes, which are not whole numbers of %zu bytes each; "
-                    "curl needs --data-binary for a file, not -d",
-                    size, width);
+/* Only rows of a known length can be left out. */
+static bool read_rows(reading *self, span file, scalar type, size_t dim) {
+    column columns[EB_MAX_DIM];
+    self->list->dim = dim;
+    for (size_t i = 0; i < dim; i++) {
+        columns[i] = (column){file.at, i * type.size, dim * type.size, type};
     }
-    list->has_points = true;
-    list->value_count = size / width;
-    if (format == FORMAT_F64) {
-        list->values = (const double *)(const void *)body;
+    return columns_read(self, columns, span_size(file) / type.size / dim, false);
+}
+
+bool raw_read(reading *self, span file) {
+    point_list *list = self->list;
+    scalar type = {SCALAR_REAL, list->format == FORMAT_F64 ? 8 : 4, false};
+    size_t count = span_size(file) / type.size;
+    if (span_size(file) % type.size != 0) {
+        return FAIL_READING(self,
+                            "the body has %zu bytes, which are not whole numbers of %d bytes each; "
+                            "curl needs --data-binary for a file, not -d",
+                            span_size(file), type.size);
+    }
+    size_t dim = self->options->dim != 0 ? self->options->dim : 3;
+    if (self->options->skip_invalid && count > 0 && count % dim == 0) {
+        return read_rows(self, file, type, dim);
+    }
+    if (list->format == FORMAT_F64 && (uintptr_t)file.at % sizeof(double) == 0) {
+        list->values = (const double *)(const void *)file.at;
+        list->value_count = count;
         return true;
     }
-    double *values = buffer_room(&list->own_values, list->value_count * sizeof(double));
+    double *values = buffer_room(&list->own_values, count * sizeof(double));
     if (values == NULL) {
-        return fail_no_memory(error);
+        return fail_no_memory(self->error);
     }
-    const float *floats = (const float *)(const void *)body;
-    for (size_t i = 0; i < list->value_count; i++) {
-        values[i] = floats[i];
+    for (size_t i = 0; i < count; i++) {
+        values[i] = scalar_at(file.at + i * type.size, type);
     }
-    list->values = values;
+    list->own_values.size = count * sizeof(double);
     return true;
 }

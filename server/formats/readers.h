@@ -1,15 +1,20 @@
-/* One reader for each format. */
+/* The interface of the readers: one for each format, and a test of whether bytes are its own.
+ * A reader sets the list's dim, and then adds what it finds through reading.h. */
 #ifndef SERVER_READERS_H
 #define SERVER_READERS_H
 
-#include "formats.h"
+#include "reading.h"
 
-bool json_points_read(point_list *list, const char *body, size_t size, const char *const *fields,
-                      fault *error);
-bool raw_points_read(point_list *list, point_format format, const char *body, size_t size,
-                     fault *error);
+typedef bool reader(reading *self, span file);
+typedef bool recogniser(span file);
 
-/* Refuses a body that is plainly not JSON in UTF-8, and says what to do about it. */
-bool json_check_start(const char *body, size_t size, fault *error);
+reader json_read, json_mesh_read, ndjson_read, csv_read, ply_read, obj_read, off_read, stl_read,
+    glb_read, pcd_read, las_read, npy_read, raw_read;
+
+recogniser is_json, is_ndjson, is_ply, is_obj, is_off, is_stl, is_binary_stl, is_glb, is_pcd,
+    is_las, is_npy;
+
+/* Fails, saying what to do, if the file is of a known format that is not read. */
+bool check_not_foreign(span file, fault *error);
 
 #endif

@@ -189,6 +189,7 @@ static enum MHD_Result act_on_verdict(exchange *self) {
 static enum MHD_Result answer(exchange *self) {
     self->request.body = self->body.data != NULL ? self->body.data : "";
     self->request.body_size = self->body.size;
+    self->request.max_body = self->host->max_body;
     self->call.sets = self->host->sets;
     self->call.on_verdict = return_to_loop;
     self->call.failure = &self->failure;

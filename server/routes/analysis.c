@@ -6,6 +6,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "shape.h"
+#include "upload.h"
 
 static bool show_shape(context *ctx, set_lease *lease, void *argument) {
     const shape_query *query = argument;
@@ -46,7 +47,7 @@ static bool project(context *ctx, set_lease *lease, void *argument) {
     uint64_t k = lease->info->settings.dim < 2 ? 1 : 2;
     const eb_components *components = NULL;
     if (!query_whole(ctx, "k", 1, lease->info->settings.dim, &k) ||
-        !fit_points_to_set(ctx, lease, list, asked->asked_dim) || !require_not_empty(ctx, lease) ||
+        !upload_fit(ctx, lease, list, asked->asked_dim) || !require_not_empty(ctx, lease) ||
         !afford(ctx, components_cost(lease->info)) ||
         !succeeded(lease_components(lease, 0, &components), ctx->error)) {
         return false;
@@ -58,6 +59,7 @@ static bool project(context *ctx, set_lease *lease, void *argument) {
     if (status == EB_OK) {
         out_open(ctx->out, NULL, '{');
         out_matrix(ctx->out, "points", scores, list->count, k);
+        upload_report(ctx, list);
         out_close(ctx->out, '}');
     }
     free(scores);
@@ -66,7 +68,7 @@ static bool project(context *ctx, set_lease *lease, void *argument) {
 
 bool project_points(context *ctx) {
     projection asked = {0};
-    bool done = body_point_rows(ctx, &asked.list, &asked.asked_dim) &&
+    bool done = upload_point_rows(ctx, &asked.list, &asked.asked_dim) &&
                 with_set(ctx, LEASE_EXISTING, project, &asked);
     point_list_free(&asked.list);
     return done;

@@ -2,7 +2,10 @@
 #ifndef SERVER_COST_H
 #define SERVER_COST_H
 
+#include <math.h>
+
 #include "context.h"
+#include "formats.h"
 
 /* Sends the request to a worker if its work would hold up other connections. Call it before
  * changing anything. */
@@ -14,6 +17,14 @@ static inline bool afford(context *ctx, double cost) {
 /* Reading a body and acting on it, at worst: a point as short as [1,2] still has to be inserted. */
 static inline double body_cost(size_t bytes) {
     return 30 * (double)bytes;
+}
+
+/* A table is read several times over to find its layout, and some formats grow as they are read. */
+static inline double file_cost(point_format format, size_t bytes) {
+    if (format == FORMAT_GLB || format == FORMAT_PCD) {
+        return INFINITY;
+    }
+    return (format == FORMAT_CSV ? 20 : 1) * body_cost(bytes);
 }
 
 /* Listing or removing so many points. */

@@ -7,6 +7,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "shape.h"
+#include "upload.h"
 
 static void write_hull(buffer *out, const eb_hull *hull) {
     out_whole(out, "hull_dim", hull->hull_dim);
@@ -54,6 +55,9 @@ static bool check_form(const eb_mesh *mesh, fault *error) {
         return FAIL(error, FAULT_INVALID, "a shape needs 3 or more vertices, and there are %zu",
                     mesh->vertex_count);
     }
+    if (mesh->dim != 2 && mesh->dim != 3) {
+        return FAIL(error, FAULT_INVALID, "a shape has 2 or 3 dimensions, not %zu", mesh->dim);
+    }
     if (mesh->dim == 2 && mesh->face_count > 0) {
         return FAIL(error, FAULT_INVALID,
                     "a polygon in 2D is its vertices in order, and takes no faces");
@@ -92,7 +96,8 @@ static bool mesh_succeeded(eb_status status, const eb_mesh *mesh, eb_over over,
     }
 }
 
-static bool write_mesh_components(context *ctx, const eb_mesh *mesh, eb_over over) {
+static bool write_mesh_components(context *ctx, const point_list *list, const eb_mesh *mesh,
+                                  eb_over over) {
     eb_moments *moments = NULL;
     eb_components *components = NULL;
     eb_mesh_flaw flaw = {0};
@@ -105,6 +110,7 @@ static bool write_mesh_components(context *ctx, const eb_mesh *mesh, eb_over ove
         components_note note = {.over = MESH_OVER_NAMES[over], .count = (double)mesh->vertex_count};
         out_open(ctx->out, NULL, '{');
         write_components(ctx->out, components, &note);
+        upload_report(ctx, list);
         out_close(ctx->out, '}');
     }
     eb_moments_destroy(moments);
@@ -114,12 +120,12 @@ static bool write_mesh_components(context *ctx, const eb_mesh *mesh, eb_over ove
 
 bool get_mesh_components(context *ctx) {
     int over = EB_OVER_VOLUME;
-    mesh_list list = {0};
+    point_list list = {0};
     bool done = query_choice(ctx, "over", MESH_OVER_NAMES, &over) &&
-                afford(ctx, mesh_cost(ctx->request->body_size)) &&
-                mesh_list_read(&list, ctx->request->body, ctx->request->body_size, ctx->error) &&
-                check_form(&list.mesh, ctx->error) &&
-                write_mesh_components(ctx, &list.mesh, (eb_over)over);
-    mesh_list_free(&list);
+                afford(ctx, mesh_cost(ctx->request->body_size)) && upload_mesh(ctx, &list);
+    eb_mesh mesh = point_list_mesh(&list);
+    done = done && check_form(&mesh, ctx->error) &&
+           write_mesh_components(ctx, &list, &mesh, (eb_over)over);
+    point_list_free(&list);
     return done;
 }

@@ -104,38 +104,9 @@ json_t *body_object(context *ctx, const char *const *fields) {
     return object;
 }
 
-bool body_points(context *ctx, const char *const *fields, point_list *list, size_t *dim) {
-    static const char *const formats[] = {
-        [FORMAT_JSON] = "json", [FORMAT_F64] = "f64", [FORMAT_F32] = "f32", NULL};
-    int format = FORMAT_JSON;
-    uint64_t asked = 0;
-    *list = (point_list){0};
-    bool read = query_choice(ctx, "format", formats, &format) &&
-                query_whole(ctx, "dim", 1, EB_MAX_DIM, &asked) &&
-                point_list_read(list, (point_format)format, ctx->request->body,
-                                ctx->request->body_size, fields, ctx->error);
-    *dim = (size_t)asked;
-    return read;
-}
-
-bool body_point_rows(context *ctx, point_list *list, size_t *dim) {
-    static const char *const fields[] = {"points", "ids", NULL};
-    return body_points(ctx, fields, list, dim) &&
-           (list->has_points || FAIL(ctx->error, FAULT_INVALID, "\"points\" is missing"));
-}
-
 bool fail_repeated_id(context *ctx, const eb_id *ids, size_t index) {
     return FAIL(ctx->error, FAULT_INVALID, "ids[%zu]: id %" PRIu64 " is listed twice", index,
                 ids[index]);
-}
-
-bool fit_points_to_set(context *ctx, const set_lease *lease, point_list *list, size_t asked_dim) {
-    size_t dim = lease->info->settings.dim;
-    if (asked_dim != 0 && asked_dim != dim) {
-        return FAIL(ctx->error, FAULT_INVALID, "?dim=%zu, but set \"%s\" has dim %zu", asked_dim,
-                    lease->name, dim);
-    }
-    return point_list_shape(list, dim, ctx->error);
 }
 
 json_t *member(const json_t *object, const char *name) {

@@ -19,16 +19,7 @@ bool query_limit(context *ctx, size_t *limit);
 /* The body as an object with none but these fields, which the caller releases. NULL on failure. */
 json_t *body_object(context *ctx, const char *const *fields);
 
-/* The body as points, by ?format=. *dim is ?dim=, or 0. The caller frees the list in any case. */
-bool body_points(context *ctx, const char *const *fields, point_list *list, size_t *dim);
-
-/* The same for a body that is points, and perhaps their ids. */
-bool body_point_rows(context *ctx, point_list *list, size_t *dim);
-
 bool fail_repeated_id(context *ctx, const eb_id *ids, size_t index);
-
-/* Settles the list's dimension as the set's. */
-bool fit_points_to_set(context *ctx, const set_lease *lease, point_list *list, size_t asked_dim);
 
 bool check_fields(json_t *object, const char *const *fields, fault *error);
 

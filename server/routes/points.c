@@ -1,4 +1,5 @@
 /* Adding, moving and listing points. */
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -7,6 +8,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "shape.h"
+#include "upload.h"
 
 enum { DEFAULT_RAW_DIM = 3 };
 
@@ -45,6 +47,12 @@ static bool put(context *ctx, set_lease *lease, const point_list *list, eb_chang
     static const eb_id no_ids[1] = {0};
     const eb_id *ids = list->has_ids && list->count == 0 ? no_ids : list->ids;
     eb_status status = lease_put(lease, list->values, ids, list->count, change);
+    if (status == EB_DUPLICATE_ID && ids != NULL && list->ids_are_in_rows) {
+        return FAIL(ctx->error, FAULT_INVALID,
+                    "point %zu of the file has the id %" PRIu64 ", which an earlier one has too%s",
+                    change->culprit + 1, ids[change->culprit],
+                    list->format == FORMAT_CSV ? "; ?columns= reads the points without ids" : "");
+    }
     if (status == EB_DUPLICATE_ID && ids != NULL) {
         return fail_repeated_id(ctx, ids, change->culprit);
     }
@@ -60,9 +68,12 @@ static bool put(context *ctx, set_lease *lease, const point_list *list, eb_chang
 static bool add_to_set(context *ctx, set_lease *lease, void *argument) {
     addition *add = argument;
     eb_change change;
+    if (lease_exists(lease) && !lease->info->settings.keep_points) {
+        point_list_drop_ids(&add->list);
+    }
     if ((!lease_exists(lease) && !create_for(ctx, lease, add)) ||
         (add->list.has_ids && !require_points_kept(ctx, lease, "\"ids\"")) ||
-        !fit_points_to_set(ctx, lease, &add->list, add->asked_dim)) {
+        !upload_fit(ctx, lease, &add->list, add->asked_dim)) {
         return false;
     }
     bool displaces = add->list.has_ids || lease->info->settings.window > 0;
@@ -82,13 +93,14 @@ static bool add_to_set(context *ctx, set_lease *lease, void *argument) {
     if (lease->info->settings.window > 0) {
         out_whole(ctx->out, "evicted", change.removed);
     }
+    upload_report(ctx, &add->list);
     return shape_finish_write(ctx, lease, &add->shape);
 }
 
 bool add_points(context *ctx) {
     addition add = {0};
     bool done = shape_parse_return(ctx, &add.shape) &&
-                body_point_rows(ctx, &add.list, &add.asked_dim) &&
+                upload_point_rows(ctx, &add.list, &add.asked_dim) &&
                 with_set(ctx, LEASE_MAY_CREATE, add_to_set, &add);
     point_list_free(&add.list);
     return done;

@@ -8,6 +8,7 @@
 #include "json_out.h"
 #include "number.h"
 #include "shape.h"
+#include "upload.h"
 
 typedef struct deletion {
     point_list list;
@@ -43,10 +44,11 @@ static bool read_selection(context *ctx, deletion *asked) {
     const char *query_ids = url_parameter(&ctx->url, "ids");
     bool has_body = ctx->request->body_size > 0 ||
                     (query_ids == NULL && url_parameter(&ctx->url, "format") != NULL);
-    if ((has_body && !body_points(ctx, fields, list, &asked->asked_dim)) ||
+    if ((has_body && !upload_points(ctx, fields, list, &asked->asked_dim)) ||
         !value_flag(member(list->fields, "all"), "all", &asked->all, ctx->error)) {
         return false;
     }
+    point_list_drop_ids(list);
     asked->within = member(list->fields, "within");
     int given = (query_ids != NULL) + list->has_ids + list->has_points + asked->all +
                 (asked->within != NULL);
@@ -166,7 +168,7 @@ static bool remove_selection(context *ctx, set_lease *lease, deletion *asked) {
     if (asked->list.has_ids) {
         return require_points_kept(ctx, lease, "\"ids\"") && remove_ids(ctx, lease, asked);
     }
-    return fit_points_to_set(ctx, lease, &asked->list, asked->asked_dim) &&
+    return upload_fit(ctx, lease, &asked->list, asked->asked_dim) &&
            (lease->info->settings.keep_points ? remove_copies(ctx, lease, asked)
                                               : remove_on_trust(ctx, lease, &asked->list));
 }
@@ -186,6 +188,9 @@ static bool delete_from_set(context *ctx, set_lease *lease, void *argument) {
     }
     out_open(ctx->out, NULL, '{');
     out_whole(ctx->out, "removed", before - lease->info->count);
+    if (asked->list.has_points) {
+        upload_report(ctx, &asked->list);
+    }
     return shape_finish_write(ctx, lease, &asked->shape);
 }
 

@@ -1,11 +1,11 @@
 /* Finds a request's route, and makes the checks that all routes share. */
 #include <stdio.h>
-#include <strings.h>
 
 #include "choice.h"
 #include "cost.h"
 #include "input.h"
 #include "table.h"
+#include "upload.h"
 
 /* Rewrites /v1/X as /v1/worlds/default/X. */
 static void expand_short_form(context *ctx) {
@@ -81,17 +81,15 @@ static const route *find_route(context *ctx, char allow[ALLOW_SIZE]) {
         fault_set(ctx->error, FAULT_NOT_FOUND, "no route matches %.300s; /openapi.json lists them",
                   question->target);
     }
+    if (strcmp(method, "PUT") == 0) {
+        fault_append(ctx->error,
+                     "curl -T sends PUT, so use curl --data-binary @FILE, or add -X POST");
+    }
     return NULL;
 }
 
 static bool check_body(context *ctx, const route *found) {
     const request *question = ctx->request;
-    if (question->content_encoding != NULL && question->body_size > 0 &&
-        strcasecmp(question->content_encoding, "identity") != 0) {
-        return FAIL(ctx->error, FAULT_UNSUPPORTED_FORMAT,
-                    "Content-Encoding \"%.64s\" is not read; send the body unpacked",
-                    question->content_encoding);
-    }
     /* Someone who sends ids to DELETE /v1/sets/a does not mean to lose the whole set. */
     bool is_blank = question->body_size == 0 ||
                     (question->body_size == 2 && memcmp(question->body, "{}", 2) == 0);
@@ -111,9 +109,20 @@ static bool check_request(context *ctx, const route *found) {
                     "If-Match needs a route about one set; this one has no ETag");
     }
     return (ctx->world == NULL || check_name(ctx->world, "world", ctx->error)) &&
-           (ctx->set == NULL || check_name(ctx->set, "set", ctx->error)) &&
-           check_body(ctx, found) &&
-           (found->body == PRICED_BODY || afford(ctx, body_cost(ctx->request->body_size)));
+           (ctx->set == NULL || check_name(ctx->set, "set", ctx->error));
+}
+
+static bool handle(context *ctx, const route *found) {
+    const request *sent = ctx->request;
+    request unwrapped = *sent;
+    buffer owned = {0};
+    ctx->request = &unwrapped;
+    bool done = upload_unwrap(ctx, &unwrapped, &owned) && check_body(ctx, found) &&
+                (found->body == PRICED_BODY || afford(ctx, body_cost(unwrapped.body_size))) &&
+                found->handle(ctx) && finish_body(ctx);
+    ctx->request = sent;
+    buffer_free(&owned);
+    return done;
 }
 
 bool routes_answer(const request *question, store_call *call, reply *answer) {
@@ -127,8 +136,7 @@ bool routes_answer(const request *question, store_call *call, reply *answer) {
     answer->content_type = "application/json";
     const route *found =
         url_parse(&ctx.url, question->target, &error) ? find_route(&ctx, allow) : NULL;
-    bool done =
-        found != NULL && check_request(&ctx, found) && found->handle(&ctx) && finish_body(&ctx);
+    bool done = found != NULL && check_request(&ctx, found) && handle(&ctx, found);
     url_free(&ctx.url);
     if (!done && error.code == FAULT_WOULD_BLOCK) {
         reply_reset(answer);

@@ -15,6 +15,7 @@ typedef struct request {
     const char *accept;
     const char *body; /* aligned for doubles */
     size_t body_size;
+    size_t max_body; /* that it may unpack to */
 } request;
 
 enum { ETAG_SIZE = 48, ALLOW_SIZE = 48 };

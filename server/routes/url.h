@@ -6,7 +6,7 @@
 #include "fault.h"
 
 /* More than any route has. */
-enum { MAX_SEGMENTS = 8, MAX_PARAMETERS = 16 };
+enum { MAX_SEGMENTS = 8, MAX_PARAMETERS = 20 };
 
 typedef struct parameter {
     const char *name;

@@ -110,6 +110,15 @@ void registry_commit(set_entry *entry, const set_info *info) {
     entry->committed = *info;
 }
 
+size_t store_dim_of(store *sets, const char *world, const char *name) {
+    pthread_mutex_lock(&sets->lock);
+    const world_entry *found = name_table_find(&sets->worlds, world);
+    const set_entry *entry = found != NULL ? name_table_find(&found->entries, name) : NULL;
+    size_t dim = entry != NULL && entry->committed.serial != 0 ? entry->committed.settings.dim : 0;
+    pthread_mutex_unlock(&sets->lock);
+    return dim;
+}
+
 static size_t list_worlds(const name_table *worlds, const char *after, listed_name *names,
                           size_t limit) {
     size_t count = 0;

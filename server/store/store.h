@@ -155,6 +155,9 @@ eb_status lease_merge(set_lease *lease, const eb_moments *part);
 /* Drops a world with its sets and bodies at once. Needs a call that may wait. */
 bool store_drop_world(store_call *call, const char *world, fault *error);
 
+/* The dimension of a committed set, or 0. */
+size_t store_dim_of(store *sets, const char *world, const char *name);
+
 typedef struct listed_name {
     char name[STORE_MAX_NAME + 1];
     set_info set;    /* of a set */

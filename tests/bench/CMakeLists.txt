@@ -12,9 +12,9 @@ target_link_libraries(bench_peers PRIVATE CGAL::CGAL Eigen3::Eigen PkgConfig::BU
 target_compile_definitions(bench_peers PRIVATE CGAL_EIGEN3_ENABLED)
 target_compile_options(bench_peers PRIVATE -O3 -march=native -ffp-contract=fast)
 
-add_executable(bench bench.c churn.c footprint.c growth.c hulls.c incremental.c latency.c level.c
-                     load.c main.c matches.c mesh.c paper.c plot.c program.c race.c remote.c scan.c
-                     smallest.c subject.c ticks.c update.c upload.c)
-target_link_libraries(bench PRIVATE eigenbox::eigenbox bench_peers test_client test_qhull
-                                    PkgConfig::SQLITE -pthread)
+add_executable(bench bench.c churn.c files.c footprint.c growth.c hulls.c incremental.c latency.c
+                     level.c load.c main.c matches.c mesh.c paper.c plot.c program.c race.c remote.c
+                     scan.c smallest.c subject.c ticks.c update.c upload.c)
+target_link_libraries(bench PRIVATE bench_peers server_formats test_client test_qhull test_samples
+                                    PkgConfig::SQLITE)
 set_target_properties(bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -14,15 +14,15 @@ typedef struct section {
     section_runner *run;
 } section;
 
-static const section SECTIONS[] = {{"update", bench_update},    {"open3d", bench_open3d},
-                                   {"scan", bench_scan},        {"incremental", bench_incremental},
-                                   {"reads", bench_reads},      {"writes", bench_writes},
-                                   {"upload", bench_upload},    {"paper", bench_paper},
-                                   {"growth", bench_growth},    {"footprint", bench_footprint},
-                                   {"latency", bench_latency},  {"crowd", bench_crowd},
-                                   {"town", bench_town},        {"rays", bench_rays},
-                                   {"matches", bench_matches},  {"hull", bench_hull},
-                                   {"smallest", bench_smallest}};
+static const section SECTIONS[] = {{"update", bench_update},     {"open3d", bench_open3d},
+                                   {"scan", bench_scan},         {"incremental", bench_incremental},
+                                   {"reads", bench_reads},       {"writes", bench_writes},
+                                   {"upload", bench_upload},     {"paper", bench_paper},
+                                   {"growth", bench_growth},     {"footprint", bench_footprint},
+                                   {"latency", bench_latency},   {"crowd", bench_crowd},
+                                   {"town", bench_town},         {"rays", bench_rays},
+                                   {"matches", bench_matches},   {"hull", bench_hull},
+                                   {"smallest", bench_smallest}, {"files", bench_files}};
 enum { SECTION_COUNT = sizeof SECTIONS / sizeof SECTIONS[0] };
 
 static void describe_machine(void) {

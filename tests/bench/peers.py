@@ -1,4 +1,4 @@
-"""peers.py PEER FILE DIM: times a peer that lives in Python on rows of doubles.
+"""peers.py PEER FILE [DIM]: times a peer that lives in Python on a file, or on its rows of doubles.
 
 Prints the median seconds of one step, and the answer after the last.
 """
@@ -46,14 +46,32 @@ def incremental_pca(points: Points) -> Result:
     return seconds, float(model.explained_variance_[0])
 
 
+def time_reader(read: Callable[[], Points]) -> Result:
+    """The answer is the sum of all coordinates."""
+    return median_seconds(lambda _: read(), 3), float(read().sum())
+
+
+def open3d_read(path: str) -> Result:
+    import open3d
+
+    return time_reader(lambda: np.asarray(open3d.io.read_point_cloud(path).points))
+
+
+def loadtxt(path: str) -> Result:
+    return time_reader(lambda: np.loadtxt(path, delimiter=",", skiprows=1))
+
+
 def main() -> None:
-    peers = {"open3d": open3d_box, "sklearn": incremental_pca}
-    peer, path, dim = sys.argv[1:]
-    points = np.fromfile(path).reshape(-1, int(dim))
-    # More threads sometimes slow a library down, so it gets the better of both.
-    on_all_threads = peers[peer](points)
-    with threadpool_limits(1):
-        seconds, answer = min(on_all_threads, peers[peer](points))
+    peer, path, *dim = sys.argv[1:]
+    if dim:
+        peers = {"open3d": open3d_box, "sklearn": incremental_pca}
+        points = np.fromfile(path).reshape(-1, int(dim[0]))
+        # More threads sometimes slow a library down, so it gets the better of both.
+        on_all_threads = peers[peer](points)
+        with threadpool_limits(1):
+            seconds, answer = min(on_all_threads, peers[peer](points))
+    else:
+        seconds, answer = {"open3d_read": open3d_read, "loadtxt": loadtxt}[peer](path)
     print("seconds", repr(seconds), "answer", repr(answer))
 
 

@@ -83,16 +83,24 @@ double number_after(const char *output, const char *words) {
     return strtod(found + strlen(words), NULL);
 }
 
+/* Debian's packages are installed for Debian's Python, whichever one comes first on the path. */
+static python_result run_python(const char *peer, const char *path, const char *dim) {
+    char *output = program_output((const char *[]){
+        "/usr/bin/python3", SOURCE_DIR "/tests/bench/peers.py", peer, path, dim, NULL});
+    python_result result = {number_after(output, "seconds "), number_after(output, "answer ")};
+    free(output);
+    return result;
+}
+
+python_result python_file_peer(const char *peer, const char *path) {
+    return run_python(peer, path, NULL);
+}
+
 python_result python_peer(const char *peer, const double *points, size_t count, size_t dim) {
     char columns[24];
     (void)snprintf(columns, sizeof columns, "%zu", dim);
     write_file("points.f64", points, count * dim * sizeof(double));
-    /* Debian's packages are installed for Debian's Python, whichever one comes first on the path.
-     */
-    char *output = program_output((const char *[]){
-        "/usr/bin/python3", SOURCE_DIR "/tests/bench/peers.py", peer, "points.f64", columns, NULL});
-    python_result result = {number_after(output, "seconds "), number_after(output, "answer ")};
+    python_result result = run_python(peer, "points.f64", columns);
     unlink("points.f64");
-    free(output);
     return result;
 }

@@ -29,4 +29,7 @@ typedef struct python_result {
 /* Gives rows of doubles to one of the peers in peers.py. */
 python_result python_peer(const char *peer, const double *points, size_t count, size_t dim);
 
+/* The same for a peer that reads files. */
+python_result python_file_peer(const char *peer, const char *path);
+
 #endif

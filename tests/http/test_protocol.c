@@ -14,7 +14,7 @@ START_TEST(routes_methods_and_keep_alive) {
     for (size_t i = 0; i < 900; i++) {
         (void)sprintf(flood + strlen(flood), "p%zu&", i);
     }
-    refused(400, "invalid", "more than 16", "GET", flood, NULL);
+    refused(400, "invalid", "more than 20", "GET", flood, NULL);
     refused(405, "method_not_allowed", "PUT", "PUT", "/v1/sets/a", "{}");
     ck_assert_str_eq(client_header(&http, "Allow"), "GET, HEAD, PATCH, DELETE");
     call(201, "POST", "/v1/sets/a/points", BRICK);
@@ -27,8 +27,8 @@ START_TEST(routes_methods_and_keep_alive) {
     long new_connections = -1;
     curl_easy_getinfo(http.curl, CURLINFO_NUM_CONNECTS, &new_connections);
     ck_assert_int_eq(new_connections, 0);
-    client_add_header(&http, "Content-Encoding: gzip");
-    refused(415, "unsupported_format", "gzip", "POST", "/v1/sets/a/points", BRICK);
+    client_add_header(&http, "Content-Encoding: br");
+    refused(415, "unsupported_format", "\"br\"", "POST", "/v1/sets/a/points", BRICK);
     free(described);
 }
 END_TEST

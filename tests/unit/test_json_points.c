@@ -14,7 +14,8 @@ static const char *const FIELDS[] = {"points", "ids", "within", NULL};
 static bool read_text(const char *text, size_t size, point_list *list, fault *error) {
     char *copy = must_allocate(size, 1);
     memcpy(copy, text, size);
-    bool read = point_list_read(list, FORMAT_JSON, copy, size, FIELDS, error);
+    bool read = point_list_read(list, (span){copy, copy + size},
+                                &(read_options){FORMAT_JSON, .fields = FIELDS}, error);
     free(copy);
     return read;
 }
@@ -59,8 +60,6 @@ START_TEST(errors_name_the_place) {
         {"{\"ids\":[9007199254740992]}", "ids[0]"},
         {"{\"ids\":[9007199254740990.6]}", "ids[0]"},
         {"{\"within\":{\"min\":[1,}}", "within"},
-        {"x,y,z\n1,2,3\n", "?format="},
-        {"\xFF\xFE[", "UTF-16"},
         {"", "empty"}};
     for (size_t i = 0; i < LENGTH(cases); i++) {
         point_list list;

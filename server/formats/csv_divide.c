@@ -1,0 +1,242 @@
+/* Where a table's data starts. A bad first row must not pass for a title, so whatever is in doubt
+ * counts as data, and is refused as such. */
+#include "csv_names.h"
+#include "csv_number.h"
+#include "csv_sample.h"
+
+/* Of the rows from first on, the last of the shape that holds the most numbers. Long rows weigh
+ * more, so that many lines such as "Rows, 12" above a short table do not win. */
+static const csv_row *find_model(const csv_sample *sample, size_t first) {
+    const csv_row *model = NULL;
+    size_t best = 1;
+    for (size_t i = first; i < sample->count; i++) {
+        const sample_row *entry = &sample->rows[i];
+        size_t alike = 0;
+        for (size_t k = first; k < sample->count; k++) {
+            alike += sample->rows[k].numbers == entry->numbers;
+        }
+        if (alike * entry->numbers * entry->numbers >= best) {
+            best = alike * entry->numbers * entry->numbers;
+            model = &entry->row;
+        }
+    }
+    return model;
+}
+
+static bool is_like_model(const csv_row *row, const csv_row *model) {
+    for (size_t i = 0; i < model->filled; i++) {
+        if (csv_kind(model->cells[i].text) == CELL_NUMBER &&
+            csv_kind(csv_cell_at(row, i).text) != CELL_NUMBER) {
+            return false;
+        }
+    }
+    return !row->is_comment;
+}
+
+/* In words that spaces separate, an x and a y may as well be prose. */
+static bool is_prose(const csv_row *row, const csv_row *model) {
+    csv_axes axes = csv_find_axes(row);
+    return csv_has_axes(&axes) && axes.columns[0] + 1 != axes.columns[1] &&
+           axes.columns[1] + 1 != axes.columns[0] &&
+           (row->is_comment || (model != NULL && row->filled != model->filled)) &&
+           (axes.columns[2] == NO_COLUMN || model == NULL || row->filled != model->filled);
+}
+
+/* The last row that names the columns, above the first that is nothing but data. */
+static size_t find_named_header(csv_sample *sample, char separator, const read_options *options) {
+    size_t found = sample->count;
+    for (size_t i = 0; i < sample->count; i++) {
+        sample_row *entry = &sample->rows[i];
+        if (entry->numbers > 1 && (entry->texts == 0 || found < sample->count) &&
+            is_like_model(&entry->row, sample->model)) {
+            break;
+        }
+        if (csv_names_columns(&entry->row, options)) {
+            if (separator == ' ') {
+                csv_drop_units(&entry->row);
+            }
+            found = separator == ' ' && is_prose(&entry->row, sample->model) ? found : i;
+        }
+    }
+    return found;
+}
+
+static bool is_units(const csv_row *row, const csv_row *model) {
+    bool has_unit = false;
+    for (size_t i = 0; i < row->filled; i++) {
+        span text = row->cells[i].text;
+        bool counts = model == NULL || csv_kind(csv_cell_at(model, i).text) == CELL_NUMBER;
+        if (counts && !csv_is_unit(text)) {
+            return false;
+        }
+        has_unit |= counts && !span_is_empty(text);
+    }
+    return has_unit;
+}
+
+static bool is_counter(const csv_sample *sample, const csv_row *row) {
+    return sample->counter == NULL && !row->is_comment && csv_is_count(row, &(uint64_t){0}) &&
+           (sample->model == NULL || sample->model->filled > 1);
+}
+
+static bool is_title(const sample_row *entry, const csv_row *model) {
+    size_t figures = entry->numbers + entry->flawed;
+    if (figures == 0 || entry->texts == 0) {
+        return figures == 0;
+    }
+    bool starts_with_text = csv_kind(entry->row.cells[0].text) == CELL_TEXT;
+    return entry->texts > figures || (starts_with_text && entry->row.filled != model->filled);
+}
+
+static size_t count_distinct(const csv_row *row) {
+    size_t count = 0;
+    for (size_t i = 0; i < row->filled; i++) {
+        span name = row->cells[i].text;
+        count += !span_is_empty(name) && (i == 0 || !span_equals(name, row->cells[i - 1].text));
+    }
+    return count;
+}
+
+/* Of the rows above the data that have its length, the one with the most names. */
+static size_t find_plain_header(csv_sample *sample, char separator, size_t data) {
+    size_t found = sample->count;
+    size_t most = 1;
+    for (size_t i = 0; i < data; i++) {
+        csv_row *row = &sample->rows[i].row;
+        if (separator == ' ') {
+            csv_drop_units(row);
+        }
+        bool fits = row->filled == sample->model->filled ||
+                    (separator != ' ' && row->filled > sample->model->filled) ||
+                    (row->filled + 1 == sample->model->filled && sample->model->cells[0].is_quoted);
+        bool is_names = sample->rows[i].texts > 0 && !is_units(row, sample->model);
+        if (fits && is_names && count_distinct(row) >= most) {
+            most = count_distinct(row);
+            found = i;
+        }
+    }
+    return found;
+}
+
+/* Whether its cells from first on are 0, 1, 2 and so on, as pandas names columns. */
+static bool counts_columns(const csv_row *row, size_t first) {
+    for (size_t i = first; i < row->filled; i++) {
+        uint64_t value = 0;
+        span text = row->cells[i].text;
+        if (!number_read_whole(text.at, span_size(text), CSV_MAX_CELLS, &value) ||
+            value != i - first) {
+            return false;
+        }
+    }
+    return row->filled > first + 1;
+}
+
+static bool has_only_fractions(const csv_sample *sample, size_t first) {
+    for (size_t i = first; i < sample->count; i++) {
+        const csv_row *row = &sample->rows[i].row;
+        for (size_t k = 0; k < row->filled; k++) {
+            span text = row->cells[k].text;
+            if (!span_has(text, '.') && !span_has(text, ',') && !span_has(text, 'e')) {
+                return false;
+            }
+        }
+    }
+    return first + 1 < sample->count;
+}
+
+/* Without names to go by, the data starts at the first row like the model, or at the bad rows
+ * just above that. */
+static size_t find_data(csv_sample *sample) {
+    size_t data = 0;
+    while (!is_like_model(&sample->rows[data].row, sample->model)) {
+        data++;
+    }
+    size_t first = data;
+    for (size_t i = data; i-- > 0;) {
+        const sample_row *entry = &sample->rows[i];
+        if (is_counter(sample, &entry->row)) {
+            sample->counter = &entry->row;
+        } else if (!is_title(entry, sample->model)) {
+            first = i;
+        } else if (entry->row.filled == sample->model->filled) {
+            break;
+        }
+    }
+    sample->counter = NULL;
+    return first;
+}
+
+static bool find_unnamed(csv_sample *sample, char separator, reading *self, size_t *header) {
+    header_use use = self->options->header;
+    size_t data = sample->first_data = find_data(sample);
+    const csv_row *first = &sample->rows[data].row;
+    if (use == HEADER_ABSENT) {
+        return true;
+    }
+    *header = find_plain_header(sample, separator, data);
+    if (*header < sample->count) {
+        return true;
+    }
+    if (use == HEADER_PRESENT || (span_is_empty(first->cells[0].text) && counts_columns(first, 1) &&
+                                  !span_is_empty(sample->model->cells[0].text))) {
+        *header = data;
+        return true;
+    }
+    return !counts_columns(first, 0) || !has_only_fractions(sample, data + 1) ||
+           FAIL_READING(self,
+                        "line %zu counts from 0, so it may be a point or the columns' numbers; "
+                        "give ?header=true or ?header=false",
+                        first->line);
+}
+
+/* A table with no rows, as this server exports an empty set. */
+static size_t find_lone_header(const csv_sample *sample) {
+    bool is_export = sample->count == 1 && span_is(sample->rows[0].row.cells[0].text, "id");
+    return is_export ? 0 : sample->count;
+}
+
+static void find_data_below(csv_sample *sample, size_t header) {
+    sample->header = &sample->rows[header].row;
+    sample->model = find_model(sample, header + 1);
+    for (sample->first_data = header + 1; sample->first_data < sample->count;
+         sample->first_data++) {
+        const csv_row *row = &sample->rows[sample->first_data].row;
+        if (sample->header->filled > 1 && is_counter(sample, row)) {
+            sample->counter = row;
+        } else if (!row->is_comment && !is_units(row, sample->model)) {
+            break;
+        }
+    }
+}
+
+bool csv_sample_divide(csv_sample *sample, char separator, reading *self) {
+    size_t header = sample->count;
+    sample->model = find_model(sample, 0);
+    if (self->options->header != HEADER_ABSENT) {
+        header = find_named_header(sample, separator, self->options);
+    }
+    if (header == sample->count && sample->model == NULL) {
+        header = find_lone_header(sample);
+        if (header == sample->count) {
+            return FAIL_READING(self,
+                                "the body is not JSON, and has no row of numbers in its first %d "
+                                "rows; ?separator= or ?format= may help",
+                                SAMPLE_ROWS);
+        }
+    }
+    if (header == sample->count && !find_unnamed(sample, separator, self, &header)) {
+        return false;
+    }
+    if (header < sample->count) {
+        find_data_below(sample, header);
+    }
+    for (size_t i = 0; i < sample->first_data && i < header; i++) {
+        const sample_row *entry = &sample->rows[i];
+        if (is_counter(sample, &entry->row)) {
+            sample->counter = &entry->row;
+        } else if (entry->numbers > 1) {
+            point_list_warn(self->list, "line %zu was taken for a title", entry->row.line);
+        }
+    }
+    return true;
+}

@@ -1,0 +1,22 @@
+/* How a table's rows become points. */
+#ifndef SERVER_CSV_LAYOUT_H
+#define SERVER_CSV_LAYOUT_H
+
+#include "csv_names.h"
+#include "csv_sample.h"
+
+typedef struct csv_layout {
+    csv_scanner data; /* at the first row of it */
+    char decimal;
+    size_t dim;
+    size_t columns[EB_MAX_DIM];
+    size_t id_column; /* or NO_COLUMN */
+    /* A row of another length has probably lost or gained a separator. */
+    size_t least_cells;
+    size_t most_cells;
+} csv_layout;
+
+/* Chooses the columns, and names the others as ignored. */
+bool csv_choose_columns(csv_layout *layout, const csv_sample *sample, reading *self);
+
+#endif

@@ -1,0 +1,103 @@
+#include "json_point.h"
+
+enum { X, Y, Z, ID, OTHER, NAME_SIZE = 256 };
+
+static bool read_array(json_in *in, double *point, size_t *dim, size_t *culprit) {
+    do {
+        if (*dim == EB_MAX_DIM) {
+            return in_expected(in, "no more than 256 coordinates");
+        }
+        if (!in_coordinate(in, &point[*dim])) {
+            *culprit = *dim;
+            return false;
+        }
+        ++*dim;
+    } while (in_accept(in, ','));
+    return in_accept(in, ']') || in_expected(in, "',' or ']'");
+}
+
+/* Its place among those that count, or -1. */
+static int read_name(json_in *in, char name[NAME_SIZE]) {
+    static const char *const names[] = {[X] = "x", [Y] = "y", [Z] = "z", [ID] = "id"};
+    if (!in_text(in, name, NAME_SIZE) || !(in_accept(in, ':') || in_expected(in, "':'"))) {
+        return -1;
+    }
+    int place = X;
+    while (place < OTHER && strcasecmp(name, names[place]) != 0) {
+        place++;
+    }
+    return place;
+}
+
+static bool read_object(json_in *in, reading *self, double *point, size_t *dim, eb_id *id) {
+    unsigned given = 0;
+    do {
+        char name[NAME_SIZE];
+        int place = read_name(in, name);
+        if (place < 0) {
+            return false;
+        }
+        if (place != OTHER && given & 1U << place) {
+            return FAIL_READING(self, "\"%s\" is given twice", name);
+        }
+        given |= 1U << place;
+        /* An id such as "P7" or null is no id of ours. */
+        bool is_other =
+            place == OTHER || (place == ID && (in_is_next(in, '"') || in_is_next(in, 'n')));
+        if (is_other) {
+            names_add(&self->ignored, span_of(name));
+        }
+        bool read = is_other ? in_skip(in)
+                             : (place == ID ? in_whole(in, EB_MAX_ID, id)
+                                            : in_coordinate(in, &point[place]));
+        if (!read) {
+            fault_prefix(in->error, "%.64s", name);
+            return false;
+        }
+    } while (in_accept(in, ','));
+    if (!in_accept(in, '}')) {
+        return in_expected(in, "',' or '}'");
+    }
+    *dim = (size_t)__builtin_ctz(~given | 1U << ID);
+    return (*dim > 0 && (given & 7) >> *dim == 0) ||
+           FAIL_READING(self, "\"%c\" is missing", "xyz"[*dim]);
+}
+
+bool json_point_read(json_in *in, reading *self, size_t *culprit) {
+    point_list *list = self->list;
+    double point[EB_MAX_DIM];
+    size_t dim = 0;
+    eb_id id = EB_NO_ID;
+    if (in_accept(in, '[')
+            ? !read_array(in, point, &dim, culprit)
+            : !((in_accept(in, '{') || in_expected(in, "a point such as [1, 2, 3]")) &&
+                read_object(in, self, point, &dim, &id))) {
+        return false;
+    }
+    if (list->count > 0 && dim != list->dim) {
+        return FAIL_READING(self, "it has %zu coordinates, but points[0] has %zu", dim, list->dim);
+    }
+    if (list->count > 0 && (id != EB_NO_ID) != list->ids_are_in_rows) {
+        return FAIL_READING(self, "either every point has an \"id\", or none");
+    }
+    list->dim = dim;
+    if (id != EB_NO_ID) {
+        reading_add_id(self, id);
+    }
+    return reading_add(self, point);
+}
+
+bool json_point_is_next(json_in in) {
+    static const char *const lists[] = {"points", "ids", "vertices", "faces", NULL};
+    char name[NAME_SIZE];
+    bool more = in_accept(&in, '{');
+    for (int members = 0; more && members < 64; members++) {
+        int place = read_name(&in, name);
+        if (place == X) {
+            return true;
+        }
+        more = place >= 0 && !span_is_one_of(span_of(name), lists) && in_skip(&in) &&
+               in_accept(&in, ',');
+    }
+    return false;
+}

@@ -1,0 +1,15 @@
+/* One point in JSON: [1, 2, 3], or {"x": 1, "y": 2, "z": 3} with an optional "id". */
+#ifndef SERVER_JSON_POINT_H
+#define SERVER_JSON_POINT_H
+
+#include "json_in.h"
+#include "reading.h"
+
+/* Adds it, or fails and adds nothing. The first settles the dimension, and whether all have ids.
+ * *culprit gets the place of an array's coordinate that is at fault. */
+bool json_point_read(json_in *in, reading *self, size_t *culprit);
+
+/* Whether the object that comes next has a member x. */
+bool json_point_is_next(json_in in);
+
+#endif

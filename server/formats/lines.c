@@ -1,0 +1,100 @@
+#include "lines.h"
+
+#include "utf8.h"
+
+lines lines_of(span file) {
+    file.at += utf8_mark_length(file.at, span_size(file));
+    return (lines){.rest = file};
+}
+
+lines lines_of_text(span file) {
+    while (!span_is_empty(file) && (file.end[-1] == '\0' || file.end[-1] == '\x1A')) {
+        file.end--;
+    }
+    return lines_of(file);
+}
+
+static const char *find_or_end(span text, char byte) {
+    const char *found = memchr(text.at, byte, span_size(text));
+    return found != NULL ? found : text.end;
+}
+
+bool lines_next(lines *text, span *line) {
+    span *rest = &text->rest;
+    if (span_is_empty(*rest)) {
+        return false;
+    }
+    if (text->next_lf == NULL || text->next_lf < rest->at) {
+        text->next_lf = find_or_end(*rest, '\n');
+    }
+    *line = (span){rest->at, find_or_end((span){rest->at, text->next_lf}, '\r')};
+    rest->at = line->end;
+    rest->at += span_starts(*rest, "\r\n") ? 2 : !span_is_empty(*rest);
+    text->number++;
+    return true;
+}
+
+bool lines_next_filled(lines *text, span *line) {
+    while (lines_next(text, line)) {
+        line->end = find_or_end(*line, '#');
+        skip_blanks(line);
+        if (!span_is_empty(*line)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool has_line_end(span file) {
+    return span_has(file, '\n') || span_has(file, '\r');
+}
+
+bool is_text(span file) {
+    span head = span_head(lines_of_text(file).rest, 1024);
+    size_t odd = 0;
+    for (const char *at = head.at; at < head.end; at++) {
+        odd += (unsigned char)*at < ' ' && (*at < '\t' || *at > '\r') && *at != '\x1B';
+    }
+    /* One in ten random bytes is odd. */
+    return odd <= 1 + span_size(head) / 32 && (span_is_empty(file) || *file.at != '\0');
+}
+
+static bool fail_word(reading *self, const char *expected, span word) {
+    if (span_is_empty(word)) {
+        return FAIL_READING(self, "expected %s, but the line ends", expected);
+    }
+    return FAIL_READING(self, "expected %s, found '%.*s'", expected, SHOWN(word));
+}
+
+bool word_whole(reading *self, span *line, uint64_t *value) {
+    span word = word_next(line);
+    return number_read_whole(word.at, span_size(word), EB_MAX_ID, value) ||
+           fail_word(self, "a whole number", word);
+}
+
+bool word_odd_number(reading *self, span *line, double *value) {
+    static const char *const nans[] = {"nan", "nan(ind)", "1.#qnan", "1.#ind", NULL};
+    static const char *const infinities[] = {"inf", "infinity", "1.#inf", NULL};
+    span word = word_next(line);
+    span bare = {word.at + (span_starts(word, "-") || span_starts(word, "+")), word.end};
+    if (span_is_one_of(bare, nans) || span_is_one_of(bare, infinities)) {
+        *value = span_is_one_of(bare, nans) ? NAN : INFINITY;
+        return true;
+    }
+    return number_read_loose(word.at, word.end, ',', value) == word.end ||
+           fail_word(self, "a number", word);
+}
+
+bool word_numbers(reading *self, span *line, size_t count, double *values) {
+    for (size_t i = 0; i < count; i++) {
+        if (!word_number(self, line, &values[i])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool words_end(reading *self, span line) {
+    span word = word_next(&line);
+    return span_is_empty(word) || fail_word(self, "the end of the line", word);
+}

@@ -1,0 +1,38 @@
+/* A point in JSON on each line. Any white space may part them, or none, as after curl -d. */
+#include "json_point.h"
+#include "lines.h"
+#include "readers.h"
+
+bool is_ndjson(span file) {
+    json_in in = in_quietly(file, &(fault){0});
+    if (!in_accept(&in, '[')) {
+        return json_point_is_next(in);
+    }
+    in_skip_space(&in);
+    if (number_read(in.at, in.end, &(double){0}) == NULL) {
+        return false;
+    }
+    /* [1, 2, 3] with nothing after it is more likely a list that lacks its inner brackets. */
+    const char *close = span_find((span){in.at, in.end}, "]");
+    return close != NULL && close + 1 < in.end;
+}
+
+bool ndjson_read(reading *self, span file) {
+    json_in in = in_quietly(file, self->error);
+    lines text = lines_of(file);
+    span line = {in.at, in.at};
+    for (in_skip_space(&in); in.at < in.end; in_skip_space(&in)) {
+        const char *start = in.at;
+        if (json_point_read(&in, self, &(size_t){0})) {
+            continue;
+        }
+        for (bool more = true; more && (text.number == 0 || line.end <= start);) {
+            more = lines_next(&text, &line);
+        }
+        if (!reading_reject(self, "line", text.number)) {
+            return false;
+        }
+        in.at = line.end;
+    }
+    return true;
+}

@@ -1,0 +1,51 @@
+#include "scalar.h"
+
+bool scalar_named(char letter, uint64_t size, scalar *type) {
+    static const char letters[] = {
+        [SCALAR_SIGNED] = 'i', [SCALAR_UNSIGNED] = 'u', [SCALAR_REAL] = 'f'};
+    const char *found = memchr(letters, letter | ('a' - 'A'), sizeof letters);
+    if (found == NULL) {
+        return false;
+    }
+    type->kind = (scalar_kind)(found - letters);
+    type->size = (uint8_t)size;
+    return size == 2 || size == 4 || size == 8 || (size == 1 && type->kind != SCALAR_REAL);
+}
+
+double half_to_double(uint64_t bits) {
+    int exponent = (int)(bits >> 10 & 31);
+    double fraction = (double)(bits & 1023);
+    double size = exponent == 0 ? ldexp(fraction, -24) : ldexp(1024 + fraction, exponent - 25);
+    if (exponent == 31) {
+        size = fraction == 0 ? INFINITY : NAN;
+    }
+    return bits >> 15 ? -size : size;
+}
+
+bool has_nan(const double *point, size_t dim) {
+    bool found = false;
+    for (size_t i = 0; i < dim; i++) {
+        found |= isnan(point[i]) != 0;
+    }
+    return found;
+}
+
+bool columns_read(reading *self, const column *columns, size_t count, bool skips_nan) {
+    point_list *list = self->list;
+    size_t dim = list->dim;
+    double point[EB_MAX_DIM];
+    if (buffer_room(&list->own_values, count * dim * sizeof(double)) == NULL) {
+        return fail_no_memory(self->error);
+    }
+    for (size_t row = 0; row < count; row++) {
+        for (size_t i = 0; i < dim; i++) {
+            point[i] = column_at(&columns[i], row);
+        }
+        if (skips_nan && has_nan(point, dim)) {
+            list->skipped++;
+        } else if (!reading_add(self, point) && !reading_reject(self, "point", row + 1)) {
+            return false;
+        }
+    }
+    return true;
+}

@@ -1,0 +1,70 @@
+/* Numbers in binary files, at any alignment. This machine is little-endian. */
+#ifndef SERVER_SCALAR_H
+#define SERVER_SCALAR_H
+
+#include "reading.h"
+
+typedef enum scalar_kind { SCALAR_SIGNED, SCALAR_UNSIGNED, SCALAR_REAL } scalar_kind;
+
+typedef struct scalar {
+    scalar_kind kind;
+    uint8_t size; /* 1, 2, 4 or 8; a real has at least 2 */
+    bool is_big_endian;
+} scalar;
+
+/* From a letter i, u or f in either case, and a size. */
+bool scalar_named(char letter, uint64_t size, scalar *type);
+
+/* An unsigned little-endian number of 1, 2, 4 or 8 bytes. */
+static inline uint64_t whole_at(const char *at, size_t size) {
+    uint64_t bits = 0;
+    /* A copy of a fixed size is one instruction. */
+    if (size == 4) {
+        memcpy(&bits, at, 4);
+    } else if (size == 8) {
+        memcpy(&bits, at, 8);
+    } else {
+        memcpy(&bits, at, size);
+    }
+    return bits;
+}
+
+double half_to_double(uint64_t bits);
+
+static inline double scalar_at(const char *at, scalar type) {
+    unsigned spare = 64 - 8U * type.size;
+    uint64_t bits = whole_at(at, type.size);
+    bits = type.is_big_endian ? __builtin_bswap64(bits) >> spare : bits;
+    if (type.kind != SCALAR_REAL) {
+        return type.kind == SCALAR_UNSIGNED ? (double)bits
+                                            : (double)((int64_t)(bits << spare) >> spare);
+    }
+    double wide = 0;
+    float narrow = 0;
+    memcpy(&wide, &bits, sizeof wide);
+    memcpy(&narrow, &bits, sizeof narrow);
+    if (type.size == 2) {
+        return half_to_double(bits);
+    }
+    return type.size == 4 ? narrow : wide;
+}
+
+/* Value i is at data + offset + i * stride. */
+typedef struct column {
+    const char *data;
+    size_t offset;
+    size_t stride;
+    scalar type;
+} column;
+
+static inline double column_at(const column *values, size_t row) {
+    return scalar_at(values->data + values->offset + row * values->stride, values->type);
+}
+
+/* Adds so many points, which the caller has seen to be there, from a column for each coordinate.
+ * With skips_nan, a point that has a NaN is a placeholder. */
+bool columns_read(reading *self, const column *columns, size_t count, bool skips_nan);
+
+bool has_nan(const double *point, size_t dim);
+
+#endif

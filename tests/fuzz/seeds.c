@@ -1,0 +1,59 @@
+/* Writes the first inputs of each fuzzer into a folder of its name, in the working folder. */
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "fuzz/fuzz.h"
+#include "support/samples.h"
+
+static void save(const char *fuzzer, const char *bytes, size_t size) {
+    static int number;
+    char path[64];
+    mkdir(fuzzer, 0777);
+    (void)snprintf(path, sizeof path, "%s/seed-%d", fuzzer, number++);
+    FILE *file = fopen(path, "wb");
+    INSIST(file != NULL && fwrite(bytes, 1, size, file) == size && fclose(file) == 0);
+}
+
+static void save_and_free(const char *fuzzer, buffer file) {
+    save(fuzzer, file.data, file.size);
+    buffer_free(&file);
+}
+
+static const char *const TEXTS[][2] = {
+    {"number", "-1.25e-300"},
+    {"number", "9007199254740993.000000000000000000001"},
+    {"number", "+00,5D3"},
+    {"csv",
+     "sep=;\nTitle 7\n2\nid;X (m);y;b\n;m;m;\n7;1.234,5;2;\"a\n\"\"b\"\n8;n/a;3;\nTotal;1;2;\n"},
+    {"csv", "# x y\n\"1\" 1,5 2 # note\n\"2\" 3 4\n"},
+    {"csv", ",0,1\n0,1.5,2\n1,3,4\n2,5,6\n"},
+    {"json", "{\"vertices\":[[0,0,0],[1,0,0],[0,1,1]],\"faces\":[[0,1,2]]}"},
+    {"json", "{\"points\":[{\"x\":1,\"y\":2,\"id\":3}],\"ids\":[1],\"within\":{}}"},
+    {"obj", "v 1 2 \\\n3\nv 1,5 nan 3\nf -1/1/1 1//2 2\n"},
+    {"off", "STC4nOFF 2\n1 0 0\n1 2 3\n"},
+    {"unwrap", "--b\r\nContent-Disposition: form-data\r\n\r\n1,2\n\r\n--b--\r\n"}};
+
+int main(void) {
+    double corners[24];
+    sample_shape brick = sample_brick((double[]){0, 1, 2}, corners);
+    for (size_t i = 0; i < SAMPLE_KIND_COUNT; i++) {
+        buffer file = sample_write(&SAMPLE_KINDS[i], &brick);
+        save("unwrap", file.data, file.size);
+        save_and_free("unwrap", sample_gzip(file.data, file.size));
+        save_and_free(SAMPLE_KINDS[i].format, file);
+    }
+    for (size_t i = 0; i < sizeof TEXTS / sizeof TEXTS[0]; i++) {
+        save(TEXTS[i][0], TEXTS[i][1], strlen(TEXTS[i][1]));
+    }
+    save_and_free("unwrap", sample_wide("x,y\n1,2\n", 2, false, true));
+    save_and_free(
+        "glb",
+        sample_glb(
+            "{'scenes':[{'nodes':[0]}],'nodes':[{'mesh':0}],'meshes':[{'primitives':[{'mode':6,"
+            "'attributes':{'POSITION':0}}]}],'accessors':[{'componentType':5122,'count':4,"
+            "'type':'VEC3','normalized':true,'sparse':{'count':1,'values':{'bufferView':0},"
+            "'indices':{'bufferView':0,'componentType':5121}}}],'buffers':[{}],"
+            "'bufferViews':[{'buffer':0,'byteLength':8,'byteStride':8}]}",
+            "\1bcdefgh", 8));
+    return 0;
+}

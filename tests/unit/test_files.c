@@ -1,0 +1,203 @@
+/* The readers of clouds and meshes. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "unit/reader.h"
+
+static const read_options PLAIN = {0};
+static const read_options FACES = {.wants_faces = true};
+static const read_options SKIPPING = {.skip_invalid = true};
+
+static read_options options_for(const sample_kind *kind) {
+    return (read_options){.format = strcmp(kind->format, "f64") == 0 ? FORMAT_F64 : FORMAT_JSON};
+}
+
+/* Where the format can hold that, at a surveyor's coordinates with every bit in use. */
+static buffer brick_as(const sample_kind *kind, double corners[24]) {
+    static const double centers[2][3] = {{100.25, -7, 0.125}, {665187.522077, 5648349.895035, 0.1}};
+    sample_shape brick = sample_brick(centers[(kind->traits & SAMPLE_DOUBLES) != 0], corners);
+    return sample_write(kind, &brick);
+}
+
+START_TEST(each_format_gives_its_points_and_faces) {
+    const sample_kind *kind = &SAMPLE_KINDS[_i];
+    double corners[24];
+    buffer file = brick_as(kind, corners);
+    REQUIRE(read_bytes(file.data, file.size, options_for(kind)), "%s: %s", kind->name,
+            cause.detail);
+    ck_assert_str_eq(FORMAT_NAMES[got.format], kind->format);
+    REQUIRE(has_points(corners, 8, 3) && got.face_count == 0, "%s is misread", kind->name);
+    if (kind->traits & SAMPLE_FACES) {
+        REQUIRE(read_bytes(file.data, file.size, FACES), "%s: %s", kind->name, cause.detail);
+        ck_assert_uint_eq(got.face_count, 12);
+        ck_assert_double_eq_tol(mesh_volume(), 8, 1e-8);
+    }
+    buffer_free(&file);
+}
+END_TEST
+
+/* Only a cut within the last line of text can go unseen. */
+START_TEST(a_cut_shows) {
+    const sample_kind *kind = &SAMPLE_KINDS[_i];
+    double corners[24];
+    buffer file = brick_as(kind, corners);
+    for (size_t size = 0; size < file.size; size++) {
+        bool is_last_line = file.data[file.size - 1] == '\n' &&
+                            memchr(file.data + size, '\n', file.size - size - 1) == NULL;
+        bool read = read_bytes(file.data, size, options_for(kind));
+        REQUIRE(!read || is_last_line || !(kind->traits & SAMPLE_SHOWS_CUT), "%s at %zu",
+                kind->name, size);
+        ck_assert(read || cause.code == FAULT_INVALID);
+    }
+    buffer_free(&file);
+}
+END_TEST
+
+START_TEST(curl_d_is_noticed) {
+    const sample_kind *kind = &SAMPLE_KINDS[_i];
+    double corners[24];
+    buffer file = brick_as(kind, corners);
+    size_t size = 0;
+    for (size_t i = 0; i < file.size; i++) {
+        file.data[size] = file.data[i];
+        size += file.data[i] != '\n' && file.data[i] != '\r' && file.data[i] != '\0';
+    }
+    bool read = read_bytes(file.data, size, options_for(kind));
+    REQUIRE(read ? has_points(corners, 8, 3) : strstr(cause.detail, "--data-binary") != NULL,
+            "%s: %s", kind->name, cause.detail);
+    buffer_free(&file);
+}
+END_TEST
+
+START_TEST(odd_but_valid_files) {
+    static const double points[] = {1.5, 2, 3, 4, 5, 6};
+    static const char *const texts[] = {
+        "ply\r\nformat ascii 1.0\r\na bare remark\r\nelement camera 1\r\nproperty int k\r\n"
+        "element vertex 2\r\nproperty float32 Z\r\nproperty list uchar int a\r\nproperty float "
+        "X\r\n"
+        "property float Y\r\nend_header\r\n9\r\n3 2 7 7 1,5 2\r\n\r\n6 0 4 5",
+        "\xEF\xBB\xBFg a\rv 1.5 2 \\\r3 0.5\rvt 0 0\rv\t4 5 6 1 0 0 # red\r",
+        "OFF2 0 0\n1.5 2 3\n4 5 6\n",
+        "# one\nSTC4OFF\n2 0\n3 4 6 2 1 1 1 0 0\n4 5 6 1 1 1 1 0 0\n",
+        "nOFF\n3\n2 0 0\n1.5 2 3\n4 5 6\n",
+        "SOLID a\nFACET NORMAL 0 0 0\nOUTER LOOP\nVERTEX 1.5 2 3\nVERTEX 4 5 6\nVERTEX 15e-1 2 3\n"
+        "ENDLOOP\nENDFACET\nENDSOLID a\nsolid b\nendsolid b\n",
+        "FIELDS h x y z\nCOUNT 2 1 1 1\nWIDTH 1\nHEIGHT 3\nDATA ascii\n0 nan 1.5 2 3\n"
+        "0 0 nan -nan NaN\n0 0 4 5 6\n",
+        "[{\"X\":1.5,\"y\":2,\"z\":3,\"rgb\":[1,2]},[4,5,6]]",
+        "{\"id\":7,\"x\":1.5,\"y\":2,\"z\":3}\r\n\r\n{\"id\":8,\"x\":4,\"y\":5,\"z\":6}"};
+    for (size_t i = 0; i < LENGTH(texts); i++) {
+        require_read(texts[i], PLAIN, points, 2, 3);
+    }
+    ck_assert(got.has_ids && got.id_count == 2 && got.ids[1] == 8);
+    ck_assert(read_text("v 0 0 0\nv 6 0 0\nv 0 1 0\nf 1/1 3/1 2/1\nf 1//2 2//2 4//2\nv 0 0 1\n"
+                        "f -4 -1 -2\nf 2/1/1 3/1/1 \\\n 4/1/1\n",
+                        FACES));
+    ck_assert_double_eq_tol(mesh_volume(), 1, 1e-15);
+}
+END_TEST
+
+#define PLY_OF(format, count)                                                                      \
+    "ply\nformat " format " 1.0\nelement vertex " count "\nproperty float x\nproperty float y\n"
+
+START_TEST(a_bad_row_is_named_or_skipped) {
+    static const char *const cases[][2] = {
+        {PLY_OF("ascii", "2") "end_header\n1 2\n3 x\n", "line 8: expected a number, found 'x'"},
+        {PLY_OF("ascii", "2") "end_header\n1 nan\n3 4\n", "line 7: coordinate 2 is nan"},
+        {PLY_OF("ascii", "2") "end_header\n1 2 3\n3 4\n", "line 7: expected the end"},
+        {PLY_OF("binary_big_endian", "2") "end_header\nAAAAAAAAAAAA\x7F\xFF\xFF\xFF", "point 2"},
+        {"v 1 2 3\n\nv 4 5\n", "line 3: expected a number, but the line ends"},
+        {"OFF\n2 0 0\n1 2 3\n4 5 six\n", "line 4"},
+        {"# .PCD\nFIELDS x y\nPOINTS 2\nDATA ascii\n1 inf\n3 4\n", "line 5"},
+        {"[1,2]\n[3,\n", "line 2"},
+        {"{\"x\":1,\"y\":null}\n{\"x\":1,\"y\":2}\n", "line 1: y: expected a number"},
+        {"{\"x\":1,\"y\":2}\n{\"x\":1,\"z\":2}\n", "line 2: \"y\" is missing"},
+        {"[{\"x\":1,\"id\":2},{\"x\":1}]", "points[1]: either every point"},
+        {"[[NaN,\"]\"],[3,4]]", "points[0][0]"}};
+    for (size_t i = 0; i < LENGTH(cases); i++) {
+        require_refused(cases[i][0], PLAIN, cases[i][1]);
+        REQUIRE(read_text(cases[i][0], SKIPPING), "%s gives: %s", cases[i][0], cause.detail);
+        ck_assert(got.count == 1 && got.skipped == 1);
+    }
+    require_refused("{\"points\":[[1],[]],\"ids\":[1]}", SKIPPING, "were skipped");
+    require_refused("v 0 0 0\nf 1 1 2\n", FACES, "line 2: a face has vertex 2");
+    require_refused("v 0 0 0\nf 0 1 1\n", FACES, "line 2: '0' is no vertex");
+    require_refused("OFF 1 1 0\n0 0 0\n3 0 0 1\n", FACES, "line 3: index 1");
+}
+END_TEST
+
+START_TEST(a_count_takes_no_memory) {
+    static const char *const texts[] = {
+        PLY_OF("ascii", "9000000000000") "end_header\n1 2\n",
+        PLY_OF("binary_little_endian", "9000000000000") "end_header\nAAAAAAAA",
+        PLY_OF("binary_little_endian", "1") "property list uint double k\nend_header\nAAAAAAAAzzzz",
+        "OFF\n4000000000 4000000000 0\n1 2 3\n",
+        "# .PCD\nFIELDS x y\nWIDTH 9000000000000\nHEIGHT 9000000000000\nDATA binary\nAAAAAAAA",
+        "# .PCD\nFIELDS x y\nPOINTS 9\nDATA binary_compressed\nzzzzzzzzzzzz",
+        "9000000000000\n1 2 3\n"};
+    for (size_t i = 0; i < LENGTH(texts); i++) {
+        require_refused(texts[i], PLAIN, "cut off");
+        ck_assert_uint_le(got.own_values.capacity, 1024);
+    }
+    ck_assert(read_text(PLY_OF("ascii", "1") "end_header\n1 2\n3 4\n", PLAIN));
+    ck_assert(has_warning("line 8"));
+}
+END_TEST
+
+static bool read_array(const char *type, const char *shape, const char *data, size_t size,
+                       read_options options) {
+    buffer file = {0};
+    buffer_add(&file, "\x93NUMPY\2\0\x51\0\0\0", 12);
+    buffer_print(&file, "{'shape': %-12s, 'fortran_order': False, 'descr': %-22s}\n", shape, type);
+    buffer_add(&file, data, size);
+    bool read = read_bytes(file.data, file.size, options);
+    buffer_free(&file);
+    return read;
+}
+
+START_TEST(arrays_of_any_number_type) {
+    ck_assert(read_array("'|i1'", "(1, 2)", "\xFF\x7F", 2, PLAIN));
+    ck_assert(has_points((double[]){-1, 127}, 1, 2));
+    ck_assert(read_array("'>u2'", "(2L, 1L)", "\xFF\xFE\0\1", 4, PLAIN));
+    ck_assert(has_points((double[]){65534, 1}, 2, 1));
+    ck_assert(read_array("'<i8'", "(1, 1)", "\xFE\xFF\xFF\xFF\xFF\xFF\xFF\xFF", 8, PLAIN));
+    ck_assert(has_points((double[]){-2}, 1, 1));
+    ck_assert(read_array("'<f2'", "(1, 3)", "\0\xBE\0\0\1\0", 6, (read_options){.columns = "3,1"}));
+    ck_assert(has_points((double[]){0x1p-24, -1.5}, 1, 2));
+    ck_assert(!read_array("'|u1'", "(3,)", "abc", 3, PLAIN) && strstr(cause.detail, "is (3,)"));
+    ck_assert(!read_array("'|O'", "(1, 1)", "abcdefgh", 8, PLAIN) && strstr(cause.detail, "'|O'"));
+    ck_assert(!read_array("'<f8'", "(0, 999)", "", 0, PLAIN) && strstr(cause.detail, "transpose"));
+}
+END_TEST
+
+START_TEST(foreign_formats_are_named) {
+    static const char *const cases[][2] = {{"DRACO\2\2", "Draco"},
+                                           {"Kaydara FBX Binary  ", "FBX"},
+                                           {"PK\3\4....xl/workbook.xml", "xlsx"},
+                                           {"{\"asset\": {}}", "glTF"},
+                                           {"ncols 2\nnrows 1\ncellsize 1\n7 8\n", "Esri"},
+                                           {"<!DOCTYPE html>\n404 1 2\n", "web page"}};
+    for (size_t i = 0; i < LENGTH(cases); i++) {
+        require_refused(cases[i][0], PLAIN, cases[i][1]);
+        ck_assert_int_eq(cause.code, FAULT_UNSUPPORTED_FORMAT);
+    }
+    double corners[24];
+    buffer file = brick_as(sample_kind_named("1.2.las"), corners);
+    file.data[104] = (char)0x80;
+    ck_assert(!read_bytes(file.data, file.size, PLAIN) && strstr(cause.detail, "LAZ") != NULL);
+    ck_assert_int_eq(cause.code, FAULT_UNSUPPORTED_FORMAT);
+    buffer_free(&file);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    use_reader(tests);
+    tcase_add_loop_test(tests, each_format_gives_its_points_and_faces, 0, SAMPLE_KIND_COUNT);
+    tcase_add_loop_test(tests, a_cut_shows, 0, SAMPLE_KIND_COUNT);
+    tcase_add_loop_test(tests, curl_d_is_noticed, 0, SAMPLE_KIND_COUNT - 1);
+    tcase_add_test(tests, odd_but_valid_files);
+    tcase_add_test(tests, a_bad_row_is_named_or_skipped);
+    tcase_add_test(tests, a_count_takes_no_memory);
+    tcase_add_test(tests, arrays_of_any_number_type);
+    tcase_add_test(tests, foreign_formats_are_named);
+}

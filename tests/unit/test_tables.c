@@ -1,0 +1,204 @@
+/* A table gives the same points however it was saved, or says why it cannot. */
+#include <stdlib.h>
+
+#include "unit/reader.h"
+
+static const double POINTS[] = {1.5, -2.25, 3, 4000, 5.5, -6};
+static const read_options GUESSED = {0};
+
+START_TEST(every_way_to_save_gives_the_same_points) {
+    static const char *const texts[] = {
+        "1.5 -2.25 3\n4000 5.5 -6",
+        "\xEF\xBB\xBFX,Y,Z\r\n1.5,-2.25,3\r\n4000,5.5,-6\r\n\x1A",
+        "x;y;z\r1,5;-2,25;3\r4.000;5,5;-6\r",
+        "sep=;\nx;y;z;\n+1,5;\xE2\x88\x92"
+        "2,25;3,0;\n;;;\n4\xC2\xA0"
+        "000;,55e1;-6;\n",
+        "x,y,z\n\"1,5\",\"-2,25\",3\n4000,\"5,5\",-6\n",
+        "x\ty\tz\n1.5\t-2.25\t3.\n4,000.0\t5.5\t-06\n",
+        "1,5 -2,25 3\n4000 5,5 -6\n",
+        "1.5\t\t-2.25\t3\n4000\t5.5\t-6\n",
+        "  0.15D+01 -2.25 3 # first\n  4.0E3 5.5 -6\n",
+        "1.5, -2.25, 3 # first\n4000, 5.5, -6\n",
+        "Scan 4 of the hall\n\n1.5 -2.25 3\n4000 5.5 -6\n",
+        "Solid model\n1.5 -2.25 3\n4000 5.5 -6\n",
+        "[Data]\nExported,2024-01-02\nRows,2\nx,y,z\nm,m,m\n1.5,-2.25,3\n4000,5.5,-6\n",
+        ",Position,,\nname,x,y,z\nP 1,1.5,-2.25,3\n\"two\nlines, \"\"q\"\"\",4000,5.5,-6\n",
+        "Relev\xE9\nh\xF6he,Z (m),X [m],y_m\n\"5,3,1.5,-2.25\n\xE9,-6,4000,5.5\n",
+        "# the x and y are in metres\n# z y x\n3 -2.25 1.5\n-6 5.5 4000\n",
+        "# Columns: z x y\n3 1.5 -2.25\n-6 4000 5.5\n",
+        "Z (m) X (m) Y (m)\n3 1.5 -2.25\n-6 4000 5.5\n",
+        "//X,Y,Z,R\n2\n1.5,-2.25,3,9\n4000,5.5,-6,9\n",
+        "//X Y Z Scalar field\n1.5 -2.25 3 9\n4000 5.5 -6 9\n",
+        "normal_x,normal_y,pos_x,PosY,Position Z\n0,1,1.5,-2.25,3\n0,1,4000,5.5,-6\n",
+        ",a,b,c\n0,1.5,-2.25,3\n1,4000,5.5,-6\n",
+        ",0,1,2\n0,1.5,-2.25,3\n1,4000,5.5,-6\n",
+        "#,x,y,z\n1,1.5,-2.25,3\n2,4000,5.5,-6\n",
+        "\"x\" \"y\" \"z\"\n\"1\" 1.5 -2.25 3\n\"2\" 4000 5.5 -6\n",
+        "id,x,y,z\nA7,1.5,-2.25,3\nA8,4000,5.5,-6\n",
+        "Point 1\t1.5\t-2.25\t3\nPoint 2\t4000\t5.5\t-6\n",
+        "2\nwater, in part\nO 1.5 -2.25 3\nH 4000 5.5 -6\n",
+        "1\n1.5 -2.25 3 -90 1 2 3\n1\n4000 5.5 -6 -90 1 2 3\n",
+        "x,y,z\n1.5,-2.25,3\n\xEF\xBB\xBFx,y,z\n4000,5.5,-6\n",
+        "x,y,z,note\n1.5,-2.25,3,oak, or elm\n4000,5.5,-6\n",
+        "1.5 -2.25 3\n4000 5.5 -6 old oak\n",
+        "```\n| x | y | z |\n|---|---|---|\n| 1.5 | -2.25 | 3 |\n| 4000 | 5.5 | -6 |\n```\n"};
+    for (size_t i = 0; i < LENGTH(texts); i++) {
+        require_read(texts[i], GUESSED, POINTS, 2, 3);
+        ck_assert(got.format == FORMAT_CSV && !got.has_ids && got.skipped == 0);
+    }
+}
+END_TEST
+
+START_TEST(what_is_bad_or_in_doubt_is_named) {
+    static const char *const cases[][2] = {
+        {"x,y,z\n1,2,3\n\n4,n/a,6\n", "line 4: column 2: expected a number, found 'n/a'"},
+        {"4,n/a,6\n1,2,3\n", "line 1"},
+        {"oops,5,6\n1,2,3\n", "line 1"},
+        {"x,y,z\nfoo,bar,baz\n1,2,3\n", "line 2"},
+        {"x,y,z\n1,2,3\n#N/A,5,6\n", "line 3"},
+        {"x,y,z\n1,,3\n4,5,6\n", "line 2: column 2 is empty"},
+        {"1\t\t3\t9\n4\t5\t6\t9\n", "line 1: column 2 is empty"},
+        {"x,y,z\n1,2,1e31\n", "line 2: coordinate 3"},
+        {"a,x,y\n\"b\nc\",1,2\nd,3,?\n", "line 4"},
+        {"1 2 3 255 0 0\n4 6 255 0 0\n7 8 9 255 0 0\n", "line 2: it has 5 cells"},
+        {"1 2\n4 5 6\n7 8 9\n", "line 1"},
+        {"x,y,z\n1,5,2,5,3,5\n", "?decimal=comma"},
+        {"x\n1,5\n2,5\n", "?decimal=comma"},
+        {"x,y,z,name\n1,234.5,2,3,oak\n", "line 2"},
+        {"(1, 2, 3)\n(4, 5, 6)\n", "line 1"},
+        {"x;y\n1,5;2,5\n3.5;4,5\n", "line 3: column 1: expected a number (with ?decimal=comma)"},
+        {"x;y\n1.234;950\n", "?decimal="},
+        {"x\ty\n1,234\t2,345\n", "?decimal="},
+        {"x,y,X\n1,2,3\n", "?columns="},
+        {"Point ID X Y Z Code\n1 2 3 4 5\n", "?columns="},
+        {"0,1.5,2.5,3.5\n1,4.5,5.5,6.5\n2,7.5,8.5,9.5\n", "?columns=2,3,4"},
+        {"0,1,2\n1.5,2.5,3.5\n4.5,5.5,6.5\n7.5,8.5,9.5\n", "?header="},
+        {"name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: it is a row of totals"},
+        {"id,x,y\n1,1,2\n2,1,2\n-3,1,2\n", "line 4: column 1: expected an id"},
+        {"3\n1 2 3\n4 5 6\n", "line 1: it counts 3 points, and 2 follow"},
+        {"x,y,z1,2,34,5,6", "--data-binary"},
+        {"1,2,34,5,6", "--data-binary"},
+        {"scan.ply", "@FILE"},
+        {"dear server\n", "no row of numbers"}};
+    for (size_t i = 0; i < LENGTH(cases); i++) {
+        require_refused(cases[i][0], GUESSED, cases[i][1]);
+    }
+}
+END_TEST
+
+START_TEST(options_settle_it) {
+    const char *named = "k,H\xF6he,b,a\n7,3,-2.25,1.5\n8,-6,5.5,4000\n";
+    require_read(named, (read_options){.columns = "A,b,h\xC3\xB6he"}, POINTS, 2, 3);
+    require_read(named, (read_options){.columns = "4,3,2"}, POINTS, 2, 3);
+    ck_assert(has_warning("ignored columns: k"));
+    require_refused(named, (read_options){.columns = "c"},
+                    "no column 'c', only k, H\xC3\xB6he, b, a");
+    require_refused(named, (read_options){.columns = "0"}, "no column '0'");
+    require_read("1.5,-2.25,3,4000,5.5,-6\n", (read_options){.columns = "all"}, POINTS, 1, 6);
+    require_read("1.5,-2.25,3,4000,5.5,-6\n", (read_options){.dim = 5}, POINTS, 1, 5);
+    ck_assert(has_warning("ignored columns: 6"));
+    require_read("1,5\n-2,25\n", (read_options){.decimal = ','}, POINTS, 2, 1);
+    require_read("x;y\n3;4.000\n", (read_options){.decimal = ','}, POINTS + 2, 1, 2);
+    ck_assert(has_warning("'4.000' was read as 4000"));
+    require_read("1.5:-2.25\n", (read_options){.separator = ':'}, POINTS, 1, 2);
+    require_read("0,1\n1.5,-2.25\n", (read_options){.header = HEADER_PRESENT}, POINTS, 1, 2);
+    require_read("id,x,y\n7,1.5,-2.25\n9,oops\n8.0,3,4000\n", (read_options){.skip_invalid = true},
+                 POINTS, 2, 2);
+    ck_assert(got.skipped == 1 && has_warning("line 3"));
+    ck_assert(got.id_count == 2 && got.ids[0] == 7 && got.ids[1] == 8);
+    require_refused("[[1]]", (read_options){.columns = "1"}, "?columns= is for tables");
+}
+END_TEST
+
+START_TEST(the_decimal_mark_may_show_late) {
+    buffer text = {0};
+    for (int i = 0; i < 1000; i++) {
+        buffer_print(&text, "%d\t1,250\n", i * 7);
+    }
+    buffer_print(&text, "1\t0,5\n");
+    REQUIRE(read_text(text.data, GUESSED), "%s", cause.detail);
+    ck_assert(got.count == 1001 && got.values[1] == 1.25 && got.values[2001] == 0.5);
+    buffer_free(&text);
+}
+END_TEST
+
+typedef struct dialect {
+    const char *separator;
+    const char *line_end;
+    const char *quote;
+    bool has_comma;
+    bool has_header;
+    const char *columns; /* x, y, z, i for an index, t for text and n for another number */
+} dialect;
+
+static dialect random_dialect(rng *random) {
+    static const char *const separators[] = {",", ", ", ";", "\t", " ", "   ", "|"};
+    static const char *const line_ends[] = {"\n", "\r\n", "\r", "\r\r\n", "\n\n"};
+    static const char *const orders[] = {"xyz", "xyznn", "txyz", "xyzt", "ixyz", "nzxty"};
+    dialect form = {separators[rng_below(random, LENGTH(separators))],
+                    line_ends[rng_below(random, LENGTH(line_ends))],
+                    rng_below(random, 3) == 0 ? "\"" : "",
+                    rng_below(random, 2),
+                    rng_below(random, 2),
+                    NULL};
+    form.columns = orders[rng_below(random, form.has_header ? 6 : 4)];
+    form.quote = form.has_comma && form.separator[0] == ',' ? "\"" : form.quote;
+    return form;
+}
+
+static void write_row(buffer *out, const dialect *form, const double *point, size_t row) {
+    for (const char *kind = form->columns; *kind != '\0'; kind++) {
+        buffer_print(out, "%s%s", kind > form->columns ? form->separator : "", form->quote);
+        size_t start = out->size;
+        if (point == NULL) {
+            buffer_print(out, "%c", *kind - (row % 2 == 1 ? 'a' - 'A' : 0));
+        } else if (*kind >= 'x') {
+            buffer_print(out, "%.17g", point[*kind - 'x']);
+        } else {
+            buffer_print(out, "%s%zu", *kind == 't' ? "caf\xE9" : "",
+                         *kind == 'i' ? row : row * 37);
+        }
+        char *mark = strchr(out->data + start, '.');
+        if (form->has_comma && mark != NULL) {
+            *mark = ',';
+        }
+        buffer_print(out, "%s", form->quote);
+    }
+    buffer_print(out, "%s", form->line_end);
+}
+
+START_TEST(habits_combine) {
+    static const char *const titles[] = {"", "", "Site survey", "# 12 points, 3 scans"};
+    rng random = rng_stream(0);
+    for (size_t trial = 0; trial < 3000; trial++) {
+        dialect form = random_dialect(&random);
+        size_t count = 1 + rng_below(&random, trial % 50 == 0 ? 400 : 6);
+        double *points = rng_cloud(&random, count, 3);
+        buffer text = {0};
+        buffer_print(&text, "%s%s", titles[rng_below(&random, LENGTH(titles))], form.line_end);
+        if (form.has_header) {
+            write_row(&text, &form, NULL, trial);
+        }
+        for (size_t row = 0; row < count; row++) {
+            points[3 * row] += trial % 3 == 0 ? 5e6 : 0;
+            write_row(&text, &form, points + 3 * row, row);
+        }
+        require_read(text.data, GUESSED, points, count, 3);
+        buffer wide = sample_wide(text.data, trial % 8 < 2 ? 4 : 2, trial % 2, true);
+        ck_assert(read_bytes(wide.data, wide.size, GUESSED) && has_points(points, count, 3));
+        buffer_free(&wide);
+        buffer_free(&text);
+        free(points);
+    }
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    use_reader(tests);
+    tcase_add_test(tests, every_way_to_save_gives_the_same_points);
+    tcase_add_test(tests, what_is_bad_or_in_doubt_is_named);
+    tcase_add_test(tests, options_settle_it);
+    tcase_add_test(tests, the_decimal_mark_may_show_late);
+    tcase_add_test(tests, habits_combine);
+}
