@@ -17,6 +17,7 @@ typedef struct table {
     uint64_t rows; /* since that line */
     bool has_told_of_groups;
     bool has_told_of_comment;
+    bool has_told_of_quote;
 } table;
 
 static bool is_text_at(const csv_row *row, size_t place) {
@@ -99,15 +100,41 @@ static bool read_row(table *file, reading *self, const csv_row *row) {
     return true;
 }
 
-static bool check_not_total(reading *self, const csv_row *row) {
-    static const char *const words[] = {"total", "totals", "total:",  "grand total", "sum",
-                                        "summe", "mean",   "average", NULL};
+/* For the last few lines. */
+static bool check_ending(const table *file, reading *self, const csv_row *row) {
+    static const char *const totals[] = {"total",  "totals", "total:", "grand total", "totale",
+                                         "totaal", "summe",  "gesamt", NULL};
+    static const char *const doubtful[] = {"sum", "mean", "average", NULL};
+    const csv_row *model = file->sample.model;
+    span after = {row->text.end, file->layout.data.text.rest.end};
+    if (span_is_empty(after) && model != NULL && row->count < model->filled &&
+        csv_kind(model->cells[row->count].text) == CELL_NUMBER) {
+        return FAIL_READING(self, "the file is cut off within it");
+    }
     for (size_t i = 0; i < row->filled; i++) {
-        if (span_is_one_of(row->cells[i].text, words)) {
+        span text = row->cells[i].text;
+        if (span_is_one_of(text, totals)) {
             return FAIL_READING(self, "it is a row of totals, and no point");
+        }
+        if (span_is_one_of(text, doubtful) && span_size(after) <= strlen("\r\n")) {
+            point_list_warn(self->list, "line %zu says '%.*s', and was read as a point", row->line,
+                            SHOWN(text));
         }
     }
     return true;
+}
+
+/* Two ditto marks make one quoted cell of the rows between them. */
+static void note_long_quote(table *file, reading *self, const csv_row *row, size_t last_line) {
+    size_t separators = 0;
+    for (const char *at = row->text.at; at < row->text.end; at++) {
+        separators += *at == file->layout.data.separator;
+    }
+    if (!file->has_told_of_quote && separators >= 2 * (row->count - 1)) {
+        point_list_warn(self->list, "a quote joins lines %zu to %zu into one row", row->line,
+                        last_line);
+        file->has_told_of_quote = true;
+    }
 }
 
 /* A label such as #12 makes a comment of its row. */
@@ -151,14 +178,16 @@ static bool starts_part(table *file, const csv_row *row) {
 
 static bool read_rows(table *file, reading *self) {
     csv_scanner scanner = file->layout.data;
-    /* Totals come in the last few lines. */
     const char *near_end = scanner.text.rest.end - span_size(span_head(scanner.text.rest, 4096));
     for (csv_row row; csv_next_row(&scanner, &row);) {
+        if (scanner.text.number > row.line) {
+            note_long_quote(file, self, &row, scanner.text.number);
+        }
         if (row.is_comment) {
             note_comment(file, self, &row);
         } else if (!starts_part(file, &row)) {
             file->rows++;
-            if (!((row.text.end < near_end || check_not_total(self, &row)) &&
+            if (!((row.text.end < near_end || check_ending(file, self, &row)) &&
                   read_row(file, self, &row)) &&
                 !reading_reject(self, "line", row.line)) {
                 return false;
@@ -176,8 +205,6 @@ static bool check_lone_line(const table *file, reading *self) {
         return FAIL_READING(self,
                             "a table of one line needs a line end, unless it is one bare point");
     }
-    point_list_warn(self->list,
-                    "the body is one line; for a file, curl needs --data-binary, not -d");
     return true;
 }
 

@@ -43,9 +43,12 @@ static tally try_separator(csv_scanner scanner, char separator) {
         }
         long before = sum.numbers;
         for (size_t i = 0; i < row.filled; i++) {
-            bool is_number = csv_kind(row.cells[i].text) == CELL_NUMBER;
+            csv_cell cell = row.cells[i];
+            /* 1,500 200,5 is two numbers, and has no 500 200 in it. */
+            bool is_number = csv_kind(cell.text) == CELL_NUMBER &&
+                             (separator != ',' || cell.is_quoted || !span_has(cell.text, ' '));
             sum.numbers += is_number;
-            sum.cuts += !is_number && is_cut(row.cells[i]);
+            sum.cuts += !is_number && is_cut(cell);
         }
         if (sum.numbers > before) {
             sum.ragged += last_count != 0 && row.count != last_count;
@@ -92,7 +95,8 @@ static char guess_separator(csv_scanner scanner, char decimal) {
         return ' ';
     }
     /* Spaces count for half, since names such as "Point 7" have them too. */
-    return (char)(2 * score_of(best) >= score_of(spaced) ? chosen : ' ');
+    bool is_clean = chosen != ',' && best.cuts == 0;
+    return (char)(is_clean || 2 * score_of(best) >= score_of(spaced) ? chosen : ' ');
 }
 
 void csv_find_separator(csv_scanner *scanner, const read_options *options) {

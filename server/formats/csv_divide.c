@@ -33,17 +33,25 @@ static bool is_like_model(const csv_row *row, const csv_row *model) {
     return !row->is_comment;
 }
 
-/* In words that spaces separate, an x and a y may as well be prose. */
+/* Among mere words, an x and a y may as well be prose. */
 static bool is_prose(const csv_row *row, const csv_row *model) {
     csv_axes axes = csv_find_axes(row);
-    return csv_has_axes(&axes) && axes.columns[0] + 1 != axes.columns[1] &&
-           axes.columns[1] + 1 != axes.columns[0] &&
-           (row->is_comment || (model != NULL && row->filled != model->filled)) &&
-           (axes.columns[2] == NO_COLUMN || model == NULL || row->filled != model->filled);
+    if (!row->is_loose || !csv_has_axes(&axes) || model == NULL) {
+        return false;
+    }
+    bool has_z = axes.columns[2] != NO_COLUMN;
+    bool are_neighbours =
+        axes.columns[0] + 1 == axes.columns[1] || axes.columns[1] + 1 == axes.columns[0];
+    if (row->filled == model->filled) {
+        return row->is_comment && !has_z && !are_neighbours;
+    }
+    bool leads = axes.columns[0] < 3 && axes.columns[1] < 3 && axes.columns[2] < 3;
+    bool is_wordy = row->filled > model->filled && (row->is_comment || model->filled <= 3);
+    return !leads && (!are_neighbours || (is_wordy && (!has_z || model->filled <= 3)));
 }
 
 /* The last row that names the columns, above the first that is nothing but data. */
-static size_t find_named_header(csv_sample *sample, char separator, const read_options *options) {
+static size_t find_named_header(csv_sample *sample, const read_options *options) {
     size_t found = sample->count;
     for (size_t i = 0; i < sample->count; i++) {
         sample_row *entry = &sample->rows[i];
@@ -52,10 +60,10 @@ static size_t find_named_header(csv_sample *sample, char separator, const read_o
             break;
         }
         if (csv_names_columns(&entry->row, options)) {
-            if (separator == ' ') {
+            if (entry->row.is_loose) {
                 csv_drop_units(&entry->row);
             }
-            found = separator == ' ' && is_prose(&entry->row, sample->model) ? found : i;
+            found = is_prose(&entry->row, sample->model) ? found : i;
         }
     }
     return found;
@@ -118,30 +126,55 @@ static size_t find_plain_header(csv_sample *sample, char separator, size_t data)
     return found;
 }
 
-/* Whether its cells from first on are 0, 1, 2 and so on, as pandas names columns. */
-static bool counts_columns(const csv_row *row, size_t first) {
+/* How many cells from first on are 0, 1, 2 and so on, as pandas names columns. 0 if other numbers
+ * follow them. */
+static size_t count_numbered(const csv_row *row, size_t first) {
+    size_t count = 0;
     for (size_t i = first; i < row->filled; i++) {
         uint64_t value = 0;
         span text = row->cells[i].text;
-        if (!number_read_whole(text.at, span_size(text), CSV_MAX_CELLS, &value) ||
-            value != i - first) {
-            return false;
+        if (number_read_whole(text.at, span_size(text), CSV_MAX_CELLS, &value) && value == count) {
+            count++;
+        } else if (csv_kind(text) != CELL_TEXT) {
+            return 0;
         }
     }
-    return row->filled > first + 1;
+    return count;
 }
 
-static bool has_only_fractions(const csv_sample *sample, size_t first) {
-    for (size_t i = first; i < sample->count; i++) {
-        const csv_row *row = &sample->rows[i].row;
-        for (size_t k = 0; k < row->filled; k++) {
-            span text = row->cells[k].text;
-            if (!span_has(text, '.') && !span_has(text, ',') && !span_has(text, 'e')) {
-                return false;
-            }
+/* The columns that have nothing but fractions in the rows from first on. */
+static size_t count_fractional(const csv_sample *sample, size_t first) {
+    size_t count = 0;
+    for (size_t place = 0; place < sample->model->filled; place++) {
+        size_t fractions = 0;
+        size_t others = 0;
+        for (size_t i = first; i < sample->count; i++) {
+            span text = csv_cell_at(&sample->rows[i].row, place).text;
+            fractions += csv_is_fraction(text);
+            others += !csv_is_fraction(text) && !span_is_empty(text);
         }
+        count += fractions > 1 && others == 0;
     }
-    return first + 1 < sample->count;
+    return count;
+}
+
+static bool check_not_numbered(const csv_sample *sample, reading *self) {
+    const csv_row *first = &sample->rows[sample->first_data].row;
+    size_t numbered = count_numbered(first, 0);
+    size_t fractional = numbered > 0 ? count_fractional(sample, sample->first_data + 1) : 0;
+    if (fractional > 1 && numbered > 1) {
+        return FAIL_READING(self,
+                            "line %zu counts from 0, so it may be a point or the columns' numbers; "
+                            "give ?header=true or ?header=false",
+                            first->line);
+    }
+    if (numbered > 2 || fractional > 0) {
+        point_list_warn(self->list,
+                        "line %zu counts from 0, and was read as a point; if it numbers the "
+                        "columns, give ?header=true",
+                        first->line);
+    }
+    return true;
 }
 
 /* Without names to go by, the data starts at the first row like the model, or at the bad rows
@@ -177,16 +210,13 @@ static bool find_unnamed(csv_sample *sample, char separator, reading *self, size
     if (*header < sample->count) {
         return true;
     }
-    if (use == HEADER_PRESENT || (span_is_empty(first->cells[0].text) && counts_columns(first, 1) &&
-                                  !span_is_empty(sample->model->cells[0].text))) {
+    if (use == HEADER_PRESENT ||
+        (span_is_empty(first->cells[0].text) && count_numbered(first, 1) > 1 &&
+         !span_is_empty(sample->model->cells[0].text))) {
         *header = data;
         return true;
     }
-    return !counts_columns(first, 0) || !has_only_fractions(sample, data + 1) ||
-           FAIL_READING(self,
-                        "line %zu counts from 0, so it may be a point or the columns' numbers; "
-                        "give ?header=true or ?header=false",
-                        first->line);
+    return check_not_numbered(sample, self);
 }
 
 /* A table with no rows, as this server exports an empty set. */
@@ -213,14 +243,14 @@ bool csv_sample_divide(csv_sample *sample, char separator, reading *self) {
     size_t header = sample->count;
     sample->model = find_model(sample, 0);
     if (self->options->header != HEADER_ABSENT) {
-        header = find_named_header(sample, separator, self->options);
+        header = find_named_header(sample, self->options);
     }
     if (header == sample->count && sample->model == NULL) {
         header = find_lone_header(sample);
         if (header == sample->count) {
             return FAIL_READING(self,
                                 "the body is not JSON, and has no row of numbers in its first %d "
-                                "rows; ?separator= or ?format= may help",
+                                "rows, comments aside; ?separator= or ?format= may help",
                                 SAMPLE_ROWS);
         }
     }

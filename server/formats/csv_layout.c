@@ -24,11 +24,13 @@ typedef struct census {
     size_t wholes;
     size_t fractions;
     bool counts_up; /* by one, from 0 or 1 */
+    bool rises;     /* in whole numbers, with perhaps labels between */
 } census;
 
 static census census_of(const csv_sample *sample, size_t place) {
-    census sum = {.counts_up = true};
+    census sum = {.counts_up = true, .rises = true};
     double first = 0;
+    double last = -1;
     for (size_t i = sample->first_data; i < sample->count; i++) {
         const csv_row *row = &sample->rows[i].row;
         span text = csv_cell_at(row, place).text;
@@ -38,13 +40,16 @@ static census census_of(const csv_sample *sample, size_t place) {
         bool is_plain = number_read_whole(text.at, span_size(text), EB_MAX_ID, &(uint64_t){0});
         first = sum.rows == 0 ? value : first;
         sum.counts_up &= is_plain && first <= 1 && value == first + (double)sum.rows;
+        sum.rises &= kind == CELL_TEXT || (is_plain && value > last);
+        last = is_plain ? value : last;
         sum.rows++;
         sum.filled += kind != CELL_EMPTY;
         sum.figures += kind == CELL_NUMBER || kind == CELL_FLAWED;
         sum.wholes += is_whole && value >= 0;
-        sum.fractions += kind == CELL_NUMBER && (span_has(text, '.') || span_has(text, ','));
+        sum.fractions += csv_is_fraction(text);
     }
     sum.counts_up &= sum.rows >= ROWS_OF_AN_INDEX;
+    sum.rises &= sum.rows >= ROWS_OF_AN_INDEX;
     return sum;
 }
 
@@ -132,14 +137,21 @@ static bool pick_numeric(choice *from, size_t most) {
 static bool check_not_index(const choice *from) {
     const csv_layout *layout = from->layout;
     size_t next = layout->dim;
-    if (layout->dim == 0 || layout->columns[0] != 0 || !is_numeric(from, next) ||
-        !census_of(from->sample, 0).counts_up) {
+    if (layout->dim == 0 || layout->columns[0] != 0 || !is_numeric(from, next)) {
         return true;
     }
-    if (census_of(from->sample, next).fractions > 0) {
-        return FAIL_READING(from->self,
-                            "column 1 counts the rows, so it may be an index or a coordinate; give "
-                            "?columns=2,3,4 or ?columns=1,2,3, or as many as a point has");
+    census first = census_of(from->sample, 0);
+    bool is_unlike = first.rises;
+    for (size_t place = 1; place <= next; place++) {
+        is_unlike &= 2 * census_of(from->sample, place).fractions > first.rows;
+    }
+    if (!is_unlike && !first.counts_up) {
+        return true;
+    }
+    if (is_unlike || census_of(from->sample, next).fractions > 0) {
+        return FAIL_READING(
+            from->self, "column 1 numbers the rows, so it may be an index or a coordinate; give "
+                        "?columns=2,3,4 or ?columns=1,2,3, or as many as a point has");
     }
     point_list_warn(from->self->list,
                     "column 1 counts the rows, and was read as a coordinate; if it is an index, "
@@ -147,9 +159,41 @@ static bool check_not_index(const choice *from) {
     return true;
 }
 
+/* Numbers that other characters cling to would leave a point of the rest. */
+static bool check_not_torn(const choice *from) {
+    const csv_row *model = from->sample->model;
+    bool has_commas = from->layout->data.separator == ',';
+    if (has_commas && model->filled > 3 && !span_has(model->text, '.') &&
+        span_find(model->text, ", ") != NULL) {
+        bool alternates = model->filled % 2 == 0;
+        for (size_t i = 1; i < model->filled; i++) {
+            alternates &= (model->cells[i].text.at[-1] == ' ') == (i % 2 == 0);
+        }
+        if (alternates) {
+            return FAIL_READING(from->self,
+                                "line %zu seems to have commas both between and within its "
+                                "numbers; use another separator, or give ?columns=",
+                                model->line);
+        }
+    }
+    for (size_t i = 0; from->layout->dim < DEFAULT_DIM && i < model->filled; i++) {
+        span text = model->cells[i].text;
+        if (csv_kind(text) == CELL_TEXT && span_has(text, '(') != span_has(text, ')')) {
+            return FAIL_READING(from->self,
+                                "line %zu: '%.*s' is no bare number; remove what is around the "
+                                "numbers, or give ?columns=",
+                                model->line, SHOWN(text));
+        }
+    }
+    return true;
+}
+
 static bool pick_axes(choice *from, const csv_axes *axes) {
     csv_layout *layout = from->layout;
-    if (axes->rival != NO_COLUMN) {
+    /* Further on, a word such as the Z of "Coord. Z" is part of a name. */
+    bool is_sure = from->header->is_loose && axes->columns[0] == 0 && axes->columns[1] == 1 &&
+                   axes->columns[2] == 2;
+    if (axes->rival != NO_COLUMN && !is_sure) {
         return FAIL_READING(from->self,
                             "line %zu names an axis twice, as in column %zu; choose with "
                             "?columns=, by names or positions from 1",
@@ -165,7 +209,7 @@ static bool pick_axes(choice *from, const csv_axes *axes) {
     const csv_row *model = from->sample->model;
     size_t names = from->header->count + from->shift;
     if (model == NULL || model->filled == names ||
-        (model->filled < names && layout->data.separator != ' ')) {
+        (model->filled < names && !from->header->is_loose)) {
         return true;
     }
     /* The names do not line up with the cells, so only the first are sure. */
@@ -187,7 +231,7 @@ static bool pick_columns(choice *from) {
     }
     if (from->header == NULL) {
         return pick_numeric(from, options->dim != 0 ? options->dim : DEFAULT_DIM) &&
-               check_not_index(from);
+               check_not_torn(from) && check_not_index(from);
     }
     csv_axes axes = csv_find_axes(from->header);
     if (csv_has_axes(&axes)) {
@@ -241,14 +285,21 @@ static void limit_lengths(const choice *from) {
     }
 }
 
+/* As R's write.table puts them: quoted, before numbers that are not. */
+static bool has_row_names(const csv_row *header, const csv_row *model) {
+    bool has_bare = false;
+    for (size_t i = 1; i < model->filled; i++) {
+        has_bare |= !model->cells[i].is_quoted;
+    }
+    return has_bare && model->cells[0].is_quoted && model->count == header->count + 1;
+}
+
 bool csv_choose_columns(csv_layout *layout, const csv_sample *sample, reading *self) {
     const csv_row *model = sample->model;
     const csv_row *header = sample->header;
     choice from = {layout, sample, header, .width = model != NULL ? model->filled : 0, self};
     if (header != NULL) {
-        /* R's write.table. */
-        from.shift = model != NULL && model->cells[0].is_quoted &&
-                     !model->cells[model->count - 1].is_quoted && model->count == header->count + 1;
+        from.shift = model != NULL && has_row_names(header, model);
         size_t names = header->filled + from.shift;
         from.width = names > from.width ? names : from.width;
     }

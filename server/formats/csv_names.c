@@ -87,12 +87,14 @@ bool csv_is_index_name(span name) {
 }
 
 void csv_drop_units(csv_row *header) {
+    static const char *const labels[] = {"columns", "cols", "fields", "format", NULL};
     size_t kept = 0;
     for (size_t place = 0; place < header->filled; place++) {
         span name = header->cells[place].text;
         bool is_unit = place > 0 && (span_starts(name, "(") || span_starts(name, "["));
         bool is_label =
-            place == 0 && header->filled > 1 && span_has(name, ':') && name.end[-1] == ':';
+            place == 0 && header->filled > 1 &&
+            (span_is_one_of(name, labels) || (span_has(name, ':') && name.end[-1] == ':'));
         if (!is_unit && !is_label) {
             header->cells[kept++] = header->cells[place];
         }

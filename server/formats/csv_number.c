@@ -45,7 +45,7 @@ spelling csv_odd_number(span text, char decimal, double *value) {
         memcpy(plain + size, text.at, digits);
         size += digits;
         text.at += digits;
-        bool is_marked = take(&text, decimal == '.' ? "," : ".");
+        bool is_marked = take(&text, decimal == '.' ? "," : ".") || take(&text, " ");
         may_group = is_marked || take_group_space(&text);
         result = is_marked ? SPELT_IN_GROUPS : result;
         if (may_group && count_digits(text) != 3) {
@@ -65,14 +65,20 @@ static bool is_number(span text) {
 }
 
 bool csv_starts_with_error(span text) {
-    static const char *const errors[] = {"#N/A",   "#VALUE!", "#DIV/0!", "#REF!",  "#NUM!",
-                                         "#NAME?", "#NULL!",  "#WERT!",  "#SPILL!"};
-    for (size_t i = 0; i < sizeof errors / sizeof errors[0]; i++) {
-        if (span_starts(text, errors[i])) {
-            return true;
-        }
+    static const char *const gaps[] = {"#N/A", "#NV", "#N/D", "#N/B", "#N/V", "#N/S", NULL};
+    span word = {text.at, text.at};
+    bool is_upper = true;
+    for (; word.end < span_head(text, 24).end && strchr(",;|\t ", *word.end) == NULL; word.end++) {
+        is_upper &= *word.end < 'a' || *word.end > 'z';
     }
-    return false;
+    if (!span_starts(word, "#") || span_size(word) < 3) {
+        return false;
+    }
+    /* #DIV/0! and #NAME? in any language, or the #### of a column that was too narrow. */
+    return span_is_one_of(word, gaps) ||
+           (is_upper && (word.end[-1] == '!' || word.end[-1] == '?')) ||
+           (span_starts(word, "####") && word.end[-1] == '#' && word.end < text.end &&
+            *word.end != ' ' && *word.end != '#');
 }
 
 static const char *const UNITS[] = {

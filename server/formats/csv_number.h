@@ -8,7 +8,7 @@
 typedef enum spelling {
     SPELT_BADLY,
     SPELT_PLAINLY,
-    SPELT_IN_GROUPS /* with the other mark between thousands, as 1,234.5 */
+    SPELT_IN_GROUPS /* with the other mark or a space between thousands, as 1,234.5 */
 } spelling;
 
 spelling csv_odd_number(span text, char decimal, double *value);
@@ -28,6 +28,11 @@ typedef enum cell_kind {
 } cell_kind;
 
 cell_kind csv_kind(span text);
+
+/* A number that is written with a decimal mark. */
+static inline bool csv_is_fraction(span text) {
+    return (span_has(text, '.') || span_has(text, ',')) && csv_kind(text) == CELL_NUMBER;
+}
 
 /* A spreadsheet's errors start as comments do. */
 bool csv_starts_with_error(span text);

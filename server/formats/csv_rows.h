@@ -19,6 +19,7 @@ typedef struct csv_row {
     size_t line;
     span text;
     bool is_comment; /* its cells start after the mark */
+    bool is_loose;   /* of a sample: its cells are mere words, which need not be columns */
 } csv_row;
 
 typedef struct csv_scanner {

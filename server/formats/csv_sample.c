@@ -3,7 +3,7 @@
 #include "csv_names.h"
 #include "csv_number.h"
 
-enum { SAMPLE_CELLS = 8 * CSV_MAX_CELLS };
+enum { SAMPLE_CELLS = 8 * CSV_MAX_CELLS, MAX_LOOSE_BYTES = 1024 };
 
 bool csv_names_columns(const csv_row *row, const read_options *options) {
     const char *asked = options->columns != NULL ? options->columns : "all";
@@ -30,13 +30,35 @@ static void count_kinds(sample_row *entry) {
     }
 }
 
+/* A header may have another separator than its table, as from numpy.savetxt. */
+static void split_again(csv_row *row) {
+    for (const char *separator = ",;\t "; *separator != '\0'; separator++) {
+        csv_cell only = row->cells[0];
+        csv_row names;
+        csv_scanner scanner = {lines_of(only.text), *separator, row->cells};
+        if (csv_next_row(&scanner, &names)) {
+            csv_axes axes = csv_find_axes(&names);
+            if (csv_has_axes(&axes)) {
+                row->count = row->filled = names.filled;
+                row->is_loose = true;
+                return;
+            }
+        }
+        row->cells[0] = only;
+        row->count = 1;
+    }
+}
+
 bool csv_sample_take(csv_sample *sample, csv_scanner scanner, reading *self) {
     bool has_data = false;
     csv_row row;
-    for (sample->after = scanner.text;
-         sample->count < SAMPLE_ROWS && sample->cells.size < SAMPLE_CELLS * sizeof(csv_cell) &&
-         csv_next_row(&scanner, &row);
-         sample->after = scanner.text) {
+    sample->after = scanner.text;
+    while (sample->count < SAMPLE_ROWS && sample->cells.size < SAMPLE_CELLS * sizeof(csv_cell) &&
+           csv_next_row(&scanner, &row)) {
+        row.is_loose = scanner.separator == ' ';
+        if (!has_data && row.filled == 1 && span_size(row.text) < MAX_LOOSE_BYTES) {
+            split_again(&row);
+        }
         if (row.is_comment && (has_data || !csv_names_columns(&row, self->options))) {
             continue;
         }
@@ -46,6 +68,7 @@ bool csv_sample_take(csv_sample *sample, csv_scanner scanner, reading *self) {
         }
         sample_row *entry = &sample->rows[sample->count++];
         *entry = (sample_row){.row = row, .before = sample->after};
+        sample->after = scanner.text;
         count_kinds(entry);
         has_data |= entry->numbers > 1 && entry->texts == 0;
         buffer_add(&sample->cells, row.cells, row.count * sizeof(csv_cell));

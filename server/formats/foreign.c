@@ -60,6 +60,23 @@ static bool is_tar(span file) {
     return span_size(file) >= 512 && memcmp(file.at + magic_at, "ustar", 5) == 0;
 }
 
+/* Two counts, the scanner's place and axes, and a matrix. */
+static bool is_ptx(span file) {
+    static const size_t lengths[] = {1, 1, 3, 3, 3, 3, 4, 4, 4, 4};
+    lines text = lines_of(file);
+    for (size_t i = 0; i < sizeof lengths / sizeof lengths[0]; i++) {
+        span line = span_of("");
+        size_t words = 0;
+        for (lines_next(&text, &line); !span_is_empty(word_next(&line));) {
+            words++;
+        }
+        if (words != lengths[i]) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool refuse(fault *error, const char *name, const char *advice) {
     return FAIL(error, FAULT_UNSUPPORTED_FORMAT, "the body is %s, which is not read; %s", name,
                 advice);
@@ -73,6 +90,9 @@ bool check_not_foreign(span file, fault *error) {
             (kind->mark == NULL || span_find(head, kind->mark) != NULL)) {
             return refuse(error, kind->name, kind->advice);
         }
+    }
+    if (is_ptx(head)) {
+        return refuse(error, "Leica PTX", TO_CLOUD);
     }
     return !is_tar(file) || refuse(error, "a tar archive", UNPACK);
 }

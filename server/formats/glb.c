@@ -240,6 +240,6 @@ bool glb_read(reading *self, span file) {
     free(walk.is_visited);
     buffer_free(&walk.places);
     distinct_free(&walk.vertices);
-    json_decref(walk.file.root);
+    glb_close(&walk.file);
     return read;
 }

@@ -1,5 +1,7 @@
 #include "glb_file.h"
 
+#include <stdlib.h>
+
 enum { VERSION_AT = 4, LENGTH_AT = 8, HEADER_SIZE = 12, CHUNK_HEADER_SIZE = 8 };
 
 /* Takes the next chunk, if it is of this type. */
@@ -25,6 +27,48 @@ static bool check_extensions(const json_t *root, reading *self) {
         }
     }
     return true;
+}
+
+/* Up to the padding, or whatever else is no digit; the accessors' bounds catch damage. */
+static void decode_base64(const char *text, buffer *out) {
+    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    uint32_t bits = 0;
+    unsigned held = 0;
+    buffer_room(out, strlen(text) / 4 * 3 + 3);
+    for (const char *digit; *text != '\0' && (digit = strchr(digits, *text)) != NULL; text++) {
+        bits = bits << 6 | (uint32_t)(digit - digits);
+        held += 6;
+        if (held >= 8) {
+            held -= 8;
+            buffer_add_char(out, (char)(bits >> held));
+        }
+    }
+}
+
+/* Open3D puts its arrays into the JSON. */
+static bool decode_embedded(glb_file *file, reading *self) {
+    const json_t *sources = json_object_get(file->root, "buffers");
+    file->embedded = calloc(json_array_size(sources) + 1, sizeof(buffer));
+    bool has_room = file->embedded != NULL;
+    for (size_t i = 0; has_room && i < json_array_size(sources); i++) {
+        const char *uri = json_string_value(json_object_get(json_array_get(sources, i), "uri"));
+        const char *mark =
+            uri != NULL && span_starts(span_of(uri), "data:") ? strstr(uri, ";base64,") : NULL;
+        if (mark != NULL) {
+            decode_base64(mark + strlen(";base64,"), &file->embedded[i]);
+            has_room = !file->embedded[i].failed;
+        }
+    }
+    return has_room || fail_no_memory(self->error);
+}
+
+void glb_close(glb_file *file) {
+    size_t count = json_array_size(json_object_get(file->root, "buffers"));
+    for (size_t i = 0; file->embedded != NULL && i < count; i++) {
+        buffer_free(&file->embedded[i]);
+    }
+    free(file->embedded);
+    json_decref(file->root);
 }
 
 bool glb_open(glb_file *file, reading *self, span bytes) {
@@ -56,7 +100,7 @@ bool glb_open(glb_file *file, reading *self, span bytes) {
         fault_prefix(self->error, "the GLB file's JSON");
         return false;
     }
-    return check_extensions(file->root, self);
+    return check_extensions(file->root, self) && decode_embedded(file, self);
 }
 
 static bool as_whole(const json_t *value, uint64_t *whole) {
@@ -117,18 +161,20 @@ static bool locate(const glb_file *file, reading *self, const json_t *object, ui
         !glb_whole(self, object, "byteOffset", &offset)) {
         return false;
     }
-    if (json_object_get(source, "uri") != NULL ||
-        source != json_array_get(json_object_get(file->root, "buffers"), 0)) {
+    size_t number = (size_t)json_number_value(json_object_get(view, "buffer"));
+    const buffer *own = &file->embedded[number];
+    span data = own->data != NULL ? (span){own->data, own->data + own->size} : file->binary;
+    if (own->data == NULL && (json_object_get(source, "uri") != NULL || number > 0)) {
         return FAIL_READING(self,
                             "its geometry is behind a uri, and no path or URL is ever opened; "
                             "export it as one self-contained GLB");
     }
     stride = stride != 0 ? stride : row_size;
-    if (start + length > span_size(file->binary) || offset > length ||
+    if (start + length > span_size(data) || offset > length ||
         (count > 0 && (count - 1) * stride + row_size > length - offset)) {
         return FAIL_READING(self, "an accessor reaches beyond its bufferView or the binary chunk");
     }
-    *values = (column){file->binary.at, start + offset, stride, values->type};
+    *values = (column){data.at, start + offset, stride, values->type};
     return true;
 }
 

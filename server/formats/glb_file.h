@@ -1,5 +1,5 @@
 /* A GLB file: glTF's JSON, and the arrays in its one binary chunk that the JSON describes.
- * Nothing here follows a "uri". */
+ * No path or URL is ever opened. */
 #ifndef SERVER_GLB_FILE_H
 #define SERVER_GLB_FILE_H
 
@@ -8,10 +8,13 @@
 typedef struct glb_file {
     json_t *root;
     span binary;
+    buffer *embedded; /* for each of the JSON's buffers, what its data: URI holds */
 } glb_file;
 
-/* The root is to be released even after a failure. */
+/* To be closed even after a failure. */
 bool glb_open(glb_file *file, reading *self, span bytes);
+
+void glb_close(glb_file *file);
 
 /* The object that index names in a list of the root, such as "nodes". NULL with a fault. */
 const json_t *glb_item(const glb_file *file, reading *self, const char *list, const json_t *index);

@@ -67,6 +67,9 @@ static bool make_room(buffer *out, size_t size, fault *error) {
 
 bool unwrap_gzip(span *body, buffer *owned, size_t limit, fault *error) {
     z_stream stream = {0};
+    if (!is_gzip(*body)) {
+        return FAIL(error, FAULT_INVALID, "the body is not gzip, as its Content-Encoding says");
+    }
     if (inflateInit2(&stream, GZIP_WINDOW) != Z_OK) {
         return fail_no_memory(error);
     }

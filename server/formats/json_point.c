@@ -29,6 +29,33 @@ static int read_name(json_in *in, char name[NAME_SIZE]) {
     return place;
 }
 
+/* Text in any code page, and Python's NaN, do no harm in a member that is ignored. */
+static bool pass_member(json_in *in) {
+    bool is_text = in_accept(in, '"');
+    const char *start = in->at;
+    if (!is_text && (in_is_next(in, '{') || in_is_next(in, '['))) {
+        return in_skip(in);
+    }
+    while (in->at < in->end && strchr(is_text ? "\"\r\n" : ",}] \r\n", *in->at) == NULL) {
+        in->at += *in->at == '\\' && in->at + 1 < in->end ? 2 : 1;
+    }
+    bool is_whole = is_text ? in->at < in->end && *in->at == '"' : in->at > start;
+    in->at += is_whole && is_text;
+    return is_whole || in_expected(in, is_text ? "the end of a string" : "a value");
+}
+
+static bool read_value(json_in *in, int place, double *point, eb_id *id) {
+    if (place == ID) {
+        return in_whole(in, EB_MAX_ID, id);
+    }
+    if (in_is_next(in, '{') || in_is_next(in, '[')) {
+        return FAIL(in->error, FAULT_INVALID,
+                    "expected one number; write an object for each point, as with "
+                    "to_json(orient=\"records\")");
+    }
+    return in_coordinate(in, &point[place]);
+}
+
 static bool read_object(json_in *in, reading *self, double *point, size_t *dim, eb_id *id) {
     unsigned given = 0;
     do {
@@ -47,10 +74,7 @@ static bool read_object(json_in *in, reading *self, double *point, size_t *dim, 
         if (is_other) {
             names_add(&self->ignored, span_of(name));
         }
-        bool read = is_other ? in_skip(in)
-                             : (place == ID ? in_whole(in, EB_MAX_ID, id)
-                                            : in_coordinate(in, &point[place]));
-        if (!read) {
+        if (!(is_other ? pass_member(in) : read_value(in, place, point, id))) {
             fault_prefix(in->error, "%.64s", name);
             return false;
         }
@@ -96,7 +120,7 @@ bool json_point_is_next(json_in in) {
         if (place == X) {
             return true;
         }
-        more = place >= 0 && !span_is_one_of(span_of(name), lists) && in_skip(&in) &&
+        more = place >= 0 && !span_is_one_of(span_of(name), lists) && pass_member(&in) &&
                in_accept(&in, ',');
     }
     return false;

@@ -17,22 +17,27 @@ bool is_ndjson(span file) {
     return close != NULL && close + 1 < in.end;
 }
 
+static void advance_to(lines *text, span *line, const char *place) {
+    for (bool more = true; more && (text->number == 0 || line->end <= place);) {
+        more = lines_next(text, line);
+    }
+}
+
 bool ndjson_read(reading *self, span file) {
     json_in in = in_quietly(file, self->error);
     lines text = lines_of(file);
     span line = {in.at, in.at};
     for (in_skip_space(&in); in.at < in.end; in_skip_space(&in)) {
-        const char *start = in.at;
-        if (json_point_read(&in, self, &(size_t){0})) {
-            continue;
+        advance_to(&text, &line, in.at);
+        /* A point may span lines, as from jq, until one is bad: each such could read far ahead. */
+        in.end = self->has_rejected ? line.end : file.end;
+        if (!json_point_read(&in, self, &(size_t){0})) {
+            if (!reading_reject(self, "line", text.number)) {
+                return false;
+            }
+            in.at = line.end;
         }
-        for (bool more = true; more && (text.number == 0 || line.end <= start);) {
-            more = lines_next(&text, &line);
-        }
-        if (!reading_reject(self, "line", text.number)) {
-            return false;
-        }
-        in.at = line.end;
+        in.end = file.end;
     }
     return true;
 }

@@ -59,6 +59,8 @@ static bool read_type(reading *self, span text, scalar *type) {
             return true;
         }
     }
+    const char *comma = span_find(whole, ",");
+    whole.end = comma != NULL ? comma : whole.end;
     return FAIL_READING(self,
                         "the array must hold plain floats or integers of up to 8 bytes, and its "
                         "type is%.*s; convert it, as with astype(float)",

@@ -8,14 +8,18 @@ static const char *const OTHER_STATEMENTS[] = {
     "parm", "trim", "hole",  "cstype", "maplib", "deg",    "end",  NULL};
 
 bool is_obj(span file) {
+    enum { MAX_STRAY_LINES = 8 };
     lines text = lines_of_text(file);
+    size_t strays = 0;
     for (span line; lines_next_filled(&text, &line);) {
         span word = word_next(&line);
         if (span_is(word, "v")) {
             span first = word_next(&line);
-            return !span_is_empty(first) && strchr("+-.0123456789", *first.at) != NULL;
+            return !span_is_empty(first) && strchr("+-.0123456789", *first.at) != NULL &&
+                   (strays == 0 || span_find(text.rest, "\nf ") != NULL ||
+                    span_find(text.rest, "\nv") != NULL);
         }
-        if (!span_is_one_of(word, OTHER_STATEMENTS)) {
+        if (!span_is_one_of(word, OTHER_STATEMENTS) && ++strays > MAX_STRAY_LINES) {
             break;
         }
     }

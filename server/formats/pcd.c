@@ -10,6 +10,7 @@
 
 enum {
     MAX_VALUES = 65536,
+    MAX_PADDING = 4096, /* PCL fills a page */
     /* Three bytes of LZF stand for at most 264. */
     MAX_LZF_RATIO = 88
 };
@@ -148,10 +149,13 @@ static bool read_text(pcd *file, reading *self) {
     return rows >= file->count || FAIL_CUT_OFF(self, rows, file->count, "points");
 }
 
-/* Padding may follow the rows. */
 static bool read_binary(pcd *file, reading *self, span data, bool is_by_column) {
     if (span_size(data) / file->row_size < file->count) {
         return FAIL_CUT_OFF(self, span_size(data) / file->row_size, file->count, "points");
+    }
+    size_t surplus = span_size(data) - file->count * file->row_size;
+    if (surplus > MAX_PADDING) {
+        point_list_warn(self->list, "ignored %zu bytes beyond what the header counts", surplus);
     }
     for (size_t i = 0; i < self->list->dim; i++) {
         column *axis = &file->axes[i];

@@ -34,7 +34,7 @@ static bool check_options(const read_options *options, fault *error) {
 /* Looks for a better cause than the one that the reader stumbled over. */
 static void explain(span body, point_format format, fault *error) {
     if (error->code == FAULT_INVALID && format <= FORMAT_NPY && check_not_foreign(body, error) &&
-        is_file(format) && !has_line_end(body)) {
+        is_file(format) && !has_line_end(body) && !span_has(body, '\0')) {
         fault_append(error, "the body has no line ends: curl -d strips them, so use --data-binary");
     }
 }
@@ -65,6 +65,9 @@ bool point_list_read(point_list *list, span body, const read_options *options, f
     if (!read(&self, body)) {
         explain(body, format, error);
         return false;
+    }
+    if ((format == FORMAT_CSV || format == FORMAT_OBJ) && !has_line_end(body)) {
+        point_list_warn(list, "the body is one line; for a file, curl needs --data-binary, not -d");
     }
     return finish(&self);
 }

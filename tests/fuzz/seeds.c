@@ -52,7 +52,8 @@ int main(void) {
             "{'scenes':[{'nodes':[0]}],'nodes':[{'mesh':0}],'meshes':[{'primitives':[{'mode':6,"
             "'attributes':{'POSITION':0}}]}],'accessors':[{'componentType':5122,'count':4,"
             "'type':'VEC3','normalized':true,'sparse':{'count':1,'values':{'bufferView':0},"
-            "'indices':{'bufferView':0,'componentType':5121}}}],'buffers':[{}],"
+            "'indices':{'bufferView':0,'componentType':5121}}}],'buffers':[{},{'uri':'data:;base64,"
+            "AQID'}],"
             "'bufferViews':[{'buffer':0,'byteLength':8,'byteStride':8}]}",
             "\1bcdefgh", 8));
     return 0;

@@ -77,6 +77,9 @@ START_TEST(odd_but_valid_files) {
         "X\r\n"
         "property float Y\r\nend_header\r\n9\r\n3 2 7 7 1,5 2\r\n\r\n6 0 4 5",
         "\xEF\xBB\xBFg a\rv 1.5 2 \\\r3 0.5\rvt 0 0\rv\t4 5 6 1 0 0 # red\r",
+        "Exported by foo\nv 1.5 2 3\nv 4 5 6\nvn 0 0 1\n",
+        "{\"n\":\"caf\xE9 \\\"\",\"x\":1.5,\"y\":2,\"z\":3,\"a\":NaN}\n{\n "
+        "\"x\":4,\"y\":5,\"z\":6\n}",
         "OFF2 0 0\n1.5 2 3\n4 5 6\n",
         "# one\nSTC4OFF\n2 0\n3 4 6 2 1 1 1 0 0\n4 5 6 1 1 1 1 0 0\n",
         "nOFF\n3\n2 0 0\n1.5 2 3\n4 5 6\n",
@@ -123,6 +126,16 @@ START_TEST(a_bad_row_is_named_or_skipped) {
     require_refused("v 0 0 0\nf 1 1 2\n", FACES, "line 2: a face has vertex 2");
     require_refused("v 0 0 0\nf 0 1 1\n", FACES, "line 2: '0' is no vertex");
     require_refused("OFF 1 1 0\n0 0 0\n3 0 0 1\n", FACES, "line 3: index 1");
+}
+END_TEST
+
+START_TEST(bad_lines_do_not_read_on) {
+    buffer text = {0};
+    for (int i = 0; i < 100000; i++) {
+        buffer_print(&text, "{\"x\":1,\"y\":2%s\n", i % 1000 == 0 ? "}" : ",\"a\":[");
+    }
+    ck_assert(read_text(text.data, SKIPPING) && got.count == 100 && got.skipped == 99900);
+    buffer_free(&text);
 }
 END_TEST
 
@@ -197,6 +210,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, curl_d_is_noticed, 0, SAMPLE_KIND_COUNT - 1);
     tcase_add_test(tests, odd_but_valid_files);
     tcase_add_test(tests, a_bad_row_is_named_or_skipped);
+    tcase_add_test(tests, bad_lines_do_not_read_on);
     tcase_add_test(tests, a_count_takes_no_memory);
     tcase_add_test(tests, arrays_of_any_number_type);
     tcase_add_test(tests, foreign_formats_are_named);

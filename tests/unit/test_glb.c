@@ -60,6 +60,15 @@ START_TEST(patches_and_fractions) {
 }
 END_TEST
 
+START_TEST(arrays_may_be_in_the_json) {
+    /* The same bytes, with 12 for 6. */
+    ck_assert(read_scene(
+        "{'mesh':0}", POSITIONS,
+        "{'uri':'data:application/octet-stream;base64,AAAACQwAAAkAAQAJAAABCQABAgMAAQEAgH8A'}"));
+    ck_assert_double_eq_tol(mesh_volume(), 2, 1e-14);
+}
+END_TEST
+
 START_TEST(bad_scenes_are_refused) {
     static const char *const cases[][4] = {
         {"{'mesh':0}", POSITIONS, "{'uri':'model.bin'}", "no path or URL is ever opened"},
@@ -84,5 +93,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, transforms_apply_from_the_leaf_up);
     tcase_add_test(tests, a_mirrored_copy_keeps_its_winding);
     tcase_add_test(tests, patches_and_fractions);
+    tcase_add_test(tests, arrays_may_be_in_the_json);
     tcase_add_test(tests, bad_scenes_are_refused);
 }

@@ -42,6 +42,17 @@ START_TEST(every_way_to_save_gives_the_same_points) {
         "x,y,z\n1.5,-2.25,3\n\xEF\xBB\xBFx,y,z\n4000,5.5,-6\n",
         "x,y,z,note\n1.5,-2.25,3,oak, or elm\n4000,5.5,-6\n",
         "1.5 -2.25 3\n4000 5.5 -6 old oak\n",
+        "x;y;z\n1,5;-2,25;3\n4 000;5,5;-6\n",
+        "1,5\t-2,25\t3\n4 000,0\t5,5\t-6\n",
+        "\"x\" \"y\" \"z\" \"k\"\n\"3\" 1.5 -2.25 3 \"a\"\n\"7\" 4000 5.5 -6 \"b\"\n",
+        "# t x y z\n9,1.5,-2.25,3\n9,4000,5.5,-6\n",
+        "z,y,x\n3 -2.25 1.5\n-6 5.5 4000\n",
+        "# columns x y z\n1.5 -2.25 3 9\n4000 5.5 -6 9\n",
+        "# x y coordinates and height\n1.5 -2.25 3\n4000 5.5 -6\n",
+        "# Generated points x y z\n1.5 -2.25 3\n4000 5.5 -6\n",
+        "############\n# Scan of X Y stage\n1.5,-2.25,3\n4000,5.5,-6\n",
+        "//X Y Z Coord. Z\n1.5 -2.25 3 3\n4000 5.5 -6 -6\n",
+        "x,y,z,method\n1.5,-2.25,3,mean\n4000,5.5,-6,max\n",
         "```\n| x | y | z |\n|---|---|---|\n| 1.5 | -2.25 | 3 |\n| 4000 | 5.5 | -6 |\n```\n"};
     for (size_t i = 0; i < LENGTH(texts); i++) {
         require_read(texts[i], GUESSED, POINTS, 2, 3);
@@ -79,10 +90,35 @@ START_TEST(what_is_bad_or_in_doubt_is_named) {
         {"3\n1 2 3\n4 5 6\n", "line 1: it counts 3 points, and 2 follow"},
         {"x,y,z1,2,34,5,6", "--data-binary"},
         {"1,2,34,5,6", "--data-binary"},
+        {"x;y\n1;2\n#NV;5\n", "line 3"},
+        {"x;y\n1;2\n#ZAHL!;5\n", "line 3"},
+        {"x;y\n1;2\n########;5\n", "line 3"},
+        {"CP1,1.5,2.5,3.5,IP\n1002,4.5,5.5,6.5,IP\n1007,7.5,8.5,9.5,IP\n", "?columns=2,3,4"},
+        {"x\ty\tz\n3\t1.5\t2.5\t3.5\n7\t4.5\t5.5\t6.5\n12\t7.5\t8.5\t9.5\n", "?columns=2,3,4"},
+        {"0,1,2,label\n0.5,1.5,1,a\n1.5,2.5,3,b\n", "?header="},
+        {"1,5, 2,5, 3,5\n4,5, 5,5, 6,5\n", "between and within"},
+        {"<Vector (1.5, 2.5, 3.5)>\n", "no bare number"},
+        {"x,y,z,i\n1.5,2.5,3.5,9\n1.5,2.5,3.", "line 3: the file is cut off"},
+        {"2\n1\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n1 2 3 4\n", "PTX"},
         {"scan.ply", "@FILE"},
         {"dear server\n", "no row of numbers"}};
     for (size_t i = 0; i < LENGTH(cases); i++) {
         require_refused(cases[i][0], GUESSED, cases[i][1]);
+    }
+}
+END_TEST
+
+START_TEST(a_likely_guess_is_told) {
+    static const char *const cases[][2] = {
+        {"name,x,y\n#1,1,2\nA,3,4\n", "line 2 looks like a point"},
+        {"0,1,2\n5,6,7\n", "?header=true"},
+        {"x,y,d\n1,2,fence\n3,4,\"\n5,6,\"\n", "lines 3 to 4"},
+        {"0 5 5 9\n1 6 6 9\n2 7 7 9\n", "?columns=2,3,4"},
+        {"k,x,y\na,1,2\nMean,1,2\n", "line 3 says 'Mean'"},
+        {"a,b\n1,2\n", "the coordinates are: a, b"},
+        {"1,23,4", "--data-binary"}};
+    for (size_t i = 0; i < LENGTH(cases); i++) {
+        REQUIRE(read_text(cases[i][0], GUESSED) && has_warning(cases[i][1]), "%s", cases[i][0]);
     }
 }
 END_TEST
@@ -198,6 +234,7 @@ void add_tests(TCase *tests) {
     use_reader(tests);
     tcase_add_test(tests, every_way_to_save_gives_the_same_points);
     tcase_add_test(tests, what_is_bad_or_in_doubt_is_named);
+    tcase_add_test(tests, a_likely_guess_is_told);
     tcase_add_test(tests, options_settle_it);
     tcase_add_test(tests, the_decimal_mark_may_show_late);
     tcase_add_test(tests, habits_combine);
