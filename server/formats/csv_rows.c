@@ -72,8 +72,7 @@ static csv_cell take_cell(csv_scanner *scanner, span *line, bool is_comment) {
         return (csv_cell){trim(word_next(line)), false};
     }
     const char *start = line->at;
-    const char *stop = memchr(start, separator, span_size(*line));
-    line->at = stop != NULL ? stop : line->end;
+    line->at = find_or_end(*line, separator);
     return (csv_cell){trim((span){start, line->at}), false};
 }
 

@@ -14,9 +14,11 @@ lines lines_of_text(span file) {
     return lines_of(file);
 }
 
-static const char *find_or_end(span text, char byte) {
-    const char *found = memchr(text.at, byte, span_size(text));
-    return found != NULL ? found : text.end;
+/* The next CR, or a place a little beyond the LF up to which there is none. */
+static const char *next_cr(span rest, const char *lf) {
+    span ahead = {rest.at, span_head((span){lf, rest.end}, 4096).end};
+    const char *found = memchr(ahead.at, '\r', span_size(ahead));
+    return found != NULL ? found : ahead.end;
 }
 
 bool lines_next(lines *text, span *line) {
@@ -27,7 +29,11 @@ bool lines_next(lines *text, span *line) {
     if (text->next_lf == NULL || text->next_lf < rest->at) {
         text->next_lf = find_or_end(*rest, '\n');
     }
-    *line = (span){rest->at, find_or_end((span){rest->at, text->next_lf}, '\r')};
+    if (text->next_cr == NULL || text->next_cr < rest->at ||
+        (text->next_cr < text->next_lf && *text->next_cr != '\r')) {
+        text->next_cr = next_cr(*rest, text->next_lf);
+    }
+    *line = (span){rest->at, text->next_cr < text->next_lf ? text->next_cr : text->next_lf};
     rest->at = line->end;
     rest->at += span_starts(*rest, "\r\n") ? 2 : !span_is_empty(*rest);
     text->number++;

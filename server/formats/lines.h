@@ -7,8 +7,10 @@
 
 typedef struct lines {
     span rest;
-    size_t number;       /* of the last line that was taken, from 1 */
-    const char *next_lf; /* remembered, or a file of CRs alone would take quadratic time */
+    size_t number; /* of the last line that was taken, from 1 */
+    /* Remembered, since a file may have only one kind. */
+    const char *next_lf;
+    const char *next_cr;
 } lines;
 
 /* Without a byte-order mark. */
@@ -26,6 +28,24 @@ bool has_line_end(span file);
 
 /* Judged by how rare control characters are near its start. */
 bool is_text(span file);
+
+/* Where the byte first is, or the end. Eight at a time: for a line or a cell, memchr is slow to
+ * start. */
+static inline const char *find_or_end(span text, char byte) {
+    const uint64_t each = UINT64_C(0x0101010101010101);
+    for (uint64_t word = 0; span_size(text) >= sizeof word; text.at += sizeof word) {
+        memcpy(&word, text.at, sizeof word);
+        word ^= each * (unsigned char)byte;
+        uint64_t zeros = (word - each) & ~word & each << 7;
+        if (zeros != 0) {
+            return text.at + __builtin_ctzll(zeros) / 8;
+        }
+    }
+    while (text.at < text.end && *text.at != byte) {
+        text.at++;
+    }
+    return text.at;
+}
 
 static inline bool is_blank(char byte) {
     return byte == ' ' || byte == '\t' || byte == '\f' || byte == '\v';

@@ -24,18 +24,27 @@ static double status_bytes(const char *field) {
     return bytes;
 }
 
-static outcome read_once(const char *name) {
+/* Into the kind of buffer that holds a request's body. */
+static buffer load(const char *name, size_t size) {
+    buffer body = {0};
+    FILE *file = fopen(name, "rb");
+    INSIST(file != NULL && buffer_room(&body, size) != NULL, "cannot read a sample");
+    body.size = fread(body.data, 1, size, file);
+    (void)fclose(file);
+    return body;
+}
+
+static outcome read_once(const char *name, size_t size) {
     static const char *const fields[] = {"points", NULL};
     read_options options = {.fields = fields, .max_unpacked = SIZE_MAX};
     point_list list;
     fault error;
-    size_t size = 0;
     malloc_trim(0);
     write_file("/proc/self/clear_refs", "5", 1); /* resets the peak */
     double before = status_bytes("VmHWM:");
     double start = seconds_now();
-    char *bytes = read_file(name, &size);
-    span body = {bytes, bytes + size};
+    buffer bytes = load(name, size);
+    span body = {bytes.data, bytes.data + bytes.size};
     INSIST(format_detect(body, &options.format, &error) &&
                point_list_read(&list, body, &options, &error),
            error.detail);
@@ -45,7 +54,7 @@ static outcome read_once(const char *name) {
         result.sum += list.values[i];
     }
     point_list_free(&list);
-    free(bytes);
+    buffer_free(&bytes);
     return result;
 }
 
@@ -58,12 +67,13 @@ static double measure(const sample_kind *kind, const sample_shape *cloud) {
     buffer file = sample_write(
         kind, is_soup ? cloud : &(sample_shape){.points = cloud->points, .count = cloud->count});
     write_file(kind->name, file.data, file.size);
+    size_t size = file.size;
     buffer_free(&file);
     double times[ROUNDS];
     outcome ours = {0};
     double memory = 0;
     for (size_t round = 0; round < ROUNDS; round++) {
-        ours = read_once(kind->name);
+        ours = read_once(kind->name, size);
         times[round] = ours.seconds;
         memory = fmax(memory, ours.memory);
     }
@@ -82,6 +92,7 @@ static double measure(const sample_kind *kind, const sample_shape *cloud) {
 
 void bench_files(const mesh *lion) {
     printf("1,000,000 points from a file to an array, in-process\n");
+    mallopt(M_MMAP_THRESHOLD, 512 << 10); /* as the server does */
     rng random = rng_stream(0);
     double *points = mesh_sample(lion, &random, COUNT);
     uint32_t *triangles = must_allocate(COUNT + 2, sizeof(uint32_t));
