@@ -162,6 +162,9 @@ static bool check_not_index(const choice *from) {
 /* Numbers that other characters cling to would leave a point of the rest. */
 static bool check_not_torn(const choice *from) {
     const csv_row *model = from->sample->model;
+    if (model == NULL) {
+        return true;
+    }
     bool has_commas = from->layout->data.separator == ',';
     if (has_commas && model->filled > 3 && !span_has(model->text, '.') &&
         span_find(model->text, ", ") != NULL) {
