@@ -14,8 +14,8 @@ function(add_layer name)
   target_include_directories(server_${name} PUBLIC ${name})
 endfunction()
 
-add_layer(base buffer.c choice.c fault.c flaw.c json_out.c log.c number_read.c number_write.c
-               powers.c utf8.c)
+add_layer(base buffer.c choice.c fault.c flaw.c json_out.c log.c machine.c memory_limit.c number_read.c
+               number_write.c powers.c utf8.c)
 target_link_libraries(server_base PUBLIC eigenbox::eigenbox Threads::Threads m)
 
 add_layer(formats csv.c csv_dialect.c csv_divide.c csv_layout.c csv_names.c csv_number.c csv_rows.c
@@ -27,18 +27,18 @@ add_layer(formats csv.c csv_dialect.c csv_divide.c csv_layout.c csv_names.c csv_
 target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON
                                      PRIVATE PkgConfig::LZF PkgConfig::ZLIB)
 
-add_layer(storage sqlite.c sqlite_file.c storage.c)
+add_layer(storage sqlite.c sqlite_backup.c sqlite_file.c storage.c)
 target_link_libraries(server_storage PUBLIC server_base PRIVATE PkgConfig::SQLITE)
 
 add_layer(store answers.c body_record.c call.c committer.c edit.c feed.c follow.c gate.c job.c
-                lease.c name_table.c record.c registry.c replay.c saver.c scene_edit.c
-                scene_lease.c scene_log.c scene_replay.c scene_state.c set_state.c store.c)
+                lease.c name_table.c record.c registry.c replay.c saver.c scene_edit.c scene_lease.c
+                scene_log.c scene_replay.c scene_state.c set_state.c status.c store.c)
 target_link_libraries(server_store PUBLIC server_base PRIVATE server_storage PkgConfig::ZLIB)
 
-add_layer(routes analysis.c bodies.c context.c grid.c hulls.c input.c lease_group.c media.c
-                 merge.c merge_parts.c merge_sum.c name_page.c points.c points_delete.c reply.c
-                 router.c service.c sets.c shape.c shape_json.c summary.c table.c tick_reply.c
-                 ticks.c upload.c url.c worlds.c)
+add_layer(routes access.c analysis.c bodies.c context.c grid.c hulls.c input.c lease_group.c media.c
+                 merge.c merge_parts.c merge_sum.c metrics.c name_page.c points.c points_delete.c
+                 reply.c router.c service.c sets.c shape.c shape_json.c summary.c table.c
+                 tick_reply.c ticks.c upload.c url.c worlds.c)
 target_link_libraries(server_routes PUBLIC server_store PRIVATE server_formats)
 
 set(openapi ${PROJECT_SOURCE_DIR}/api/openapi.json)
@@ -47,10 +47,13 @@ add_custom_command(OUTPUT openapi.c DEPENDS ${openapi} embed.cmake VERBATIM
           -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
 target_sources(server_routes PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/openapi.c)
 
-add_layer(http exchange.c linger.c listener.c listener_unix.c loop.c mailbox.c server.c spare.c
-               stream.c workers.c)
-target_link_libraries(server_http PUBLIC server_store PRIVATE server_routes PkgConfig::MICROHTTPD)
+add_layer(http exchange.c linger.c listener.c listener_unix.c loop.c mailbox.c probe.c response.c
+               server.c spare.c stream.c workers.c)
+target_link_libraries(server_http PUBLIC server_routes PRIVATE PkgConfig::MICROHTTPD)
 
-add_executable(eigenbox config.c main.c process.c)
+add_executable(eigenbox allocator.c config.c flags.c main.c process.c)
+foreach(name malloc calloc realloc aligned_alloc free eb_pages_resize eb_pages_free)
+  target_link_options(eigenbox PRIVATE LINKER:--wrap=${name})
+endforeach()
 target_link_libraries(eigenbox PRIVATE server_http PkgConfig::JANSSON)
 set_target_properties(eigenbox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

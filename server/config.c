@@ -1,108 +1,9 @@
 #include "config.h"
 
 #include <ctype.h>
-#include <sched.h>
 #include <stdlib.h>
-#include <strings.h>
 
-#include "choice.h"
-#include "number.h"
-
-enum { MAX_THREADS = 64, NAME_SIZE = 64 };
-
-typedef struct flag {
-    const char *name;
-    const char *value_name; /* NULL for a switch */
-    const char *fallback;
-    const char *help;
-    bool (*apply)(config *settings, const char *value, fault *error);
-} flag;
-
-static bool set_listen(config *settings, const char *value, fault *error) {
-    (void)error;
-    settings->server.listen = value;
-    return true;
-}
-
-static bool set_db(config *settings, const char *value, fault *error) {
-    settings->store.location = value;
-    return value[0] != '\0' || FAIL(error, FAULT_INVALID, "expected a file or :memory:");
-}
-
-static bool set_sync(config *settings, const char *value, fault *error) {
-    static const char *const levels[] = {"full", "normal", NULL};
-    int level = choice_find(levels, value, "level", error);
-    settings->store.sync_full = level == 0;
-    return level >= 0;
-}
-
-static bool set_threads(config *settings, const char *value, fault *error) {
-    uint64_t threads = 0;
-    if (strcmp(value, "auto") == 0) {
-        cpu_set_t cores;
-        int count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-        threads = count < MAX_THREADS ? (uint64_t)count : MAX_THREADS;
-    } else if (!number_read_whole(value, strlen(value), MAX_THREADS, &threads) || threads == 0) {
-        return FAIL(error, FAULT_INVALID, "expected auto or a number from 1 to %d, not \"%s\"",
-                    MAX_THREADS, value);
-    }
-    settings->server.threads = (size_t)threads;
-    return true;
-}
-
-/* The power of two that "", "K", "MB", "GiB" and the like stand for, or -1. */
-static int unit_shift(const char *unit) {
-    static const char letters[] = "KMG";
-    const char *letter = unit[0] != '\0' ? strchr(letters, toupper((unsigned char)unit[0])) : NULL;
-    const char *rest = letter != NULL ? unit + 1 : unit;
-    if (rest[0] != '\0' && strcasecmp(rest, "B") != 0 &&
-        (rest == unit || strcmp(rest, "iB") != 0)) {
-        return -1;
-    }
-    return letter != NULL ? 10 * (int)(letter - letters + 1) : 0;
-}
-
-static bool set_max_body(config *settings, const char *value, fault *error) {
-    const uint64_t most = UINT64_C(64) << 30;
-    size_t digits = strspn(value, "0123456789");
-    int shift = unit_shift(value + digits);
-    uint64_t size = 0;
-    if (shift < 0 || !number_read_whole(value, digits, most >> shift, &size) || size == 0) {
-        return FAIL(error, FAULT_INVALID, "expected a size from 1 to 64G, such as 256M, not \"%s\"",
-                    value);
-    }
-    settings->server.max_body = (size_t)(size << shift);
-    return true;
-}
-
-static bool set_history(config *settings, const char *value, fault *error) {
-    uint64_t ticks = 0;
-    if (!number_read_whole(value, strlen(value), EB_MAX_HISTORY, &ticks)) {
-        return FAIL(error, FAULT_INVALID, "expected a number from 0 to %d, not \"%s\"",
-                    EB_MAX_HISTORY, value);
-    }
-    settings->store.history = (size_t)ticks;
-    return true;
-}
-
-static bool set_allow_anonymous(config *settings, const char *value, fault *error) {
-    static const char *const words[] = {"false", "true", "0", "1", NULL};
-    int word = choice_find(words, value, "value", error);
-    settings->server.allow_anonymous = word % 2 == 1;
-    return word >= 0;
-}
-
-static const flag FLAGS[] = {
-    {"listen", "ADDRESS", "127.0.0.1:8080", "HOST:PORT or unix:PATH; port 0 picks a free one",
-     set_listen},
-    {"db", "FILE", "eigenbox.db", "the database, or :memory: to keep nothing", set_db},
-    {"sync", "LEVEL", "full", "full survives a loss of power, normal only a crash", set_sync},
-    {"threads", "N", "auto", "threads that serve connections; auto is one a core", set_threads},
-    {"max-body", "SIZE", "256M", "the largest request body, in bytes, K, M or G", set_max_body},
-    {"history", "TICKS", "64", "how many ticks a query's at_tick can look at", set_history},
-    {"allow-anonymous", NULL, "false", "allow an address other than loopback", set_allow_anonymous},
-};
-enum { FLAG_COUNT = sizeof FLAGS / sizeof FLAGS[0] };
+enum { NAME_SIZE = 64 };
 
 static void variable_name(const flag *option, char name[NAME_SIZE]) {
     (void)snprintf(name, NAME_SIZE, "EIGENBOX_%s", option->name);
@@ -111,19 +12,39 @@ static void variable_name(const flag *option, char name[NAME_SIZE]) {
     }
 }
 
+/* label is the flag's name or its variable's. */
+static bool apply(settings *into, const flag *option, const char *value, const char *dashes,
+                  const char *label, fault *error) {
+    if (value != NULL && !option->apply(into, value, error)) {
+        fault_prefix(error, "%s%s", dashes, label);
+        return false;
+    }
+    return true;
+}
+
 /* Reads the flag at argv[*index] into given, and steps past its value. */
-static bool read_flag(int argc, char **argv, int *index, const char **given, fault *error) {
-    const char *word = argv[*index];
+static bool read_flag(settings *into, int argc, char **argv, int *index, char **given,
+                      fault *error) {
+    static char yes[] = "true";
+    char *word = argv[*index];
     size_t length = strcspn(word, "=");
+    if (word[0] != '-') {
+        /* Not quoted: it may be a token that has lost its flag. */
+        return FAIL(error, FAULT_INVALID, "argument %d is no flag, and belongs to none", *index);
+    }
     for (size_t i = 0; i < FLAG_COUNT; i++) {
         if (length != 2 + strlen(FLAGS[i].name) || strncmp(word, "--", 2) != 0 ||
             strncmp(word + 2, FLAGS[i].name, length - 2) != 0) {
             continue;
         }
+        if (FLAGS[i].kind == FLAG_REPEATED &&
+            !apply(into, &FLAGS[i], given[i], "--", FLAGS[i].name, error)) {
+            return false;
+        }
         if (word[length] == '=') {
             given[i] = word + length + 1;
         } else if (FLAGS[i].value_name == NULL) {
-            given[i] = "true";
+            given[i] = yes;
         } else if (*index + 1 < argc && strncmp(argv[*index + 1], "--", 2) != 0) {
             given[i] = argv[++*index];
         } else {
@@ -134,44 +55,44 @@ static bool read_flag(int argc, char **argv, int *index, const char **given, fau
     return FAIL(error, FAULT_INVALID, "unknown flag \"%.*s\"", (int)length, word);
 }
 
-static bool apply_flag(config *settings, const flag *option, const char *given, fault *error) {
+static bool apply_flag(settings *into, const flag *option, char *given, fault *error) {
+    if (given != NULL) {
+        bool applied = apply(into, option, given, "--", option->name, error);
+        memset(given, 'x', option->kind == FLAG_SECRET ? strlen(given) : 0); /* for ps */
+        return applied;
+    }
     char variable[NAME_SIZE];
     variable_name(option, variable);
-    const char *value = given != NULL ? given : getenv(variable);
+    const char *value = getenv(variable);
     /* Compose files pass a variable that is not set as an empty one. */
-    if (value == NULL || (given == NULL && value[0] == '\0')) {
-        value = option->fallback;
-    }
-    if (!option->apply(settings, value, error)) {
-        fault_prefix(error, "%s%s", given != NULL ? "--" : "",
-                     given != NULL ? option->name : variable);
-        return false;
-    }
-    return true;
+    return apply(into, option, value != NULL && value[0] != '\0' ? value : option->fallback, "",
+                 variable, error);
 }
 
-bool config_read(config *settings, int argc, char **argv, fault *error) {
-    *settings = (config){.command = COMMAND_SERVE};
-    const char *given[FLAG_COUNT] = {0};
+bool config_read(command *task, settings *into, int argc, char **argv, fault *error) {
+    char *given[FLAG_COUNT] = {0};
+    *task = COMMAND_SERVE;
     for (int index = 1; index < argc; index++) {
         if (strcmp(argv[index], "--help") == 0 || strcmp(argv[index], "-h") == 0) {
-            settings->command = COMMAND_HELP;
+            *task = COMMAND_HELP;
             return true;
         }
         if (strcmp(argv[index], "--version") == 0) {
-            settings->command = COMMAND_VERSION;
+            *task = COMMAND_VERSION;
             return true;
         }
-        if (!read_flag(argc, argv, &index, given, error)) {
+        if (strcmp(argv[index], "--health-check") == 0) {
+            *task = COMMAND_HEALTH_CHECK;
+        } else if (!read_flag(into, argc, argv, &index, given, error)) {
             return false;
         }
     }
     for (size_t i = 0; i < FLAG_COUNT; i++) {
-        if (!apply_flag(settings, &FLAGS[i], given[i], error)) {
+        if (!apply_flag(into, &FLAGS[i], given[i], error)) {
             return false;
         }
     }
-    return true;
+    return flags_check(into, error);
 }
 
 void config_print_help(FILE *out) {
@@ -184,10 +105,15 @@ void config_print_help(FILE *out) {
         char usage[NAME_SIZE];
         (void)snprintf(usage, sizeof usage, "--%s %s", option->name,
                        option->value_name != NULL ? option->value_name : "");
-        (void)fprintf(out, "  %-20s %s [%s]\n", usage, option->help, option->fallback);
+        (void)fprintf(out, "  %-23s %s", usage, option->help);
+        if (option->fallback != NULL) {
+            (void)fprintf(out, " [%s]", option->fallback);
+        }
+        (void)fputc('\n', out);
     }
-    (void)fputs("  --help               show this\n"
-                "  --version            show the version\n\n"
+    (void)fputs("  --health-check          ask the server at --listen whether it is well\n"
+                "  --help                  show this\n"
+                "  --version               show the version\n\n"
                 "Each setting is also a variable: --max-body is EIGENBOX_MAX_BODY.\n"
                 "A running server describes its API at /openapi.json.\n",
                 out);

@@ -1,21 +1,15 @@
-/* Flags and their environment variables. */
+/* The command line and the environment. */
 #ifndef SERVER_CONFIG_H
 #define SERVER_CONFIG_H
 
 #include <stdio.h>
 
-#include "server.h"
+#include "flags.h"
 
-typedef enum command { COMMAND_SERVE, COMMAND_HELP, COMMAND_VERSION } command;
+typedef enum command { COMMAND_SERVE, COMMAND_HELP, COMMAND_VERSION, COMMAND_HEALTH_CHECK } command;
 
-typedef struct config {
-    command command;
-    server_options server;
-    store_options store;
-} config;
-
-/* A flag wins over its variable. The config borrows from both. */
-bool config_read(config *settings, int argc, char **argv, fault *error);
+/* Fills zeroed settings, which borrow from both. A flag wins over its variable. */
+bool config_read(command *task, settings *into, int argc, char **argv, fault *error);
 
 void config_print_help(FILE *out);
 

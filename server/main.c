@@ -1,26 +1,43 @@
 #include <stdlib.h>
 
 #include "config.h"
-#include "log.h"
+#include "memory_limit.h"
+#include "probe.h"
 #include "process.h"
 
-enum { EXIT_USAGE = 2 };
+enum { EXIT_USAGE = 2, SHORT_TOKEN = 16 };
 
-static bool serve(const config *settings, fault *error) {
+static bool is_short(const char *token) {
+    return token[0] != '\0' && strlen(token) < SHORT_TOKEN;
+}
+
+static void announce(const settings *all, const server *http) {
+    log_line(LOG_INFO, "eigenbox %s, %s kernels, %zu threads, at most %zu MiB, database %s",
+             eb_version(), eb_kernels_name(), all->server.threads, all->max_memory >> 20,
+             all->store.location);
+    if (is_short(all->server.access.token) || is_short(all->server.access.read_token)) {
+        log_line(LOG_WARNING, "a token of fewer than %d characters is easy to guess", SHORT_TOKEN);
+    }
+    if (!memory_can_grow(0)) {
+        log_line(LOG_WARNING, "the data fills --max-memory, so nothing can be added");
+    }
+    printf("listening on %s\n", server_address(http));
+    (void)fflush(stdout);
+}
+
+static bool serve(const settings *all, fault *error) {
+    memory_set_limit(all->max_memory);
     process_prepare();
     int stop_signal = process_catch_stop(error);
     /* The address comes first, so that a mistake in it creates no database. */
-    server *http = stop_signal >= 0 ? server_bind(&settings->server, error) : NULL;
+    server *http = stop_signal >= 0 ? server_bind(&all->server, error) : NULL;
     if (http == NULL) {
         return false;
     }
-    store *sets = store_open(&settings->store, error);
+    store *sets = store_open(&all->store, error);
     bool started = sets != NULL && server_start(http, sets, error);
     if (started) {
-        log_line(LOG_INFO, "eigenbox %s, %s kernels, %zu threads, database %s", eb_version(),
-                 eb_kernels_name(), settings->server.threads, settings->store.location);
-        printf("listening on %s\n", server_address(http));
-        (void)fflush(stdout);
+        announce(all, http);
         server_run(http, stop_signal);
         log_line(LOG_INFO, "stopping");
     }
@@ -32,17 +49,21 @@ static bool serve(const config *settings, fault *error) {
 }
 
 int main(int argc, char **argv) {
-    config settings;
+    static settings all;
+    command task = COMMAND_SERVE;
     fault error;
-    if (!config_read(&settings, argc, argv, &error)) {
+    if (!config_read(&task, &all, argc, argv, &error)) {
         (void)fprintf(stderr, "eigenbox: %s\nTry eigenbox --help.\n", error.detail);
         return EXIT_USAGE;
     }
-    if (settings.command == COMMAND_HELP) {
+    log_set_level(all.least_logged);
+    if (task == COMMAND_HELP) {
         config_print_help(stdout);
-    } else if (settings.command == COMMAND_VERSION) {
+    } else if (task == COMMAND_VERSION) {
         printf("eigenbox %s\n", eb_version());
-    } else if (!serve(&settings, &error)) {
+    } else if (task == COMMAND_SERVE
+                   ? !serve(&all, &error)
+                   : !probe_health(all.server.listen, all.server.tls_cert[0] != '\0', &error)) {
         log_line(LOG_ERROR, "%s", error.detail);
         return EXIT_FAILURE;
     }

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "memory_limit.h"
+
 void fault_set(fault *error, fault_code code, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
@@ -49,4 +51,11 @@ static fault_code code_for(eb_status status) {
 
 void fault_set_status(fault *error, eb_status status) {
     fault_set(error, code_for(status), "%s", eb_status_text(status));
+    if (status == EB_NO_MEMORY && memory_has_refused()) {
+        fault_set(
+            error, FAULT_NO_SPACE,
+            "that needs more memory than is left: %zu of the %zu MiB of --max-memory are in use, "
+            "and an eighth is kept for reading; send less at once, delete something, or raise it",
+            memory_used() >> 20, memory_limit() >> 20);
+    }
 }

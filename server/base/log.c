@@ -1,29 +1,52 @@
 #include "log.h"
 
-#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <time.h>
 
+#include "utf8.h"
+
 enum { MESSAGE_SIZE = 1024 };
 
+const char *const LOG_LEVEL_NAMES[] = {"debug", "info", "warning", "error", NULL};
+
+static log_level least_shown = LOG_INFO;
+
+void log_set_level(log_level least) {
+    least_shown = least;
+}
+
+bool log_shows(log_level level) {
+    return level >= least_shown;
+}
+
+static void make_harmless(char *text) {
+    for (size_t left = strlen(text), step = 0; left > 0; text += step, left -= step) {
+        uint32_t character = 0;
+        step = utf8_decode(text, left, &character);
+        if (step == 0 || character < ' ' || (character >= 0x7F && character < 0xA0) ||
+            character == 0x2028 || character == 0x2029) {
+            step = step > 0 ? step : 1;
+            memset(text, '?', step);
+        }
+    }
+}
+
 void log_line(log_level level, const char *format, ...) {
-    static const char *const levels[] = {"info", "warning", "error"};
+    if (!log_shows(level)) {
+        return;
+    }
     char message[MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    for (char *at = message; *at != '\0'; at++) {
-        if (iscntrl((unsigned char)*at)) {
-            *at = '?';
-        }
-    }
+    make_harmless(message);
     char stamp[sizeof "2000-01-01T00:00:00Z"] = "";
     time_t now = time(NULL);
     struct tm parts;
     if (gmtime_r(&now, &parts) != NULL) {
         (void)strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%SZ", &parts);
     }
-    (void)fprintf(stderr, "%s %s %s\n", stamp, levels[level], message);
+    (void)fprintf(stderr, "%s %s %s\n", stamp, LOG_LEVEL_NAMES[level], message);
 }

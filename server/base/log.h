@@ -2,9 +2,18 @@
 #ifndef SERVER_LOG_H
 #define SERVER_LOG_H
 
-typedef enum log_level { LOG_INFO, LOG_WARNING, LOG_ERROR } log_level;
+#include <stdbool.h>
 
-/* Always one line: control characters in the message become '?'. */
+typedef enum log_level { LOG_DEBUG, LOG_INFO, LOG_WARNING, LOG_ERROR } log_level;
+
+/* Ends with NULL. */
+extern const char *const LOG_LEVEL_NAMES[];
+
+/* Before there are threads. */
+void log_set_level(log_level least);
+bool log_shows(log_level level);
+
+/* Always one line: control characters, and bytes that are not UTF-8, become '?'. */
 void log_line(log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #endif

@@ -71,7 +71,7 @@ bool las_read(reading *self, span file) {
     }
     self->list->dim = 3;
     for (size_t row = 0; row < count; row++) {
-        double point[3];
+        double point[3] = {0};
         for (size_t i = 0; i < 3; i++) {
             double scaled = scalar_at(records.at + row * record_size + 4 * i, whole) *
                             scalar_at(file.at + SCALES_AT + 8 * i, real);

@@ -3,15 +3,24 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "deadline.h"
 #include "log.h"
+#include "memory_limit.h"
+#include "metrics.h"
 #include "number.h"
-#include "routes.h"
+#include "response.h"
 
 /* A chunked body cannot be refused until it ends. This much too much, and it is cut off instead. */
 static const uint64_t MAX_EXCESS_BYTES = UINT64_C(1) << 30;
 
-/* Once this much has really come, room is made for the whole of Content-Length at once. */
-enum { BELIEVED_FROM_BYTES = 64 << 10 };
+enum {
+    /* Up to here a refused body is read to its end, which keeps the connection. */
+    SHORT_BODY_BYTES = 64 << 10,
+    /* Beyond that, Content-Length is believed for so many times what has really come. */
+    BELIEVED_RATIO = 16,
+    /* Enough to ask for a deletion when memory is full. */
+    FREE_BODY_BYTES = 1024
+};
 
 typedef enum stage {
     READING_HEADERS,
@@ -27,6 +36,7 @@ typedef struct exchange {
     buffer body;
     uint64_t announced;
     uint64_t received;
+    int64_t start; /* in monotonic nanoseconds, from its last byte; 0 until then */
     request request;
     reply reply;
     store_call call;
@@ -53,6 +63,7 @@ void *exchange_begin(void *host, const char *target, struct MHD_Connection *conn
     if (self != NULL) {
         *self = (exchange){.host = host, .connection = connection};
         self->request.target = memcpy(self->target, target, size);
+        self->request.service = self->host->service;
         self->host->begun++;
         self->host->in_flight++;
     }
@@ -83,17 +94,11 @@ void exchange_end(void *host, struct MHD_Connection *connection, void **state,
 
 /* Sending */
 
-static bool add_header(struct MHD_Response *response, const char *name, const char *value) {
-    return value == NULL || value[0] == '\0' ||
-           MHD_add_response_header(response, name, value) == MHD_YES;
-}
-
 static struct MHD_Response *make_response(exchange *self) {
     reply *answer = &self->reply;
     if (answer->listener == NULL) {
         /* The body outlives the response: exchange_end comes after the last byte. */
-        return MHD_create_response_from_buffer(answer->body.failed ? 0 : answer->body.size,
-                                               answer->body.data, MHD_RESPMEM_PERSISTENT);
+        return response_of(answer);
     }
     if (self->host->draining) {
         feed_end(answer->listener);
@@ -101,25 +106,30 @@ static struct MHD_Response *make_response(exchange *self) {
     return stream_open(&self->events, &self->host->streams, self->connection, answer->listener);
 }
 
+/* Without the query, into which someone may have put a token. */
+static void record(const exchange *self) {
+    const reply *answer = &self->reply;
+    int64_t nanoseconds = self->start != 0 ? monotonic_nanoseconds() - self->start : 1;
+    bool is_ours = answer->status == MHD_HTTP_INTERNAL_SERVER_ERROR && !answer->body.failed;
+    metrics_record(self->host->service->counts, answer, nanoseconds);
+    if (is_ours || log_shows(LOG_DEBUG)) {
+        log_line(is_ours ? LOG_ERROR : LOG_DEBUG, "%u %.3f ms %s %.*s%s%.*s", answer->status,
+                 (double)nanoseconds / 1e6, self->request.method, (int)strcspn(self->target, "?"),
+                 self->target, is_ours ? ": " : "", is_ours ? (int)answer->body.size - 1 : 0,
+                 is_ours ? answer->body.data : "");
+    }
+}
+
 static enum MHD_Result send_reply(exchange *self) {
     reply *answer = &self->reply;
-    bool has_content = answer->body.size > 0 || answer->is_verbatim;
-    bool streams = answer->listener != NULL;
+    record(self);
     spare_offer(&self->host->spare_body, &self->body);
     struct MHD_Response *response = make_response(self);
     if (response == NULL) {
         return MHD_NO;
     }
-    bool queued =
-        add_header(response, "Content-Type", has_content ? answer->content_type : NULL) &&
-        add_header(response, "Cache-Control", streams ? "no-store" : NULL) &&
-        add_header(response, "X-Accel-Buffering", streams ? "no" : NULL) && /* for nginx */
-        add_header(response, "ETag", answer->etag) &&
-        add_header(response, "Location", answer->location.data) &&
-        add_header(response, "Allow", answer->allow) &&
-        add_header(response, "Retry-After", answer->retry_later ? "1" : NULL) &&
-        add_header(response, "Connection", self->host->draining ? "close" : NULL) &&
-        MHD_queue_response(self->connection, answer->status, response) == MHD_YES;
+    bool queued = response_add_headers(response, &self->request, answer) &&
+                  MHD_queue_response(self->connection, answer->status, response) == MHD_YES;
     MHD_destroy_response(response);
     return queued ? MHD_YES : MHD_NO;
 }
@@ -178,10 +188,6 @@ static enum MHD_Result act_on_verdict(exchange *self) {
     case CALL_FAILED:
         return send_failure(self);
     default:
-        if (self->reply.status == MHD_HTTP_INTERNAL_SERVER_ERROR && !self->reply.body.failed) {
-            log_line(LOG_ERROR, "%s %s: %.*s", self->request.method, self->target,
-                     (int)self->reply.body.size - 1, self->reply.body.data);
-        }
         return send_reply(self);
     }
 }
@@ -189,7 +195,7 @@ static enum MHD_Result act_on_verdict(exchange *self) {
 static enum MHD_Result answer(exchange *self) {
     self->request.body = self->body.data != NULL ? self->body.data : "";
     self->request.body_size = self->body.size;
-    self->request.max_body = self->host->max_body;
+    self->start = monotonic_nanoseconds();
     self->call.sets = self->host->sets;
     self->call.on_verdict = return_to_loop;
     self->call.failure = &self->failure;
@@ -214,7 +220,29 @@ static const char *header(const exchange *self, const char *name) {
 static bool fail_too_large(exchange *self) {
     return FAIL(&self->failure, FAULT_TOO_LARGE,
                 "the body is larger than %zu bytes; send it in parts, or raise --max-body",
-                self->host->max_body);
+                self->host->service->max_body);
+}
+
+/* Fails for a long body that cannot be taken, and for a short one only notes the failure. */
+static bool admit(exchange *self, bool is_short) {
+    request *question = &self->request;
+    const access_rules *rules = &self->host->service->access;
+    question->origin = header(self, "Origin");
+    question->role =
+        access_role(rules, access_has_token(rules) ? header(self, "Authorization") : NULL);
+    if (!access_check_site(rules, header(self, "Host"), question->origin, &question->is_shared,
+                           &self->failure)) {
+        return is_short;
+    }
+    if (is_short) {
+        return true;
+    }
+    memory_switch(MEMORY_FOR_WORK);
+    bool has_room = memory_grants(self->announced);
+    memory_switch(MEMORY_NEEDED);
+    return access_require(question->role, ROLE_READER, &self->failure) &&
+           (self->announced <= self->host->service->max_body || fail_too_large(self)) &&
+           (has_room || fail_no_memory(&self->failure));
 }
 
 static bool read_headers(exchange *self, const char *method) {
@@ -231,23 +259,38 @@ static bool read_headers(exchange *self, const char *method) {
         return FAIL(&self->failure, FAULT_INVALID,
                     "Transfer-Encoding must be \"chunked\", and without Content-Length");
     }
-    return length == NULL ||
-           !number_read_whole(length, strlen(length), UINT64_MAX, &self->announced) ||
-           self->announced <= self->host->max_body || fail_too_large(self);
+    if (length != NULL) {
+        number_read_whole(length, strlen(length), UINT64_MAX, &self->announced);
+    }
+    return admit(self, coding == NULL && self->announced <= SHORT_BODY_BYTES &&
+                           self->announced <= self->host->service->max_body);
+}
+
+static void keep(exchange *self, const char *upload, size_t size) {
+    buffer *body = &self->body;
+    memory_switch(self->received > FREE_BODY_BYTES ? MEMORY_FOR_WORK : MEMORY_NEEDED);
+    if (body->data == NULL) {
+        spare_take(&self->host->spare_body, body, self->announced);
+    }
+    if (self->received > SHORT_BODY_BYTES && self->received > body->capacity &&
+        self->announced > self->received) {
+        uint64_t believed = self->announced;
+        /* Steps that end at the whole copy the least. */
+        while (believed / BELIEVED_RATIO > self->received) {
+            believed /= BELIEVED_RATIO;
+        }
+        buffer_room(body, believed - body->size);
+    }
+    buffer_add(body, upload, size);
+    memory_switch(MEMORY_NEEDED);
 }
 
 static bool receive(exchange *self, const char *upload, size_t size) {
     self->received += size;
-    if (self->received > self->host->max_body) {
+    if (self->received > self->host->service->max_body) {
         fail_too_large(self);
     } else if (self->failure.code == FAULT_NONE) {
-        if (self->body.data == NULL) {
-            spare_take(&self->host->spare_body, &self->body, self->announced);
-        }
-        if (self->received > BELIEVED_FROM_BYTES && self->announced > self->body.size) {
-            buffer_room(&self->body, self->announced - self->body.size);
-        }
-        buffer_add(&self->body, upload, size);
+        keep(self, upload, size);
     }
     if (self->body.failed) {
         fail_no_memory(&self->failure);
@@ -255,7 +298,7 @@ static bool receive(exchange *self, const char *upload, size_t size) {
     if (self->failure.code != FAULT_NONE) {
         buffer_free(&self->body);
     }
-    return self->received <= self->host->max_body + MAX_EXCESS_BYTES;
+    return self->received <= self->host->service->max_body + MAX_EXCESS_BYTES;
 }
 
 enum MHD_Result exchange_step(void *host, struct MHD_Connection *connection, const char *path,

@@ -9,8 +9,8 @@
 
 #include "linger.h"
 #include "mailbox.h"
+#include "routes.h"
 #include "spare.h"
-#include "store.h"
 #include "stream.h"
 #include "workers.h"
 
@@ -18,7 +18,7 @@
 typedef struct exchange_host {
     store *sets;
     workers *pool;
-    size_t max_body;
+    service *service;
     mailbox mail;
     spare spare_body;
     linger_list lingering;

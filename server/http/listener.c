@@ -6,12 +6,15 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include "listener_unix.h"
 #include "number.h"
 
 enum { LOOPBACK_NETWORK = 127, MAX_PORT = 65535, NUMERIC_HOST_SIZE = 64 };
+
+static const char UNIX_SCHEME[] = "unix:";
 
 static struct addrinfo *resolve(const char *where, fault *error) {
     const char *colon = strrchr(where, ':');
@@ -65,8 +68,8 @@ static bool describe(listener *opened) {
         return false;
     }
     bool is_six = bound.ss_family == AF_INET6;
-    (void)snprintf(opened->address, sizeof opened->address, "http://%s%s%s:%s", is_six ? "[" : "",
-                   host, is_six ? "]" : "", port);
+    (void)snprintf(opened->address, sizeof opened->address, "%s%s%s:%s", is_six ? "[" : "", host,
+                   is_six ? "]" : "", port);
     return true;
 }
 
@@ -90,11 +93,14 @@ static bool bind_to(listener *opened, const struct addrinfo *address, fault *err
 
 static bool open_port(listener *opened, const char *where, bool allow_public, fault *error) {
     struct addrinfo *found = resolve(where, error);
+    opened->is_loopback = found != NULL && is_loopback(preferred(found));
     bool bound = found != NULL &&
-                 (allow_public || is_loopback(preferred(found)) ||
+                 (allow_public || opened->is_loopback ||
                   FAIL(error, FAULT_INVALID,
                        "anyone who can reach that address could read and change every set; "
-                       "add --allow-anonymous if that is what you want")) &&
+                       "give a token with --token-file FILE or the variable EIGENBOX_TOKEN (for a "
+                       "container: -e EIGENBOX_TOKEN=$(openssl rand -hex 32)), or add "
+                       "--allow-anonymous if that is what you want")) &&
                  bind_to(opened, preferred(found), error);
     if (found != NULL) {
         freeaddrinfo(found);
@@ -103,10 +109,10 @@ static bool open_port(listener *opened, const char *where, bool allow_public, fa
 }
 
 bool listener_open(listener *opened, const char *where, bool allow_public, fault *error) {
-    static const char scheme[] = "unix:";
+    opened->is_loopback = false;
     bool bound = false;
-    if (strncmp(where, scheme, strlen(scheme)) == 0) {
-        opened->path = where + strlen(scheme);
+    if (strncmp(where, UNIX_SCHEME, strlen(UNIX_SCHEME)) == 0) {
+        opened->path = where + strlen(UNIX_SCHEME);
         opened->socket = listen_at_path(opened->path, error);
         (void)snprintf(opened->address, sizeof opened->address, "%s", where);
         bound = opened->socket >= 0;
@@ -118,6 +124,26 @@ bool listener_open(listener *opened, const char *where, bool allow_public, fault
         fault_prefix(error, "cannot listen on %s", where);
     }
     return bound;
+}
+
+bool listener_address(const char *where, struct sockaddr_storage *address, socklen_t *size,
+                      fault *error) {
+    if (strncmp(where, UNIX_SCHEME, strlen(UNIX_SCHEME)) == 0) {
+        struct sockaddr_un path = {.sun_family = AF_UNIX};
+        (void)snprintf(path.sun_path, sizeof path.sun_path, "%s", where + strlen(UNIX_SCHEME));
+        *size = sizeof path;
+        memcpy(address, &path, sizeof path);
+        return true;
+    }
+    /* To a client, the address for "any" is this machine. */
+    struct addrinfo *found = resolve(where, error);
+    if (found == NULL) {
+        return false;
+    }
+    *size = preferred(found)->ai_addrlen;
+    memcpy(address, preferred(found)->ai_addr, *size);
+    freeaddrinfo(found);
+    return true;
 }
 
 void listener_close(listener *opened) {

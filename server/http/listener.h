@@ -2,6 +2,8 @@
 #ifndef SERVER_LISTENER_H
 #define SERVER_LISTENER_H
 
+#include <sys/socket.h>
+
 #include "fault.h"
 
 enum { ADDRESS_SIZE = 128 };
@@ -9,12 +11,17 @@ enum { ADDRESS_SIZE = 128 };
 typedef struct listener {
     int socket;       /* non-blocking */
     const char *path; /* of a unix socket, or NULL */
-    char address[ADDRESS_SIZE];
+    bool is_loopback;
+    char address[ADDRESS_SIZE]; /* HOST:PORT as it was bound, or unix:PATH */
 } listener;
 
 /* where is HOST:PORT, [HOST]:PORT, :PORT for every address, or unix:PATH; and outlives it. */
 bool listener_open(listener *opened, const char *where, bool allow_public, fault *error);
 
 void listener_close(listener *opened);
+
+/* Where a client finds a server that listens there. */
+bool listener_address(const char *where, struct sockaddr_storage *address, socklen_t *size,
+                      fault *error);
 
 #endif

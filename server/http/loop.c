@@ -9,7 +9,6 @@
 #include "exchange.h"
 
 enum {
-    IDLE_SECONDS = 120,
     /* For clients that are still sending or reading at a stop. Docker kills after ten seconds. */
     DRAIN_MILLISECONDS = 8000,
     DRAIN_CHECK_MILLISECONDS = 100,
@@ -21,6 +20,8 @@ enum {
 
 struct loop {
     exchange_host host;
+    loop_options options;
+    size_t opened; /* connections, so far */
     struct MHD_Daemon *daemon;
     pthread_t thread;
     task drain;
@@ -35,11 +36,45 @@ typedef struct arrival {
     struct sockaddr_storage peer;
 } arrival;
 
+static void count_connection(void *context, struct MHD_Connection *connection, void **state,
+                             enum MHD_ConnectionNotificationCode event) {
+    (void)connection;
+    (void)state;
+    loop *self = context;
+    if (event == MHD_CONNECTION_NOTIFY_STARTED) {
+        self->opened++;
+    } else {
+        self->host.service->connections--;
+    }
+}
+
+/* It is told why, unless that would take a handshake. */
+static void refuse(loop *self, int socket) {
+    static const char text[] =
+        "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nRetry-After: 1\r\n"
+        "Content-Type: application/problem+json\r\n\r\n"
+        "{\"status\":503,\"title\":\"Service Unavailable\",\"code\":\"unavailable\","
+        "\"detail\":\"the server has as many connections as --max-connections allows\"}\n";
+    self->host.service->refused_connections++;
+    if (self->options.tls_cert == NULL && send(socket, text, sizeof text - 1, MSG_NOSIGNAL) > 0) {
+        shutdown(socket, SHUT_WR);
+        linger_add(&self->host.lingering, socket);
+    }
+    close(socket);
+}
+
 static void add_connection(task *work) {
     arrival *client = OWNER_OF(work, arrival, task);
-    /* It closes the socket itself if it fails, as it does at the limit. */
-    MHD_add_connection(client->owner->daemon, client->socket, (struct sockaddr *)&client->peer,
-                       client->peer_size);
+    loop *self = client->owner;
+    size_t opened = self->opened;
+    if (self->host.service->connections++ < self->options.max_connections) {
+        /* It closes the socket itself if it fails. */
+        MHD_add_connection(self->daemon, client->socket, (struct sockaddr *)&client->peer,
+                           client->peer_size);
+    } else {
+        refuse(self, client->socket);
+    }
+    self->host.service->connections -= self->opened == opened;
     free(client);
 }
 
@@ -134,6 +169,29 @@ static void free_loop(loop *self) {
     free(self);
 }
 
+static struct MHD_Daemon *start_daemon(loop *self) {
+    const loop_options *options = &self->options;
+    bool has_tls = options->tls_cert != NULL;
+    struct MHD_OptionItem tls[] = {
+        {has_tls ? MHD_OPTION_HTTPS_MEM_CERT : MHD_OPTION_END, 0, (void *)options->tls_cert},
+        {MHD_OPTION_HTTPS_MEM_KEY, 0, (void *)options->tls_key},
+        {MHD_OPTION_HTTPS_PRIORITIES, 0, (void *)"NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
+        {MHD_OPTION_END, 0, NULL}};
+    // clang-format off
+    return MHD_start_daemon(
+        MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME |
+            (has_tls ? MHD_USE_TLS : 0),
+        0, NULL, NULL, exchange_step, &self->host,
+        MHD_OPTION_URI_LOG_CALLBACK, exchange_begin, &self->host,
+        MHD_OPTION_NOTIFY_COMPLETED, exchange_end, &self->host,
+        MHD_OPTION_NOTIFY_CONNECTION, count_connection, self,
+        MHD_OPTION_CONNECTION_LIMIT, options->max_connections + 1,
+        MHD_OPTION_CONNECTION_TIMEOUT, options->idle_seconds,
+        MHD_OPTION_ARRAY, tls,
+        MHD_OPTION_END);
+    // clang-format on
+}
+
 loop *loop_start(const loop_options *options, fault *error) {
     loop *self = calloc(1, sizeof *self);
     if (self == NULL || !mailbox_open(&self->host.mail)) {
@@ -145,20 +203,17 @@ loop *loop_start(const loop_options *options, fault *error) {
     host->sets = options->sets;
     host->pool = options->pool;
     host->streams.mail = &host->mail;
-    host->max_body = options->max_body;
-    // clang-format off
-    self->daemon = MHD_start_daemon(
-        MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME,
-        0, NULL, NULL, exchange_step, host,
-        MHD_OPTION_URI_LOG_CALLBACK, exchange_begin, host,
-        MHD_OPTION_NOTIFY_COMPLETED, exchange_end, host,
-        MHD_OPTION_CONNECTION_LIMIT, options->max_connections,
-        MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS,
-        MHD_OPTION_END);
-    // clang-format on
+    host->service = options->service;
+    self->options = *options;
+    self->daemon = start_daemon(self);
     int result = self->daemon != NULL ? pthread_create(&self->thread, NULL, run, self) : errno;
     if (self->daemon == NULL || result != 0) {
         fault_set(error, FAULT_UNAVAILABLE, "cannot start an event loop: %s", strerror(result));
+        if (self->daemon == NULL && options->tls_cert != NULL) {
+            fault_set(error, FAULT_INVALID,
+                      "cannot start TLS: --tls-cert and --tls-key must be PEM files that belong "
+                      "together, and the key must have no passphrase");
+        }
         free_loop(self);
         return NULL;
     }

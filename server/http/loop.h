@@ -8,7 +8,7 @@
 
 #include <sys/socket.h>
 
-#include "store.h"
+#include "routes.h"
 #include "workers.h"
 
 typedef struct loop loop;
@@ -16,8 +16,11 @@ typedef struct loop loop;
 typedef struct loop_options {
     store *sets;
     workers *pool;
-    size_t max_body;
-    unsigned max_connections;
+    service *service;
+    unsigned max_connections; /* of all loops together */
+    unsigned idle_seconds;
+    const char *tls_cert; /* both in PEM, or NULL */
+    const char *tls_key;
 } loop_options;
 
 loop *loop_start(const loop_options *options, fault *error);

@@ -3,21 +3,26 @@
 
 #include <errno.h>
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 
 #include "listener.h"
 #include "log.h"
 #include "loop.h"
+#include "metrics.h"
 
 enum {
-    /* Each can take 32 KiB. */
-    MAX_CONNECTIONS = 8192,
+    /* For the database, the loops, and connections that are being refused. */
+    OTHER_DESCRIPTORS = 256,
     /* After running out of descriptors, when accepting again at once would only spin. */
     BACK_OFF_MILLISECONDS = 100
 };
 
 struct server {
-    server_options options;
+    const server_options *options;
+    service shared;
+    char address[sizeof "https://" + ADDRESS_SIZE];
     listener listener;
     workers *pool;
     size_t turn;
@@ -26,28 +31,75 @@ struct server {
     loop *loops[];
 };
 
+static loop_options options_for_loops(server *http, store *sets) {
+    const server_options *options = http->options;
+    bool has_tls = options->tls_cert[0] != '\0';
+    return (loop_options){sets,
+                          http->pool,
+                          &http->shared,
+                          (unsigned)options->max_connections,
+                          (unsigned)options->idle_seconds,
+                          has_tls ? options->tls_cert : NULL,
+                          options->tls_key};
+}
+
+/* Only starting a loop shows whether the key fits. */
+static bool try_tls(server *http, fault *error) {
+    loop_options options = options_for_loops(http, NULL);
+    loop *trial = options.tls_cert != NULL ? loop_start(&options, error) : NULL;
+    if (trial != NULL) {
+        loop_drain(trial);
+        loop_join(trial);
+    }
+    return options.tls_cert == NULL || trial != NULL;
+}
+
 server *server_bind(const server_options *options, fault *error) {
     server *http = calloc(1, sizeof *http + options->threads * sizeof(loop *));
     if (http == NULL) {
         fail_no_memory(error);
         return NULL;
     }
-    http->options = *options;
-    if (!listener_open(&http->listener, options->listen, options->allow_anonymous, error)) {
+    http->options = options;
+    bool allow_public = options->allow_anonymous || access_has_token(&options->access);
+    if (!try_tls(http, error) ||
+        !listener_open(&http->listener, options->listen, allow_public, error)) {
         free(http);
         return NULL;
     }
+    http->shared.max_body = options->max_body;
+    http->shared.access = options->access;
+    http->shared.access.loopback = http->listener.is_loopback ? options->listen : NULL;
+    const char *scheme = options->tls_cert[0] != '\0' ? "https://" : "http://";
+    (void)snprintf(http->address, sizeof http->address, "%s%s",
+                   http->listener.path != NULL ? "" : scheme, http->listener.address);
     return http;
 }
 
+/* Beyond its descriptors, a connection would wait unanswered. */
+static void fit_to_descriptors(loop_options *options) {
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0 &&
+        files.rlim_cur < options->max_connections + OTHER_DESCRIPTORS) {
+        rlim_t spare =
+            files.rlim_cur / 4 < OTHER_DESCRIPTORS ? files.rlim_cur / 4 : OTHER_DESCRIPTORS;
+        if (files.rlim_cur - spare < options->max_connections) {
+            options->max_connections = (unsigned)(files.rlim_cur - spare);
+            log_line(LOG_WARNING, "the limit on open files allows only %u connections",
+                     options->max_connections);
+        }
+    }
+}
+
 bool server_start(server *http, store *sets, fault *error) {
-    size_t threads = http->options.threads;
+    size_t threads = http->options->threads;
     http->pool = workers_create();
-    if (http->pool == NULL) {
+    http->shared.counts = metrics_create();
+    if (http->pool == NULL || http->shared.counts == NULL) {
         return fail_no_memory(error);
     }
-    loop_options options = {sets, http->pool, http->options.max_body,
-                            (unsigned)(MAX_CONNECTIONS / threads)};
+    loop_options options = options_for_loops(http, sets);
+    fit_to_descriptors(&options);
     while (http->loop_count < threads) {
         http->loops[http->loop_count] = loop_start(&options, error);
         if (http->loops[http->loop_count] == NULL) {
@@ -59,7 +111,7 @@ bool server_start(server *http, store *sets, fault *error) {
 }
 
 const char *server_address(const server *http) {
-    return http->listener.address;
+    return http->address;
 }
 
 static bool accept_one(server *http) {
@@ -94,6 +146,7 @@ void server_run(server *http, int stop_signal) {
 
 void server_close(server *http) {
     listener_close(&http->listener);
+    http->shared.is_stopping = true;
     for (size_t i = 0; i < http->loop_count; i++) {
         loop_drain(http->loops[i]);
     }
@@ -103,5 +156,6 @@ void server_close(server *http) {
     if (http->pool != NULL) {
         workers_destroy(http->pool);
     }
+    metrics_destroy(http->shared.counts);
     free(http);
 }

@@ -2,24 +2,34 @@
 #ifndef SERVER_SERVER_H
 #define SERVER_SERVER_H
 
+#include "access.h"
 #include "store.h"
+
+/* Ample for a chain of certificates. */
+enum { PEM_SIZE = 64 << 10 };
 
 typedef struct server_options {
     const char *listen; /* HOST:PORT or unix:PATH */
     bool allow_anonymous;
     size_t threads;
     size_t max_body;
+    size_t max_connections;
+    size_t idle_seconds;
+    access_rules access;
+    char tls_cert[PEM_SIZE]; /* both empty for none */
+    char tls_key[PEM_SIZE];
 } server_options;
 
 typedef struct server server;
 
-/* Binds the address. Clients wait until server_run. NULL on failure. */
+/* Binds the address, and tries the certificate. Clients wait until server_run. The options outlive
+ * the server. NULL on failure. */
 server *server_bind(const server_options *options, fault *error);
 
 /* Starts the threads. */
 bool server_start(server *http, store *sets, fault *error);
 
-/* As http://HOST:PORT, with the port that was really bound; or unix:PATH. */
+/* As http://HOST:PORT or with https, with the port that was really bound; or unix:PATH. */
 const char *server_address(const server *http);
 
 /* Accepts connections until stop_signal, a descriptor, can be read. */

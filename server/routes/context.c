@@ -2,7 +2,21 @@
 
 #include <inttypes.h>
 
+#include "memory_limit.h"
 #include "number.h"
+
+bool require_effect(context *ctx, route_effect effect) {
+    static const struct {
+        role needed;
+        memory_purpose purpose;
+    } needs[] = {
+        [IS_OPEN] = {ROLE_NONE, MEMORY_NEEDED},     [WATCHES] = {ROLE_READER, MEMORY_NEEDED},
+        [READS] = {ROLE_READER, MEMORY_FOR_WORK},   [CHANGES] = {ROLE_WRITER, MEMORY_FOR_WORK},
+        [GROWS] = {ROLE_WRITER, MEMORY_FOR_GROWTH}, [MAINTAINS] = {ROLE_WRITER, MEMORY_NEEDED}};
+    memory_switch(needs[effect].purpose);
+    return access_require(ctx->request->role, needs[effect].needed, ctx->error) &&
+           (effect != GROWS || memory_can_grow(0) || fail_no_memory(ctx->error));
+}
 
 static void format_tag(const set_info *info, char tag[2 * NUMBER_ROOM]) {
     char *at = tag;

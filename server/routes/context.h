@@ -18,6 +18,19 @@ typedef struct context {
     bool names_world; /* whether the path does */
 } context;
 
+/* What a request does, which settles the token that it needs and the memory that it may have. */
+typedef enum route_effect {
+    IS_OPEN, /* to anyone */
+    WATCHES, /* reads, even when memory is full */
+    READS,
+    CHANGES,
+    GROWS,
+    MAINTAINS /* needs the write token, and works when memory is full */
+} route_effect;
+
+/* Checks that the request may have this effect. From here on it has that effect's memory. */
+bool require_effect(context *ctx, route_effect effect);
+
 typedef bool set_action(context *ctx, set_lease *lease, void *argument);
 
 /* Leases the path's set, checks that it exists (unless it may be created) and the request's

@@ -38,7 +38,8 @@ static bool read_request(context *ctx, const json_t *body, merger *job) {
                           OVER_NAMES[over]);
     }
     return member(body, "into") == NULL ||
-           (value_name(member(body, "into"), "into", &job->into, ctx->error) &&
+           (require_effect(ctx, GROWS) &&
+            value_name(member(body, "into"), "into", &job->into, ctx->error) &&
             afford(ctx, INFINITY));
 }
 

@@ -1,4 +1,6 @@
 /* Faults as HTTP problems (RFC 9457). */
+#include <unistd.h>
+
 #include "json_out.h"
 #include "routes.h"
 
@@ -10,6 +12,8 @@ typedef struct problem_kind {
 
 static const problem_kind PROBLEMS[] = {
     [FAULT_INVALID] = {400, "Bad Request", "invalid"},
+    [FAULT_UNAUTHORIZED] = {401, "Unauthorized", "unauthorized"},
+    [FAULT_FORBIDDEN] = {403, "Forbidden", "forbidden"},
     [FAULT_NOT_FOUND] = {404, "Not Found", "not_found"},
     [FAULT_METHOD_NOT_ALLOWED] = {405, "Method Not Allowed", "method_not_allowed"},
     [FAULT_ALREADY_EXISTS] = {409, "Conflict", "already_exists"},
@@ -27,13 +31,18 @@ void reply_reset(reply *answer) {
     buffer_free(&answer->body);
     buffer_free(&answer->location);
     feed_leave(answer->listener);
+    if (answer->has_file) {
+        close(answer->file);
+    }
     *answer = (reply){0};
 }
 
 void reply_problem(reply *answer, const fault *error) {
     bool known = error->code != FAULT_NONE && error->code != FAULT_WOULD_BLOCK;
     const problem_kind *kind = &PROBLEMS[known ? error->code : FAULT_INTERNAL];
+    const struct route *found = answer->route;
     reply_reset(answer);
+    answer->route = found;
     answer->status = kind->status;
     answer->content_type = "application/problem+json";
     answer->retry_later = error->code == FAULT_UNAVAILABLE;

@@ -4,6 +4,7 @@
 #include "choice.h"
 #include "cost.h"
 #include "input.h"
+#include "memory_limit.h"
 #include "table.h"
 #include "upload.h"
 
@@ -134,9 +135,19 @@ bool routes_answer(const request *question, store_call *call, reply *answer) {
         .request = question, .reply = answer, .out = &answer->body, .call = call, .error = &error};
     answer->status = 200;
     answer->content_type = "application/json";
+    if (question->is_shared && strcmp(question->method, "OPTIONS") == 0) {
+        answer->status = 204; /* a browser's preflight, which has no token */
+        return true;
+    }
     const route *found =
         url_parse(&ctx.url, question->target, &error) ? find_route(&ctx, allow) : NULL;
-    bool done = found != NULL && check_request(&ctx, found) && handle(&ctx, found);
+    answer->route = found;
+    if (found == NULL && !access_require(question->role, ROLE_READER, &error)) {
+        allow[0] = '\0';
+    }
+    bool done = found != NULL && require_effect(&ctx, found->effect) &&
+                check_request(&ctx, found) && handle(&ctx, found);
+    memory_switch(MEMORY_NEEDED);
     url_free(&ctx.url);
     if (!done && error.code == FAULT_WOULD_BLOCK) {
         reply_reset(answer);

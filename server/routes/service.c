@@ -1,5 +1,7 @@
 /* Routes about the service itself. */
+#include "cost.h"
 #include "handlers.h"
+#include "metrics.h"
 
 /* api/openapi.json, embedded by the build. */
 extern const unsigned char OPENAPI_JSON[];
@@ -8,6 +10,31 @@ extern const size_t OPENAPI_JSON_SIZE;
 bool get_health(context *ctx) {
     buffer_add_text(ctx->out, "{\"status\":\"ok\"}");
     return true;
+}
+
+bool get_readiness(context *ctx) {
+    return (!ctx->request->service->is_stopping ||
+            FAIL(ctx->error, FAULT_UNAVAILABLE, "the server is stopping")) &&
+           store_is_ready(ctx->call->sets, ctx->error) && get_health(ctx);
+}
+
+bool get_metrics(context *ctx) {
+    if (!afford(ctx, INFINITY)) {
+        return false;
+    }
+    ctx->reply->content_type = "text/plain; version=0.0.4; charset=utf-8";
+    metrics_write(ctx->out, ctx->request->service, ctx->call->sets);
+    return true;
+}
+
+bool get_backup(context *ctx) {
+    reply *answer = ctx->reply;
+    answer->file = afford(ctx, INFINITY) ? store_backup(ctx->call->sets, ctx->error) : -1;
+    answer->has_file = answer->file >= 0;
+    answer->is_verbatim = true;
+    answer->content_type = "application/vnd.sqlite3";
+    answer->disposition = "attachment; filename=\"eigenbox-backup.db\"";
+    return answer->has_file;
 }
 
 bool get_openapi(context *ctx) {

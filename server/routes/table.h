@@ -17,6 +17,7 @@ typedef struct route {
     const char *method;
     const char *path;
     handler *handle;
+    route_effect effect;
     body_use body;
     const char *parameters[MAX_PARAMETERS]; /* of the query; ends with NULL */
 } route;

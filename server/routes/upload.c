@@ -28,7 +28,8 @@ static bool is_raw(const context *ctx) {
 }
 
 static bool unpack(context *ctx, span *body, buffer *owned) {
-    return afford(ctx, INFINITY) && unwrap_gzip(body, owned, ctx->request->max_body, ctx->error);
+    return afford(ctx, INFINITY) &&
+           unwrap_gzip(body, owned, ctx->request->service->max_body, ctx->error);
 }
 
 bool upload_unwrap(context *ctx, request *question, buffer *owned) {
@@ -100,7 +101,7 @@ static bool read_body(context *ctx, read_options *options, point_list *list) {
         return false;
     }
     options->format = format >= 0 ? (point_format)format : options->format;
-    options->max_unpacked = ctx->request->max_body;
+    options->max_unpacked = ctx->request->service->max_body;
     if (options->format != FORMAT_JSON && options->dim == 0 && ctx->set != NULL) {
         options->dim = store_dim_of(ctx->call->sets, ctx->world, ctx->set);
     }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "log.h"
+#include "memory_limit.h"
 #include "sqlite_file.h"
 
 enum {
@@ -74,7 +75,8 @@ typedef struct sqlite_storage {
     sqlite_file file;
     sqlite3_stmt *statements[STATEMENTS];
     int64_t page_size;
-    int64_t pages; /* as last committed */
+    int64_t pages;         /* as last committed */
+    int64_t counted_bytes; /* of a database in memory, against the limit */
     int logged_pages;
     bool has_freed_pages;
 } sqlite_storage;
@@ -215,14 +217,15 @@ static bool commit(storage *db, fault *error) {
 
 /* Copies the log into the file, after which it is written from its start again. */
 static void checkpoint(storage *db, bool truncate) {
-    /* Passive first: truncating waits for readers, and is quick only when none is in the way. */
     sqlite3 *connection = file_of(db)->connection;
     int logged = 0;
     int copied = 0;
     int result =
         sqlite3_wal_checkpoint_v2(connection, NULL, SQLITE_CHECKPOINT_PASSIVE, &logged, &copied);
     if (truncate && result == SQLITE_OK && logged > 0 && copied == logged) {
+        sqlite3_busy_timeout(connection, 0); /* a backup may be reading */
         sqlite3_wal_checkpoint_v2(connection, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+        sqlite3_busy_timeout(connection, SQLITE_FILE_BUSY_MILLISECONDS);
     }
 }
 
@@ -324,6 +327,10 @@ static bool tidy(storage *db, bool idle) {
         checkpoint(db, is_done);
         self->logged_pages = 0;
     }
+    if (self->file.lock < 0) {
+        memory_count((ptrdiff_t)(self->pages * self->page_size - self->counted_bytes));
+        self->counted_bytes = self->pages * self->page_size;
+    }
     return self->has_freed_pages;
 }
 
@@ -336,6 +343,23 @@ static int note_log_length(void *context, sqlite3 *connection, const char *name,
     return SQLITE_OK;
 }
 
+static bool settle(storage *db, fault *error) {
+    sqlite_storage *self = (sqlite_storage *)db;
+    if (!sqlite_file_settle(&self->file, error)) {
+        return false;
+    }
+    sqlite_backup_clear(&self->file);
+    sqlite3_wal_hook(self->file.connection, note_log_length, self);
+    self->has_freed_pages = true; /* by the sweep */
+    self->page_size = ask_pragma(db, PAGE_SIZE);
+    self->pages = ask_pragma(db, ALL_PAGES);
+    return true;
+}
+
+static int backup(storage *db, fault *error) {
+    return sqlite_backup(file_of(db), error);
+}
+
 static void close_storage(storage *db) {
     sqlite_storage *self = (sqlite_storage *)db;
     for (size_t i = 0; i < STATEMENTS; i++) {
@@ -345,9 +369,10 @@ static void close_storage(storage *db) {
     free(self);
 }
 
-static const storage_methods METHODS = {
-    each_world, each_set,  get_scene,  each_record, begin,    commit,  rollback, put_world,
-    put_set,    put_scene, put_record, drop_world,  drop_set, discard, tidy,     close_storage};
+static const storage_methods METHODS = {each_world, each_set,   get_scene,    each_record, settle,
+                                        begin,      commit,     rollback,     put_world,   put_set,
+                                        put_scene,  put_record, drop_world,   drop_set,    discard,
+                                        tidy,       backup,     close_storage};
 
 storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error) {
     sqlite_storage *self = calloc(1, sizeof *self);
@@ -366,9 +391,6 @@ storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error) 
         close_storage(&self->base);
         return NULL;
     }
-    sqlite3_wal_hook(self->file.connection, note_log_length, self);
-    self->has_freed_pages = true; /* by the sweep */
-    self->page_size = ask_pragma(&self->base, PAGE_SIZE);
-    self->pages = ask_pragma(&self->base, ALL_PAGES);
+    self->base.backs_up_apart = self->file.lock >= 0;
     return &self->base;
 }

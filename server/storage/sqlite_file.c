@@ -18,15 +18,10 @@
 /* Places in SQLite's file header. */
 enum { HEADER_SIZE = 100, PAGE_COUNT_AT = 28, USER_VERSION_AT = 60, APPLICATION_ID_AT = 68 };
 
-/* Someone reading with sqlite3 holds a lock only briefly. */
-enum { BUSY_MILLISECONDS = 2000 };
-
 /* Each step leads from one format version to the next, and a new file takes them all.
  * docs/storage.md describes the result. */
 // clang-format off
 static const char *const MIGRATIONS[FORMAT_VERSION] = {
-    "PRAGMA auto_vacuum = INCREMENTAL;"
-    "BEGIN;"
     "CREATE TABLE worlds (name TEXT PRIMARY KEY) WITHOUT ROWID;"
     "CREATE TABLE sets (\n"
     "  world TEXT NOT NULL, name TEXT NOT NULL, serial INTEGER NOT NULL,\n"
@@ -39,19 +34,15 @@ static const char *const MIGRATIONS[FORMAT_VERSION] = {
     "  serial INTEGER NOT NULL, number INTEGER NOT NULL, bytes BLOB NOT NULL,\n"
     "  UNIQUE (serial, number));"
     "PRAGMA application_id = " TEXT_OF(APPLICATION_ID) ";"
-    "PRAGMA user_version = 1;"
-    "COMMIT;",
+    "PRAGMA user_version = 1;",
 
-    "BEGIN;"
     "CREATE TABLE scenes (\n"
     "  world TEXT PRIMARY KEY, serial INTEGER NOT NULL, count INTEGER NOT NULL,\n"
     "  tick INTEGER NOT NULL, log_start INTEGER NOT NULL, log_end INTEGER NOT NULL) WITHOUT ROWID;"
-    "PRAGMA user_version = 2;"
-    "COMMIT;"};
+    "PRAGMA user_version = 2;"};
 // clang-format on
 
-static const char SETTINGS[] = "PRAGMA journal_mode = WAL;"
-                               "PRAGMA journal_size_limit = 8388608;"
+static const char SETTINGS[] = "PRAGMA journal_size_limit = 8388608;"
                                /* Debian turns it on, which would write every deleted page. */
                                "PRAGMA secure_delete = OFF;"
                                /* Reads come from the sets in memory, so little needs caching. */
@@ -59,8 +50,7 @@ static const char SETTINGS[] = "PRAGMA journal_mode = WAL;"
                                "PRAGMA temp_store = MEMORY;";
 
 /* What a crash leaves of a write that spans transactions, or of records being discarded. */
-static const char SWEEP[] = "PRAGMA wal_checkpoint;" /* the disk may be full */
-                            "DELETE FROM records WHERE rowid IN ("
+static const char SWEEP[] = "DELETE FROM records WHERE rowid IN ("
                             "  SELECT records.rowid FROM records LEFT JOIN ("
                             "    SELECT serial, log_start, log_end FROM sets UNION ALL"
                             "    SELECT serial, log_start, log_end FROM scenes) USING (serial)"
@@ -78,6 +68,11 @@ static int system_cause(sqlite3 *connection) {
     return cause;
 }
 
+static bool fail_damaged(fault *error, const char *cause) {
+    return FAIL(error, FAULT_UNAVAILABLE, "the database is damaged (%.200s); restore a backup",
+                cause);
+}
+
 bool sqlite_file_fail(const sqlite_file *file, fault *error) {
     const char *message = sqlite3_errmsg(file->connection);
     int code = sqlite3_errcode(file->connection) & 0xFF;
@@ -85,6 +80,9 @@ bool sqlite_file_fail(const sqlite_file *file, fault *error) {
     if (code == SQLITE_FULL || code == SQLITE_NOMEM || cause == ENOSPC || cause == EFBIG ||
         cause == EDQUOT) {
         return FAIL(error, FAULT_NO_SPACE, "%s", cause != 0 ? strerror(cause) : message);
+    }
+    if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) {
+        return fail_damaged(error, message);
     }
     return FAIL(error, FAULT_UNAVAILABLE, "%s", message);
 }
@@ -168,9 +166,23 @@ static bool open_connection(sqlite_file *file, const char *path, fault *error) {
     if (sqlite3_open_v2(plain, &file->connection, flags, NULL) != SQLITE_OK) {
         return sqlite_file_fail(file, error);
     }
-    sqlite3_busy_timeout(file->connection, BUSY_MILLISECONDS);
+    sqlite3_busy_timeout(file->connection, SQLITE_FILE_BUSY_MILLISECONDS);
     sqlite3_db_config(file->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    file->path = sqlite3_db_filename(file->connection, "main");
     return true;
+}
+
+/* Records have checksums, but a damaged index could hide a whole set. */
+static bool check_integrity(const sqlite_file *file, fault *error) {
+    sqlite3_stmt *query = NULL;
+    bool has_answer = sqlite3_prepare_v2(file->connection, "PRAGMA integrity_check(1)", -1, &query,
+                                         NULL) == SQLITE_OK &&
+                      sqlite3_step(query) == SQLITE_ROW;
+    const char *answer = has_answer ? (const char *)sqlite3_column_text(query, 0) : NULL;
+    bool is_sound = answer != NULL ? strcmp(answer, "ok") == 0 || fail_damaged(error, answer)
+                                   : sqlite_file_fail(file, error);
+    sqlite3_finalize(query);
+    return is_sound;
 }
 
 /* Asked again through SQLite, since the write-ahead log may hold a newer header. */
@@ -188,7 +200,10 @@ static bool check_and_migrate(sqlite_file *file, fault *error) {
     int64_t version = sqlite3_column_int64(query, 1);
     bool is_new = application == 0 && version == 0 && sqlite3_column_int64(query, 2) == 0;
     sqlite3_finalize(query);
-    bool usable = is_new || check_format(application, version, error);
+    bool usable = is_new
+                      ? sqlite_file_run(file, "PRAGMA auto_vacuum = INCREMENTAL", error)
+                      : check_format(application, version, error) && check_integrity(file, error);
+    usable = usable && sqlite_file_run(file, "BEGIN", error);
     for (; usable && version < FORMAT_VERSION; version++) {
         usable = sqlite_file_run(file, MIGRATIONS[version], error);
     }
@@ -200,14 +215,25 @@ bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fa
     const char *syncing =
         sync == SYNC_FULL ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL";
     if ((strcmp(path, ":memory:") == 0 || lock_file(file, path, error)) &&
-        open_connection(file, path, error) && check_and_migrate(file, error) &&
-        sqlite_file_run(file, SETTINGS, error) && sqlite_file_run(file, syncing, error) &&
-        sqlite_file_run(file, SWEEP, error)) {
-        sqlite3_db_config(file->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+        open_connection(file, path, error) && sqlite_file_run(file, SETTINGS, error) &&
+        sqlite_file_run(file, syncing, error) && check_and_migrate(file, error)) {
         return true;
     }
     sqlite_file_close(file);
     return false;
+}
+
+bool sqlite_file_settle(sqlite_file *file, fault *error) {
+    if (!sqlite_file_run(file, "COMMIT; PRAGMA journal_mode = WAL", error)) {
+        return false;
+    }
+    /* On a full disk, this is what makes room for the sweep. */
+    sqlite3_wal_checkpoint(file->connection, NULL);
+    if (!sqlite_file_run(file, SWEEP, error)) {
+        return false;
+    }
+    sqlite3_db_config(file->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    return true;
 }
 
 void sqlite_file_close(sqlite_file *file) {

@@ -6,13 +6,18 @@
 
 #include "storage.h"
 
+/* Someone reading with sqlite3 holds a lock only briefly. */
+enum { SQLITE_FILE_BUSY_MILLISECONDS = 2000 };
+
 typedef struct sqlite_file {
     sqlite3 *connection;
-    int lock; /* a descriptor, or -1 */
+    int lock;         /* a descriptor, or -1 */
+    const char *path; /* in full; the connection's */
 } sqlite_file;
 
-/* Brings a new or older file to this format. One that is refused is left untouched. */
+/* Shows a new or older file in this format, and changes it only when it is settled. */
 bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fault *error);
+bool sqlite_file_settle(sqlite_file *file, fault *error);
 void sqlite_file_close(sqlite_file *file);
 
 /* Fills error from the connection's last failure, and returns false. */
@@ -22,6 +27,11 @@ bool sqlite_file_run(const sqlite_file *file, const char *sql, fault *error);
 
 /* Claims disk space for the file to grow from one size to another. */
 bool sqlite_file_reserve(const sqlite_file *file, int64_t from, int64_t to, fault *error);
+
+/* As storage's backup. A file's copy is made beside it, where a crash may leave it to be cleared.
+ */
+int sqlite_backup(const sqlite_file *file, fault *error);
+void sqlite_backup_clear(const sqlite_file *file);
 
 storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error);
 

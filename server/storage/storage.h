@@ -64,6 +64,10 @@ typedef struct storage_methods {
     bool (*each_record)(storage *db, storage_range range, storage_record_visitor *visit,
                         void *context, fault *error);
 
+    /* Once, when all has been read and found sound. Until then the database is as it was found.
+     * Makes it ready for writes, and deletes records that no row claims. */
+    bool (*settle)(storage *db, fault *error);
+
     /* Writes go between begin and commit. After any of them fails, rollback comes next. */
     bool (*begin)(storage *db, fault *error);
     bool (*commit)(storage *db, fault *error);
@@ -86,14 +90,18 @@ typedef struct storage_methods {
      * idle says that no write is waiting or likely, so that slower steps may be taken. */
     bool (*tidy)(storage *db, bool idle);
 
+    /* A descriptor of a whole copy, as of one commit, which the caller closes; or -1. */
+    int (*backup)(storage *db, fault *error);
+
     void (*close)(storage *db);
 } storage_methods;
 
 struct storage {
     const storage_methods *methods;
+    bool backs_up_apart; /* one thread may call backup while another uses the rest */
 };
 
-/* location is a file or ":memory:". Records that no row claims are deleted. */
+/* location is a file or ":memory:". */
 storage *storage_open(const char *location, storage_sync sync, fault *error);
 
 #endif

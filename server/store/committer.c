@@ -235,9 +235,19 @@ static void give_verdicts(commit_job *jobs, const fault *failure) {
     }
 }
 
+/* Needs the store's lock. failure is NULL after a commit. */
+static void count_commit(store *sets, const fault *failure, int64_t start) {
+    sets->commit_totals.commits += failure == NULL;
+    sets->commit_totals.failed_commits += failure != NULL;
+    sets->commit_totals.commit_seconds += (double)(monotonic_nanoseconds() - start) / 1e9;
+    bool is_broken = failure != NULL && failure->code != FAULT_NO_SPACE;
+    sets->disk_failed_at = is_broken ? monotonic_milliseconds() : 0;
+}
+
 static void commit_batch(committer *self, commit_job *jobs) {
     store *sets = self->sets;
     fault error;
+    int64_t start = monotonic_nanoseconds();
     bool committed = transact(self, jobs, &error);
     if (!committed) {
         fault_prefix(&error, "the database could not be written");
@@ -247,6 +257,7 @@ static void commit_batch(committer *self, commit_job *jobs) {
     self->failing = !committed && jobs == NULL;
     job_list ended = {0};
     pthread_mutex_lock(&sets->lock);
+    count_commit(sets, committed ? NULL : &error, start);
     (committed ? end_committed : end_failed)(self, jobs, &ended);
     pthread_cond_broadcast(&sets->changed);
     pthread_mutex_unlock(&sets->lock);

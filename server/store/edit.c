@@ -1,5 +1,6 @@
 /* Changes through a lease. Each is made in memory and written down as records. */
 #include "committer.h"
+#include "memory_limit.h"
 #include "record.h"
 
 /* Counts of sets without points stay exact in a double. */
@@ -85,8 +86,11 @@ static eb_status put_points(set_lease *lease, const double *points, const eb_id 
                             eb_change *change) {
     eb_set *set = lease->entry->state.points;
     record_put(&lease->records, eb_set_dim(set), points, ids, eb_set_next_id(set), count);
-    /* Listed ids may yet be refused, and a withdrawal costs a reload. */
-    if (ids == NULL) {
+    if (lease->records.failed) {
+        return EB_NO_MEMORY;
+    }
+    /* A withdrawal costs a reload: listed ids may yet be refused, and so may scarce memory. */
+    if (ids == NULL && memory_used() + 4 * lease->records.size < memory_limit() / 2) {
         send_ahead(lease);
     }
     return eb_set_put(set, points, ids, count, change);
@@ -113,7 +117,9 @@ eb_status lease_remove(set_lease *lease, const eb_id *ids, size_t count, eb_miss
                        eb_change *change) {
     eb_status status = eb_set_remove(lease->entry->state.points, ids, count, missing, change);
     if (status == EB_OK && change->removed > 0) {
+        memory_purpose before = memory_switch(MEMORY_NEEDED); /* undoing it would take more */
         record_remove(&lease->records, ids, count);
+        memory_switch(before);
         note_change(lease);
     }
     return status;

@@ -1,6 +1,7 @@
 /* Taking and returning leases, and holding calls until what they saw is committed. */
 #include "call.h"
 #include "committer.h"
+#include "memory_limit.h"
 #include "replay.h"
 
 /* Up to here components take microseconds, and are not worth their memory between requests. */
@@ -49,10 +50,12 @@ static bool reload_row(void *context, const storage_set *row, fault *error) {
 static bool reload(store *sets, set_entry *entry, fault *error) {
     reloading target = {sets->db, &entry->state};
     set_state_free(&entry->state);
+    memory_purpose before = memory_switch(MEMORY_NEEDED); /* it has fitted before */
     pthread_mutex_lock(&sets->storage_lock);
     bool loaded = sets->db->methods->each_set(sets->db, entry->world->name, entry->name, reload_row,
                                               &target, error);
     pthread_mutex_unlock(&sets->storage_lock);
+    memory_switch(before);
     pthread_mutex_lock(&sets->lock);
     entry->stale = !loaded;
     pthread_mutex_unlock(&sets->lock);

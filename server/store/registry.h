@@ -51,6 +51,8 @@ struct store {
     name_table worlds;
     struct committer *committer;
     struct saver *saver;
+    store_totals commit_totals;
+    int64_t disk_failed_at; /* in monotonic milliseconds; 0 after a commit */
 
     /* These never change. */
     feed *events;
@@ -58,6 +60,9 @@ struct store {
 
     pthread_mutex_t storage_lock;
     storage *db; /* under that lock */
+
+    pthread_mutex_t backup_lock;
+    atomic_int backups;
 };
 
 /* These need the store's lock. They find, or else make and add. NULL with a fault. */

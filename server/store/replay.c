@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "memory_limit.h"
+
 /* Puts that cannot repeat an id are gathered, so that the tree is built once and in bulk. */
 typedef struct replay {
     set_state *state;
@@ -42,7 +44,9 @@ static bool gather(replay *run, const record *entry, fault *error) {
     /* The first record of a longer list says nothing about the ids in the others. */
     bool is_all_new = is_run && entry->continued == 0 && entry->words[0] >= run->above_gathered;
     bool joins = run->continued || is_all_new;
-    if (!joins && !put_gathered(run, error)) {
+    /* A set that has only just fitted must fit while it is loaded, too. */
+    bool is_ample = run->ids.size + run->points.size < memory_limit() / 64;
+    if (!(joins && is_ample) && !put_gathered(run, error)) {
         return false;
     }
     for (size_t i = 0; i < entry->count; i++) {

@@ -6,10 +6,14 @@
 #include "body_record.h"
 #include "flaw.h"
 #include "follow.h"
+#include "memory_limit.h"
 #include "saver.h"
 #include "scene.h"
 #include "scene_lease.h"
 #include "scene_log.h"
+
+/* With the room that a world's arrays keep to grow. */
+enum { BODY_BYTES = 512 };
 
 static scene *begin_writing(store_call *call, const char *world, fault *error) {
     scene *stage = scene_use(call, world, error);
@@ -144,14 +148,17 @@ bool scene_put(store_call *call, const char *world, eb_body *bodies, const shape
         return count == 0;
     }
     buffer change = {0};
-    bool done = check_put(stage, call, bodies, sources, count, added, error);
+    bool done = check_put(stage, call, bodies, sources, count, added, error) &&
+                (memory_can_grow(*added * BODY_BYTES) || fail_no_memory(error));
     if (done) {
         record_bodies(&change, bodies, count);
         done = commit_change(stage, call, &change, (int64_t)*added, error);
     }
     if (done) {
         scene_enter_surely(stage, call);
+        memory_purpose before = memory_switch(MEMORY_NEEDED); /* it is on disk */
         done = succeeded(eb_world_put(stage->bodies, bodies, count, NULL), error);
+        memory_switch(before);
         scene_leave(call->sets, &stage->gate);
         stage->lacks_change = !done; /* the next commit takes it back */
     }

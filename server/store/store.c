@@ -44,10 +44,12 @@ store *store_open(const store_options *options, fault *error) {
     sets->history = options->history;
     pthread_mutex_init(&sets->lock, NULL);
     pthread_mutex_init(&sets->storage_lock, NULL);
+    pthread_mutex_init(&sets->backup_lock, NULL);
     pthread_cond_init(&sets->changed, NULL);
     sets->db = storage_open(options->location, options->sync_full ? SYNC_FULL : SYNC_NORMAL, error);
-    bool loaded =
-        sets->db != NULL && sets->db->methods->each_world(sets->db, load_world, sets, error);
+    bool loaded = sets->db != NULL &&
+                  sets->db->methods->each_world(sets->db, load_world, sets, error) &&
+                  sets->db->methods->settle(sets->db, error);
     if (!loaded && sets->db != NULL) {
         fault_prefix(error, "cannot load %s", options->location);
     }
@@ -82,6 +84,7 @@ void store_close(store *sets) {
     name_table_free(&sets->worlds);
     feed_destroy(sets->events);
     pthread_cond_destroy(&sets->changed);
+    pthread_mutex_destroy(&sets->backup_lock);
     pthread_mutex_destroy(&sets->storage_lock);
     pthread_mutex_destroy(&sets->lock);
     free(sets);

@@ -37,6 +37,25 @@ void store_close(store *sets);
 feed *store_events(const store *sets);
 size_t store_history(const store *sets);
 
+typedef struct store_totals {
+    uint64_t worlds;
+    uint64_t sets;
+    uint64_t points;
+    uint64_t bodies;
+    uint64_t commits;
+    uint64_t failed_commits;
+    double commit_seconds;
+} store_totals;
+
+/* As committed. O(worlds). */
+store_totals store_count(store *sets);
+
+/* Fails for a while after the disk has, unless it was only full. */
+bool store_is_ready(store *sets, fault *error);
+
+/* A descriptor of a copy of the database with every committed write, or -1. It takes long. */
+int store_backup(store *sets, fault *error);
+
 /* Calls */
 
 typedef enum call_verdict {

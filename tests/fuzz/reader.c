@@ -24,10 +24,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const char *const fields[] = {"points", "ids", "within", NULL};
     static const char *const columns[] = {NULL, NULL, NULL, NULL, "all", "2,1", "id,x,b"};
     read_options options = {FUZZED, fields, .max_unpacked = 1 << 18, .dim = size % 5};
-    if (FUZZED == FORMAT_CSV || FUZZED == FORMAT_NPY) {
+    if (options.format == FORMAT_CSV || options.format == FORMAT_NPY) {
         options.columns = columns[size % 7];
     }
-    if (FUZZED == FORMAT_CSV) {
+    if (options.format == FORMAT_CSV) {
         options.header = (header_use)(size % 11 < 3 ? size % 11 : 0);
         options.decimal = size % 13 == 0 ? ',' : 0;
     }

@@ -9,8 +9,8 @@
 static int listen_to(const char *world, const char *version) {
     char text[128];
     int raw = connect_raw();
-    (void)snprintf(text, sizeof text, "GET /v1/worlds/%s/events HTTP/%s\r\nHost: x\r\n\r\n", world,
-                   version);
+    (void)snprintf(text, sizeof text, "GET /v1/worlds/%s/events HTTP/%s\r\nHost: localhost\r\n\r\n",
+                   world, version);
     send_raw(raw, text);
     expect_raw(raw, ":\n\n");
     return raw;

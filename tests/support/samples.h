@@ -23,9 +23,9 @@ typedef enum sample_trait {
 typedef struct sample_kind {
     const char *name; /* of a file */
     const char *format;
-    unsigned traits;
     void (*write)(buffer *out, const sample_shape *shape, int variant);
     int variant;
+    unsigned traits;
 } sample_kind;
 
 enum { SAMPLE_KIND_COUNT = 22 };

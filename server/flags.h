@@ -1,0 +1,36 @@
+/* Every flag: its name, default and help, and how its value becomes a setting. */
+#ifndef SERVER_FLAGS_H
+#define SERVER_FLAGS_H
+
+#include "log.h"
+#include "server.h"
+
+typedef struct settings {
+    server_options server;
+    store_options store;
+    size_t max_memory;
+    log_level least_logged;
+} settings;
+
+typedef enum flag_kind {
+    FLAG_PLAIN,
+    FLAG_SECRET, /* its value is wiped from the command line */
+    FLAG_REPEATED
+} flag_kind;
+
+typedef struct flag {
+    const char *name;
+    const char *value_name; /* NULL for a switch */
+    const char *fallback;   /* NULL for none */
+    const char *help;
+    bool (*apply)(settings *into, const char *value, fault *error);
+    flag_kind kind;
+} flag;
+
+enum { FLAG_COUNT = 18 };
+extern const flag FLAGS[FLAG_COUNT];
+
+/* For what concerns several flags. */
+bool flags_check(const settings *all, fault *error);
+
+#endif

@@ -1,0 +1,10 @@
+/* Asks a running server whether it is well, for images that have no curl. */
+#ifndef SERVER_PROBE_H
+#define SERVER_PROBE_H
+
+#include "fault.h"
+
+/* where is as for --listen. With TLS, it only sees whether the server accepts. */
+bool probe_health(const char *where, bool has_tls, fault *error);
+
+#endif

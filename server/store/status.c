@@ -1,0 +1,50 @@
+/* The store as a whole, for those who run it. */
+#include "deadline.h"
+#include "registry.h"
+
+enum {
+    /* A server that is not ready gets no writes that could show it to be well again. */
+    UNREADY_MILLISECONDS = 5000,
+    /* Each that waits has a thread. */
+    MAX_BACKUPS = 4
+};
+
+store_totals store_count(store *sets) {
+    pthread_mutex_lock(&sets->lock);
+    store_totals totals = sets->commit_totals;
+    for (size_t i = 0; i < sets->worlds.count; i++) {
+        const world_entry *world = sets->worlds.items[i];
+        totals.worlds += world->exists;
+        totals.sets += world->sets;
+        totals.points += world->points;
+        totals.bodies += world->bodies;
+    }
+    pthread_mutex_unlock(&sets->lock);
+    return totals;
+}
+
+bool store_is_ready(store *sets, fault *error) {
+    pthread_mutex_lock(&sets->lock);
+    int64_t failed_at = sets->disk_failed_at;
+    pthread_mutex_unlock(&sets->lock);
+    return failed_at == 0 || monotonic_milliseconds() > failed_at + UNREADY_MILLISECONDS ||
+           FAIL(error, FAULT_UNAVAILABLE, "the database could not be written; see the log");
+}
+
+int store_backup(store *sets, fault *error) {
+    storage *db = sets->db;
+    pthread_mutex_t *lock = db->backs_up_apart ? &sets->backup_lock : &sets->storage_lock;
+    int copy = -1;
+    if (atomic_fetch_add(&sets->backups, 1) < MAX_BACKUPS) {
+        pthread_mutex_lock(lock);
+        copy = db->methods->backup(db, error);
+        pthread_mutex_unlock(lock);
+    } else {
+        fault_set(error, FAULT_UNAVAILABLE, "%d others are under way", MAX_BACKUPS);
+    }
+    atomic_fetch_sub(&sets->backups, 1);
+    if (copy < 0) {
+        fault_prefix(error, "cannot make a backup");
+    }
+    return copy;
+}
