@@ -21,9 +21,9 @@ target_link_libraries(server_base PUBLIC eigenbox::eigenbox Threads::Threads m)
 add_layer(formats csv.c csv_dialect.c csv_divide.c csv_layout.c csv_names.c csv_number.c csv_rows.c
                   csv_sample.c csv_write.c detect.c distinct.c foreign.c form.c glb.c glb_file.c
                   gzip.c json_bodies.c json_in.c json_mesh.c json_object.c json_point.c
-                  json_points.c json_queries.c las.c lines.c ndjson.c npy.c obj.c off.c pcd.c ply.c
-                  ply_header.c point_list.c raw.c reading.c scalar.c stl.c tick_request.c
-                  wide_text.c)
+                  json_points.c json_queries.c json_tree.c las.c lines.c ndjson.c npy.c obj.c off.c
+                  pcd.c ply.c ply_header.c point_list.c raw.c reading.c scalar.c stl.c
+                  tick_request.c wide_text.c)
 target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON
                                      PRIVATE PkgConfig::LZF PkgConfig::ZLIB)
 
@@ -55,5 +55,5 @@ add_executable(eigenbox allocator.c config.c flags.c main.c process.c)
 foreach(name malloc calloc realloc aligned_alloc free eb_pages_resize eb_pages_free)
   target_link_options(eigenbox PRIVATE LINKER:--wrap=${name})
 endforeach()
-target_link_libraries(eigenbox PRIVATE server_http PkgConfig::JANSSON)
+target_link_libraries(eigenbox PRIVATE server_http)
 set_target_properties(eigenbox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,7 +1,6 @@
 #include "process.h"
 
 #include <errno.h>
-#include <jansson.h>
 #include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -45,8 +44,6 @@ void process_prepare(void) {
     mallopt(M_MMAP_THRESHOLD, MAPPED_FROM_BYTES);
     mallopt(M_TRIM_THRESHOLD, 2 * MAPPED_FROM_BYTES); /* the ratio that glibc would keep */
 #endif
-    json_set_alloc_funcs(malloc, free); /* ours, which count */
-    json_object_seed(0);
     prepare_blas();
 }
 

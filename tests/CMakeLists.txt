@@ -21,6 +21,9 @@ if(EIGENBOX_SERVER)
   add_library(test_samples STATIC support/samples.c)
   target_link_libraries(test_samples PUBLIC test_random server_base
                                      PRIVATE PkgConfig::LZF PkgConfig::ZLIB)
+
+  add_library(test_direct STATIC support/direct.c)
+  target_link_libraries(test_direct PUBLIC test_random server_routes)
   add_subdirectory(fuzz)
 endif()
 
@@ -49,11 +52,18 @@ add_library(test_validate STATIC unit/geometry.c unit/mirror.c unit/mirror_query
                                  unit/validate.c unit/validate_hull.c)
 target_include_directories(test_validate PUBLIC ${PROJECT_SOURCE_DIR}/lib/src)
 target_link_libraries(test_validate PUBLIC test_qhull test_support)
-foreach(name allocation balance box crowds grid history hull kernels mesh moments orient placed
-             set smallest touch world)
+foreach(name balance box crowds grid history hull kernels mesh moments orient placed set smallest
+             touch world)
   add_check(unit ${name} test_validate)
 endforeach()
-target_link_options(unit_allocation PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)
+
+add_library(test_scarce OBJECT support/scarce.c)
+target_link_libraries(test_scarce PUBLIC test_random)
+foreach(name malloc calloc realloc aligned_alloc strdup free eb_pages_resize eb_pages_free)
+  target_link_options(test_scarce INTERFACE LINKER:--wrap=${name})
+endforeach()
+add_check(unit allocation test_scarce test_validate)
+add_check(unit allocation_tour test_scarce)
 
 foreach(name game_loop library)
   add_executable(example_${name} ${PROJECT_SOURCE_DIR}/api/examples/${name}.c)
@@ -66,6 +76,7 @@ set_tests_properties(example/library PROPERTIES PASS_REGULAR_EXPRESSION
 if(NOT EIGENBOX_SERVER)
   return()
 endif()
+add_check(unit machine server_base test_client)
 add_check(unit number server_base)
 add_library(test_reader STATIC unit/reader.c)
 target_link_libraries(test_reader PUBLIC server_formats test_samples test_support)
@@ -73,11 +84,14 @@ foreach(name files glb json_points tables)
   add_check(unit ${name} test_reader)
 endforeach()
 add_check(unit openapi server_routes test_client)
+add_check(unit faults test_scarce test_direct test_client PkgConfig::SQLITE)
+target_sources(unit_faults PRIVATE support/faulty_disk.c)
 
-add_library(test_session STATIC http/crowd.c http/database.c http/raw.c http/session.c)
+add_library(test_session STATIC http/crowd.c http/database.c http/operator.c http/raw.c
+                                http/session.c)
 target_link_libraries(test_session PUBLIC test_client test_samples test_support PkgConfig::SQLITE)
-foreach(name analysis bodies concurrency events files hulls points protocol saved_bodies sets
-             storage ticks)
+foreach(name access analysis bodies concurrency events files hulls kills limits points protocol
+             saved_bodies sets storage ticks watching)
   add_check(http ${name} test_session)
 endforeach()
 target_compile_definitions(http_ticks PRIVATE GAME_LOOP_PATH="$<TARGET_FILE:example_game_loop>")

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "choice.h"
+#include "json_tree.h"
 #include "utf8.h"
 
 enum {
@@ -145,10 +146,12 @@ json_t *in_value(json_in *in) {
     in_skip_space(in);
     size_t left = (size_t)(in->end - in->at);
     json_error_t cause;
-    json_t *value = json_loadb(in->at, left < MAX_VALUE_BYTES ? left : MAX_VALUE_BYTES,
-                               JSON_DECODE_ANY | JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES |
-                                   JSON_DECODE_INT_AS_REAL,
-                               &cause);
+    span text = {in->at, in->at + (left < MAX_VALUE_BYTES ? left : MAX_VALUE_BYTES)};
+    json_t *value = json_tree_read(text, JSON_DISABLE_EOF_CHECK, &cause);
+    if (value == NULL && cause.text[0] == '\0') {
+        fail_no_memory(in->error);
+        return NULL;
+    }
     if (value == NULL) {
         in_complain(in, "JSON of at most 64 KiB");
         fault_prefix(in->error, "%s", cause.text);

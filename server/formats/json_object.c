@@ -1,5 +1,6 @@
 /* JSON other than long lists of points, through jansson. */
 #include "formats.h"
+#include "json_tree.h"
 #include "utf8.h"
 
 /* jansson's tree can take 45 times the bytes of its text. This holds ten summaries of dim 256. */
@@ -17,12 +18,8 @@ json_t *json_object_read(const char *body, size_t size, fault *error) {
     }
     size_t mark = utf8_mark_length(body, size);
     json_error_t cause;
-    /* A whole number may be a coordinate, and those go far beyond jansson's integers. */
-    json_t *value = json_loadb(body + mark, size - mark,
-                               JSON_REJECT_DUPLICATES | JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL |
-                                   JSON_ALLOW_NUL,
-                               &cause);
-    if (value == NULL && json_error_code(&cause) == json_error_out_of_memory) {
+    json_t *value = json_tree_read((span){body + mark, body + size}, JSON_ALLOW_NUL, &cause);
+    if (value == NULL && cause.text[0] == '\0') {
         fail_no_memory(error);
     } else if (value == NULL) {
         fault_set(error, FAULT_INVALID, "the body is not JSON: %s (line %d, column %d)", cause.text,

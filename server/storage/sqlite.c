@@ -229,16 +229,15 @@ static void checkpoint(storage *db, bool truncate) {
     }
 }
 
-static void rollback(storage *db, const fault *cause) {
+static void rollback(storage *db) {
     fault error;
     /* SQLite has already rolled back after some failures, and not after others. */
     if (!sqlite3_get_autocommit(file_of(db)->connection) &&
         !sqlite_file_run(file_of(db), "ROLLBACK", &error)) {
         log_line(LOG_ERROR, "cannot roll back: %s", error.detail);
     }
-    /* On a full disk the log keeps its room, for deletes. Otherwise it may hold a commit whose
-     * sync failed, which must not come back at the next start. */
-    checkpoint(db, cause->code != FAULT_NO_SPACE);
+    sqlite_file_void_failed_commit(file_of(db));
+    checkpoint(db, false); /* the log keeps its room, for deletes on a full disk */
 }
 
 static bool put_world(storage *db, const char *world, fault *error) {

@@ -236,6 +236,11 @@ bool sqlite_file_settle(sqlite_file *file, fault *error) {
     return true;
 }
 
+void sqlite_file_void_failed_commit(const sqlite_file *file) {
+    sqlite3_exec(file->connection, "PRAGMA application_id = " TEXT_OF(APPLICATION_ID), NULL, NULL,
+                 NULL);
+}
+
 void sqlite_file_close(sqlite_file *file) {
     sqlite3_close(file->connection);
     if (file->lock >= 0) {

@@ -18,6 +18,10 @@ typedef struct sqlite_file {
 /* Shows a new or older file in this format, and changes it only when it is settled. */
 bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fault *error);
 bool sqlite_file_settle(sqlite_file *file, fault *error);
+/* A commit whose sync has failed is whole in the log, and would come back at the next start. This
+ * writes an empty one over it. */
+void sqlite_file_void_failed_commit(const sqlite_file *file);
+
 void sqlite_file_close(sqlite_file *file);
 
 /* Fills error from the connection's last failure, and returns false. */

@@ -71,7 +71,7 @@ typedef struct storage_methods {
     /* Writes go between begin and commit. After any of them fails, rollback comes next. */
     bool (*begin)(storage *db, fault *error);
     bool (*commit)(storage *db, fault *error);
-    void (*rollback)(storage *db, const fault *cause);
+    void (*rollback)(storage *db);
 
     bool (*put_world)(storage *db, const char *world, fault *error);
     bool (*put_set)(storage *db, const storage_set *set, fault *error);

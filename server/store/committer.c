@@ -145,7 +145,7 @@ static bool transact(committer *self, commit_job *jobs, fault *error) {
                      discard(db, self->obsolete, &budget, &rest, error) &&
                      write_jobs(self, jobs, error) && db->methods->commit(db, error);
     if (!committed) {
-        db->methods->rollback(db, error);
+        db->methods->rollback(db);
     }
     pthread_mutex_unlock(&self->sets->storage_lock);
     if (committed) {

@@ -160,7 +160,11 @@ bool scene_put(store_call *call, const char *world, eb_body *bodies, const shape
         done = succeeded(eb_world_put(stage->bodies, bodies, count, NULL), error);
         memory_switch(before);
         scene_leave(call->sets, &stage->gate);
-        stage->lacks_change = !done; /* the next commit takes it back */
+        stage->lacks_change = !done;
+        if (!done) {
+            /* This commit takes it back; or if that fails too, the next. */
+            (void)commit_change(stage, call, &(buffer){0}, 0, &(fault){0});
+        }
     }
     unpin_shapes(stage, bodies, count);
     end_writing(stage, call);

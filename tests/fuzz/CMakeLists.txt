@@ -1,5 +1,5 @@
 add_executable(fuzz_seeds seeds.c)
-target_link_libraries(fuzz_seeds PRIVATE test_samples)
+target_link_libraries(fuzz_seeds PRIVATE test_direct test_samples)
 add_custom_target(fuzzers DEPENDS fuzz_seeds)
 
 # Without EIGENBOX_FUZZ they are only compiled, so that the warnings and the linter see them.
@@ -16,6 +16,7 @@ function(add_fuzzer name source)
 endfunction()
 
 add_fuzzer(number number.c server_base)
+add_fuzzer(request request.c test_direct PkgConfig::JANSSON)
 add_fuzzer(unwrap unwrap.c server_formats)
 set(readers csv)
 if(EIGENBOX_FUZZ)

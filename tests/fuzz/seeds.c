@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include "fuzz/fuzz.h"
+#include "support/direct.h"
 #include "support/samples.h"
 
 static void save(const char *fuzzer, const char *bytes, size_t size) {
@@ -31,7 +32,22 @@ static const char *const TEXTS[][2] = {
     {"json", "{\"points\":[{\"x\":1,\"y\":2,\"id\":3}],\"ids\":[1],\"within\":{}}"},
     {"obj", "v 1 2 \\\n3\nv 1,5 nan 3\nf -1/1/1 1//2 2\n"},
     {"off", "STC4nOFF 2\n1 0 0\n1 2 3\n"},
+    {"request", "1\"0-1\",* DELETE /v1/sets/a/points {\"points\":[[0,0,0]]}\f2* GET /v1/sets/%61"},
+    {"request", "6application/octet-stream POST /v1/tick?after_tick=0&pairs=false\f"
+                "POST /v1/query {\"queries\":[{\"at_tick\":1,\"mask\":1,\"planes\":[]}]}"},
+    {"request", "POST /v1/merge?ddof=1 {\"summaries\":[{\"count\":2,\"mean\":[0,0,1],"
+                "\"covariance\":[[1,0,0],[0,1,0],[0,0,0]]}],\"sets\":[\"a\"],\"subtract\":{}}"},
     {"unwrap", "--b\r\nContent-Disposition: form-data\r\n\r\n1,2\n\r\n--b--\r\n"}};
+
+static void save_requests(void) {
+    for (size_t step = 0; DIRECT_TOUR[step] != NULL; step++) {
+        buffer line = {0};
+        for (const char *at = DIRECT_TOUR[step]; *at != '\0'; at++) {
+            buffer_add_char(&line, (char)(*at == '\'' ? '"' : *at));
+        }
+        save_and_free("request", line);
+    }
+}
 
 int main(void) {
     double corners[24];
@@ -56,5 +72,6 @@ int main(void) {
             "AQID'}],"
             "'bufferViews':[{'buffer':0,'byteLength':8,'byteStride':8}]}",
             "\1bcdefgh", 8));
+    save_requests();
     return 0;
 }

@@ -4,11 +4,11 @@
 
 #include "http/session.h"
 
-const char *sql(const char *text) {
+static const char *run_sql(const char *text, int flags) {
     static char value[256];
     sqlite3 *db = NULL;
     sqlite3_stmt *query = NULL;
-    ck_assert_int_eq(sqlite3_open(server.db, &db), SQLITE_OK);
+    ck_assert_int_eq(sqlite3_open_v2(server.db, &db, flags, NULL), SQLITE_OK);
     sqlite3_busy_timeout(db, 60000);
     REQUIRE(sqlite3_prepare_v2(db, text, -1, &query, NULL) == SQLITE_OK, "%s", sqlite3_errmsg(db));
     bool has_row = sqlite3_step(query) == SQLITE_ROW;
@@ -17,6 +17,14 @@ const char *sql(const char *text) {
     ck_assert_int_eq(sqlite3_finalize(query), SQLITE_OK);
     sqlite3_close(db);
     return value;
+}
+
+const char *sql(const char *text) {
+    return run_sql(text, SQLITE_OPEN_READWRITE);
+}
+
+const char *sql_read_only(const char *text) {
+    return run_sql(text, SQLITE_OPEN_READONLY);
 }
 
 void write_database(const char *bytes, size_t size) {

@@ -7,6 +7,9 @@
 /* Runs SQL on it, and returns the first value that it gives, as text. */
 const char *sql(const char *text);
 
+/* The same, but it leaves the write-ahead log to the next server. */
+const char *sql_read_only(const char *text);
+
 void write_database(const char *bytes, size_t size);
 
 /* Restarts the server on a copy of one in tests/fixtures, whose README says what they hold. */

@@ -1,8 +1,10 @@
-/* Many clients at once: through kills, through a failing disk, and while worlds are dropped. */
+/* Many clients at once: through kills, through a failing disk, in a backup, and in any mix. */
 #include <pthread.h>
 #include <stdatomic.h>
 #include <unistd.h>
 
+#include "http/database.h"
+#include "http/raw.h"
 #include "http/session.h"
 
 enum { CLIENTS = 6, MAX_BATCHES = 20000, BATCH_POINTS = 4 };
@@ -114,10 +116,13 @@ START_TEST(a_kill_loses_nothing_that_was_acknowledged_or_seen) {
     first_write();
     for (int round = 0; round < 8; round++) {
         crowd all;
+        int listener = connect_raw();
+        send_raw(listener, "GET /v1/events HTTP/1.0\r\n\r\n");
         start_crowd(&all, write_or_read, 50 + rng_below(&random, 400));
         int signal_number = round % 4 == 3 ? SIGTERM : SIGKILL;
         ck_assert_int_eq(child_stop(&server, signal_number), signal_number == SIGTERM ? 0 : -1);
         stop_crowd(&all);
+        close(listener);
         restart(0);
         require_ledger(false);
     }
@@ -141,6 +146,32 @@ START_TEST(readers_never_see_a_write_that_fails) {
 }
 END_TEST
 
+START_TEST(a_backup_under_load_holds_what_was_acknowledged) {
+    static bool before[MAX_BATCHES];
+    server.flags[0] = _i == 0 ? NULL : "--db=:memory:";
+    restart(SIGTERM);
+    first_write();
+    crowd all;
+    start_crowd(&all, write_or_read, 500);
+    size_t seen_before = most_seen;
+    for (size_t turn = 0; turn < MAX_BATCHES; turn++) {
+        before[turn] = acknowledged[turn];
+    }
+    call(200, "GET", "/backup", NULL);
+    stop_crowd(&all);
+    for (size_t turn = 0; turn < MAX_BATCHES; turn++) {
+        acknowledged[turn] = before[turn];
+    }
+    most_seen = seen_before;
+    ck_assert_int_eq(child_stop(&server, SIGTERM), 0);
+    write_database(http.body, http.size);
+    server.flags[0] = NULL;
+    restart(0);
+    require_ledger(false);
+    call(201, "POST", "/v1/sets/b/points", BRICK);
+}
+END_TEST
+
 static void do_anything(client *link, size_t turn) {
     static const char *const requests[][3] = {
         {"POST", "/v1/sets/a/points?return=box", BRICK},
@@ -152,17 +183,28 @@ static void do_anything(client *link, size_t turn) {
         {"POST", "/v1/sets/d/points?return=components&ddof=1", "[[1]]"},
         {"GET", "/v1/sets/a/points", NULL},
         {"GET", "/v1/sets", NULL},
+        {"GET", "/v1/sets/b/box?fit=min_volume&method=egp", NULL},
+        {"POST", "/v1/bodies",
+         "{\"bodies\": [{\"id\": 1, \"set\": \"a\"}, {\"id\": 2, \"set\": \"c\"}]}"},
+        {"POST", "/v1/tick", "{\"poses\": [{\"id\": 1, \"position\": [1, 0, 0]}]}"},
+        {"POST", "/v1/query", "{\"queries\": [{\"planes\": [[1, 0, 0, 0]]}]}"},
+        {"POST", "/v1/merge", "{\"bodies\": [1]}"},
+        {"DELETE", "/v1/bodies/2", NULL},
+        {"GET", "/metrics", NULL},
         {"DELETE", "/v1/sets/c", NULL},
         {"DELETE", "/v1/worlds/default", NULL}};
     rng random = rng_stream((int)turn);
     const char *const *picked = requests[rng_below(&random, LENGTH(requests))];
+    if (turn % 200 == 0) {
+        surprises += client_send(link, "GET", "/backup", NULL, 0) == 0;
+    }
     long status = client_send(link, picked[0], picked[1], picked[2],
                               picked[2] != NULL ? strlen(picked[2]) : 0);
     surprises += status == 0 || status >= 500;
     surprises += (size_t)json_number_value(json_object_get(client_json(link), "count")) % 8 != 0;
 }
 
-START_TEST(merges_deletes_and_drops_do_not_tangle) {
+START_TEST(a_mix_of_all_requests_does_not_tangle) {
     crowd all;
     start_crowd(&all, do_anything, 3000);
     stop_crowd(&all);
@@ -178,5 +220,6 @@ void add_tests(TCase *tests) {
     use_server(tests);
     tcase_add_test(tests, a_kill_loses_nothing_that_was_acknowledged_or_seen);
     tcase_add_test(tests, readers_never_see_a_write_that_fails);
-    tcase_add_test(tests, merges_deletes_and_drops_do_not_tangle);
+    tcase_add_loop_test(tests, a_backup_under_load_holds_what_was_acknowledged, 0, 2);
+    tcase_add_test(tests, a_mix_of_all_requests_does_not_tangle);
 }

@@ -4,8 +4,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "http/operator.h"
 #include "http/raw.h"
-#include "http/session.h"
 
 START_TEST(routes_methods_and_keep_alive) {
     refused(404, "not_found", "/openapi.json", "GET", "/v1/nothing", NULL);
@@ -152,29 +152,20 @@ START_TEST(a_stop_finishes_what_is_in_flight) {
 }
 END_TEST
 
-static void require_refusal(const char *flag, int expected, const char *words) {
-    int code = -1;
-    server.flags[0] = flag;
-    ck_assert(!child_start(&server, &code));
-    char *log = read_file(server.log, NULL);
-    REQUIRE(code == expected && strstr(log, words) != NULL, "%s: exit %d: %s", flag, code, log);
-    free(log);
-}
-
 START_TEST(flags_and_variables) {
     child_stop(&server, SIGTERM);
-    require_refusal("--help", 0, "");
-    require_refusal("--version", 0, "");
-    require_refusal("--lisen", 2, "--lisen");
-    require_refusal("--threads", 2, "needs a value");
-    require_refusal("--threads=0", 2, "--threads");
-    require_refusal("--sync=off", 2, "full or normal");
-    require_refusal("--max-body=1X", 2, "--max-body");
-    require_refusal("--listen=8080", 1, "HOST:PORT");
-    require_refusal("--listen=0.0.0.0:0", 1, "--allow-anonymous");
-    require_refusal("--db=/nonexistent/a.db", 1, "/nonexistent/a.db");
+    require_no_start("--help", 0, "");
+    require_no_start("--version", 0, "");
+    require_no_start("--lisen", 2, "--lisen");
+    require_no_start("--threads", 2, "needs a value");
+    require_no_start("--threads=0", 2, "--threads");
+    require_no_start("--sync=off", 2, "full or normal");
+    require_no_start("--max-body=1X", 2, "--max-body");
+    require_no_start("--listen=8080", 1, "HOST:PORT");
+    require_no_start("--listen=0.0.0.0:0", 1, "--allow-anonymous");
+    require_no_start("--db=/nonexistent/a.db", 1, "/nonexistent/a.db");
     setenv("EIGENBOX_MAX_BODY", "lots", 1);
-    require_refusal(NULL, 2, "EIGENBOX_MAX_BODY");
+    require_no_start(NULL, 2, "EIGENBOX_MAX_BODY");
     setenv("EIGENBOX_MAX_BODY", "8", 1);
     server.flags[0] = "--db=:memory:";
     restart(0);

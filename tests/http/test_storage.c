@@ -204,6 +204,28 @@ START_TEST(damage_is_reported_and_not_served) {
 }
 END_TEST
 
+START_TEST(a_file_that_is_cut_or_garbled_stays_as_it_is) {
+    enum { PAGE = 4096 };
+    size_t size = 0;
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, 2000, 3);
+    upload("a", points, 2000, 3);
+    child_stop(&server, SIGTERM);
+    char *sound = read_file(server.db, &size);
+    char *garbled = must_allocate(size, 1);
+    for (size_t at = PAGE; at < size; at += PAGE) {
+        write_database(sound, at);
+        require_refused_untouched("damaged");
+        memset((char *)memcpy(garbled, sound, size) + at, 0x55, PAGE);
+        write_database(garbled, size);
+        require_refused_untouched("damaged");
+    }
+    free(garbled);
+    free(sound);
+    free(points);
+}
+END_TEST
+
 START_TEST(format_1_opens_whole) {
     open_fixture("format-1.db");
     call(200, "GET", "/v1/worlds", NULL);
@@ -235,5 +257,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, deleting_makes_room_on_a_full_disk);
     tcase_add_test(tests, files_that_are_not_ours_to_open);
     tcase_add_loop_test(tests, damage_is_reported_and_not_served, 0, 5);
+    tcase_add_test(tests, a_file_that_is_cut_or_garbled_stays_as_it_is);
     tcase_add_test(tests, format_1_opens_whole);
 }

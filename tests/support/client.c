@@ -41,7 +41,8 @@ long client_send(client *self, const char *method, const char *path, const void 
     char origin[32];
     char nothing = '\0';
     CURL *curl = self->curl;
-    (void)snprintf(origin, sizeof origin, "http://127.0.0.1:%d", self->port);
+    (void)snprintf(origin, sizeof origin, "%s://127.0.0.1:%d",
+                   self->certificate != NULL ? "https" : "http", self->port);
     json_decref(self->json);
     self->json = NULL;
     self->size = 0;
@@ -52,6 +53,7 @@ long client_send(client *self, const char *method, const char *path, const void 
     curl_easy_setopt(curl, CURLOPT_URL, origin);
     curl_easy_setopt(curl, CURLOPT_REQUEST_TARGET, path);
     curl_easy_setopt(curl, CURLOPT_UNIX_SOCKET_PATH, self->socket_path);
+    curl_easy_setopt(curl, CURLOPT_CAINFO, self->certificate);
     curl_easy_setopt(curl, CURLOPT_PROXY, "");
     curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
     curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, method);

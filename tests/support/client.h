@@ -9,6 +9,7 @@ typedef struct client {
     CURL *curl;
     int port;
     const char *socket_path;    /* may be set, in place of the port */
+    const char *certificate;    /* may be set: a file, with which it speaks HTTPS */
     struct curl_slist *headers; /* for the next request alone */
     /* The last reply. */
     long status; /* 0 if there was none */

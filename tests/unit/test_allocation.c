@@ -1,40 +1,23 @@
-/* Fails the Nth allocation of each change, for every N. The linker routes allocations here. */
+/* Fails the Nth allocation of each change, for every N. */
 #include <stdlib.h>
 
 #include "support/oracle.h"
 #include "support/random.h"
 #include "support/runner.h"
+#include "support/scarce.h"
 #include "unit/story.h"
 #include "unit/validate.h"
 #include "unit/validate_hull.h"
 
-/* Allocations until one fails; negative for never. */
-static long countdown = -1;
+static long blocks_before;
 
-static bool fails_now(void) {
-    return countdown >= 0 && countdown-- == 0;
+static void count_blocks(void) {
+    blocks_before = scarce_live_blocks();
 }
 
-// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
-void *__real_malloc(size_t size);
-void *__real_calloc(size_t count, size_t size);
-void *__real_realloc(void *memory, size_t size);
-void *__wrap_malloc(size_t size);
-void *__wrap_calloc(size_t count, size_t size);
-void *__wrap_realloc(void *memory, size_t size);
-
-void *__wrap_malloc(size_t size) {
-    return fails_now() ? NULL : __real_malloc(size);
+static void require_no_leak(void) {
+    ck_assert_int_eq(scarce_live_blocks(), blocks_before);
 }
-
-void *__wrap_calloc(size_t count, size_t size) {
-    return fails_now() ? NULL : __real_calloc(count, size);
-}
-
-void *__wrap_realloc(void *memory, size_t size) {
-    return fails_now() ? NULL : __real_realloc(memory, size);
-}
-// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
 enum { START = 1500, MOST = 1200 };
 enum action { ADD, PUT_WITH_IDS, REMOVE, KEEP_NEWEST, ACTIONS };
@@ -80,10 +63,9 @@ static bool try_failing(const trial *change, const double *start, size_t dim, lo
     double cell_size = 0;
     size_t cells = 0;
     ck_assert(dim > 3 || eb_grid_prepare(set, &cell_size, &cells) == EB_OK);
-    countdown = nth;
+    scarce_fail_after(nth);
     eb_status status = change_set(set, change);
-    bool failed = countdown < 0;
-    countdown = -1;
+    bool failed = scarce_fail_after(-1) < 0;
     /* Tidying may fail without harm, so a failed allocation need not fail the call. */
     ck_assert(status == EB_OK || (failed && status == EB_NO_MEMORY));
     if (status == EB_OK) {
@@ -127,7 +109,7 @@ static bool try_on_hull(const double *points, size_t dim, long nth, double *volu
     REQUIRE_OK(eb_set_create(dim, &set));
     REQUIRE_OK(eb_box_create(dim, &box));
     REQUIRE_OK(eb_set_put(set, points, NULL, COUNT, NULL));
-    countdown = nth;
+    scarce_fail_after(nth);
     for (int round = 0; round < 2; round++) {
         while (round > 0 && eb_set_put(set, points + COUNT * dim, NULL, CHANGED, NULL) != EB_OK) {
         }
@@ -135,12 +117,11 @@ static bool try_on_hull(const double *points, size_t dim, long nth, double *volu
         }
         eb_status status = eb_box_compute(box, set, EB_FIT_MIN_VOLUME, EB_METHOD_EXACT);
         status = status == EB_OK ? eb_hull_copy(set, &hull) : status;
-        REQUIRE(status == EB_OK || (countdown < 0 && status == EB_NO_MEMORY), "status %d", status);
+        REQUIRE(status == EB_OK || status == EB_NO_MEMORY, "status %d", status);
         eb_hull_destroy(hull);
         hull = NULL;
     }
-    bool failed = countdown < 0;
-    countdown = -1;
+    bool failed = scarce_fail_after(-1) < 0;
     require_sound_hull(set);
     REQUIRE_OK(eb_box_compute(box, set, EB_FIT_MIN_VOLUME, EB_METHOD_EXACT));
     *volume = box->volume;
@@ -172,13 +153,12 @@ static bool try_on_world(story *tale, int action, long nth) {
     eb_tick_result result;
     const eb_hits *answers = NULL;
     story_queries(tale, seen->tick);
-    countdown = nth;
+    scarce_fail_after(nth);
     eb_status status =
         action == 0   ? eb_world_put(seen->world, tale->bodies, count, NULL)
         : action == 1 ? eb_world_tick(seen->world, &tick, &result, NULL)
                       : eb_world_query(seen->world, tale->queries, STORY_QUERIES, &answers, NULL);
-    bool failed = countdown < 0;
-    countdown = -1;
+    bool failed = scarce_fail_after(-1) < 0;
     ck_assert(status == EB_OK || (failed && status == EB_NO_MEMORY));
     if (status == EB_OK && action == 0) {
         mirror_put(seen, tale->bodies, count);
@@ -208,6 +188,7 @@ START_TEST(a_world_changes_whole_or_not_at_all) {
 END_TEST
 
 void add_tests(TCase *tests) {
+    tcase_add_checked_fixture(tests, count_blocks, require_no_leak);
     tcase_add_loop_test(tests, a_hull_recovers_from_any_failure, 2, 4);
     tcase_add_loop_test(tests, a_world_changes_whole_or_not_at_all, 0, 9);
     tcase_add_loop_test(tests, a_change_happens_whole_or_not_at_all, 0, 2 * ACTIONS);

@@ -1,5 +1,7 @@
 /* Tied axes about several parts, without their hulls: turn the axes about a few of their extreme
  * points, add those that stick out of that box, and repeat until none does. */
+#include <string.h>
+
 #include "box/turn.h"
 #include "stats/sums.h"
 #include "world/placement.h"
@@ -94,6 +96,8 @@ eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set
     eb_set *sample = NULL;
     eb_box *box = NULL;
     double widths = 0;
+    double axes[9];
+    memcpy(axes, components->axes, dim * dim * sizeof(double));
     eb_status status = eb_set_create(dim, &sample);
     status = status == EB_OK ? eb_box_create(dim, &box) : status;
     status = status == EB_OK ? take_extremes(sample, components, parts, count, &widths) : status;
@@ -108,6 +112,9 @@ eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set
         if (widths - held <= 1e-13 * (held + eb_largest_size(components->mean, dim))) {
             break;
         }
+    }
+    if (status != EB_OK) {
+        memcpy(components->axes, axes, dim * dim * sizeof(double));
     }
     eb_box_destroy(box);
     eb_set_destroy(sample);

@@ -1,0 +1,142 @@
+#include "support/direct.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "metrics.h"
+
+enum { LINE_SIZE = 1024 };
+
+static void wake(store_call *call) {
+    sem_post(&((direct *)call)->decided);
+}
+
+bool direct_open(direct *api, const char *location, fault *error) {
+    store_options options = {location, .sync_full = true, .history = 4};
+    *api = (direct){.call.on_verdict = wake, .shared.max_body = 1 << 18};
+    sem_init(&api->decided, 0, 0);
+    api->shared.counts = metrics_create();
+    api->call.sets = api->shared.counts != NULL ? store_open(&options, error) : NULL;
+    if (api->call.sets == NULL) {
+        metrics_destroy(api->shared.counts);
+    }
+    return api->call.sets != NULL;
+}
+
+void direct_close(direct *api) {
+    reply_reset(&api->answer);
+    store_close(api->call.sets);
+    metrics_destroy(api->shared.counts);
+    sem_destroy(&api->decided);
+}
+
+unsigned direct_send(direct *api, request question) {
+    store_call *call = &api->call;
+    fault failure;
+    question.service = &api->shared;
+    question.role = ROLE_WRITER;
+    call->failure = &failure;
+    for (call->may_wait = false;; call->may_wait = true) {
+        reply_reset(&api->answer);
+        store_call_begin(call);
+        if (!routes_answer(&question, call, &api->answer) && !call->may_wait) {
+            continue;
+        }
+        if (!store_call_end(call)) {
+            while (sem_wait(&api->decided) != 0) {
+            }
+        }
+        if (call->verdict == CALL_FAILED) {
+            reply_problem(&api->answer, &failure);
+        }
+        if (call->verdict == CALL_FAILED || call->verdict == CALL_STANDS) {
+            call->failure = NULL;
+            return api->answer.status;
+        }
+    }
+}
+
+unsigned direct_line(direct *api, const char *line) {
+    char method[8];
+    char target[LINE_SIZE];
+    _Alignas(double) char body[LINE_SIZE] = "";
+    if (sscanf(line, "%7s %1023s %1023[^\a]", method, target, body) < 2) {
+        abort();
+    }
+    for (char *quote = body; (quote = strchr(quote, '\'')) != NULL;) {
+        *quote = '"';
+    }
+    return direct_send(
+        api,
+        (request){.method = method, .target = target, .body = body, .body_size = strlen(body)});
+}
+
+uint64_t direct_state(direct *api) {
+    static const char *const lines[] = {"GET /v1/worlds",
+                                        "GET /v1/sets",
+                                        "GET /v1/worlds/w/sets",
+                                        "GET /v1/sets/a/points",
+                                        "GET /v1/sets/a/box",
+                                        "GET /v1/sets/b/points",
+                                        "GET /v1/sets/both/points",
+                                        "GET /v1/sets/sums/components",
+                                        "GET /v1/worlds/w/sets/a/points",
+                                        "GET /v1/bodies",
+                                        "GET /v1/bodies/1"};
+    uint64_t hash = 0;
+    for (size_t i = 0; i < sizeof lines / sizeof lines[0]; i++) {
+        hash += direct_line(api, lines[i]);
+        for (size_t at = 0; at < api->answer.body.size; at++) {
+            hash = (hash ^ (unsigned char)api->answer.body.data[at]) * UINT64_C(0x100000001B3);
+        }
+    }
+    return hash;
+}
+
+// clang-format off
+const char *const DIRECT_TOUR[] = {
+    "POST /v1/sets/a/points?return=box [[0,0,0],[4,0,0],[0,2,0],[4,2,0],[0,0,1],[4,2,1],[1,1,1]]",
+    "POST /v1/sets {'name':'b','dim':3,'window':6,'cell_size':0.5}",
+    "POST /v1/sets {'name':'sums','keep_points':false}",
+    "POST /v1/sets/b/points?skip_invalid=true x,y,z,id\n1,2,3,7\n2,0,1,8\n5,5,2,9\n0,1,7,3\n?,1,1,1\n",
+    "POST /v1/sets/sums/points [[1,2,3],[4,5,7],[0,0,1]]",
+    "POST /v1/sets/sums/points/delete [[1,2,3]]",
+    "POST /v1/worlds/w/sets/a/points?return=components [[1,2,3,4,5],[0,1,0,1,9],[3,3,1,0,0]]",
+    "POST /v1/bodies {'bodies':[{'id':1,'set':'a','fit':'min_volume','view':{'range':9}},"
+        "{'id':2,'half_extents':[1,1,1],'static':true},{'id':3,'set':'b','rotation':[1,0,0,1]}]}",
+    "POST /v1/sets/a/points {'ids':[6,20],'points':[[1,1,3],[-1,0,0]]}",
+    "GET /v1/sets/a/box?fit=hull_volume&method=egp",
+    "GET /v1/sets/a/components?over=hull_boundary",
+    "GET /v1/sets/a/hull",
+    "GET /v1/sets/b/grid",
+    "GET /v1/sets/b",
+    "GET /v1/sets?limit=2&after=a",
+    "GET /v1/sets/a/points?format=csv",
+    "POST /v1/sets/a/project?k=2 [[1,2,3]]",
+    "POST /v1/merge {'sets':['a','b'],'into':'both'}",
+    "POST /v1/merge {'sets':['a','b'],'box':true,'over':'hull_volume'}",
+    "POST /v1/merge {'bodies':[1,3]}",
+    "POST /v1/mesh/components {'vertices':[[0,0,0],[1,0,0],[0,1,0],[0,0,1]],"
+        "'faces':[[0,2,1],[0,1,3],[1,2,3],[2,0,3]]}",
+    "POST /v1/tick {'swept':true,'poses':[{'id':3,'position':[0,0,0]}],"
+        "'queries':[{'ray':{'origin':[-9,0,0],'direction':[1,0,0]}}]}",
+    "POST /v1/query {'queries':[{'nearest':{'point':[0,0,0],'k':2}},{'planes':[[1,0,0,0]]},"
+        "{'sphere':{'center':[0,0,0],'radius':2}},{'box':{'center':[0,0,0],'half_extents':[1,1,1]}}]}",
+    "GET /v1/pairs",
+    "GET /v1/events",
+    "GET /v1/bodies?limit=2",
+    "GET /v1/bodies/3",
+    "PATCH /v1/sets/b {'window':3}",
+    "DELETE /v1/sets/a/points?ids=0,20",
+    "POST /v1/sets/both/points/delete {'within':{'min':[0,0,0],'max':[2,2,2]}}",
+    "DELETE /v1/bodies/3",
+    "POST /v1/bodies/delete {'ids':[2]}",
+    "DELETE /v1/sets/b",
+    "DELETE /v1/sets/both/points {'all':true}",
+    "DELETE /v1/worlds/w",
+    "GET /v1/worlds",
+    "GET /backup",
+    "GET /metrics",
+    "GET /healthz",
+    NULL};
+// clang-format on
