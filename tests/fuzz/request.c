@@ -8,6 +8,11 @@
 
 enum { MAX_REQUESTS = 8, PREPARED_STEPS = 8 };
 
+/* Kept from one input to the next, unless that has changed it. */
+static direct api;
+static bool is_fresh;
+static uint64_t state;
+
 static char *copy_until(span *text, char stop) {
     const char *end = memchr(text->at, stop, span_size(*text));
     size_t size = (size_t)((end != NULL ? end : text->end) - text->at);
@@ -39,7 +44,7 @@ static void check(const reply *answer) {
     INSIST(answer->location.data == NULL || strpbrk(answer->location.data, "\r\n ") == NULL);
 }
 
-static void send_one(direct *api, span text) {
+static void send_one(span text) {
     bool has_header = span_size(text) > 1 && *text.at >= '1' && *text.at <= '6';
     char digit = (char)(has_header ? *text.at++ : '0');
     char *header = has_header ? copy_until(&text, ' ') : NULL;
@@ -52,29 +57,43 @@ static void send_one(direct *api, span text) {
     question.target = target;
     question.body = memcpy(body, text.at, span_size(text));
     question.body_size = span_size(text);
-    uint64_t before = strcmp(method, "GET") != 0 ? direct_state(api) : 0;
-    unsigned status = direct_send(api, question);
-    check(&api->answer);
-    INSIST(status < 400 || before == 0 || direct_state(api) == before);
+    bool is_read = strcmp(method, "GET") == 0;
+    unsigned status = direct_send(&api, question);
+    check(&api.answer);
+    if (!is_read && api.answer.route != NULL) {
+        uint64_t after = direct_state(&api);
+        INSIST(status < 400 || after == state);
+        is_fresh &= status >= 400;
+        state = after;
+    }
     free(header);
     free(method);
     free(target);
     free(body);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    direct api;
+static void prepare(void) {
     fault error;
+    if (api.call.sets != NULL) {
+        direct_close(&api);
+    }
     INSIST(direct_open(&api, ":memory:", &error));
     for (size_t step = 0; step < PREPARED_STEPS; step++) {
         INSIST(direct_line(&api, DIRECT_TOUR[step]) < 300);
     }
+    state = direct_state(&api);
+    is_fresh = true;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    if (!is_fresh) {
+        prepare();
+    }
     span rest = {(const char *)data, (const char *)data + size};
     for (int count = 0; count < MAX_REQUESTS && !span_is_empty(rest); count++) {
         const char *end = memchr(rest.at, '\f', span_size(rest));
-        send_one(&api, (span){rest.at, end != NULL ? end : rest.end});
+        send_one((span){rest.at, end != NULL ? end : rest.end});
         rest.at = end != NULL ? end + 1 : rest.end;
     }
-    direct_close(&api);
     return 0;
 }

@@ -88,7 +88,7 @@ START_TEST(tokens_come_from_files_as_editors_save_them) {
     child_stop(&server, SIGTERM);
     server.flags[1] = NULL;
     require_no_start(file_flag("--token-file", "write", "\n", flags[0]), 2, "1 to 512");
-    require_no_start("--token-file=/nonexistent", 2, "/nonexistent");
+    require_no_start("--token-file=/nonexistent", 2, "No such file");
     require_no_start("--token=", 2, "--token");
     require_no_start("--listen=0.0.0.0:0", 1, "--token");
 }
