@@ -1,7 +1,9 @@
 cmake_minimum_required(VERSION 3.21)
-project(eigenbox VERSION 0.1.0 LANGUAGES C)
+project(eigenbox VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Principal components, hulls and oriented boxes of changing point sets")
 
 option(EIGENBOX_SERVER "Build the server as well as the library" ${PROJECT_IS_TOP_LEVEL})
+option(EIGENBOX_INSTALL "Add the rules to install and package" ${PROJECT_IS_TOP_LEVEL})
 option(EIGENBOX_TESTS "Build the tests (needs Check and libcurl)" OFF)
 option(EIGENBOX_BENCH "Build the benchmarks (needs the peers)" OFF)
 option(EIGENBOX_FUZZ "Build the fuzzers (needs clang and libcurl)" OFF)
@@ -14,7 +16,13 @@ endif()
 set(CMAKE_C_STANDARD 17)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+# The linker's wrapping of malloc, in the server and the tests, does not reach a shared library.
+if(EIGENBOX_SERVER OR EIGENBOX_TESTS)
+  set(BUILD_SHARED_LIBS OFF)
+endif()
 
 set(warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla
              -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings)
@@ -38,4 +46,7 @@ if(EIGENBOX_TESTS)
 endif()
 if(EIGENBOX_TESTS OR EIGENBOX_BENCH OR EIGENBOX_FUZZ)
   add_subdirectory(tests)
+endif()
+if(EIGENBOX_INSTALL)
+  add_subdirectory(packaging)
 endif()

@@ -2,6 +2,9 @@ find_package(BLAS REQUIRED)
 find_path(CBLAS_INCLUDE_DIR cblas.h PATH_SUFFIXES openblas REQUIRED)
 find_path(LAPACKE_INCLUDE_DIR lapacke.h PATH_SUFFIXES openblas lapacke REQUIRED)
 find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
+# Targets and not paths, so that an installed package finds these anew on its user's machine.
+add_library(eigenbox::lapacke UNKNOWN IMPORTED)
+set_target_properties(eigenbox::lapacke PROPERTIES IMPORTED_LOCATION ${LAPACKE_LIBRARY})
 
 add_library(eigenbox_lib
   src/base/array.c
@@ -80,10 +83,14 @@ add_library(eigenbox_lib
   src/world/track.c
   src/world/world.c)
 add_library(eigenbox::eigenbox ALIAS eigenbox_lib)
-set_target_properties(eigenbox_lib PROPERTIES OUTPUT_NAME eigenbox POSITION_INDEPENDENT_CODE ON)
-target_include_directories(eigenbox_lib PUBLIC include PRIVATE src)
+# Before 1.0, each minor release may break the interface.
+set_target_properties(eigenbox_lib PROPERTIES
+  OUTPUT_NAME eigenbox EXPORT_NAME eigenbox POSITION_INDEPENDENT_CODE ON
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+target_include_directories(eigenbox_lib
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE src)
 target_include_directories(eigenbox_lib SYSTEM PRIVATE ${CBLAS_INCLUDE_DIR} ${LAPACKE_INCLUDE_DIR})
-target_link_libraries(eigenbox_lib PRIVATE ${LAPACKE_LIBRARY} ${BLAS_LIBRARIES} m)
+target_link_libraries(eigenbox_lib PRIVATE eigenbox::lapacke BLAS::BLAS m)
 target_compile_definitions(eigenbox_lib PRIVATE EB_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(src/base/pages.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
 
