@@ -48,6 +48,7 @@ add_library(eigenbox_lib
   src/points/set_edit.c
   src/points/set_find.c
   src/points/set_grid.c
+  src/points/set_sample.c
   src/points/split.c
   src/points/tree.c
   src/points/tree_build.c

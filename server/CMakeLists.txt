@@ -35,17 +35,18 @@ add_layer(store answers.c body_record.c call.c committer.c edit.c feed.c follow.
                 scene_log.c scene_replay.c scene_state.c set_state.c status.c store.c)
 target_link_libraries(server_store PUBLIC server_base PRIVATE server_storage PkgConfig::ZLIB)
 
-add_layer(routes access.c analysis.c bodies.c context.c grid.c hulls.c input.c lease_group.c media.c
-                 merge.c merge_parts.c merge_sum.c metrics.c name_page.c points.c points_delete.c
-                 reply.c router.c service.c sets.c shape.c shape_json.c summary.c table.c
-                 tick_reply.c ticks.c upload.c url.c worlds.c)
+add_layer(routes access.c analysis.c bodies.c context.c frame.c grid.c hulls.c input.c lease_group.c
+                 media.c merge.c merge_parts.c merge_sum.c metrics.c name_page.c pages.c points.c
+                 points_delete.c reply.c router.c service.c sets.c shape.c shape_json.c summary.c
+                 table.c tick_reply.c ticks.c upload.c url.c worlds.c)
 target_link_libraries(server_routes PUBLIC server_store PRIVATE server_formats)
 
-set(openapi ${PROJECT_SOURCE_DIR}/api/openapi.json)
-add_custom_command(OUTPUT openapi.c DEPENDS ${openapi} embed.cmake VERBATIM
-  COMMAND ${CMAKE_COMMAND} -DINPUT=${openapi} -DOUTPUT=openapi.c -DNAME=OPENAPI_JSON
+file(GLOB embedded CONFIGURE_DEPENDS web/*.css web/*.html web/*.js web/*.svg)
+list(APPEND embedded ${PROJECT_SOURCE_DIR}/api/openapi.json)
+add_custom_command(OUTPUT embedded.c DEPENDS ${embedded} embed.cmake VERBATIM
+  COMMAND ${CMAKE_COMMAND} "-DINPUTS=${embedded}" -DOUTPUT=embedded.c
           -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
-target_sources(server_routes PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/openapi.c)
+target_sources(server_routes PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded.c)
 
 add_layer(http exchange.c linger.c listener.c listener_unix.c loop.c mailbox.c probe.c response.c
                server.c spare.c stream.c workers.c)

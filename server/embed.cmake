@@ -1,7 +1,11 @@
-# cmake -DINPUT=file -DOUTPUT=file.c -DNAME=symbol -P embed.cmake: a file as NAME and NAME_SIZE.
-file(READ ${INPUT} hex HEX)
-string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
-file(WRITE ${OUTPUT} "#include <stddef.h>
-const unsigned char ${NAME}[] = {${bytes}};
-const size_t ${NAME}_SIZE = sizeof ${NAME};
-")
+# cmake -DINPUTS=file;... -DOUTPUT=file.c -P embed.cmake: the table that routes/embedded.h declares.
+set(text "#include \"embedded.h\"\n")
+foreach(input IN LISTS INPUTS)
+  get_filename_component(name ${input} NAME)
+  string(MAKE_C_IDENTIFIER ${name} symbol)
+  file(READ ${input} hex HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+  string(APPEND text "static const unsigned char ${symbol}[] = {${bytes}};\n")
+  string(APPEND rows "{\"${name}\", ${symbol}, sizeof ${symbol}},\n")
+endforeach()
+file(WRITE ${OUTPUT} "${text}const embedded_file EMBEDDED_FILES[] = {\n${rows}{NULL, NULL, 0}};\n")

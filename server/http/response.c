@@ -32,6 +32,16 @@ static bool add_sharing(struct MHD_Response *response, const request *question) 
     return add(response, "Access-Control-Expose-Headers", "ETag, Location, Retry-After, Allow");
 }
 
+/* Trusted Types leave a script no way to turn text into markup. */
+static bool add_page_policy(struct MHD_Response *response) {
+    return add(response, "Content-Security-Policy",
+               "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+               "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+               "require-trusted-types-for 'script'") &&
+           add(response, "X-Content-Type-Options", "nosniff") &&
+           add(response, "Cache-Control", "no-cache");
+}
+
 bool response_add_headers(struct MHD_Response *response, const request *question,
                           const reply *answer) {
     const service *state = question->service;
@@ -50,6 +60,7 @@ bool response_add_headers(struct MHD_Response *response, const request *question
                answer->status == MHD_HTTP_UNAUTHORIZED ? "Bearer" : NULL) &&
            add(response, "Connection", state->is_stopping ? "close" : NULL) &&
            add(response, "Vary", state->access.origins[0] != '\0' ? "Origin" : NULL) &&
+           (!answer->is_page || add_page_policy(response)) &&
            (!question->is_shared ||
             (add(response, "Access-Control-Allow-Origin", question->origin) &&
              add_sharing(response, question)));

@@ -125,10 +125,10 @@ bool list_bodies(context *ctx) {
 }
 
 static bool path_id(context *ctx, eb_id *id) {
-    return number_read_whole(ctx->id, strlen(ctx->id), EB_MAX_ID, id) ||
+    return number_read_whole(ctx->item, strlen(ctx->item), EB_MAX_ID, id) ||
            FAIL(ctx->error, FAULT_INVALID,
                 "a body's id must be a whole number from 0 to 9007199254740991, not \"%.64s\"",
-                ctx->id);
+                ctx->item);
 }
 
 static bool write_body_box(context *ctx, const eb_world *world, const eb_body *body) {

@@ -14,7 +14,7 @@ typedef struct context {
     url url;
     const char *world; /* checked names, where the route has them */
     const char *set;
-    const char *id;   /* of a body, not checked */
+    const char *item; /* a body's id or a file's name, not checked */
     bool names_world; /* whether the path does */
 } context;
 

@@ -6,16 +6,18 @@
 
 typedef bool handler(context *ctx);
 
-handler get_health, get_readiness, get_metrics, get_backup, get_openapi; /* service.c */
-handler list_worlds, delete_world;                                       /* worlds.c */
-handler list_sets, create_set, get_set, patch_set, delete_set;           /* sets.c */
-handler add_points, list_points;                                         /* points.c */
-handler delete_points;                                                   /* points_delete.c */
-handler get_components, get_box, project_points;                         /* analysis.c */
-handler get_grid;                                                        /* grid.c */
-handler get_hull, get_mesh_components;                                   /* hulls.c */
-handler merge;                                                           /* merge.c */
-handler put_bodies, list_bodies, get_body, delete_body, delete_bodies;   /* bodies.c */
-handler post_tick, post_queries, get_pairs, get_events;                  /* ticks.c */
+handler get_health, get_readiness, get_metrics, get_backup;            /* service.c */
+handler get_viewer, get_reference, get_viewer_file, get_openapi;       /* pages.c */
+handler list_worlds, delete_world;                                     /* worlds.c */
+handler list_sets, create_set, get_set, patch_set, delete_set;         /* sets.c */
+handler add_points, list_points;                                       /* points.c */
+handler delete_points;                                                 /* points_delete.c */
+handler get_components, get_box, project_points;                       /* analysis.c */
+handler get_grid;                                                      /* grid.c */
+handler get_hull, get_mesh_components;                                 /* hulls.c */
+handler merge;                                                         /* merge.c */
+handler put_bodies, list_bodies, get_body, delete_body, delete_bodies; /* bodies.c */
+handler post_tick, post_queries, get_pairs, get_events;                /* ticks.c */
+handler get_frame;                                                     /* frame.c */
 
 #endif

@@ -7,7 +7,7 @@
 #include "number.h"
 #include "utf8.h"
 
-enum { DEFAULT_LIMIT = 1000, MAX_LIMIT = 1000000 };
+enum { DEFAULT_LIMIT = 1000 };
 
 static const char *name_flaw(const char *name, size_t length) {
     if (length == 0 || length > STORE_MAX_NAME) {

@@ -6,6 +6,8 @@
 #include "context.h"
 #include "formats.h"
 
+enum { MAX_LIMIT = 1000000 }; /* of items on a page */
+
 /* kind says whose name it is. */
 bool check_name(const char *name, const char *kind, fault *error);
 

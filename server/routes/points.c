@@ -108,6 +108,7 @@ bool add_points(context *ctx) {
 
 typedef struct page {
     bool as_csv;
+    bool is_sample;
     eb_id first;
     size_t limit;
 } page;
@@ -144,7 +145,7 @@ static bool list_from_set(context *ctx, set_lease *lease, void *argument) {
     size_t limit = asked->limit < lease->info->count ? asked->limit : lease->info->count;
     size_t rows = asked->as_csv ? lease->info->count : limit;
     if (!require_points_kept(ctx, lease, "a listing") ||
-        !afford(ctx, points_cost(lease->info, rows))) {
+        !afford(ctx, points_cost(lease->info, asked->is_sample ? lease->info->count : rows))) {
         return false;
     }
     /* One more than the page shows whether there is a next. */
@@ -154,6 +155,9 @@ static bool list_from_set(context *ctx, set_lease *lease, void *argument) {
     if (allocated && asked->as_csv) {
         ctx->reply->content_type = "text/csv; charset=utf-8";
         write_table(ctx->out, lease_points(lease), ids, points, limit + 1);
+    } else if (allocated && asked->is_sample) {
+        size_t count = eb_set_sample(lease_points(lease), limit, ids, points);
+        write_page(ctx->out, dim, ids, points, count, false);
     } else if (allocated) {
         size_t count = eb_set_list(lease_points(lease), asked->first, limit + 1, ids, points);
         bool more = count > limit && limit > 0;
@@ -168,16 +172,23 @@ bool list_points(context *ctx) {
     static const char *const formats[] = {"json", "csv", NULL};
     int format = 0;
     uint64_t after = EB_NO_ID;
+    uint64_t sample = 0;
     page asked = {0};
     if (!query_choice(ctx, "format", formats, &format) || !query_limit(ctx, &asked.limit) ||
-        !query_whole(ctx, "after", 0, EB_MAX_ID, &after)) {
+        !query_whole(ctx, "after", 0, EB_MAX_ID, &after) ||
+        !query_whole(ctx, "sample", 1, MAX_LIMIT, &sample)) {
         return false;
     }
     asked.as_csv = format == 1;
     asked.first = after != EB_NO_ID ? after + 1 : 0;
     if (asked.as_csv && ctx->url.parameter_count > 1) {
         return FAIL(ctx->error, FAULT_INVALID,
-                    "format=csv gives every point, without limit or after");
+                    "format=csv gives every point, without limit, after or sample");
     }
+    if (sample > 0 && ctx->url.parameter_count > 1) {
+        return FAIL(ctx->error, FAULT_INVALID, "sample goes without limit, after and format");
+    }
+    asked.is_sample = sample > 0;
+    asked.limit = sample > 0 ? sample : asked.limit;
     return with_set(ctx, LEASE_EXISTING, list_from_set, &asked);
 }

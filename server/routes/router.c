@@ -24,16 +24,16 @@ static void expand_short_form(context *ctx) {
 }
 
 static const char **slot_for(context *ctx, const char *placeholder) {
-    if (ctx->world == NULL) {
+    if (strncmp(placeholder, "{world}", strlen("{world}")) == 0) {
         return &ctx->world;
     }
-    return strncmp(placeholder, "{id}", strlen("{id}")) == 0 ? &ctx->id : &ctx->set;
+    return strncmp(placeholder, "{set}", strlen("{set}")) == 0 ? &ctx->set : &ctx->item;
 }
 
 static bool match_path(context *ctx, const char *pattern) {
     ctx->world = NULL;
     ctx->set = NULL;
-    ctx->id = NULL;
+    ctx->item = NULL;
     for (size_t i = 0; i < ctx->url.segment_count; i++) {
         const char *segment = ctx->url.segments[i];
         if (*pattern++ != '/') {

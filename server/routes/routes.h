@@ -43,6 +43,7 @@ typedef struct reply {
     const char *content_type;
     buffer body;
     bool is_verbatim;        /* the body gets no line end */
+    bool is_page;            /* for a browser to run or show */
     feed_listener *listener; /* in place of a body: what this hears, for as long as it does */
     bool has_file;           /* in place of a body: all of this descriptor, which the reply owns */
     int file;

@@ -3,10 +3,6 @@
 #include "handlers.h"
 #include "metrics.h"
 
-/* api/openapi.json, embedded by the build. */
-extern const unsigned char OPENAPI_JSON[];
-extern const size_t OPENAPI_JSON_SIZE;
-
 bool get_health(context *ctx) {
     buffer_add_text(ctx->out, "{\"status\":\"ok\"}");
     return true;
@@ -35,9 +31,4 @@ bool get_backup(context *ctx) {
     answer->content_type = "application/vnd.sqlite3";
     answer->disposition = "attachment; filename=\"eigenbox-backup.db\"";
     return answer->has_file;
-}
-
-bool get_openapi(context *ctx) {
-    buffer_add(ctx->out, OPENAPI_JSON, OPENAPI_JSON_SIZE);
-    return true;
 }

@@ -17,7 +17,7 @@ const route ROUTES[] = {
      {"pairs", "after_tick", "swept", "ignore_missing"}},
     {"POST", IN_WORLD "/query", post_queries, READS, PRICED_BODY, {NULL}},
     {"POST", SET "/points", add_points, GROWS, BODY, {POINT_PARAMETERS, RETURN_PARAMETERS}},
-    {"GET", SET "/points", list_points, READS, NO_BODY, {PAGE, "format"}},
+    {"GET", SET "/points", list_points, READS, NO_BODY, {PAGE, "format", "sample"}},
     {"DELETE", SET "/points", delete_points, CHANGES, BODY, {SELECTION, RETURN_PARAMETERS}},
     {"POST", SET "/points/delete", delete_points, CHANGES, BODY, {SELECTION, RETURN_PARAMETERS}},
     {"GET", SET "/components", get_components, READS, NO_BODY, {COMPONENTS_PARAMETERS}},
@@ -42,6 +42,7 @@ const route ROUTES[] = {
     {"GET", IN_WORLD "/bodies/{id}", get_body, READS, NO_BODY, {NULL}},
     {"DELETE", IN_WORLD "/bodies/{id}", delete_body, CHANGES, NO_BODY, {"ignore_missing"}},
     {"GET", IN_WORLD "/pairs", get_pairs, READS, NO_BODY, {NULL}},
+    {"GET", IN_WORLD "/frame", get_frame, READS, NO_BODY, {"limit"}},
     {"GET", IN_WORLD "/events", get_events, READS, NO_BODY, {NULL}},
     {"DELETE", IN_WORLD, delete_world, MAINTAINS, NO_BODY, {NULL}},
     {"GET", "/v1/worlds", list_worlds, READS, NO_BODY, {PAGE}},
@@ -50,6 +51,9 @@ const route ROUTES[] = {
     {"GET", "/metrics", get_metrics, WATCHES, NO_BODY, {NULL}},
     {"GET", "/backup", get_backup, MAINTAINS, NO_BODY, {NULL}},
     {"GET", "/openapi.json", get_openapi, IS_OPEN, NO_BODY, {NULL}},
+    {"GET", "/", get_viewer, IS_OPEN, NO_BODY, {NULL}},
+    {"GET", "/reference", get_reference, IS_OPEN, NO_BODY, {NULL}},
+    {"GET", "/viewer/{file}", get_viewer_file, IS_OPEN, NO_BODY, {NULL}},
 };
 
 const size_t ROUTE_COUNT = sizeof ROUTES / sizeof ROUTES[0];

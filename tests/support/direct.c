@@ -123,6 +123,9 @@ const char *const DIRECT_TOUR[] = {
     "POST /v1/query {'queries':[{'nearest':{'point':[0,0,0],'k':2}},{'planes':[[1,0,0,0]]},"
         "{'sphere':{'center':[0,0,0],'radius':2}},{'box':{'center':[0,0,0],'half_extents':[1,1,1]}}]}",
     "GET /v1/pairs",
+    "GET /v1/frame?limit=2",
+    "GET /v1/sets/a/points?sample=3",
+    "GET /viewer/icon.svg",
     "GET /v1/events",
     "GET /v1/bodies?limit=2",
     "GET /v1/bodies/3",

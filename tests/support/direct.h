@@ -26,7 +26,8 @@ unsigned direct_line(direct *api, const char *line);
 /* A hash of all that the worlds named default and w hold. */
 uint64_t direct_state(direct *api);
 
-/* Lines that all succeed in this order, and between them use every route. Ends with NULL. */
+/* Lines that all succeed in this order, and between them use every kind of route. Ends with NULL.
+ */
 extern const char *const DIRECT_TOUR[];
 
 #endif

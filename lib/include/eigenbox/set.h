@@ -71,6 +71,11 @@ size_t eb_set_list(const eb_set *set, eb_id first, size_t limit, eb_id *ids, dou
 size_t eb_set_list_by_age(const eb_set *set, size_t *cursor, size_t limit, eb_id *ids,
                           double *points);
 
+/* Copies out all points if there are at most limit, and else at most that many, spread evenly over
+ * their ages. Up to 3 dimensions, and above a limit of 12, the outermost on each axis are among
+ * them. A small change to the set keeps most of the sample. Returns how many. About O(limit). */
+size_t eb_set_sample(const eb_set *set, size_t limit, eb_id *ids, double *points);
+
 /* Loading a saved set: begin, put its points back in order of age, and restore. In between the set
  * keeps no moments. It then takes over the saved ones and the next id, so that every answer is the
  * same as before, bit for bit. EB_INVALID: they do not belong to these points. */

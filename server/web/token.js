@@ -1,0 +1,36 @@
+// The token: asked for when the server wants one, and kept for as long as the tab is.
+import { byId, onSubmit } from "./dom.js";
+
+const KEY = "eigenbox-token";
+const dialog = byId("token-dialog", HTMLDialogElement);
+const input = byId("token", HTMLInputElement);
+/** @type {Promise<boolean> | undefined} */
+let asking;
+
+export const currentToken = () => sessionStorage.getItem(KEY);
+
+onSubmit(byId("token-form"), () => {
+  sessionStorage.setItem(KEY, input.value.trim());
+  dialog.close("given");
+});
+byId("token-cancel").onclick = () => dialog.close();
+
+/**
+ * All who ask at once share one prompt. Resolves to whether a token was given.
+ * @param {string} reason
+ * @param {boolean} mayCancel
+ */
+export function askForToken(reason, mayCancel) {
+  asking ??= new Promise((resolve) => {
+    byId("token-reason").textContent = reason;
+    byId("token-cancel").hidden = !mayCancel;
+    dialog.returnValue = "";
+    dialog.onclose = () => {
+      asking = undefined;
+      input.value = "";
+      resolve(dialog.returnValue === "given");
+    };
+    dialog.showModal();
+  });
+  return asking;
+}
