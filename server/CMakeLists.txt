@@ -27,7 +27,7 @@ add_layer(formats csv.c csv_dialect.c csv_divide.c csv_layout.c csv_names.c csv_
 target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON
                                      PRIVATE PkgConfig::LZF PkgConfig::ZLIB)
 
-add_layer(storage sqlite.c sqlite_backup.c sqlite_file.c storage.c)
+add_layer(storage sqlite.c sqlite_backup.c sqlite_file.c sqlite_header.c storage.c)
 target_link_libraries(server_storage PUBLIC server_base PRIVATE PkgConfig::SQLITE)
 
 add_layer(store answers.c body_record.c call.c committer.c edit.c feed.c follow.c gate.c job.c

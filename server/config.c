@@ -55,6 +55,22 @@ static bool read_flag(settings *into, int argc, char **argv, int *index, char **
     return FAIL(error, FAULT_INVALID, "unknown flag \"%.*s\"", (int)length, word);
 }
 
+/* --token-file also wins over EIGENBOX_TOKEN, and the other way round. */
+static bool is_given_otherwise(const flag *option, char *const *given) {
+    for (size_t i = 0; i < FLAG_COUNT; i++) {
+        const char *ours = option->name;
+        const char *other = FLAGS[i].name;
+        for (; *ours != '\0' && *ours == *other; ours++) {
+            other++;
+        }
+        if (given[i] != NULL && (*ours == '\0' || *other == '\0') &&
+            strcmp(*ours != '\0' ? ours : other, "-file") == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool apply_flag(settings *into, const flag *option, char *given, fault *error) {
     if (given != NULL) {
         bool applied = apply(into, option, given, "--", option->name, error);
@@ -88,7 +104,8 @@ bool config_read(command *task, settings *into, int argc, char **argv, fault *er
         }
     }
     for (size_t i = 0; i < FLAG_COUNT; i++) {
-        if (!apply_flag(into, &FLAGS[i], given[i], error)) {
+        bool is_replaced = given[i] == NULL && is_given_otherwise(&FLAGS[i], given);
+        if (!is_replaced && !apply_flag(into, &FLAGS[i], given[i], error)) {
             return false;
         }
     }

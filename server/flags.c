@@ -94,7 +94,9 @@ static bool set_max_memory(settings *into, const char *value, fault *error) {
         into->max_memory = machine_memory("") / 100 * percent;
         return true;
     }
-    return read_size(value, 1 << 20, &into->max_memory, error);
+    return read_size(value, 1 << 20, &into->max_memory, error) &&
+           (into->max_memory >= 1 << 20 ||
+            FAIL(error, FAULT_INVALID, "expected 1M or more, not \"%s\"", value));
 }
 
 static bool set_max_connections(settings *into, const char *value, fault *error) {

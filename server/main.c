@@ -18,8 +18,9 @@ static void announce(const settings *all, const server *http) {
     if (is_short(all->server.access.token) || is_short(all->server.access.read_token)) {
         log_line(LOG_WARNING, "a token of fewer than %d characters is easy to guess", SHORT_TOKEN);
     }
-    if (!memory_can_grow(0)) {
-        log_line(LOG_WARNING, "the data fills --max-memory, so nothing can be added");
+    if (memory_is_full()) {
+        log_line(LOG_WARNING,
+                 "the data fills --max-memory, so only small reads and deletes will work");
     }
     printf("listening on %s\n", server_address(http));
     (void)fflush(stdout);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "log.h"
 #include "memory_limit.h"
 
 void fault_set(fault *error, fault_code code, const char *format, ...) {
@@ -52,6 +53,8 @@ static fault_code code_for(eb_status status) {
 void fault_set_status(fault *error, eb_status status) {
     fault_set(error, code_for(status), "%s", eb_status_text(status));
     if (status == EB_NO_MEMORY && memory_has_refused()) {
+        static log_throttle throttle;
+        log_seldom(&throttle, "a request needed more than --max-memory has left");
         fault_set(
             error, FAULT_NO_SPACE,
             "that needs more memory than is left: %zu of the %zu MiB of --max-memory are in use, "

@@ -4,11 +4,14 @@
 #include <stdio.h>
 #include <time.h>
 
+#include "deadline.h"
 #include "utf8.h"
 
 enum { MESSAGE_SIZE = 1024 };
 
 const char *const LOG_LEVEL_NAMES[] = {"debug", "info", "warning", "error", NULL};
+
+enum { QUIET_MILLISECONDS = 10000 };
 
 static log_level least_shown = LOG_INFO;
 
@@ -49,4 +52,13 @@ void log_line(log_level level, const char *format, ...) {
         (void)strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%SZ", &parts);
     }
     (void)fprintf(stderr, "%s %s %s\n", stamp, LOG_LEVEL_NAMES[level], message);
+}
+
+void log_seldom(log_throttle *throttle, const char *text) {
+    long long now = monotonic_milliseconds();
+    long long until = throttle->quiet_until;
+    if (now >= until &&
+        atomic_compare_exchange_strong(&throttle->quiet_until, &until, now + QUIET_MILLISECONDS)) {
+        log_line(LOG_WARNING, "%s", text);
+    }
 }

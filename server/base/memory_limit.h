@@ -25,11 +25,22 @@ memory_purpose memory_switch(memory_purpose purpose);
 /* Whether this thread's purpose has room for a block of this size. */
 bool memory_grants(size_t bytes);
 
-/* Whether it has refused one since this was last asked. */
+/* Starts a request on this thread. Its first blocks of work are granted whatever is in use, so that
+ * a full server can still be listed and shrunk. */
+void memory_begin_request(void);
+void memory_end_request(void);
+
+/* Whether it has refused one since then. */
 bool memory_has_refused(void);
 
-/* Whether growth has any room, and this much. */
+/* Whether growth has this much room; if not, that counts as a refusal. */
 bool memory_can_grow(size_t bytes);
+
+/* Whether what can be built again should now be freed, to leave growth its room. */
+bool memory_is_tight(void);
+
+/* Whether growth has no room left. */
+bool memory_is_full(void);
 
 void memory_count(ptrdiff_t bytes);
 

@@ -99,7 +99,8 @@ static bool open_port(listener *opened, const char *where, bool allow_public, fa
                   FAIL(error, FAULT_INVALID,
                        "anyone who can reach that address could read and change every set; "
                        "give a token with --token-file FILE or the variable EIGENBOX_TOKEN (for a "
-                       "container: -e EIGENBOX_TOKEN=$(openssl rand -hex 32)), or add "
+                       "container: export EIGENBOX_TOKEN=$(openssl rand -hex 32), then docker run "
+                       "-e EIGENBOX_TOKEN), or add "
                        "--allow-anonymous if that is what you want")) &&
                  bind_to(opened, preferred(found), error);
     if (found != NULL) {

@@ -7,11 +7,13 @@
 
 #include "deadline.h"
 #include "exchange.h"
+#include "log.h"
 
 enum {
     /* For clients that are still sending or reading at a stop. Docker kills after ten seconds. */
     DRAIN_MILLISECONDS = 8000,
     DRAIN_CHECK_MILLISECONDS = 100,
+    SPINS_WHILE_MOVING = 64, /* a megabyte of TLS records */
     /* The gain levels off from four. */
     YIELDS_BEFORE_SLEEP = 6,
     /* A large body takes a turn for every 16 KiB, and need not look for mail in each. */
@@ -21,6 +23,7 @@ enum {
 struct loop {
     exchange_host host;
     loop_options options;
+    unsigned spins;
     size_t opened; /* connections, so far */
     struct MHD_Daemon *daemon;
     pthread_t thread;
@@ -55,6 +58,8 @@ static void refuse(loop *self, int socket) {
         "Content-Type: application/problem+json\r\n\r\n"
         "{\"status\":503,\"title\":\"Service Unavailable\",\"code\":\"unavailable\","
         "\"detail\":\"the server has as many connections as --max-connections allows\"}\n";
+    static log_throttle throttle;
+    log_seldom(&throttle, "a connection was beyond --max-connections");
     self->host.service->refused_connections++;
     if (self->options.tls_cert == NULL && send(socket, text, sizeof text - 1, MSG_NOSIGNAL) > 0) {
         shutdown(socket, SHUT_WR);
@@ -116,7 +121,8 @@ static bool has_drained(const loop *self) {
     if (!host->draining || host->suspended + host->streams.suspended > 0) {
         return false;
     }
-    return (host->in_flight == 0 && daemon_patience(self) != 0) ||
+    return (host->in_flight == 0 &&
+            (daemon_patience(self) != 0 || self->spins > SPINS_WHILE_MOVING)) ||
            monotonic_milliseconds() > self->drain_deadline;
 }
 
@@ -134,6 +140,17 @@ static int await_events(struct pollfd *watched, size_t count, int patience, bool
     return poll(watched, count, patience);
 }
 
+/* libmicrohttpd 0.9.75 claims to have work for as long as any TLS handshake waits for its peer. So
+ * after some turns that began no request, it waits a moment for events all the same; after more,
+ * while a body may be on its way. */
+static int curb_spinning(loop *self, int patience) {
+    const exchange_host *host = &self->host;
+    bool may_spin = self->options.tls_cert != NULL && patience == 0 && host->begun == 0;
+    bool is_moving = host->in_flight > host->suspended + host->streams.suspended;
+    self->spins = may_spin ? self->spins + 1 : 0;
+    return may_spin && self->spins % (is_moving ? SPINS_WHILE_MOVING : 2) == 0 ? 1 : patience;
+}
+
 static void *run(void *context) {
     loop *self = context;
     exchange_host *host = &self->host;
@@ -146,6 +163,7 @@ static void *run(void *context) {
         patience = sooner(patience, spare_expire(&host->spare_body));
         patience = sooner(patience, streams_beat(&host->streams));
         patience = sooner(patience, host->draining ? DRAIN_CHECK_MILLISECONDS : -1);
+        patience = curb_spinning(self, patience);
         bool looks = patience != 0 || host->begun > 0 || turn % TURNS_A_LOOK == 0;
         if (looks &&
             await_events(watched, 2 + host->lingering.count, patience, host->begun > 1) > 0 &&

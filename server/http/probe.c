@@ -9,15 +9,19 @@
 
 enum { PATIENCE_SECONDS = 3 };
 
-static bool ask(int link, fault *error) {
+/* A server that speaks TLS hangs up on these words, which shows as well that it is running. So does
+ * one that has too many connections, and a restart would not help that. */
+static bool ask(int link, bool has_tls, fault *error) {
     static const char question[] = "GET /healthz HTTP/1.0\r\nHost: localhost\r\n\r\n";
-    char status[sizeof "HTTP/1.1 200"] = "";
-    if (send(link, question, strlen(question), MSG_NOSIGNAL) < 0 ||
-        recv(link, status, sizeof status - 1, MSG_WAITALL) < 0) {
+    char reply[512] = "";
+    bool has_reacted = send(link, question, strlen(question), MSG_NOSIGNAL) >= 0 &&
+                       recv(link, reply, sizeof reply - 1, MSG_WAITALL) >= 0;
+    if (!has_reacted && !(has_tls && (errno == ECONNRESET || errno == EPIPE))) {
         return FAIL(error, FAULT_UNAVAILABLE, "%s", errno == EAGAIN ? "no reply" : strerror(errno));
     }
-    return strstr(status, " 200") != NULL ||
-           FAIL(error, FAULT_UNAVAILABLE, "the reply starts with \"%s\"", status);
+    return has_tls || strstr(reply, " 200 OK") != NULL ||
+           strstr(reply, "--max-connections") != NULL ||
+           FAIL(error, FAULT_UNAVAILABLE, "the reply starts with \"%.12s\"", reply);
 }
 
 bool probe_health(const char *where, bool has_tls, fault *error) {
@@ -32,7 +36,7 @@ bool probe_health(const char *where, bool has_tls, fault *error) {
                      setsockopt(link, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0 &&
                      setsockopt(link, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0 &&
                      connect(link, (struct sockaddr *)&address, size) == 0;
-    bool is_well = is_linked ? has_tls || ask(link, error)
+    bool is_well = is_linked ? ask(link, has_tls, error)
                              : FAIL(error, FAULT_UNAVAILABLE, "%s", strerror(errno));
     if (link >= 0) {
         close(link);

@@ -34,6 +34,9 @@ void reply_reset(reply *answer) {
     if (answer->has_file) {
         close(answer->file);
     }
+    if (answer->backed_up != NULL) {
+        store_backup_end(answer->backed_up);
+    }
     *answer = (reply){0};
 }
 

@@ -145,9 +145,10 @@ bool routes_answer(const request *question, store_call *call, reply *answer) {
     if (found == NULL && !access_require(question->role, ROLE_READER, &error)) {
         allow[0] = '\0';
     }
+    memory_begin_request();
     bool done = found != NULL && require_effect(&ctx, found->effect) &&
                 check_request(&ctx, found) && handle(&ctx, found);
-    memory_switch(MEMORY_NEEDED);
+    memory_end_request();
     url_free(&ctx.url);
     if (!done && error.code == FAULT_WOULD_BLOCK) {
         reply_reset(answer);

@@ -47,6 +47,7 @@ typedef struct reply {
     feed_listener *listener; /* in place of a body: what this hears, for as long as it does */
     bool has_file;           /* in place of a body: all of this descriptor, which the reply owns */
     int file;
+    store *backed_up; /* is told when the reply ends */
     const char *disposition;
     buffer location; /* ends with a NUL */
     char etag[ETAG_SIZE];

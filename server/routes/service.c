@@ -27,6 +27,7 @@ bool get_backup(context *ctx) {
     reply *answer = ctx->reply;
     answer->file = afford(ctx, INFINITY) ? store_backup(ctx->call->sets, ctx->error) : -1;
     answer->has_file = answer->file >= 0;
+    answer->backed_up = answer->has_file ? ctx->call->sets : NULL;
     answer->is_verbatim = true;
     answer->content_type = "application/vnd.sqlite3";
     answer->disposition = "attachment; filename=\"eigenbox-backup.db\"";

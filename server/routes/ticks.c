@@ -7,7 +7,9 @@
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
+#include "log.h"
 #include "media.h"
+#include "memory_limit.h"
 #include "number.h"
 #include "scene.h"
 #include "tick_reply.h"
@@ -91,6 +93,15 @@ static bool confirm(void *argument, const eb_tick_result *result) {
     return !ctx->out->failed && !self->event.failed;
 }
 
+/* Lag compensation is worth less than the ticks themselves. */
+static void shed_history(eb_world *world) {
+    static log_throttle throttle;
+    if (eb_world_history(world) > 1) {
+        eb_world_shed(world, eb_world_history(world) / 2);
+        log_seldom(&throttle, "--max-memory is full, so a world keeps fewer ticks than --history");
+    }
+}
+
 static bool tick_in_scene(context *ctx, ticking *self) {
     eb_world *world = self->lease.bodies;
     const eb_tick *tick = &self->asked.tick;
@@ -106,6 +117,9 @@ static bool tick_in_scene(context *ctx, ticking *self) {
     eb_tick_result result;
     eb_flaw flaw = {0};
     eb_status status = eb_world_tick(world, tick, &result, &flaw);
+    if (status == EB_NO_MEMORY || memory_is_full()) {
+        shed_history(world);
+    }
     *slow_ticks = status == EB_TOO_MANY_TESTS ? SLOW_TICKS : *slow_ticks - (*slow_ticks > 0);
     if (status != EB_OK) {
         return status == EB_CALLED_OFF ? fail_no_memory(ctx->error)

@@ -10,13 +10,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define APPLICATION_ID 1161973592 /* "EBOX" */
-#define FORMAT_VERSION 2
+#include "sqlite_header.h"
+
 #define TEXT_OF(macro) QUOTED(macro)
 #define QUOTED(text) #text
-
-/* Places in SQLite's file header. */
-enum { HEADER_SIZE = 100, PAGE_COUNT_AT = 28, USER_VERSION_AT = 60, APPLICATION_ID_AT = 68 };
 
 /* Each step leads from one format version to the next, and a new file takes them all.
  * docs/storage.md describes the result. */
@@ -68,11 +65,6 @@ static int system_cause(sqlite3 *connection) {
     return cause;
 }
 
-static bool fail_damaged(fault *error, const char *cause) {
-    return FAIL(error, FAULT_UNAVAILABLE, "the database is damaged (%.200s); restore a backup",
-                cause);
-}
-
 bool sqlite_file_fail(const sqlite_file *file, fault *error) {
     const char *message = sqlite3_errmsg(file->connection);
     int code = sqlite3_errcode(file->connection) & 0xFF;
@@ -82,7 +74,7 @@ bool sqlite_file_fail(const sqlite_file *file, fault *error) {
         return FAIL(error, FAULT_NO_SPACE, "%s", cause != 0 ? strerror(cause) : message);
     }
     if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) {
-        return fail_damaged(error, message);
+        return sqlite_fail_damaged(error, message);
     }
     return FAIL(error, FAULT_UNAVAILABLE, "%s", message);
 }
@@ -108,38 +100,6 @@ bool sqlite_file_reserve(const sqlite_file *file, int64_t from, int64_t to, faul
     return true;
 }
 
-static bool check_format(int64_t application, int64_t version, fault *error) {
-    if (application != APPLICATION_ID || version < 1) {
-        return FAIL(error, FAULT_INVALID, "it is not an Eigenbox database");
-    }
-    if (version > FORMAT_VERSION) {
-        return FAIL(error, FAULT_INVALID,
-                    "it has format version %lld, and this release reads up to %d; use a newer one",
-                    (long long)version, FORMAT_VERSION);
-    }
-    return true;
-}
-
-static int64_t header_field(const unsigned char *at) {
-    return (int64_t)at[0] << 24 | at[1] << 16 | at[2] << 8 | at[3];
-}
-
-/* Read here, because SQLite may write to a file merely to open it. */
-static bool check_header(int descriptor, fault *error) {
-    unsigned char header[HEADER_SIZE] = {0};
-    ssize_t size = pread(descriptor, header, sizeof header, 0);
-    if (size < 0) {
-        return FAIL(error, FAULT_UNAVAILABLE, "%s", strerror(errno));
-    }
-    bool is_sqlite = memcmp(header, "SQLite format 3", sizeof "SQLite format 3") == 0;
-    int64_t application = is_sqlite ? header_field(header + APPLICATION_ID_AT) : -1;
-    /* A crash during the very first start can leave one empty page. */
-    if (size == 0 || (application == 0 && header_field(header + PAGE_COUNT_AT) <= 1)) {
-        return true;
-    }
-    return check_format(application, header_field(header + USER_VERSION_AT), error);
-}
-
 /* flock is apart from SQLite's own locks, so sqlite3 can still read the file. The descriptor has
  * to outlive the connection, since closing any would drop those locks. */
 static bool lock_file(sqlite_file *file, const char *path, fault *error) {
@@ -155,7 +115,7 @@ static bool lock_file(sqlite_file *file, const char *path, fault *error) {
         return FAIL(error, FAULT_UNAVAILABLE, "%s",
                     errno == EWOULDBLOCK ? "another server is using it" : strerror(errno));
     }
-    return check_header(file->lock, error);
+    return sqlite_check_headers(file->lock, path, error);
 }
 
 static bool open_connection(sqlite_file *file, const char *path, fault *error) {
@@ -179,7 +139,7 @@ static bool check_integrity(const sqlite_file *file, fault *error) {
                                          NULL) == SQLITE_OK &&
                       sqlite3_step(query) == SQLITE_ROW;
     const char *answer = has_answer ? (const char *)sqlite3_column_text(query, 0) : NULL;
-    bool is_sound = answer != NULL ? strcmp(answer, "ok") == 0 || fail_damaged(error, answer)
+    bool is_sound = answer != NULL ? strcmp(answer, "ok") == 0 || sqlite_fail_damaged(error, answer)
                                    : sqlite_file_fail(file, error);
     sqlite3_finalize(query);
     return is_sound;
@@ -200,9 +160,9 @@ static bool check_and_migrate(sqlite_file *file, fault *error) {
     int64_t version = sqlite3_column_int64(query, 1);
     bool is_new = application == 0 && version == 0 && sqlite3_column_int64(query, 2) == 0;
     sqlite3_finalize(query);
-    bool usable = is_new
-                      ? sqlite_file_run(file, "PRAGMA auto_vacuum = INCREMENTAL", error)
-                      : check_format(application, version, error) && check_integrity(file, error);
+    bool usable =
+        is_new ? sqlite_file_run(file, "PRAGMA auto_vacuum = INCREMENTAL", error)
+               : sqlite_check_format(application, version, error) && check_integrity(file, error);
     usable = usable && sqlite_file_run(file, "BEGIN", error);
     for (; usable && version < FORMAT_VERSION; version++) {
         usable = sqlite_file_run(file, MIGRATIONS[version], error);

@@ -127,6 +127,9 @@ bool lease_return(set_lease *lease, bool keep, fault *error) {
         eb_components_destroy(entry->state.components);
         entry->state.components = NULL;
     }
+    if (memory_is_tight() && lease_points(lease) != NULL) {
+        eb_set_shed(lease_points(lease));
+    }
 
     pthread_mutex_lock(&call->sets->lock);
     bool lost = entry->stale; /* a commit has failed under this lease */

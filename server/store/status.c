@@ -42,9 +42,13 @@ int store_backup(store *sets, fault *error) {
     } else {
         fault_set(error, FAULT_UNAVAILABLE, "%d others are under way", MAX_BACKUPS);
     }
-    atomic_fetch_sub(&sets->backups, 1);
     if (copy < 0) {
+        atomic_fetch_sub(&sets->backups, 1);
         fault_prefix(error, "cannot make a backup");
     }
     return copy;
+}
+
+void store_backup_end(store *sets) {
+    atomic_fetch_sub(&sets->backups, 1);
 }

@@ -56,6 +56,9 @@ bool store_is_ready(store *sets, fault *error);
 /* A descriptor of a copy of the database with every committed write, or -1. It takes long. */
 int store_backup(store *sets, fault *error);
 
+/* Once that copy is no longer needed, since only a few may exist. */
+void store_backup_end(store *sets);
+
 /* Calls */
 
 typedef enum call_verdict {

@@ -83,7 +83,9 @@ START_TEST(tokens_come_from_files_as_editors_save_them) {
     server.flags[0] = file_flag("--token-file", "write", WRITE_TOKEN "\n", flags[0]);
     server.flags[1] =
         file_flag("--read-token-file", "read", "\xEF\xBB\xBF" READ_TOKEN " \r\n", flags[1]);
+    setenv("EIGENBOX_TOKEN", "the-flag-wins", 1);
     restart(SIGTERM);
+    unsetenv("EIGENBOX_TOKEN");
     require_roles();
     child_stop(&server, SIGTERM);
     server.flags[1] = NULL;
@@ -161,6 +163,9 @@ START_TEST(tls) {
     call(200, "GET", "/backup", NULL);
     ck_assert(http.size > COUNT * 24UL && strcmp(http.body, "SQLite format 3") == 0);
     ck_assert_int_eq(check_health(), 0);
+    kill(server.pid, SIGSTOP);
+    ck_assert_int_eq(check_health(), 1);
+    kill(server.pid, SIGCONT);
     free(points);
 }
 END_TEST

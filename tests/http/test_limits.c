@@ -34,11 +34,75 @@ START_TEST(a_full_memory_refuses_growth_and_serves_the_rest) {
     call(200, "DELETE", "/v1/sets/a/points?ids=0,1,2", NULL);
 
     /* What is stored opens whatever the limit, or it could never be deleted. */
-    server.flags[0] = "--max-memory=16M";
+    server.flags[0] = "--max-memory=4M";
     restart(SIGKILL);
     ck_assert(metric("points") == (double)(batches * BATCH - 3));
-    call(204, "DELETE", "/v1/sets/a", NULL);
-    ck_assert_uint_ge(fill_memory(points), 2);
+    call(200, "GET", "/v1/sets", NULL);
+    call(200, "GET", "/v1/sets/a/box", NULL);
+    call(200, "DELETE", "/v1/sets/a/points", "{'all': true}");
+    ck_assert_uint_ge(fill_memory(points), 1);
+    free(points);
+}
+END_TEST
+
+START_TEST(grids_and_hulls_give_way) {
+    enum { SETS = 100, COUNT = 1000 };
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, COUNT, 3);
+    server.flags[0] = "--max-memory=12M";
+    restart(SIGTERM);
+    for (int i = 0; i < 2 * SETS; i++) {
+        char text[64];
+        (void)snprintf(text, sizeof text,
+                       i < SETS ? "%d" : "/v1/sets/%d/box?fit=hull_volume&method=agp", i % SETS);
+        ck_assert_ptr_nonnull(i < SETS ? upload(text, points, COUNT, 3)
+                                       : call(200, "GET", text, NULL));
+    }
+    ck_assert(metric("memory_used_bytes") > 8 << 20);
+    upload("more", points, COUNT, 3);
+    free(points);
+}
+END_TEST
+
+START_TEST(history_gives_way_to_ticks) {
+    enum { BODIES = 10000, TICKS = 100 };
+    server.flags[0] = "--max-memory=32M";
+    restart(SIGTERM);
+    ck_assert_int_eq(post_row(&http, "default", BODIES, 2), 200);
+    for (int tick = 1; tick <= TICKS; tick++) {
+        char query[128];
+        ck_assert_int_eq(tick_row(&http, "default", BODIES, 2, 2 * tick), 200);
+        int past = tick > 4 ? tick - 4 : tick;
+        (void)snprintf(query, sizeof query,
+                       "{'queries': [{'at_tick': %d, 'sphere': {'center': [8, %d], 'radius': 0}}]}",
+                       past, 2 * past);
+        call(200, "POST", "/v1/query", query);
+        require_members("{'results': [{'ids': [4]}]}");
+    }
+    refused(400, "invalid", "at_tick", "POST", "/v1/query",
+            "{'queries': [{'at_tick': 40, 'planes': [[1, 0, 0, 0]]}]}");
+    ck_assert(log_holds("fewer ticks than --history"));
+}
+END_TEST
+
+START_TEST(only_a_few_backups_are_held_for_slow_readers) {
+    enum { COUNT = 600000 }; /* more than a socket's buffers take */
+    int slow[4];
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, COUNT, 3);
+    upload("a", points, COUNT, 3);
+    for (size_t i = 0; i < LENGTH(slow); i++) {
+        slow[i] = connect_raw();
+        send_raw(slow[i], "GET /backup HTTP/1.0\r\n\r\n");
+        expect_raw(slow[i], " 200 ");
+    }
+    refused(503, "unavailable", "4 others", "GET", "/backup", NULL);
+    for (size_t i = 0; i < LENGTH(slow); i++) {
+        close(slow[i]);
+    }
+    while (client_send(&http, "HEAD", "/backup", NULL, 0) == 503) {
+    }
+    ck_assert_int_eq(http.status, 200);
     free(points);
 }
 END_TEST
@@ -87,7 +151,7 @@ START_TEST(connections_beyond_the_limit_are_told_so) {
     int extra = begin_upload(5);
     expect_raw(extra, "--max-connections");
     close(extra);
-    ck_assert(metric("connections_refused_total") == 1);
+    ck_assert(metric("connections_refused_total") == 1 && check_health() == 0);
     close(held[0]);
     while (metric("connections") > 3) {
     }
@@ -155,6 +219,9 @@ END_TEST
 void add_tests(TCase *tests) {
     use_server(tests);
     tcase_add_test(tests, a_full_memory_refuses_growth_and_serves_the_rest);
+    tcase_add_test(tests, grids_and_hulls_give_way);
+    tcase_add_test(tests, history_gives_way_to_ticks);
+    tcase_add_test(tests, only_a_few_backups_are_held_for_slow_readers);
     tcase_add_test(tests, uploads_in_flight_count_as_memory);
     tcase_add_test(tests, connections_beyond_the_limit_are_told_so);
     tcase_add_test(tests, silent_connections_are_closed);

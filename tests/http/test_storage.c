@@ -226,6 +226,30 @@ START_TEST(a_file_that_is_cut_or_garbled_stays_as_it_is) {
 }
 END_TEST
 
+START_TEST(a_log_is_not_dropped_in_silence) {
+    char path[CHILD_PATH_SIZE + 4];
+    size_t size = 0;
+    (void)snprintf(path, sizeof path, "%s-wal", server.db);
+    call(201, "POST", "/v1/sets/a/points", BRICK);
+    child_stop(&server, SIGKILL);
+    char *sound = read_file(server.db, &size);
+    write_database("", 0);
+    require_refused_untouched("beside a -wal file");
+    write_database(sound, size);
+    free(sound);
+    for (int round = 0; round < 2; round++) {
+        FILE *log = fopen(path, "r+b");
+        ck_assert(log != NULL && fseek(log, 8, SEEK_SET) == 0 && fputc(round == 0, log) >= 0 &&
+                  fclose(log) == 0);
+        if (round == 0) {
+            require_refused_untouched("its -wal file is garbled");
+        }
+    }
+    restart(0);
+    call(200, "GET", "/v1/sets/a/box", NULL);
+}
+END_TEST
+
 START_TEST(format_1_opens_whole) {
     open_fixture("format-1.db");
     call(200, "GET", "/v1/worlds", NULL);
@@ -258,5 +282,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, files_that_are_not_ours_to_open);
     tcase_add_loop_test(tests, damage_is_reported_and_not_served, 0, 5);
     tcase_add_test(tests, a_file_that_is_cut_or_garbled_stays_as_it_is);
+    tcase_add_test(tests, a_log_is_not_dropped_in_silence);
     tcase_add_test(tests, format_1_opens_whole);
 }

@@ -82,6 +82,9 @@ eb_status eb_world_query(eb_world *world, const eb_query *queries, size_t count,
 /* How many ticks, up to the last, a query can look at now. */
 size_t eb_world_history(const eb_world *world);
 
+/* Frees the history of all but the last so many ticks. It then grows again. */
+void eb_world_shed(eb_world *world, size_t ticks);
+
 #ifdef __cplusplus
 }
 #endif

@@ -73,6 +73,11 @@ eb_status eb_set_restore(eb_set *set, const eb_moments *moments, eb_id next_id) 
     return EB_OK;
 }
 
+void eb_set_shed(eb_set *set) {
+    eb_set_drop_grids(set);
+    eb_set_drop_watch(set);
+}
+
 static void copy_point(const eb_set *set, size_t slot, double *point) {
     if (eb_set_has_rows(set)) {
         memcpy(point, eb_set_row(set, slot), set->dim * sizeof(double));

@@ -11,13 +11,26 @@ bool eb_history_create(eb_history *history, size_t kept, uint64_t first) {
     return history->frames != NULL;
 }
 
+static void free_frame(eb_frame *frame) {
+    eb_array_free(&frame->entries);
+    eb_array_free(&frame->stances);
+    eb_bvh_free(&frame->tree);
+    *frame = (eb_frame){0};
+}
+
 void eb_history_free(eb_history *history) {
     for (size_t i = 0; i < history->size; i++) {
-        eb_array_free(&history->frames[i].entries);
-        eb_array_free(&history->frames[i].stances);
-        eb_bvh_free(&history->frames[i].tree);
+        free_frame(&history->frames[i]);
     }
     free(history->frames);
+}
+
+void eb_history_shed(eb_history *history, size_t ticks) {
+    history->first = history->open - ticks;
+    /* A tick is read from the frames after it. */
+    for (size_t age = eb_max_size(ticks, 1); age < history->size; age++) {
+        free_frame(eb_history_frame(history, history->open + history->size - age));
+    }
 }
 
 eb_frame *eb_history_reserve(eb_history *history, size_t more) {

@@ -34,7 +34,7 @@ typedef struct eb_history {
     eb_frame *frames; /* a ring */
     size_t size;
     size_t kept;         /* ticks, as asked for */
-    uint64_t first;      /* tick that this world made, or will */
+    uint64_t first;      /* tick that this world made, or will, and has not shed */
     uint64_t open;       /* the tick of the open frame */
     uint64_t last_asked; /* the latest of the frames' tree_used */
 } eb_history;
@@ -74,6 +74,9 @@ void eb_history_undo(eb_history *history, eb_core *bodies, uint32_t first);
 
 /* Opens the next frame, in place of the oldest, and frees the trees that have fallen out of use. */
 void eb_history_advance(eb_history *history);
+
+/* Keeps only so many ticks, which is fewer than it has. */
+void eb_history_shed(eb_history *history, size_t ticks);
 
 /* Where a body stood at a tick that is kept, and at which it existed. O(ticks since). */
 const eb_stance *eb_history_stance(const eb_history *history, const eb_core *body, uint64_t tick);

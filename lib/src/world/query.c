@@ -145,6 +145,12 @@ static eb_status keep_hits(eb_world *world, size_t *total) {
     return EB_OK;
 }
 
+void eb_world_shed(eb_world *world, size_t ticks) {
+    if (ticks < eb_world_history(world)) {
+        eb_history_shed(&world->history, ticks);
+    }
+}
+
 size_t eb_world_history(const eb_world *world) {
     uint64_t made = world->tick + 1 - world->history.first;
     return made < world->history.kept ? (size_t)made : world->history.kept;
