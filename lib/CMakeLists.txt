@@ -84,10 +84,9 @@ add_library(eigenbox_lib
   src/world/track.c
   src/world/world.c)
 add_library(eigenbox::eigenbox ALIAS eigenbox_lib)
-# Before 1.0, each minor release may break the interface.
 set_target_properties(eigenbox_lib PROPERTIES
   OUTPUT_NAME eigenbox EXPORT_NAME eigenbox POSITION_INDEPENDENT_CODE ON
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 target_include_directories(eigenbox_lib
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE src)
 target_include_directories(eigenbox_lib SYSTEM PRIVATE ${CBLAS_INCLUDE_DIR} ${LAPACKE_INCLUDE_DIR})

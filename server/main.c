@@ -18,7 +18,7 @@ static void announce(const settings *all, const server *http) {
     if (is_short(all->server.access.token) || is_short(all->server.access.read_token)) {
         log_line(LOG_WARNING, "a token of fewer than %d characters is easy to guess", SHORT_TOKEN);
     }
-    if (memory_is_full()) {
+    if (memory_is_full(0)) {
         log_line(LOG_WARNING,
                  "the data fills --max-memory, so only small reads and deletes will work");
     }

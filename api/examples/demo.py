@@ -60,7 +60,8 @@ def knot(count: int) -> Iterator[Point]:
     for x, y, z in on_ellipsoid([0, 0, 0], [0.3] * 3, count):
         t = rng.uniform(0, math.tau)
         radius = 2 + math.cos(3 * t)
-        yield [x + 1.3 * radius * math.cos(2 * t), y + radius * math.sin(2 * t), z + math.sin(3 * t)]
+        core = turned([radius, 0, math.sin(3 * t)], 2 * t, 0)
+        yield [x + 1.3 * core[0], y + core[1], z + core[2]]
 
 
 def lopsided_crate() -> Iterator[Point]:
@@ -89,13 +90,15 @@ def clusters(dim: int) -> Iterator[Point]:
 
 def add_shapes(api: Client) -> None:
     shapes = {
-        "airplane": [turned(p, -0.9, 0.25) for p in airplane(4000)],
-        "crate": [turned(p, 0.3, 0.2) for p in lopsided_crate()],
+        "airplane": [turned(p, -1.3, 0.25) for p in airplane(2500)],
+        "crate": [[x, y + 9, z] for x, y, z in (turned(p, 0.3, 0.2) for p in lopsided_crate())],
         "knot": [[x + 10, y + 3, z] for x, y, z in (turned(p, 0.4, 0.5) for p in knot(40000))],
         "leaf (2D)": list(leaf(6000)),
         "clusters (12D)": list(clusters(12)),
     }
     for name, points in shapes.items():
+        cell_size = {2: 0.025, 3: 0.3}.get(len(points[0]))  # coarse enough to see
+        api.post("/v1/sets", {"name": name, "dim": len(points[0]), "cell_size": cell_size})
         api.post(f"/v1/sets/{name.replace(' ', '%20')}/points", points)
 
 

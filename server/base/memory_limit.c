@@ -86,8 +86,8 @@ bool memory_is_tight(void) {
     return memory_used() > limit / SHARES * CACHE_SHARES;
 }
 
-bool memory_is_full(void) {
-    return memory_used() > limit / SHARES * GROWTH_SHARES;
+bool memory_is_full(size_t margin) {
+    return memory_used() + margin > limit / SHARES * GROWTH_SHARES;
 }
 
 /* malloc keeps the small blocks that are freed, and large ones would be mapped on top of those. */

@@ -39,8 +39,8 @@ bool memory_can_grow(size_t bytes);
 /* Whether what can be built again should now be freed, to leave growth its room. */
 bool memory_is_tight(void);
 
-/* Whether growth has no room left. */
-bool memory_is_full(void);
+/* Whether growth has less than this much room. */
+bool memory_is_full(size_t margin);
 
 void memory_count(ptrdiff_t bytes);
 

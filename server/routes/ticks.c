@@ -93,11 +93,14 @@ static bool confirm(void *argument, const eb_tick_result *result) {
     return !ctx->out->failed && !self->event.failed;
 }
 
+/* For the next request, its reply and the saved poses, which come in huge pages. */
+enum { SPARE_BYTES = 8 << 20 };
+
 /* Lag compensation is worth less than the ticks themselves. */
 static void shed_history(eb_world *world) {
     static log_throttle throttle;
     if (eb_world_history(world) > 1) {
-        eb_world_shed(world, eb_world_history(world) / 2);
+        eb_world_shed(world, eb_world_history(world) * 3 / 4);
         log_seldom(&throttle, "--max-memory is full, so a world keeps fewer ticks than --history");
     }
 }
@@ -117,7 +120,7 @@ static bool tick_in_scene(context *ctx, ticking *self) {
     eb_tick_result result;
     eb_flaw flaw = {0};
     eb_status status = eb_world_tick(world, tick, &result, &flaw);
-    if (status == EB_NO_MEMORY || memory_is_full()) {
+    if (status == EB_NO_MEMORY || memory_is_full(SPARE_BYTES)) {
         shed_history(world);
     }
     *slow_ticks = status == EB_TOO_MANY_TESTS ? SLOW_TICKS : *slow_ticks - (*slow_ticks > 0);

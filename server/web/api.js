@@ -24,7 +24,7 @@ export class Refusal extends Error {
 }
 
 /** @param {string} world */
-export const worldPath = (world) => `v1/worlds/${encodeURIComponent(world)}`;
+export const worldPath = (world) => (world === "default" ? "v1" : `v1/worlds/${encodeURIComponent(world)}`);
 
 /** @param {string} world @param {string} set */
 export const setPath = (world, set) => `${worldPath(world)}/sets/${encodeURIComponent(set)}`;

@@ -42,8 +42,8 @@ export class Camera {
 
   reset() {
     this.#yaw = this.isFlat ? 0 : -0.5;
-    this.#pitch = this.isFlat ? Math.PI / 2 : 0.5;
-    this.#zoom = 1;
+    this.#pitch = this.isFlat ? Math.PI / 2 : 0.55;
+    this.#zoom = this.isFlat ? 0.85 : 1;
     this.#shift = [0, 0];
   }
 

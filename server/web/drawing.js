@@ -3,7 +3,7 @@
 
 /**
  * @typedef {{center: number[], radius: number}} Ball
- * @typedef {{color: string, size?: number, opacity?: number}} Style color names a CSS variable
+ * @typedef {{color: string, size?: number, opacity?: number, isOnTop?: boolean}} Style color names a CSS variable
  * @typedef {Style & {kind: "points" | "lines" | "faces", corners: Float32Array}} Batch
  */
 

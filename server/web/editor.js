@@ -1,4 +1,4 @@
-// Changing one set: deleting a region, adding points, deleting it all.
+// Changing one set: deleting a region, adding points, sizing its cells, deleting it all.
 import { request, setPath } from "./api.js";
 import { byId, counted, make, messageOf, onSubmit } from "./dom.js";
 import { notice, problem, report } from "./notices.js";
@@ -14,6 +14,7 @@ function rounded(value, span) {
 
 export class Editor {
   #panel = byId("region-panel", HTMLDetailsElement);
+  #cellSize = byId("cell-size", HTMLInputElement);
   #text = byId("new-points", HTMLTextAreaElement);
   /** @type {{low: number, span: number, sliders: HTMLInputElement[], outputs: HTMLElement[]}[]} */
   #axes = [];
@@ -29,6 +30,10 @@ export class Editor {
     this.#panel.oninput = () => this.#preview();
     onSubmit(byId("region-form"), () => this.#attempt(this.#deleteRegion()));
     onSubmit(byId("add-form"), () => this.#attempt(this.#addPoints()));
+    onSubmit(byId("cell-form"), () => {
+      const body = JSON.stringify({ cell_size: this.#cellSize.value === "" ? null : this.#cellSize.valueAsNumber });
+      this.#attempt(request("PATCH", this.#target.path, { body }));
+    });
     byId("delete-set").onclick = () => {
       const { name, path } = this.#target;
       if (confirm(`Delete the set “${name}” for good?`)) this.#attempt(request("DELETE", path));
@@ -43,9 +48,11 @@ export class Editor {
   }
 
   /** @param {import("./selection.js").Selection} selection */
-  aimAt({ world, sets, isMerge, dim, hasPoints }) {
+  aimAt({ world, sets, isMerge, dim, hasPoints, hasHull }) {
     const path = setPath(world, sets[0].name);
     if (path !== this.#target.path || isMerge || !hasPoints) this.#panel.open = false;
+    if (path !== this.#target.path) this.#cellSize.value = `${sets[0].cell_size ?? ""}`;
+    byId("cell-panel").hidden = !hasHull;
     this.#target = { path, name: sets[0].name, dim };
     this.#text.placeholder = `One point a line: ${[1, 2, 3].slice(0, dim).join(", ")}${dim > 3 ? ", …" : ""}`;
     this.#panel.hidden = !hasPoints;

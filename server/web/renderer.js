@@ -9,6 +9,7 @@ uniform float size;
 layout(location = 0) in vec3 from;
 layout(location = 1) in vec3 to;
 out vec3 seen;
+out float grain;
 void main() {
   // A line is an instance of a strip, as WebGL's own are one pixel wide.
   seen = turn * (kind == 1 && gl_VertexID > 1 ? to : from);
@@ -20,6 +21,8 @@ void main() {
   }
   gl_Position = vec4(at, -(seen.z + (kind == 2 ? 0.0 : 0.004)) / 16.0, 1);
   gl_PointSize = size;
+  // Points of one even colour would run together.
+  grain = kind == 0 ? fract(dot(from, vec3(1291.7, 2477.3, 3593.9))) : 0.0;
 }`;
 
 const FRAGMENT_SHADER = `#version 300 es
@@ -29,6 +32,7 @@ uniform vec4 color;
 uniform vec3 background;
 uniform float fog;
 in vec3 seen;
+in float grain;
 out vec4 result;
 void main() {
   vec3 shade = color.rgb;
@@ -37,8 +41,8 @@ void main() {
     shade *= 0.66 + 0.38 * max(dot(normal, vec3(-0.35, 0.6, 0.72)), 0.0);
   }
   if (kind == 0 && length(gl_PointCoord - 0.5) > 0.55) discard;
-  float faded = fog * (kind == 0 ? 0.85 : 0.45) * (1.0 - smoothstep(-0.55, 0.5, seen.z));
-  result = vec4(mix(shade, background, faded), color.a);
+  float faded = fog * (kind == 0 ? 0.58 : 0.45) * (1.0 - smoothstep(-0.55, 0.5, seen.z));
+  result = vec4(mix(mix(shade, background, 0.25 * grain), background, faded), color.a);
 }`;
 
 const KINDS = ["points", "lines", "faces"];
@@ -72,7 +76,6 @@ export class Renderer {
     gl.linkProgram(this.#program);
     gl.useProgram(this.#program);
     gl.enable(gl.DEPTH_TEST);
-    gl.depthFunc(gl.LEQUAL);
     gl.enable(gl.BLEND);
     gl.blendFuncSeparate(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ZERO, gl.ONE);
     gl.enableVertexAttribArray(0);
@@ -119,10 +122,11 @@ export class Renderer {
   }
 
   /** @param {import("./drawing.js").Batch} batch */
-  #drawBatch({ kind, corners, color, size = 1, opacity = 1 }) {
+  #drawBatch({ kind, corners, color, size = 1, opacity = 1, isOnTop }) {
     const gl = this.#gl;
     const isLines = kind === "lines";
     gl.depthMask(opacity === 1);
+    gl.depthFunc(isOnTop ? gl.ALWAYS : gl.LEQUAL);
     gl.uniform1i(this.#uniform("kind"), KINDS.indexOf(kind));
     gl.uniform1f(this.#uniform("size"), size * devicePixelRatio);
     gl.uniform4fv(this.#uniform("color"), [...colorOf(color), opacity]);

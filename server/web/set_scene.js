@@ -90,7 +90,7 @@ export function sceneOf(subject, picture, layers, region) {
       drawing.addBoxes("lines", corners, { color: "box", size: 2 });
       drawing.addBoxes("faces", corners, { color: "box", opacity: 0.025 });
     }
-    if (layers.has("axes")) axes.forEach((ends, i) => drawing.add("lines", ends, { color: `axis-${i}`, size: 3 }));
+    if (layers.has("axes")) axes.forEach((ends, i) => drawing.add("lines", ends, { color: `axis-${i}`, size: 3, isOnTop: true }));
     if (region && dim <= 3) drawing.addBoxes("lines", [cornersBetween(region.min, region.max)], { color: "bad" });
   }
   const outline = box ? corners[0] : axes.flat();

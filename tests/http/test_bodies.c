@@ -166,8 +166,22 @@ START_TEST(bodies_merge_where_they_stand) {
 }
 END_TEST
 
+START_TEST(a_frame_has_the_first_boxes_and_their_pairs) {
+    post_row(&http, "default", 4, 1);
+    tick_row(&http, "default", 4, 1, 7);
+    call(200, "GET", "/v1/frame?limit=1", NULL);
+    require_members(
+        "{'tick': 1, 'body_count': 4, 'pair_count': 3, 'pairs': [[0, 1]], 'bodies': [{"
+        "'id': 0, 'static': false, 'center': [0, 7, 0], 'half_extents': [0.5, 0.5, 0.5],"
+        "'axes': [[1, 0, 0], [0, 1, 0], [0, 0, 1]]}]}");
+    call(200, "GET", "/v1/worlds/none/frame", NULL);
+    require_members("{'body_count': 0, 'bodies': [], 'pairs': []}");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_server(tests);
+    tcase_add_test(tests, a_frame_has_the_first_boxes_and_their_pairs);
     tcase_add_test(tests, defaults_and_what_a_get_gave);
     tcase_add_test(tests, a_bad_body_changes_nothing);
     tcase_add_test(tests, deleting);

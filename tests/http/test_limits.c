@@ -69,19 +69,24 @@ START_TEST(history_gives_way_to_ticks) {
     server.flags[0] = "--max-memory=32M";
     restart(SIGTERM);
     ck_assert_int_eq(post_row(&http, "default", BODIES, 2), 200);
+    int answered = 0;
     for (int tick = 1; tick <= TICKS; tick++) {
         char query[128];
-        ck_assert_int_eq(tick_row(&http, "default", BODIES, 2, 2 * tick), 200);
-        int past = tick > 4 ? tick - 4 : tick;
-        (void)snprintf(query, sizeof query,
-                       "{'queries': [{'at_tick': %d, 'sphere': {'center': [8, %d], 'radius': 0}}]}",
-                       past, 2 * past);
-        call(200, "POST", "/v1/query", query);
-        require_members("{'results': [{'ids': [4]}]}");
+        REQUIRE(tick_row(&http, "default", BODIES, 2, 2 * tick) == 200, "tick %d: %s", tick,
+                http.body);
+        int past = tick > 10 ? tick - 10 : tick;
+        (void)snprintf(
+            query, sizeof query,
+            "{\"queries\": [{\"at_tick\": %d, \"sphere\": {\"center\": [8, %d], \"radius\": 0}}]}",
+            past, 2 * past);
+        if (client_send(&http, "POST", "/v1/query", query, strlen(query)) != 400) {
+            require_members("{'results': [{'ids': [4]}]}");
+            answered++;
+        }
     }
     refused(400, "invalid", "at_tick", "POST", "/v1/query",
             "{'queries': [{'at_tick': 40, 'planes': [[1, 0, 0, 0]]}]}");
-    ck_assert(log_holds("fewer ticks than --history"));
+    ck_assert(answered > TICKS / 4 && log_holds("fewer ticks than --history"));
 }
 END_TEST
 

@@ -167,8 +167,61 @@ START_TEST(a_bad_request_changes_nothing) {
 }
 END_TEST
 
+/* Returns for each id whether it was picked. x is the id. */
+static bool *take_sample(size_t id_count, size_t dim) {
+    const json_t *reply = call(200, "GET", "/v1/sets/a/points?sample=1000", NULL);
+    size_t count = json_array_size(json_object_get(reply, "ids"));
+    double *ids = numbers_in(reply, "ids", count);
+    double *points = numbers_in(reply, "points", count * dim);
+    bool *picked = must_allocate(id_count, sizeof(bool));
+    ck_assert(count >= 500 && count <= 1000);
+    for (size_t i = 0; i < count; i++) {
+        REQUIRE(points[i * dim] == ids[i] && !picked[(size_t)ids[i]], "id %g", ids[i]);
+        picked[(size_t)ids[i]] = true;
+    }
+    free(ids);
+    free(points);
+    return picked;
+}
+
+START_TEST(a_sample_is_even_and_steady_and_shows_strays) {
+    enum { COUNT = 50000, STRAY = 12345, LINE = 51 };
+    size_t dim = (size_t)_i;
+    double *points = must_allocate(COUNT, dim * sizeof(double));
+    for (size_t id = 0; id < COUNT; id++) {
+        points[id * dim] = (double)id;
+        points[id * dim + 1] = id == STRAY ? -1e6 : (double)(id % LINE);
+    }
+    upload("a", points, COUNT, dim);
+    bool *before = take_sample(COUNT, dim);
+    call(200, "DELETE", "/v1/sets/a/points?ids=5,777,30000", NULL);
+    bool *after = take_sample(COUNT, dim);
+    size_t tenths[10] = {0};
+    size_t columns[LINE] = {0};
+    size_t changed = 0;
+    for (size_t id = 0; id < COUNT; id++) {
+        tenths[id * 10 / COUNT] += after[id];
+        columns[id % LINE] += after[id];
+        changed += before[id] != after[id];
+    }
+    for (size_t i = 0; i < LINE; i++) {
+        ck_assert(tenths[i % 10] > 90 && columns[i] > 0);
+    }
+    ck_assert(changed < 20 && !after[777] && (dim > 3 || after[STRAY]));
+    refused(400, "invalid", "sample goes without", "GET", "/v1/sets/a/points?sample=9&limit=9",
+            NULL);
+    call(201, "POST", "/v1/sets/b/points", "[[1], [2]]");
+    call(200, "GET", "/v1/sets/b/points?sample=2", NULL);
+    require_members("{'ids': [0, 1], 'points': [[1], [2]], 'next': null}");
+    free(before);
+    free(after);
+    free(points);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_server(tests);
+    tcase_add_loop_test(tests, a_sample_is_even_and_steady_and_shows_strays, 2, 5);
     tcase_add_test(tests, ids_are_given_kept_and_never_reused);
     tcase_add_test(tests, numbers_survive_bit_for_bit);
     tcase_add_test(tests, raw_rows);
