@@ -16,7 +16,7 @@
 #define QUOTED(text) #text
 
 /* Each step leads from one format version to the next, and a new file takes them all.
- * docs/storage.md describes the result. */
+ * docs/architecture.md describes the result. */
 // clang-format off
 static const char *const MIGRATIONS[FORMAT_VERSION] = {
     "CREATE TABLE worlds (name TEXT PRIMARY KEY) WITHOUT ROWID;"

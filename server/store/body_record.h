@@ -7,7 +7,7 @@
 
 #include "record.h"
 
-/* As docs/storage.md describes it. */
+/* As docs/architecture.md describes it. */
 typedef struct stored_body {
     uint64_t id;
     uint64_t set_serial; /* 0 for a plain box */

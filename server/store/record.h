@@ -1,4 +1,4 @@
-/* The records of a log, as docs/storage.md describes them. The writers append to a buffer. */
+/* The records of a log, as docs/architecture.md describes them. The writers append to a buffer. */
 #ifndef SERVER_RECORD_H
 #define SERVER_RECORD_H
 
