@@ -24,7 +24,8 @@ export class Refusal extends Error {
 }
 
 /** @param {string} world */
-export const worldPath = (world) => (world === "default" ? "v1" : `v1/worlds/${encodeURIComponent(world)}`);
+export const worldPath = (world) =>
+  world === "default" ? "v1" : `v1/worlds/${encodeURIComponent(world)}`;
 
 /** @param {string} world @param {string} set */
 export const setPath = (world, set) => `${worldPath(world)}/sets/${encodeURIComponent(set)}`;
@@ -55,7 +56,9 @@ function send(method, path, { body, headers, onProgress }) {
 /** Whether to try again. @param {number} status @param {string | null} sent the token */
 async function getBetterToken(status, sent) {
   if (status === 401) {
-    const reason = sent ? "The server did not accept that one." : "Give the server's write token, or its read token.";
+    const reason = sent
+      ? "The server did not accept that one."
+      : "Give the server's write token, or its read token.";
     if (sent === currentToken()) await askForToken(reason, false);
     return true;
   }
@@ -73,7 +76,8 @@ export async function request(method, path, options = {}) {
     const { status, response } = await send(method, path, options);
     if (status >= 200 && status < 300) return response;
     if (!(await getBetterToken(status, sent))) {
-      const fallback = status === 0 ? "The server does not answer." : `The server answered ${status}.`;
+      const fallback =
+        status === 0 ? "The server does not answer." : `The server answered ${status}.`;
       throw new Refusal(status, response?.detail ?? fallback);
     }
   }

@@ -74,10 +74,16 @@ export class Camera {
   /** @param {number} dx @param {number} dy @param {boolean} moves rather than turns */
   #drag(dx, dy, moves) {
     if (moves || this.isFlat) {
-      this.#shift = [this.#shift[0] + dx / this.#pixelsAUnit, this.#shift[1] - dy / this.#pixelsAUnit];
+      this.#shift = [
+        this.#shift[0] + dx / this.#pixelsAUnit,
+        this.#shift[1] - dy / this.#pixelsAUnit,
+      ];
     } else {
       this.#yaw -= dx * RADIANS_A_PIXEL;
-      this.#pitch = Math.min(Math.max(this.#pitch + dy * RADIANS_A_PIXEL, -Math.PI / 2), Math.PI / 2);
+      this.#pitch = Math.min(
+        Math.max(this.#pitch + dy * RADIANS_A_PIXEL, -Math.PI / 2),
+        Math.PI / 2,
+      );
     }
   }
 
@@ -89,7 +95,8 @@ export class Camera {
     const [dx, dy] = [event.x - last.x, event.y - last.y];
     this.#pointers.set(event.pointerId, event);
     if (other) {
-      const gap = (/** @type {PointerEvent} */ to) => Math.hypot(to.x - other.x, to.y - other.y) || 1;
+      const gap = (/** @type {PointerEvent} */ to) =>
+        Math.hypot(to.x - other.x, to.y - other.y) || 1;
       this.#zoomBy(gap(event) / gap(last));
       this.#drag(dx / 2, dy / 2, true);
     } else {
@@ -100,7 +107,8 @@ export class Camera {
 
   /** @param {KeyboardEvent} event */
   #press({ key, shiftKey }) {
-    if (key in ARROWS) this.#drag(ARROWS[key][0] * PIXELS_A_KEY, ARROWS[key][1] * PIXELS_A_KEY, shiftKey);
+    if (key in ARROWS)
+      this.#drag(ARROWS[key][0] * PIXELS_A_KEY, ARROWS[key][1] * PIXELS_A_KEY, shiftKey);
     else if (key === "+" || key === "=") this.#zoomBy(1.2);
     else if (key === "-") this.#zoomBy(1 / 1.2);
     else if (key === "0") this.reset();

@@ -15,7 +15,9 @@ export function listWorlds(names, chosen, hasPages, choose, turnPage) {
   const select = byId("world", HTMLSelectElement);
   const values = [...new Set([...names, chosen]), ...(hasPages ? [MORE] : [])];
   if (values.join("\n") !== [...select.options].map((option) => option.value).join("\n")) {
-    select.replaceChildren(...values.map((value) => make("option", { value }, value === MORE ? "Next page…" : value)));
+    select.replaceChildren(
+      ...values.map((value) => make("option", { value }, value === MORE ? "Next page…" : value)),
+    );
   }
   if (select.value !== chosen) select.value = chosen;
   select.onchange = () => (select.value === MORE ? turnPage() : choose(select.value));

@@ -9,7 +9,14 @@
 
 // Pairs and triples of a box's corners, of which the first axis varies fastest.
 const EDGES = [0, 1, 2, 3, 4, 5, 6, 7, 0, 2, 1, 3, 4, 6, 5, 7, 0, 4, 1, 5, 2, 6, 3, 7];
-const SIDES = [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]];
+const SIDES = [
+  [0, 1, 3, 2],
+  [4, 5, 7, 6],
+  [0, 1, 5, 4],
+  [2, 3, 7, 6],
+  [0, 2, 6, 4],
+  [1, 3, 7, 5],
+];
 const TRIANGLES = SIDES.flatMap(([a, b, c, d]) => [a, b, c, a, c, d]);
 
 /** @param {number[]} point @param {number[]} direction @param {number} length */
@@ -37,7 +44,8 @@ export function ballAbout(points) {
     const high = points.reduce((most, point) => Math.max(most, point[i] ?? 0), -Infinity);
     return points.length > 0 ? (low + high) / 2 : 0;
   });
-  const reach = (/** @type {number[]} */ point) => Math.hypot(...center.map((x, i) => x - (point[i] ?? 0)));
+  const reach = (/** @type {number[]} */ point) =>
+    Math.hypot(...center.map((x, i) => x - (point[i] ?? 0)));
   return { center, radius: points.reduce((most, point) => Math.max(most, reach(point)), 0) || 1 };
 }
 
@@ -63,6 +71,10 @@ export class Drawing {
   /** @param {"lines" | "faces"} kind @param {number[][][]} boxes the corners of each @param {Style} style */
   addBoxes(kind, boxes, style) {
     const order = kind === "lines" ? EDGES : TRIANGLES;
-    this.add(kind, boxes.flatMap((corners) => order.map((i) => corners[i])), style);
+    this.add(
+      kind,
+      boxes.flatMap((corners) => order.map((i) => corners[i])),
+      style,
+    );
   }
 }

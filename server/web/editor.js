@@ -31,7 +31,9 @@ export class Editor {
     onSubmit(byId("region-form"), () => this.#attempt(this.#deleteRegion()));
     onSubmit(byId("add-form"), () => this.#attempt(this.#addPoints()));
     onSubmit(byId("cell-form"), () => {
-      const body = JSON.stringify({ cell_size: this.#cellSize.value === "" ? null : this.#cellSize.valueAsNumber });
+      const body = JSON.stringify({
+        cell_size: this.#cellSize.value === "" ? null : this.#cellSize.valueAsNumber,
+      });
       this.#attempt(request("PATCH", this.#target.path, { body }));
     });
     byId("delete-set").onclick = () => {
@@ -44,7 +46,10 @@ export class Editor {
   get region() {
     if (!this.#panel.open || this.#axes.length === 0) return undefined;
     const ends = this.#ends();
-    return { min: ends.map((pair) => Math.min(...pair)), max: ends.map((pair) => Math.max(...pair)) };
+    return {
+      min: ends.map((pair) => Math.min(...pair)),
+      max: ends.map((pair) => Math.max(...pair)),
+    };
   }
 
   /** @param {import("./selection.js").Selection} selection */
@@ -67,14 +72,22 @@ export class Editor {
       const high = sample.reduce((most, point) => Math.max(most, point[axis]), -Infinity);
       const margin = (high - low || Math.abs(low) || 1) / 50;
       const sliders = ["from", "to"].map((end, i) => {
-        const slider = make("input", { type: "range", max: `${STEPS}`, ariaLabel: `${"xyz"[axis]} ${end}` });
+        const slider = make("input", {
+          type: "range",
+          max: `${STEPS}`,
+          ariaLabel: `${"xyz"[axis]} ${end}`,
+        });
         slider.valueAsNumber = i === 1 ? STEPS : axis === 0 ? 0.75 * STEPS : 0;
         return slider;
       });
       const outputs = sliders.map(() => make("output"));
       return { low: low - margin, span: high - low + 2 * margin, sliders, outputs };
     });
-    const rows = this.#axes.map(({ sliders, outputs }, i) => [make("span", {}, "xyz"[i]), ...sliders, ...outputs]);
+    const rows = this.#axes.map(({ sliders, outputs }, i) => [
+      make("span", {}, "xyz"[i]),
+      ...sliders,
+      ...outputs,
+    ]);
     byId("region").replaceChildren(...rows.flat());
     this.#label();
   }
@@ -108,7 +121,9 @@ export class Editor {
     if (!region) return;
     const padded = (/** @type {number[]} */ ends, /** @type {number} */ sign) =>
       Array.from({ length: dim }, (_, i) => ends[i] ?? sign * LARGEST_COORDINATE);
-    const body = JSON.stringify({ within: { min: padded(region.min, -1), max: padded(region.max, 1) } });
+    const body = JSON.stringify({
+      within: { min: padded(region.min, -1), max: padded(region.max, 1) },
+    });
     /** @type {import("./api.js").Change} */
     const { removed } = await request("POST", `${path}/points/delete`, { body });
     report(`Deleted ${counted(removed, "point")}.`);
@@ -116,7 +131,9 @@ export class Editor {
 
   async #addPoints() {
     /** @type {import("./api.js").Change} */
-    const change = await request("POST", `${this.#target.path}/points`, { body: `${this.#text.value}\n` });
+    const change = await request("POST", `${this.#target.path}/points`, {
+      body: `${this.#text.value}\n`,
+    });
     this.#text.value = "";
     report(`Added ${counted(change.added, "point")}.`, change.warnings);
   }

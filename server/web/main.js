@@ -23,13 +23,20 @@ let turn = 0;
 /** @param {Partial<Place>} next */
 function go({ world = place.world, view, sets = [] }) {
   if (world !== place.world) after.sets = "";
-  const pairs = [["world", world], ...(view ? [["view", view]] : []), ...sets.map((name) => ["set", name])];
+  const pairs = [
+    ["world", world],
+    ...(view ? [["view", view]] : []),
+    ...sets.map((name) => ["set", name]),
+  ];
   location.hash = `${new URLSearchParams(pairs)}`;
 }
 
 /** @param {"worlds" | "sets"} list @param {string} path */
 async function fetchPage(list, path) {
-  const page = await request("GET", after[list] ? `${path}?after=${encodeURIComponent(after[list])}` : path);
+  const page = await request(
+    "GET",
+    after[list] ? `${path}?after=${encodeURIComponent(after[list])}` : path,
+  );
   const turnPage = () => {
     after[list] = page.next ?? "";
     refresh();
@@ -41,7 +48,11 @@ async function fetchPage(list, path) {
 async function findChosen(world, names, page) {
   /** @type {(SetInfo | undefined)[]} */
   const found = await Promise.all(
-    names.map((name) => page.find((set) => set.name === name) ?? request("GET", setPath(world, name)).catch(() => undefined)),
+    names.map(
+      (name) =>
+        page.find((set) => set.name === name) ??
+        request("GET", setPath(world, name)).catch(() => undefined),
+    ),
   );
   const chosen = found.filter((set) => set !== undefined);
   return chosen.length > 0 ? chosen : page.slice(0, 1);
@@ -54,13 +65,16 @@ async function update(ownTurn) {
   /** @type {WorldInfo[]} */
   const known = worlds.items;
   const names = known.map(({ name }) => name);
-  const world = asked.get("world") || (names.includes(place.world) ? place.world : (names[0] ?? "default"));
+  const world =
+    asked.get("world") || (names.includes(place.world) ? place.world : (names[0] ?? "default"));
   const sets = await fetchPage("sets", `${worldPath(world)}/sets`);
   const chosen = await findChosen(world, [...new Set(asked.getAll("set"))], sets.items);
   if (ownTurn !== turn) return;
 
   const info = known.find(({ name }) => name === world);
-  const showsBodies = asked.has("view") ? asked.get("view") === "bodies" : (info?.bodies ?? 0) > 0 && !asked.has("set");
+  const showsBodies = asked.has("view")
+    ? asked.get("view") === "bodies"
+    : (info?.bodies ?? 0) > 0 && !asked.has("set");
   place = { world, view: showsBodies ? "bodies" : "sets", sets: chosen.map(({ name }) => name) };
   byId("offline").hidden = true;
   byId("main").dataset.view = showsBodies || chosen.length > 0 ? place.view : "empty";
@@ -87,7 +101,10 @@ async function refresh() {
 
 byId("show-sets").onclick = () => go({ ...place, view: "sets" });
 byId("show-bodies").onclick = () => go({ ...place, view: "bodies" });
-acceptFiles(() => place.world, (world, name) => go({ world, sets: [name] }));
+acceptFiles(
+  () => place.world,
+  (world, name) => go({ world, sets: [name] }),
+);
 addEventListener("hashchange", refresh);
 document.addEventListener("visibilitychange", refresh);
 refresh();

@@ -15,8 +15,18 @@ export class VolumeChoice {
   constructor(parent, labels) {
     this.rows = Object.entries(labels).map(([value, label], i) => {
       const radio = make("input", { type: "radio", name: parent.id, value, checked: i === 0 });
-      const [volume, ratio, bar] = ["", "hint", "bar"].map((className) => make("span", { className }));
-      const row = make("label", { className: "meter", title: value }, radio, make("span", {}, label), volume, ratio, bar);
+      const [volume, ratio, bar] = ["", "hint", "bar"].map((className) =>
+        make("span", { className }),
+      );
+      const row = make(
+        "label",
+        { className: "meter", title: value },
+        radio,
+        make("span", {}, label),
+        volume,
+        ratio,
+        bar,
+      );
       parent.append(row);
       return { value, radio, volume, ratio, bar, row };
     });
@@ -44,7 +54,9 @@ export class VolumeChoice {
       const own = volumes.get(value);
       const excess = (own ?? NaN) / least;
       volume.textContent = own === undefined ? "–" : brief(own);
-      ratio.textContent = Number.isFinite(excess) ? `×${excess < 100 ? excess.toFixed(2) : "99+"}` : "";
+      ratio.textContent = Number.isFinite(excess)
+        ? `×${excess < 100 ? excess.toFixed(2) : "99+"}`
+        : "";
       setWidth(bar, (own ?? 0) / most);
     }
   }
@@ -53,16 +65,21 @@ export class VolumeChoice {
 /** @param {HTMLElement} list @param {import("./api.js").Components} components */
 export function showSpectrum(list, { eigenvalues, explained }) {
   const percent = (/** @type {number} */ share) => `${(100 * share).toFixed(1)}%`;
-  const rows = eigenvalues.slice(0, MAX_EIGENVALUES).map((value, i) =>
-    make("li", { className: "meter" },
-      make("span", {}, `λ${i + 1}`),
-      setWidth(make("span", { className: "bar" }), value / eigenvalues[0]),
-      make("span", {}, brief(value)),
-      make("span", { className: "hint" }, percent(explained[i])),
-    ),
-  );
+  const rows = eigenvalues
+    .slice(0, MAX_EIGENVALUES)
+    .map((value, i) =>
+      make(
+        "li",
+        { className: "meter" },
+        make("span", {}, `λ${i + 1}`),
+        setWidth(make("span", { className: "bar" }), value / eigenvalues[0]),
+        make("span", {}, brief(value)),
+        make("span", { className: "hint" }, percent(explained[i])),
+      ),
+    );
   const rest = explained.slice(MAX_EIGENVALUES);
   const share = percent(rest.reduce((sum, x) => sum + x, 0));
-  if (rest.length > 0) rows.push(make("li", { className: "hint" }, `${rest.length} more, with ${share}`));
+  if (rest.length > 0)
+    rows.push(make("li", { className: "hint" }, `${rest.length} more, with ${share}`));
   list.replaceChildren(...rows);
 }

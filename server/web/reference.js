@@ -24,15 +24,26 @@ function typeOf(entry) {
 
 /** @param {string} name @param {Entry} schema @param {boolean} isRequired @param {string} [text] */
 function field(name, schema, isRequired, text = schema.description) {
-  const notes = [typeOf(schema), isRequired && "required", "default" in schema && `default ${JSON.stringify(schema.default)}`];
-  const heading = [make("code", {}, name), " ", make("span", { className: "hint" }, notes.filter(Boolean).join(" · "))];
+  const notes = [
+    typeOf(schema),
+    isRequired && "required",
+    "default" in schema && `default ${JSON.stringify(schema.default)}`,
+  ];
+  const heading = [
+    make("code", {}, name),
+    " ",
+    make("span", { className: "hint" }, notes.filter(Boolean).join(" · ")),
+  ];
   return make("li", {}, ...heading, make("p", {}, text ?? ""));
 }
 
 /** A list for each object that the schema allows. @param {Entry} entry @param {boolean} isRequest @returns {HTMLElement[]} */
 function fieldLists(entry, isRequest) {
   const { oneOf, items, properties, required = [] } = resolved(entry);
-  if (!properties) return (oneOf ?? (items ? [items] : [])).flatMap((/** @type {Entry} */ inner) => fieldLists(inner, isRequest));
+  if (!properties)
+    return (oneOf ?? (items ? [items] : [])).flatMap((/** @type {Entry} */ inner) =>
+      fieldLists(inner, isRequest),
+    );
   const rows = Object.entries(properties).map(([name, member]) => {
     const row = field(name, resolved(member), isRequest && required.includes(name));
     row.append(...fieldLists(member, isRequest));
@@ -42,7 +53,10 @@ function fieldLists(entry, isRequest) {
 }
 
 /** @param {string} title @param {HTMLElement[]} content */
-const fold = (title, content) => (content.length > 0 ? make("details", {}, make("summary", {}, title), ...content) : make("p", {}, title));
+const fold = (title, content) =>
+  content.length > 0
+    ? make("details", {}, make("summary", {}, title), ...content)
+    : make("p", {}, title);
 
 /** @param {string} title @param {Entry} message a request's body or a reply @param {boolean} isRequest */
 function messageFold(title, { description: text = "", content = {} }, isRequest) {
@@ -54,7 +68,10 @@ function messageFold(title, { description: text = "", content = {} }, isRequest)
 function curlLine(method, path, parameters, { requestBody, responses }) {
   const example = requestBody && resolved(requestBody).content["application/json"].example;
   const types = responses[200]?.content ?? {};
-  const filled = path.replace(/\{(\w+)\}/g, (_, name) => parameters.find((item) => item.name === name)?.example);
+  const filled = path.replace(
+    /\{(\w+)\}/g,
+    (_, name) => parameters.find((item) => item.name === name)?.example,
+  );
   return [
     "curl",
     method !== (example ? "post" : "get") && `-X ${method.toUpperCase()}`,
@@ -62,7 +79,9 @@ function curlLine(method, path, parameters, { requestBody, responses }) {
     "application/vnd.sqlite3" in types && "-fo backup.db",
     shellAddress(`.${filled}`),
     example && `-d '${JSON.stringify(example)}'`,
-  ].filter(Boolean).join(" ");
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** @param {string} method @param {string} fullPath @param {Entry} item @param {Entry} operation */
@@ -71,16 +90,21 @@ function route(method, fullPath, item, operation) {
   const path = fullPath.replace("/worlds/{world}/", "/");
   const parameters = [...(item.parameters ?? []), ...(operation.parameters ?? [])].map(resolved);
   const optional = parameters.filter((parameter) => parameter.in !== "path");
-  const rows = optional.map(({ name, schema, description: text }) => field(name, resolved(schema), false, text));
+  const rows = optional.map(({ name, schema, description: text }) =>
+    field(name, resolved(schema), false, text),
+  );
   const badge = () => make("span", { className: `method ${method}` }, method.toUpperCase());
-  const article = make("article", { id: operationId },
+  const article = make(
+    "article",
+    { id: operationId },
     make("h3", {}, summary),
     make("p", {}, badge(), " ", make("code", {}, fullPath)),
     make("p", {}, operation.description ?? ""),
     make("pre", { tabIndex: 0 }, curlLine(method, path, parameters, operation)),
   );
   const names = optional.map(({ name }) => name).join(", ");
-  if (rows.length > 0) article.append(fold(`Parameters: ${names}`, [make("ul", { className: "fields" }, ...rows)]));
+  if (rows.length > 0)
+    article.append(fold(`Parameters: ${names}`, [make("ul", { className: "fields" }, ...rows)]));
   if (requestBody) article.append(messageFold("Body", resolved(requestBody), true));
   for (const [status, reply] of Object.entries(responses)) {
     if (status.startsWith("2")) article.append(messageFold(status, resolved(reply), false));
@@ -93,14 +117,20 @@ async function draw() {
   description = await (await fetch("openapi.json")).json();
   const { info, tags, paths, components } = description;
   const routes = Object.entries(paths).flatMap(([path, item]) =>
-    Object.keys(item).filter((key) => key !== "parameters").map((method) => route(method, path, item, item[method])),
+    Object.keys(item)
+      .filter((key) => key !== "parameters")
+      .map((method) => route(method, path, item, item[method])),
   );
   for (const text of info.description.split("\n\n")) byId("intro").append(make("p", {}, text));
   byId("intro").append(messageFold("Errors", components.responses.Problem, false));
   for (const { name, description: text } of tags) {
     const own = routes.filter(({ tag }) => tag === name);
     byId("contents").append(make("h2", {}, name), ...own.map(({ link }) => link));
-    byId("routes").append(make("h2", {}, name), make("p", { className: "hint" }, text), ...own.map(({ article }) => article));
+    byId("routes").append(
+      make("h2", {}, name),
+      make("p", { className: "hint" }, text),
+      ...own.map(({ article }) => article),
+    );
   }
   document.getElementById(location.hash.slice(1))?.scrollIntoView();
 }

@@ -61,7 +61,9 @@ export class Selection {
 
   /** @param {string} fit @returns {Promise<Components>} */
   components(fit) {
-    return this.isMerge ? this.#merge(fit) : this.#askSet(this.sets[0], `components?over=${overOf(fit)}`);
+    return this.isMerge
+      ? this.#merge(fit)
+      : this.#askSet(this.sets[0], `components?over=${overOf(fit)}`);
   }
 
   /** @param {string} fit @param {string} method @returns {Promise<Box>} */

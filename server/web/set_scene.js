@@ -13,22 +13,37 @@ import { cornersBetween, cornersOf, step } from "./drawing.js";
 const MAX_CELLS = 20000;
 
 /** @param {number[]} point @param {Region} region */
-const isInside = (point, { min, max }) => min.every((low, i) => point[i] >= low && point[i] <= max[i]);
+const isInside = (point, { min, max }) =>
+  min.every((low, i) => point[i] >= low && point[i] <= max[i]);
 
 /** Above 3 dimensions, along the first three components. @param {Components} components */
 function projection({ mean, axes }) {
   const first = axes.slice(0, 3);
   return (/** @type {number[]} */ point) =>
-    mean.length <= 3 ? point : first.map((axis) => axis.reduce((sum, x, i) => sum + x * (point[i] - mean[i]), 0));
+    mean.length <= 3
+      ? point
+      : first.map((axis) => axis.reduce((sum, x, i) => sum + x * (point[i] - mean[i]), 0));
 }
 
 /** @param {Drawing} drawing @param {Hull} hull */
 function paintHull(drawing, { vertices, faces = [] }) {
   const rings = faces.length > 0 ? faces : [vertices.map((_, i) => i)];
-  const edges = rings.flatMap((ring) => ring.flatMap((from, i) => [from, ring[(i + 1) % ring.length]]));
-  const fans = rings.flatMap((ring) => ring.slice(2).flatMap((to, i) => [ring[0], ring[i + 1], to]));
-  drawing.add("lines", edges.map((i) => vertices[i]), { color: "hull", opacity: faces.length > 0 ? 0.3 : 1 });
-  drawing.add("faces", fans.map((i) => vertices[i]), { color: "hull", opacity: 0.1 });
+  const sides = rings.flatMap((ring) => ring.map((from, i) => [from, ring[(i + 1) % ring.length]]));
+  const edges = sides.filter(([from, to]) => faces.length === 0 || from < to).flat();
+  const opacity = Math.min(5 / Math.sqrt(faces.length), 1); // or many would hide the points
+  const fans = rings.flatMap((ring) =>
+    ring.slice(2).flatMap((to, i) => [ring[0], ring[i + 1], to]),
+  );
+  drawing.add(
+    "lines",
+    edges.map((i) => vertices[i]),
+    { color: "hull", opacity },
+  );
+  drawing.add(
+    "faces",
+    fans.map((i) => vertices[i]),
+    { color: "hull", opacity: 0.1 },
+  );
 }
 
 /** The cells that hold these points, of which too many would only be a haze. @param {Part} part */
@@ -38,25 +53,38 @@ function cellsOf({ sample, cellSize }) {
   for (let i = 0; cellSize && i < sample.length && cells.size < MAX_CELLS; i++) {
     const min = sample[i].map((x) => Math.floor(x / cellSize) * cellSize);
     const key = min.join();
-    if (!cells.has(key)) cells.set(key, cornersBetween(min, min.map((x) => x + cellSize)));
+    if (!cells.has(key))
+      cells.set(
+        key,
+        cornersBetween(
+          min,
+          min.map((x) => x + cellSize),
+        ),
+      );
   }
   return [...cells.values()];
 }
 
 /** Each reaches two standard deviations from the mean. @param {Components} components */
 const axisEnds = ({ mean, axes, eigenvalues }) =>
-  axes.slice(0, 3).map((axis, i) => [-2, 2].map((side) => step(mean, axis, side * Math.sqrt(eigenvalues[i]))));
+  axes
+    .slice(0, 3)
+    .map((axis, i) => [-2, 2].map((side) => step(mean, axis, side * Math.sqrt(eigenvalues[i]))));
 
 /** @param {Picture} picture @param {number} drawn @param {number[][][][]} cells */
 function captionOf({ components, count, box }, drawn, cells) {
   const cellCount = cells.reduce((sum, own) => sum + own.length, 0);
   const isCut = cells.some((own) => own.length === MAX_CELLS);
   return [
-    drawn < count ? `A sample of ${whole(drawn)} of ${counted(count, "point")}` : counted(count, "point"),
+    drawn < count
+      ? `A sample of ${whole(drawn)} of ${counted(count, "point")}`
+      : counted(count, "point"),
     !box && "only statistics are kept",
     components.mean.length > 3 && "along the first three components",
     cellCount > 0 && `${isCut ? "the first " : ""}${whole(cellCount)} of the grid's cells`,
-  ].filter(Boolean).join(" · ");
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 /**
@@ -90,8 +118,12 @@ export function sceneOf(subject, picture, layers, region) {
       drawing.addBoxes("lines", corners, { color: "box", size: 2 });
       drawing.addBoxes("faces", corners, { color: "box", opacity: 0.025 });
     }
-    if (layers.has("axes")) axes.forEach((ends, i) => drawing.add("lines", ends, { color: `axis-${i}`, size: 3, isOnTop: true }));
-    if (region && dim <= 3) drawing.addBoxes("lines", [cornersBetween(region.min, region.max)], { color: "bad" });
+    if (layers.has("axes"))
+      axes.forEach((ends, i) =>
+        drawing.add("lines", ends, { color: `axis-${i}`, size: 3, isOnTop: true }),
+      );
+    if (region && dim <= 3)
+      drawing.addBoxes("lines", [cornersBetween(region.min, region.max)], { color: "bad" });
   }
   const outline = box ? corners[0] : axes.flat();
   return { subject, isFlat: dim < 3, outline, paint, caption: captionOf(picture, drawn, cells) };

@@ -7,8 +7,22 @@ import { show } from "./stage.js";
 
 /** @import {Selection} from "./selection.js" */
 
-const FITS = { points: "Points", hull_volume: "Hull volume", hull_boundary: "Hull boundary", min_volume: "Smallest", world: "World axes" };
-const METHODS = { exact: "Exact", ap: "All points", agp: "All cells", egp: "End cells", agp_centers: "All centres", egp_centers: "End centres", grid_exact: "Exact, by grid" };
+const FITS = {
+  points: "Points",
+  hull_volume: "Hull volume",
+  hull_boundary: "Hull boundary",
+  min_volume: "Smallest",
+  world: "World axes",
+};
+const METHODS = {
+  exact: "Exact",
+  ap: "All points",
+  agp: "All cells",
+  egp: "End cells",
+  agp_centers: "All centres",
+  egp_centers: "End centres",
+  grid_exact: "Exact, by grid",
+};
 
 /** The colour of the nth chosen set. @param {number} nth */
 export const colorOfSet = (nth) => `set-${nth % 4}`;
@@ -16,13 +30,21 @@ export const colorOfSet = (nth) => `set-${nth % 4}`;
 /** @param {Selection} selection @param {string} fit @param {string} method @param {Set<string>} layers */
 async function fetchPicture(selection, fit, method, layers) {
   const { hasHull, hasPoints, isMerge, count } = selection;
-  const [components, box] = await Promise.all([selection.components(fit), hasPoints ? selection.box(fit, method) : undefined]);
+  const [components, box] = await Promise.all([
+    selection.components(fit),
+    hasPoints ? selection.box(fit, method) : undefined,
+  ]);
   const parts = selection.filled.map(async (set) => ({
     color: colorOfSet(selection.sets.indexOf(set)),
     sample: await selection.sampleOf(set),
     hull: layers.has("hull") ? await selection.hullOf(set) : undefined,
-    cellSize: layers.has("grid") ? (await selection.boxOf(set, "points", "egp")).cell_size : undefined,
-    box: isMerge && hasHull && layers.has("box") ? await selection.boxOf(set, fit, "exact") : undefined,
+    cellSize: layers.has("grid")
+      ? (await selection.boxOf(set, "points", "egp")).cell_size
+      : undefined,
+    box:
+      isMerge && hasHull && layers.has("box")
+        ? await selection.boxOf(set, fit, "exact")
+        : undefined,
   }));
   return { parts: await Promise.all(parts), components, box, count };
 }
@@ -72,20 +94,27 @@ export class SetView {
   }
 
   get #layers() {
-    return new Set(this.#layerBoxes.filter((box) => box.checked && !box.disabled).map((box) => box.name));
+    return new Set(
+      this.#layerBoxes.filter((box) => box.checked && !box.disabled).map((box) => box.name),
+    );
   }
 
   /** @param {Selection} selection */
   #introduce(selection) {
     const { sets, isMerge, count, dim, hasHull, hasMethods } = selection;
-    const facts = [counted(count, "point"), counted(dim, "dimension"), isMerge ? "merged" : `version ${sets[0].version}`];
+    const facts = [
+      counted(count, "point"),
+      counted(dim, "dimension"),
+      isMerge ? "merged" : `version ${sets[0].version}`,
+    ];
     byId("title").textContent = isMerge ? counted(sets.length, "set") : sets[0].name;
     byId("facts").textContent = facts.join(" · ");
     byId("measure").textContent = ["length", "area"][dim - 1] ?? "volume";
     this.#fits.offered = selection.fits;
     this.#methods.offered = hasMethods ? Object.keys(METHODS) : ["exact"];
     this.#methodPanel.hidden = !hasMethods;
-    for (const box of this.#layerBoxes) box.disabled = !hasHull && ["hull", "grid"].includes(box.name);
+    for (const box of this.#layerBoxes)
+      box.disabled = !hasHull && ["hull", "grid"].includes(box.name);
     this.#editor.aimAt(selection);
   }
 
@@ -96,7 +125,8 @@ export class SetView {
     if (!selection) return;
     const [fit, method] = [this.#fits.value, this.#methods.value];
     let trouble = "";
-    const fetching = selection.count > 0 ? fetchPicture(selection, fit, method, this.#layers) : undefined;
+    const fetching =
+      selection.count > 0 ? fetchPicture(selection, fit, method, this.#layers) : undefined;
     const picture = await fetching?.catch((error) => void (trouble = messageOf(error)));
     if (turn !== this.#turn) return;
     this.#picture = picture;
@@ -113,7 +143,10 @@ export class SetView {
     const sides = picture?.box?.half_extents.map((half) => brief(2 * half)) ?? [];
     byId("box-panel").hidden = !selection.hasPoints;
     byId("spectrum-panel").hidden = !picture;
-    byId("sides").textContent = sides.length > 0 ? `Sides: ${sides.slice(0, 3).join(" × ")}${sides.length > 3 ? " × …" : ""}` : "";
+    byId("sides").textContent =
+      sides.length > 0
+        ? `Sides: ${sides.slice(0, 3).join(" × ")}${sides.length > 3 ? " × …" : ""}`
+        : "";
     if (picture) showSpectrum(byId("spectrum"), picture.components);
     this.#editor.cover(picture?.parts[0].sample ?? []);
   }

@@ -10,7 +10,9 @@ const MAX_NAME_BYTES = 120;
 
 /** @param {string} world @param {string} fileName */
 async function freeName(world, fileName) {
-  const letters = [...fileName.replace(/(\.\w{1,6})?(\.gz)?$/i, "").replace(/[/\p{Cc}\p{Cs}]|^\.+/gu, "")];
+  const letters = [
+    ...fileName.replace(/(\.\w{1,6})?(\.gz)?$/i, "").replace(/[/\p{Cc}\p{Cs}]|^\.+/gu, ""),
+  ];
   while (new Blob(letters).size > MAX_NAME_BYTES) letters.pop();
   const stem = letters.join("") || "points";
   for (let number = 1; ; number++) {
@@ -26,7 +28,12 @@ async function freeName(world, fileName) {
 
 /** The server's errors name the parameter that settles them. @param {string} query @param {(query: string) => void} retry */
 function retryForm(query, retry) {
-  const input = make("input", { type: "text", value: query, ariaLabel: "Parameters", placeholder: "Parameters, such as skip_invalid=true" });
+  const input = make("input", {
+    type: "text",
+    value: query,
+    ariaLabel: "Parameters",
+    placeholder: "Parameters, such as skip_invalid=true",
+  });
   const form = make("form", {}, input, make("button", {}, "Try again"));
   onSubmit(form, () => retry(input.value.trim().replace(/^\?/, "")));
   return form;
@@ -39,23 +46,32 @@ async function upload(world, file, onStored, query = "") {
   try {
     const name = await freeName(world, file.name);
     /** @type {import("./api.js").Change} */
-    const change = await request("POST", `${setPath(world, name)}/points?${new URLSearchParams(query)}`, {
-      body: file,
-      headers: { "If-None-Match": "*" },
-      // At the end the server is at work, for who knows how long.
-      onProgress: (share) => (share < 1 ? (bar.value = share) : bar.removeAttribute("value")),
-    });
+    const change = await request(
+      "POST",
+      `${setPath(world, name)}/points?${new URLSearchParams(query)}`,
+      {
+        body: file,
+        headers: { "If-None-Match": "*" },
+        // At the end the server is at work, for who knows how long.
+        onProgress: (share) => (share < 1 ? (bar.value = share) : bar.removeAttribute("value")),
+      },
+    );
     const skipped = change.skipped > 0 ? `, and skipped ${counted(change.skipped, "row")}` : "";
     dismiss();
-    report(`Read ${counted(change.added, "point")} from ${file.name} as ${change.format}${skipped}.`, change.warnings);
+    report(
+      `Read ${counted(change.added, "point")} from ${file.name} as ${change.format}${skipped}.`,
+      change.warnings,
+    );
     onStored(world, name);
   } catch (error) {
     bar.replaceWith(problem(messageOf(error)));
     if (error instanceof Refusal && error.status === 400) {
-      body.append(retryForm(query, (better) => {
-        dismiss();
-        upload(world, file, onStored, better);
-      }));
+      body.append(
+        retryForm(query, (better) => {
+          dismiss();
+          upload(world, file, onStored, better);
+        }),
+      );
     }
   }
 }
@@ -65,7 +81,11 @@ function exampleFile() {
   const rows = Array.from({ length: 20000 }, (_, i) => {
     const [along, around] = [i / 800, i * 2.39996];
     const radius = 1 + 0.25 * Math.cos(around);
-    const [x, y, z] = [along / 4 + 0.25 * Math.sin(around), 1.4 * radius * Math.cos(along), radius * Math.sin(along)];
+    const [x, y, z] = [
+      along / 4 + 0.25 * Math.sin(around),
+      1.4 * radius * Math.cos(along),
+      radius * Math.sin(along),
+    ];
     return `${0.8 * x - 0.6 * z},${y},${0.6 * x + 0.8 * z}\n`;
   });
   return new File(["x,y,z\n", ...rows], "coil.csv");

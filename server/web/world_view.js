@@ -26,7 +26,9 @@ pause.onclick = () => (pause.ariaPressed = `${pause.ariaPressed !== "true"}`);
 function draw(world, { bodies, pairs, body_count }) {
   const paired = new Set(pairs.flat());
   const boxes = bodies.map(cornersOf);
-  const colors = bodies.map((body) => (paired.has(body.id) ? "lit" : body.static ? "fixed" : "moving"));
+  const colors = bodies.map((body) =>
+    paired.has(body.id) ? "lit" : body.static ? "fixed" : "moving",
+  );
   const outline = boxes.flat();
   const isFlat = outline.every((corner) => corner[2] === 0);
   show({
@@ -41,7 +43,11 @@ function draw(world, { bodies, pairs, body_count }) {
         drawing.addBoxes("lines", own, { color: "text", opacity: 0.3 });
       }
       // A body may be a point.
-      drawing.add("points", bodies.map((body) => body.center), { color: "muted", size: 2 });
+      drawing.add(
+        "points",
+        bodies.map((body) => body.center),
+        { color: "muted", size: 2 },
+      );
     },
   });
 }
@@ -52,16 +58,22 @@ function describe({ tick, body_count, pair_count, pairs }) {
   byId("body-count").textContent = whole(body_count);
   byId("pair-count").textContent = whole(pair_count);
   byId("no-bodies").hidden = body_count > 0;
-  byId("pairs").replaceChildren(...pairs.slice(0, LISTED_PAIRS).map(([a, b]) => make("li", {}, `${a}·${b}`)));
+  byId("pairs").replaceChildren(
+    ...pairs.slice(0, LISTED_PAIRS).map(([a, b]) => make("li", {}, `${a}·${b}`)),
+  );
 }
 
 /** @param {string} world @param {number} ownTurn */
 async function follow(world, ownTurn) {
-  for (let lastTick = -1; ownTurn === turn; ) {
+  for (let lastTick = -1; ownTurn === turn;) {
     const start = performance.now();
     /** @type {Moment | undefined} */
-    const moment = pause.ariaPressed === "true" ? undefined
-      : await request("GET", `${worldPath(world)}/frame?limit=${MAX_BODIES}`).catch(() => undefined);
+    const moment =
+      pause.ariaPressed === "true"
+        ? undefined
+        : await request("GET", `${worldPath(world)}/frame?limit=${MAX_BODIES}`).catch(
+            () => undefined,
+          );
     if (moment && ownTurn === turn) {
       draw(world, moment);
       describe(moment);

@@ -1,5 +1,5 @@
 /* Posting, reading, merging and deleting bodies. */
-#include "http/session.h"
+#include "http/crowd.h"
 
 #define CUBE "'half_extents': [1, 1, 1]"
 

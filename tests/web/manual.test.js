@@ -1,0 +1,181 @@
+// What the README, the reference page and the OpenAPI document say, held to the real binary.
+import Ajv from "ajv/dist/2020.js";
+import assert from "node:assert/strict";
+import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { test } from "node:test";
+import { BRICK, ROOT, launch, open, shell, startServer } from "./support.js";
+
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+const description = JSON.parse(read("api/openapi.json"));
+const ajv = new Ajv({ strict: false }).addSchema(description, "api");
+const operations = Object.entries(description.paths).flatMap(([path, item]) =>
+  Object.entries(item)
+    .filter(([key]) => key !== "parameters")
+    .map(([method, operation]) => ({ path, method, ...operation })),
+);
+
+function requireDescribed({ path, method, responses }, status, type, text) {
+  const key = status in responses ? status : `${status}`[0] + "XX";
+  assert.ok(key in responses, `${method} ${path} does not describe ${status}`);
+  const steps = responses[key].$ref?.split("/").slice(1) ?? [
+    "paths",
+    path,
+    method,
+    "responses",
+    key,
+  ];
+  const { content = { "": {} } } = steps.reduce((at, step) => at[step], description);
+  const media = content[type.split(";")[0]] ?? content["*/*"];
+  assert.ok(media, `${method} ${path} does not describe ${type}`);
+  if (media.schema) {
+    const pointer = [...steps, "content", type, "schema"].map((step) =>
+      encodeURIComponent(`${step}`.replaceAll("/", "~1")),
+    );
+    const validate = ajv.getSchema(`api#/${pointer.join("/")}`);
+    assert.ok(
+      validate(JSON.parse(text)),
+      `${method} ${path}: ${ajv.errorsText(validate.errors)} in ${text}`,
+    );
+  }
+}
+
+async function fill(call) {
+  await call("DELETE", "/v1/worlds/default");
+  await call("POST", "/v1/sets/scan/points", BRICK);
+  await call("POST", "/v1/bodies", {
+    bodies: [{ id: 1, half_extents: [1, 1, 1], view: { range: 9 } }],
+  });
+}
+
+test("the README's session", async (t) => {
+  const { url } = await startServer(t);
+  const steps = /```console\n(.*?)```/s.exec(read("README.md"))[1].split(/^\$ /m).slice(1);
+  assert.ok(steps.length >= 3);
+  for (const step of steps) {
+    const [command, ...output] = step.split("\n");
+    assert.equal(await shell(command.replace("localhost:8080", url)), output.join("\n"));
+  }
+});
+
+test("every link in the manual leads somewhere", () => {
+  const pages = [
+    "README.md",
+    ...readdirSync(join(ROOT, "docs"))
+      .filter((name) => name.endsWith(".md"))
+      .map((name) => `docs/${name}`),
+  ];
+  for (const page of pages) {
+    for (const [, file, anchor] of read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)) {
+      const target = file ? join(dirname(page), file) : page;
+      assert.ok(existsSync(join(ROOT, target)), `${page}: ${file}`);
+      const slug = ([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-");
+      assert.ok(
+        !anchor || [...read(target).matchAll(/^#+ (.*)/gm)].map(slug).includes(anchor),
+        `${page}: ${file}#${anchor}`,
+      );
+    }
+  }
+});
+
+test("every route has a curl line that works, and a reply as described", async (t) => {
+  const { url, call } = await startServer(t);
+  const folder = mkdtempSync(join(tmpdir(), "eigenbox-"));
+  const browser = await launch();
+  const page = await open(t, browser, `${url}/reference`);
+  t.after(() => browser.close());
+  t.after(() => rmSync(folder, { recursive: true }));
+  for (const operation of operations) {
+    const line = await page.textContent(`#${operation.operationId} pre`);
+    await (operation.operationId === "createSet"
+      ? call("DELETE", "/v1/worlds/default")
+      : fill(call));
+    const onlyHeaders = line.includes(" -N ") ? "-I" : ""; // of a stream without end
+    const output = await shell(
+      `${line} ${onlyHeaders} -sw '\\n%{http_code}\\n%{content_type}'`,
+      folder,
+    );
+    const [type, status, ...body] = output.split("\n").reverse();
+    assert.match(status, /^2/, `${line}: ${output}`);
+    requireDescribed(operation, status, type, body.reverse().join("\n"));
+  }
+});
+
+test("the rarer replies are as described too", async (t) => {
+  const { call, send } = await startServer(t);
+  await fill(call);
+  const sphere = { sphere: { center: [0, 0], radius: 9 } };
+  for (const [expected, method, path, body] of [
+    [201, "post", "/sets", { name: "sums", keep_points: false }],
+    [201, "post", "/sets", { name: "empty", dim: 2, window: 4 }],
+    [200, "post", "/sets/sums/points?return=components", BRICK],
+    [201, "post", "/sets/wide/points?return=box", [[1, 2, 3, 4, 5]]],
+    [
+      200,
+      "post",
+      "/sets/empty/points?return=box&fit=min_volume",
+      [
+        [0, 0],
+        [1, 2],
+        [3, 1],
+        [1, 1],
+        [5, 5],
+      ],
+    ],
+    [200, "get", "/sets/empty/hull"],
+    [200, "post", "/sets/empty/points/delete?return=box", { all: true }],
+    [200, "get", "/sets/empty/grid"],
+    [200, "get", "/sets?limit=1"],
+    [200, "get", "/sets/scan/points?limit=2"],
+    [200, "get", "/sets/scan/points?sample=3"],
+    [200, "get", "/sets/scan/points?format=csv"],
+    [200, "get", "/sets/scan/box?method=egp_centers&fit=hull_boundary"],
+    [200, "get", "/sets/scan/components?over=hull_volume"],
+    [
+      200,
+      "post",
+      "/bodies",
+      {
+        bodies: [
+          { id: 2, set: "scan" },
+          { id: 3, set: "empty" },
+        ],
+      },
+    ],
+    [200, "get", "/bodies/2"],
+    [200, "get", "/bodies/3"],
+    [200, "get", "/bodies?limit=2"],
+    [200, "post", "/tick", { queries: [sphere, { nearest: { point: [0, 0] } }] }],
+    [200, "post", "/tick?pairs=false", {}],
+    [200, "get", "/pairs"],
+    [200, "get", "/frame"],
+    [200, "post", "/merge", { bodies: [2], over: "hull_volume" }],
+    [201, "post", "/merge", { sets: ["scan", "sums"], into: "both" }],
+    [400, "post", "/sets/scan/points", [[1]]],
+    [404, "get", "/sets/none"],
+    [409, "get", "/sets/empty/box"],
+    [409, "get", "/sets/sums/box"],
+    [409, "delete", "/sets/scan"],
+    [412, "post", "/tick?after_tick=9", {}],
+  ]) {
+    const full = `/v1/worlds/default${path}`;
+    const fits = (operation) =>
+      new RegExp(`^${operation.path.replace(/\{\w+\}/g, "[^/?]+")}(\\?|$)`).test(full);
+    const reply = await send(method.toUpperCase(), full, body);
+    assert.equal(reply.status, expected, path);
+    const operation = operations.find(
+      (operation) => operation.method === method && fits(operation),
+    );
+    requireDescribed(
+      operation,
+      reply.status,
+      reply.headers.get("Content-Type"),
+      await reply.text(),
+    );
+  }
+});
