@@ -14,6 +14,13 @@ function(add_layer name)
   target_include_directories(server_${name} PUBLIC ${name})
 endfunction()
 
+function(embed layer name)
+  add_custom_command(OUTPUT ${name}.c DEPENDS ${ARGN} embed.cmake VERBATIM
+    COMMAND ${CMAKE_COMMAND} "-DINPUTS=${ARGN}" -DOUTPUT=${name}.c -DNAME=${name}
+            -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
+  target_sources(server_${layer} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${name}.c)
+endfunction()
+
 add_layer(base buffer.c choice.c fault.c flaw.c json_out.c log.c machine.c memory_limit.c number_read.c
                number_write.c powers.c utf8.c)
 target_link_libraries(server_base PUBLIC eigenbox::eigenbox Threads::Threads m)
@@ -27,12 +34,23 @@ add_layer(formats csv.c csv_dialect.c csv_divide.c csv_layout.c csv_names.c csv_
 target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON
                                      PRIVATE PkgConfig::LZF PkgConfig::ZLIB)
 
-add_layer(storage sqlite.c sqlite_backup.c sqlite_file.c sqlite_header.c storage.c)
+add_layer(storage copy.c sqlite.c sqlite_backup.c sqlite_file.c sqlite_header.c storage.c)
 target_link_libraries(server_storage PUBLIC server_base PRIVATE PkgConfig::SQLITE)
+if(EIGENBOX_POSTGRES)
+  pkg_check_modules(LIBPQ IMPORTED_TARGET libpq>=14)
+endif()
+if(EIGENBOX_POSTGRES AND LIBPQ_FOUND)
+  target_sources(server_storage PRIVATE storage/postgres.c storage/postgres_link.c
+                                        storage/postgres_sharing.c)
+  embed(storage POSTGRES_FILES ${CMAKE_CURRENT_SOURCE_DIR}/storage/postgres_schema.sql)
+  target_compile_definitions(server_storage PRIVATE EIGENBOX_POSTGRES)
+  target_link_libraries(server_storage PRIVATE PkgConfig::LIBPQ)
+endif()
 
-add_layer(store answers.c body_record.c call.c committer.c edit.c feed.c follow.c gate.c job.c
-                lease.c name_table.c record.c registry.c replay.c saver.c scene_edit.c scene_lease.c
-                scene_log.c scene_replay.c scene_state.c set_state.c status.c store.c)
+add_layer(store answers.c body_record.c call.c cluster.c committer.c edit.c feed.c follow.c gate.c
+                job.c keeper.c lease.c movers.c name_table.c record.c registry.c replay.c saver.c
+                scene_edit.c scene_lease.c scene_log.c scene_replay.c scene_state.c set_state.c
+                status.c store.c tenure.c world_load.c)
 target_link_libraries(server_store PUBLIC server_base PRIVATE server_storage PkgConfig::ZLIB)
 
 add_layer(routes access.c analysis.c bodies.c context.c frame.c grid.c hulls.c input.c lease_group.c
@@ -41,12 +59,8 @@ add_layer(routes access.c analysis.c bodies.c context.c frame.c grid.c hulls.c i
                  table.c tick_reply.c ticks.c upload.c url.c worlds.c)
 target_link_libraries(server_routes PUBLIC server_store PRIVATE server_formats)
 
-file(GLOB embedded CONFIGURE_DEPENDS web/*.css web/*.html web/*.js web/*.svg)
-list(APPEND embedded ${PROJECT_SOURCE_DIR}/api/openapi.json)
-add_custom_command(OUTPUT embedded.c DEPENDS ${embedded} embed.cmake VERBATIM
-  COMMAND ${CMAKE_COMMAND} "-DINPUTS=${embedded}" -DOUTPUT=embedded.c
-          -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
-target_sources(server_routes PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded.c)
+file(GLOB pages CONFIGURE_DEPENDS web/*.css web/*.html web/*.js web/*.svg)
+embed(routes WEB_FILES ${pages} ${PROJECT_SOURCE_DIR}/api/openapi.json)
 
 add_layer(http exchange.c linger.c listener.c listener_unix.c loop.c mailbox.c probe.c response.c
                server.c spare.c stream.c workers.c)

@@ -74,7 +74,9 @@ static bool is_given_otherwise(const flag *option, char *const *given) {
 static bool apply_flag(settings *into, const flag *option, char *given, fault *error) {
     if (given != NULL) {
         bool applied = apply(into, option, given, "--", option->name, error);
-        memset(given, 'x', option->kind == FLAG_SECRET ? strlen(given) : 0); /* for ps */
+        bool is_secret = option->kind == FLAG_SECRET ||
+                         (option->kind == FLAG_SECRET_URL && strstr(given, "://") != NULL);
+        memset(given, 'x', is_secret ? strlen(given) : 0); /* for ps */
         return applied;
     }
     char variable[NAME_SIZE];

@@ -1,11 +1,11 @@
-# cmake -DINPUTS=file;... -DOUTPUT=file.c -P embed.cmake: the table that routes/embedded.h declares.
+# cmake -DINPUTS=file;... -DOUTPUT=file.c -DNAME=symbol -P embed.cmake: a table that embedded.h declares.
 set(text "#include \"embedded.h\"\n")
 foreach(input IN LISTS INPUTS)
   get_filename_component(name ${input} NAME)
   string(MAKE_C_IDENTIFIER ${name} symbol)
   file(READ ${input} hex HEX)
   string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
-  string(APPEND text "static const unsigned char ${symbol}[] = {${bytes}};\n")
-  string(APPEND rows "{\"${name}\", ${symbol}, sizeof ${symbol}},\n")
+  string(APPEND text "static const unsigned char ${symbol}[] = {${bytes}0};\n")
+  string(APPEND rows "{\"${name}\", ${symbol}, sizeof ${symbol} - 1},\n")
 endforeach()
-file(WRITE ${OUTPUT} "${text}const embedded_file EMBEDDED_FILES[] = {\n${rows}{NULL, NULL, 0}};\n")
+file(WRITE ${OUTPUT} "${text}const embedded_file ${NAME}[] = {\n${rows}{NULL, NULL, 0}};\n")

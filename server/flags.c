@@ -20,8 +20,16 @@ static bool set_listen(settings *into, const char *value, fault *error) {
 }
 
 static bool set_db(settings *into, const char *value, fault *error) {
-    into->store.location = value;
-    return value[0] != '\0' || FAIL(error, FAULT_INVALID, "expected a file or :memory:");
+    into->store.location = into->location;
+    return (value[0] != '\0' && (size_t)snprintf(into->location, sizeof into->location, "%s",
+                                                 value) < sizeof into->location) ||
+           FAIL(error, FAULT_INVALID, "expected a file, :memory: or a postgres:// URL");
+}
+
+static bool set_copied_file(settings *into, const char *value, fault *error) {
+    (void)error;
+    into->copied_file = value;
+    return true;
 }
 
 static bool set_sync(settings *into, const char *value, fault *error) {
@@ -109,6 +117,14 @@ static bool set_idle_timeout(settings *into, const char *value, fault *error) {
 
 static bool set_history(settings *into, const char *value, fault *error) {
     return read_number(value, 0, EB_MAX_HISTORY, &into->store.history, error);
+}
+
+static bool set_lease_time(settings *into, const char *value, fault *error) {
+    return read_number(value, 1, 60, &into->store.lease_seconds, error);
+}
+
+static bool set_unload_after(settings *into, const char *value, fault *error) {
+    return read_number(value, 1, 86400, &into->store.unload_seconds, error);
 }
 
 static bool set_log_level(settings *into, const char *value, fault *error) {
@@ -223,7 +239,8 @@ static bool set_allow_anonymous(settings *into, const char *value, fault *error)
 const flag FLAGS[FLAG_COUNT] = {
     {"listen", "ADDRESS", "127.0.0.1:8080", "HOST:PORT or unix:PATH; port 0 picks a free one",
      set_listen, FLAG_PLAIN},
-    {"db", "FILE", "eigenbox.db", "the database, or :memory: to keep nothing", set_db, FLAG_PLAIN},
+    {"db", "FILE", "eigenbox.db", "the database; :memory: to keep nothing; or postgres://...",
+     set_db, FLAG_SECRET_URL},
     {"sync", "LEVEL", "full", "full survives a loss of power, normal only a crash", set_sync,
      FLAG_PLAIN},
     {"threads", "N", "auto", "threads that serve connections; auto is one a core", set_threads,
@@ -250,7 +267,13 @@ const flag FLAGS[FLAG_COUNT] = {
     {"idle-timeout", "SECONDS", "120", "close a connection that is silent for so long",
      set_idle_timeout, FLAG_PLAIN},
     {"log-level", "LEVEL", "info", "error, warning, info, or debug for every request",
-     set_log_level, FLAG_PLAIN}};
+     set_log_level, FLAG_PLAIN},
+    {"lease", "SECONDS", "5", "PostgreSQL: how long a dead node keeps its worlds", set_lease_time,
+     FLAG_PLAIN},
+    {"unload-after", "SECONDS", "300", "PostgreSQL: how long an idle world stays in memory",
+     set_unload_after, FLAG_PLAIN},
+    {"copy-from", "FILE", NULL, "PostgreSQL: copy this database into --db, and exit",
+     set_copied_file, FLAG_PLAIN}};
 
 bool flags_check(const settings *all, fault *error) {
     const server_options *http = &all->server;

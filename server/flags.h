@@ -8,13 +8,16 @@
 typedef struct settings {
     server_options server;
     store_options store;
+    char location[4096];     /* a URL, which is wiped from the command line */
+    const char *copied_file; /* or NULL */
     size_t max_memory;
     log_level least_logged;
 } settings;
 
 typedef enum flag_kind {
     FLAG_PLAIN,
-    FLAG_SECRET, /* its value is wiped from the command line */
+    FLAG_SECRET,     /* its value is wiped from the command line */
+    FLAG_SECRET_URL, /* the same, if it is a URL */
     FLAG_REPEATED
 } flag_kind;
 
@@ -27,7 +30,7 @@ typedef struct flag {
     flag_kind kind;
 } flag;
 
-enum { FLAG_COUNT = 18 };
+enum { FLAG_COUNT = 21 };
 extern const flag FLAGS[FLAG_COUNT];
 
 /* For what concerns several flags. */

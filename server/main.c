@@ -1,3 +1,4 @@
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "config.h"
@@ -14,7 +15,7 @@ static bool is_short(const char *token) {
 static void announce(const settings *all, const server *http) {
     log_line(LOG_INFO, "eigenbox %s, %s kernels, %zu threads, at most %zu MiB, database %s",
              eb_version(), eb_kernels_name(), all->server.threads, all->max_memory >> 20,
-             all->store.location);
+             store_label(&all->store));
     if (is_short(all->server.access.token) || is_short(all->server.access.read_token)) {
         log_line(LOG_WARNING, "a token of fewer than %d characters is easy to guess", SHORT_TOKEN);
     }
@@ -49,6 +50,24 @@ static bool serve(const settings *all, fault *error) {
     return started;
 }
 
+static bool copy_database(const settings *all, fault *error) {
+    store_totals totals;
+    process_prepare();
+    if (!store_copy(all->copied_file, &all->store, &totals, error)) {
+        return false;
+    }
+    printf("copied %" PRIu64 " sets with %" PRIu64 " points, and %" PRIu64 " bodies\n", totals.sets,
+           totals.points, totals.bodies);
+    return true;
+}
+
+static bool carry_out(command task, const settings *all, fault *error) {
+    if (task == COMMAND_HEALTH_CHECK) {
+        return probe_health(all->server.listen, all->server.tls_cert[0] != '\0', error);
+    }
+    return all->copied_file != NULL ? copy_database(all, error) : serve(all, error);
+}
+
 int main(int argc, char **argv) {
     static settings all;
     command task = COMMAND_SERVE;
@@ -62,9 +81,7 @@ int main(int argc, char **argv) {
         config_print_help(stdout);
     } else if (task == COMMAND_VERSION) {
         printf("eigenbox %s\n", eb_version());
-    } else if (task == COMMAND_SERVE
-                   ? !serve(&all, &error)
-                   : !probe_health(all.server.listen, all.server.tls_cert[0] != '\0', &error)) {
+    } else if (!carry_out(task, &all, &error)) {
         log_line(LOG_ERROR, "%s", error.detail);
         return EXIT_FAILURE;
     }

@@ -85,6 +85,7 @@ void exchange_end(void *host, struct MHD_Connection *connection, void **state,
             MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd);
     }
     self->host->in_flight--;
+    store_leave_world(&self->call);
     stream_close(&self->events);
     buffer_free(&self->body);
     reply_reset(&self->reply);
@@ -122,6 +123,7 @@ static void record(const exchange *self) {
 
 static enum MHD_Result send_reply(exchange *self) {
     reply *answer = &self->reply;
+    store_leave_world(&self->call);
     record(self);
     spare_offer(&self->host->spare_body, &self->body);
     struct MHD_Response *response = make_response(self);

@@ -21,7 +21,10 @@ bool write_name_page(context *ctx, const char *key, listed_writer *write_members
     bool more = true;
     while (more && left > 0) {
         size_t wanted = left < BATCH ? left : BATCH;
-        size_t found = store_list(ctx->call->sets, ctx->world, after, names, wanted + 1);
+        size_t found = wanted + 1;
+        if (!store_list(ctx->call, ctx->world, after, names, &found, ctx->error)) {
+            return false;
+        }
         more = found > wanted;
         for (size_t i = 0; i < found && i < wanted; i++) {
             out_open(ctx->out, NULL, '{');

@@ -8,7 +8,7 @@ static const char *const TYPES[][2] = {{".html", "text/html; charset=utf-8"},
                                        {".svg", "image/svg+xml"}};
 
 static bool send_file(context *ctx, const char *name) {
-    const embedded_file *file = EMBEDDED_FILES;
+    const embedded_file *file = WEB_FILES;
     while (file->name != NULL && strcmp(file->name, name) != 0) {
         file++;
     }

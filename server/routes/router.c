@@ -113,6 +113,10 @@ static bool check_request(context *ctx, const route *found) {
            (ctx->set == NULL || check_name(ctx->set, "set", ctx->error));
 }
 
+static bool enter_world(context *ctx) {
+    return ctx->world == NULL || store_enter_world(ctx->call, ctx->world, ctx->error);
+}
+
 static bool handle(context *ctx, const route *found) {
     const request *sent = ctx->request;
     request unwrapped = *sent;
@@ -147,7 +151,7 @@ bool routes_answer(const request *question, store_call *call, reply *answer) {
     }
     memory_begin_request();
     bool done = found != NULL && require_effect(&ctx, found->effect) &&
-                check_request(&ctx, found) && handle(&ctx, found);
+                check_request(&ctx, found) && enter_world(&ctx) && handle(&ctx, found);
     memory_end_request();
     url_free(&ctx.url);
     if (!done && error.code == FAULT_WOULD_BLOCK) {

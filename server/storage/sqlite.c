@@ -50,8 +50,10 @@ static const char *const SQL[STATEMENTS] = {
     [BEGIN] = "BEGIN IMMEDIATE",
     [COMMIT] = "COMMIT",
     [EACH_WORLD] = "SELECT name FROM worlds ORDER BY name",
-    [EACH_SET] = "SELECT name, " SET_COLUMNS " FROM sets WHERE world = ?1 ORDER BY name",
-    [ONE_SET] = "SELECT name, " SET_COLUMNS " FROM sets WHERE world = ?1 AND name = ?2",
+    [EACH_SET] =
+        ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets WHERE world = ?1 ORDER BY name"),
+    [ONE_SET] =
+        ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets WHERE world = ?1 AND name = ?2"),
     [GET_SCENE] = "SELECT serial, count, tick, log_start, log_end FROM scenes WHERE world = ?1",
     [EACH_RECORD] = "SELECT bytes " IN_RANGE " ORDER BY number",
     [RECORD_SIZES] = "SELECT number, length(bytes) " IN_RANGE " ORDER BY number",
@@ -146,6 +148,8 @@ static storage_set read_set(sqlite3_stmt *query, const char *world) {
     set.log_end = sqlite3_column_int64(query, 10);
     set.moments = sqlite3_column_blob(query, 11);
     set.moments_size = (size_t)sqlite3_column_bytes(query, 11);
+    set.mean = (const char *)sqlite3_column_text(query, 12);
+    set.covariance = (const char *)sqlite3_column_text(query, 13);
     return set;
 }
 

@@ -4,9 +4,7 @@
 #ifndef SERVER_STORAGE_H
 #define SERVER_STORAGE_H
 
-#include "fault.h"
-
-typedef struct storage storage;
+#include "sharing.h"
 
 typedef enum storage_sync { SYNC_FULL, SYNC_NORMAL } storage_sync;
 
@@ -29,7 +27,7 @@ typedef struct storage_set {
     int64_t log_end;
     const void *moments;
     size_t moments_size;
-    const char *mean; /* JSON, for people alone: written, never read. May be NULL. */
+    const char *mean; /* JSON, for people alone: only a copy reads it. May be NULL. */
     const char *covariance;
 } storage_set;
 
@@ -47,6 +45,8 @@ typedef struct storage_range {
     int64_t serial;
     int64_t first;
     int64_t end;
+    const char *world;
+    int64_t epoch; /* for discarding: of the lease under which they became litter */
 } storage_range;
 
 /* Each returns false, with a fault, to stop. Bytes may have any alignment. */
@@ -55,6 +55,7 @@ typedef bool storage_set_visitor(void *context, const storage_set *set, fault *e
 typedef bool storage_record_visitor(void *context, const void *bytes, size_t size, fault *error);
 
 typedef struct storage_methods {
+    /* This and settle are not for a shared database, whose worlds are claimed one by one. */
     bool (*each_world)(storage *db, storage_world_visitor *visit, void *context, fault *error);
     /* In order of name; only that one set if name is not NULL. visit may read records. */
     bool (*each_set)(storage *db, const char *world, const char *name, storage_set_visitor *visit,
@@ -98,10 +99,18 @@ typedef struct storage_methods {
 
 struct storage {
     const storage_methods *methods;
-    bool backs_up_apart; /* one thread may call backup while another uses the rest */
+    const storage_sharing *sharing; /* NULL where one server has it all */
+    bool has_lost_track;            /* the last commit failed for a lease, or may not have failed */
+    bool backs_up_apart;            /* one thread may call backup while another uses the rest */
 };
 
-/* location is a file or ":memory:". */
+/* location is a file, ":memory:" or a postgres:// URL, and outlives it. */
 storage *storage_open(const char *location, storage_sync sync, fault *error);
+
+/* What to call a location, since a URL may hold a password. */
+const char *storage_label(const char *location);
+
+/* Copies all worlds of a file into a shared database, or none. Adds to totals. */
+bool storage_copy(const char *file, const char *location, storage_totals *totals, fault *error);
 
 #endif

@@ -82,3 +82,23 @@ void record_moved(buffer *out, eb_world *world) {
         record_begin(out, RECORD_POSES, count, 0);
     }
 }
+
+static void record_pairs(buffer *out, record_kind kind, eb_pairs pairs) {
+    const size_t most = RECORD_WORDS / 2;
+    for (size_t done = 0; done < pairs.count; done += most) {
+        size_t some = pairs.count - done < most ? pairs.count - done : most;
+        record *entry = record_begin(out, kind, some, 0);
+        if (entry != NULL) {
+            memcpy(entry->words, pairs.items + done, some * sizeof(eb_pair));
+        }
+    }
+}
+
+void record_handover(buffer *out, const eb_world *world) {
+    record *entry = record_begin(out, RECORD_HANDOVER, 0, 0);
+    if (entry != NULL) {
+        entry->words[0] = eb_world_last_tick(world);
+    }
+    record_pairs(out, RECORD_PAIRS, eb_world_pairs(world));
+    record_pairs(out, RECORD_SIGHTINGS, eb_world_visible(world));
+}

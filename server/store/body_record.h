@@ -33,6 +33,9 @@ void record_all_bodies(buffer *out, const eb_world *world);
 /* Takes the poses that ticks have changed. */
 void record_moved(buffer *out, eb_world *world);
 
+/* The last tick: its number, pairs and sightings. */
+void record_handover(buffer *out, const eb_world *world);
+
 /* Without its shape. */
 eb_body body_from_stored(const stored_body *stored);
 

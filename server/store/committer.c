@@ -6,6 +6,7 @@
 #include "call.h"
 #include "deadline.h"
 #include "log.h"
+#include "tenure.h"
 
 enum {
     /* How much litter one transaction clears: a millisecond or two of work. */
@@ -41,10 +42,11 @@ static void append(job_list *list, commit_job *job) {
     list->last = job;
 }
 
-static void move_litter(litter **from, litter **to) {
+static void move_litter(const commit_job *job, litter **from, litter **to) {
     while (*from != NULL) {
         litter *item = *from;
         *from = item->next;
+        item->range.epoch = job->epoch;
         item->next = *to;
         *to = item;
     }
@@ -101,6 +103,30 @@ static bool discard(storage *db, litter *list, size_t *budget, litter **rest, fa
     return true;
 }
 
+/* What a world has left behind under an earlier lease was swept at the next claim. And after a
+ * commit whose outcome is unknown, what looks staged may be stored. */
+static void forget_lost_litter(store *sets, litter **list) {
+    while (*list != NULL) {
+        int64_t epoch = (*list)->range.epoch;
+        if (epoch == 0 || epoch != tenure_epoch(sets, (*list)->world)) {
+            litter_free(list, (*list)->next);
+        } else {
+            list = &(*list)->next;
+        }
+    }
+}
+
+static bool fence_jobs(storage *db, const commit_job *jobs, fault *error) {
+    const world_entry *last = NULL;
+    for (const commit_job *job = jobs; job != NULL && db->sharing != NULL; job = job->next) {
+        if (job->world != last && !db->sharing->fence(db, job->world->name, job->epoch, error)) {
+            return false;
+        }
+        last = job->world;
+    }
+    return true;
+}
+
 static bool write_jobs(committer *self, commit_job *jobs, fault *error) {
     storage *db = self->sets->db;
     for (commit_job *job = jobs; job != NULL; job = job->next) {
@@ -139,15 +165,20 @@ static bool transact(committer *self, commit_job *jobs, fault *error) {
     size_t unlimited = SIZE_MAX;
     size_t budget = DISCARD_BYTES;
     litter *rest = NULL;
+    forget_lost_litter(self->sets, &self->staged);
     pthread_mutex_lock(&self->sets->storage_lock);
-    bool committed = db->methods->begin(db, error) &&
+    bool committed = db->methods->begin(db, error) && fence_jobs(db, jobs, error) &&
                      discard(db, self->staged, &unlimited, &rest, error) &&
                      discard(db, self->obsolete, &budget, &rest, error) &&
                      write_jobs(self, jobs, error) && db->methods->commit(db, error);
     if (!committed) {
         db->methods->rollback(db);
     }
+    bool has_lost_track = !committed && db->has_lost_track;
     pthread_mutex_unlock(&self->sets->storage_lock);
+    for (const commit_job *job = jobs; has_lost_track && job != NULL; job = job->next) {
+        tenure_lose(self->sets, job->world->name);
+    }
     if (committed) {
         self->untidy_bytes += (SIZE_MAX - unlimited) + (DISCARD_BYTES - budget);
         litter_free(&self->staged, NULL);
@@ -186,9 +217,9 @@ static void end_committed(committer *self, commit_job *jobs, job_list *ended) {
         if (job->has_row) {
             job_take_effect(job);
         } else if (job->records.size == 0) {
-            move_litter(&job->staged, &self->staged); /* a withdrawal */
+            move_litter(job, &job->staged, &self->staged); /* a withdrawal */
         }
-        move_litter(&job->obsolete, &self->obsolete);
+        move_litter(job, &job->obsolete, &self->obsolete);
         end_job(self, job, ended);
     }
     if (unfinished.first != NULL) {
@@ -217,7 +248,7 @@ static void end_failed(committer *self, commit_job *jobs, job_list *ended) {
     }
     for (commit_job *job = failed.first, *next = NULL; job != NULL; job = next) {
         next = job->next;
-        move_litter(&job->staged, &self->staged);
+        move_litter(job, &job->staged, &self->staged);
         end_job(self, job, ended);
     }
 }
@@ -242,6 +273,28 @@ static void count_commit(store *sets, const fault *failure, int64_t start) {
     sets->commit_totals.commit_seconds += (double)(monotonic_nanoseconds() - start) / 1e9;
     bool is_broken = failure != NULL && failure->code != FAULT_NO_SPACE;
     sets->disk_failed_at = is_broken ? monotonic_milliseconds() : 0;
+}
+
+/* Fails the jobs of worlds that are lost, and returns the others. */
+static commit_job *sift_jobs(committer *self, commit_job *jobs) {
+    job_list kept = {0};
+    job_list lost = {0};
+    for (commit_job *job = jobs, *next = NULL; job != NULL; job = next) {
+        next = job->next;
+        job->epoch = tenure_epoch(self->sets, job->world->name);
+        append(job->epoch != 0 ? &kept : &lost, job);
+    }
+    if (lost.first != NULL) {
+        job_list ended = {0};
+        pthread_mutex_lock(&self->sets->lock);
+        end_failed(self, lost.first, &ended);
+        pthread_cond_broadcast(&self->sets->changed);
+        pthread_mutex_unlock(&self->sets->lock);
+        give_verdicts(ended.first,
+                      &(fault){FAULT_UNAVAILABLE,
+                               "this node has to load the world again; nothing has changed"});
+    }
+    return kept.first;
 }
 
 static void commit_batch(committer *self, commit_job *jobs) {
@@ -304,7 +357,7 @@ static void *run(void *context) {
         self->queue = (job_list){0};
         pthread_mutex_unlock(&self->sets->lock);
         if (next == TASK_COMMIT) {
-            commit_batch(self, jobs);
+            commit_batch(self, sift_jobs(self, jobs));
         }
         if (next != TASK_STOP) {
             tidy(self, next == TASK_TIDY_AT_LEISURE);

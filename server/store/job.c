@@ -36,10 +36,14 @@ void job_free(commit_job *job) {
     free(job);
 }
 
-static bool add_litter(litter **list, uint64_t serial, int64_t first, int64_t end) {
-    litter *item = malloc(sizeof *item);
+static bool add_litter(const commit_job *job, litter **list, uint64_t serial, int64_t first,
+                       int64_t end) {
+    size_t size = strlen(job->world->name) + 1;
+    litter *item = malloc(sizeof *item + size);
     if (item != NULL) {
-        *item = (litter){{(int64_t)serial, first, end}, *list};
+        item->range = (storage_range){(int64_t)serial, first, end,
+                                      .world = memcpy(item->world, job->world->name, size)};
+        item->next = *list;
         *list = item;
     }
     return item != NULL;
@@ -85,8 +89,8 @@ static void take_records(commit_job *job, set_lease *lease) {
     job->records = lease->records;
     lease->records = (buffer){0};
     state->log_weight += weigh(&job->records, &count);
-    job->to_fill =
-        (storage_range){(int64_t)state->info.serial, state->log_end, state->log_end + count};
+    job->to_fill = (storage_range){(int64_t)state->info.serial, state->log_end,
+                                   state->log_end + count, .world = job->world->name};
     state->log_end += count;
 }
 
@@ -102,7 +106,7 @@ static bool describe_change(commit_job *job, set_lease *lease) {
     uint64_t serial = state->info.serial;
     fold_if_due(lease);
     if (lease->log_restarts) {
-        if (!add_litter(&job->obsolete, serial, state->log_start, state->log_end)) {
+        if (!add_litter(job, &job->obsolete, serial, state->log_start, state->log_end)) {
             return false;
         }
         state->log_start = state->log_end;
@@ -117,7 +121,8 @@ static bool describe_change(commit_job *job, set_lease *lease) {
     int64_t first =
         lease->withdrawal != NULL ? lease->withdrawal->staged->range.first : job->to_fill.first;
     bool spans = lease->withdrawal != NULL || job->records.size > SLICE_BYTES;
-    return !job->moments.failed && (!spans || add_litter(&job->staged, serial, first, STORAGE_END));
+    return !job->moments.failed &&
+           (!spans || add_litter(job, &job->staged, serial, first, STORAGE_END));
 }
 
 static commit_job *new_job(set_entry *entry, world_entry *world, bool has_row) {
@@ -136,7 +141,7 @@ commit_job *job_for_lease(set_lease *lease) {
     }
     bool described = lease_exists(lease)
                          ? take_outline(job, lease->entry) && describe_change(job, lease)
-                         : add_litter(&job->obsolete, lease->dropped_serial, 0, STORAGE_END);
+                         : add_litter(job, &job->obsolete, lease->dropped_serial, 0, STORAGE_END);
     if (!described) {
         job_free(job);
         return NULL;
@@ -146,8 +151,8 @@ commit_job *job_for_lease(set_lease *lease) {
 
 static commit_job *staging_job(set_entry *entry) {
     commit_job *job = new_job(entry, entry->world, false);
-    if (job != NULL &&
-        !add_litter(&job->staged, entry->state.info.serial, entry->state.log_end, STORAGE_END)) {
+    if (job != NULL && !add_litter(job, &job->staged, entry->state.info.serial,
+                                   entry->state.log_end, STORAGE_END)) {
         job_free(job);
         return NULL;
     }
@@ -174,9 +179,9 @@ commit_job *job_for_scene(world_entry *world, storage_scene *row, buffer *record
     commit_job *job = records->failed || row->serial == 0 ? NULL : new_job(NULL, world, true);
     uint64_t serial = (uint64_t)row->serial;
     if (job == NULL ||
-        (restarts && !add_litter(&job->obsolete, serial, row->log_start, row->log_end)) ||
+        (restarts && !add_litter(job, &job->obsolete, serial, row->log_start, row->log_end)) ||
         (records->size > SLICE_BYTES &&
-         !add_litter(&job->staged, serial, row->log_end, STORAGE_END))) {
+         !add_litter(job, &job->staged, serial, row->log_end, STORAGE_END))) {
         job_free(job);
         return NULL;
     }
@@ -184,7 +189,8 @@ commit_job *job_for_scene(world_entry *world, storage_scene *row, buffer *record
     *weight = weigh(records, &count);
     job->records = *records;
     *records = (buffer){0};
-    job->to_fill = (storage_range){row->serial, row->log_end, row->log_end + count};
+    job->to_fill =
+        (storage_range){row->serial, row->log_end, row->log_end + count, .world = world->name};
     row->log_start = restarts ? row->log_end : row->log_start;
     row->log_end += count;
     job->scene = *row;
@@ -195,13 +201,13 @@ commit_job *job_for_dropping(world_entry *world) {
     commit_job *job = new_job(NULL, world, true);
     if (job == NULL ||
         (world->scene != NULL &&
-         !add_litter(&job->obsolete, (uint64_t)world->scene->row.serial, 0, STORAGE_END))) {
+         !add_litter(job, &job->obsolete, (uint64_t)world->scene->row.serial, 0, STORAGE_END))) {
         job_free(job);
         return NULL;
     }
     for (size_t i = 0; i < world->entries.count; i++) {
         const set_entry *entry = world->entries.items[i];
-        if (!add_litter(&job->obsolete, entry->committed.serial, 0, STORAGE_END)) {
+        if (!add_litter(job, &job->obsolete, entry->committed.serial, 0, STORAGE_END)) {
             job_free(job);
             return NULL;
         }

@@ -8,10 +8,12 @@
 typedef struct litter {
     storage_range range;
     struct litter *next;
+    char world[]; /* which it may outlast */
 } litter;
 
 typedef struct commit_job {
     world_entry *world;
+    int64_t epoch;       /* of its lease, as of the present transaction */
     set_entry *entry;    /* NULL for its scene, or to drop the world */
     storage_scene scene; /* a serial of 0 otherwise */
     set_info info;       /* a serial of 0 drops the set */

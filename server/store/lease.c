@@ -3,6 +3,7 @@
 #include "committer.h"
 #include "memory_limit.h"
 #include "replay.h"
+#include "tenure.h"
 
 /* Up to here components take microseconds, and are not worth their memory between requests. */
 enum { MAX_UNCACHED_DIM = 8 };
@@ -63,7 +64,7 @@ static bool reload(store *sets, set_entry *entry, fault *error) {
 }
 
 /* With the entry locked: makes its state fit to use, and if asked, committed. */
-static bool make_usable(const store_call *call, set_entry *entry, bool settled, fault *error) {
+static bool make_usable(store_call *call, set_entry *entry, bool settled, fault *error) {
     store *sets = call->sets;
     pthread_mutex_lock(&sets->lock);
     while (call->may_wait && (settled || entry->stale) && entry->last_job != NULL) {
@@ -74,6 +75,11 @@ static bool make_usable(const store_call *call, set_entry *entry, bool settled, 
     pthread_mutex_unlock(&sets->lock);
     if (!call->may_wait && (stale || unsettled)) {
         return fail_would_block(error);
+    }
+    /* The commit that has spoilt it may yet happen, and only a new claim waits for that. */
+    if (stale && tenure_epoch(sets, entry->world->name) == 0) {
+        call->verdict = CALL_REPEAT;
+        return FAIL(error, FAULT_UNAVAILABLE, "this node has to load the world again");
     }
     return !stale || reload(sets, entry, error);
 }

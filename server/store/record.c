@@ -28,6 +28,11 @@ static size_t words_in(unsigned kind, size_t count, size_t dim) {
         return count * POSE_WORDS;
     case RECORD_KEEP_NEWEST:
         return 0;
+    case RECORD_HANDOVER:
+        return 1;
+    case RECORD_PAIRS:
+    case RECORD_SIGHTINGS:
+        return 2 * count;
     default:
         return SIZE_MAX;
     }

@@ -34,6 +34,21 @@ bool registry_await_open(const store_call *call, const char *name, world_entry *
     return true;
 }
 
+world_entry *registry_close_world(store *sets, const char *name) {
+    world_entry *world = name_table_find(&sets->worlds, name);
+    while (world != NULL && world->closed) {
+        pthread_cond_wait(&sets->changed, &sets->lock);
+        world = name_table_find(&sets->worlds, name);
+    }
+    if (world != NULL) {
+        world->closed = true;
+        while (world->users > 0) {
+            pthread_cond_wait(&sets->changed, &sets->lock);
+        }
+    }
+    return world;
+}
+
 uint64_t registry_new_serial(void) {
     uint64_t serial = 0;
     while (serial == 0 && getrandom(&serial, sizeof serial, 0) == sizeof serial) {
@@ -147,8 +162,8 @@ static size_t list_sets(const name_table *entries, const char *after, listed_nam
     return count;
 }
 
-size_t store_list(store *sets, const char *world, const char *after, listed_name *names,
-                  size_t limit) {
+size_t registry_list(store *sets, const char *world, const char *after, listed_name *names,
+                     size_t limit) {
     size_t count = 0;
     pthread_mutex_lock(&sets->lock);
     if (world == NULL) {

@@ -51,6 +51,7 @@ struct store {
     name_table worlds;
     struct committer *committer;
     struct saver *saver;
+    struct cluster *cluster; /* NULL unless nodes share the database */
     store_totals commit_totals;
     int64_t disk_failed_at; /* in monotonic milliseconds; 0 after a commit */
 
@@ -87,6 +88,14 @@ void registry_commit(set_entry *entry, const set_info *info);
 /* Random rather than counted: then an ETag does not repeat even in another database. Positive, or 0
  * if the system has no randomness. */
 uint64_t registry_new_serial(void);
+
+/* Needs the store's lock. Shuts everyone else out of a world, if there is one, and waits for them.
+ */
+world_entry *registry_close_world(store *sets, const char *name);
+
+/* As store_list, from memory. Returns how many. */
+size_t registry_list(store *sets, const char *world, const char *after, listed_name *names,
+                     size_t limit);
 
 /* Frees a world that nothing can reach, with its entries. */
 void registry_free_world(world_entry *world);

@@ -104,7 +104,7 @@ static bool load_moments(replay *run, const storage_set *row, eb_moments *moment
 }
 
 static bool load_points(replay *run, storage *db, const storage_set *row, fault *error) {
-    storage_range log = {row->serial, row->log_start, row->log_end};
+    storage_range log = {row->serial, row->log_start, row->log_end, .world = row->world};
     eb_set_begin_restore(run->state->points);
     if (!db->methods->each_record(db, log, apply_record, run, error) || !put_gathered(run, error)) {
         return false;

@@ -45,6 +45,10 @@ unsigned *scene_slow_ticks(scene_lease *lease);
 
 bool scene_reserve_ticks(store_call *call, const char *world, fault *error);
 
+/* Saves all that another node needs to go on from the last tick, but for the history. The world is
+ * then unloaded. Here the call counts as having a lease, so that it is never queued. */
+bool scene_hand_over(store_call *call, const char *world, fault *error);
+
 /* The bodies come without shapes, and are given them. */
 bool scene_put(store_call *call, const char *world, eb_body *bodies, const shape_source *sources,
                size_t count, size_t *added, fault *error);

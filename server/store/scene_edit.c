@@ -66,6 +66,25 @@ bool scene_reserve_ticks(store_call *call, const char *world, fault *error) {
     return done;
 }
 
+bool scene_hand_over(store_call *call, const char *world, fault *error) {
+    scene *stage = begin_writing(call, world, error);
+    if (stage == NULL) {
+        return false;
+    }
+    bool done = true;
+    stage->is_leaving = true;
+    scene_enter_surely(stage, call);
+    if (stage->has_committed) {
+        scene_commit commit;
+        scene_commit_begin(&commit, stage, call, true, NULL, 0);
+        done = scene_commit_end(&commit, call, error);
+    } else {
+        scene_leave(call->sets, &stage->gate);
+    }
+    end_writing(stage, call);
+    return done;
+}
+
 static bool check_followable(const set_lease *lease, const char *world, fault *error) {
     const set_settings *settings = &lease->info->settings;
     if (!lease_exists(lease)) {

@@ -27,7 +27,11 @@ static void copy_from_memory(scene_commit *commit, store_call *call, buffer *rec
         record_moved(records, stage->bodies);
     }
     commit->row.count = (int64_t)eb_world_count(stage->bodies);
-    commit->row.tick = (int64_t)eb_world_last_tick(stage->bodies) + RESERVED_TICKS;
+    commit->row.tick =
+        (int64_t)eb_world_last_tick(stage->bodies) + (stage->is_leaving ? 0 : RESERVED_TICKS);
+    if (stage->is_leaving) {
+        record_handover(records, stage->bodies);
+    }
     scene_leave(call->sets, &stage->gate);
 }
 
@@ -73,6 +77,7 @@ bool scene_commit_end(scene_commit *commit, store_call *call, fault *error) {
         return false;
     }
     stage->row = commit->row;
+    stage->has_committed = true;
     stage->log_weight = commit->log_weight;
     stage->has_lost_poses &= !commit->is_snapshot;
     stage->lacks_change = false;

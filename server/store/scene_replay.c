@@ -8,10 +8,15 @@
 
 typedef struct replay {
     scene *stage;
+    storage *db;
     store_call call;
     int64_t records;
     buffer scratch;
     buffer bodies;
+    /* Of the latest handover. */
+    uint64_t handed_tick;
+    buffer pairs;
+    buffer sightings;
     set_entry **by_serial;
     /* For bodies whose set has gone. A later record must replace or remove them. */
     eb_shape *orphans;
@@ -84,20 +89,34 @@ static bool apply_record(void *context, const void *bytes, size_t size, fault *e
         return replay_applied(
             eb_world_remove(run->stage->bodies, entry->words, entry->count, EB_MISSING_FAILS, NULL),
             error);
+    case RECORD_HANDOVER:
+        run->handed_tick = entry->words[0];
+        run->pairs.size = 0;
+        run->sightings.size = 0;
+        return true;
+    case RECORD_PAIRS:
+    case RECORD_SIGHTINGS:
+        buffer_add(entry->kind == RECORD_PAIRS ? &run->pairs : &run->sightings, entry->words,
+                   entry->count * sizeof(eb_pair));
+        return (!run->pairs.failed && !run->sightings.failed) || fail_no_memory(error);
     default:
         return replay_damaged(error, "a record is out of place");
     }
 }
 
+static eb_pairs pairs_in(const buffer *list) {
+    return (eb_pairs){(const eb_pair *)(const void *)list->data, list->size / sizeof(eb_pair)};
+}
+
 static bool load(replay *run, const storage_scene *row, fault *error) {
     const name_table *entries = &run->stage->world->entries;
-    storage *db = run->call.sets->db;
+    storage *db = run->db;
     eb_world *bodies = run->stage->bodies;
     for (size_t i = 0; i < entries->count; i++) {
         run->by_serial[i] = entries->items[i];
     }
     qsort(run->by_serial, entries->count, sizeof(set_entry *), compare_serials);
-    storage_range log = {row->serial, row->log_start, row->log_end};
+    storage_range log = {row->serial, row->log_start, row->log_end, .world = row->world};
     if (!replay_applied(eb_shape_create(bodies, NULL, &run->orphans), error) ||
         !db->methods->each_record(db, log, apply_record, run, error)) {
         return false;
@@ -106,14 +125,21 @@ static bool load(replay *run, const storage_scene *row, fault *error) {
         (int64_t)eb_world_count(bodies) != row->count) {
         return replay_damaged(error, "records are missing");
     }
+    /* Where the row has moved on, its node did too, and has died since. */
+    if (run->handed_tick == (uint64_t)row->tick &&
+        !replay_applied(eb_world_restore(bodies, pairs_in(&run->pairs), pairs_in(&run->sightings)),
+                        error)) {
+        return false;
+    }
     follow_sweep(run->stage, run->call.sets);
     return eb_shape_destroy(run->orphans) == EB_OK ||
            replay_damaged(error, "a body's set is missing");
 }
 
-bool replay_scene(store *sets, world_entry *world, const storage_scene *row, fault *error) {
+bool replay_scene(store *sets, storage *db, world_entry *world, const storage_scene *row,
+                  fault *error) {
     const int64_t beyond_ticks = INT64_C(1) << 52;
-    replay run = {.call = {.sets = sets, .may_wait = true, .leases = 1}};
+    replay run = {.db = db, .call = {.sets = sets, .may_wait = true, .leases = 1}};
     bool loaded = (row->serial > 0 && row->tick >= 0 && row->tick < beyond_ticks &&
                    row->log_start >= 0 && row->log_start <= row->log_end) ||
                   replay_damaged(error, "its row is out of range");
@@ -126,11 +152,12 @@ bool replay_scene(store *sets, world_entry *world, const storage_scene *row, fau
     free(run.by_serial);
     buffer_free(&run.scratch);
     buffer_free(&run.bodies);
+    buffer_free(&run.pairs);
+    buffer_free(&run.sightings);
     if (!loaded) {
         fault_prefix(error, "the bodies of world \"%s\"", world->name);
         return false;
     }
     run.stage->row = *row;
-    world->bodies = (uint64_t)row->count;
     return true;
 }

@@ -45,6 +45,8 @@ typedef struct scene {
     size_t log_weight;
     follower *suspects;
     bool has_lost_poses; /* they were taken for a commit that failed */
+    bool has_committed;  /* since it was loaded, as its first tick has to */
+    bool is_leaving;     /* for another node, so no more ticks are made */
     bool lacks_change;   /* one that was committed, when memory ran out */
 
     /* Under the store's lock. */

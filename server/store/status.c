@@ -1,6 +1,6 @@
 /* The store as a whole, for those who run it. */
+#include "cluster.h"
 #include "deadline.h"
-#include "registry.h"
 
 enum {
     /* A server that is not ready gets no writes that could show it to be well again. */
@@ -24,6 +24,9 @@ store_totals store_count(store *sets) {
 }
 
 bool store_is_ready(store *sets, fault *error) {
+    if (sets->cluster != NULL) {
+        return cluster_is_ready(sets, error);
+    }
     pthread_mutex_lock(&sets->lock);
     int64_t failed_at = sets->disk_failed_at;
     pthread_mutex_unlock(&sets->lock);

@@ -1,37 +1,22 @@
-/* Opening and closing the store, and dropping a world. */
+/* Opening and closing the store, and what concerns its worlds as a whole. */
 #include <stdlib.h>
 
+#include "cluster.h"
 #include "committer.h"
-#include "replay.h"
 #include "saver.h"
-#include "scene_replay.h"
-
-typedef struct loading {
-    store *sets;
-    world_entry *world;
-} loading;
-
-static bool load_set(void *context, const storage_set *row, fault *error) {
-    const loading *into = context;
-    set_entry *entry = registry_entry(into->world, row->name, error);
-    if (entry == NULL || !replay_set(into->sets->db, row, &entry->state, error)) {
-        return false;
-    }
-    registry_commit(entry, &entry->state.info);
-    return true;
-}
+#include "world_load.h"
 
 static bool load_world(void *context, const char *name, fault *error) {
     store *sets = context;
-    loading into = {sets, registry_world(sets, name, error)};
-    if (into.world == NULL) {
-        return false;
+    return world_load(sets, sets->db, name, error);
+}
+
+static bool load_all(store *sets, const store_options *options, fault *error) {
+    if (sets->db->sharing != NULL) {
+        return cluster_start(sets, options, error);
     }
-    into.world->exists = true;
-    storage_scene row;
-    return sets->db->methods->each_set(sets->db, into.world->name, NULL, load_set, &into, error) &&
-           sets->db->methods->get_scene(sets->db, into.world->name, &row, error) &&
-           (row.serial == 0 || replay_scene(sets, into.world, &row, error));
+    return sets->db->methods->each_world(sets->db, load_world, sets, error) &&
+           sets->db->methods->settle(sets->db, error);
 }
 
 store *store_open(const store_options *options, fault *error) {
@@ -47,17 +32,38 @@ store *store_open(const store_options *options, fault *error) {
     pthread_mutex_init(&sets->backup_lock, NULL);
     pthread_cond_init(&sets->changed, NULL);
     sets->db = storage_open(options->location, options->sync_full ? SYNC_FULL : SYNC_NORMAL, error);
-    bool loaded = sets->db != NULL &&
-                  sets->db->methods->each_world(sets->db, load_world, sets, error) &&
-                  sets->db->methods->settle(sets->db, error);
+    bool loaded = sets->db != NULL && load_all(sets, options, error);
     if (!loaded && sets->db != NULL) {
-        fault_prefix(error, "cannot load %s", options->location);
+        fault_prefix(error, "cannot load %s", store_label(options));
     }
     if (!loaded || !committer_start(sets, error) || !saver_start(sets, error)) {
         store_close(sets);
         return NULL;
     }
     return sets;
+}
+
+const char *store_label(const store_options *options) {
+    return storage_label(options->location);
+}
+
+bool store_copy(const char *file, const store_options *options, store_totals *totals,
+                fault *error) {
+    storage_totals copied = {0};
+    bool done = storage_copy(file, options->location, &copied, error);
+    *totals = (store_totals){.sets = (uint64_t)copied.sets,
+                             .points = (uint64_t)copied.points,
+                             .bodies = (uint64_t)copied.bodies};
+    return done;
+}
+
+bool store_list(store_call *call, const char *world, const char *after, listed_name *names,
+                size_t *count, fault *error) {
+    if (world == NULL && call->sets->cluster != NULL) {
+        return cluster_list_worlds(call, after, names, count, error);
+    }
+    *count = registry_list(call->sets, world, after, names, *count);
+    return true;
 }
 
 feed *store_events(const store *sets) {
@@ -69,12 +75,14 @@ size_t store_history(const store *sets) {
 }
 
 void store_close(store *sets) {
+    cluster_stop(sets);
     if (sets->saver != NULL) {
         saver_stop(sets);
     }
     if (sets->committer != NULL) {
         committer_stop(sets);
     }
+    cluster_free(sets);
     if (sets->db != NULL) {
         sets->db->methods->close(sets->db);
     }
@@ -90,22 +98,6 @@ void store_close(store *sets) {
     free(sets);
 }
 
-/* Needs the store's lock. Shuts everyone else out of a world, if there is one. */
-static world_entry *close_world(store *sets, const char *name) {
-    world_entry *world = name_table_find(&sets->worlds, name);
-    while (world != NULL && world->closed) {
-        pthread_cond_wait(&sets->changed, &sets->lock);
-        world = name_table_find(&sets->worlds, name);
-    }
-    if (world != NULL) {
-        world->closed = true;
-        while (world->users > 0) {
-            pthread_cond_wait(&sets->changed, &sets->lock);
-        }
-    }
-    return world;
-}
-
 /* Needs the store's lock. */
 static bool commit_drop(store *sets, commit_job *job, fault *error) {
     awaited_call awaited;
@@ -116,7 +108,12 @@ static bool commit_drop(store *sets, commit_job *job, fault *error) {
 bool store_drop_world(store_call *call, const char *name, fault *error) {
     store *sets = call->sets;
     pthread_mutex_lock(&sets->lock);
-    world_entry *world = close_world(sets, name);
+    /* In a shared database, a world may exist and have nothing to load. */
+    if (sets->cluster != NULL && registry_world(sets, name, error) == NULL) {
+        pthread_mutex_unlock(&sets->lock);
+        return false;
+    }
+    world_entry *world = registry_close_world(sets, name);
     pthread_mutex_unlock(&sets->lock);
     if (world == NULL) {
         return true;

@@ -23,16 +23,22 @@ enum {
 typedef struct store store;
 
 typedef struct store_options {
-    const char *location; /* a file or ":memory:" */
+    const char *location; /* a file, ":memory:" or a postgres:// URL */
     bool sync_full;       /* whether a commit also survives the loss of power */
     size_t history;       /* ticks that each world keeps */
+    /* For PostgreSQL. */
+    size_t lease_seconds;
+    size_t unload_seconds; /* after which an idle world is let go */
 } store_options;
 
-/* Loads everything. NULL on failure. */
+/* Loads everything; or from PostgreSQL, each world when it is entered. NULL on failure. */
 store *store_open(const store_options *options, fault *error);
 
 /* No call may be under way. */
 void store_close(store *sets);
+
+/* The location without its secrets. */
+const char *store_label(const store_options *options);
 
 feed *store_events(const store *sets);
 size_t store_history(const store *sets);
@@ -42,15 +48,19 @@ typedef struct store_totals {
     uint64_t sets;
     uint64_t points;
     uint64_t bodies;
+    uint64_t loads; /* of worlds */
     uint64_t commits;
     uint64_t failed_commits;
     double commit_seconds;
 } store_totals;
 
-/* As committed. O(worlds). */
+/* As committed, of the worlds in memory. O(worlds). */
 store_totals store_count(store *sets);
 
-/* Fails for a while after the disk has, unless it was only full. */
+/* Copies a file into the shared database of the options, and counts its sets, points and bodies. */
+bool store_copy(const char *file, const store_options *options, store_totals *totals, fault *error);
+
+/* Fails for a while after the disk has, unless it was only full; or while PostgreSQL is away. */
 bool store_is_ready(store *sets, fault *error);
 
 /* A descriptor of a copy of the database with every committed write, or -1. It takes long. */
@@ -81,6 +91,7 @@ typedef struct store_call {
     size_t leases;
     bool wrote;
     call_verdict last_verdict;
+    struct tenure *world; /* that it has entered */
     struct store_call *next;
 } store_call;
 
@@ -89,6 +100,12 @@ void store_call_begin(store_call *call);
 
 /* After it. Returns true if the verdict is in; otherwise on_verdict follows, or just has. */
 bool store_call_end(store_call *call);
+
+/* Before each attempt at a request about a world. Where nodes share the database, this brings the
+ * world here, for which the call may be queued, and keeps it until the call has its last verdict
+ * and leaves. */
+bool store_enter_world(store_call *call, const char *world, fault *error);
+void store_leave_world(store_call *call);
 
 /* Leases */
 
@@ -188,9 +205,9 @@ typedef struct listed_name {
     uint64_t bodies; /* of a world */
 } listed_name;
 
-/* Copies out up to limit committed sets of a world, or the worlds if that is NULL, from the first
- * name beyond after. Returns how many. Holds up all other calls, so limit should be small. */
-size_t store_list(store *sets, const char *world, const char *after, listed_name *names,
-                  size_t limit);
+/* Copies out up to *count committed sets of a world, or the worlds if that is NULL, from the first
+ * name beyond after, and sets how many. Holds up all other calls, so that should be small. */
+bool store_list(store_call *call, const char *world, const char *after, listed_name *names,
+                size_t *count, fault *error);
 
 #endif

@@ -50,6 +50,7 @@ unsigned direct_send(direct *api, request question) {
             reply_problem(&api->answer, &failure);
         }
         if (call->verdict == CALL_FAILED || call->verdict == CALL_STANDS) {
+            store_leave_world(call);
             call->failure = NULL;
             return api->answer.status;
         }

@@ -170,7 +170,11 @@ static void visit_world(tour *trip) {
     TRY(eb_world_check_put(trip->world, bodies, BODIES, NULL));
     TRY(eb_world_put(trip->world, bodies, BODIES, NULL));
     TRY(eb_shape_fit(shape, trip->sets[1], EB_FIT_MIN_VOLUME));
+    TRY(eb_world_restore(trip->world, (eb_pairs){(eb_pair[]){{0, 1}, {0, 99}}, 2}, (eb_pairs){0}));
     TRY(eb_world_tick(trip->world, &(eb_tick){0}, &result, NULL));
+    REQUIRE(result.ended.count == 1 && result.ended.items[0].b == 99 &&
+                result.began.items[0].b != 1,
+            "%s", "not restored");
     TRY(eb_world_remove(trip->world, (eb_id[]){3}, 1, EB_MISSING_FAILS, NULL));
     TRY(eb_world_ids(trip->world, &ids));
     mix(&trip->results, ids, (BODIES - 1) * sizeof(eb_id));

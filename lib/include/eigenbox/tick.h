@@ -69,6 +69,11 @@ eb_status eb_world_tick(eb_world *world, const eb_tick *tick, eb_tick_result *re
 eb_pairs eb_world_pairs(const eb_world *world);
 eb_pairs eb_world_visible(const eb_world *world);
 
+/* Loading a saved world: once its bodies are back and before its first tick, gives it those two
+ * lists, so that the tick reports only what has changed. EB_INVALID: it is too late, or they do not
+ * ascend. */
+eb_status eb_world_restore(eb_world *world, eb_pairs pairs, eb_pairs visible);
+
 /* Roughly how many tests' worth of time the next tick takes before its own poses, for a caller that
  * schedules it. O(1). */
 size_t eb_world_backlog(const eb_world *world);

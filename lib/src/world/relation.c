@@ -57,6 +57,23 @@ bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t ch
     return true;
 }
 
+eb_status eb_relation_propose_list(eb_relation *relation, eb_pairs pairs) {
+    eb_pair_list *next = &relation->next;
+    if (!eb_array_fit(&next->ids, pairs.count, sizeof(eb_pair)) ||
+        !eb_array_fit(&next->slots, pairs.count, sizeof(slot_pair))) {
+        return EB_NO_MEMORY;
+    }
+    for (next->count = 0; next->count < pairs.count;) {
+        const eb_pair *pair = &pairs.items[next->count];
+        if (pair->a > EB_MAX_ID || pair->b > EB_MAX_ID ||
+            (next->count > 0 && !is_before(pair[-1], &(eb_link){pair->a, pair->b, {0}}))) {
+            return EB_INVALID;
+        }
+        keep(next, *pair, (slot_pair){0, 0});
+    }
+    return EB_OK;
+}
+
 void eb_relation_accept(eb_relation *relation) {
     eb_pair_list last = relation->last;
     relation->last = relation->next;

@@ -35,6 +35,9 @@ static inline eb_pairs eb_relation_last(const eb_relation *relation) {
 bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t changed,
                          eb_pairs *all, eb_pairs *began, eb_pairs *ended);
 
+/* Proposes this list, as if all its bodies were in slot 0. */
+eb_status eb_relation_propose_list(eb_relation *relation, eb_pairs pairs);
+
 void eb_relation_accept(eb_relation *relation);
 void eb_relation_free(eb_relation *relation);
 

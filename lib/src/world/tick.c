@@ -183,6 +183,26 @@ eb_pairs eb_world_visible(const eb_world *world) {
     return eb_relation_last(&world->sightings);
 }
 
+/* Before the first tick every slot counts as changed, so that tick finds each pair again or ends
+ * it, and any one slot can stand for all. */
+eb_status eb_world_restore(eb_world *world, eb_pairs pairs, eb_pairs visible) {
+    if (world->changed.count != world->slots) {
+        return EB_INVALID;
+    }
+    eb_status status = eb_relation_propose_list(&world->contacts, pairs);
+    status = status == EB_OK ? eb_relation_propose_list(&world->sightings, visible) : status;
+    if (status == EB_OK && world->slots == 0) {
+        eb_body stand_in = eb_body_defaults(0);
+        status = eb_world_put(world, &stand_in, 1, NULL);
+        (void)eb_world_remove(world, &stand_in.id, 1, EB_MISSING_IGNORED, NULL);
+    }
+    if (status == EB_OK) {
+        eb_relation_accept(&world->contacts);
+        eb_relation_accept(&world->sightings);
+    }
+    return status;
+}
+
 size_t eb_world_backlog(const eb_world *world) {
     size_t listed = world->contacts.last.count + world->sightings.last.count;
     /* Once in many ticks, trees are merged. This lets that take some milliseconds. */

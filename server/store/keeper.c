@@ -1,0 +1,167 @@
+#include "keeper.h"
+
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "call.h"
+#include "log.h"
+#include "memory_limit.h"
+
+enum {
+    /* In the time of a lease. The node trusts all but the last, in case the clocks drift. */
+    RENEWALS = 5,
+    PATIENCE_MILLISECONDS = 2000,
+    /* After an outage every node is late, and the first one back should not oust the others. */
+    RENEWALS_BEFORE_REAPING = 3,
+    /* How long a world may be idle while memory is short. */
+    CROWDED_IDLE_MILLISECONDS = 2000
+};
+
+typedef struct keeper {
+    cluster *owner;
+    storage *db;
+    pthread_t thread;
+    int bell;
+    atomic_bool is_stopping;
+    unsigned renewals; /* in a row */
+} keeper;
+
+static void hear_wish(void *context, const char *world, int64_t epoch) {
+    cluster *owner = context;
+    store_call *released = NULL;
+    pthread_mutex_lock(&owner->lock);
+    /* One that is absent was left to this node after its requests had given up. */
+    tenure *held = tenure_of(owner, world);
+    if (held != NULL && !held->is_moving) {
+        held->is_wanted |= held->epoch == 0 || held->epoch == epoch;
+        tenure_review(owner, held, &released);
+    }
+    pthread_mutex_unlock(&owner->lock);
+    calls_release(released);
+}
+
+/* Needs the cluster's lock. */
+static void review_all(cluster *owner, store_call **released) {
+    feed *events = owner->sets->events;
+    int64_t now = lease_clock();
+    int64_t idle = owner->idle_milliseconds;
+    idle = memory_is_tight() && idle > CROWDED_IDLE_MILLISECONDS ? CROWDED_IDLE_MILLISECONDS : idle;
+    for (size_t i = owner->tenures.count; i-- > 0;) {
+        tenure *held = owner->tenures.items[i];
+        if (now >= owner->valid_until) {
+            feed_end_world(events, held->name); /* it may be ticking elsewhere */
+        } else if (held->epoch != 0 && held->inside == 0 && now - held->used_at > idle) {
+            held->is_wanted |= !feed_has_listeners(events, held->name);
+        }
+        tenure_review(owner, held, released);
+    }
+}
+
+static bool rejoin(keeper *self, fault *error) {
+    cluster *owner = self->owner;
+    log_line(LOG_WARNING, "this node has lost its leases, and will load its worlds again");
+    /* Before the node has a row again, which a later renewal would take for the old one. */
+    pthread_mutex_lock(&owner->lock);
+    owner->term++;
+    pthread_mutex_unlock(&owner->lock);
+    return self->db->sharing->join(self->db, owner->lease_milliseconds, error);
+}
+
+static int64_t trusted_until(const cluster *owner, int64_t asked_at) {
+    return asked_at + owner->lease_milliseconds / RENEWALS * (RENEWALS - 1);
+}
+
+static bool try_renewal(keeper *self, int64_t *asked_at, fault *error) {
+    bool was_ousted = false;
+    *asked_at = lease_clock();
+    return self->db->sharing->renew(self->db, self->owner->lease_milliseconds, &was_ousted,
+                                    error) &&
+           (!was_ousted || rejoin(self, error));
+}
+
+static void renew(keeper *self) {
+    cluster *owner = self->owner;
+    fault error = {0};
+    int64_t asked_at = 0;
+    bool renewed = try_renewal(self, &asked_at, &error);
+    if (!renewed && self->renewals > 0) {
+        renewed = try_renewal(self, &asked_at, &error); /* it may only have been the connection */
+    }
+    self->renewals = renewed ? self->renewals + 1 : 0;
+    store_call *released = NULL;
+    pthread_mutex_lock(&owner->lock);
+    bool is_news = renewed != (owner->absence.code == FAULT_NONE);
+    owner->absence = error;
+    owner->absence.code = renewed ? FAULT_NONE : FAULT_UNAVAILABLE;
+    owner->valid_until = renewed ? trusted_until(owner, asked_at) : owner->valid_until;
+    review_all(owner, &released);
+    pthread_mutex_unlock(&owner->lock);
+    calls_release(released);
+    if (is_news) {
+        log_line(renewed ? LOG_INFO : LOG_ERROR, "%s",
+                 renewed ? "PostgreSQL is back" : error.detail);
+    }
+    if (self->renewals >= RENEWALS_BEFORE_REAPING && !self->db->sharing->reap(self->db, &error)) {
+        log_line(LOG_WARNING, "cannot look for dead nodes: %s", error.detail);
+    }
+}
+
+static void *run(void *context) {
+    keeper *self = context;
+    int64_t interval = self->owner->lease_milliseconds / RENEWALS;
+    for (int64_t due = lease_clock() + interval; !self->is_stopping;) {
+        int64_t wait = due - lease_clock();
+        if (wait > 0) {
+            self->db->sharing->await_wishes(self->db, self->bell, (int)wait, hear_wish,
+                                            self->owner);
+        } else {
+            due = lease_clock() + interval;
+            renew(self);
+        }
+    }
+    if (self->renewals > 0) {
+        self->db->sharing->resign(self->db);
+    }
+    return NULL;
+}
+
+static void free_keeper(keeper *self) {
+    if (self->db != NULL) {
+        self->db->methods->close(self->db);
+    }
+    if (self->bell >= 0) {
+        close(self->bell);
+    }
+    free(self);
+}
+
+bool keeper_start(cluster *owner, fault *error) {
+    storage *db = owner->sets->db;
+    keeper *self = malloc(sizeof *self);
+    if (self == NULL) {
+        return fail_no_memory(error);
+    }
+    *self = (keeper){owner, db->sharing->another(db, PATIENCE_MILLISECONDS),
+                     .bell = eventfd(0, EFD_CLOEXEC), .renewals = 1};
+    owner->valid_until = trusted_until(owner, lease_clock());
+    bool started = ((self->db != NULL && self->bell >= 0) || fail_no_memory(error)) &&
+                   db->sharing->join(self->db, owner->lease_milliseconds, error) &&
+                   (pthread_create(&self->thread, NULL, run, self) == 0 ||
+                    FAIL(error, FAULT_UNAVAILABLE, "cannot start a thread"));
+    if (!started) {
+        free_keeper(self);
+        return false;
+    }
+    owner->keeper = self;
+    return true;
+}
+
+void keeper_stop(cluster *owner) {
+    keeper *self = owner->keeper;
+    self->is_stopping = true;
+    eventfd_write(self->bell, 1);
+    pthread_join(self->thread, NULL);
+    free_keeper(self);
+    owner->keeper = NULL;
+}

@@ -1,0 +1,13 @@
+/* Bringing a whole world into memory, and taking it out again. */
+#ifndef SERVER_WORLD_LOAD_H
+#define SERVER_WORLD_LOAD_H
+
+#include "registry.h"
+
+/* No request may be in that world. After a failure, part of it may be there. */
+bool world_load(store *sets, storage *db, const char *name, fault *error);
+
+/* Waits for its commits, and forgets it. The database keeps it. */
+void world_unload(store *sets, const char *name);
+
+#endif
