@@ -11,6 +11,7 @@ typedef struct table {
     csv_cell cells[CSV_MAX_CELLS];
     csv_sample sample;
     csv_layout layout;
+    double point[EB_MAX_DIM]; /* of the row being read */
     /* A count, as in PTS, which has one for each scan. */
     size_t count_line; /* or 0 */
     uint64_t promised;
@@ -73,7 +74,7 @@ static bool read_id(const csv_layout *layout, reading *self, const csv_row *row,
 
 static bool read_row(table *file, reading *self, const csv_row *row) {
     const csv_layout *layout = &file->layout;
-    double point[EB_MAX_DIM];
+    double *point = file->point;
     eb_id id = EB_NO_ID;
     if (!check_length(layout, self, row)) {
         return false;

@@ -1,18 +1,18 @@
 // Requests to the server, and the types of its replies.
 import { shellAddress } from "./dom.js";
-import { askForToken, currentToken } from "./token.js";
+import { askForToken, currentToken, takeBackToken } from "./token.js";
 
 /**
  * @typedef {{name: string, sets: number, points: number, bodies: number}} WorldInfo
  * @typedef {{name: string, dim: number, keep_points: boolean, count: number, version: number,
- *   cell_size: number | null}} SetInfo
+ *   cell_size: number | null, tag?: string}} SetInfo
  * @typedef {{center: number[], axes: number[][], half_extents: number[]}} Frame
  * @typedef {Frame & {volume: number | null, cell_size?: number}} Box
  * @typedef {{mean: number[], axes: number[][], eigenvalues: number[], explained: number[]}} Components
  * @typedef {{hull_dim: number, vertices: number[][], faces?: number[][]}} Hull
  * @typedef {{added: number, removed: number, skipped: number, format: string, warnings: string[]}} Change
  * @typedef {{body?: Blob | string, headers?: Record<string, string>,
- *   onProgress?: (share: number) => void}} Options
+ *   onProgress?: (share: number) => void, onReply?: (xhr: XMLHttpRequest) => void}} Options
  */
 
 export class Refusal extends Error {
@@ -55,6 +55,9 @@ function send(method, path, { body, headers, onProgress }) {
 
 /** Whether to try again. @param {number} status @param {string | null} sent the token */
 async function getBetterToken(status, sent) {
+  if (status === 401 && sent === currentToken() && takeBackToken()) {
+    return askForToken("The server did not accept that one.", true).then(() => true);
+  }
   if (status === 401) {
     const reason = sent
       ? "The server did not accept that one."
@@ -73,7 +76,9 @@ async function getBetterToken(status, sent) {
 export async function request(method, path, options = {}) {
   for (;;) {
     const sent = currentToken();
-    const { status, response } = await send(method, path, options);
+    const xhr = await send(method, path, options);
+    const { status, response } = xhr;
+    options.onReply?.(xhr);
     if (status >= 200 && status < 300) return response;
     if (!(await getBetterToken(status, sent))) {
       const fallback =

@@ -43,7 +43,7 @@ export class Camera {
   reset() {
     this.#yaw = this.isFlat ? 0 : -0.5;
     this.#pitch = this.isFlat ? Math.PI / 2 : 0.55;
-    this.#zoom = this.isFlat ? 0.85 : 1;
+    this.#zoom = this.isFlat ? 0.85 : 0.93;
     this.#shift = [0, 0];
   }
 

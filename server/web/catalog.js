@@ -34,19 +34,18 @@ function makeRow(name) {
 /** @type {Map<string, ReturnType<typeof makeRow>>} */
 let rows = new Map();
 
-/** @param {import("./api.js").SetInfo[]} sets @param {string[]} chosen @param {(names: string[]) => void} choose */
-export function listSets(sets, chosen, choose) {
+/** @param {import("./api.js").SetInfo[]} sets @param {string[]} chosen @param {(name: string) => void} choose @param {(name: string, isIncluded: boolean) => void} tick */
+export function listSets(sets, chosen, choose, tick) {
   const before = rows;
   rows = new Map(sets.map(({ name }) => [name, before.get(name) ?? makeRow(name)]));
   for (const [name, { item }] of before) if (!rows.has(name)) item.remove();
   let next = byId("sets").firstChild;
   [...rows].forEach(([name, { box, count, button, item }], i) => {
-    const others = chosen.filter((other) => other !== name);
     count.textContent = whole(sets[i].count);
     box.checked = chosen.includes(name);
     box.style.accentColor = `var(--${colorOfSet(Math.max(chosen.indexOf(name), 0))})`;
-    box.onchange = () => choose(box.checked || others.length === 0 ? [...others, name] : others);
-    button.onclick = () => choose([name]);
+    box.onchange = () => tick(name, box.checked);
+    button.onclick = () => choose(name);
     if (item === next) next = item.nextSibling;
     else byId("sets").insertBefore(item, next);
   });

@@ -19,7 +19,7 @@ export class Selection {
     this.world = world;
     this.sets = sets;
     this.filled = sets.filter((set) => set.count > 0);
-    this.dim = sets[0].dim;
+    this.dim = (this.filled[0] ?? sets[0]).dim;
     this.count = sets.reduce((sum, set) => sum + set.count, 0);
     this.isMerge = sets.length > 1;
     this.hasPoints = this.count > 0 && sets.every((set) => set.keep_points);
@@ -78,7 +78,9 @@ export class Selection {
 
   /** @param {SetInfo} set @returns {Promise<number[][]>} */
   async sampleOf(set) {
-    const size = Math.ceil(Math.min(MAX_POINTS, MAX_COORDINATES / set.dim) / this.filled.length);
+    const size = Math.ceil(
+      Math.min(MAX_POINTS, MAX_COORDINATES / set.dim) * (set.count / this.count),
+    );
     return set.keep_points ? (await this.#askSet(set, `points?sample=${size}`)).points : [];
   }
 

@@ -76,7 +76,7 @@ function captionOf({ components, count, box }, drawn, cells) {
   const cellCount = cells.reduce((sum, own) => sum + own.length, 0);
   const isCut = cells.some((own) => own.length === MAX_CELLS);
   return [
-    drawn < count
+    drawn > 0 && drawn < count
       ? `A sample of ${whole(drawn)} of ${counted(count, "point")}`
       : counted(count, "point"),
     !box && "only statistics are kept",
@@ -125,6 +125,8 @@ export function sceneOf(subject, picture, layers, region) {
     if (region && dim <= 3)
       drawing.addBoxes("lines", [cornersBetween(region.min, region.max)], { color: "bad" });
   }
-  const outline = box ? corners[0] : axes.flat();
+  const outline = box
+    ? corners[0]
+    : [...axes.flat(), ...parts.flatMap((part) => part.sample.map(place))];
   return { subject, isFlat: dim < 3, outline, paint, caption: captionOf(picture, drawn, cells) };
 }

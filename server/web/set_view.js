@@ -29,7 +29,12 @@ export const colorOfSet = (nth) => `set-${nth % 4}`;
 
 /** @param {Selection} selection @param {string} fit @param {string} method @param {Set<string>} layers */
 async function fetchPicture(selection, fit, method, layers) {
-  const { hasHull, hasPoints, isMerge, count } = selection;
+  const { hasHull, hasPoints, isMerge, count, filled, dim } = selection;
+  const odd = filled.find((set) => set.dim !== dim);
+  if (odd)
+    throw new Error(
+      `“${odd.name}” has ${counted(odd.dim, "dimension")}, and cannot merge with ${dim}.`,
+    );
   const [components, box] = await Promise.all([
     selection.components(fit),
     hasPoints ? selection.box(fit, method) : undefined,
@@ -55,7 +60,9 @@ async function fetchVolumes(values, boxFor) {
   const volumes = new Map();
   for (const value of values) {
     const box = await boxFor(value).catch(() => undefined);
-    if (box) volumes.set(value, box.volume ?? Infinity);
+    // In many dimensions it may be beyond a double.
+    const isInRange = box?.volume || box?.half_extents.includes(0);
+    if (box && isInRange) volumes.set(value, box.volume ?? 0);
   }
   return volumes;
 }
@@ -90,6 +97,10 @@ export class SetView {
     }
     this.#selection = selection;
     if (selection) this.#introduce(selection);
+    if (selection && !this.#picture && !this.#hasFailed) {
+      this.#describe(selection);
+      this.#draw("Loading…");
+    }
     await this.#load();
   }
 
@@ -161,12 +172,12 @@ export class SetView {
     if (turn === this.#turn) this.#methods.show(byMethod);
   }
 
-  #draw() {
+  #draw(otherwise = "Nothing to draw") {
     const selection = this.#selection;
     if (selection && this.#picture) {
       show(sceneOf(selection.subject, this.#picture, this.#layers, this.#editor.region));
     } else if (selection) {
-      show({ subject: "", isFlat: false, outline: [], paint() {}, caption: "Nothing to draw" });
+      show({ subject: "", isFlat: false, outline: [], paint() {}, caption: otherwise });
     }
   }
 }

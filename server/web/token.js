@@ -6,10 +6,21 @@ const dialog = byId("token-dialog", HTMLDialogElement);
 const input = byId("token", HTMLInputElement);
 /** @type {Promise<boolean> | undefined} */
 let asking;
+/** @type {string | null} */
+let earlier = null;
 
 export const currentToken = () => sessionStorage.getItem(KEY);
 
+/** Goes back to the read token after a mistyped write token. Returns whether there was one. */
+export function takeBackToken() {
+  const token = earlier;
+  earlier = null;
+  if (token) sessionStorage.setItem(KEY, token);
+  return token !== null;
+}
+
 onSubmit(byId("token-form"), () => {
+  earlier = byId("token-cancel").hidden ? null : currentToken();
   sessionStorage.setItem(KEY, input.value.trim());
   dialog.close("given");
 });

@@ -19,8 +19,15 @@ const pause = byId("pause");
 /** @type {string | undefined} */
 let watched;
 let turn = 0;
+let isPaused = false;
 
-pause.onclick = () => (pause.ariaPressed = `${pause.ariaPressed !== "true"}`);
+/** @param {boolean} value */
+function setPaused(value) {
+  isPaused = value;
+  pause.textContent = isPaused ? "Resume" : "Pause";
+}
+
+pause.onclick = () => setPaused(!isPaused);
 
 /** @param {string} world @param {Moment} moment */
 function draw(world, { bodies, pairs, body_count }) {
@@ -29,6 +36,10 @@ function draw(world, { bodies, pairs, body_count }) {
   const colors = bodies.map((body) =>
     paired.has(body.id) ? "lit" : body.static ? "fixed" : "moving",
   );
+  // One that is much wider than most may have others inside, which have to show through.
+  const widths = bodies.map(({ half_extents }) => [...half_extents].sort((a, b) => a - b)[1]);
+  const usual = [...widths].sort((a, b) => a - b)[(widths.length - 1) >> 1];
+  const isRoom = widths.map((width) => width > 2 * usual);
   const outline = boxes.flat();
   const isFlat = outline.every((corner) => corner[2] === 0);
   show({
@@ -39,7 +50,13 @@ function draw(world, { bodies, pairs, body_count }) {
     paint(drawing) {
       for (const color of ["fixed", "moving", "lit"]) {
         const own = boxes.filter((_, i) => colors[i] === color);
-        drawing.addBoxes("faces", own, { color });
+        const rooms = boxes.filter((_, i) => colors[i] === color && isRoom[i]);
+        drawing.addBoxes(
+          "faces",
+          boxes.filter((_, i) => colors[i] === color && !isRoom[i]),
+          { color },
+        );
+        drawing.addBoxes("faces", rooms, { color, opacity: 0.12 });
         drawing.addBoxes("lines", own, { color: "text", opacity: 0.3 });
       }
       // A body may be a point.
@@ -58,6 +75,7 @@ function describe({ tick, body_count, pair_count, pairs }) {
   byId("body-count").textContent = whole(body_count);
   byId("pair-count").textContent = whole(pair_count);
   byId("no-bodies").hidden = body_count > 0;
+  byId("no-tick").hidden = tick > 0;
   byId("pairs").replaceChildren(
     ...pairs.slice(0, LISTED_PAIRS).map(([a, b]) => make("li", {}, `${a}·${b}`)),
   );
@@ -68,12 +86,11 @@ async function follow(world, ownTurn) {
   for (let lastTick = -1; ownTurn === turn;) {
     const start = performance.now();
     /** @type {Moment | undefined} */
-    const moment =
-      pause.ariaPressed === "true"
-        ? undefined
-        : await request("GET", `${worldPath(world)}/frame?limit=${MAX_BODIES}`).catch(
-            () => undefined,
-          );
+    const moment = isPaused
+      ? undefined
+      : await request("GET", `${worldPath(world)}/frame?limit=${MAX_BODIES}`).catch(
+          () => undefined,
+        );
     if (moment && ownTurn === turn) {
       draw(world, moment);
       describe(moment);
@@ -92,10 +109,11 @@ export function watchWorld(world) {
   turn++;
   if (world === undefined) return;
   const bodies = [1, 2].map((id) => ({ id, half_extents: [1, 1, 1], position: [id, id, 0] }));
-  byId("bodies-example").textContent = [
-    curlLine(`${worldPath(world)}/bodies`, `-d '${JSON.stringify({ bodies })}'`),
-    curlLine(`${worldPath(world)}/tick`, "-d '{}'"),
-  ].join("\n\n");
-  pause.ariaPressed = "false";
+  byId("bodies-example").textContent = curlLine(
+    `${worldPath(world)}/bodies`,
+    `-d '${JSON.stringify({ bodies })}'`,
+  );
+  byId("tick-example").textContent = curlLine(`${worldPath(world)}/tick`, "-d '{}'");
+  setPaused(false);
   follow(world, turn);
 }

@@ -208,6 +208,8 @@ START_TEST(a_sample_is_even_and_steady_and_shows_strays) {
         ck_assert(tenths[i % 10] > 90 && columns[i] > 0);
     }
     ck_assert(changed < 20 && !after[777] && (dim > 3 || after[STRAY]));
+    call(200, "GET", "/v1/sets/a/points?sample=49000", NULL);
+    ck_assert_uint_gt(json_array_size(json_object_get(client_json(&http), "ids")), 44000);
     refused(400, "invalid", "sample goes without", "GET", "/v1/sets/a/points?sample=9&limit=9",
             NULL);
     call(201, "POST", "/v1/sets/b/points", "[[1], [2]]");

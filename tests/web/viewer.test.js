@@ -144,6 +144,40 @@ test("the box follows deletes, additions, and other clients", async (t) => {
   await sees(page, "#welcome", "Drop");
 });
 
+test("other clients neither move the view nor leave it stale", async (t) => {
+  const { url, call } = await startServer(t);
+  await call("POST", "/v1/sets/mine/points", BRICK);
+  const page = await open(t, browser, url);
+  await sees(page, "#sides", "4 × 2 × 1");
+  await call("POST", "/v1/sets/another/points", BRICK);
+  await sees(page, "#sets", "another");
+  assert.equal(await page.textContent("#title"), "mine");
+
+  // Between two of the page's polls.
+  await page.route(
+    "**/v1/worlds",
+    async (route) => {
+      await call("DELETE", "/v1/sets/mine");
+      await call(
+        "POST",
+        "/v1/sets/mine/points",
+        BRICK.map((point) => point.map((x) => 10 * x)),
+      );
+      await route.continue();
+    },
+    { times: 1 },
+  );
+  await sees(page, "#sides", "40 × 20 × 10");
+
+  await page.click("#add-panel summary");
+  await page.fill("#new-points", "9, 9, 9");
+  await page.click("#sets [title=another]");
+  await sees(page, "#title", "another");
+  assert.equal(await page.inputValue("#new-points"), "");
+  await page.goBack();
+  await sees(page, "#title", "mine");
+});
+
 test("sets merge, and any dimension and size is drawn", async (t) => {
   const { url, call } = await startServer(t);
   await call("POST", "/v1/sets/a/points", BRICK);
@@ -228,6 +262,8 @@ test("it asks for the token, and for the other one before a change", async (t) =
   await sees(page, "#title", "a");
   await drop(page, "b.json", "[[1, 2]]");
   await sees(page, "dialog", "needs the write token");
+  await page.keyboard.type("typo\n");
+  await sees(page, "dialog:has(#token-cancel:visible)", "did not accept");
   await page.keyboard.type("write\n");
   await sees(page, "#title", "b");
   assert.ok(!page.url().includes("write"));

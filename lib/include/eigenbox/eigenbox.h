@@ -2,8 +2,9 @@
  * bodies that move.
  *
  * Points are rows: point i of an array is points[i * dim] to points[i * dim + dim - 1].
- * A call that fails changes nothing. The library has no global state and starts no threads;
- * calls on one object need a lock unless all of them take it as const. */
+ * A call that fails changes nothing but the results that it was filling. The library has no global
+ * state and starts no threads; calls on one object need a lock unless all of them take it as const.
+ */
 #ifndef EIGENBOX_EIGENBOX_H
 #define EIGENBOX_EIGENBOX_H
 

@@ -39,11 +39,13 @@ size_t eb_set_sample(const eb_set *set, size_t limit, eb_id *ids, double *points
     bool has_room = !eb_set_has_rows(set) && limit > 4UL * EB_LOW_DIM;
     size_t outermost = has_room ? find_outermost(set, ids) : 0;
     size_t count = outermost;
-    /* Stretches start at multiples of their length, so a small change keeps most of the sample. */
-    size_t length = (ledger->slots - ledger->oldest) / (limit - outermost) + 1;
-    for (size_t first = ledger->oldest / length * length; first < ledger->slots && count < limit;
-         first += length) {
-        ids[count] = pick(ledger, first, length);
+    /* Stretches start at multiples of their length, so a small change keeps most of the sample.
+     * Short ones go by eighths of a slot, or a set just over the limit would lose half. */
+    size_t eighths = 8 * (size_t)(ledger->slots - ledger->oldest) / (limit - outermost) + 1;
+    eighths = eighths > 64 ? eb_divide_up(eighths, 8) * 8 : eighths;
+    for (size_t k = 8 * (size_t)ledger->oldest / eighths;
+         k * eighths / 8 < ledger->slots && count < limit; k++) {
+        ids[count] = pick(ledger, k * eighths / 8, (k + 1) * eighths / 8 - k * eighths / 8);
         bool is_new = ids[count] != EB_NO_ID;
         for (size_t i = 0; i < outermost && is_new; i++) {
             is_new = ids[i] != ids[count];
