@@ -47,7 +47,8 @@ static bool commit_change(scene *stage, store_call *call, buffer *change, int64_
                           fault *error) {
     /* Where poses have not fitted on the disk, a deletion still may. */
     pthread_mutex_lock(&call->sets->lock);
-    bool with_poses = !stage->has_lost_poses && saver_hand_over(call->sets, stage);
+    bool with_poses = !stage->has_lost_poses &&
+                      (saver_hand_over(call->sets, stage) || scene_log_is_overlong(stage));
     pthread_mutex_unlock(&call->sets->lock);
     scene_commit commit;
     scene_enter_surely(stage, call);

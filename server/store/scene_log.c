@@ -10,9 +10,16 @@ enum {
     FOLD_SLACK_BYTES = 8192
 };
 
+static size_t longest_log(const scene *stage) {
+    return 3 * (size_t)stage->row.count * sizeof(stored_body) + FOLD_SLACK_BYTES;
+}
+
 bool scene_log_is_long(const scene *stage) {
-    return stage->log_weight >
-           3 * (size_t)stage->row.count * sizeof(stored_body) + FOLD_SLACK_BYTES;
+    return stage->log_weight > longest_log(stage);
+}
+
+bool scene_log_is_overlong(const scene *stage) {
+    return stage->log_weight > 4 * longest_log(stage);
 }
 
 /* The copy is made in one go, so the disk has the poses of one tick. */

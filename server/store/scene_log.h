@@ -26,4 +26,7 @@ bool scene_commit_end(scene_commit *commit, store_call *call, fault *error);
 /* Whether the log should give way to a snapshot. */
 bool scene_log_is_long(const scene *stage);
 
+/* Whether that cannot wait for the saver, which a server that keeps crashing never gets to run. */
+bool scene_log_is_overlong(const scene *stage);
+
 #endif

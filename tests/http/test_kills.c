@@ -186,6 +186,8 @@ START_TEST(every_request_is_there_whole_or_was_never_acknowledged) {
         require_slab(&writers[SHARERS]);
         require_row(&writers[SHARERS + 1]);
     }
+    ck_assert_str_eq(sql_read_only("SELECT count(*) FROM scenes WHERE log_end - log_start < 20"),
+                     "1");
     size_t requests = 0;
     for (size_t i = 0; i < LENGTH(writers); i++) {
         requests += writers[i].done;
