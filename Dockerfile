@@ -4,14 +4,15 @@ FROM ${BASE} AS build
 WORKDIR /source
 # The tools come first, so that a change of the source does not fetch them again.
 COPY run .
-RUN ./run install
+RUN ./run install && ./run install libpq-dev
 COPY . .
 RUN ./run build && strip build/eigenbox
 
 FROM ${BASE}
 RUN apt-get update -qq \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-        libjansson4 liblapacke liblzf1 libmicrohttpd12 libopenblas0-pthread libsqlite3-0 zlib1g \
+        libjansson4 liblapacke liblzf1 libmicrohttpd12 libopenblas0-pthread libpq5 libsqlite3-0 \
+        zlib1g \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
     && groupadd --gid 10001 eigenbox \

@@ -107,7 +107,8 @@ BEGIN
   FOR late IN SELECT id FROM nodes WHERE expires < clock_timestamp() LOOP
     BEGIN
       PERFORM pg_terminate_backend(pid) FROM pg_stat_activity
-        WHERE application_name = 'eigenbox ' || late AND usename = current_user;
+        WHERE application_name = 'eigenbox ' || late AND usename = current_user
+          AND datname = current_database(); -- a restored copy names the nodes of its original
       -- The row's lock decides between this and a renewal at the last moment.
       PERFORM FROM nodes WHERE id = late AND expires < clock_timestamp() FOR UPDATE;
       CONTINUE WHEN NOT FOUND;

@@ -6,6 +6,10 @@
 
 static const char *run_sql(const char *text, int flags) {
     static char value[256];
+    if (server.url[0] != '\0') {
+        const char *line = child_psql(server.url, text);
+        return strcmp(line, "t") == 0 ? "1" : line;
+    }
     sqlite3 *db = NULL;
     sqlite3_stmt *query = NULL;
     ck_assert_int_eq(sqlite3_open_v2(server.db, &db, flags, NULL), SQLITE_OK);

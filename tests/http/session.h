@@ -25,6 +25,11 @@ extern client http;
 /* Starts a server before each test, and afterwards requires it to stop cleanly. */
 void use_server(TCase *tests);
 
+/* For a test of the file itself, which a run on PostgreSQL leaves out. */
+#define add_file_loop_test(tests, name, count)                                                     \
+    tcase_add_loop_test(tests, name, 0, child_postgres() == NULL ? (count) : 0)
+#define add_file_test(tests, name) add_file_loop_test(tests, name, 1)
+
 /* Stops the server with this signal if it is running, and starts it with its present flags. */
 void restart(int signal_number);
 

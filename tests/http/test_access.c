@@ -13,7 +13,7 @@ static long ask_with(const char *header, const char *method, const char *path, c
 }
 
 static void require_roles(void) {
-    static const struct {
+    const struct {
         const char *method;
         const char *path;
         const char *body;
@@ -30,7 +30,7 @@ static void require_roles(void) {
                  {"DELETE", "/v1/worlds/default", NULL, 401, 403, 204},
                  {"GET", "/v1/nothing", NULL, 401, 404, 404},
                  {"GET", "/metrics", NULL, 401, 200, 200},
-                 {"GET", "/backup", NULL, 401, 403, 200},
+                 {"GET", "/backup", NULL, 401, 403, child_postgres() == NULL ? 200 : 400},
                  {"GET", "/healthz", NULL, 200, 200, 200},
                  {"GET", "/readyz", NULL, 200, 200, 200},
                  {"GET", "/openapi.json", NULL, 200, 200, 200}};
@@ -160,8 +160,10 @@ START_TEST(tls) {
     http.certificate = strchr(flags[0], '=') + 1;
     upload("a", points, COUNT, 3);
     require_set_holds("a", points, COUNT, 3);
-    call(200, "GET", "/backup", NULL);
-    ck_assert(http.size > COUNT * 24UL && strcmp(http.body, "SQLite format 3") == 0);
+    if (child_postgres() == NULL) {
+        call(200, "GET", "/backup", NULL);
+        ck_assert(http.size > COUNT * 24UL && strcmp(http.body, "SQLite format 3") == 0);
+    }
     ck_assert_int_eq(check_health(), 0);
     kill(server.pid, SIGSTOP);
     ck_assert_int_eq(check_health(), 1);

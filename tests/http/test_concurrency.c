@@ -219,7 +219,7 @@ END_TEST
 void add_tests(TCase *tests) {
     use_server(tests);
     tcase_add_test(tests, a_kill_loses_nothing_that_was_acknowledged_or_seen);
-    tcase_add_test(tests, readers_never_see_a_write_that_fails);
-    tcase_add_loop_test(tests, a_backup_under_load_holds_what_was_acknowledged, 0, 2);
+    add_file_test(tests, readers_never_see_a_write_that_fails);
+    add_file_loop_test(tests, a_backup_under_load_holds_what_was_acknowledged, 2);
     tcase_add_test(tests, a_mix_of_all_requests_does_not_tangle);
 }

@@ -223,10 +223,10 @@ END_TEST
 
 void add_tests(TCase *tests) {
     use_server(tests);
-    tcase_add_test(tests, a_full_memory_refuses_growth_and_serves_the_rest);
+    add_file_test(tests, a_full_memory_refuses_growth_and_serves_the_rest);
     tcase_add_test(tests, grids_and_hulls_give_way);
     tcase_add_test(tests, history_gives_way_to_ticks);
-    tcase_add_test(tests, only_a_few_backups_are_held_for_slow_readers);
+    add_file_test(tests, only_a_few_backups_are_held_for_slow_readers);
     tcase_add_test(tests, uploads_in_flight_count_as_memory);
     tcase_add_test(tests, connections_beyond_the_limit_are_told_so);
     tcase_add_test(tests, silent_connections_are_closed);

@@ -148,8 +148,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, poses_are_saved_soon_and_at_a_clean_stop);
     tcase_add_test(tests, a_world_of_nothing_but_ticks_keeps_their_number);
     tcase_add_test(tests, the_log_follows_the_live_bodies);
-    tcase_add_test(tests, a_full_disk_refuses_bodies_and_stops_no_tick);
-    tcase_add_loop_test(tests, damage_is_reported_and_not_served, 0, 4);
-    tcase_add_test(tests, format_1_takes_bodies);
-    tcase_add_test(tests, format_2_opens_whole);
+    add_file_test(tests, a_full_disk_refuses_bodies_and_stops_no_tick);
+    add_file_loop_test(tests, damage_is_reported_and_not_served, 4);
+    add_file_test(tests, format_1_takes_bodies);
+    add_file_test(tests, format_2_opens_whole);
 }

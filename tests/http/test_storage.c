@@ -110,6 +110,9 @@ START_TEST(the_file_follows_the_live_data) {
     while (child_disk_bytes(&server) > 2 * LIVE_BYTES + EMPTY_BYTES) {
         usleep(10000);
     }
+    while (strtol(sql("SELECT sum(length(bytes)) FROM records"), NULL, 10) > 2L * LIVE_BYTES) {
+        usleep(10000);
+    }
     call(204, "DELETE", "/v1/worlds/default", NULL);
     restart(SIGTERM);
     ck_assert_str_eq(sql("SELECT count(*) FROM records"), "0");
@@ -277,11 +280,11 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_large_write_that_fails_late_leaves_nothing);
     tcase_add_test(tests, the_file_follows_the_live_data);
     tcase_add_test(tests, many_small_writes_are_folded);
-    tcase_add_test(tests, a_full_disk_loses_only_the_write_that_it_refuses);
-    tcase_add_test(tests, deleting_makes_room_on_a_full_disk);
-    tcase_add_test(tests, files_that_are_not_ours_to_open);
-    tcase_add_loop_test(tests, damage_is_reported_and_not_served, 0, 5);
-    tcase_add_test(tests, a_file_that_is_cut_or_garbled_stays_as_it_is);
-    tcase_add_test(tests, a_log_is_not_dropped_in_silence);
-    tcase_add_test(tests, format_1_opens_whole);
+    add_file_test(tests, a_full_disk_loses_only_the_write_that_it_refuses);
+    add_file_test(tests, deleting_makes_room_on_a_full_disk);
+    add_file_test(tests, files_that_are_not_ours_to_open);
+    add_file_loop_test(tests, damage_is_reported_and_not_served, 5);
+    add_file_test(tests, a_file_that_is_cut_or_garbled_stays_as_it_is);
+    add_file_test(tests, a_log_is_not_dropped_in_silence);
+    add_file_test(tests, format_1_opens_whole);
 }

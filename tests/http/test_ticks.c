@@ -259,6 +259,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_pile_is_refused);
     tcase_add_test(tests, a_tick_that_proves_slow_happens_once);
     tcase_add_test(tests, many_clients_in_two_worlds);
-    tcase_add_test(tests, a_unix_socket);
+    add_file_test(tests, a_unix_socket);
     tcase_add_test(tests, both_example_game_loops_tell_the_same_story);
 }

@@ -18,6 +18,36 @@ static void path_of(const child *server, const char *name, char path[CHILD_PATH_
     (void)snprintf(path, CHILD_PATH_SIZE, "%.255s/%s", server->folder, name);
 }
 
+const char *child_postgres(void) {
+    return getenv("EIGENBOX_TEST_POSTGRES");
+}
+
+const char *child_psql(const char *url, const char *sql) {
+    static char line[256];
+    setenv("PGOPTIONS", "-c search_path=eigenbox", 1);
+    setenv("TEST_URL", url, 1);
+    setenv("TEST_SQL", sql, 1);
+    FILE *output = popen("psql -XAtq -d \"$TEST_URL\" -c \"$TEST_SQL\"",
+                         "r"); // NOLINT(cert-env33-c): fixed words
+    if (output == NULL || fgets(line, sizeof line, output) == NULL) {
+        line[0] = '\0';
+    }
+    if (output == NULL || pclose(output) != 0) {
+        abort();
+    }
+    line[strcspn(line, "\n")] = '\0';
+    return line;
+}
+
+static void create_database(child *server) {
+    char text[CHILD_PATH_SIZE];
+    const char *name = strrchr(server->folder, '/') + 1;
+    (void)snprintf(server->url, sizeof server->url, "%spostgres", child_postgres());
+    (void)snprintf(text, sizeof text, "CREATE DATABASE \"%s\"", name);
+    child_psql(server->url, text);
+    (void)snprintf(server->url, sizeof server->url, "%s%s", child_postgres(), name);
+}
+
 void child_prepare(child *server) {
     const char *scratch = getenv("TMPDIR");
     *server = (child){0};
@@ -29,12 +59,17 @@ void child_prepare(child *server) {
     }
     path_of(server, "data.db", server->db);
     path_of(server, "log", server->log);
+    if (child_postgres() != NULL) {
+        create_database(server);
+    }
 }
 
 static void become_server(const child *server, int output) {
-    const char *arguments[CHILD_MAX_FLAGS + 6] = {SERVER_PATH, "--listen", "127.0.0.1:0", "--db",
-                                                  server->db};
-    memcpy(arguments + 5, server->flags, sizeof server->flags);
+    const char *database = server->url[0] != '\0' ? server->url : server->db;
+    /* A short lease, since a start after a kill waits for it. */
+    const char *arguments[CHILD_MAX_FLAGS + 7] = {SERVER_PATH, "--listen", "127.0.0.1:0",
+                                                  "--db",      database,   "--lease=1"};
+    memcpy(arguments + 6, server->flags, sizeof server->flags);
     struct rlimit limit = {server->max_file_size, server->max_file_size};
     if (server->max_file_size > 0) {
         setrlimit(RLIMIT_FSIZE, &limit);

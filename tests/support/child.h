@@ -13,10 +13,17 @@ typedef struct child {
     int port;  /* 0 on a unix socket */
     char folder[CHILD_PATH_SIZE / 2];
     char db[CHILD_PATH_SIZE];
+    char url[CHILD_PATH_SIZE]; /* of a database in PostgreSQL, which is used instead; or empty */
     char log[CHILD_PATH_SIZE]; /* its standard error */
     const char *flags[CHILD_MAX_FLAGS];
     size_t max_file_size; /* 0 for no limit */
 } child;
+
+/* EIGENBOX_TEST_POSTGRES: a URL that ends where the name of a database would come, or NULL. */
+const char *child_postgres(void);
+
+/* Runs SQL through psql. Returns the first line of its output, which the next call overwrites. */
+const char *child_psql(const char *url, const char *sql);
 
 /* Makes the folder. Flags and limits may then be set. */
 void child_prepare(child *server);

@@ -1,0 +1,95 @@
+"""A PostgreSQL for each test, nodes on it, and requests to them."""
+
+import contextlib
+import http.client
+import json
+import os
+import subprocess
+import sys
+import time
+import unittest
+from collections import namedtuple
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BINARY = os.environ.get("EIGENBOX_BINARY", str(ROOT / "build/eigenbox"))
+sys.path.insert(0, str(ROOT / "docker"))
+import local_cluster  # noqa: E402
+
+Reply = namedtuple("Reply", "status body headers")
+NO_REPLY = Reply(0, {}, {})
+
+
+def begin(service, method, path, body=None, headers=None):
+    link = http.client.HTTPConnection("127.0.0.1", service.port, timeout=90)
+    if body is not None and not isinstance(body, bytes):
+        body = json.dumps(body)
+    link.request(method, path, body, headers or {})
+    return link
+
+
+def finish(link):
+    with contextlib.closing(link):
+        reply = link.getresponse()
+        text = reply.read()
+    is_json = "json" in reply.headers.get("Content-Type", "")
+    return Reply(reply.status, json.loads(text) if is_json else {}, reply.headers)
+
+
+def send(*request):
+    try:
+        return finish(begin(*request))
+    except (OSError, http.client.HTTPException):
+        return NO_REPLY
+
+
+def call(*request):
+    reply = send(*request)
+    assert 200 <= reply.status < 300, (request[1:3], reply[:2])
+    return reply.body
+
+
+def metric(node, name):
+    with contextlib.closing(begin(node, "GET", "/metrics")) as link:
+        return float(link.getresponse().read().decode().split(f"\neigenbox_{name} ")[1].split()[0])
+
+
+def until(condition):
+    """The limit only ends a test that hangs."""
+    deadline = time.monotonic() + 90
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return result
+
+
+def psql(url, *arguments):
+    command = [local_cluster.program("psql"), "-XAtq", "-v", "ON_ERROR_STOP=1", "-d", url]
+    return subprocess.check_output([*command, *arguments], text=True).strip()
+
+
+class ClusterCase(unittest.TestCase):
+    def setUp(self):
+        self.stack = contextlib.ExitStack()
+        self.addCleanup(self.stack.close)
+        self.folder, self.postgres = self.stack.enter_context(local_cluster.scratch_postgres())
+        self.nodes = []
+
+    def node(self, *flags, database=None, started=True):
+        """At the end it must stop cleanly, which a sanitizer's finding prevents."""
+        node = local_cluster.Node(self.folder, f"node{len(self.nodes)}", [BINARY, *flags],
+                                  database or self.postgres.url())
+        self.nodes.append(node)
+        self.stack.callback(lambda: self.assertEqual(node.stop(), 0, node.log.read_text()))
+        if started:
+            node.start()
+        return node
+
+    def proxy(self, nodes, config=local_cluster.HAPROXY_CONFIG):
+        proxy = local_cluster.Proxy(self.folder, "haproxy")
+        self.stack.callback(proxy.stop)
+        proxy.start(nodes, config)
+        return proxy
+
+    def sql(self, text):
+        return psql(self.postgres.url(), "-c", f"SET search_path = eigenbox; {text}")

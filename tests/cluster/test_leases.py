@@ -1,0 +1,180 @@
+"""Who has a world, and what happens when that changes: one event at a time."""
+
+import random
+import signal
+import struct
+import subprocess
+
+from relay import Relay
+from support import ClusterCase, begin, call, finish, local_cluster, metric, send, until
+
+POINTS = "/v1/sets/a/points"
+
+
+class Leases(ClusterCase):
+    def test_a_game_that_changes_nodes_at_every_request_plays_as_on_one(self):
+        nodes = [self.node() for _ in range(3)]
+        single = self.node(database=":memory:")
+        rng = random.Random(1)
+
+        def spot():
+            return [rng.uniform(0, 12), rng.uniform(0, 12), 0]
+
+        def bodies():
+            return [{"id": i, "position": spot(), **rng.choice([
+                {"set": "a"}, {"half_extents": [1, 1, 1], "view": {"range": 3, "leave_range": 5}}
+            ])} for i in rng.sample(range(20), 8)]
+
+        def requests():
+            yield "POST", POINTS, [[0, 0, 0], [2, 1, 0], [0, 1, 1], [1, 0, 3]]
+            for step in range(150):
+                poses = [{"id": i, "position": spot()} for i in rng.sample(range(20), 4)]
+                tick = "POST", "/v1/tick?ignore_missing=true", {"poses": poses, "swept": step > 75}
+                gone = {"ids": rng.sample(range(20), 20 if step % 4 == 0 else 2)}
+                yield rng.choice([
+                    tick, tick, tick, tick,
+                    ("POST", "/v1/bodies", {"bodies": bodies()}),
+                    ("POST", "/v1/bodies", {"bodies": bodies()}),
+                    ("POST", "/v1/bodies/delete?ignore_missing=true", gone),
+                    ("POST", POINTS, {"ids": [0], "points": [[rng.random(), 0, 0]]}),
+                    ("GET", rng.choice(["/v1/pairs", "/v1/frame", "/v1/sets/a/box", "/v1/worlds"]))])
+
+        ended = 0
+        for turn, request in enumerate(requests()):
+            expected = call(single, *request)
+            self.assertEqual(call(nodes[turn % 3], *request), expected, (turn, request))
+            ended += len(expected.get("ended", [])) + len(expected.get("left", []))
+        self.assertGreater(ended, 50)
+
+    def test_a_request_waits_out_a_dead_owner(self):
+        first, second = self.node("--lease=2"), self.node("--lease=2")
+        call(first, "POST", POINTS, [[1]])
+        tick = call(first, "POST", "/v1/tick", {})["tick"]
+        first.stop(signal.SIGKILL)
+        self.assertEqual(call(second, "POST", POINTS, [[2]])["count"], 2)
+        self.assertGreater(call(second, "POST", "/v1/tick", {})["tick"], tick)
+
+    def test_a_node_that_wakes_answers_nothing_from_memory(self):
+        first, second = self.node("--lease=1"), self.node("--lease=1")
+        call(first, "POST", POINTS, [[1]])
+        call(first, "GET", "/v1/sets/a/box")
+        events = begin(first, "GET", "/v1/events")
+        stream = events.getresponse()
+        first.signal(signal.SIGSTOP)
+        self.assertEqual(call(second, "POST", POINTS, [[2]])["count"], 2)
+        late = [begin(first, "GET", "/v1/sets/a/box"), begin(first, "POST", POINTS, [[3]])]
+        first.signal(signal.SIGCONT)
+        self.assertGreaterEqual(finish(late[0]).body["count"], 2)
+        self.assertEqual(finish(late[1]).body["count"], 3)
+        self.assertNotIn(b"tick", stream.read())  # and it ends
+        events.close()
+
+    def behind_relay(self, *flags):
+        relay = Relay(self.postgres.port)
+        self.stack.callback(relay.close)
+        return relay, self.node(*flags, database=self.postgres.url(port=relay.port))
+
+    def test_a_node_that_freezes_inside_a_transaction_holds_nobody_up(self):
+        relay, first = self.behind_relay("--lease=1")
+        second = self.node("--lease=1")
+        path = "/v1/sets/marked/points"
+        call(first, "POST", path, [[1]])
+        relay.arm(b"marked", "silence")
+        stuck = begin(first, "POST", path, [[2]])
+        relay.has_struck.wait()
+        first.signal(signal.SIGSTOP)
+        call(second, "POST", path, [[3]])
+        first.signal(signal.SIGCONT)
+        self.assertEqual(finish(stuck).status, 503)
+        self.assertEqual(call(first, "GET", path)["points"], [[1], [3]])
+
+    def test_a_commit_whose_outcome_is_unknown_is_settled_by_reloading(self):
+        relay, node = self.behind_relay()
+        path = "/v1/sets/marked/points?format=f64&dim=1"
+        count = call(node, "POST", path, struct.pack("<d", 0))["count"]
+        for size in (1, 600000):  # the larger one takes several transactions
+            for way in ("reply", "commit"):
+                relay.arm(b"marked", way)
+                reply = send(node, "POST", path, struct.pack(f"<{size}d", *range(size)))
+                self.assertEqual((reply.status, reply.headers["Retry-After"]), (503, "1"))
+                self.assertIn("may or may not", reply.body["detail"])
+                count += size if way == "reply" else 0
+                self.assertEqual(call(node, "GET", "/v1/sets/marked")["count"], count)
+                count += 1
+                self.assertEqual(call(node, "POST", path, struct.pack("<d", 0))["count"], count)
+        self.assertEqual(call(self.node(), "GET", "/v1/sets/marked")["count"], count)
+
+    def test_a_write_needs_its_epoch(self):
+        node = self.node()
+        call(node, "POST", POINTS, [[1]])
+        self.sql("UPDATE leases SET epoch = nextval('epochs')")
+        self.assertEqual(send(node, "POST", POINTS, [[2]]).status, 503)
+        self.assertEqual(call(node, "POST", POINTS, [[3]])["count"], 2)
+
+    def test_while_postgres_is_away(self):
+        node = self.node("--lease=1")
+        for way in (signal.SIGINT, signal.SIGQUIT):
+            count = call(node, "POST", POINTS, [[1]])["count"]
+            tick = call(node, "POST", "/v1/tick", {})["tick"]
+            self.postgres.stop(way)
+            until(lambda: send(node, "GET", POINTS).status != 200)
+            for request in [("GET", POINTS), ("POST", POINTS, [[2]]), ("POST", "/v1/tick", {}),
+                            ("GET", "/v1/worlds"), ("GET", "/v1/worlds/new/sets"),
+                            ("GET", "/readyz")]:
+                reply = send(node, *request)
+                self.assertEqual((reply.status, reply.headers["Retry-After"]), (503, "1"), request)
+            call(node, "GET", "/healthz")
+            self.postgres.start()
+            until(lambda: send(node, "GET", "/readyz").status == 200)
+            self.assertEqual(call(node, "GET", "/v1/sets/a")["count"], count)
+            self.assertEqual(call(node, "POST", "/v1/tick", {})["tick"], tick + 1)
+        self.assertEqual(metric(node, "world_loads_total"), 1)
+
+    def test_a_promoted_standby_that_is_behind_is_not_built_on(self):
+        node = self.node("--lease=1")
+        call(node, "POST", POINTS, [[1]])
+        standby = local_cluster.Postgres(self.folder, "standby")
+        subprocess.run([local_cluster.program("pg_basebackup"), "-d", self.postgres.url(), "-D",
+                        standby.data, "--checkpoint=fast", "--no-sync", "--write-recovery-conf"],
+                       check=True, **standby.owner)
+        call(node, "POST", POINTS, [[2]])
+        self.postgres.stop()
+        standby.port, standby.password = self.postgres.port, self.postgres.password
+        self.stack.callback(standby.stop)
+        standby.start()
+        self.sql("SELECT pg_promote()")  # at the same address
+        until(lambda: send(node, "POST", POINTS, [[3]]).status == 200)
+        self.assertEqual(call(self.node(), "GET", POINTS)["points"], [[1], [3]])
+
+    def test_idle_worlds_are_let_go_unless_someone_listens(self):
+        node = self.node("--lease=1", "--unload-after=1")
+        events = begin(node, "GET", "/v1/worlds/heard/events")
+        self.addCleanup(events.close)
+        self.assertEqual(events.getresponse().status, 200)
+        for world in ("heard", "idle"):
+            call(node, "POST", f"/v1/worlds/{world}/sets/a/points", [[1]])
+        call(node, "GET", "/v1/worlds/none/sets")
+        until(lambda: self.sql("SELECT world FROM leases") == "heard")
+        self.assertEqual(metric(node, "worlds"), 1)
+        self.assertEqual(call(node, "GET", "/v1/worlds/idle/sets/a")["count"], 1)
+
+    def test_the_proxy_keeps_each_world_on_one_node(self):
+        nodes = [self.node() for _ in range(3)]
+        proxy = self.proxy(nodes)
+        worlds = ["default", *(f"match-{i}" for i in range(29))]
+        for world in worlds:
+            for spelling in (world, f"%{ord(world[0]):x}{world[1:]}"):
+                call(proxy, "POST", f"/v1/worlds/{spelling}/sets/a/points", [[1]])
+        bodies = [{"id": i, "half_extents": [1, 1, 1]} for i in (1, 2)]
+        call(proxy, "POST", "/v1/bodies", {"bodies": bodies})
+        events = begin(proxy, "GET", "/v1/events")
+        self.addCleanup(events.close)
+        stream = events.getresponse()
+        call(proxy, "POST", "/v1/worlds/default/tick", {})
+        while stream.readline() != b"event: tick\n":
+            self.assertFalse(stream.isclosed())
+        loads = [metric(node, "world_loads_total") for node in nodes]
+        self.assertTrue(sum(loads) == len(worlds) and min(loads) > 0, loads)
+        listed = call(nodes[0], "GET", "/v1/worlds")["worlds"]
+        self.assertEqual([world["name"] for world in listed], sorted(worlds))
+        self.assertEqual(listed[0], {"name": "default", "sets": 1, "points": 2, "bodies": 2})
