@@ -1,4 +1,5 @@
-/* Requests a second from 32 connections: reads beside nginx, and synced writes beside Redis. */
+/* Requests a second from 32 connections: reads beside nginx, synced writes beside Redis, and both
+ * on PostgreSQL. */
 #include <string.h>
 
 #include "bench/program.h"
@@ -123,4 +124,13 @@ void bench_writes(const mesh *lion) {
     program_stop(redis);
     child_remove(&folder);
     subject_end(&run);
+}
+
+void bench_cluster(const mesh *lion) {
+    (void)lion;
+    char *output = program_output(
+        (const char *[]){"env", ("PYTHONPATH=" SOURCE_DIR "/docker"), "python3", "-B",
+                         (SOURCE_DIR "/tests/bench/cluster.py"), SERVER_PATH, NULL});
+    (void)fputs(output, stdout);
+    free(output);
 }

@@ -1,0 +1,160 @@
+"""One node on PostgreSQL beside one on SQLite, and the time that a world takes to change nodes.
+
+Usage: cluster.py EIGENBOX, with docker/ on PYTHONPATH
+"""
+
+import contextlib
+import http.client
+import json
+import random
+import re
+import signal
+import statistics
+import struct
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from local_cluster import Node, Proxy, Service, scratch_postgres
+
+ROUNDS, BODIES = 7, 1000
+rng = random.Random(1)
+
+WRITER = """local requests, turn = {}, 0
+function init()
+  for i = 0, 49999 do
+    local point = ('[[%f,%f,%f]]'):format(math.random(), math.random(), math.random())
+    requests[i] = wrk.format('POST', nil, nil, point)
+  end
+end
+function request() turn = turn + 1 return requests[turn % 50000] end"""
+
+TICKER = """local requests, turn, binary = {}, 0, 'application/octet-stream'
+function init(paths)
+  for i = 0, 1 do
+    local poses = io.open(paths[i + 1], 'rb'):read('*a')
+    requests[i] = wrk.format('POST', nil, {['Content-Type'] = binary, Accept = binary}, poses)
+  end
+end
+function request() turn = turn + 1 return requests[turn % 2] end"""
+
+
+def post(via: Service, path: str, body: bytes, patience: float = 60) -> bool:
+    link = http.client.HTTPConnection("127.0.0.1", via.port, timeout=patience)
+    with contextlib.closing(link), contextlib.suppress(OSError, http.client.HTTPException):
+        link.request("POST", path, body)
+        return link.getresponse().status < 300
+    return False
+
+
+def fill(via: Service, points: int) -> list[list[float]]:
+    """Returns the bodies' positions."""
+    spots = [[rng.uniform(0, 33) for _ in range(3)] for _ in range(BODIES)]
+    bodies = [{"id": i, "half_extents": [0.5] * 3, "position": at} for i, at in enumerate(spots)]
+    cloud = struct.pack(f"<{3 * points}d", *(rng.gauss(0, 1) for _ in range(3 * points)))
+    assert post(via, "/v1/bodies", json.dumps({"bodies": bodies}).encode())
+    assert post(via, "/v1/sets/cloud/points?format=f64", cloud)
+    return spots
+
+
+def rate(node: Node, connections: int, path: str, *script: str) -> float:
+    url = f"http://127.0.0.1:{node.port}{path}"
+    output = subprocess.check_output(["wrk", "-t1", f"-c{connections}", "-d2s", url, *script],
+                                     text=True)
+    assert "Non-2xx" not in output and "Socket errors" not in output, output
+    return float(re.findall(r"Requests/sec: +(\S+)", output)[0])
+
+
+def report_target(what: str, figure: float, target: str, is_met: bool) -> None:
+    print(f"  {figure:.2f} {what} (target: {target}){'' if is_met else '  MISSED'}")
+
+
+def compare(folder: Path, nodes: dict[str, Node]) -> None:
+    for node in nodes.values():
+        rng.seed(1)
+        spots = fill(node, 183408)
+    for i in (0, 1):
+        poses = [struct.pack("<Q7d", body, x + i / 10, y, z, 0, 0, 0, 1)
+                 for body, (x, y, z) in enumerate(spots)]
+        (folder / f"poses{i}").write_bytes(b"".join(poses))
+    (folder / "writer.lua").write_text(WRITER)
+    (folder / "ticker.lua").write_text(TICKER)
+    ticker = ["-s", f"{folder}/ticker.lua", "--", f"{folder}/poses0", f"{folder}/poses1"]
+    for title, connections, path, script in [
+        ("GET box", 32, "/v1/sets/cloud/box", []),
+        (f"binary ticks of {BODIES} moving bodies", 1, "/v1/tick", ticker),
+        ("synced one-point writes", 32, "/v1/sets/a/points", ["-s", f"{folder}/writer.lua"]),
+        ("synced one-point writes", 1, "/v1/sets/b/points", ["-s", f"{folder}/writer.lua"]),
+    ]:
+        print(f"  {title}, connections: {connections}")
+        rounds = [[rate(node, connections, path, *script) for node in nodes.values()]
+                  for _ in range(ROUNDS)]
+        for name, rates in zip(nodes, zip(*rounds)):
+            print(f"    {name:36} {statistics.median(rates):9.0f} /s")
+        share = statistics.median(ours / theirs for ours, theirs in rounds)
+        is_write = "writes" in title
+        report_target("of SQLite's rate", share, "none" if is_write else "at least 0.9",
+                      is_write or share >= 0.9)
+
+
+def time_handover(nodes: list[Node]) -> None:
+    times = []
+    for turn in range(60):
+        start = time.perf_counter()
+        assert post(nodes[turn % len(nodes)], "/v1/tick", b"{}")
+        times.append(time.perf_counter() - start)
+    print(f"  a tick on a node that must first fetch the world: "
+          f"{1000 * statistics.median(times):.1f} ms, at most {1000 * max(times):.1f} ms")
+
+
+def time_failover(nodes: list[Node], proxy: Proxy) -> None:
+    """From the signal to the first write that succeeds, trying again after each that does not."""
+    def owns(node: Node) -> bool:
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", node.port)) as link:
+            link.request("GET", "/metrics")
+            return b"\neigenbox_worlds 1\n" in link.getresponse().read()
+
+    for number in (signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP):
+        times = []
+        for _ in range(3):
+            time.sleep(3 + rng.random())  # until the proxy has taken the last one back
+            assert post(proxy, "/v1/sets/a/points", b"[[1]]")
+            owner = next(filter(owns, nodes))
+            start = time.perf_counter()
+            owner.signal(number)
+            time.sleep(0.005)
+            while not post(proxy, "/v1/sets/a/points", b"[[1]]"):
+                pass
+            times.append(time.perf_counter() - start)
+            owner.stop()
+            owner.start()
+        report_target(f"s at most of three, to fail over after {number.name}", max(times),
+                      "at most 10", max(times) <= 10)
+
+
+def main() -> None:
+    print("One node on PostgreSQL beside one on SQLite; then three, with the default lease")
+    with scratch_postgres() as (folder, postgres), contextlib.ExitStack() as running:
+        def start(name: str, database: str) -> Node:
+            node = Node(folder, name, [sys.argv[1]], database)
+            running.callback(node.stop)
+            node.start()
+            return node
+
+        first = start("first", postgres.url())
+        compare(folder, {"PostgreSQL": first, "SQLite": start("single", f"{folder}/single.db")})
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", first.port)) as link:
+            link.request("DELETE", "/v1/worlds/default")
+            assert link.getresponse().status == 204
+        nodes = [first, start("second", postgres.url()), start("third", postgres.url())]
+        fill(first, 1000)
+        time_handover(nodes)
+        proxy = Proxy(folder, "haproxy")
+        running.callback(proxy.stop)
+        proxy.start(nodes)
+        time_failover(nodes, proxy)
+
+
+if __name__ == "__main__":
+    main()
