@@ -169,7 +169,8 @@ def main() -> None:
         proxy.start(nodes)
         print(f"listening on http://127.0.0.1:{proxy.port}")
         for node in nodes:
-            print(f"  a node is on port {node.port}, as process {node.process and node.process.pid}")
+            assert node.process is not None
+            print(f"  a node is on port {node.port}, as process {node.process.pid}")
         print(f"  PostgreSQL is at {postgres.url()}\n  the logs are in {folder}")
         print("Ctrl-C ends it; nothing is kept.", flush=True)
         while True:

@@ -67,7 +67,7 @@ def rate(node: Node, connections: int, path: str, *script: str) -> float:
 
 
 def report_target(what: str, figure: float, target: str, is_met: bool) -> None:
-    print(f"  {figure:.2f} {what} (target: {target}){'' if is_met else '  MISSED'}")
+    print(f"  {'met' if is_met else 'MISSED':6} {what}: {figure:.2f} (target: {target})")
 
 
 def compare(folder: Path, nodes: dict[str, Node]) -> None:
@@ -81,21 +81,23 @@ def compare(folder: Path, nodes: dict[str, Node]) -> None:
     (folder / "writer.lua").write_text(WRITER)
     (folder / "ticker.lua").write_text(TICKER)
     ticker = ["-s", f"{folder}/ticker.lua", "--", f"{folder}/poses0", f"{folder}/poses1"]
-    for title, connections, path, script in [
+    workloads: list[tuple[str, int, str, list[str]]] = [
         ("GET box", 32, "/v1/sets/cloud/box", []),
         (f"binary ticks of {BODIES} moving bodies", 1, "/v1/tick", ticker),
         ("synced one-point writes", 32, "/v1/sets/a/points", ["-s", f"{folder}/writer.lua"]),
         ("synced one-point writes", 1, "/v1/sets/b/points", ["-s", f"{folder}/writer.lua"]),
-    ]:
+    ]
+    for title, connections, path, script in workloads:
         print(f"  {title}, connections: {connections}")
         rounds = [[rate(node, connections, path, *script) for node in nodes.values()]
                   for _ in range(ROUNDS)]
         for name, rates in zip(nodes, zip(*rounds)):
             print(f"    {name:36} {statistics.median(rates):9.0f} /s")
         share = statistics.median(ours / theirs for ours, theirs in rounds)
-        is_write = "writes" in title
-        report_target("of SQLite's rate", share, "none" if is_write else "at least 0.9",
-                      is_write or share >= 0.9)
+        if "writes" in title:
+            print(f"         of SQLite's rate: {share:.2f}")
+        else:
+            report_target("of SQLite's rate", share, "at least 0.9", share >= 0.9)
 
 
 def time_handover(nodes: list[Node]) -> None:
@@ -129,7 +131,7 @@ def time_failover(nodes: list[Node], proxy: Proxy) -> None:
             times.append(time.perf_counter() - start)
             owner.stop()
             owner.start()
-        report_target(f"s at most of three, to fail over after {number.name}", max(times),
+        report_target(f"seconds to fail over after {number.name}, the worst of 3", max(times),
                       "at most 10", max(times) <= 10)
 
 

@@ -37,7 +37,7 @@ class Leases(ClusterCase):
                     ("POST", "/v1/bodies", {"bodies": bodies()}),
                     ("POST", "/v1/bodies/delete?ignore_missing=true", gone),
                     ("POST", POINTS, {"ids": [0], "points": [[rng.random(), 0, 0]]}),
-                    ("GET", rng.choice(["/v1/pairs", "/v1/frame", "/v1/sets/a/box", "/v1/worlds"]))])
+                    ("GET", "/v1/" + rng.choice(["pairs", "frame", "sets/a/box", "worlds"]))])
 
         ended = 0
         for turn, request in enumerate(requests()):
