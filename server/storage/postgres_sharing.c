@@ -13,7 +13,7 @@ static storage *another(storage *db, int patience) {
     if (link == NULL) {
         return NULL;
     }
-    *link = (pg_link){.base = {db->methods, db->sharing},
+    *link = (pg_link){.base = {.methods = db->methods, .sharing = db->sharing},
                       .url = first->url,
                       .node = first->node,
                       .patience = patience > 0 ? patience : first->patience};

@@ -27,8 +27,8 @@ const char *child_psql(const char *url, const char *sql) {
     setenv("PGOPTIONS", "-c search_path=eigenbox", 1);
     setenv("TEST_URL", url, 1);
     setenv("TEST_SQL", sql, 1);
-    FILE *output = popen("psql -XAtq -d \"$TEST_URL\" -c \"$TEST_SQL\"",
-                         "r"); // NOLINT(cert-env33-c): fixed words
+    // NOLINTNEXTLINE(cert-env33-c): fixed words
+    FILE *output = popen("psql -XAtq -d \"$TEST_URL\" -c \"$TEST_SQL\"", "r");
     if (output == NULL || fgets(line, sizeof line, output) == NULL) {
         line[0] = '\0';
     }
