@@ -33,7 +33,7 @@ bool has_nan(const double *point, size_t dim) {
 bool columns_read(reading *self, const column *columns, size_t count, bool skips_nan) {
     point_list *list = self->list;
     size_t dim = list->dim;
-    double point[EB_MAX_DIM];
+    double point[EB_MAX_DIM] = {0};
     if (buffer_room(&list->own_values, count * dim * sizeof(double)) == NULL) {
         return fail_no_memory(self->error);
     }
