@@ -42,6 +42,7 @@ static bool serve(const settings *all, fault *error) {
         announce(all, http);
         server_run(http, stop_signal);
         log_line(LOG_INFO, "stopping");
+        store_drain(sets);
     }
     server_close(http);
     if (sets != NULL) {

@@ -252,11 +252,25 @@ static bool prepare_tables(pg_link *link, fault *error) {
                  (long long)version, FORMAT_VERSION));
 }
 
-storage *postgres_open(const char *url, fault *error) {
-    /* libpq's own message would quote it, with its password. */
+/* libpq's own messages would quote the password, or the part of it that has slipped into the port,
+ * the host or the database's name. */
+static bool is_well_formed(const char *url) {
     PQconninfoOption *parts = PQconninfoParse(url, NULL);
+    bool is_well = parts != NULL;
+    for (const PQconninfoOption *part = parts; is_well && part->keyword != NULL; part++) {
+        const char *value = part->val != NULL ? part->val : "";
+        if (strcmp(part->keyword, "port") == 0) {
+            is_well = value[strspn(value, "0123456789,")] == '\0';
+        } else if (strcmp(part->keyword, "host") == 0 || strcmp(part->keyword, "dbname") == 0) {
+            is_well = strchr(value, '@') == NULL;
+        }
+    }
     PQconninfoFree(parts);
-    if (parts == NULL) {
+    return is_well;
+}
+
+storage *postgres_open(const char *url, fault *error) {
+    if (!is_well_formed(url)) {
         fault_set(error, FAULT_INVALID,
                   "expected postgres://USER:PASSWORD@HOST:PORT/DATABASE, with any other characters "
                   "in those percent-encoded");
@@ -270,6 +284,7 @@ storage *postgres_open(const char *url, fault *error) {
     }
     *link = (pg_link){.base = {&METHODS, &POSTGRES_SHARING, .backs_up_apart = true},
                       .url = url,
+                      .first = link,
                       .node = (int64_t)(node >> 1),
                       .patience = PATIENCE_MILLISECONDS};
     if (!prepare_tables(link, error)) {

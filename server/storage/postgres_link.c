@@ -12,6 +12,8 @@
 
 enum {
     MAX_PARAMETERS = 16,
+    /* Of silence, after which a link looks whether the others get answers. */
+    GLANCE_MILLISECONDS = 2000,
     /* libpq keeps what is sent and answered in memory until it is collected. */
     MAX_UNANSWERED = 4096,
     /* Type numbers, which are the same in every PostgreSQL. */
@@ -65,7 +67,7 @@ static bool fail_statement(pg_link *link, const PGresult *result, fault *error) 
 
 /* Sends what is buffered, and with for_result reads until the next one is whole. */
 static bool pump(pg_link *link, bool for_result, fault *error) {
-    for (;;) {
+    for (int silence = 0;;) {
         int unsent = PQflush(link->connection);
         if (unsent < 0) {
             return fail_link(link, NULL, error);
@@ -75,8 +77,10 @@ static bool pump(pg_link *link, bool for_result, fault *error) {
         }
         struct pollfd watched = {PQsocket(link->connection),
                                  (short)(POLLIN | (unsent ? POLLOUT : 0)), 0};
-        int ready = poll(&watched, 1, link->patience);
-        if (ready == 0 || (ready < 0 && errno != EINTR)) {
+        int ready = poll(&watched, 1, GLANCE_MILLISECONDS);
+        silence = ready == 0 ? silence + GLANCE_MILLISECONDS : 0;
+        if (silence >= link->patience || (ready == 0 && link->first->is_doubted) ||
+            (ready < 0 && errno != EINTR)) {
             return fail_link(link, "it does not answer", error);
         }
         if (!PQconsumeInput(link->connection)) {

@@ -6,6 +6,7 @@
 #define SERVER_POSTGRES_LINK_H
 
 #include <libpq-fe.h>
+#include <stdatomic.h>
 
 #include "storage.h"
 
@@ -13,9 +14,11 @@ typedef struct pg_link {
     storage base;
     const char *url;
     int64_t node;
-    int patience;       /* milliseconds of silence, after which the connection counts as lost */
-    PGconn *connection; /* NULL until it is needed */
-    int last_backend;   /* of a lost one, which may still be holding locks */
+    struct pg_link *first;  /* of this node */
+    atomic_bool is_doubted; /* in that one: the last renewal has failed */
+    int patience;           /* milliseconds of silence, after which the connection counts as lost */
+    PGconn *connection;     /* NULL until it is needed */
+    int last_backend;       /* of a lost one, which may still be holding locks */
     bool in_transaction;
     bool is_listening;
     bool was_refused;         /* a statement has failed, on a connection that was sound */

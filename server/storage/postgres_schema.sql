@@ -53,8 +53,8 @@ CREATE FUNCTION fence(w text, me int8, e int8) RETURNS void LANGUAGE plpgsql AS 
   END IF;
 END $$;
 
--- Deletes the records that no row claims.
-CREATE FUNCTION sweep(w text) RETURNS void LANGUAGE sql AS $$
+-- Deletes the records that no row claims. A plan for the average world would be cubic in a large one.
+CREATE FUNCTION sweep(w text) RETURNS void LANGUAGE sql SET enable_nestloop = off AS $$
   DELETE FROM records WHERE world = w AND (serial, number) IN (
     SELECT serial, number FROM records LEFT JOIN (
       SELECT serial, log_start, log_end FROM sets WHERE world = w UNION ALL
@@ -85,12 +85,14 @@ EXCEPTION WHEN lock_not_available OR deadlock_detected OR foreign_key_violation 
   RETURN 0; -- a frozen node is in the way, or this one has yet to join again
 END $$;
 
--- Straight to the heir, or a busy owner would take it back first every time.
-CREATE FUNCTION release(w text, me int8) RETURNS void LANGUAGE plpgsql SET lock_timeout = 1000 AS $$
+-- Straight to the heir, or a busy owner would take it back first every time. With the
+-- epoch, since a call that the node has given up on may arrive after its next claim.
+CREATE FUNCTION release(w text, me int8, e int8) RETURNS void LANGUAGE plpgsql
+  SET lock_timeout = 1000 AS $$
 DECLARE
   held leases;
 BEGIN
-  SELECT * INTO held FROM leases WHERE world = w AND node = me FOR UPDATE;
+  SELECT * INTO held FROM leases WHERE world = w AND node = me AND epoch <= e FOR UPDATE;
   IF held.heir IS NOT NULL THEN
     UPDATE leases SET node = heir, heir = NULL, epoch = nextval('epochs') WHERE world = w;
   ELSIF held.node = me THEN
@@ -104,6 +106,11 @@ CREATE FUNCTION reap() RETURNS void LANGUAGE plpgsql SET lock_timeout = 200 AS $
 DECLARE
   late int8;
 BEGIN
+  -- A live node may have lost a connection inside a transaction, unknown to this end.
+  PERFORM pg_terminate_backend(pid) FROM pg_stat_activity, nodes
+    WHERE application_name = 'eigenbox ' || id AND usename = current_user
+      AND datname = current_database() AND wait_event = 'ClientRead' AND xact_start IS NOT NULL
+      AND state_change < clock_timestamp() - interval '5 s';
   FOR late IN SELECT id FROM nodes WHERE expires < clock_timestamp() LOOP
     BEGIN
       PERFORM pg_terminate_backend(pid) FROM pg_stat_activity
@@ -113,8 +120,9 @@ BEGIN
       PERFORM FROM nodes WHERE id = late AND expires < clock_timestamp() FOR UPDATE;
       CONTINUE WHEN NOT FOUND;
       PERFORM FROM leases WHERE node = late FOR UPDATE;
-      PERFORM sweep(world) FROM leases
-        WHERE node = late AND NOT EXISTS (SELECT FROM worlds WHERE name = world);
+      -- Those of a first write that never ended, which no claim may ever sweep.
+      DELETE FROM records WHERE world IN (SELECT world FROM leases
+        WHERE node = late AND NOT EXISTS (SELECT FROM worlds WHERE name = world));
       DELETE FROM nodes WHERE id = late;
     EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
       NULL; -- until next time

@@ -16,6 +16,7 @@ static storage *another(storage *db, int patience) {
     *link = (pg_link){.base = {.methods = db->methods, .sharing = db->sharing},
                       .url = first->url,
                       .node = first->node,
+                      .first = first->first,
                       .patience = patience > 0 ? patience : first->patience};
     return &link->base;
 }
@@ -53,6 +54,7 @@ static bool renew(storage *db, int64_t milliseconds, bool *was_ousted, fault *er
                         " WHERE id = $1 AND timeline = timeline() RETURNING 1::int8",
                         "ii", link->node, milliseconds) &&
                 pg_collect_integer(link, &found, error);
+    link->first->is_doubted = !done;
     *was_ousted = done && found == 0;
     return done;
 }
@@ -96,8 +98,9 @@ static bool claim(storage *db, const char *world, int64_t *epoch, fault *error) 
            pg_collect_integer(link_of(db), epoch, error);
 }
 
-static bool release(storage *db, const char *world, fault *error) {
-    return pg_send(link_of(db), error, "SELECT release($1, $2)", "ti", world, link_of(db)->node) &&
+static bool release(storage *db, const char *world, int64_t epoch, fault *error) {
+    return pg_send(link_of(db), error, "SELECT release($1, $2, $3)", "tii", world,
+                   link_of(db)->node, epoch) &&
            pg_collect(link_of(db), NULL, error);
 }
 

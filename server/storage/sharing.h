@@ -22,7 +22,8 @@ typedef void storage_wish_visitor(void *context, const char *world, int64_t epoc
 
 typedef struct storage_sharing {
     /* For another thread of the same node. It gives up after so many milliseconds of silence, or
-     * with 0 as late as db does. NULL if memory runs out. */
+     * with 0 as late as db does; and sooner while renewals fail. db outlives it. NULL if memory
+     * runs out. */
     storage *(*another)(storage *db, int patience);
 
     /* These five are for one thread. A node that was ousted has lost every lease, and joins again.
@@ -39,7 +40,8 @@ typedef struct storage_sharing {
     /* Takes the lease, or takes it afresh, and deletes the world's records that no row claims.
      * Where another node has it, that one is asked to let go, and the epoch is 0. */
     bool (*claim)(storage *db, const char *world, int64_t *epoch, fault *error);
-    bool (*release)(storage *db, const char *world, fault *error);
+    /* Unless it has been granted again since that epoch. */
+    bool (*release)(storage *db, const char *world, int64_t epoch, fault *error);
 
     /* In a transaction, which then fails unless the node holds that lease. */
     bool (*fence)(storage *db, const char *world, int64_t epoch, fault *error);

@@ -53,14 +53,15 @@ void cluster_free(store *sets) {
 }
 
 bool cluster_is_ready(store *sets, fault *error) {
-    cluster *self = sets->cluster;
-    pthread_mutex_lock(&self->lock);
-    bool is_ready = self->absence.code == FAULT_NONE;
-    if (!is_ready) {
-        *error = self->absence;
+    return tenure_is_reachable(sets->cluster, error);
+}
+
+void store_drain(store *sets) {
+    if (sets->cluster != NULL) {
+        pthread_mutex_lock(&sets->cluster->lock);
+        sets->cluster->is_draining = true;
+        pthread_mutex_unlock(&sets->cluster->lock);
     }
-    pthread_mutex_unlock(&self->lock);
-    return is_ready;
 }
 
 static void note_world(void *context, const storage_totals *totals) {

@@ -14,8 +14,8 @@ enum {
     PATIENCE_MILLISECONDS = 2000,
     /* After an outage every node is late, and the first one back should not oust the others. */
     RENEWALS_BEFORE_REAPING = 3,
-    /* How long a world may be idle while memory is short. */
-    CROWDED_IDLE_MILLISECONDS = 2000
+    /* How long a world may be idle while memory is short, or if there is nothing in it. */
+    SHORT_IDLE_MILLISECONDS = 2000
 };
 
 typedef struct keeper {
@@ -31,10 +31,11 @@ static void hear_wish(void *context, const char *world, int64_t epoch) {
     cluster *owner = context;
     store_call *released = NULL;
     pthread_mutex_lock(&owner->lock);
-    /* One that is absent was left to this node after its requests had given up. */
+    /* A later epoch than is held was granted after the node had given up on it. */
     tenure *held = tenure_of(owner, world);
     if (held != NULL && !held->is_moving) {
-        held->is_wanted |= held->epoch == 0 || held->epoch == epoch;
+        held->is_wanted |= epoch >= held->epoch;
+        held->wished_epoch = epoch;
         tenure_review(owner, held, &released);
     }
     pthread_mutex_unlock(&owner->lock);
@@ -45,10 +46,12 @@ static void hear_wish(void *context, const char *world, int64_t epoch) {
 static void review_all(cluster *owner, store_call **released) {
     feed *events = owner->sets->events;
     int64_t now = lease_clock();
-    int64_t idle = owner->idle_milliseconds;
-    idle = memory_is_tight() && idle > CROWDED_IDLE_MILLISECONDS ? CROWDED_IDLE_MILLISECONDS : idle;
+    int64_t usual = owner->idle_milliseconds;
+    int64_t least = usual < SHORT_IDLE_MILLISECONDS ? usual : SHORT_IDLE_MILLISECONDS;
+    bool is_tight = memory_is_tight();
     for (size_t i = owner->tenures.count; i-- > 0;) {
         tenure *held = owner->tenures.items[i];
+        int64_t idle = held->may_exist && !is_tight ? usual : least;
         if (now >= owner->valid_until) {
             feed_end_world(events, held->name); /* it may be ticking elsewhere */
         } else if (held->epoch != 0 && held->inside == 0 && now - held->used_at > idle) {

@@ -15,7 +15,9 @@ enum {
     SOONEST_MILLISECONDS = 2,
     LATEST_MILLISECONDS = 200,
     /* Beyond the lease itself: for an owner that is finishing a long request. */
-    PATIENCE_MILLISECONDS = 25000
+    PATIENCE_MILLISECONDS = 25000,
+    /* In all, at a stop: as long as a slow client gets. */
+    DRAINING_PATIENCE_MILLISECONDS = 8000
 };
 
 typedef struct mover {
@@ -34,6 +36,7 @@ typedef struct movers {
 static void send_away(mover *self, tenure *held) {
     cluster *owner = self->owner;
     bool is_reachable = owner->absence.code == FAULT_NONE;
+    int64_t epoch = held->epoch > held->wished_epoch ? held->epoch : held->wished_epoch;
     fault error;
     held->is_wanted = true;
     pthread_mutex_unlock(&owner->lock);
@@ -44,13 +47,14 @@ static void send_away(mover *self, tenure *held) {
                  error.detail);
     }
     world_unload(owner->sets, held->name);
-    if (is_reachable) {
+    if (tenure_is_reachable(owner, &error)) {
         /* Should this fail, whoever wants the world asks again. */
-        (void)self->db->sharing->release(self->db, held->name, &error);
+        (void)self->db->sharing->release(self->db, held->name, epoch, &error);
     }
     log_line(LOG_DEBUG, "world \"%s\" has left", held->name);
     pthread_mutex_lock(&owner->lock);
     held->epoch = 0;
+    held->wished_epoch = 0;
     held->is_wanted = false;
 }
 
@@ -66,7 +70,7 @@ static bool claim_and_load(mover *self, const char *world, int64_t *epoch, fault
     if (*epoch != 0 && !world_load(self->owner->sets, self->db, world, error)) {
         log_line(LOG_ERROR, "%s", error->detail);
         world_unload(self->owner->sets, world);
-        (void)self->db->sharing->release(self->db, world, &(fault){0});
+        (void)self->db->sharing->release(self->db, world, *epoch, &(fault){0});
         return false;
     }
     return true;
@@ -79,15 +83,21 @@ static void bring(mover *self, tenure *held, store_call **released) {
     fault error;
     pthread_mutex_unlock(&owner->lock);
     bool has_answer = claim_and_load(self, held->name, &epoch, &error);
+    pthread_mutex_lock(&owner->sets->lock);
+    bool exists = name_table_find(&owner->sets->worlds, held->name) != NULL;
+    pthread_mutex_unlock(&owner->sets->lock);
     pthread_mutex_lock(&owner->lock);
     int64_t now = lease_clock();
     int64_t waited = now - held->waited_since;
+    int64_t patience = owner->is_draining ? DRAINING_PATIENCE_MILLISECONDS
+                                          : owner->lease_milliseconds + PATIENCE_MILLISECONDS;
     if (has_answer && epoch != 0) {
+        held->may_exist = exists;
         held->epoch = epoch;
         held->term = term;
         held->is_lost = false;
         held->used_at = now;
-    } else if (has_answer && waited < owner->lease_milliseconds + PATIENCE_MILLISECONDS) {
+    } else if (has_answer && waited < patience) {
         int64_t pause = waited / 4 < LATEST_MILLISECONDS ? waited / 4 : LATEST_MILLISECONDS;
         held->due = now + (pause > SOONEST_MILLISECONDS ? pause : SOONEST_MILLISECONDS);
     } else {

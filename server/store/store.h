@@ -34,6 +34,9 @@ typedef struct store_options {
 /* Loads everything; or from PostgreSQL, each world when it is entered. NULL on failure. */
 store *store_open(const store_options *options, fault *error);
 
+/* A stop is coming, so calls no longer wait long for another node. */
+void store_drain(store *sets);
+
 /* No call may be under way. */
 void store_close(store *sets);
 

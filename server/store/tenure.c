@@ -141,10 +141,23 @@ int64_t tenure_epoch(store *sets, const char *world) {
         return 1;
     }
     pthread_mutex_lock(&self->lock);
-    const tenure *held = name_table_find(&self->tenures, world);
+    tenure *held = name_table_find(&self->tenures, world);
     int64_t epoch = held != NULL && is_ours(self, held) ? held->epoch : 0;
+    if (epoch != 0) {
+        held->may_exist = true;
+    }
     pthread_mutex_unlock(&self->lock);
     return epoch;
+}
+
+bool tenure_is_reachable(cluster *self, fault *error) {
+    pthread_mutex_lock(&self->lock);
+    bool is_ready = self->absence.code == FAULT_NONE;
+    if (!is_ready) {
+        *error = self->absence;
+    }
+    pthread_mutex_unlock(&self->lock);
+    return is_ready;
 }
 
 void tenure_lose(store *sets, const char *world) {

@@ -13,11 +13,13 @@
 
 typedef struct tenure {
     const char *name;
-    int64_t epoch;  /* 0 while it is absent */
-    uint64_t term;  /* the cluster's, when it was claimed */
-    bool is_wanted; /* or idle: it leaves once no request is inside */
+    int64_t epoch;        /* 0 while it is absent */
+    int64_t wished_epoch; /* the latest at which another node has seen it here */
+    uint64_t term;        /* the cluster's, when it was claimed */
+    bool is_wanted;       /* or idle: it leaves once no request is inside */
     bool is_lost;   /* memory may differ from the database, so nothing more is read or written */
     bool is_moving; /* it is in the queue, or with a mover */
+    bool may_exist; /* it has had data to load, or to write */
     size_t inside;
     store_call *waiting;
     /* On the lease's clock. */
@@ -44,6 +46,7 @@ typedef struct cluster {
     uint64_t term;       /* rises each time that this node turns out to have been ousted */
     int64_t valid_until; /* no other node can have its worlds before this */
     fault absence;       /* why the last renewal failed, or FAULT_NONE */
+    bool is_draining;    /* requests may not wait long */
     bool is_stopping;
 } cluster;
 
@@ -55,6 +58,9 @@ int64_t tenure_epoch(store *sets, const char *world);
 
 /* After a commit whose outcome is unknown, or whose lease was refused. */
 void tenure_lose(store *sets, const char *world);
+
+/* Whether the last renewal has succeeded. */
+bool tenure_is_reachable(cluster *self, fault *error);
 
 /* The rest need the cluster's lock, and gather calls for calls_release. */
 

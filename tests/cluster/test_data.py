@@ -100,6 +100,8 @@ class Data(ClusterCase):
             ([f"--db={url}/missing"], "does not exist"),
             ([f"--db={url.replace('@', 'x@')}"], "password authentication failed"),
             ([f"--db={url.replace('@', '%@')}"], "percent-encoded"),
+            ([f"--db={url.replace('@', '/rest@')}"], "percent-encoded"),
+            ([f"--db={url.replace('eigenbox:', 'eigenbox:a@')}"], "percent-encoded"),
             ([f"--db={self.postgres.url(port=local_cluster.free_port())}"], "out of reach"),
             ([f"--db={url.replace('postgres:', 'mysql:')}"], "postgres://"),
             ([f"--db={url}", f"--copy-from={self.folder}/none.db"], "No such file"),

@@ -111,6 +111,32 @@ class Leases(ClusterCase):
         self.assertEqual(send(node, "POST", POINTS, [[2]]).status, 503)
         self.assertEqual(call(node, "POST", POINTS, [[3]])["count"], 2)
 
+    def test_statements_that_arrive_after_the_node_has_given_up_do_no_harm(self):
+        first, second = self.node(), self.node()
+        call(first, "POST", POINTS, [[1]])
+        self.sql("SELECT release(world, node, epoch - 1) FROM leases")
+        self.assertEqual(self.sql("SELECT count(*) FROM leases"), "1")
+        self.sql("SELECT claim(world, node) FROM leases")
+        self.assertEqual(call(second, "POST", POINTS, [[2]])["count"], 2)
+        self.assertEqual(call(first, "GET", "/v1/sets/a")["count"], 2)
+
+    def test_a_transaction_that_a_live_node_has_left_open_is_ended(self):
+        relay, first = self.behind_relay()
+        path = "/v1/sets/marked/points"
+        call(first, "POST", path, [[1]])
+        relay.arm(b"marked", "silence")
+        self.assertEqual(send(first, "POST", path, [[2]]).status, 503)
+        self.assertEqual(call(self.node(), "POST", path, [[3]])["count"], 2)
+
+    def test_a_stop_turns_away_what_waits_for_a_dead_node(self):
+        first, second = self.node("--lease=60"), self.node("--lease=60")
+        call(first, "POST", POINTS, [[1]])
+        first.stop(signal.SIGKILL)
+        waiting = begin(second, "GET", POINTS)
+        until(lambda: self.sql("SELECT heir FROM leases"))
+        second.signal(signal.SIGTERM)
+        self.assertEqual(finish(waiting).status, 503)
+
     def test_while_postgres_is_away(self):
         node = self.node("--lease=1")
         for way in (signal.SIGINT, signal.SIGQUIT):
