@@ -16,9 +16,10 @@ import sys
 import time
 from pathlib import Path
 
-from local_cluster import Node, Proxy, Service, scratch_postgres
+from local_cluster import Node, Postgres, Proxy, Service, program, scratch_postgres
 
 ROUNDS, BODIES = 7, 1000
+MATCHES, MATCH_BODIES = 1000, 100
 rng = random.Random(1)
 
 WRITER = """local requests, turn = {}, 0
@@ -38,6 +39,13 @@ function init(paths)
   end
 end
 function request() turn = turn + 1 return requests[turn % 2] end"""
+
+MATCH_TICKER = TICKER + f"""
+function request()
+  turn = turn + 1
+  local poses = requests[math.floor(turn / {MATCHES}) % 2]
+  return 'POST /v1/worlds/m' .. turn % {MATCHES} .. '/tick' .. poses:sub(#'POST /' + 1)
+end"""
 
 
 def post(via: Service, path: str, body: bytes, patience: float = 60) -> bool:
@@ -100,6 +108,32 @@ def compare(folder: Path, nodes: dict[str, Node]) -> None:
             report_target("of SQLite's rate", share, "at least 0.9", share >= 0.9)
 
 
+def weigh_matches(folder: Path, postgres: Postgres, node: Node) -> None:
+    """Poses are saved twice a second however often they change, so any rate of ticks will do."""
+    def written() -> int:
+        query = "SELECT pg_current_wal_lsn() - '0/0'"
+        return int(subprocess.check_output([program("psql"), "-XAtd", postgres.url(), "-c", query]))
+
+    bodies = [{"id": i, "half_extents": [0.5] * 3} for i in range(MATCH_BODIES)]
+    for world in range(MATCHES):
+        assert post(node, f"/v1/worlds/m{world}/bodies", json.dumps({"bodies": bodies}).encode())
+    for i in (0, 1):
+        with (folder / f"poses{i}").open("r+b") as poses:
+            poses.truncate(64 * MATCH_BODIES)
+    (folder / "matches.lua").write_text(MATCH_TICKER)
+    script = ["-s", f"{folder}/matches.lua", "--", f"{folder}/poses0", f"{folder}/poses1"]
+    for _ in range(3):  # until every log has been folded once
+        rate(node, 8, "/", *script)
+    before, start = written(), time.perf_counter()
+    ticks = statistics.mean(rate(node, 8, "/", *script) for _ in range(5))
+    logged = (written() - before) / (time.perf_counter() - start)
+    start = time.perf_counter()
+    node.stop()
+    print(f"  {MATCHES} worlds of {MATCH_BODIES} moving bodies on one node: {ticks:.0f} ticks/s, "
+          f"{logged / 1e6:.1f} MB/s of PostgreSQL's log, "
+          f"{time.perf_counter() - start:.1f} s to stop")
+
+
 def time_handover(nodes: list[Node]) -> None:
     times = []
     for turn in range(60):
@@ -156,6 +190,7 @@ def main() -> None:
         running.callback(proxy.stop)
         proxy.start(nodes)
         time_failover(nodes, proxy)
+        weigh_matches(folder, postgres, first)
 
 
 if __name__ == "__main__":
