@@ -144,9 +144,8 @@ bool in_vector(json_in *in, size_t least, size_t most, double *values) {
 
 json_t *in_value(json_in *in) {
     in_skip_space(in);
-    size_t left = (size_t)(in->end - in->at);
     json_error_t cause;
-    span text = {in->at, in->at + (left < MAX_VALUE_BYTES ? left : MAX_VALUE_BYTES)};
+    span text = span_head((span){in->at, in->end}, MAX_VALUE_BYTES);
     json_t *value = json_tree_read(text, JSON_DISABLE_EOF_CHECK, &cause);
     if (value == NULL && cause.text[0] == '\0') {
         fail_no_memory(in->error);

@@ -275,6 +275,15 @@ static void count_commit(store *sets, const fault *failure, int64_t start) {
     sets->disk_failed_at = is_broken ? monotonic_milliseconds() : 0;
 }
 
+/* Needs the store's lock, and gives it up. failure is NULL after a commit. */
+static void conclude(committer *self, commit_job *jobs, const fault *failure) {
+    job_list ended = {0};
+    (failure == NULL ? end_committed : end_failed)(self, jobs, &ended);
+    pthread_cond_broadcast(&self->sets->changed);
+    pthread_mutex_unlock(&self->sets->lock);
+    give_verdicts(ended.first, failure);
+}
+
 /* Fails the jobs of worlds that are lost, and returns the others. */
 static commit_job *sift_jobs(committer *self, commit_job *jobs) {
     job_list kept = {0};
@@ -285,14 +294,10 @@ static commit_job *sift_jobs(committer *self, commit_job *jobs) {
         append(job->epoch != 0 ? &kept : &lost, job);
     }
     if (lost.first != NULL) {
-        job_list ended = {0};
         pthread_mutex_lock(&self->sets->lock);
-        end_failed(self, lost.first, &ended);
-        pthread_cond_broadcast(&self->sets->changed);
-        pthread_mutex_unlock(&self->sets->lock);
-        give_verdicts(ended.first,
-                      &(fault){FAULT_UNAVAILABLE,
-                               "this node has to load the world again; nothing has changed"});
+        conclude(self, lost.first,
+                 &(fault){FAULT_UNAVAILABLE,
+                          "this node has to load the world again; nothing has changed"});
     }
     return kept.first;
 }
@@ -308,13 +313,10 @@ static void commit_batch(committer *self, commit_job *jobs) {
     }
     /* Even so, what a failed job has staged gets one try at once: it may be what fills the disk. */
     self->failing = !committed && jobs == NULL;
-    job_list ended = {0};
+    const fault *failure = committed ? NULL : &error;
     pthread_mutex_lock(&sets->lock);
-    count_commit(sets, committed ? NULL : &error, start);
-    (committed ? end_committed : end_failed)(self, jobs, &ended);
-    pthread_cond_broadcast(&sets->changed);
-    pthread_mutex_unlock(&sets->lock);
-    give_verdicts(ended.first, committed ? NULL : &error);
+    count_commit(sets, failure, start);
+    conclude(self, jobs, failure);
 }
 
 /* The thread */

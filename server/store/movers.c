@@ -104,7 +104,7 @@ static void bring(mover *self, tenure *held, store_call **released) {
         if (has_answer) {
             fault_set(&error, FAULT_UNAVAILABLE, "another node is still busy with this world");
         }
-        tenure_turn_away(held, &error, released);
+        tenure_end_wait(held, &error, released);
     }
 }
 

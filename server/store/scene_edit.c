@@ -74,13 +74,11 @@ bool scene_hand_over(store_call *call, const char *world, fault *error) {
     }
     bool done = true;
     stage->is_leaving = true;
-    scene_enter_surely(stage, call);
     if (stage->has_committed) {
         scene_commit commit;
+        scene_enter_surely(stage, call);
         scene_commit_begin(&commit, stage, call, true, NULL, 0);
         done = scene_commit_end(&commit, call, error);
-    } else {
-        scene_leave(call->sets, &stage->gate);
     }
     end_writing(stage, call);
     return done;

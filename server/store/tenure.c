@@ -31,7 +31,7 @@ tenure *tenure_of(cluster *self, const char *world) {
                : name_table_make(&self->tenures, sizeof *held, world);
 }
 
-static void let_go_of_waiting(tenure *held, const fault *cause, store_call **released) {
+void tenure_end_wait(tenure *held, const fault *cause, store_call **released) {
     while (held->waiting != NULL) {
         store_call *call = held->waiting;
         held->waiting = call->next;
@@ -47,16 +47,12 @@ static void let_go_of_waiting(tenure *held, const fault *cause, store_call **rel
     }
 }
 
-void tenure_turn_away(tenure *held, const fault *cause, store_call **released) {
-    let_go_of_waiting(held, cause, released);
-}
-
 void tenure_review(cluster *self, tenure *held, store_call **released) {
     int64_t now = lease_clock();
     if (admits(self, held, now)) {
-        let_go_of_waiting(held, NULL, released);
+        tenure_end_wait(held, NULL, released);
     } else if (self->absence.code != FAULT_NONE) {
-        let_go_of_waiting(held, &self->absence, released);
+        tenure_end_wait(held, &self->absence, released);
     }
     if (held->is_moving || held->inside > 0) {
         return;
@@ -93,17 +89,19 @@ static bool step_in(cluster *self, store_call *call, const char *world, store_ca
         *error = self->absence;
         return false;
     }
-    if (call->may_wait && (held = tenure_of(self, world)) == NULL) {
+    if (!call->may_wait) {
+        return fail_would_block(error);
+    }
+    held = tenure_of(self, world);
+    if (held == NULL) {
         return fail_no_memory(error);
     }
-    if (call->may_wait) {
-        atomic_fetch_add(&call->holds, 1);
-        call->verdict = CALL_RESUME;
-        call->next = held->waiting;
-        held->waited_since = held->waiting != NULL ? held->waited_since : now;
-        held->waiting = call;
-        tenure_review(self, held, released);
-    }
+    atomic_fetch_add(&call->holds, 1);
+    call->verdict = CALL_RESUME;
+    call->next = held->waiting;
+    held->waited_since = held->waiting != NULL ? held->waited_since : now;
+    held->waiting = call;
+    tenure_review(self, held, released);
     return fail_would_block(error);
 }
 

@@ -4,8 +4,8 @@
  *     absent --- claim, load ---> held --- wanted, idle or lost: save, unload, release ---> absent
  *
  * The keeper renews the leases and hears other nodes' wishes. Movers do the two slow steps.
- * Requests that arrive meanwhile queue without a thread. The cluster's lock comes after all others.
- */
+ * Requests that arrive meanwhile queue without a thread. The cluster's lock comes after the store's
+ * and before the feed's. */
 #ifndef SERVER_TENURE_H
 #define SERVER_TENURE_H
 
@@ -70,6 +70,7 @@ tenure *tenure_of(cluster *self, const char *world);
 /* After any change: lets the waiting in or turns them away, and queues a move. May free it. */
 void tenure_review(cluster *self, tenure *held, store_call **released);
 
-void tenure_turn_away(tenure *held, const fault *cause, store_call **released);
+/* Fails the waiting calls with that cause, or lets them in if it is NULL. */
+void tenure_end_wait(tenure *held, const fault *cause, store_call **released);
 
 #endif

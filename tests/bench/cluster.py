@@ -48,8 +48,8 @@ function request()
 end"""
 
 
-def post(via: Service, path: str, body: bytes, patience: float = 60) -> bool:
-    link = http.client.HTTPConnection("127.0.0.1", via.port, timeout=patience)
+def post(via: Service, path: str, body: bytes) -> bool:
+    link = http.client.HTTPConnection("127.0.0.1", via.port, timeout=60)
     with contextlib.closing(link), contextlib.suppress(OSError, http.client.HTTPException):
         link.request("POST", path, body)
         return link.getresponse().status < 300
