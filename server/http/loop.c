@@ -24,7 +24,7 @@ struct loop {
     exchange_host host;
     loop_options options;
     unsigned spins;
-    size_t opened; /* connections, so far */
+    size_t unstarted; /* connections that are counted, and that the daemon has yet to report */
     struct MHD_Daemon *daemon;
     pthread_t thread;
     task drain;
@@ -45,7 +45,7 @@ static void count_connection(void *context, struct MHD_Connection *connection, v
     (void)state;
     loop *self = context;
     if (event == MHD_CONNECTION_NOTIFY_STARTED) {
-        self->opened++;
+        self->unstarted--;
     } else {
         self->host.service->connections--;
     }
@@ -71,16 +71,26 @@ static void refuse(loop *self, int socket) {
 static void add_connection(task *work) {
     arrival *client = OWNER_OF(work, arrival, task);
     loop *self = client->owner;
-    size_t opened = self->opened;
     if (self->host.service->connections++ < self->options.max_connections) {
+        self->unstarted++;
         /* It closes the socket itself if it fails. */
         MHD_add_connection(self->daemon, client->socket, (struct sockaddr *)&client->peer,
                            client->peer_size);
     } else {
+        self->host.service->connections--;
         refuse(self, client->socket);
     }
-    self->host.service->connections -= self->opened == opened;
     free(client);
+}
+
+/* libmicrohttpd 0.9.75 starts a connection when it is added, and 1.0 in the next run. Neither
+ * reports one that it could not start. */
+static void run_daemon(loop *self) {
+    MHD_run(self->daemon);
+    if (self->unstarted > 0) {
+        self->host.service->connections -= self->unstarted;
+        self->unstarted = 0;
+    }
 }
 
 void loop_adopt(loop *self, int socket, const struct sockaddr_storage *peer, socklen_t peer_size) {
@@ -172,7 +182,7 @@ static void *run(void *context) {
         }
         linger_drain(&host->lingering);
         host->begun = 0;
-        MHD_run(self->daemon);
+        run_daemon(self);
     }
     return NULL;
 }
