@@ -90,8 +90,9 @@ target_sources(unit_faults PRIVATE support/faulty_disk.c)
 add_library(test_session STATIC http/crowd.c http/database.c http/operator.c http/raw.c
                                 http/session.c)
 target_link_libraries(test_session PUBLIC test_client test_samples test_support PkgConfig::SQLITE)
-foreach(name access analysis bodies concurrency events files hulls kills limits points protocol
-             saved_bodies sets storage ticks watching)
+file(GLOB http_tests CONFIGURE_DEPENDS http/test_*.c)
+foreach(file ${http_tests})
+  string(REGEX REPLACE ".*/test_(.*)\\.c$" "\\1" name ${file})
   add_check(http ${name} test_session)
 endforeach()
 target_compile_definitions(http_ticks PRIVATE GAME_LOOP_PATH="$<TARGET_FILE:example_game_loop>")
