@@ -39,10 +39,7 @@ void cluster_free(store *sets) {
     if (self == NULL) {
         return;
     }
-    for (size_t i = 0; i < self->tenures.count; i++) {
-        free(self->tenures.items[i]); /* wishes that came after the movers had gone */
-    }
-    name_table_free(&self->tenures);
+    name_table_free(&self->tenures, free); /* wishes that came after the movers had gone */
     if (self->lister != NULL) {
         self->lister->methods->close(self->lister);
     }

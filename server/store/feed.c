@@ -51,7 +51,7 @@ feed *feed_create(void) {
 
 void feed_destroy(feed *hub) {
     if (hub != NULL) {
-        name_table_free(&hub->channels);
+        name_table_free(&hub->channels, free);
         pthread_mutex_destroy(&hub->lock);
         free(hub);
     }

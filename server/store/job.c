@@ -205,8 +205,8 @@ commit_job *job_for_dropping(world_entry *world) {
         job_free(job);
         return NULL;
     }
-    for (size_t i = 0; i < world->entries.count; i++) {
-        const set_entry *entry = world->entries.items[i];
+    name_cursor at = {0};
+    for (const set_entry *entry = NULL; (entry = name_table_next(&world->entries, &at)) != NULL;) {
         if (!add_litter(job, &job->obsolete, entry->committed.serial, 0, STORAGE_END)) {
             job_free(job);
             return NULL;

@@ -49,8 +49,9 @@ static void review_all(cluster *owner, store_call **released) {
     int64_t usual = owner->idle_milliseconds;
     int64_t least = usual < SHORT_IDLE_MILLISECONDS ? usual : SHORT_IDLE_MILLISECONDS;
     bool is_tight = memory_is_tight();
-    for (size_t i = owner->tenures.count; i-- > 0;) {
-        tenure *held = owner->tenures.items[i];
+    for (tenure *next = name_table_after(&owner->tenures, ""); next != NULL;) {
+        tenure *held = next;
+        next = name_table_after(&owner->tenures, held->name); /* the review may free this one */
         int64_t idle = held->may_exist && !is_tight ? usual : least;
         if (now >= owner->valid_until) {
             feed_end_world(events, held->name); /* it may be ticking elsewhere */

@@ -177,8 +177,9 @@ void movers_stop(cluster *owner) {
     store_call *none = NULL;
     pthread_mutex_lock(&owner->lock);
     owner->is_stopping = true;
-    for (size_t i = owner->tenures.count; i-- > 0;) {
-        tenure *held = owner->tenures.items[i];
+    for (tenure *next = name_table_after(&owner->tenures, ""); next != NULL;) {
+        tenure *held = next;
+        next = name_table_after(&owner->tenures, held->name); /* the review may free this one */
         held->is_wanted |= held->epoch != 0;
         tenure_review(owner, held, &none);
     }

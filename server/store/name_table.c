@@ -1,19 +1,28 @@
 #include "name_table.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum { FIRST_CAPACITY = 4, MAX_CAPACITY = 256 };
+
+typedef struct name_leaf {
+    uint32_t count;
+    uint32_t capacity;
+    void *items[];
+} name_leaf;
 
 static const char *name_of(const void *item) {
     return *(const char *const *)item;
 }
 
-size_t name_table_after(const name_table *table, const char *name) {
+/* The last leaf that starts at or before the name, or else the first. The table has a leaf. */
+static size_t leaf_for(const name_table *table, const char *name) {
     size_t low = 0;
-    size_t high = table->count;
-    while (low < high) {
+    for (size_t high = table->leaf_count; high - low > 1;) {
         size_t middle = low + (high - low) / 2;
-        if (strcmp(name_of(table->items[middle]), name) <= 0) {
-            low = middle + 1;
+        if (strcmp(name_of(table->leaves[middle]->items[0]), name) <= 0) {
+            low = middle;
         } else {
             high = middle;
         }
@@ -21,52 +30,145 @@ size_t name_table_after(const name_table *table, const char *name) {
     return low;
 }
 
-void *name_table_find(const name_table *table, const char *name) {
-    size_t place = name_table_after(table, name);
-    if (place == 0 || strcmp(name_of(table->items[place - 1]), name) != 0) {
-        return NULL;
+/* The cursor's index may be one past its leaf's last item. */
+name_cursor name_table_seek(const name_table *table, const char *after) {
+    if (table->count == 0) {
+        return (name_cursor){0};
     }
-    return table->items[place - 1];
+    name_cursor place = {leaf_for(table, after), 0};
+    const name_leaf *leaf = table->leaves[place.leaf];
+    for (size_t high = leaf->count; place.index < high;) {
+        size_t middle = place.index + (high - place.index) / 2;
+        if (strcmp(name_of(leaf->items[middle]), after) <= 0) {
+            place.index = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return place;
 }
 
-static bool add(name_table *table, void *item) {
-    if (table->count == table->capacity) {
-        size_t capacity = 2 * table->capacity + 4;
-        void **items = realloc(table->items, capacity * sizeof *items);
-        if (items == NULL) {
+void *name_table_next(const name_table *table, name_cursor *cursor) {
+    if (cursor->leaf < table->leaf_count && cursor->index == table->leaves[cursor->leaf]->count) {
+        *cursor = (name_cursor){cursor->leaf + 1, 0};
+    }
+    return cursor->leaf < table->leaf_count ? table->leaves[cursor->leaf]->items[cursor->index++]
+                                            : NULL;
+}
+
+void *name_table_after(const name_table *table, const char *name) {
+    name_cursor place = name_table_seek(table, name);
+    return name_table_next(table, &place);
+}
+
+void *name_table_find(const name_table *table, const char *name) {
+    name_cursor place = name_table_seek(table, name);
+    void *item = place.index > 0 ? table->leaves[place.leaf]->items[place.index - 1] : NULL;
+    return item != NULL && strcmp(name_of(item), name) == 0 ? item : NULL;
+}
+
+/* As realloc. */
+static name_leaf *resize_leaf(name_leaf *leaf, uint32_t capacity) {
+    name_leaf *resized = realloc(leaf, sizeof *leaf + capacity * sizeof(void *));
+    if (resized != NULL) {
+        resized->capacity = capacity;
+    }
+    return resized;
+}
+
+/* Inserts an empty leaf, which the caller fills. NULL if memory runs out. */
+static name_leaf *insert_leaf(name_table *table, size_t place, uint32_t capacity) {
+    name_leaf *leaf = resize_leaf(NULL, capacity);
+    name_leaf **leaves =
+        leaf != NULL ? realloc(table->leaves, (table->leaf_count + 1) * sizeof(name_leaf *)) : NULL;
+    if (leaves == NULL) {
+        free(leaf);
+        return NULL;
+    }
+    memmove(leaves + place + 1, leaves + place, (table->leaf_count - place) * sizeof(name_leaf *));
+    leaves[place] = leaf;
+    leaf->count = 0;
+    table->leaves = leaves;
+    table->leaf_count++;
+    return leaf;
+}
+
+/* Moves the upper half of a full leaf into a new one, and the place with it. */
+static bool split_leaf(name_table *table, name_cursor *place) {
+    name_leaf *upper = insert_leaf(table, place->leaf + 1, MAX_CAPACITY);
+    if (upper == NULL) {
+        return false;
+    }
+    name_leaf *lower = table->leaves[place->leaf];
+    lower->count = upper->count = MAX_CAPACITY / 2;
+    memcpy(upper->items, lower->items + lower->count, upper->count * sizeof(void *));
+    if (place->index > lower->count) {
+        *place = (name_cursor){place->leaf + 1, place->index - lower->count};
+    }
+    return true;
+}
+
+static bool make_room(name_table *table, name_cursor *place) {
+    if (table->count == 0) {
+        return insert_leaf(table, 0, FIRST_CAPACITY) != NULL;
+    }
+    name_leaf *leaf = table->leaves[place->leaf];
+    if (leaf->count == MAX_CAPACITY) {
+        return split_leaf(table, place);
+    }
+    if (leaf->count == leaf->capacity) {
+        leaf = resize_leaf(leaf, 2 * leaf->capacity);
+        if (leaf == NULL) {
             return false;
         }
-        table->items = items;
-        table->capacity = capacity;
+        table->leaves[place->leaf] = leaf;
     }
-    size_t place = name_table_after(table, name_of(item));
-    memmove(table->items + place + 1, table->items + place,
-            (table->count - place) * sizeof(void *));
-    table->items[place] = item;
-    table->count++;
     return true;
 }
 
 void *name_table_make(name_table *table, size_t size, const char *name) {
     size_t length = strlen(name) + 1;
     void *item = calloc(1, size + length);
-    if (item != NULL) {
-        *(const char **)item = memcpy((char *)item + size, name, length);
-    }
-    if (item == NULL || !add(table, item)) {
+    name_cursor place = name_table_seek(table, name);
+    if (item == NULL || !make_room(table, &place)) {
         free(item);
         return NULL;
     }
+    *(const char **)item = memcpy((char *)item + size, name, length);
+    name_leaf *leaf = table->leaves[place.leaf];
+    memmove(leaf->items + place.index + 1, leaf->items + place.index,
+            (leaf->count - place.index) * sizeof(void *));
+    leaf->items[place.index] = item;
+    leaf->count++;
+    table->count++;
     return item;
 }
 
 void name_table_remove(name_table *table, const char *name) {
-    size_t next = name_table_after(table, name);
-    memmove(table->items + next - 1, table->items + next, (table->count - next) * sizeof(void *));
+    name_cursor next = name_table_seek(table, name);
+    name_leaf **slot = &table->leaves[next.leaf];
+    name_leaf *leaf = *slot;
+    memmove(leaf->items + next.index - 1, leaf->items + next.index,
+            (leaf->count - next.index) * sizeof(void *));
+    leaf->count--;
     table->count--;
+    if (leaf->count == 0) {
+        free(leaf);
+        table->leaf_count--;
+        memmove(slot, slot + 1, (table->leaf_count - next.leaf) * sizeof(name_leaf *));
+    } else if (leaf->count <= leaf->capacity / 4 && leaf->capacity > FIRST_CAPACITY) {
+        name_leaf *smaller = resize_leaf(leaf, leaf->capacity / 2);
+        *slot = smaller != NULL ? smaller : leaf;
+    }
 }
 
-void name_table_free(name_table *table) {
-    free(table->items);
+void name_table_free(name_table *table, void (*free_item)(void *item)) {
+    for (size_t i = 0; i < table->leaf_count; i++) {
+        for (size_t k = 0; k < table->leaves[i]->count; k++) {
+            free_item(table->leaves[i]->items[k]);
+        }
+        free(table->leaves[i]);
+    }
+    free(table->leaves);
     *table = (name_table){0};
 }

@@ -1,4 +1,7 @@
-/* Pointers in order of name, to structs whose first member is that name. Zeroed, it is empty. */
+/* Pointers in order of name, to structs whose first member is that name. Zeroed, it is empty.
+ *
+ * It is a B-tree of two levels: a sorted array of leaves, each a short sorted array of items. A
+ * lookup is O(log n). A change moves at most one leaf's items, and once in a hundred the leaves. */
 #ifndef SERVER_NAME_TABLE_H
 #define SERVER_NAME_TABLE_H
 
@@ -6,13 +9,25 @@
 #include <stddef.h>
 
 typedef struct name_table {
-    void **items;
+    struct name_leaf **leaves; /* none is empty */
+    size_t leaf_count;
     size_t count;
-    size_t capacity;
 } name_table;
 
+/* A place in a table, until the table changes. Zeroed, it is the start. */
+typedef struct name_cursor {
+    size_t leaf;
+    size_t index;
+} name_cursor;
+
 /* The place of the first item whose name is beyond this one. */
-size_t name_table_after(const name_table *table, const char *name);
+name_cursor name_table_seek(const name_table *table, const char *after);
+
+/* Returns the item at the cursor and steps past it, or returns NULL at the end. */
+void *name_table_next(const name_table *table, name_cursor *cursor);
+
+/* The first item whose name is beyond this one, or NULL. It suits a walk that removes items. */
+void *name_table_after(const name_table *table, const char *name);
 
 void *name_table_find(const name_table *table, const char *name);
 
@@ -20,9 +35,10 @@ void *name_table_find(const name_table *table, const char *name);
  * it. NULL if memory runs out. */
 void *name_table_make(name_table *table, size_t size, const char *name);
 
+/* The name is in the table. */
 void name_table_remove(name_table *table, const char *name);
 
-/* Frees the table, and not its items. */
-void name_table_free(name_table *table);
+/* Passes each item to free_item, and frees the table. */
+void name_table_free(name_table *table, void (*free_item)(void *item));
 
 #endif

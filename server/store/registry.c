@@ -74,17 +74,15 @@ set_entry *registry_entry(world_entry *world, const char *name, fault *error) {
     return entry;
 }
 
-static void free_entry(set_entry *entry) {
+static void free_entry(void *item) {
+    set_entry *entry = item;
     set_state_free(&entry->state);
     pthread_mutex_destroy(&entry->gate.lock);
     free(entry);
 }
 
 void registry_free_world(world_entry *world) {
-    for (size_t i = 0; i < world->entries.count; i++) {
-        free_entry(world->entries.items[i]);
-    }
-    name_table_free(&world->entries);
+    name_table_free(&world->entries, free_entry);
     scene_free(world->scene);
     free(world);
 }
@@ -137,8 +135,9 @@ size_t store_dim_of(store *sets, const char *world, const char *name) {
 static size_t list_worlds(const name_table *worlds, const char *after, listed_name *names,
                           size_t limit) {
     size_t count = 0;
-    for (size_t i = name_table_after(worlds, after); i < worlds->count && count < limit; i++) {
-        const world_entry *world = worlds->items[i];
+    name_cursor at = name_table_seek(worlds, after);
+    const world_entry *world = NULL;
+    while (count < limit && (world = name_table_next(worlds, &at)) != NULL) {
         if (world->exists) {
             names[count].sets = world->sets;
             names[count].points = world->points;
@@ -152,8 +151,9 @@ static size_t list_worlds(const name_table *worlds, const char *after, listed_na
 static size_t list_sets(const name_table *entries, const char *after, listed_name *names,
                         size_t limit) {
     size_t count = 0;
-    for (size_t i = name_table_after(entries, after); i < entries->count && count < limit; i++) {
-        const set_entry *entry = entries->items[i];
+    name_cursor at = name_table_seek(entries, after);
+    const set_entry *entry = NULL;
+    while (count < limit && (entry = name_table_next(entries, &at)) != NULL) {
         if (entry->committed.serial != 0) {
             names[count].set = entry->committed;
             (void)snprintf(names[count++].name, sizeof names->name, "%s", entry->name);

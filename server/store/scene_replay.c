@@ -112,8 +112,9 @@ static bool load(replay *run, const storage_scene *row, fault *error) {
     const name_table *entries = &run->stage->world->entries;
     storage *db = run->db;
     eb_world *bodies = run->stage->bodies;
+    name_cursor at = {0};
     for (size_t i = 0; i < entries->count; i++) {
-        run->by_serial[i] = entries->items[i];
+        run->by_serial[i] = name_table_next(entries, &at);
     }
     qsort(run->by_serial, entries->count, sizeof(set_entry *), compare_serials);
     storage_range log = {row->serial, row->log_start, row->log_end, .world = row->world};

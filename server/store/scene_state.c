@@ -23,10 +23,7 @@ void scene_free(scene *stage) {
     if (stage == NULL) {
         return;
     }
-    for (size_t i = 0; i < stage->followers.count; i++) {
-        free(stage->followers.items[i]);
-    }
-    name_table_free(&stage->followers);
+    name_table_free(&stage->followers, free);
     eb_world_destroy(stage->bodies);
     pthread_mutex_destroy(&stage->gate.lock);
     pthread_mutex_destroy(&stage->writer.lock);

@@ -12,8 +12,8 @@ enum {
 store_totals store_count(store *sets) {
     pthread_mutex_lock(&sets->lock);
     store_totals totals = sets->commit_totals;
-    for (size_t i = 0; i < sets->worlds.count; i++) {
-        const world_entry *world = sets->worlds.items[i];
+    name_cursor at = {0};
+    for (const world_entry *world = NULL; (world = name_table_next(&sets->worlds, &at)) != NULL;) {
         totals.worlds += world->exists;
         totals.sets += world->sets;
         totals.points += world->points;

@@ -74,6 +74,10 @@ size_t store_history(const store *sets) {
     return sets->history;
 }
 
+static void free_world(void *world) {
+    registry_free_world(world);
+}
+
 void store_close(store *sets) {
     cluster_stop(sets);
     if (sets->saver != NULL) {
@@ -86,10 +90,7 @@ void store_close(store *sets) {
     if (sets->db != NULL) {
         sets->db->methods->close(sets->db);
     }
-    for (size_t i = 0; i < sets->worlds.count; i++) {
-        registry_free_world(sets->worlds.items[i]);
-    }
-    name_table_free(&sets->worlds);
+    name_table_free(&sets->worlds, free_world);
     feed_destroy(sets->events);
     pthread_cond_destroy(&sets->changed);
     pthread_mutex_destroy(&sets->backup_lock);

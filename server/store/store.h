@@ -14,11 +14,7 @@
 #include "fault.h"
 #include "feed.h"
 
-enum {
-    STORE_MAX_NAME = 128,
-    /* Names are kept in sorted arrays, where an insertion at this size takes 0.1 ms. */
-    STORE_MAX_NAMES = 1000000
-};
+enum { STORE_MAX_NAME = 128, STORE_MAX_NAMES = 1000000 };
 
 typedef struct store store;
 
