@@ -21,7 +21,7 @@ bool require_effect(context *ctx, route_effect effect) {
 static void format_tag(const set_info *info, char tag[2 * NUMBER_ROOM]) {
     char *at = tag;
     *at++ = '"';
-    at += number_write_whole(info->serial, at);
+    at += number_write_whole(info->stamp != 0 ? info->stamp : info->serial, at);
     *at++ = '-';
     at += number_write_whole(info->version, at);
     *at++ = '"';

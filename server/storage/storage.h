@@ -22,6 +22,7 @@ typedef struct storage_set {
     int64_t window;   /* 0 for none */
     int64_t count;
     int64_t version;
+    int64_t stamp; /* tells this version from another of the same number; 0 in an older row */
     int64_t next_id;
     int64_t log_start; /* the set is its records from this one to before log_end */
     int64_t log_end;

@@ -11,6 +11,7 @@ static void note_change(set_lease *lease) {
     set_state *state = &lease->entry->state;
     bool only_created = state->info.version == 0;
     state->info.version += !lease->changed || only_created;
+    state->info.stamp = registry_new_stamp();
     state->info.count = (uint64_t)eb_moments_weight(set_state_moments(state));
     state->components_ddof = -1;
     state->answer_key = 0;

@@ -263,6 +263,7 @@ static bool put_row(const commit_job *job, storage *db, fault *error) {
                        .window = (int64_t)settings->window,
                        .count = (int64_t)job->info.count,
                        .version = (int64_t)job->info.version,
+                       .stamp = (int64_t)job->info.stamp,
                        .next_id = (int64_t)job->next_id,
                        .log_start = job->log_start,
                        .log_end = job->log_end,

@@ -57,6 +57,15 @@ uint64_t registry_new_serial(void) {
     return serial;
 }
 
+/* Each thread counts up from a random start. */
+uint64_t registry_new_stamp(void) {
+    static _Thread_local uint64_t last;
+    if (last == 0) {
+        last = registry_new_serial() / 2;
+    }
+    return ++last;
+}
+
 world_entry *registry_world(store *sets, const char *name, fault *error) {
     world_entry *world = name_table_find(&sets->worlds, name);
     return world != NULL ? world : add_named(&sets->worlds, sizeof *world, name, "worlds", error);

@@ -145,6 +145,7 @@ bool replay_set(storage *db, const storage_set *row, set_state *state, fault *er
     }
     state->info.version = (uint64_t)row->version;
     state->info.count = (uint64_t)row->count;
+    state->info.stamp = (uint64_t)row->stamp;
     state->log_start = row->log_start;
     state->log_end = row->log_end;
     return true;

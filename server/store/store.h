@@ -120,6 +120,9 @@ typedef struct set_info {
     uint64_t serial; /* random, and 0 where there is no set */
     uint64_t version;
     uint64_t count;
+    /* Drawn at random with each change, since a database that is taken back in time counts the same
+     * versions again. 0 until the first change that a release with stamps has made. */
+    uint64_t stamp;
 } set_info;
 
 /* The sole use of one name, whether or not a set has it. */
