@@ -79,6 +79,7 @@ add_library(eigenbox_lib
   src/world/shape.c
   src/world/sightings.c
   src/world/slot_map.c
+  src/world/snapshot.c
   src/world/solid.c
   src/world/tick.c
   src/world/track.c

@@ -155,6 +155,20 @@ static void visit_placed(tour *trip) {
     TRY(eb_placed_points(&parts[1], points));
 }
 
+static void visit_snapshot(tour *trip) {
+    eb_world *snapshot = NULL;
+    const eb_hits *answer = NULL;
+    eb_query query = eb_query_defaults(EB_QUERY_NEAREST);
+    query.nearest.k = BODIES;
+    query.has_tick = true;
+    query.at_tick = 1;
+    TRY(eb_world_snapshot(trip->world, &query, 1, &snapshot));
+    TRY(eb_world_query(snapshot, &query, 1, &answer, NULL));
+    REQUIRE(answer->count == BODIES - 1, "%zu bodies are in the snapshot", answer->count);
+    mix(&trip->results, answer->ids, answer->count * sizeof(eb_id));
+    eb_world_destroy(snapshot);
+}
+
 static void visit_world(tour *trip) {
     eb_shape *shape = NULL;
     eb_body bodies[BODIES];
@@ -176,6 +190,7 @@ static void visit_world(tour *trip) {
                 result.began.items[0].b != 1,
             "%s", "not restored");
     TRY(eb_world_remove(trip->world, (eb_id[]){3}, 1, EB_MISSING_FAILS, NULL));
+    visit_snapshot(trip);
     TRY(eb_world_ids(trip->world, &ids));
     mix(&trip->results, ids, (BODIES - 1) * sizeof(eb_id));
     TRY(eb_world_tick(trip->world, &(eb_tick){0}, &result, NULL));

@@ -98,7 +98,91 @@ START_TEST(a_tick_that_fails_leaves_no_trace) {
 }
 END_TEST
 
+/* The least limit on tests under which the world, as it is now, answers the story's queries. */
+static size_t tests_needed(story *tale) {
+    size_t low = 0;
+    size_t high = 1 << 16;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        eb_world *snapshot = NULL;
+        const eb_hits *answers = NULL;
+        REQUIRE_OK(eb_world_snapshot(tale->seen.world, tale->queries, STORY_QUERIES, &snapshot));
+        eb_world_set_limits(snapshot, (eb_limits){SIZE_MAX, middle});
+        if (eb_world_query(snapshot, tale->queries, STORY_QUERIES, &answers, NULL) == EB_OK) {
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+        eb_world_destroy(snapshot);
+    }
+    return low;
+}
+
+START_TEST(a_snapshot_fails_as_its_world_does) {
+    story tale = story_make(STYLE_PLAIN, 120, _i);
+    eb_world *world = tale.seen.world;
+    size_t refusals = 0;
+    for (size_t round = 0; round < 80; round++) {
+        story_play(&tale);
+        story_queries(&tale, tale.seen.tick);
+        eb_limits limits = {round % 5 == 0 ? 3 : SIZE_MAX, tests_needed(&tale) - round % 2};
+        if (round % 7 == 0) {
+            const double outside[] = {NAN, -1, 1e300, (double)tale.seen.tick - MIRROR_HISTORY};
+            tale.queries[2].has_tick = true;
+            tale.queries[2].at_tick = outside[round % LENGTH(outside)];
+        }
+        eb_world *snapshot = NULL;
+        const eb_hits *answers = NULL;
+        eb_flaw flaws[2] = {0};
+        eb_world_set_limits(world, limits);
+        REQUIRE_OK(eb_world_snapshot(world, tale.queries, STORY_QUERIES, &snapshot));
+        eb_status status = eb_world_query(world, tale.queries, STORY_QUERIES, &answers, &flaws[0]);
+        ck_assert_int_eq(eb_world_query(snapshot, tale.queries, STORY_QUERIES, &answers, &flaws[1]),
+                         status);
+        ck_assert(flaws[0].index == flaws[1].index && flaws[0].text == flaws[1].text);
+        refusals += status != EB_OK;
+        eb_world_destroy(snapshot);
+        eb_world_set_limits(world, eb_world_defaults().limits);
+    }
+    ck_assert(refusals >= 40 && refusals < 80);
+    story_free(&tale);
+}
+END_TEST
+
+/* Two stories with one seed are twins. One goes on and ends, and the other checks the snapshot. */
+START_TEST(a_snapshot_outlives_its_world) {
+    for (size_t ticks = 1; ticks < 12; ticks++) {
+        story twins[2];
+        for (size_t i = 0; i < 2; i++) {
+            twins[i] = story_make((story_style)_i, 60, (int)ticks);
+            for (size_t tick = 0; tick < ticks; tick++) {
+                story_play(&twins[i]);
+            }
+            story_queries(&twins[i], ticks);
+        }
+        eb_world *snapshot = NULL;
+        REQUIRE_OK(
+            eb_world_snapshot(twins[0].seen.world, twins[0].queries, STORY_QUERIES, &snapshot));
+        for (size_t tick = 0; tick < MIRROR_HISTORY; tick++) {
+            story_play(&twins[0]);
+        }
+        story_free(&twins[0]);
+        ck_assert_uint_eq(eb_world_last_tick(snapshot), ticks);
+        ck_assert_uint_eq(eb_world_history(snapshot), eb_world_history(twins[1].seen.world));
+        for (size_t i = STORY_QUERIES; i-- > 0;) {
+            const eb_hits *answer = NULL;
+            REQUIRE_OK(eb_world_query(snapshot, &twins[1].queries[i], 1, &answer, NULL));
+            require_answer(&twins[1].seen, &twins[1].queries[i], answer);
+        }
+        eb_world_destroy(snapshot);
+        story_free(&twins[1]);
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_snapshot_fails_as_its_world_does, 0, 2);
+    tcase_add_loop_test(tests, a_snapshot_outlives_its_world, 0, STYLES);
     tcase_add_loop_test(tests, a_long_history_agrees_with_brute_force, 0, 2 * STYLES);
     tcase_add_loop_test(tests, a_large_world_agrees_with_brute_force, 0, STYLES);
     tcase_add_loop_test(tests, refitted_trees_agree_with_brute_force, 0, STYLE_WILD);

@@ -79,6 +79,18 @@ typedef struct eb_hits {
 eb_status eb_world_query(eb_world *world, const eb_query *queries, size_t count,
                          const eb_hits **answers, eb_flaw *flaw);
 
+/* Copies what these queries read, so that another thread can answer them while the world goes on.
+ * The caller destroys the snapshot, before or after the world. It gives the answers and errors that
+ * the world would have given now, to these queries in any slices. It is good only for
+ * eb_world_query, eb_world_set_limits, eb_world_last_tick, eb_world_history and eb_world_destroy.
+ * O(the bytes copied), after O(log n) for each body that has changed. */
+eb_status eb_world_snapshot(eb_world *world, const eb_query *queries, size_t count,
+                            eb_world **snapshot);
+
+/* About how many bytes that copies: some 240 for each body, and for queries about the past 80 more
+ * and all history since the earliest at_tick. O(count), and O(1) for each tick of that history. */
+size_t eb_world_snapshot_size(const eb_world *world, const eb_query *queries, size_t count);
+
 /* How many ticks, up to the last, a query can look at now. */
 size_t eb_world_history(const eb_world *world);
 

@@ -99,6 +99,17 @@ bool eb_array_fit(eb_array *array, size_t count, size_t item_size) {
     return eb_array_reserve(array, count, item_size);
 }
 
+bool eb_array_copy(eb_array *copy, const eb_array *array, size_t count, size_t item_size) {
+    if (count == 0) {
+        return true;
+    }
+    if (!resize(copy, count, item_size)) {
+        return false;
+    }
+    memcpy(copy->items, array->items, count * item_size);
+    return true;
+}
+
 void eb_array_free(eb_array *array) {
     if (array->units > 0) {
         eb_pages_free(array->items, array->units * EB_PAGES_UNIT);

@@ -28,6 +28,9 @@ void eb_array_trim(eb_array *array, size_t count, size_t item_size);
 /* Trims or reserves. */
 bool eb_array_fit(eb_array *array, size_t count, size_t item_size);
 
+/* Gives an empty array the first count items of another. On failure it stays empty. */
+bool eb_array_copy(eb_array *copy, const eb_array *array, size_t count, size_t item_size);
+
 void eb_array_free(eb_array *array);
 
 #endif

@@ -9,6 +9,8 @@
 /* Below this, runs are halved whatever their codes, which ends within 8 more levels. */
 enum { MAX_CURVE_DEPTH = EB_BVH_MAX_DEPTH - 10, PREFETCHED_AHEAD = 32 };
 
+enum { USUAL_ITEMS_PER_NODE = 4, NODE_BYTES = sizeof(eb_bvh_node) + sizeof(eb_bvh_lanes) };
+
 typedef struct builder {
     eb_bvh *tree;
     const eb_bvh_item *items;
@@ -194,7 +196,7 @@ bool eb_bvh_build(eb_bvh *tree, eb_bvh_workshop *workshop, size_t count) {
     for (size_t i = 0; i < count; i++) {
         keys[i] = i;
     }
-    size_t usual = count / 4 + 1;
+    size_t usual = count / USUAL_ITEMS_PER_NODE + 1;
     eb_bvh_item whole;
     if (!eb_array_fit(&tree->nodes, usual, sizeof(eb_bvh_node)) ||
         !eb_array_fit(&tree->lanes, usual, sizeof(eb_bvh_lanes)) ||
@@ -263,6 +265,24 @@ void eb_bvh_refit_nodes(eb_bvh *tree) {
         wear += growth * growth * growth;
     }
     tree->wear = (float)eb_min(wear / tree->node_count, 1e37);
+}
+
+bool eb_bvh_copy(eb_bvh *copy, const eb_bvh *tree) {
+    if (tree->live == 0) {
+        return true;
+    }
+    *copy = *tree;
+    copy->nodes = copy->lanes = (eb_array){0};
+    return eb_array_copy(&copy->nodes, &tree->nodes, tree->node_count, sizeof(eb_bvh_node)) &&
+           eb_array_copy(&copy->lanes, &tree->lanes, tree->node_count, sizeof(eb_bvh_lanes));
+}
+
+size_t eb_bvh_bytes(const eb_bvh *tree) {
+    return tree->live > 0 ? (size_t)tree->node_count * NODE_BYTES : 0;
+}
+
+size_t eb_bvh_usual_bytes(size_t count) {
+    return count / USUAL_ITEMS_PER_NODE * NODE_BYTES;
 }
 
 void eb_bvh_free(eb_bvh *tree) {

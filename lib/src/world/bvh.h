@@ -44,6 +44,13 @@ size_t eb_bvh_list(const eb_bvh *tree, eb_bvh_item *items);
 /* After its items have new bounds: gives them to the nodes too, and works out the wear. */
 void eb_bvh_refit_nodes(eb_bvh *tree);
 
+/* Fills an empty tree, which the caller frees even after a failure. */
+bool eb_bvh_copy(eb_bvh *copy, const eb_bvh *tree);
+
+/* The size of a copy of this tree, and of a typical tree of so many items. */
+size_t eb_bvh_bytes(const eb_bvh *tree);
+size_t eb_bvh_usual_bytes(size_t count);
+
 void eb_bvh_free(eb_bvh *tree);
 
 /* Only for a tree with live items. */

@@ -7,7 +7,7 @@ enum { TREE_KEPT_TICKS = 4 };
 
 bool eb_history_create(eb_history *history, size_t kept, uint64_t first) {
     size_t size = eb_max_size(kept, 1);
-    *history = (eb_history){calloc(size, sizeof(eb_frame)), size, kept, first, first, 0};
+    *history = (eb_history){calloc(size, sizeof(eb_frame)), size, kept, first, first, 0, 0};
     return history->frames != NULL;
 }
 
@@ -19,10 +19,35 @@ static void free_frame(eb_frame *frame) {
 }
 
 void eb_history_free(eb_history *history) {
-    for (size_t i = 0; i < history->size; i++) {
+    for (size_t i = 0; history->frames != NULL && i < history->size; i++) {
         free_frame(&history->frames[i]);
     }
     free(history->frames);
+}
+
+static bool copy_frame(eb_frame *copy, const eb_frame *frame) {
+    *copy = (eb_frame){.count = frame->count,
+                       .oldest = frame->oldest,
+                       .tree_epoch = frame->tree_epoch,
+                       .tree_used = frame->tree_used};
+    return eb_array_copy(&copy->entries, &frame->entries, frame->count, sizeof(eb_entry)) &&
+           eb_array_copy(&copy->stances, &frame->stances, frame->count, sizeof(eb_stance)) &&
+           eb_bvh_copy(&copy->tree, &frame->tree);
+}
+
+bool eb_history_copy(eb_history *copy, const eb_history *history, uint64_t first) {
+    *copy = *history;
+    copy->frames = calloc(history->size, sizeof(eb_frame));
+    copy->copied_from = first;
+    bool copied = copy->frames != NULL;
+    for (uint64_t tick = first; copied && tick <= history->open; tick++) {
+        copied = copy_frame(eb_history_frame(copy, tick), eb_history_frame(history, tick));
+    }
+    return copied;
+}
+
+size_t eb_frame_bytes(const eb_frame *frame) {
+    return frame->count * (sizeof(eb_entry) + sizeof(eb_stance)) + eb_bvh_bytes(&frame->tree);
 }
 
 void eb_history_shed(eb_history *history, size_t ticks) {

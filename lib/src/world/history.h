@@ -33,14 +33,27 @@ typedef struct eb_frame {
 typedef struct eb_history {
     eb_frame *frames; /* a ring */
     size_t size;
-    size_t kept;         /* ticks, as asked for */
-    uint64_t first;      /* tick that this world made, or will, and has not shed */
-    uint64_t open;       /* the tick of the open frame */
-    uint64_t last_asked; /* the latest of the frames' tree_used */
+    size_t kept;          /* ticks, as asked for */
+    uint64_t first;       /* tick that this world made, or will, and has not shed */
+    uint64_t open;        /* the tick of the open frame */
+    uint64_t last_asked;  /* the latest of the frames' tree_used */
+    uint64_t copied_from; /* in a snapshot, the first tick whose frame it has; otherwise 0 */
 } eb_history;
 
 bool eb_history_create(eb_history *history, size_t kept, uint64_t first);
 void eb_history_free(eb_history *history);
+
+/* Fills a zeroed history with the frames from that of the first tick on. The caller frees it even
+ * after a failure. */
+bool eb_history_copy(eb_history *copy, const eb_history *history, uint64_t first);
+
+/* The size of a frame's copy. */
+size_t eb_frame_bytes(const eb_frame *frame);
+
+/* The tick of the first frame that can hold a stance of this time. */
+static inline uint64_t eb_frame_after(double time) {
+    return (uint64_t)time + 1;
+}
 
 static inline eb_frame *eb_history_frame(const eb_history *history, uint64_t tick) {
     return &history->frames[tick % history->size];

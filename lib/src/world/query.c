@@ -156,15 +156,19 @@ size_t eb_world_history(const eb_world *world) {
     return made < world->history.kept ? (size_t)made : world->history.kept;
 }
 
+bool eb_world_remembers(const eb_world *world, double time) {
+    double last = (double)world->tick;
+    return time <= last && time >= last + 1 - (double)eb_world_history(world) &&
+           eb_frame_after(time) >= world->history.copied_from;
+}
+
 static eb_status answer(inquiry *self, const eb_query *query, size_t *total, const char **text) {
     eb_world *world = self->finder.world;
-    double last = (double)world->tick;
     *text = eb_question_prepare(&self->question, query);
     if (*text != NULL) {
         return EB_INVALID;
     }
-    if (query->has_tick &&
-        !(query->at_tick <= last && query->at_tick >= last + 1 - (double)eb_world_history(world))) {
+    if (query->has_tick && !eb_world_remembers(world, query->at_tick)) {
         return EB_NOT_IN_HISTORY;
     }
     find_hits(self, query);

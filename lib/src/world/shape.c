@@ -19,6 +19,7 @@ eb_status eb_shape_create(eb_world *world, void *owner, eb_shape **shape) {
         made->next->previous = made;
     }
     world->shapes = made;
+    world->shape_count++;
     return EB_OK;
 }
 
@@ -30,6 +31,7 @@ eb_status eb_shape_destroy(eb_shape *shape) {
     if (shape->next != NULL) {
         shape->next->previous = shape->previous;
     }
+    shape->world->shape_count--;
     free(shape);
     return EB_OK;
 }

@@ -34,13 +34,11 @@ void eb_world_destroy(eb_world *world) {
     if (world == NULL) {
         return;
     }
-    eb_array *arrays[] = {&world->bodies,        &world->details,
-                          &world->flags,         &world->places,
-                          &world->by_id.cells,   &world->sorted_ids,
-                          &world->changed.slots, &world->loose.slots,
-                          &world->moved.slots,   &world->observers.slots,
-                          &world->answers,       &world->hit_ids,
-                          &world->hit_distances, NULL};
+    eb_array *arrays[] = {&world->bodies,          &world->details,       &world->flags,
+                          &world->places,          &world->by_id.cells,   &world->sorted_ids,
+                          &world->changed.slots,   &world->loose.slots,   &world->moved.slots,
+                          &world->observers.slots, &world->answers,       &world->hit_ids,
+                          &world->hit_distances,   &world->copied_shapes, NULL};
     for (eb_array **array = arrays; *array != NULL; array++) {
         eb_array_free(*array);
     }

@@ -54,6 +54,8 @@ struct eb_world {
     eb_slot_map by_id;
     eb_array sorted_ids; /* empty while out of date */
     eb_shape *shapes;
+    size_t shape_count;
+    eb_array copied_shapes; /* a snapshot has these in place of that list */
 
     eb_slot_list changed;
     eb_slot_list loose;
@@ -107,6 +109,9 @@ static inline void eb_world_enlist(eb_world *world, eb_slot_list *list, uint8_t 
         *flags |= flag;
     }
 }
+
+/* Whether a query can ask about this time. */
+bool eb_world_remembers(const eb_world *world, double time);
 
 /* A number that no body has as its stamp. */
 uint32_t eb_world_new_stamp(eb_world *world);
