@@ -58,6 +58,12 @@ const char *eb_kernels_name(void);
 /* The index of the first value that is not a legal coordinate, or count if all are. */
 size_t eb_first_bad_coordinate(const double *values, size_t count);
 
+/* Lets the calling thread's long work be cancelled: hulls, the smallest box, scans above 3
+ * dimensions, and a world's queries. Such work calls check very often, so that must be quick. Once
+ * it has returned true, such calls fail with EB_CALLED_OFF and change no points or bodies, until
+ * the thread sets another check, or NULL for none. */
+void eb_cancel_when(bool (*check)(void *context), void *context);
+
 #ifdef __cplusplus
 }
 #endif

@@ -31,6 +31,10 @@ eb_status eb_hull_components(eb_components *components, eb_set *set, eb_over ove
 /* Replaces moments by the same, for merging. Here a single point has the weight 1. */
 eb_status eb_hull_moments(eb_moments *moments, eb_set *set, eb_over over, size_t *hull_dim);
 
+/* How many points the next use of the hull has to look at: all before the first, and from then on
+ * those that have come or gone. O(1); for a caller that schedules the work. */
+size_t eb_hull_backlog(const eb_set *set);
+
 /* Made by eb_hull_copy alone, so that fields can be added. It owns its arrays. */
 typedef struct eb_hull {
     size_t dim;

@@ -2,6 +2,14 @@
 
 #include <math.h>
 
+#include "base/checkpoint.h"
+
+static _Thread_local struct {
+    bool (*check)(void *context);
+    void *context;
+    bool has_fired;
+} cancellation;
+
 const char *eb_status_text(eb_status status) {
     switch (status) {
     case EB_OK:
@@ -41,7 +49,7 @@ const char *eb_status_text(eb_status status) {
     case EB_NOT_IN_HISTORY:
         return "that tick is not in the history";
     case EB_CALLED_OFF:
-        return "the tick was called off";
+        return "the caller has called it off";
     case EB_BAD_INDEX:
         return "a face has a vertex that is not there";
     case EB_NOT_CLOSED:
@@ -62,4 +70,21 @@ size_t eb_first_bad_coordinate(const double *values, size_t count) {
         index++;
     }
     return index;
+}
+
+void eb_cancel_when(bool (*check)(void *context), void *context) {
+    cancellation.check = check;
+    cancellation.context = context;
+    cancellation.has_fired = false;
+}
+
+bool eb_is_cancelled(void) {
+    if (!cancellation.has_fired && cancellation.check != NULL) {
+        cancellation.has_fired = cancellation.check(cancellation.context);
+    }
+    return cancellation.has_fired;
+}
+
+eb_status eb_why_abandoned(void) {
+    return cancellation.has_fired ? EB_CALLED_OFF : EB_NO_MEMORY;
 }

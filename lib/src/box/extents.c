@@ -3,6 +3,7 @@
 #include <cblas.h>
 #include <stdlib.h>
 
+#include "base/checkpoint.h"
 #include "box/grid_extents.h"
 #include "points/set.h"
 
@@ -25,7 +26,8 @@ static eb_status scan_rows(const eb_set *set, const double *origin, const double
     double *heights = axes != NULL ? rows + EB_CHUNK * dim : rows;
     size_t cursor = 0;
     size_t count = 0;
-    while ((count = eb_set_list_by_age(set, &cursor, EB_CHUNK, NULL, rows)) > 0) {
+    while ((count = eb_set_list_by_age(set, &cursor, EB_CHUNK, NULL, rows)) > 0 &&
+           !eb_is_cancelled()) {
         if (axes != NULL) {
             for (size_t row = 0; row < count; row++) {
                 for (size_t i = 0; i < dim; i++) {
@@ -40,7 +42,7 @@ static eb_status scan_rows(const eb_set *set, const double *origin, const double
         }
     }
     free(rows);
-    return EB_OK;
+    return count == 0 ? EB_OK : EB_CALLED_OFF;
 }
 
 eb_status eb_extents_widen(eb_set *set, eb_method method, const double *origin, const double *axes,

@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/checkpoint.h"
 #include "base/vector3.h"
 #include "box/calipers.h"
 #include "box/sample.h"
@@ -63,9 +64,11 @@ typedef struct search {
 } search;
 
 static void turn_about(search *self, eb_trial *trial, size_t axis) {
-    self->has_failed |= !eb_calipers_turn(
-        &self->calipers, eb_spots_of(&self->sample.core.spots), self->sample.core.spots.count,
-        trial->axes + (axis + 1) % 3 * 3, trial->axes + (axis + 2) % 3 * 3);
+    self->has_failed |=
+        eb_is_cancelled() ||
+        !eb_calipers_turn(&self->calipers, eb_spots_of(&self->sample.core.spots),
+                          self->sample.core.spots.count, trial->axes + (axis + 1) % 3 * 3,
+                          trial->axes + (axis + 2) % 3 * 3);
     trial->volume = eb_gauge_volume(&self->sample.core, trial->axes);
 }
 
@@ -168,7 +171,8 @@ static void start_from_grid(search *self) {
             keep_least(hollows, &count, self->width.grid_starts, &trial);
         }
     }
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count && !self->has_failed; i++) {
+        self->has_failed = eb_is_cancelled();
         eb_gauge_descend(&self->sample.core, &hollows[i], grid_step(self) / 2, 1e-3, ROUGH_TURNS);
         add_start(self, &hollows[i]);
     }
@@ -251,7 +255,7 @@ static eb_trial find_best(search *self) {
         return best; /* the shape is a box */
     }
     search_widely(self, USUAL, &best);
-    if (is_round(self, &best)) {
+    if (!self->has_failed && is_round(self, &best)) {
         self->has_failed |= !eb_sample_take_all(&self->sample);
         self->start_count = 0;
         search_widely(self, WIDE, &best);

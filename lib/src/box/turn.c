@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/checkpoint.h"
 #include "base/vector3.h"
 #include "box/calipers.h"
 #include "box/search.h"
@@ -109,7 +110,7 @@ static eb_status turn(eb_components *components, eb_set *set, size_t first, size
     }
     bool is_whole = end - first == 3 && hull->span.dim == 3;
     if (!(is_whole ? search_once(hull) : turn_pair(hull, components, first))) {
-        return EB_NO_MEMORY;
+        return eb_why_abandoned();
     }
     if (is_whole) {
         memcpy(components->axes, hull->searched.axes, sizeof hull->searched.axes);

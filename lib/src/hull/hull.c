@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "base/checkpoint.h"
 #include "stats/components.h"
 
 /* Some 450 roundings of the largest coordinate. */
@@ -60,7 +61,7 @@ static void blur(eb_span *span, const eb_set *set, double tolerance) {
 static bool build(eb_live_hull *hull, const eb_set *set) {
     size_t count = eb_set_count(set);
     eb_array room = {0};
-    if (!eb_array_reserve_briefly(&room, count, sizeof(eb_spot))) {
+    if (eb_is_cancelled() || !eb_array_reserve_briefly(&room, count, sizeof(eb_spot))) {
         return false;
     }
     eb_spot *spots = room.items;
@@ -205,7 +206,12 @@ eb_status eb_hull_of(eb_set *set, eb_live_hull **hull) {
     set->watch = &(*hull)->watch;
     if (!build(*hull, set)) {
         eb_set_drop_watch(set);
-        return EB_NO_MEMORY;
+        return eb_why_abandoned();
     }
     return EB_OK;
+}
+
+size_t eb_hull_backlog(const eb_set *set) {
+    const eb_watch *watch = set->watch;
+    return watch != NULL ? watch->added.count + watch->removed.count : eb_set_count(set);
 }

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/checkpoint.h"
 #include "base/links.h"
 #include "hull/hull.h"
 
@@ -24,6 +25,9 @@ static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_spots *v
     eb_link *items = eb_links_room(order, 2 * count);
     size_t first = 0;
     for (size_t i = 0; items != NULL && i < count; i++) {
+        if (eb_is_cancelled()) {
+            return false;
+        }
         const double *at = eb_spots_of(vertices)[i].at;
         id_search search = {set, EB_NO_ID};
         eb_tree_visit(&set->tree, (eb_region){at, at, false}, note_id, &search);
@@ -108,7 +112,7 @@ eb_status eb_hull_copy(eb_set *set, eb_hull **hull) {
     }
     eb_spots_free(&vertices);
     eb_links_free(&order);
-    return status == EB_OK && *hull == NULL ? EB_NO_MEMORY : status;
+    return status == EB_OK && *hull == NULL ? eb_why_abandoned() : status;
 }
 
 void eb_hull_destroy(eb_hull *hull) {

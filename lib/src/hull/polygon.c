@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/checkpoint.h"
+
 enum { CORNERS_MOVED_PER_WORK = 32 };
 
 static const double *corner_at(const eb_polygon *flat, size_t index) {
@@ -84,7 +86,7 @@ static bool trace(const eb_polygon *flat, const eb_tree *tree, const eb_pocket *
     eb_spots ahead = {0};
     size_t fixed = done->count;
     bool traced = eb_spots_push(&ahead, to);
-    while (traced && ahead.count > 0) {
+    while (traced && ahead.count > 0 && !eb_is_cancelled()) {
         eb_wall wall;
         eb_spot found;
         eb_wall_of_edge(&wall, from_top(done, 0), from_top(&ahead, 0), (flat->axis + 1) % 3,
@@ -108,6 +110,7 @@ static bool trace(const eb_polygon *flat, const eb_tree *tree, const eb_pocket *
         }
         traced = eb_spots_push(&ahead, found);
     }
+    traced = traced && ahead.count == 0;
     eb_spots_free(&ahead);
     return traced;
 }

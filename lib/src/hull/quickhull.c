@@ -1,5 +1,6 @@
 /* The first build, by Quickhull: each point waits at one facet that it is beyond, and the furthest
  * of a facet's points becomes the next vertex. */
+#include "base/checkpoint.h"
 #include "hull/facets.h"
 
 typedef struct builder {
@@ -67,7 +68,8 @@ static bool raise_furthest(builder *work, uint32_t number) {
     eb_polytope *solid = work->solid;
     uint32_t apex = eb_facet_at(solid, number)->outside;
     uint32_t first_new = solid->unsettled.count;
-    if (!eb_facets_raise(solid, number, work->spots[apex].at) || !begin_sharing(work, first_new)) {
+    if (eb_is_cancelled() || !eb_facets_raise(solid, number, work->spots[apex].at) ||
+        !begin_sharing(work, first_new)) {
         return false;
     }
     for (uint32_t i = 0; i < solid->visible.count; i++) {

@@ -1,6 +1,7 @@
 /* Local repairs of a polytope. A new point replaces the facets that it sees. A vertex that has gone
  * leaves a hole, which is capped from its rim; the tree then gives the furthest point beyond each
  * new facet, until there is none. */
+#include "base/checkpoint.h"
 #include "hull/facets.h"
 #include "hull/locate.h"
 
@@ -11,6 +12,9 @@ static bool settle(eb_polytope *solid, const eb_tree *tree, const eb_pocket *poc
         eb_facet *facet = eb_facet_at(solid, number);
         if (!eb_facet_is_live(facet) || facet->is_settled) {
             continue;
+        }
+        if (eb_is_cancelled()) {
+            return false;
         }
         eb_wall wall;
         eb_spot found;
@@ -89,7 +93,7 @@ static uint32_t wrap(const eb_polytope *solid, uint32_t first, uint32_t last) {
  * side is done in the loop, so that the recursion stays shallow. */
 static bool cap(eb_polytope *solid, uint32_t first, uint32_t last, uint32_t chord) {
     while (last - first > 1) {
-        if (solid->patience < 0) {
+        if (solid->patience < 0 || eb_is_cancelled()) {
             return false;
         }
         solid->patience -= last - first; /* a long rim that splits unevenly is quadratic */
