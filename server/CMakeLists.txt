@@ -25,6 +25,7 @@ endfunction()
 
 add_layer(base)
 target_link_libraries(server_base PUBLIC eigenbox::eigenbox Threads::Threads m)
+target_include_directories(server_base PRIVATE ${PROJECT_SOURCE_DIR}/lib/src) # for its pages
 
 add_layer(formats)
 target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON

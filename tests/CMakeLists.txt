@@ -52,7 +52,7 @@ add_library(test_validate STATIC unit/geometry.c unit/mirror.c unit/mirror_query
                                  unit/validate.c unit/validate_hull.c)
 target_include_directories(test_validate PUBLIC ${PROJECT_SOURCE_DIR}/lib/src)
 target_link_libraries(test_validate PUBLIC test_qhull test_support)
-foreach(name balance box crowds grid history hull kernels mesh moments orient placed set smallest
+foreach(name balance box cancel crowds grid history hull kernels mesh moments orient placed set smallest
              touch world)
   add_check(unit ${name} test_validate)
 endforeach()
@@ -78,6 +78,8 @@ if(NOT EIGENBOX_SERVER)
 endif()
 add_check(unit machine server_base test_client)
 add_check(unit number server_base)
+add_check(unit name_table server_store)
+add_check(unit waiting server_http)
 add_library(test_reader STATIC unit/reader.c)
 target_link_libraries(test_reader PUBLIC server_formats test_samples test_support)
 foreach(name files glb json_points tables)

@@ -16,6 +16,10 @@ typedef struct buffer {
 
 bool buffer_grow(buffer *out, size_t more);
 
+/* Raises the capacity to at least this: to what buffer_rounded says. */
+bool buffer_reserve(buffer *out, size_t capacity);
+size_t buffer_rounded(size_t capacity);
+
 /* Room for more bytes at the end, or NULL. The caller adds what it uses to size. */
 static inline void *buffer_room(buffer *out, size_t more) {
     if ((out->data == NULL || more > out->capacity - out->size) && !buffer_grow(out, more)) {

@@ -26,4 +26,11 @@ static inline int64_t monotonic_milliseconds(void) {
     return monotonic_nanoseconds() / 1000000;
 }
 
+/* The same clock, up to a few milliseconds behind, and several times quicker to read. */
+static inline int64_t coarse_milliseconds(void) {
+    struct timespec now = {0};
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
 #endif

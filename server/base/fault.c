@@ -6,6 +6,7 @@
 
 #include "log.h"
 #include "memory_limit.h"
+#include "resident.h"
 
 void fault_set(fault *error, fault_code code, const char *format, ...) {
     va_list arguments;
@@ -59,6 +60,6 @@ void fault_set_status(fault *error, eb_status status) {
             error, FAULT_NO_SPACE,
             "that needs more memory than is left: %zu of the %zu MiB of --max-memory are in use, "
             "and an eighth is kept for reading; send less at once, delete something, or raise it",
-            memory_used() >> 20, memory_limit() >> 20);
+            (memory_used() + resident_unaccounted()) >> 20, memory_limit() >> 20);
     }
 }

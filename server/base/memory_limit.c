@@ -1,8 +1,9 @@
 #include "memory_limit.h"
 
-#include <malloc.h>
 #include <stdatomic.h>
 #include <stdint.h>
+
+#include "resident.h"
 
 enum {
     /* A thread reports in steps, so that small blocks share no cache line. */
@@ -12,15 +13,15 @@ enum {
     /* A default page of names. */
     ALLOWANCE_BYTES = 512 << 10,
     SHARES = 32,
-    TRIM_SHARES = 2,
     CACHE_SHARES = 24,
     GROWTH_SHARES = 28,
+    TRANSIT_SHARES = 30,
     WORK_SHARES = 31
 };
 
 static size_t limit = SIZE_MAX;
 static atomic_ptrdiff_t used;
-static atomic_ptrdiff_t peak; /* since free pages last went back to the system */
+static atomic_ptrdiff_t in_transit;
 
 static _Thread_local struct {
     ptrdiff_t unreported;
@@ -31,6 +32,7 @@ static _Thread_local struct {
 
 void memory_set_limit(size_t bytes) {
     limit = bytes;
+    resident_prepare(bytes);
 }
 
 size_t memory_limit(void) {
@@ -48,9 +50,36 @@ memory_purpose memory_switch(memory_purpose purpose) {
     return before;
 }
 
-static bool fits(size_t bytes, size_t shares) {
+static bool is_within(size_t taken, size_t bytes, size_t shares) {
     size_t ceiling = limit / SHARES * shares;
-    bool has_room = bytes <= ceiling && memory_used() <= ceiling - bytes;
+    return bytes <= ceiling && taken <= ceiling - bytes;
+}
+
+/* What is in transit will go again, so it is not held against the share for growth. */
+static size_t used_for_good(void) {
+    ptrdiff_t bytes =
+        (ptrdiff_t)memory_used() - atomic_load_explicit(&in_transit, memory_order_relaxed);
+    return bytes > 0 ? (size_t)bytes : 0;
+}
+
+/* gaps is the resident memory that is not counted as used. */
+static bool fits_beside(size_t gaps, size_t bytes, size_t shares) {
+    bool is_small = bytes > 0 && bytes <= SMALL_BYTES;
+    if (shares != GROWTH_SHARES) {
+        return is_within(memory_used() + gaps, bytes, shares + is_small);
+    }
+    /* A small block is likely to fill a gap, so gaps stop it only near the limit. */
+    return is_within(used_for_good() + (bytes > SMALL_BYTES ? gaps : 0), bytes,
+                     shares + is_small) &&
+           is_within(memory_used() + gaps, bytes, WORK_SHARES);
+}
+
+static bool fits(size_t bytes, size_t shares) {
+    bool has_room = fits_beside(resident_unaccounted(), bytes, shares);
+    if (!has_room && fits_beside(0, bytes, shares)) {
+        resident_refresh((ptrdiff_t)memory_used());
+        has_room = fits_beside(resident_unaccounted(), bytes, shares);
+    }
     own.has_refused |= !has_room;
     return has_room;
 }
@@ -71,7 +100,7 @@ bool memory_grants(size_t bytes) {
         return true;
     }
     size_t shares = own.purpose == MEMORY_FOR_GROWTH ? GROWTH_SHARES : WORK_SHARES;
-    return own.purpose == MEMORY_NEEDED || fits(bytes, shares + (bytes <= SMALL_BYTES));
+    return own.purpose == MEMORY_NEEDED || fits(bytes, shares);
 }
 
 bool memory_has_refused(void) {
@@ -82,33 +111,28 @@ bool memory_can_grow(size_t bytes) {
     return fits(bytes, GROWTH_SHARES);
 }
 
+bool memory_can_hold_in_transit(size_t bytes) {
+    return fits(bytes, TRANSIT_SHARES);
+}
+
 bool memory_is_tight(void) {
     return memory_used() > limit / SHARES * CACHE_SHARES;
 }
 
 bool memory_is_full(size_t margin) {
-    return memory_used() + margin > limit / SHARES * GROWTH_SHARES;
-}
-
-/* malloc keeps the small blocks that are freed, and large ones would be mapped on top of those. */
-static void note_level(ptrdiff_t level) {
-    ptrdiff_t before = atomic_load_explicit(&peak, memory_order_relaxed);
-    bool has_fallen = before - level > (ptrdiff_t)(limit / SHARES * TRIM_SHARES);
-    if (level > before || has_fallen) {
-        atomic_store_explicit(&peak, level, memory_order_relaxed);
-    }
-#ifdef __GLIBC__
-    if (has_fallen) {
-        malloc_trim(0);
-    }
-#endif
+    return !is_within(used_for_good(), margin, GROWTH_SHARES);
 }
 
 void memory_count(ptrdiff_t bytes) {
     own.unreported += bytes;
     if (own.unreported >= STEP_BYTES || own.unreported <= -STEP_BYTES) {
-        note_level(atomic_fetch_add_explicit(&used, own.unreported, memory_order_relaxed) +
-                   own.unreported);
+        ptrdiff_t change = own.unreported;
         own.unreported = 0;
+        resident_follow(atomic_fetch_add_explicit(&used, change, memory_order_relaxed) + change,
+                        change);
     }
+}
+
+void memory_count_transit(ptrdiff_t bytes) {
+    atomic_fetch_add_explicit(&in_transit, bytes, memory_order_relaxed);
 }

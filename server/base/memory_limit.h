@@ -36,6 +36,9 @@ bool memory_has_refused(void);
 /* Whether growth has this much room; if not, that counts as a refusal. */
 bool memory_can_grow(size_t bytes);
 
+/* The same for a body or reply in transit, which leaves some room for other work. */
+bool memory_can_hold_in_transit(size_t bytes);
+
 /* Whether what can be built again should now be freed, to leave growth its room. */
 bool memory_is_tight(void);
 
@@ -43,5 +46,8 @@ bool memory_is_tight(void);
 bool memory_is_full(size_t margin);
 
 void memory_count(ptrdiff_t bytes);
+
+/* Says that so many more of the counted bytes are in transit. */
+void memory_count_transit(ptrdiff_t bytes);
 
 #endif

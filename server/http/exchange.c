@@ -1,13 +1,14 @@
 #include "exchange.h"
 
 #include <stdlib.h>
-#include <strings.h>
 
 #include "deadline.h"
+#include "departure.h"
+#include "head.h"
+#include "inflow.h"
 #include "log.h"
-#include "memory_limit.h"
 #include "metrics.h"
-#include "number.h"
+#include "refusal.h"
 #include "response.h"
 
 /* A chunked body cannot be refused until it ends. This much too much, and it is cut off instead. */
@@ -16,10 +17,12 @@ static const uint64_t MAX_EXCESS_BYTES = UINT64_C(1) << 30;
 enum {
     /* Up to here a refused body is read to its end, which keeps the connection. */
     SHORT_BODY_BYTES = 64 << 10,
-    /* Beyond that, Content-Length is believed for so many times what has really come. */
-    BELIEVED_RATIO = 16,
-    /* Enough to ask for a deletion when memory is full. */
-    FREE_BODY_BYTES = 1024
+    /* Each so many bytes of a body renew its client's deadline. */
+    PROGRESS_BYTES = 1024,
+    /* Between looks at whether a request's client is still there. */
+    LOOK_MILLISECONDS = 10,
+    /* For long work to finish in, once the server is stopping. */
+    GRACE_MILLISECONDS = 1000
 };
 
 typedef enum stage {
@@ -32,9 +35,10 @@ typedef enum stage {
 typedef struct exchange {
     exchange_host *host;
     struct MHD_Connection *connection;
+    client *peer;
     stage stage;
-    buffer body;
-    uint64_t announced;
+    head head;
+    inflow body;
     uint64_t received;
     int64_t start; /* in monotonic nanoseconds, from its last byte; 0 until then */
     request request;
@@ -42,6 +46,11 @@ typedef struct exchange {
     store_call call;
     fault failure;
     task task;
+    departure departure;
+    int64_t next_look; /* in monotonic milliseconds */
+    unsigned reasons_to_cancel;
+    outflow outflow;
+    transit reply_held;
     stream events;
     char target[];
 } exchange;
@@ -59,9 +68,11 @@ static void hide_query(const char *target) {
 /* This callback is the only one that sees the target before libmicrohttpd decodes it. */
 void *exchange_begin(void *host, const char *target, struct MHD_Connection *connection) {
     size_t size = strlen(target) + 1;
-    exchange *self = malloc(sizeof *self + size);
+    client *peer =
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    exchange *self = peer != NULL ? malloc(sizeof *self + size) : NULL;
     if (self != NULL) {
-        *self = (exchange){.host = host, .connection = connection};
+        *self = (exchange){.host = host, .connection = connection, .peer = peer};
         self->request.target = memcpy(self->target, target, size);
         self->request.service = self->host->service;
         self->host->begun++;
@@ -74,21 +85,23 @@ void *exchange_begin(void *host, const char *target, struct MHD_Connection *conn
 void exchange_end(void *host, struct MHD_Connection *connection, void **state,
                   enum MHD_RequestTerminationCode reason) {
     (void)host;
+    (void)connection;
     (void)reason;
     exchange *self = *state;
     if (self == NULL) {
         return;
     }
     if (self->stage == REFUSED_UNREAD) {
-        linger_add(
-            &self->host->lingering,
-            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd);
+        linger_add(&self->host->lingering, self->peer->socket);
     }
     self->host->in_flight--;
+    laggards_expect(&self->host->laggards, self->peer);
     store_leave_world(&self->call);
     stream_close(&self->events);
-    buffer_free(&self->body);
+    head_free(&self->head);
+    inflow_free(&self->body, NULL);
     reply_reset(&self->reply);
+    transit_hold(&self->reply_held, 0);
     free(self);
     *state = NULL;
 }
@@ -99,7 +112,9 @@ static struct MHD_Response *make_response(exchange *self) {
     reply *answer = &self->reply;
     if (answer->listener == NULL) {
         /* The body outlives the response: exchange_end comes after the last byte. */
-        return response_of(answer);
+        self->outflow = (outflow){.answer = answer, .socket = self->peer->socket};
+        answer->lacks_length |= answer->stream != NULL && strcmp(self->request.method, "HEAD") == 0;
+        return response_of(&self->outflow);
     }
     if (self->host->draining) {
         feed_end(answer->listener);
@@ -121,11 +136,29 @@ static void record(const exchange *self) {
     }
 }
 
+/* A client may take long to read its reply. The reply to a write has to be sent all the same. */
+static void hold_reply(exchange *self) {
+    reply *answer = &self->reply;
+    if (answer->is_repeatable &&
+        !transit_admits(&self->reply_held, answer->body.capacity, 0, &self->failure)) {
+        reply_problem(answer, &self->failure);
+    }
+    transit_hold(&self->reply_held, answer->body.capacity);
+}
+
 static enum MHD_Result send_reply(exchange *self) {
     reply *answer = &self->reply;
     store_leave_world(&self->call);
+    laggards_excuse(&self->host->laggards, self->peer);
+    inflow_free(&self->body, &self->host->spare_body);
+    if (answer->cancelled != 0) {
+        self->host->service->cancelled_requests++;
+    }
+    if ((answer->cancelled & CANCEL_CLIENT_LEFT) != 0) {
+        return MHD_NO;
+    }
+    hold_reply(self);
     record(self);
-    spare_offer(&self->host->spare_body, &self->body);
     struct MHD_Response *response = make_response(self);
     if (response == NULL) {
         return MHD_NO;
@@ -160,6 +193,24 @@ static void suspend(exchange *self) {
     MHD_suspend_connection(self->connection);
 }
 
+static unsigned reasons_to_cancel(void *watcher) {
+    exchange *self = watcher;
+    int64_t now = coarse_milliseconds();
+    if (now < self->next_look) {
+        return self->reasons_to_cancel;
+    }
+    self->next_look = now + LOOK_MILLISECONDS;
+    int64_t stop = self->host->service->stopping_since;
+    int64_t start = self->start / 1000000;
+    if (stop != 0 && now > (stop > start ? stop : start) + GRACE_MILLISECONDS) {
+        self->reasons_to_cancel |= CANCEL_STOPPING;
+    }
+    if (departure_has_left(&self->departure)) {
+        self->reasons_to_cancel |= CANCEL_CLIENT_LEFT;
+    }
+    return self->reasons_to_cancel;
+}
+
 static void answer_at_leisure(task *work) {
     exchange *self = OWNER_OF(work, exchange, task);
     reply_reset(&self->reply);
@@ -173,7 +224,7 @@ static void answer_at_leisure(task *work) {
 
 static enum MHD_Result pass_to_worker(exchange *self) {
     self->task.run = answer_at_leisure;
-    if (!workers_submit(self->host->pool, &self->task)) {
+    if (!workers_submit(self->host->pools[self->call.priority], &self->task)) {
         fault_set(&self->failure, FAULT_UNAVAILABLE, "the server cannot start a thread");
         return send_failure(self);
     }
@@ -195,9 +246,14 @@ static enum MHD_Result act_on_verdict(exchange *self) {
 }
 
 static enum MHD_Result answer(exchange *self) {
-    self->request.body = self->body.data != NULL ? self->body.data : "";
-    self->request.body_size = self->body.size;
+    const buffer *body = &self->body.bytes;
+    laggards_excuse(&self->host->laggards, self->peer);
+    self->request.body = body->data != NULL ? body->data : "";
+    self->request.body_size = body->size;
+    self->request.reasons_to_cancel = reasons_to_cancel;
+    self->request.watcher = self;
     self->start = monotonic_nanoseconds();
+    self->next_look = self->start / 1000000 + LOOK_MILLISECONDS;
     self->call.sets = self->host->sets;
     self->call.on_verdict = return_to_loop;
     self->call.failure = &self->failure;
@@ -215,10 +271,6 @@ static enum MHD_Result answer(exchange *self) {
 
 /* Receiving */
 
-static const char *header(const exchange *self, const char *name) {
-    return MHD_lookup_connection_value(self->connection, MHD_HEADER_KIND, name);
-}
-
 static bool fail_too_large(exchange *self) {
     return FAIL(&self->failure, FAULT_TOO_LARGE,
                 "the body is larger than %zu bytes; send it in parts, or raise --max-body",
@@ -226,81 +278,69 @@ static bool fail_too_large(exchange *self) {
 }
 
 /* Fails for a long body that cannot be taken, and for a short one only notes the failure. */
-static bool admit(exchange *self, bool is_short) {
+static bool admit(exchange *self) {
     request *question = &self->request;
-    const access_rules *rules = &self->host->service->access;
-    question->origin = header(self, "Origin");
-    question->role =
-        access_role(rules, access_has_token(rules) ? header(self, "Authorization") : NULL);
-    if (!access_check_site(rules, header(self, "Host"), question->origin, &question->is_shared,
+    const service *shared = self->host->service;
+    uint64_t announced = self->head.announced;
+    bool is_short =
+        !self->head.is_chunked && announced <= SHORT_BODY_BYTES && announced <= shared->max_body;
+    question->role = access_role(&shared->access, self->head.authorization);
+    if (!access_check_site(&shared->access, self->head.host, question->origin, &question->is_shared,
                            &self->failure)) {
         return is_short;
     }
-    if (is_short) {
-        return true;
-    }
-    memory_switch(MEMORY_FOR_WORK);
-    bool has_room = memory_grants(self->announced);
-    memory_switch(MEMORY_NEEDED);
-    return access_require(question->role, ROLE_READER, &self->failure) &&
-           (self->announced <= self->host->service->max_body || fail_too_large(self)) &&
-           (has_room || fail_no_memory(&self->failure));
+    /* A body that could not come now is refused before it is sent. Nothing is set aside for it. */
+    return is_short || (access_require(question->role, ROLE_READER, &self->failure) &&
+                        (announced <= shared->max_body || fail_too_large(self)) &&
+                        transit_admits(&self->body.held, announced, announced, &self->failure));
 }
 
-static bool read_headers(exchange *self, const char *method) {
-    const char *length = header(self, "Content-Length");
-    const char *coding = header(self, "Transfer-Encoding");
+/* The head may have left libmicrohttpd no room for a reply, so it must not be carried out. */
+static enum MHD_Result refuse_head(exchange *self) {
+    refusal kind = strlen(self->target) > MAX_HEAD_BYTES / 2 ? URL_TOO_LONG : HEADERS_TOO_LARGE;
+    if (!self->host->has_tls) {
+        refusal_send(kind, self->peer->socket, &self->host->lingering);
+        return MHD_NO;
+    }
+    struct MHD_Response *empty = MHD_create_response_from_buffer(0, NULL, MHD_RESPMEM_PERSISTENT);
+    enum MHD_Result result = MHD_queue_response(self->connection, refusal_status(kind), empty);
+    MHD_destroy_response(empty);
+    return result;
+}
+
+static enum MHD_Result read_head(exchange *self, const char *method, const char *version) {
     self->request.method = method;
-    self->request.if_match = header(self, "If-Match");
-    self->request.if_none_match = header(self, "If-None-Match");
-    self->request.content_type = header(self, "Content-Type");
-    self->request.accept = header(self, "Accept");
-    self->request.content_encoding = header(self, "Content-Encoding");
-    /* A proxy might see the body end somewhere else than we do. */
-    if (coding != NULL && (length != NULL || strcasecmp(coding, "chunked") != 0)) {
-        return FAIL(&self->failure, FAULT_INVALID,
-                    "Transfer-Encoding must be \"chunked\", and without Content-Length");
+    self->departure = (departure){self->peer->socket, self->host->has_tls,
+                                  strcmp(version, MHD_HTTP_VERSION_1_0) != 0};
+    bool is_valid =
+        head_read(&self->head, self->connection, version, &self->request, &self->failure);
+    if (self->head.bytes > MAX_HEAD_BYTES) {
+        return refuse_head(self);
     }
-    if (length != NULL) {
-        number_read_whole(length, strlen(length), UINT64_MAX, &self->announced);
+    /* A reply at this point closes the connection, so only a refusal is sent now. */
+    if (!is_valid || !admit(self)) {
+        self->stage = REFUSED_UNREAD;
+        return send_failure(self);
     }
-    return admit(self, coding == NULL && self->announced <= SHORT_BODY_BYTES &&
-                           self->announced <= self->host->service->max_body);
-}
-
-static void keep(exchange *self, const char *upload, size_t size) {
-    buffer *body = &self->body;
-    memory_switch(self->received > FREE_BODY_BYTES ? MEMORY_FOR_WORK : MEMORY_NEEDED);
-    if (body->data == NULL) {
-        spare_take(&self->host->spare_body, body, self->announced);
-    }
-    if (self->received > SHORT_BODY_BYTES && self->received > body->capacity &&
-        self->announced > self->received) {
-        uint64_t believed = self->announced;
-        /* Steps that end at the whole copy the least. */
-        while (believed / BELIEVED_RATIO > self->received) {
-            believed /= BELIEVED_RATIO;
-        }
-        buffer_room(body, believed - body->size);
-    }
-    buffer_add(body, upload, size);
-    memory_switch(MEMORY_NEEDED);
+    self->stage = READING_BODY;
+    laggards_expect(&self->host->laggards, self->peer);
+    return MHD_YES;
 }
 
 static bool receive(exchange *self, const char *upload, size_t size) {
+    exchange_host *host = self->host;
+    if (self->received % PROGRESS_BYTES + size >= PROGRESS_BYTES) {
+        laggards_expect(&host->laggards, self->peer);
+    }
     self->received += size;
-    if (self->received > self->host->service->max_body) {
-        fail_too_large(self);
-    } else if (self->failure.code == FAULT_NONE) {
-        keep(self, upload, size);
+    bool is_kept = (self->received <= host->service->max_body || fail_too_large(self)) &&
+                   self->failure.code == FAULT_NONE &&
+                   inflow_add(&self->body, upload, size, self->head.announced, &host->spare_body,
+                              &self->failure);
+    if (!is_kept) {
+        inflow_free(&self->body, NULL);
     }
-    if (self->body.failed) {
-        fail_no_memory(&self->failure);
-    }
-    if (self->failure.code != FAULT_NONE) {
-        buffer_free(&self->body);
-    }
-    return self->received <= self->host->service->max_body + MAX_EXCESS_BYTES;
+    return self->received <= host->service->max_body + MAX_EXCESS_BYTES;
 }
 
 enum MHD_Result exchange_step(void *host, struct MHD_Connection *connection, const char *path,
@@ -309,15 +349,12 @@ enum MHD_Result exchange_step(void *host, struct MHD_Connection *connection, con
     (void)host;
     (void)connection;
     (void)path;
-    (void)version;
     exchange *self = *state;
     if (self == NULL) {
         return MHD_NO;
     }
     if (self->stage == READING_HEADERS) {
-        /* A reply at this point closes the connection, so only a refusal is sent now. */
-        self->stage = read_headers(self, method) ? READING_BODY : REFUSED_UNREAD;
-        return self->stage == READING_BODY ? MHD_YES : send_failure(self);
+        return read_head(self, method, version);
     }
     if (*upload_size > 0) {
         size_t size = *upload_size;

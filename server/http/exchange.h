@@ -7,6 +7,7 @@
 
 #include <microhttpd.h>
 
+#include "laggards.h"
 #include "linger.h"
 #include "mailbox.h"
 #include "routes.h"
@@ -14,14 +15,16 @@
 #include "stream.h"
 #include "workers.h"
 
-/* What the exchanges of one event loop share. Other threads only read the first three, and post. */
+/* What the exchanges of one event loop share. Other threads only read the first four, and post. */
 typedef struct exchange_host {
     store *sets;
-    workers *pool;
+    workers *const *pools; /* for each work_class */
     service *service;
+    bool has_tls;
     mailbox mail;
     spare spare_body;
     linger_list lingering;
+    laggard_list laggards;
     stream_list streams;
     size_t begun; /* in this turn of the loop */
     size_t in_flight;
@@ -29,7 +32,7 @@ typedef struct exchange_host {
     bool draining;
 } exchange_host;
 
-/* Each takes the host as its closure. */
+/* Each takes the host as its closure. A connection's socket context is its client, or NULL. */
 void *exchange_begin(void *host, const char *target, struct MHD_Connection *connection);
 enum MHD_Result exchange_step(void *host, struct MHD_Connection *connection, const char *path,
                               const char *method, const char *version, const char *upload,

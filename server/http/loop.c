@@ -7,7 +7,9 @@
 
 #include "deadline.h"
 #include "exchange.h"
+#include "head.h"
 #include "log.h"
+#include "refusal.h"
 
 enum {
     /* For clients that are still sending or reading at a stop. Docker kills after ten seconds. */
@@ -39,48 +41,51 @@ typedef struct arrival {
     struct sockaddr_storage peer;
 } arrival;
 
-static void count_connection(void *context, struct MHD_Connection *connection, void **state,
-                             enum MHD_ConnectionNotificationCode event) {
-    (void)connection;
-    (void)state;
+static void note_connection(void *context, struct MHD_Connection *connection, void **state,
+                            enum MHD_ConnectionNotificationCode event) {
     loop *self = context;
+    client *peer = *state;
     if (event == MHD_CONNECTION_NOTIFY_STARTED) {
         self->unstarted--;
-    } else {
-        self->host.service->connections--;
+        *state = peer = calloc(1, sizeof *peer);
+        if (peer != NULL) {
+            peer->socket =
+                MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+            laggards_expect(&self->host.laggards, peer);
+        }
+        return;
+    }
+    self->host.service->connections--;
+    if (peer != NULL) {
+        laggards_excuse(&self->host.laggards, peer);
+        free(peer);
     }
 }
 
 /* It is told why, unless that would take a handshake. */
 static void refuse(loop *self, int socket) {
-    static const char text[] =
-        "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nRetry-After: 1\r\n"
-        "Content-Type: application/problem+json\r\n\r\n"
-        "{\"status\":503,\"title\":\"Service Unavailable\",\"code\":\"unavailable\","
-        "\"detail\":\"the server has as many connections as --max-connections allows\"}\n";
     static log_throttle throttle;
     log_seldom(&throttle, "a connection was beyond --max-connections");
     self->host.service->refused_connections++;
-    if (self->options.tls_cert == NULL && send(socket, text, sizeof text - 1, MSG_NOSIGNAL) > 0) {
-        shutdown(socket, SHUT_WR);
-        linger_add(&self->host.lingering, socket);
+    if (!self->host.has_tls) {
+        refusal_send(TOO_MANY_CONNECTIONS, socket, &self->host.lingering);
     }
     close(socket);
 }
 
 static void add_connection(task *work) {
-    arrival *client = OWNER_OF(work, arrival, task);
-    loop *self = client->owner;
+    arrival *fresh = OWNER_OF(work, arrival, task);
+    loop *self = fresh->owner;
     if (self->host.service->connections++ < self->options.max_connections) {
         self->unstarted++;
         /* It closes the socket itself if it fails. */
-        MHD_add_connection(self->daemon, client->socket, (struct sockaddr *)&client->peer,
-                           client->peer_size);
+        MHD_add_connection(self->daemon, fresh->socket, (struct sockaddr *)&fresh->peer,
+                           fresh->peer_size);
     } else {
         self->host.service->connections--;
-        refuse(self, client->socket);
+        refuse(self, fresh->socket);
     }
-    free(client);
+    free(fresh);
 }
 
 /* libmicrohttpd 0.9.75 starts a connection when it is added, and 1.0 in the next run. Neither
@@ -94,13 +99,13 @@ static void run_daemon(loop *self) {
 }
 
 void loop_adopt(loop *self, int socket, const struct sockaddr_storage *peer, socklen_t peer_size) {
-    arrival *client = malloc(sizeof *client);
-    if (client == NULL) {
+    arrival *fresh = malloc(sizeof *fresh);
+    if (fresh == NULL) {
         close(socket);
         return;
     }
-    *client = (arrival){{.run = add_connection}, self, socket, peer_size, *peer};
-    mailbox_post(&self->host.mail, &client->task);
+    *fresh = (arrival){{.run = add_connection}, self, socket, peer_size, *peer};
+    mailbox_post(&self->host.mail, &fresh->task);
 }
 
 static void begin_draining(task *work) {
@@ -171,6 +176,7 @@ static void *run(void *context) {
     for (unsigned turn = 0; !has_drained(self); turn++) {
         int patience = sooner(daemon_patience(self), linger_watch(&host->lingering, watched + 2));
         patience = sooner(patience, spare_expire(&host->spare_body));
+        patience = sooner(patience, laggards_cut(&host->laggards));
         patience = sooner(patience, streams_beat(&host->streams));
         patience = sooner(patience, host->draining ? DRAIN_CHECK_MILLISECONDS : -1);
         patience = curb_spinning(self, patience);
@@ -212,7 +218,8 @@ static struct MHD_Daemon *start_daemon(loop *self) {
         0, NULL, NULL, exchange_step, &self->host,
         MHD_OPTION_URI_LOG_CALLBACK, exchange_begin, &self->host,
         MHD_OPTION_NOTIFY_COMPLETED, exchange_end, &self->host,
-        MHD_OPTION_NOTIFY_CONNECTION, count_connection, self,
+        MHD_OPTION_NOTIFY_CONNECTION, note_connection, self,
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_BYTES,
         MHD_OPTION_CONNECTION_LIMIT, options->max_connections + 1,
         MHD_OPTION_CONNECTION_TIMEOUT, options->idle_seconds,
         MHD_OPTION_ARRAY, tls,
@@ -229,7 +236,10 @@ loop *loop_start(const loop_options *options, fault *error) {
     }
     exchange_host *host = &self->host;
     host->sets = options->sets;
-    host->pool = options->pool;
+    host->pools = options->pools;
+    host->has_tls = options->tls_cert != NULL;
+    /* A client may be silent for the idle timeout, and then has as long again for its head. */
+    laggards_prepare(&host->laggards, 2000 * (int64_t)options->idle_seconds);
     host->streams.mail = &host->mail;
     host->service = options->service;
     self->options = *options;

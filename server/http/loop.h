@@ -15,7 +15,7 @@ typedef struct loop loop;
 
 typedef struct loop_options {
     store *sets;
-    workers *pool;
+    workers *const *pools; /* for each work_class */
     service *service;
     unsigned max_connections; /* of all loops together */
     unsigned idle_seconds;

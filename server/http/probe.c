@@ -1,48 +1,82 @@
 #include "probe.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "deadline.h"
 #include "listener.h"
 
-enum { PATIENCE_SECONDS = 3 };
+enum {
+    PATIENCE_SECONDS = 3,
+    /* A server that turns connections away is asked again for so long, as a crowd may pass. */
+    RETRY_MILLISECONDS = 1500,
+    PAUSE_MILLISECONDS = 250
+};
 
-/* A server that speaks TLS hangs up on these words, which shows as well that it is running. So does
- * one that has too many connections, and a restart would not help that. */
-static bool ask(int link, bool has_tls, fault *error) {
+typedef enum health { IS_WELL, IS_FULL, IS_UNWELL } health;
+
+static health fail_with_errno(fault *error) {
+    fault_set(error, FAULT_UNAVAILABLE, "%s", errno == EAGAIN ? "no reply" : strerror(errno));
+    return IS_UNWELL;
+}
+
+/* A server that speaks TLS and is full closes the connection at once. Otherwise it waits for a
+ * handshake and hangs up on these words, which shows as well that it is running. */
+static health ask(int link, bool has_tls, fault *error) {
     static const char question[] = "GET /healthz HTTP/1.0\r\nHost: localhost\r\n\r\n";
     char reply[512] = "";
+    if (has_tls &&
+        poll(&(struct pollfd){.fd = link, .events = POLLIN}, 1, PAUSE_MILLISECONDS) > 0) {
+        return IS_FULL;
+    }
     bool has_reacted = send(link, question, strlen(question), MSG_NOSIGNAL) >= 0 &&
                        recv(link, reply, sizeof reply - 1, MSG_WAITALL) >= 0;
     if (!has_reacted && !(has_tls && (errno == ECONNRESET || errno == EPIPE))) {
-        return FAIL(error, FAULT_UNAVAILABLE, "%s", errno == EAGAIN ? "no reply" : strerror(errno));
+        return fail_with_errno(error);
     }
-    return has_tls || strstr(reply, " 200 OK") != NULL ||
-           strstr(reply, "--max-connections") != NULL ||
-           FAIL(error, FAULT_UNAVAILABLE, "the reply starts with \"%.12s\"", reply);
+    if (has_tls || strstr(reply, " 200 OK") != NULL) {
+        return IS_WELL;
+    }
+    fault_set(error, FAULT_UNAVAILABLE, "the reply starts with \"%.12s\"", reply);
+    return strstr(reply, "--max-connections") != NULL ? IS_FULL : IS_UNWELL;
+}
+
+static health connect_and_ask(const struct sockaddr_storage *address, socklen_t size, bool has_tls,
+                              fault *error) {
+    const struct timeval patience = {PATIENCE_SECONDS, 0};
+    int link = socket(address->ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    bool is_linked = link >= 0 &&
+                     setsockopt(link, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0 &&
+                     setsockopt(link, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0 &&
+                     connect(link, (const struct sockaddr *)address, size) == 0;
+    health found = is_linked ? ask(link, has_tls, error) : fail_with_errno(error);
+    if (link >= 0) {
+        close(link);
+    }
+    return found;
 }
 
 bool probe_health(const char *where, bool has_tls, fault *error) {
-    const struct timeval patience = {PATIENCE_SECONDS, 0};
     struct sockaddr_storage address;
     socklen_t size = 0;
     if (!listener_address(where, &address, &size, error)) {
         return false;
     }
-    int link = socket(address.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    bool is_linked = link >= 0 &&
-                     setsockopt(link, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0 &&
-                     setsockopt(link, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0 &&
-                     connect(link, (struct sockaddr *)&address, size) == 0;
-    bool is_well = is_linked ? ask(link, has_tls, error)
-                             : FAIL(error, FAULT_UNAVAILABLE, "%s", strerror(errno));
-    if (link >= 0) {
-        close(link);
+    int64_t end = monotonic_milliseconds() + RETRY_MILLISECONDS;
+    health found = connect_and_ask(&address, size, has_tls, error);
+    while (found == IS_FULL && monotonic_milliseconds() < end) {
+        poll(NULL, 0, PAUSE_MILLISECONDS);
+        found = connect_and_ask(&address, size, has_tls, error);
     }
-    if (!is_well) {
+    if (found == IS_FULL) {
+        fault_set(error, FAULT_UNAVAILABLE,
+                  "it keeps refusing new clients, as it has as many as --max-connections allows");
+    }
+    if (found != IS_WELL) {
         fault_prefix(error, "the server at %s is not well", where);
     }
-    return is_well;
+    return found == IS_WELL;
 }

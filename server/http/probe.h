@@ -4,7 +4,8 @@
 
 #include "fault.h"
 
-/* where is as for --listen. With TLS, it only sees whether the server accepts. */
+/* where is as for --listen. A server that refuses new clients throughout is not well. With TLS, it
+ * only sees whether the server admits a connection and reacts. */
 bool probe_health(const char *where, bool has_tls, fault *error);
 
 #endif

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
+#include "deadline.h"
 #include "listener.h"
 #include "log.h"
 #include "loop.h"
@@ -24,7 +25,7 @@ struct server {
     service shared;
     char address[sizeof "https://" + ADDRESS_SIZE];
     listener listener;
-    workers *pool;
+    workers *pools[WORK_CLASSES];
     size_t turn;
     bool starved;
     size_t loop_count;
@@ -35,7 +36,7 @@ static loop_options options_for_loops(server *http, store *sets) {
     const server_options *options = http->options;
     bool has_tls = options->tls_cert[0] != '\0';
     return (loop_options){sets,
-                          http->pool,
+                          http->pools,
                           &http->shared,
                           (unsigned)options->max_connections,
                           (unsigned)options->idle_seconds,
@@ -91,11 +92,32 @@ static void fit_to_descriptors(loop_options *options) {
     }
 }
 
+static size_t at_most(size_t value, size_t most) {
+    return value < most ? value : most;
+}
+
+static bool create_pools(server *http) {
+    /* OpenBLAS has buffers for 128 callers at a time, and the event loops are callers too. */
+    const size_t most_with_blas = 32;
+    size_t cores = at_most(http->options->threads > 1 ? http->options->threads : 2, most_with_blas);
+    size_t most = at_most(4 * cores, most_with_blas);
+    const workers_options classes[WORK_CLASSES] = {
+        [WORK_URGENT] = {.width = 64, .most = 64},
+        [WORK_SMALL] = {.width = cores, .most = most, .quantum_milliseconds = 20},
+        [WORK_HEAVY] = {.width = cores, .most = most, .quantum_milliseconds = 250, .niceness = 10}};
+    for (size_t i = 0; i < WORK_CLASSES; i++) {
+        http->pools[i] = workers_create(classes[i]);
+        if (http->pools[i] == NULL) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool server_start(server *http, store *sets, fault *error) {
     size_t threads = http->options->threads;
-    http->pool = workers_create();
     http->shared.counts = metrics_create();
-    if (http->pool == NULL || http->shared.counts == NULL) {
+    if (!create_pools(http) || http->shared.counts == NULL) {
         return fail_no_memory(error);
     }
     loop_options options = options_for_loops(http, sets);
@@ -146,15 +168,15 @@ void server_run(server *http, int stop_signal) {
 
 void server_close(server *http) {
     listener_close(&http->listener);
-    http->shared.is_stopping = true;
+    http->shared.stopping_since = monotonic_milliseconds();
     for (size_t i = 0; i < http->loop_count; i++) {
         loop_drain(http->loops[i]);
     }
     for (size_t i = 0; i < http->loop_count; i++) {
         loop_join(http->loops[i]);
     }
-    if (http->pool != NULL) {
-        workers_destroy(http->pool);
+    for (size_t i = 0; i < WORK_CLASSES; i++) {
+        workers_destroy(http->pools[i]);
     }
     metrics_destroy(http->shared.counts);
     free(http);

@@ -1,72 +1,165 @@
 #include "workers.h"
 
-#include <pthread.h>
 #include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
-/* OpenBLAS has buffers for 128 callers at a time, and the event loops are callers too. */
-enum { MAX_WORKERS = 64 };
+#include "blocking.h"
+#include "deadline.h"
+
+/* With those that are blocked. */
+enum { MAX_THREADS = 64 };
+
+typedef struct worker {
+    workers *pool;
+    pthread_t thread;
+    bool is_working;     /* on a task, and not blocked */
+    int64_t quantum_end; /* in monotonic milliseconds */
+} worker;
 
 struct workers {
+    workers_options options;
+    int nice_value;
+
     pthread_mutex_t lock;
     pthread_cond_t wake;
     task_queue queue;
-    size_t unfinished; /* waiting or running */
+    size_t idle; /* threads without a task */
     size_t count;
     bool stopping;
-    pthread_t threads[MAX_WORKERS];
+    worker threads[MAX_THREADS];
 };
 
-workers *workers_create(void) {
+workers *workers_create(workers_options options) {
     workers *pool = calloc(1, sizeof *pool);
     if (pool != NULL) {
+        pool->options = options;
+        pool->nice_value = getpriority(PRIO_PROCESS, 0) + options.niceness;
         pthread_mutex_init(&pool->lock, NULL);
         pthread_cond_init(&pool->wake, NULL);
     }
     return pool;
 }
 
+static void *serve(void *context);
+
+/* Needs the lock. Sees to it that a thread looks at the queue, if that is not empty. */
+static void summon(workers *pool) {
+    if (pool->queue.first == NULL) {
+        return;
+    }
+    if (pool->idle > 0) {
+        pthread_cond_signal(&pool->wake);
+    } else if (pool->count < MAX_THREADS) {
+        worker *fresh = &pool->threads[pool->count];
+        fresh->pool = pool;
+        if (pthread_create(&fresh->thread, NULL, serve, fresh) == 0) {
+            pool->count++;
+            pool->idle++;
+        }
+    }
+}
+
+static void note_blocking(void *context, bool is_blocked) {
+    worker *self = context;
+    pthread_mutex_lock(&self->pool->lock);
+    self->is_working = !is_blocked;
+    if (is_blocked) {
+        summon(self->pool);
+    }
+    pthread_mutex_unlock(&self->pool->lock);
+}
+
+/* Needs the lock. Milliseconds until the next task may start, or -1 until one ends or blocks. */
+static int64_t time_to_start(const workers *pool, int64_t now) {
+    size_t working = 0;
+    size_t within_quantum = 0;
+    int64_t soonest_end = INT64_MAX;
+    for (const worker *other = pool->threads; other < pool->threads + pool->count; other++) {
+        working += other->is_working;
+        if (other->is_working && other->quantum_end > now) {
+            within_quantum++;
+            soonest_end = other->quantum_end < soonest_end ? other->quantum_end : soonest_end;
+        }
+    }
+    if (working >= pool->options.most) {
+        return -1;
+    }
+    return within_quantum < pool->options.width ? 0 : soonest_end - now;
+}
+
+/* Needs the lock, and gives it up meanwhile. */
+static void run_next(worker *self, int64_t now) {
+    workers *pool = self->pool;
+    task *work = task_pop(&pool->queue);
+    self->is_working = true;
+    self->quantum_end = now + pool->options.quantum_milliseconds;
+    pool->idle--;
+    summon(pool);
+    pthread_mutex_unlock(&pool->lock);
+    work->run(work);
+    pthread_mutex_lock(&pool->lock);
+    self->is_working = false;
+    pool->idle++;
+}
+
 static void *serve(void *context) {
-    workers *pool = context;
+    worker *self = context;
+    workers *pool = self->pool;
+    /* On Linux each thread has a nice value of its own. */
+    (void)setpriority(PRIO_PROCESS, (id_t)gettid(), pool->nice_value);
+    blocking_observe(note_blocking, self);
     pthread_mutex_lock(&pool->lock);
     while (pool->queue.first != NULL || !pool->stopping) {
-        task *work = task_pop(&pool->queue);
-        if (work == NULL) {
+        int64_t now = monotonic_milliseconds();
+        int64_t wait = pool->queue.first != NULL ? time_to_start(pool, now) : -1;
+        if (wait == 0) {
+            run_next(self, now);
+        } else if (wait > 0) {
+            struct timespec deadline = deadline_after(1000 * (long)wait);
+            pthread_cond_timedwait(&pool->wake, &pool->lock, &deadline);
+        } else {
             pthread_cond_wait(&pool->wake, &pool->lock);
-            continue;
         }
-        pthread_mutex_unlock(&pool->lock);
-        work->run(work);
-        pthread_mutex_lock(&pool->lock);
-        pool->unfinished--;
     }
+    pthread_cond_broadcast(&pool->wake); /* for those that were waiting for the queue to move */
     pthread_mutex_unlock(&pool->lock);
     return NULL;
 }
 
 bool workers_submit(workers *pool, task *work) {
     pthread_mutex_lock(&pool->lock);
-    if (pool->unfinished >= pool->count && pool->count < MAX_WORKERS &&
-        pthread_create(&pool->threads[pool->count], NULL, serve, pool) == 0) {
-        pool->count++;
+    task_push(&pool->queue, work);
+    bool has_idle = pool->idle > 0;
+    if (!has_idle) {
+        summon(pool);
     }
     bool accepted = pool->count > 0;
-    if (accepted) {
-        task_push(&pool->queue, work);
-        pool->unfinished++;
+    if (!accepted) {
+        task_pop(&pool->queue);
     }
     pthread_mutex_unlock(&pool->lock);
-    pthread_cond_signal(&pool->wake);
+    /* Outside the lock, or the thread would wake only to wait for that. */
+    if (has_idle) {
+        pthread_cond_signal(&pool->wake);
+    }
     return accepted;
 }
 
 void workers_destroy(workers *pool) {
+    if (pool == NULL) {
+        return;
+    }
     pthread_mutex_lock(&pool->lock);
     pool->stopping = true;
     pthread_cond_broadcast(&pool->wake);
-    pthread_mutex_unlock(&pool->lock);
+    /* The last tasks may still start threads. */
     for (size_t i = 0; i < pool->count; i++) {
-        pthread_join(pool->threads[i], NULL);
+        pthread_mutex_unlock(&pool->lock);
+        pthread_join(pool->threads[i].thread, NULL);
+        pthread_mutex_lock(&pool->lock);
     }
+    pthread_mutex_unlock(&pool->lock);
     pthread_cond_destroy(&pool->wake);
     pthread_mutex_destroy(&pool->lock);
     free(pool);

@@ -1,9 +1,9 @@
 /* Posting, reading and deleting bodies. */
-#include <math.h>
 #include <stdlib.h>
 
 #include "cost.h"
 #include "handlers.h"
+#include "ids.h"
 #include "input.h"
 #include "json_out.h"
 #include "number.h"
@@ -11,12 +11,15 @@
 #include "shape.h"
 #include "world_formats.h"
 
+static shape_source listed_source(const body_list *list, size_t index) {
+    const named_set *set = (const named_set *)(const void *)list->sets.data + index;
+    return (shape_source){set->name != SIZE_MAX ? list->names.data + set->name : NULL, set->fit};
+}
+
 static bool name_sources(context *ctx, const body_list *list, shape_source *sources) {
-    const named_set *sets = (const named_set *)(const void *)list->sets.data;
     for (size_t i = 0; i < list->count; i++) {
-        const char *name = sets[i].name != SIZE_MAX ? list->names.data + sets[i].name : NULL;
-        sources[i] = (shape_source){name, sets[i].fit};
-        if (name != NULL && !check_name(name, "set", ctx->error)) {
+        sources[i] = listed_source(list, i);
+        if (sources[i].set != NULL && !check_name(sources[i].set, "set", ctx->error)) {
             fault_prefix(ctx->error, "bodies[%zu]", i);
             return false;
         }
@@ -29,7 +32,7 @@ bool put_bodies(context *ctx) {
     shape_source *sources = NULL;
     size_t added = 0;
     bool done =
-        afford(ctx, INFINITY) &&
+        afford_waiting(ctx) &&
         body_list_read(&list, ctx->request->body, ctx->request->body_size, FIT_NAMES, ctx->error);
     if (done) {
         sources = malloc((list.count + 1) * sizeof *sources);
@@ -49,10 +52,13 @@ bool put_bodies(context *ctx) {
     return done;
 }
 
-static void write_body(buffer *out, const eb_body *body) {
+static shape_source source_of(const eb_body *body) {
+    return body->shape != NULL ? scene_source_of(body->shape) : (shape_source){0};
+}
+
+static void write_body(buffer *out, const eb_body *body, shape_source source) {
     out_whole(out, "id", body->id);
-    if (body->shape != NULL) {
-        shape_source source = scene_source_of(body->shape);
+    if (source.set != NULL) {
         out_text(out, "set", source.set);
         out_text(out, "fit", FIT_NAMES[source.fit]);
     } else {
@@ -74,41 +80,51 @@ static void write_body(buffer *out, const eb_body *body) {
     }
 }
 
-/* The place of the first id from this one on. */
-static size_t seek(const eb_id *ids, size_t count, eb_id first) {
-    size_t low = 0;
-    for (size_t high = count; low < high;) {
-        size_t middle = low + (high - low) / 2;
-        *(ids[middle] < first ? &low : &high) = middle + (ids[middle] < first);
-    }
-    return low;
+static void add_to_page(body_list *page, const eb_body *body) {
+    shape_source source = source_of(body);
+    named_set set = {.name = source.set != NULL ? page->names.size : SIZE_MAX, .fit = source.fit};
+    buffer_add(&page->bodies, body, sizeof *body);
+    buffer_add(&page->sets, &set, sizeof set);
+    buffer_add(&page->names, source.set, source.set != NULL ? strlen(source.set) + 1 : 0);
+    page->count++;
 }
 
-static bool write_page(context *ctx, eb_world *world, eb_id first, size_t limit) {
+/* Copies the bodies out, so that they are written as text while the world is free again. */
+static bool copy_page(context *ctx, eb_world *world, eb_id first, size_t limit, body_list *page,
+                      bool *has_more) {
     size_t count = eb_world_count(world);
     const eb_id *ids = NULL;
     if (!afford(ctx, bodies_page_cost(count, limit)) ||
         !succeeded(eb_world_ids(world, &ids), ctx->error)) {
         return false;
     }
-    size_t place = seek(ids, count, first);
-    out_open(ctx->out, NULL, '{');
-    out_open(ctx->out, "bodies", '[');
-    for (; place < count && limit > 0; place++, limit--) {
+    size_t place = ids_seek(ids, count, first);
+    for (; place < count && page->count < limit; place++) {
         eb_body body;
         (void)eb_world_get(world, ids[place], &body);
-        out_open(ctx->out, NULL, '{');
-        write_body(ctx->out, &body);
-        out_close(ctx->out, '}');
+        add_to_page(page, &body);
     }
-    out_close(ctx->out, ']');
-    if (place < count) {
-        out_whole(ctx->out, "next", ids[place - 1]);
+    *has_more = place < count;
+    return (!page->bodies.failed && !page->sets.failed && !page->names.failed) ||
+           fail_no_memory(ctx->error);
+}
+
+static void write_page(buffer *out, const body_list *page, bool has_more) {
+    const eb_body *bodies = (const eb_body *)(const void *)page->bodies.data;
+    out_open(out, NULL, '{');
+    out_open(out, "bodies", '[');
+    for (size_t i = 0; i < page->count; i++) {
+        out_open(out, NULL, '{');
+        write_body(out, &bodies[i], listed_source(page, i));
+        out_close(out, '}');
+    }
+    out_close(out, ']');
+    if (has_more && page->count > 0) {
+        out_whole(out, "next", bodies[page->count - 1].id);
     } else {
-        out_null(ctx->out, "next");
+        out_null(out, "next");
     }
-    out_close(ctx->out, '}');
-    return true;
+    out_close(out, '}');
 }
 
 bool list_bodies(context *ctx) {
@@ -119,8 +135,15 @@ bool list_bodies(context *ctx) {
         !scene_take(&lease, ctx->call, ctx->world, ctx->error)) {
         return false;
     }
-    bool done = write_page(ctx, lease.bodies, after != EB_NO_ID ? after + 1 : 0, limit);
+    body_list page = {0};
+    bool has_more = false;
+    bool done =
+        copy_page(ctx, lease.bodies, after != EB_NO_ID ? after + 1 : 0, limit, &page, &has_more);
     scene_return(&lease);
+    if (done) {
+        write_page(ctx->out, &page, has_more);
+    }
+    body_list_free(&page);
     return done;
 }
 
@@ -164,7 +187,7 @@ bool get_body(context *ctx) {
     bool done = eb_world_get(lease.bodies, id, &body) == EB_OK || fail_no_body(ctx, id);
     if (done) {
         out_open(ctx->out, NULL, '{');
-        write_body(ctx->out, &body);
+        write_body(ctx->out, &body, source_of(&body));
         done = write_body_box(ctx, lease.bodies, &body);
         out_close(ctx->out, '}');
     }
@@ -177,7 +200,7 @@ bool delete_body(context *ctx) {
     eb_missing missing = EB_MISSING_FAILS;
     size_t removed = 0;
     ctx->reply->status = 204;
-    if (!path_id(ctx, &id) || !query_missing(ctx, &missing) || !afford(ctx, INFINITY)) {
+    if (!path_id(ctx, &id) || !query_missing(ctx, &missing) || !afford_waiting(ctx)) {
         return false;
     }
     return scene_remove(ctx->call, ctx->world, &id, 1, missing, &removed, ctx->error) ||
@@ -188,7 +211,7 @@ bool delete_bodies(context *ctx) {
     eb_missing missing = EB_MISSING_FAILS;
     buffer ids = {0};
     size_t removed = 0;
-    bool done = query_missing(ctx, &missing) && afford(ctx, INFINITY) &&
+    bool done = query_missing(ctx, &missing) && afford_waiting(ctx) &&
                 id_list_read(&ids, ctx->request->body, ctx->request->body_size, ctx->error) &&
                 make_reply_room(ctx) &&
                 scene_remove(ctx->call, ctx->world, (const eb_id *)(void *)ids.data,

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "cancel.h"
 #include "memory_limit.h"
 #include "number.h"
 
@@ -14,6 +15,9 @@ bool require_effect(context *ctx, route_effect effect) {
         [READS] = {ROLE_READER, MEMORY_FOR_WORK},   [CHANGES] = {ROLE_WRITER, MEMORY_FOR_WORK},
         [GROWS] = {ROLE_WRITER, MEMORY_FOR_GROWTH}, [MAINTAINS] = {ROLE_WRITER, MEMORY_NEEDED}};
     memory_switch(needs[effect].purpose);
+    /* A write that has arrived whole is carried out, even if its client does not wait for that. */
+    cancel_on(ctx, effect == READS ? CANCEL_CLIENT_LEFT | CANCEL_STOPPING : CANCEL_STOPPING);
+    ctx->reply->is_repeatable = effect == READS;
     return access_require(ctx->request->role, needs[effect].needed, ctx->error) &&
            (effect != GROWS || memory_can_grow(0) || fail_no_memory(ctx->error));
 }
@@ -80,17 +84,29 @@ bool make_reply_room(context *ctx) {
     return buffer_room(ctx->out, 4 * NUMBER_ROOM) != NULL || fail_no_memory(ctx->error);
 }
 
+/* A 304 may state no length but that of the body which it stands for, and libmicrohttpd 0.9.75 can
+ * leave the length out only by closing the connection. So that body is made where it is quick. */
+static void reply_unchanged(context *ctx, set_lease *lease, set_action *action, void *argument) {
+    reply *answer = ctx->reply;
+    answer->lacks_length = ctx->call->may_wait || !action(ctx, lease, argument) ||
+                           !finish_body(ctx) || answer->stream != NULL;
+    answer->status = 304;
+    if (answer->lacks_length) {
+        buffer_free(ctx->out);
+    }
+}
+
 bool with_set(context *ctx, unsigned flags, set_action *action, void *argument) {
     set_lease lease;
     if (!lease_take(&lease, ctx->call, ctx->world, ctx->set, flags, ctx->error)) {
         return false;
     }
     bool unchanged = false;
-    bool done = check_conditions(ctx, &lease, &unchanged) &&
+    bool done = proceed_if_reading(ctx) && check_conditions(ctx, &lease, &unchanged) &&
                 ((flags & LEASE_MAY_CREATE) != 0 || require_set(ctx, &lease)) &&
                 (unchanged || (action(ctx, &lease, argument) && finish_body(ctx)));
-    if (unchanged) {
-        ctx->reply->status = 304;
+    if (done && unchanged) {
+        reply_unchanged(ctx, &lease, action, argument);
     }
     if (done && lease_exists(&lease)) {
         reply_tag(ctx, lease.info);

@@ -14,8 +14,10 @@ typedef struct context {
     url url;
     const char *world; /* checked names, where the route has them */
     const char *set;
-    const char *item; /* a body's id or a file's name, not checked */
-    bool names_world; /* whether the path does */
+    const char *item;     /* a body's id or a file's name, not checked */
+    bool names_world;     /* whether the path does */
+    unsigned cancellable; /* these two are bits of cancel_reason */
+    unsigned cancelled;
 } context;
 
 /* What a request does, which settles the token that it needs and the memory that it may have. */
@@ -28,7 +30,8 @@ typedef enum route_effect {
     MAINTAINS /* needs the write token, and works when memory is full */
 } route_effect;
 
-/* Checks that the request may have this effect. From here on it has that effect's memory. */
+/* Checks that the request may have this effect. From here on it has that effect's memory, and
+ * is cancelled as that effect is. */
 bool require_effect(context *ctx, route_effect effect);
 
 typedef bool set_action(context *ctx, set_lease *lease, void *argument);

@@ -10,14 +10,16 @@ handler get_health, get_readiness, get_metrics, get_backup;            /* servic
 handler get_viewer, get_reference, get_viewer_file, get_openapi;       /* pages.c */
 handler list_worlds, delete_world;                                     /* worlds.c */
 handler list_sets, create_set, get_set, patch_set, delete_set;         /* sets.c */
-handler add_points, list_points;                                       /* points.c */
+handler add_points;                                                    /* points.c */
+handler list_points;                                                   /* points_list.c */
 handler delete_points;                                                 /* points_delete.c */
 handler get_components, get_box, project_points;                       /* analysis.c */
 handler get_grid;                                                      /* grid.c */
 handler get_hull, get_mesh_components;                                 /* hulls.c */
 handler merge;                                                         /* merge.c */
 handler put_bodies, list_bodies, get_body, delete_body, delete_bodies; /* bodies.c */
-handler post_tick, post_queries, get_pairs, get_events;                /* ticks.c */
-handler get_frame;                                                     /* frame.c */
+handler post_tick, get_events;                                         /* ticks.c */
+handler post_queries;                                                  /* queries.c */
+handler get_frame, get_pairs;                                          /* frame.c */
 
 #endif

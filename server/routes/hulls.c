@@ -1,7 +1,7 @@
 /* A set's hull, and the components of a mesh that is not stored. */
 #include <inttypes.h>
-#include <math.h>
 
+#include "cancel.h"
 #include "cost.h"
 #include "handlers.h"
 #include "input.h"
@@ -31,16 +31,20 @@ static void write_hull(buffer *out, const eb_hull *hull) {
 static bool show_hull(context *ctx, set_lease *lease, void *argument) {
     (void)argument;
     eb_hull *hull = NULL;
-    if (!require_hull(ctx, lease) || !require_not_empty(ctx, lease) || !afford(ctx, INFINITY) ||
+    if (!require_hull(ctx, lease) || !require_not_empty(ctx, lease) ||
+        !afford(ctx, set_hull_cost(lease, 0)) ||
         !succeeded(eb_hull_copy(lease_points(lease), &hull), ctx->error)) {
         return false;
     }
-    out_open(ctx->out, NULL, '{');
-    write_hull(ctx->out, hull);
-    out_whole(ctx->out, "version", lease->info->version);
-    out_close(ctx->out, '}');
+    bool done = afford(ctx, points_cost(lease->info, 2 * hull->vertex_count));
+    if (done) {
+        out_open(ctx->out, NULL, '{');
+        write_hull(ctx->out, hull);
+        out_whole(ctx->out, "version", lease->info->version);
+        out_close(ctx->out, '}');
+    }
     eb_hull_destroy(hull);
-    return true;
+    return done;
 }
 
 bool get_hull(context *ctx) {
@@ -124,7 +128,7 @@ bool get_mesh_components(context *ctx) {
     bool done = query_choice(ctx, "over", MESH_OVER_NAMES, &over) &&
                 afford(ctx, mesh_cost(ctx->request->body_size)) && upload_mesh(ctx, &list);
     eb_mesh mesh = point_list_mesh(&list);
-    done = done && check_form(&mesh, ctx->error) &&
+    done = done && proceed_if_reading(ctx) && check_form(&mesh, ctx->error) &&
            write_mesh_components(ctx, &list, &mesh, (eb_over)over);
     point_list_free(&list);
     return done;

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "cancel.h"
 #include "cost.h"
 #include "handlers.h"
 #include "input.h"
@@ -33,14 +34,14 @@ static bool read_request(context *ctx, const json_t *body, merger *job) {
     }
     if (over != OVER_POINTS) {
         return member(body, "into") == NULL
-                   ? afford(ctx, INFINITY)
+                   ? afford_waiting(ctx)
                    : FAIL(ctx->error, FAULT_INVALID, "into is for a merge over points, not over %s",
                           OVER_NAMES[over]);
     }
     return member(body, "into") == NULL ||
            (require_effect(ctx, GROWS) &&
             value_name(member(body, "into"), "into", &job->into, ctx->error) &&
-            afford(ctx, INFINITY));
+            afford_waiting(ctx));
 }
 
 static bool lease_sets(context *ctx, merger *job) {
@@ -57,15 +58,21 @@ static bool lease_sets(context *ctx, merger *job) {
     return leased;
 }
 
+static double part_cost(const merger *job, const set_lease *lease) {
+    const set_info *info = lease->info;
+    return components_cost(info) + (job->wants_box ? box_cost(info, EB_METHOD_EXACT) : 0) +
+           (job->sum.over != OVER_POINTS ? set_hull_cost(lease, 0) : 0) +
+           (job->into != NULL && lease_points(lease) != NULL ? points_cost(info, info->count) : 0);
+}
+
 static bool afford_sets(context *ctx, const merger *job) {
     double cost = 0;
     for (size_t i = 0; i < job->parts.count; i++) {
         if (job->parts.items[i].name != NULL) {
-            const set_info *info = lease_group_find(&job->group, job->parts.items[i].name)->info;
-            cost += components_cost(info) + (job->wants_box ? box_cost(info, EB_METHOD_EXACT) : 0);
+            cost += part_cost(job, lease_group_find(&job->group, job->parts.items[i].name));
         }
     }
-    return afford(ctx, cost);
+    return proceed_if_reading(ctx) && afford(ctx, cost);
 }
 
 static bool has_all_points(const merger *job) {
@@ -97,7 +104,7 @@ static bool turn_ties(context *ctx, const merger *job, eb_components *components
     if (!components->ambiguous || components->dim > 3) {
         return true;
     }
-    if (!afford(ctx, INFINITY)) {
+    if (!afford(ctx, HEAVY_COST)) {
         return false;
     }
     eb_status status = eb_components_turn_ties(components, job->sum.placed, job->sum.set_count);

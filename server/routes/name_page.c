@@ -9,7 +9,7 @@ enum { BATCH = 64 };
 
 bool write_name_page(context *ctx, const char *key, listed_writer *write_members) {
     size_t left = 0;
-    if (!query_limit(ctx, &left) || !afford(ctx, names_cost(left))) {
+    if (!query_limit(ctx, &left)) {
         return false;
     }
     const char *after = url_parameter(&ctx->url, "after");
@@ -19,10 +19,12 @@ bool write_name_page(context *ctx, const char *key, listed_writer *write_members
     out_open(ctx->out, NULL, '{');
     out_open(ctx->out, key, '[');
     bool more = true;
-    while (more && left > 0) {
+    for (size_t listed = BATCH; more && left > 0; listed += BATCH) {
         size_t wanted = left < BATCH ? left : BATCH;
         size_t found = wanted + 1;
-        if (!store_list(ctx->call, ctx->world, after, names, &found, ctx->error)) {
+        /* The limit says little about how many there are, so it pays as it goes. */
+        if (!afford(ctx, names_cost(listed)) ||
+            !store_list(ctx->call, ctx->world, after, names, &found, ctx->error)) {
             return false;
         }
         more = found > wanted;

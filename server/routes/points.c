@@ -1,7 +1,5 @@
-/* Adding, moving and listing points. */
+/* Adding and moving points. */
 #include <inttypes.h>
-#include <math.h>
-#include <stdlib.h>
 
 #include "cost.h"
 #include "handlers.h"
@@ -27,12 +25,14 @@ static bool create_for(context *ctx, set_lease *lease, const addition *add) {
             "there are no points to give the new set \"%s\" its dimension; add ?dim=", lease->name);
     }
     set_info planned = {.settings = {.dim = dim != 0 ? dim : DEFAULT_RAW_DIM, .keep_points = true}};
-    /* The checks that follow creation must not send the request to a worker any more. */
+    /* The checks that follow creation must not send the request elsewhere any more. */
     bool may_tie = add->shape.kind == SHAPE_BOX &&
                    list->value_count > MAX_QUICK_HULL_POINTS * planned.settings.dim;
-    if (!afford(ctx, may_tie || shape_uses_hull(&add->shape)
-                         ? INFINITY
-                         : write_cost(&planned) + components_cost(&planned))) {
+    double cost = write_cost(&planned) + components_cost(&planned);
+    if (may_tie || shape_uses_hull(&add->shape)) {
+        cost += hull_cost(list->value_count / planned.settings.dim);
+    }
+    if (!afford(ctx, cost)) {
         return false;
     }
     reply_created(ctx, lease->name);
@@ -104,91 +104,4 @@ bool add_points(context *ctx) {
                 with_set(ctx, LEASE_MAY_CREATE, add_to_set, &add);
     point_list_free(&add.list);
     return done;
-}
-
-typedef struct page {
-    bool as_csv;
-    bool is_sample;
-    eb_id first;
-    size_t limit;
-} page;
-
-static void write_page(buffer *out, size_t dim, const eb_id *ids, const double *points,
-                       size_t count, bool more) {
-    out_open(out, NULL, '{');
-    out_open(out, "ids", '[');
-    for (size_t i = 0; i < count; i++) {
-        out_whole(out, NULL, ids[i]);
-    }
-    out_close(out, ']');
-    out_matrix(out, "points", points, count, dim);
-    if (more) {
-        out_whole(out, "next", ids[count - 1]);
-    } else {
-        out_null(out, "next");
-    }
-    out_close(out, '}');
-}
-
-static void write_table(buffer *out, const eb_set *set, eb_id *ids, double *points, size_t room) {
-    size_t count = 0;
-    csv_write_header(out, eb_set_dim(set));
-    for (eb_id first = 0; (count = eb_set_list(set, first, room, ids, points)) > 0;) {
-        csv_write_rows(out, eb_set_dim(set), ids, points, count);
-        first = ids[count - 1] + 1;
-    }
-}
-
-static bool list_from_set(context *ctx, set_lease *lease, void *argument) {
-    const page *asked = argument;
-    size_t dim = lease->info->settings.dim;
-    size_t limit = asked->limit < lease->info->count ? asked->limit : lease->info->count;
-    size_t rows = asked->as_csv ? lease->info->count : limit;
-    if (!require_points_kept(ctx, lease, "a listing") ||
-        !afford(ctx, points_cost(lease->info, asked->is_sample ? lease->info->count : rows))) {
-        return false;
-    }
-    /* One more than the page shows whether there is a next. */
-    eb_id *ids = malloc((limit + 1) * sizeof(eb_id));
-    double *points = malloc((limit + 1) * dim * sizeof(double));
-    bool allocated = ids != NULL && points != NULL;
-    if (allocated && asked->as_csv) {
-        ctx->reply->content_type = "text/csv; charset=utf-8";
-        write_table(ctx->out, lease_points(lease), ids, points, limit + 1);
-    } else if (allocated && asked->is_sample) {
-        size_t count = eb_set_sample(lease_points(lease), limit, ids, points);
-        write_page(ctx->out, dim, ids, points, count, false);
-    } else if (allocated) {
-        size_t count = eb_set_list(lease_points(lease), asked->first, limit + 1, ids, points);
-        bool more = count > limit && limit > 0;
-        write_page(ctx->out, dim, ids, points, count - more, more);
-    }
-    free(ids);
-    free(points);
-    return allocated || fail_no_memory(ctx->error);
-}
-
-bool list_points(context *ctx) {
-    static const char *const formats[] = {"json", "csv", NULL};
-    int format = 0;
-    uint64_t after = EB_NO_ID;
-    uint64_t sample = 0;
-    page asked = {0};
-    if (!query_choice(ctx, "format", formats, &format) || !query_limit(ctx, &asked.limit) ||
-        !query_whole(ctx, "after", 0, EB_MAX_ID, &after) ||
-        !query_whole(ctx, "sample", 1, MAX_LIMIT, &sample)) {
-        return false;
-    }
-    asked.as_csv = format == 1;
-    asked.first = after != EB_NO_ID ? after + 1 : 0;
-    if (asked.as_csv && ctx->url.parameter_count > 1) {
-        return FAIL(ctx->error, FAULT_INVALID,
-                    "format=csv gives every point, without limit, after or sample");
-    }
-    if (sample > 0 && ctx->url.parameter_count > 1) {
-        return FAIL(ctx->error, FAULT_INVALID, "sample goes without limit, after and format");
-    }
-    asked.is_sample = sample > 0;
-    asked.limit = sample > 0 ? sample : asked.limit;
-    return with_set(ctx, LEASE_EXISTING, list_from_set, &asked);
 }

@@ -30,6 +30,9 @@ static const problem_kind PROBLEMS[] = {
 void reply_reset(reply *answer) {
     buffer_free(&answer->body);
     buffer_free(&answer->location);
+    if (answer->stream != NULL) {
+        answer->stream->close(answer->stream);
+    }
     feed_leave(answer->listener);
     if (answer->has_file) {
         close(answer->file);

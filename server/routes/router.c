@@ -1,6 +1,7 @@
 /* Finds a request's route, and makes the checks that all routes share. */
 #include <stdio.h>
 
+#include "cancel.h"
 #include "choice.h"
 #include "cost.h"
 #include "input.h"
@@ -98,6 +99,21 @@ static bool check_body(context *ctx, const route *found) {
            FAIL(ctx->error, FAULT_INVALID, "%s %s takes no body", found->method, found->path);
 }
 
+/* "Only if new" cannot be kept where there is no ETag, and must not pass in silence. */
+static bool check_conditions(context *ctx, const route *found) {
+    const request *question = ctx->request;
+    bool writes = found->effect != READS && strcmp(found->method, "GET") != 0;
+    bool wants_new =
+        question->if_none_match != NULL && strchr(question->if_none_match, '*') != NULL;
+    if (ctx->set == NULL &&
+        (question->if_match != NULL || (wants_new && writes && found->handle != create_set))) {
+        return FAIL(ctx->error, FAULT_INVALID,
+                    "%s needs a route about one set; this one has no ETag",
+                    question->if_match != NULL ? "If-Match" : "If-None-Match: *");
+    }
+    return true;
+}
+
 static bool check_request(context *ctx, const route *found) {
     for (size_t i = 0; i < ctx->url.parameter_count; i++) {
         const char *name = ctx->url.parameters[i].name;
@@ -105,11 +121,8 @@ static bool check_request(context *ctx, const route *found) {
             return false;
         }
     }
-    if (ctx->request->if_match != NULL && ctx->set == NULL) {
-        return FAIL(ctx->error, FAULT_INVALID,
-                    "If-Match needs a route about one set; this one has no ETag");
-    }
-    return (ctx->world == NULL || check_name(ctx->world, "world", ctx->error)) &&
+    return check_conditions(ctx, found) &&
+           (ctx->world == NULL || check_name(ctx->world, "world", ctx->error)) &&
            (ctx->set == NULL || check_name(ctx->set, "set", ctx->error));
 }
 
@@ -127,6 +140,17 @@ static bool handle(context *ctx, const route *found) {
                 found->handle(ctx) && finish_body(ctx);
     ctx->request = sent;
     buffer_free(&owned);
+    return done;
+}
+
+static bool run_route(context *ctx, const route *found) {
+    if (found->handle == post_tick || found->effect == WATCHES) {
+        ctx->call->priority = WORK_URGENT;
+    }
+    memory_begin_request();
+    bool done = require_effect(ctx, found->effect) && check_request(ctx, found) &&
+                proceed_if_reading(ctx) && enter_world(ctx) && handle(ctx, found);
+    memory_end_request();
     return done;
 }
 
@@ -149,10 +173,12 @@ bool routes_answer(const request *question, store_call *call, reply *answer) {
     if (found == NULL && !access_require(question->role, ROLE_READER, &error)) {
         allow[0] = '\0';
     }
-    memory_begin_request();
-    bool done = found != NULL && require_effect(&ctx, found->effect) &&
-                check_request(&ctx, found) && enter_world(&ctx) && handle(&ctx, found);
-    memory_end_request();
+    bool done = found != NULL && run_route(&ctx, found);
+    unsigned cancelled = ctx.cancelled;
+    if (!done && cancelled != 0 && error.code != FAULT_WOULD_BLOCK) {
+        fail_cancelled(&ctx);
+    }
+    cancel_on(&ctx, 0);
     url_free(&ctx.url);
     if (!done && error.code == FAULT_WOULD_BLOCK) {
         reply_reset(answer);
@@ -161,6 +187,7 @@ bool routes_answer(const request *question, store_call *call, reply *answer) {
     if (!done) {
         reply_problem(answer, &error);
         memcpy(answer->allow, allow, sizeof allow);
+        answer->cancelled = cancelled;
     }
     return true;
 }

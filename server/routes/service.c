@@ -9,13 +9,13 @@ bool get_health(context *ctx) {
 }
 
 bool get_readiness(context *ctx) {
-    return (!ctx->request->service->is_stopping ||
+    return (ctx->request->service->stopping_since == 0 ||
             FAIL(ctx->error, FAULT_UNAVAILABLE, "the server is stopping")) &&
            store_is_ready(ctx->call->sets, ctx->error) && get_health(ctx);
 }
 
 bool get_metrics(context *ctx) {
-    if (!afford(ctx, INFINITY)) {
+    if (!afford_waiting(ctx)) {
         return false;
     }
     ctx->reply->content_type = "text/plain; version=0.0.4; charset=utf-8";
@@ -25,7 +25,7 @@ bool get_metrics(context *ctx) {
 
 bool get_backup(context *ctx) {
     reply *answer = ctx->reply;
-    answer->file = afford(ctx, INFINITY) ? store_backup(ctx->call->sets, ctx->error) : -1;
+    answer->file = afford(ctx, HEAVY_COST) ? store_backup(ctx->call->sets, ctx->error) : -1;
     answer->has_file = answer->file >= 0;
     answer->backed_up = answer->has_file ? ctx->call->sets : NULL;
     answer->is_verbatim = true;

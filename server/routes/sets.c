@@ -99,7 +99,7 @@ static bool adjust(context *ctx, set_lease *lease, void *argument) {
     set_settings settings = lease->info->settings;
     eb_change change;
     if (!read_adjustable(body, &settings, ctx->error) || !afford_whole_set(ctx, lease->info) ||
-        !afford(ctx, lease_body_fits(lease) != 0 ? INFINITY : 0) ||
+        (lease_body_fits(lease) != 0 && !afford(ctx, hull_cost(lease->info->count))) ||
         !succeeded(lease_configure(lease, settings.cell_size, settings.window, &change),
                    ctx->error)) {
         return false;

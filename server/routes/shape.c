@@ -1,7 +1,6 @@
 #include "shape.h"
 
-#include <math.h>
-
+#include "cancel.h"
 #include "cost.h"
 #include "input.h"
 #include "json_out.h"
@@ -98,32 +97,46 @@ bool shape_uses_hull(const shape_query *query) {
     return query->kind == SHAPE_BOX ? fit_uses_hull(query->fit) : query->over != OVER_POINTS;
 }
 
-/* What a hull takes cannot be known beforehand, so it is never made on an event loop; except for
- * the tied axes of a few points. */
-static bool afford_fits(context *ctx, const set_lease *lease, unsigned fits,
-                        const coming_change *change) {
+double set_hull_cost(const set_lease *lease, size_t changes) {
+    const eb_set *set = lease_points(lease);
+    return hull_cost((set != NULL ? eb_hull_backlog(set) : 0) + changes);
+}
+
+/* Whether any of these fits may take the hull, apart from the tied axes of a few points. */
+static bool fits_may_need_hull(const set_lease *lease, unsigned fits, const coming_change *change) {
     bool is_large = lease->info->count + change->count > MAX_QUICK_HULL_POINTS;
-    bool is_slow = false;
-    for (eb_fit fit = 0; !ctx->call->may_wait && fits >> fit != 0; fit++) {
-        is_slow |= (fits >> fit & 1) != 0 && (is_large || fit_uses_hull(fit)) &&
-                   eb_box_may_need_hull(lease_points(lease), fit, change->points, change->count,
-                                        change->removals);
+    for (eb_fit fit = 0; fits >> fit != 0; fit++) {
+        if ((fits >> fit & 1) != 0 && (is_large || fit_uses_hull(fit)) &&
+            eb_box_may_need_hull(lease_points(lease), fit, change->points, change->count,
+                                 change->removals)) {
+            return true;
+        }
     }
-    return afford(ctx, is_slow ? INFINITY : 0);
+    return false;
 }
 
 bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *query,
                    const coming_change *change) {
     static const coming_change none = {0};
-    unsigned fits = change != NULL ? lease_body_fits(lease) : 0;
-    change = change != NULL ? change : &none;
+    bool is_write = change != NULL;
+    unsigned fits = is_write ? lease_body_fits(lease) : 0;
+    change = is_write ? change : &none;
     double cost = change->cost;
     if (query->kind == SHAPE_BOX && lease_points(lease) != NULL) {
         fits |= 1U << query->fit;
     }
-    if ((shape_uses_hull(query) && !(require_hull(ctx, lease) && afford(ctx, INFINITY))) ||
-        !afford_fits(ctx, lease, fits, change)) {
+    if (shape_uses_hull(query) && !require_hull(ctx, lease)) {
         return false;
+    }
+    if (shape_uses_hull(query) || fits_may_need_hull(lease, fits, change)) {
+        cost += set_hull_cost(lease, change->count + change->removals);
+    }
+    /* The search for the smallest box can take a tenth of a second even for a few points. */
+    if (!is_write && query->kind == SHAPE_BOX && query->fit == EB_FIT_MIN_VOLUME) {
+        cost = HEAVY_COST;
+    }
+    if (is_write && lease_is_listed(lease)) {
+        cost += copy_cost(lease->info, lease->info->count);
     }
     if (query->kind != SHAPE_BOX) {
         return afford(ctx, cost + (query->kind == SHAPE_NONE ? 0 : components_cost(lease->info)));
@@ -132,8 +145,8 @@ bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *quer
     if (uses_grid ? !require_grid(ctx, lease) : !require_points_kept(ctx, lease, "a box")) {
         return false;
     }
-    /* Other work means a write, after which an automatic size may be another. */
-    bool may_resize = cost > 0 && lease->info->settings.cell_size == 0;
+    /* After a write, an automatic size may be another. */
+    bool may_resize = is_write && lease->info->settings.cell_size == 0;
     if (uses_grid && (may_resize || !eb_grid_is_ready(lease_points(lease)))) {
         cost += points_cost(lease->info, lease->info->count);
     }
@@ -190,6 +203,19 @@ bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const
     return written;
 }
 
+/* If the client leaves, the write stands, and only the work for its reply is given up. */
+static bool write_returned(context *ctx, set_lease *lease, const shape_query *query) {
+    unsigned reasons = ctx->cancellable;
+    cancel_on(ctx, reasons | CANCEL_CLIENT_LEFT);
+    bool written = shape_write(ctx, lease, query, SHAPE_NAMES[query->kind]);
+    if (!written && (ctx->cancelled & CANCEL_CLIENT_LEFT) == 0) {
+        return false;
+    }
+    ctx->reply->cancelled = written ? 0 : CANCEL_CLIENT_LEFT;
+    cancel_on(ctx, reasons);
+    return true;
+}
+
 bool shape_finish_write(context *ctx, set_lease *lease, const shape_query *query) {
     bool written = true;
     out_whole(ctx->out, "count", lease->info->count);
@@ -197,7 +223,7 @@ bool shape_finish_write(context *ctx, set_lease *lease, const shape_query *query
     if (query->kind != SHAPE_NONE && lease->info->count == 0) {
         out_null(ctx->out, SHAPE_NAMES[query->kind]);
     } else if (query->kind != SHAPE_NONE) {
-        written = shape_write(ctx, lease, query, SHAPE_NAMES[query->kind]);
+        written = write_returned(ctx, lease, query);
     }
     out_close(ctx->out, '}');
     return written;

@@ -49,6 +49,9 @@ bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *quer
 /* Whether the shape takes the hull, whatever the points are. */
 bool shape_uses_hull(const shape_query *query);
 
+/* Of bringing the set's hull up to date, after so many more points have come or gone. */
+double set_hull_cost(const set_lease *lease, size_t changes);
+
 /* Writes the shape of a set that is not empty, as an object of that name. */
 bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const char *name);
 

@@ -1,18 +1,16 @@
-/* Ticks, queries, the last tick's pairs, and the stream of changes. */
+/* Ticks, and the stream of their changes. */
 #include <inttypes.h>
 #include <math.h>
 
 #include "cost.h"
-#include "flaw.h"
 #include "handlers.h"
 #include "input.h"
-#include "json_out.h"
 #include "log.h"
 #include "media.h"
 #include "memory_limit.h"
-#include "number.h"
 #include "scene.h"
 #include "tick_reply.h"
+#include "world_failure.h"
 #include "world_formats.h"
 
 static const char BINARY[] = "application/octet-stream";
@@ -20,45 +18,13 @@ static const char BINARY[] = "application/octet-stream";
 /* After a tick that proved too slow for an event loop, so many go straight to a worker. */
 enum { SLOW_TICKS = 120 };
 
-/* What a call takes cannot be known beforehand. So on an event loop it gets a small budget, and
+/* What a tick takes cannot be known beforehand. So on an event loop it gets a small budget, and
  * starts again on a worker if it runs out. */
 static bool afford_in_scene(context *ctx, scene_lease *lease, const eb_tick *tick) {
     eb_limits limits = eb_world_defaults().limits;
     limits.tests = ctx->call->may_wait ? limits.tests : QUICK_TESTS;
     eb_world_set_limits(lease->bodies, limits);
     return afford(ctx, scene_cost(eb_world_backlog(lease->bodies), tick->pose_count));
-}
-
-static bool refuse_past(context *ctx, const eb_world *world, const eb_tick *tick, size_t index,
-                        bool is_ticking) {
-    uint64_t last = eb_world_last_tick(world) + is_ticking;
-    size_t kept = eb_world_history(world);
-    kept += is_ticking && kept < store_history(ctx->call->sets);
-    if (kept == 0) {
-        return FAIL(ctx->error, FAULT_INVALID, "queries[%zu]: at_tick needs a history, and %s",
-                    index,
-                    store_history(ctx->call->sets) == 0 ? "--history is 0"
-                                                        : "there has been no tick since the start");
-    }
-    char asked[NUMBER_ROOM];
-    int length = (int)number_write(tick->queries[index].at_tick, asked);
-    return FAIL(ctx->error, FAULT_INVALID,
-                "queries[%zu]: at_tick %.*s is outside the history, which is from %" PRIu64
-                " to %" PRIu64,
-                index, length, asked, last + 1 - kept, last);
-}
-
-static bool refuse(context *ctx, const eb_world *world, const eb_tick *tick, eb_status status,
-                   const eb_flaw *flaw) {
-    if (status == EB_TOO_MANY_TESTS && !ctx->call->may_wait) {
-        return fail_would_block(ctx->error);
-    }
-    if (status == EB_NOT_IN_HISTORY) {
-        return refuse_past(ctx, world, tick, flaw->index, tick->confirm != NULL);
-    }
-    bool is_pose = flaw->list != NULL && strcmp(flaw->list, "poses") == 0;
-    return fail_flaw(ctx->error, status, flaw,
-                     is_pose ? tick->poses[flaw->index].id & ~EB_POSE_BITS : EB_NO_ID);
 }
 
 typedef struct ticking {
@@ -114,7 +80,8 @@ static bool tick_in_scene(context *ctx, ticking *self) {
                     "?after_tick=%" PRIu64 " does not hold: the last tick was %" PRIu64,
                     self->after_tick, eb_world_last_tick(world));
     }
-    if (!afford(ctx, *slow_ticks > 0 ? INFINITY : 0) || !afford_in_scene(ctx, &self->lease, tick)) {
+    if (!afford(ctx, *slow_ticks > 0 ? SMALL_COST : 0) ||
+        !afford_in_scene(ctx, &self->lease, tick)) {
         return false;
     }
     eb_tick_result result;
@@ -124,9 +91,12 @@ static bool tick_in_scene(context *ctx, ticking *self) {
         shed_history(world);
     }
     *slow_ticks = status == EB_TOO_MANY_TESTS ? SLOW_TICKS : *slow_ticks - (*slow_ticks > 0);
+    if (status == EB_TOO_MANY_TESTS && !ctx->call->may_wait) {
+        return fail_would_block(ctx->error);
+    }
     if (status != EB_OK) {
         return status == EB_CALLED_OFF ? fail_no_memory(ctx->error)
-                                       : refuse(ctx, world, tick, status, &flaw);
+                                       : fail_in_world(ctx, world, tick, status, &flaw);
     }
     /* Inside the lease, so that events keep the order of their ticks. */
     if (self->event.size > 0) {
@@ -148,7 +118,7 @@ static bool make_tick(context *ctx, ticking *self) {
         if (!self->lacks_number) {
             return done;
         }
-        if (!afford(ctx, INFINITY) || !scene_reserve_ticks(ctx->call, ctx->world, ctx->error)) {
+        if (!afford_waiting(ctx) || !scene_reserve_ticks(ctx->call, ctx->world, ctx->error)) {
             return false;
         }
     }
@@ -186,62 +156,11 @@ bool post_tick(context *ctx) {
     return done;
 }
 
-static bool answer_queries(context *ctx, scene_lease *lease, const eb_tick *asked) {
-    const eb_hits *answers = NULL;
-    eb_flaw flaw = {0};
-    if (!afford_in_scene(ctx, lease, asked)) {
-        return false;
-    }
-    eb_status status =
-        eb_world_query(lease->bodies, asked->queries, asked->query_count, &answers, &flaw);
-    if (status != EB_OK) {
-        return refuse(ctx, lease->bodies, asked, status, &flaw);
-    }
-    out_open(ctx->out, NULL, '{');
-    out_whole(ctx->out, "tick", eb_world_last_tick(lease->bodies));
-    write_answers(ctx->out, answers, asked->query_count);
-    out_close(ctx->out, '}');
-    return true;
-}
-
-bool post_queries(context *ctx) {
-    const request *question = ctx->request;
-    tick_request asked = {0};
-    scene_lease lease;
-    bool done = afford(ctx, tick_body_cost(question->body_size, false)) &&
-                queries_read_json(&asked, question->body, question->body_size, ctx->error) &&
-                scene_take(&lease, ctx->call, ctx->world, ctx->error);
-    if (done) {
-        done = answer_queries(ctx, &lease, &asked.tick);
-        scene_return(&lease);
-    }
-    tick_request_free(&asked);
-    return done;
-}
-
-bool get_pairs(context *ctx) {
-    scene_lease lease;
-    if (!scene_take(&lease, ctx->call, ctx->world, ctx->error)) {
-        return false;
-    }
-    eb_pairs pairs = eb_world_pairs(lease.bodies);
-    eb_pairs visible = eb_world_visible(lease.bodies);
-    bool done = afford(ctx, pairs_cost(pairs.count + visible.count));
-    if (done) {
-        out_open(ctx->out, NULL, '{');
-        out_whole(ctx->out, "tick", eb_world_last_tick(lease.bodies));
-        write_pairs(ctx->out, "pairs", pairs);
-        write_pairs(ctx->out, "visible", visible);
-        out_close(ctx->out, '}');
-    }
-    scene_return(&lease);
-    return done;
-}
-
 bool get_events(context *ctx) {
     ctx->reply->content_type = "text/event-stream";
     ctx->reply->is_verbatim = true;
     if (strcmp(ctx->request->method, "HEAD") == 0) {
+        ctx->reply->lacks_length = true;
         return true;
     }
     ctx->reply->listener = feed_listen(store_events(ctx->call->sets), ctx->world, ctx->error);

@@ -1,7 +1,5 @@
 #include "upload.h"
 
-#include <math.h>
-
 #include "cost.h"
 #include "input.h"
 #include "json_out.h"
@@ -28,7 +26,8 @@ static bool is_raw(const context *ctx) {
 }
 
 static bool unpack(context *ctx, span *body, buffer *owned) {
-    return afford(ctx, INFINITY) &&
+    const size_t usual_ratio = 4;
+    return afford(ctx, QUICK_COST + body_cost(usual_ratio * span_size(*body))) &&
            unwrap_gzip(body, owned, ctx->request->service->max_body, ctx->error);
 }
 

@@ -1,5 +1,3 @@
-#include <math.h>
-
 #include "cost.h"
 #include "handlers.h"
 #include "json_out.h"
@@ -18,5 +16,5 @@ bool list_worlds(context *ctx) {
 
 bool delete_world(context *ctx) {
     ctx->reply->status = 204;
-    return afford(ctx, INFINITY) && store_drop_world(ctx->call, ctx->world, ctx->error);
+    return afford_waiting(ctx) && store_drop_world(ctx->call, ctx->world, ctx->error);
 }

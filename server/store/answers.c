@@ -53,3 +53,11 @@ bool lease_recall(const set_lease *lease, unsigned key, buffer *answer) {
     }
     return state->answer_key == key;
 }
+
+listing *lease_open_listing(set_lease *lease, fault *error) {
+    return listing_open(&lease->entry->state.listed, lease_points(lease), error);
+}
+
+bool lease_is_listed(const set_lease *lease) {
+    return listing_has_readers(lease->entry->state.listed);
+}

@@ -6,6 +6,12 @@
 /* Counts of sets without points stay exact in a double. */
 #define MAX_COUNT EB_MAX_ID
 
+/* Every change of the points goes through this. */
+static eb_set *points_to_change(set_lease *lease) {
+    listing_detach(&lease->entry->state.listed);
+    return lease->entry->state.points;
+}
+
 /* Called after each real change. */
 static void note_change(set_lease *lease) {
     set_state *state = &lease->entry->state;
@@ -41,7 +47,7 @@ static eb_status apply_window(set_lease *lease, eb_change *change) {
         return EB_OK;
     }
     change->removed = state->info.count - window;
-    eb_status status = eb_set_keep_newest(state->points, window, NULL);
+    eb_status status = eb_set_keep_newest(points_to_change(lease), window, NULL);
     record_keep_newest(&lease->records, window);
     note_change(lease);
     return status;
@@ -85,7 +91,7 @@ static void send_ahead(set_lease *lease) {
 
 static eb_status put_points(set_lease *lease, const double *points, const eb_id *ids, size_t count,
                             eb_change *change) {
-    eb_set *set = lease->entry->state.points;
+    eb_set *set = points_to_change(lease);
     record_put(&lease->records, eb_set_dim(set), points, ids, eb_set_next_id(set), count);
     if (lease->records.failed) {
         return EB_NO_MEMORY;
@@ -116,7 +122,7 @@ eb_status lease_put(set_lease *lease, const double *points, const eb_id *ids, si
 
 eb_status lease_remove(set_lease *lease, const eb_id *ids, size_t count, eb_missing missing,
                        eb_change *change) {
-    eb_status status = eb_set_remove(lease->entry->state.points, ids, count, missing, change);
+    eb_status status = eb_set_remove(points_to_change(lease), ids, count, missing, change);
     if (status == EB_OK && change->removed > 0) {
         memory_purpose before = memory_switch(MEMORY_NEEDED); /* undoing it would take more */
         record_remove(&lease->records, ids, count);
@@ -132,7 +138,7 @@ void lease_clear(set_lease *lease) {
         return;
     }
     if (state->points != NULL) {
-        eb_set_clear(state->points);
+        eb_set_clear(points_to_change(lease));
         lease->records.size = 0;
         lease->log_restarts = true;
     } else {

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "call.h"
-#include "deadline.h"
 
 /* Needs the store's lock. */
 static void clear_news(scene *stage, follower *set) {
@@ -34,37 +33,34 @@ static bool apply_news(scene *stage, store *sets) {
     return set != NULL;
 }
 
-/* Sets that change without a pause must not keep it here. News is taken oldest first. */
-static void apply_all_news(scene *stage, store *sets) {
+static bool enter_as(scene *stage, store_call *call, gate_rank rank, fault *error) {
+    store *sets = call->sets;
     pthread_mutex_lock(&sets->lock);
-    size_t left = stage->news_count;
+    bool entered = gate_enter(&stage->gate, call, rank, error);
+    /* Only the news so far, oldest first: sets that change without a pause must not keep it here.
+     */
+    size_t left = entered ? stage->news_count : 0;
     pthread_mutex_unlock(&sets->lock);
     while (left > 0 && apply_news(stage, sets)) {
         left--;
     }
+    return entered;
 }
 
 bool scene_enter(scene *stage, store_call *call, fault *error) {
-    bool entered = gate_enter(&stage->gate, call, error);
-    if (entered) {
-        apply_all_news(stage, call->sets);
-    }
-    return entered;
-}
-
-bool scene_enter_soon(scene *stage, store *sets) {
-    const long patience = 15000; /* microseconds: a tick of 100,000 movers */
-    struct timespec deadline = deadline_after(patience);
-    bool entered = pthread_mutex_timedlock(&stage->gate.lock, &deadline) == 0;
-    if (entered) {
-        apply_all_news(stage, sets);
-    }
-    return entered;
+    return enter_as(stage, call, gate_rank_of(call), error);
 }
 
 void scene_enter_surely(scene *stage, store_call *call) {
     fault error;
-    (void)scene_enter(stage, call, &error);
+    (void)enter_as(stage, call, RANK_TICK, &error);
+}
+
+bool scene_enter_writer(scene *stage, store_call *call, fault *error) {
+    pthread_mutex_lock(&call->sets->lock);
+    bool entered = gate_enter(&stage->writer, call, gate_rank_of(call), error);
+    pthread_mutex_unlock(&call->sets->lock);
+    return entered;
 }
 
 void scene_leave(store *sets, gate *way) {

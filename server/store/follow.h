@@ -8,10 +8,10 @@
 
 /* Takes the scene's gate, and gives its shapes the latest boxes. */
 bool scene_enter(scene *stage, store_call *call, fault *error);
-/* For the saver, which has other scenes to think of. */
-bool scene_enter_soon(scene *stage, store *sets);
-/* For the writer, which always waits. */
+/* For the writer, which always waits. It ranks with ticks, since saves wait for it. */
 void scene_enter_surely(scene *stage, store_call *call);
+
+bool scene_enter_writer(scene *stage, store_call *call, fault *error);
 
 /* Gives up either of a scene's gates. */
 void scene_leave(store *sets, gate *way);

@@ -1,5 +1,10 @@
-/* A lock for calls. One that may not wait gives up soon; of those that may, only a few wait on
- * their threads and the rest queue without one, so that one busy gate cannot take them all. */
+/* A lock for calls, which goes by rank: a save first, then ticks, then the rest in their order. So
+ * that a stream of ticks starves nobody, whoever has waited longest is passed only a few times.
+ *
+ * A call that may not wait gives up soon. Of those that may, only a few wait on their threads. The
+ * rest are parked without one and start again later, so one busy gate cannot take all threads.
+ *
+ * Zeroed, a gate is free. The store's lock guards it. */
 #ifndef SERVER_GATE_H
 #define SERVER_GATE_H
 
@@ -7,17 +12,36 @@
 
 #include "store.h"
 
+typedef enum gate_rank { RANK_PLAIN, RANK_TICK, RANK_SAVE } gate_rank;
+
+typedef struct gate_waiter {
+    gate_rank rank;
+    pthread_cond_t *wake; /* is broadcast when its turn may have come */
+    struct gate_waiter *next;
+} gate_waiter;
+
 typedef struct gate {
-    pthread_mutex_t lock;
-    /* Under the store's lock. */
-    store_call *queued; /* the last of a ring */
-    uint32_t waiting;   /* threads */
+    gate_waiter *line;             /* in order of arrival */
+    store_call *parked[RANK_SAVE]; /* for each rank of calls, the last of a ring */
+    uint8_t passes;                /* of the first in line */
+    bool is_held;
 } gate;
 
-/* Not under the store's lock. Fails with FAULT_WOULD_BLOCK. */
-bool gate_enter(gate *way, store_call *call, fault *error);
+static inline gate_rank gate_rank_of(const store_call *call) {
+    return call->priority == WORK_URGENT ? RANK_TICK : RANK_PLAIN;
+}
 
-/* Needs the store's lock. Returns the calls whose turn has come, for calls_release. */
+/* All of these need the store's lock. */
+
+/* May give up that lock meanwhile. Fails with FAULT_WOULD_BLOCK. */
+bool gate_enter(gate *way, store_call *call, gate_rank rank, fault *error);
+
+/* Returns the parked calls whose turn has come, for calls_release. */
 store_call *gate_leave(gate *way);
+
+/* For a thread that has other things to do while it waits. It stays in line until a try succeeds.
+ * One that is not in line may try too. */
+void gate_line_up(gate *way, gate_waiter *waiter);
+bool gate_try(gate *way, gate_waiter *waiter);
 
 #endif

@@ -1,4 +1,5 @@
 /* Taking and returning leases, and holding calls until what they saw is committed. */
+#include "blocking.h"
 #include "call.h"
 #include "committer.h"
 #include "memory_limit.h"
@@ -68,7 +69,7 @@ static bool make_usable(store_call *call, set_entry *entry, bool settled, fault 
     store *sets = call->sets;
     pthread_mutex_lock(&sets->lock);
     while (call->may_wait && (settled || entry->stale) && entry->last_job != NULL) {
-        pthread_cond_wait(&sets->changed, &sets->lock);
+        blocking_wait(&sets->changed, &sets->lock);
     }
     bool stale = entry->stale;
     bool unsettled = settled && entry->last_job != NULL;
@@ -93,6 +94,10 @@ bool lease_take(set_lease *lease, store_call *call, const char *world, const cha
     bool found = find_entry(call, world, name, flags & LEASE_MAY_CREATE, &entry, error);
     if (entry != NULL) {
         registry_use(entry);
+        found = gate_enter(&entry->gate, call, RANK_PLAIN, error);
+    }
+    if (entry != NULL && !found) {
+        registry_release(sets, entry);
     }
     pthread_mutex_unlock(&sets->lock);
     if (!found || entry == NULL) {
@@ -100,12 +105,6 @@ bool lease_take(set_lease *lease, store_call *call, const char *world, const cha
     }
     /* A call that had to start again reads only what is committed, so it cannot starve. */
     bool settled = (flags & LEASE_SETTLED) != 0 || call->last_verdict == CALL_REPEAT;
-    if (!gate_enter(&entry->gate, call, error)) {
-        pthread_mutex_lock(&sets->lock);
-        registry_release(sets, entry);
-        pthread_mutex_unlock(&sets->lock);
-        return false;
-    }
     if (!make_usable(call, entry, settled, error)) {
         pthread_mutex_lock(&sets->lock);
         leave_entry(sets, entry);

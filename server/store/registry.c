@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <sys/random.h>
 
+#include "blocking.h"
+
 static void *add_named(name_table *table, size_t size, const char *name, const char *what,
                        fault *error) {
     if (table->count >= STORE_MAX_NAMES) {
@@ -27,7 +29,7 @@ bool registry_await_open(const store_call *call, const char *name, world_entry *
         if (!call->may_wait) {
             return fail_would_block(error);
         }
-        pthread_cond_wait(&sets->changed, &sets->lock);
+        blocking_wait(&sets->changed, &sets->lock);
         found = name_table_find(&sets->worlds, name);
     }
     *world = found;
@@ -37,13 +39,13 @@ bool registry_await_open(const store_call *call, const char *name, world_entry *
 world_entry *registry_close_world(store *sets, const char *name) {
     world_entry *world = name_table_find(&sets->worlds, name);
     while (world != NULL && world->closed) {
-        pthread_cond_wait(&sets->changed, &sets->lock);
+        blocking_wait(&sets->changed, &sets->lock);
         world = name_table_find(&sets->worlds, name);
     }
     if (world != NULL) {
         world->closed = true;
         while (world->users > 0) {
-            pthread_cond_wait(&sets->changed, &sets->lock);
+            blocking_wait(&sets->changed, &sets->lock);
         }
     }
     return world;
@@ -77,7 +79,6 @@ set_entry *registry_entry(world_entry *world, const char *name, fault *error) {
         entry = add_named(&world->entries, sizeof *entry, name, "sets in this world", error);
         if (entry != NULL) {
             entry->world = world;
-            pthread_mutex_init(&entry->gate.lock, NULL);
         }
     }
     return entry;
@@ -86,7 +87,6 @@ set_entry *registry_entry(world_entry *world, const char *name, fault *error) {
 static void free_entry(void *item) {
     set_entry *entry = item;
     set_state_free(&entry->state);
-    pthread_mutex_destroy(&entry->gate.lock);
     free(entry);
 }
 

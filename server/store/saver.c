@@ -1,3 +1,5 @@
+/* One thread keeps several saves under way, and waits for none of them alone. A scene that is busy
+ * therefore delays no other, and a scene's gate is never kept for a saver that awaits the disk. */
 #include "saver.h"
 
 #include <stdlib.h>
@@ -12,13 +14,24 @@ enum {
     DELAY_MILLISECONDS = 500,
     /* For a scene whose writer was busy. */
     RETRY_MILLISECONDS = 20,
-    /* Scenes that share a commit. Their writers wait for it. */
-    BATCH = 32
+    /* Saves that are under way, and so may share a commit. Their scenes' writers wait for it. */
+    MAX_SAVES = 32
 };
+
+/* It holds its scene's writer gate. */
+typedef struct save {
+    scene *stage; /* NULL in a free slot */
+    gate_waiter waiter;
+    bool has_begun; /* otherwise it is in line at the scene's gate */
+    scene_commit commit;
+} save;
 
 typedef struct saver {
     store *sets;
     pthread_t thread;
+    store_call call;
+    save saves[MAX_SAVES];
+    size_t save_count;
     /* Under the store's lock. */
     pthread_cond_t wake;
     struct scene_queue queue; /* by the time that they are due */
@@ -52,105 +65,123 @@ bool saver_hand_over(store *sets, scene *stage) {
     return is_due;
 }
 
-/* Needs the store's lock. Takes the writers' gates of scenes that are due, and returns how many.
- * *wait is how long there is nothing else to do, or -1. */
-static size_t take_due(saver *self, scene **batch, int64_t *wait) {
+/* The rest of the thread's functions need the store's lock. */
+
+/* Takes the writer's gate of a scene that is due. If there is none, *wait is the milliseconds until
+ * there may be, or -1. */
+static scene *take_due(saver *self, int64_t *wait) {
     int64_t now = monotonic_milliseconds();
-    size_t count = 0;
-    *wait = -1;
+    /* One that is nearly due comes along, rather than have a commit of its own. */
+    int64_t horizon = now + (self->save_count > 0 ? DELAY_MILLISECONDS / 5 : 0);
     scene *stage = TAILQ_FIRST(&self->queue);
-    for (scene *next = NULL; stage != NULL && count < BATCH; stage = next) {
-        next = TAILQ_NEXT(stage, in_queue);
-        /* One that is nearly due comes along, rather than have a commit of its own. */
-        int64_t early = stage->save_due - now - (count > 0 ? DELAY_MILLISECONDS / 5 : 0);
-        if (early > 0 && !self->stopping) {
-            *wait = *wait < 0 ? early : *wait;
-            break;
+    *wait = -1;
+    for (; stage != NULL; stage = TAILQ_NEXT(stage, in_queue)) {
+        if (stage->save_due > horizon && !self->stopping) {
+            *wait = *wait < 0 ? stage->save_due - horizon : *wait;
+            return NULL;
         }
-        if (stage->world->closed || pthread_mutex_trylock(&stage->writer.lock) != 0) {
-            *wait = RETRY_MILLISECONDS;
-            continue;
+        if (!stage->world->closed && gate_try(&stage->writer, &(gate_waiter){.rank = RANK_SAVE})) {
+            saver_forget(self->sets, stage);
+            stage->world->users++;
+            return stage;
         }
-        saver_forget(self->sets, stage);
-        stage->world->users++;
-        batch[count++] = stage;
+        *wait = RETRY_MILLISECONDS;
     }
-    return count;
+    return NULL;
 }
 
-/* Needs the store's lock. A scene that was busy goes behind the others that are due. */
-static void put_back(saver *self, scene *stage) {
-    saver_forget(self->sets, stage);
-    stage->save_due = monotonic_milliseconds();
-    scene *later = TAILQ_FIRST(&self->queue);
-    while (later != NULL && later->save_due <= stage->save_due) {
-        later = TAILQ_NEXT(later, in_queue);
+static void line_up(saver *self, scene *stage) {
+    save *slot = self->saves;
+    while (slot->stage != NULL) {
+        slot++;
     }
-    if (later != NULL) {
-        TAILQ_INSERT_BEFORE(later, stage, in_queue);
-    } else {
-        TAILQ_INSERT_TAIL(&self->queue, stage, in_queue);
-    }
+    slot->stage = stage;
+    slot->has_begun = false;
+    slot->waiter = (gate_waiter){.rank = RANK_SAVE, .wake = &self->sets->changed};
+    gate_line_up(&stage->gate, &slot->waiter);
+    self->save_count++;
 }
 
-/* commit is NULL where the scene was busy. */
-static void finish(saver *self, scene *stage, scene_commit *commit, store_call *call) {
+/* It has the scene's gate. */
+static void begin(saver *self, save *slot) {
+    pthread_mutex_unlock(&self->sets->lock);
+    scene_commit_begin(&slot->commit, slot->stage, &self->call, true, NULL, 0);
+    pthread_mutex_lock(&self->sets->lock);
+    slot->has_begun = true;
+}
+
+static void finish(saver *self, save *slot) {
+    scene *stage = slot->stage;
     fault error;
-    bool saved = commit != NULL && scene_commit_end(commit, call, &error);
+    pthread_mutex_unlock(&self->sets->lock);
+    bool saved = scene_commit_end(&slot->commit, &self->call, &error);
     if (saved && stage->suspects != NULL) {
-        scene_enter_surely(stage, call);
+        scene_enter_surely(stage, &self->call);
         follow_sweep(stage, self->sets);
         scene_leave(self->sets, &stage->gate);
     }
     scene_leave(self->sets, &stage->writer);
     pthread_mutex_lock(&self->sets->lock);
-    if (commit == NULL) {
-        put_back(self, stage);
-    } else if (!saved && self->stopping) {
+    if (!saved && self->stopping) {
         log_line(LOG_ERROR, "the last poses of world \"%s\" are lost", stage->world->name);
     } else if (!saved) {
         saver_schedule(self->sets, stage);
     }
     registry_release_world(self->sets, stage->world);
-    pthread_mutex_unlock(&self->sets->lock);
+    slot->stage = NULL;
+    self->save_count--;
 }
 
-static void save(saver *self, scene **batch, size_t count) {
-    store_call call = {.sets = self->sets, .may_wait = true, .leases = 1};
-    scene_commit commits[BATCH];
-    size_t begun = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (scene_enter_soon(batch[i], self->sets)) {
-            scene_commit_begin(&commits[begun++], batch[i], &call, true, NULL, 0);
-        } else {
-            finish(self, batch[i], NULL, &call);
+/* Takes one save a step further, and returns whether any could be. */
+static bool advance(saver *self) {
+    for (save *slot = self->saves; slot < self->saves + MAX_SAVES; slot++) {
+        if (slot->stage == NULL) {
+            continue;
+        }
+        if (!slot->has_begun && gate_try(&slot->stage->gate, &slot->waiter)) {
+            begin(self, slot);
+            return true;
+        }
+        if (slot->has_begun && scene_commit_has_ended(&slot->commit)) {
+            finish(self, slot);
+            return true;
         }
     }
-    for (size_t i = 0; i < begun; i++) {
-        finish(self, commits[i].stage, &commits[i], &call);
+    return false;
+}
+
+static void rest(saver *self, int64_t milliseconds) {
+    pthread_cond_t *wake = &self->wake;
+    /* Commits and gates announce themselves on the store's condition, and a scene that is newly
+     * scheduled does not. */
+    if (self->save_count > 0) {
+        wake = &self->sets->changed;
+        milliseconds = RETRY_MILLISECONDS;
+    }
+    if (milliseconds < 0) {
+        pthread_cond_wait(wake, &self->sets->lock);
+    } else {
+        struct timespec deadline = deadline_after(1000 * (long)milliseconds);
+        pthread_cond_timedwait(wake, &self->sets->lock, &deadline);
     }
 }
 
 static void *run(void *context) {
     saver *self = context;
-    pthread_mutex_t *lock = &self->sets->lock;
-    pthread_mutex_lock(lock);
-    while (!self->stopping || !TAILQ_EMPTY(&self->queue)) {
-        scene *batch[BATCH];
-        int64_t wait = 0;
-        size_t count = take_due(self, batch, &wait);
-        if (count > 0) {
-            pthread_mutex_unlock(lock);
-            save(self, batch, count);
-            pthread_mutex_lock(lock);
-        } else if (wait >= 0) {
-            struct timespec deadline = deadline_after(1000 * (long)wait);
-            pthread_cond_timedwait(&self->wake, lock, &deadline);
+    pthread_mutex_lock(&self->sets->lock);
+    while (!self->stopping || !TAILQ_EMPTY(&self->queue) || self->save_count > 0) {
+        if (advance(self)) {
+            continue;
+        }
+        int64_t wait = -1;
+        scene *due = self->save_count < MAX_SAVES ? take_due(self, &wait) : NULL;
+        if (due != NULL) {
+            line_up(self, due);
         } else {
-            pthread_cond_wait(&self->wake, lock);
+            rest(self, wait);
         }
     }
-    pthread_mutex_unlock(lock);
+    pthread_mutex_unlock(&self->sets->lock);
     return NULL;
 }
 
@@ -160,6 +191,7 @@ bool saver_start(store *sets, fault *error) {
         return fail_no_memory(error);
     }
     self->sets = sets;
+    self->call = (store_call){.sets = sets, .may_wait = true, .leases = 1};
     TAILQ_INIT(&self->queue);
     pthread_cond_init(&self->wake, NULL);
     sets->saver = self;

@@ -17,7 +17,7 @@ enum { BODY_BYTES = 512 };
 
 static scene *begin_writing(store_call *call, const char *world, fault *error) {
     scene *stage = scene_use(call, world, error);
-    if (stage != NULL && !gate_enter(&stage->writer, call, error)) {
+    if (stage != NULL && !scene_enter_writer(stage, call, error)) {
         scene_release(call->sets, stage);
         return NULL;
     }
@@ -109,7 +109,7 @@ static bool begin_following(scene *stage, store_call *call, shape_source source,
     bool leased = lease_take(&lease, call, world, source.set, LEASE_SETTLED, error);
     bool found = leased && check_followable(&lease, world, error) &&
                  succeeded(follow_outline(&outline, lease.entry, source.fit), error);
-    (void)gate_enter(&stage->writer, call, error);
+    (void)scene_enter_writer(stage, call, error);
     if (found) {
         follow_begin(stage, call->sets, shape, lease.entry, &outline);
     }

@@ -20,6 +20,11 @@ typedef struct scene_commit {
 void scene_commit_begin(scene_commit *commit, scene *stage, store_call *call, bool with_poses,
                         const buffer *change, int64_t more_bodies);
 
+/* Needs the store's lock. Whether scene_commit_end would return at once. */
+static inline bool scene_commit_has_ended(const scene_commit *commit) {
+    return !commit->is_submitted || commit->awaited.decided;
+}
+
 /* Waits for it. */
 bool scene_commit_end(scene_commit *commit, store_call *call, fault *error);
 

@@ -14,8 +14,6 @@ scene *scene_create(struct world_entry *world, size_t history, uint64_t last_tic
     made->world = world;
     TAILQ_INIT(&made->news);
     made->reserved = last_tick;
-    pthread_mutex_init(&made->gate.lock, NULL);
-    pthread_mutex_init(&made->writer.lock, NULL);
     return made;
 }
 
@@ -25,8 +23,6 @@ void scene_free(scene *stage) {
     }
     name_table_free(&stage->followers, free);
     eb_world_destroy(stage->bodies);
-    pthread_mutex_destroy(&stage->gate.lock);
-    pthread_mutex_destroy(&stage->writer.lock);
     free(stage);
 }
 

@@ -21,6 +21,7 @@ const eb_moments *set_state_moments(const set_state *state) {
 }
 
 void set_state_free(set_state *state) {
+    listing_detach(&state->listed);
     eb_set_destroy(state->points);
     eb_moments_destroy(state->moments);
     eb_components_destroy(state->components);

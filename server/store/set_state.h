@@ -12,6 +12,7 @@ typedef struct set_state {
     int components_ddof; /* -1 if they are out of date */
     unsigned answer_key; /* 0 if the answer is out of date */
     buffer *answer;
+    listing *listed; /* NULL unless this version has been streamed */
     int64_t log_start;
     int64_t log_end;
     size_t log_weight; /* the sum of record_weight over the log */

@@ -13,6 +13,7 @@
 #include "buffer.h"
 #include "fault.h"
 #include "feed.h"
+#include "listing.h"
 
 enum { STORE_MAX_NAME = 128, STORE_MAX_NAMES = 1000000 };
 
@@ -73,14 +74,23 @@ void store_backup_end(store *sets);
 typedef enum call_verdict {
     CALL_STANDS, /* send the reply */
     CALL_REPEAT, /* it rests on a change that was lost: start again, on a thread that may wait */
-    CALL_RESUME, /* it was queued for a busy set, and its turn has come: the same */
+    CALL_RESUME, /* it was parked and its turn has come, or it has changed class: the same */
     CALL_FAILED  /* its own change was lost: send the failure instead */
 } call_verdict;
+
+/* Each has its own pool of workers. */
+typedef enum work_class {
+    WORK_SMALL,  /* a few milliseconds, or mostly waiting */
+    WORK_URGENT, /* ticks and monitoring, which also go first at a gate */
+    WORK_HEAVY,  /* the rest, at a lower priority */
+    WORK_CLASSES
+} work_class;
 
 /* One request's dealings with the store. */
 typedef struct store_call {
     store *sets;
     bool may_wait; /* if not, whatever would wait fails with FAULT_WOULD_BLOCK instead */
+    work_class priority;
     void (*on_verdict)(struct store_call *call); /* for a held call; on any thread */
     call_verdict verdict;
     fault *failure; /* where the cause goes, with CALL_FAILED */
@@ -175,6 +185,11 @@ eb_status lease_components(set_lease *lease, unsigned ddof, const eb_components 
  * An answer that would add much to the set's memory is not kept. */
 void lease_remember(set_lease *lease, unsigned key, const buffer *answer);
 bool lease_recall(const set_lease *lease, unsigned key, buffer *answer);
+
+/* All points as they are now, which the caller closes. NULL with a fault. */
+listing *lease_open_listing(set_lease *lease, fault *error);
+/* Whether such a listing is open, so that the next change has to copy the set first. */
+bool lease_is_listed(const set_lease *lease);
 
 /* Changes. However many a lease makes, the version rises by one; a new and empty set has 0.
  * After one fails, the lease must not be kept. */

@@ -168,6 +168,11 @@ START_TEST(tls) {
     kill(server.pid, SIGSTOP);
     ck_assert_int_eq(check_health(), 1);
     kill(server.pid, SIGCONT);
+    server.flags[2] = "--max-connections=1";
+    restart(SIGTERM);
+    http.certificate = strchr(flags[0], '=') + 1;
+    call(200, "GET", "/healthz", NULL);
+    ck_assert_int_eq(check_health(), 1);
     free(points);
 }
 END_TEST

@@ -112,17 +112,6 @@ START_TEST(only_a_few_backups_are_held_for_slow_readers) {
 }
 END_TEST
 
-static int begin_upload(size_t announced) {
-    char text[128];
-    int raw = connect_raw();
-    (void)snprintf(
-        text, sizeof text,
-        "POST /v1/sets/a/points HTTP/1.1\r\nHost: localhost\r\nContent-Length: %zu\r\n\r\n",
-        announced);
-    send_raw(raw, text);
-    return raw;
-}
-
 START_TEST(uploads_in_flight_count_as_memory) {
     enum { SIZE = 20 << 20 };
     char *blanks = memset(must_allocate(SIZE + 1, 1), ' ', SIZE);
@@ -156,8 +145,11 @@ START_TEST(connections_beyond_the_limit_are_told_so) {
     int extra = begin_upload(5);
     expect_raw(extra, "--max-connections");
     close(extra);
-    ck_assert(metric("connections_refused_total") == 1 && check_health() == 0);
+    ck_assert(metric("connections_refused_total") == 1 && check_health() == 1);
     close(held[0]);
+    while (metric("connections") > 3) {
+    }
+    ck_assert_int_eq(check_health(), 0);
     while (metric("connections") > 3) {
     }
     held[0] = begin_upload(5);
@@ -184,6 +176,68 @@ START_TEST(silent_connections_are_closed) {
     tick_row(&http, "default", 2, 0, 0);
     expect_raw(listener, "event: tick");
     close(listener);
+}
+END_TEST
+
+START_TEST(connection_after_connection_is_served_and_counted) {
+    for (int i = 0; i < 20; i++) {
+        char *text = read_to_end(begin_request("GET /healthz", ""), NULL);
+        ck_assert_ptr_nonnull(strstr(text, " 200 "));
+        free(text);
+    }
+    while (metric("connections") > 1) {
+    }
+    ck_assert(metric("connections") == 1 && metric("connections_refused_total") == 0);
+}
+END_TEST
+
+START_TEST(dripping_clients_lose_their_place_and_slow_ones_do_not) {
+    enum { PART = 1024, PARTS = 25 };
+    char blanks[PART + 1] = "";
+    server.flags[0] = "--idle-timeout=2";
+    restart(SIGTERM);
+    int slow = begin_upload(PARTS * PART + 5);
+    int dripping[] = {connect_raw(), connect_raw(), begin_upload(PART)};
+    send_raw(dripping[0], "GET /healthz HTTP/1.1\r\nX-Slow: ");
+    send_raw(dripping[1], "GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\nGET /");
+    for (size_t part = 0; part < PARTS; part++) {
+        send_raw(slow, memset(blanks, ' ', PART));
+        for (size_t i = 0; i < LENGTH(dripping); i++) {
+            (void)send(dripping[i], "a", 1, MSG_NOSIGNAL);
+        }
+        usleep(200000);
+    }
+    send_raw(slow, "[[1]]");
+    expect_raw(slow, " 201 ");
+    for (size_t i = 0; i < LENGTH(dripping); i++) {
+        ck_assert_int_eq(send(dripping[i], "a", 1, MSG_NOSIGNAL), -1);
+        close(dripping[i]);
+    }
+    close(slow);
+}
+END_TEST
+
+/* Every other set stays, so all pages of the heap do. */
+START_TEST(the_gaps_that_small_sets_leave_count_as_memory) {
+    enum { LIMIT = 128 << 20, SMALL = 100, UNCOUNTED = 12 << 20 };
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, BATCH, 3);
+    char path[64];
+    server.flags[0] = "--max-memory=128M";
+    server.flags[1] = "--sync=normal";
+    restart(SIGTERM);
+    double at_start = metric("memory_resident_bytes");
+    size_t sets = 0;
+    do {
+        (void)snprintf(path, sizeof path, "/v1/worlds/%d/sets/%zu/points?format=f64", sets % 2 == 0,
+                       sets);
+    } while (client_send(&http, "POST", path, points, (sets++ % 2 == 0 ? SMALL : 1) * 24UL) < 300);
+    call(204, "DELETE", "/v1/worlds/1", NULL);
+    do {
+        (void)snprintf(path, sizeof path, "/v1/sets/%zu/points?format=f64", sets++);
+    } while (client_send(&http, "POST", path, points, BATCH * 24UL) < 300);
+    ck_assert_double_lt(metric("memory_resident_bytes"), at_start + LIMIT + UNCOUNTED);
+    free(points);
 }
 END_TEST
 
@@ -230,5 +284,12 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, uploads_in_flight_count_as_memory);
     tcase_add_test(tests, connections_beyond_the_limit_are_told_so);
     tcase_add_test(tests, silent_connections_are_closed);
+    tcase_add_test(tests, connection_after_connection_is_served_and_counted);
+    tcase_add_test(tests, dripping_clients_lose_their_place_and_slow_ones_do_not);
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+    add_file_test(tests, the_gaps_that_small_sets_leave_count_as_memory);
+#else
+    (void)the_gaps_that_small_sets_leave_count_as_memory; /* a sanitizer has a heap of its own */
+#endif
     tcase_add_test(tests, a_thousand_stall_or_vanish_and_others_are_served);
 }

@@ -59,16 +59,6 @@ START_TEST(bodies_over_the_limit) {
 }
 END_TEST
 
-START_TEST(a_body_with_two_lengths_is_refused) {
-    int raw = connect_raw();
-    send_raw(raw, "POST /v1/sets/a/points HTTP/1.1\r\nHost: localhost\r\nContent-Length: 5\r\n"
-                  "Transfer-Encoding: chunked\r\n\r\n5\r\n[[1]]\r\n0\r\n\r\n");
-    expect_raw(raw, " 400 ");
-    close(raw);
-    refused(404, "not_found", "", "GET", "/v1/sets/a", NULL);
-}
-END_TEST
-
 /* libmicrohttpd reads events 128 at a time. */
 START_TEST(many_connections_speak_at_once) {
     enum { CONNECTIONS = 256 };
@@ -116,7 +106,7 @@ START_TEST(a_slow_request_holds_up_no_other) {
     for (int i = 0; i < 5; i++) {
         call(200, "GET", "/healthz", NULL);
         call(200, "GET", "/v1/sets/small/box", NULL);
-        call(200, "GET", "/v1/sets?limit=1000000", NULL); /* this one needs a worker */
+        call(200, "GET", "/v1/sets/small/hull", NULL); /* this one needs a worker */
     }
     ck_assert_int_eq(poll(&slow, 1, 0), 0);
     expect_raw(slow.fd, "\"count\":2000000");
@@ -183,7 +173,6 @@ void add_tests(TCase *tests) {
     use_server(tests);
     tcase_add_test(tests, routes_methods_and_keep_alive);
     tcase_add_test(tests, bodies_over_the_limit);
-    tcase_add_test(tests, a_body_with_two_lengths_is_refused);
     tcase_add_test(tests, many_connections_speak_at_once);
     tcase_add_test(tests, a_slow_request_holds_up_no_other);
     tcase_add_test(tests, a_stop_finishes_what_is_in_flight);

@@ -30,12 +30,26 @@ void direct_close(direct *api) {
     sem_destroy(&api->decided);
 }
 
+/* Puts all pieces of a streamed reply into its body. */
+static void gather_stream(reply *answer) {
+    buffer piece = {0};
+    stream_state state = answer->stream != NULL ? STREAM_GOES_ON : STREAM_ENDED;
+    while (state == STREAM_GOES_ON) {
+        piece.size = 0;
+        state = answer->stream->next_piece(answer->stream, &piece);
+        buffer_add(&answer->body, piece.data, piece.size);
+    }
+    answer->body.failed |= state == STREAM_BROKEN;
+    buffer_free(&piece);
+}
+
 unsigned direct_send(direct *api, request question) {
     store_call *call = &api->call;
     fault failure;
     question.service = &api->shared;
     question.role = ROLE_WRITER;
     call->failure = &failure;
+    call->priority = WORK_SMALL;
     for (call->may_wait = false;; call->may_wait = true) {
         reply_reset(&api->answer);
         store_call_begin(call);
@@ -51,6 +65,7 @@ unsigned direct_send(direct *api, request question) {
         }
         if (call->verdict == CALL_FAILED || call->verdict == CALL_STANDS) {
             store_leave_world(call);
+            gather_stream(&api->answer);
             call->failure = NULL;
             return api->answer.status;
         }

@@ -1,0 +1,28 @@
+/* Lists of ids, and of pairs of them. */
+#ifndef SERVER_IDS_H
+#define SERVER_IDS_H
+
+#include <eigenbox/tick.h>
+
+#include "buffer.h"
+
+/* Borrows those that a buffer holds. */
+static inline eb_pairs pairs_in(const buffer *list) {
+    return (eb_pairs){(const eb_pair *)(const void *)list->data, list->size / sizeof(eb_pair)};
+}
+
+/* In ids that ascend, the place of the first that is this one or above. */
+static inline size_t ids_seek(const eb_id *ids, size_t count, eb_id first) {
+    size_t low = 0;
+    for (size_t high = count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (ids[middle] < first) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+#endif

@@ -1,0 +1,16 @@
+/* Refusals that are written straight to a plain socket, where libmicrohttpd has no room for them.
+ */
+#ifndef SERVER_REFUSAL_H
+#define SERVER_REFUSAL_H
+
+#include "linger.h"
+
+typedef enum refusal { TOO_MANY_CONNECTIONS, URL_TOO_LONG, HEADERS_TOO_LARGE } refusal;
+
+unsigned refusal_status(refusal kind);
+
+/* Sends the problem, and keeps a copy of the socket open until the client has read it. The caller
+ * closes its own. */
+void refusal_send(refusal kind, int socket, linger_list *lingering);
+
+#endif
