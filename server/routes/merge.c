@@ -60,6 +60,9 @@ static bool lease_sets(context *ctx, merger *job) {
 
 static double part_cost(const merger *job, const set_lease *lease) {
     const set_info *info = lease->info;
+    if (!lease_exists(lease)) {
+        return 0;
+    }
     return components_cost(info) + (job->wants_box ? box_cost(info, EB_METHOD_EXACT) : 0) +
            (job->sum.over != OVER_POINTS ? set_hull_cost(lease, 0) : 0) +
            (job->into != NULL && lease_points(lease) != NULL ? points_cost(info, info->count) : 0);
