@@ -214,15 +214,16 @@ static void log_notice(void *context, const char *message) {
 static bool make_connection(pg_link *link, fault *error) {
     char name[64];
     (void)snprintf(name, sizeof name, "eigenbox %" PRId64, link->node);
-    /* The URL overrides those before it. */
-    const char *const keys[] = {"connect_timeout",
+    /* The URL overrides those before it. Of several hosts, libpq would take even a standby. */
+    const char *const keys[] = {"target_session_attrs",
+                                "connect_timeout",
                                 "keepalives_idle",
                                 "tcp_user_timeout",
                                 "dbname",
                                 "application_name",
                                 "client_encoding",
                                 NULL};
-    const char *const values[] = {"3", "5", "10000", link->url, name, "UTF8", NULL};
+    const char *const values[] = {"read-write", "3", "5", "10000", link->url, name, "UTF8", NULL};
     link->connection = PQconnectdbParams(keys, values, 1);
     if (PQstatus(link->connection) != CONNECTION_OK || PQsetnonblocking(link->connection, 1) != 0 ||
         !PQenterPipelineMode(link->connection)) {
