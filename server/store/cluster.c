@@ -50,7 +50,11 @@ void cluster_free(store *sets) {
 }
 
 bool cluster_is_ready(store *sets, fault *error) {
-    return tenure_is_reachable(sets->cluster, error);
+    cluster *self = sets->cluster;
+    pthread_mutex_lock(&self->lock);
+    bool is_trusted = lease_clock() < self->valid_until;
+    pthread_mutex_unlock(&self->lock);
+    return is_trusted || tenure_is_reachable(self, error);
 }
 
 void store_drain(store *sets) {
@@ -89,7 +93,7 @@ bool cluster_list_worlds(store_call *call, const char *after, listed_name *names
     }
     listed_name *end = names;
     pthread_mutex_lock(&self->lister_lock);
-    bool done = cluster_is_ready(call->sets, error) &&
+    bool done = tenure_is_reachable(self, error) &&
                 self->lister->sharing->list_worlds(self->lister, after, *count, note_world,
                                                    (void *)&end, error);
     pthread_mutex_unlock(&self->lister_lock);

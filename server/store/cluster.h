@@ -11,6 +11,8 @@ bool cluster_start(store *sets, const store_options *options, fault *error);
 void cluster_stop(store *sets);
 void cluster_free(store *sets);
 
+/* A node that has lost the database stays ready for as long as it may answer from memory, since no
+ * other node could serve its worlds before then. */
 bool cluster_is_ready(store *sets, fault *error);
 
 /* As store_list, from the database. */
