@@ -20,6 +20,8 @@ from pathlib import Path
 from typing import Any
 
 HAPROXY_CONFIG = Path(__file__).with_name("haproxy.cfg")
+# Few enough for a limit of 1,024 open files.
+PROXY_CONNECTIONS = 400
 
 
 def program(name: str) -> str:
@@ -107,6 +109,11 @@ class Postgres(Service):
              "--no-sync", "--auth=scram-sha-256", f"--pwfile={secret}"],
             stdout=subprocess.DEVNULL, check=True, **self.owner)
 
+    def copy(self, original: "Postgres") -> None:
+        """Much faster than create(). The original is not running."""
+        self.password = original.password
+        subprocess.run(["cp", "-aT", original.data, self.data], check=True)
+
     def url(self, database: str = "postgres", port: int = 0) -> str:
         return f"postgres://eigenbox:{self.password}@127.0.0.1:{port or self.port}/{database}"
 
@@ -130,18 +137,23 @@ class Node(Service):
 
 class Proxy(Service):
     def start(self, nodes: list[Node], config: Path = HAPROXY_CONFIG) -> None:
-        places = {f"NODE{i + 1}": f"127.0.0.1:{node.port}" for i, node in enumerate(nodes)}
-        self.launch([program("haproxy"), "-db", "-n", "400", "-f", str(config)],
-                    lambda: answers(self.port),
-                    env=places | {"PROXY_LISTEN": f"127.0.0.1:{self.port}"})
+        settings = {f"NODE{i + 1}": f"127.0.0.1:{node.port}" for i, node in enumerate(nodes)}
+        settings["PROXY_LISTEN"] = f"127.0.0.1:{self.port}"
+        # The rest is left for the proxy's checks.
+        settings["PROXY_CLIENTS"] = str(PROXY_CONNECTIONS - 50)
+        self.launch([program("haproxy"), "-db", "-n", str(PROXY_CONNECTIONS), "-f", str(config)],
+                    lambda: answers(self.port), env=settings)
 
 
 @contextlib.contextmanager
-def scratch_postgres() -> Iterator[tuple[Path, Postgres]]:
+def scratch_postgres(original: Postgres | None = None) -> Iterator[tuple[Path, Postgres]]:
     with tempfile.TemporaryDirectory(prefix="eigenbox-") as name:
         postgres = Postgres(Path(name))
         try:
-            postgres.create()
+            if original is None:
+                postgres.create()
+            else:
+                postgres.copy(original)
             postgres.start()
             yield Path(name), postgres
         finally:

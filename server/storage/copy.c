@@ -65,7 +65,8 @@ bool storage_copy(const char *file, const char *location, storage_totals *totals
     }
     copying job = {.from = storage_open(file, SYNC_FULL, error), .totals = totals};
     job.to = job.from != NULL ? storage_open(location, SYNC_FULL, error) : NULL;
-    bool copied = job.to != NULL && job.to->sharing->reap(job.to, error) &&
+    bool has_litter = false; /* The nodes will see to that. */
+    bool copied = job.to != NULL && job.to->sharing->reap(job.to, &has_litter, error) &&
                   job.to->methods->begin(job.to, error) &&
                   job.from->methods->each_world(job.from, copy_world, &job, error) &&
                   job.to->methods->commit(job.to, error);

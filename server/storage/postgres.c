@@ -6,13 +6,14 @@
 #include <string.h>
 #include <sys/random.h>
 
-#include "embedded.h"
-#include "postgres_link.h"
+#include "deadline.h"
+#include "postgres_format.h"
 
 enum {
-    FORMAT_VERSION = 1,
-    /* Long enough to drop a world of many gigabytes. */
+    /* Long enough to drop a world of millions of records. */
     PATIENCE_MILLISECONDS = 30000,
+    /* After so long without an answer, a transaction first makes sure that the server is there. */
+    QUIET_MILLISECONDS = 100,
     /* The moments of 256 dimensions take half a megabyte. */
     SETS_A_PAGE = 64,
     RECORD_BYTES_A_PAGE = 8 << 20,
@@ -21,8 +22,9 @@ enum {
 
 #define SET_COLUMNS                                                                                \
     "serial, dim, keep_points, cell_size, \"window\", count, version, next_id, log_start, "        \
-    "log_end, moments"
-#define SET_VALUES "$3, $4, $5, nullif($6, 0), nullif($7, 0), $8, $9, $10, $11, $12, $13, $14, $15"
+    "log_end, moments, stamp"
+#define SET_VALUES                                                                                 \
+    "$3, $4, $5, nullif($6, 0), nullif($7, 0), $8, $9, $10, $11, $12, $13, $14, $15, $16"
 /* The first records of a range that make up $5 bytes, with what a row costs beside its own. */
 #define FIRST_RECORDS                                                                              \
     "(SELECT * FROM (SELECT number, bytes, octet_length(bytes) + 256 AS cost,"                     \
@@ -45,7 +47,8 @@ static bool visit_set(const PGresult *rows, int row, const char *world, storage_
                        .log_start = pg_integer(rows, row, 9),
                        .log_end = pg_integer(rows, row, 10),
                        .moments = PQgetvalue(rows, row, 11),
-                       .moments_size = (size_t)PQgetlength(rows, row, 11)};
+                       .moments_size = (size_t)PQgetlength(rows, row, 11),
+                       .stamp = pg_integer(rows, row, 12)};
     return visit(context, &set, error);
 }
 
@@ -113,10 +116,18 @@ static bool each_record(storage *db, storage_range range, storage_record_visitor
     return done;
 }
 
+/* A commit that is sent to a silent server has an unknown outcome, which stops its worlds at once.
+ * If only the BEGIN has been sent, they go on for the rest of the lease. A link that is busy saves
+ * that round trip. */
 static bool begin(storage *db, fault *error) {
+    pg_link *link = link_of(db);
     db->has_lost_track = false;
-    link_of(db)->in_transaction = pg_send(link_of(db), error, "BEGIN", "");
-    return link_of(db)->in_transaction;
+    if (!pg_send(link, error, "BEGIN", "")) {
+        return false;
+    }
+    bool is_quiet = monotonic_milliseconds() - link->answered_at > QUIET_MILLISECONDS;
+    link->in_transaction = !is_quiet || pg_collect(link, NULL, error);
+    return link->in_transaction;
 }
 
 static bool commit(storage *db, fault *error) {
@@ -152,10 +163,10 @@ static bool put_set(storage *db, const storage_set *set, fault *error) {
                    "INSERT INTO sets (world, name, " SET_COLUMNS ", mean, covariance)"
                    " VALUES ($1, $2, " SET_VALUES ") ON CONFLICT (world, name)"
                    " DO UPDATE SET (" SET_COLUMNS ", mean, covariance) = (" SET_VALUES ")",
-                   "ttiibdiiiiiiytt", set->world, set->name, set->serial, set->dim,
+                   "ttiibdiiiiiiyitt", set->world, set->name, set->serial, set->dim,
                    set->keep_points, set->cell_size, set->window, set->count, set->version,
                    set->next_id, set->log_start, set->log_end, set->moments, set->moments_size,
-                   set->mean, set->covariance);
+                   set->stamp, set->mean, set->covariance);
 }
 
 static bool put_scene(storage *db, const storage_scene *scene, fault *error) {
@@ -176,10 +187,10 @@ static bool put_record(storage *db, storage_range range, const void *bytes, size
 /* With its records: should this node die, no other would ever look at that world again. */
 static bool drop_world(storage *db, const char *world, fault *error) {
     return pg_send(link_of(db), error,
-                   "WITH a AS (DELETE FROM records WHERE world = $1),"
-                   " b AS (DELETE FROM sets WHERE world = $1),"
-                   " c AS (DELETE FROM scenes WHERE world = $1) DELETE FROM worlds WHERE name = $1",
-                   "t", world);
+                   "WITH a AS (DELETE FROM sets WHERE world = $1),"
+                   " b AS (DELETE FROM scenes WHERE world = $1) DELETE FROM worlds WHERE name = $1",
+                   "t", world) &&
+           pg_send(link_of(db), error, "SELECT sweep($1)", "t", world);
 }
 
 static bool drop_set(storage *db, const char *world, const char *name, fault *error) {
@@ -187,10 +198,23 @@ static bool drop_set(storage *db, const char *world, const char *name, fault *er
                    world, name);
 }
 
+/* What a failed upload has left may be gigabytes, and the node's other writes wait behind it. */
+static bool discard_all(storage *db, storage_range range, fault *error) {
+    return pg_send(link_of(db), error,
+                   "SELECT throw_out($1, array_agg(serial), array_agg(number)) FROM records"
+                   " WHERE world = $1 AND serial = $2 AND number >= $3 AND number < $4"
+                   "  AND EXISTS (SELECT FROM leases WHERE world = $1 AND node = $5"
+                   "    AND epoch = $6 AND timeline = timeline() FOR SHARE)",
+                   "tiiiii", range.world, range.serial, range.first, range.end, link_of(db)->node,
+                   range.epoch);
+}
+
 /* Once the lease has moved it does nothing, as the new owner has swept. */
 static bool discard(storage *db, storage_range range, size_t *budget, fault *error) {
+    if (*budget >= INT64_MAX / 2) {
+        return discard_all(db, range, error);
+    }
     int64_t cost = 0;
-    int64_t most = *budget < INT64_MAX / 2 ? (int64_t)*budget : INT64_MAX / 2;
     bool done =
         pg_send(link_of(db), error,
                 "WITH gone AS (DELETE FROM records WHERE world = $1 AND serial = $2"
@@ -198,7 +222,7 @@ static bool discard(storage *db, storage_range range, size_t *budget, fault *err
                 "  AND EXISTS (SELECT FROM leases WHERE world = $1 AND node = $6"
                 "    AND epoch = $7 AND timeline = timeline() FOR SHARE)"
                 "  RETURNING octet_length(bytes) + 256 AS cost) SELECT sum(cost) FROM gone",
-                "tiiiiii", range.world, range.serial, range.first, range.end, most,
+                "tiiiiii", range.world, range.serial, range.first, range.end, (int64_t)*budget,
                 link_of(db)->node, range.epoch) &&
         pg_collect_integer(link_of(db), &cost, error);
     *budget -= (size_t)cost < *budget ? (size_t)cost : *budget;
@@ -240,18 +264,6 @@ static const storage_methods METHODS = {.each_set = each_set,
                                         .backup = backup,
                                         .close = close_storage};
 
-static bool prepare_tables(pg_link *link, fault *error) {
-    int64_t version = 0;
-    return pg_send(link, error, (const char *)POSTGRES_FILES[0].bytes, "") &&
-           pg_collect(link, NULL, error) &&
-           pg_send(link, error, "SELECT version FROM format", "") &&
-           pg_collect_integer(link, &version, error) &&
-           (version == FORMAT_VERSION ||
-            FAIL(error, FAULT_INVALID,
-                 "it has format version %lld, and this release reads up to %d; use a newer one",
-                 (long long)version, FORMAT_VERSION));
-}
-
 /* libpq's own messages would quote the password, or the part of it that has slipped into the port,
  * the host or the database's name. */
 static bool is_well_formed(const char *url) {
@@ -287,7 +299,7 @@ storage *postgres_open(const char *url, fault *error) {
                       .first = link,
                       .node = (int64_t)(node >> 1),
                       .patience = PATIENCE_MILLISECONDS};
-    if (!prepare_tables(link, error)) {
+    if (!pg_migrate(link, error)) {
         close_storage(&link->base);
         return NULL;
     }

@@ -3,7 +3,7 @@
 
 #include "storage.h"
 
-/* Makes the tables if there are none. url outlives it. */
+/* Makes the tables, or brings them up to date. url outlives it. */
 storage *postgres_open(const char *url, fault *error);
 
 extern const storage_sharing POSTGRES_SHARING;

@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "deadline.h"
 #include "log.h"
 
 enum {
@@ -61,6 +62,7 @@ static bool fail_statement(pg_link *link, const PGresult *result, fault *error) 
     const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
     bool is_full = state != NULL && strcmp(state, "53100") == 0;
     link->base.has_lost_track |= state != NULL && strcmp(state, "EB001") == 0;
+    link->was_locked_out = state != NULL && strcmp(state, "55P03") == 0;
     return FAIL(error, is_full ? FAULT_NO_SPACE : FAULT_UNAVAILABLE, "%s",
                 message != NULL ? message : "the connection to PostgreSQL was lost");
 }
@@ -106,6 +108,7 @@ static bool read_results(pg_link *link, PGresult **last, fault *error) {
         }
         PQclear(result);
         if (status == PGRES_PIPELINE_SYNC) {
+            link->answered_at = monotonic_milliseconds();
             return !has_failed;
         }
         if (PQstatus(link->connection) != CONNECTION_OK) {

@@ -22,6 +22,8 @@ typedef struct pg_link {
     bool in_transaction;
     bool is_listening;
     bool was_refused;         /* a statement has failed, on a connection that was sound */
+    bool was_locked_out;      /* a statement has failed because it waited too long for a lock */
+    int64_t answered_at;      /* in monotonic milliseconds */
     size_t unanswered;        /* statements, or their weight in kibibytes */
     const char *prepared[48]; /* more than there are statements */
 } pg_link;

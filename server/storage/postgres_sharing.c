@@ -1,4 +1,4 @@
-/* Leases on PostgreSQL. The rules are the functions of postgres_schema.sql. */
+/* Leases on PostgreSQL. The rules are the functions of postgres_format_*.sql. */
 #include <inttypes.h>
 #include <poll.h>
 #include <stdio.h>
@@ -59,14 +59,29 @@ static bool renew(storage *db, int64_t milliseconds, bool *was_ousted, fault *er
     return done;
 }
 
-static bool reap(storage *db, fault *error) {
-    return pg_send(link_of(db), error, "SELECT reap()", "") && pg_collect(link_of(db), NULL, error);
+static bool reap(storage *db, bool *has_litter, fault *error) {
+    int64_t found = 0;
+    bool done = pg_send(link_of(db), error, "SELECT reap()", "") &&
+                pg_send(link_of(db), error,
+                        "SELECT 1::int8 WHERE (SELECT min(id) FROM unswept) IS NOT NULL"
+                        " OR (SELECT min(serial) FROM records WHERE world = '') IS NOT NULL",
+                        "") &&
+                pg_collect_integer(link_of(db), &found, error);
+    *has_litter = found != 0;
+    return done;
+}
+
+static bool clean_up(storage *db, bool *has_more, fault *error) {
+    int64_t found = 0;
+    bool done = pg_send(link_of(db), error, "SELECT 1::int8 WHERE clean_up()", "") &&
+                pg_collect_integer(link_of(db), &found, error);
+    *has_more = found != 0;
+    return done;
 }
 
 static void resign(storage *db) {
     fault error;
-    (void)(pg_send(link_of(db), &error, "DELETE FROM nodes WHERE id = $1", "i",
-                   link_of(db)->node) &&
+    (void)(pg_send(link_of(db), &error, "SELECT oust($1)", "i", link_of(db)->node) &&
            pg_collect(link_of(db), NULL, &error));
 }
 
@@ -133,5 +148,15 @@ static bool list_worlds(storage *db, const char *after, size_t limit, storage_to
     return done;
 }
 
-const storage_sharing POSTGRES_SHARING = {
-    another, join, renew, reap, resign, await_wishes, claim, release, fence, reserve, list_worlds};
+const storage_sharing POSTGRES_SHARING = {.another = another,
+                                          .join = join,
+                                          .renew = renew,
+                                          .reap = reap,
+                                          .resign = resign,
+                                          .await_wishes = await_wishes,
+                                          .claim = claim,
+                                          .release = release,
+                                          .clean_up = clean_up,
+                                          .fence = fence,
+                                          .reserve = reserve,
+                                          .list_worlds = list_worlds};

@@ -30,8 +30,9 @@ typedef struct storage_sharing {
      */
     bool (*join)(storage *db, int64_t milliseconds, fault *error);
     bool (*renew)(storage *db, int64_t milliseconds, bool *was_ousted, fault *error);
-    /* Ousts the nodes whose time has run out. */
-    bool (*reap)(storage *db, fault *error);
+    /* Ousts the nodes whose time has run out, and says whether clean_up has work. It is short,
+     * however much those nodes have left behind. */
+    bool (*reap)(storage *db, bool *has_litter, fault *error);
     void (*resign)(storage *db);
     /* May return early, and does once the descriptor bell can be read. */
     void (*await_wishes)(storage *db, int bell, int milliseconds, storage_wish_visitor *visit,
@@ -42,6 +43,9 @@ typedef struct storage_sharing {
     bool (*claim)(storage *db, const char *world, int64_t *epoch, fault *error);
     /* Unless it has been granted again since that epoch. */
     bool (*release)(storage *db, const char *world, int64_t epoch, fault *error);
+    /* Frees a little of the room of what has been deleted, or what a dead node has left. Any node
+     * may do that, and needs no lease. */
+    bool (*clean_up)(storage *db, bool *has_more, fault *error);
 
     /* In a transaction, which then fails unless the node holds that lease. */
     bool (*fence)(storage *db, const char *world, int64_t epoch, fault *error);

@@ -12,6 +12,8 @@ enum {
     /* In the time of a lease. The node trusts all but the last, in case the clocks drift. */
     RENEWALS = 5,
     PATIENCE_MILLISECONDS = 2000,
+    /* After a renewal that has failed, so that a long lease does not make a short outage long. */
+    RETRY_MILLISECONDS = 250,
     /* After an outage every node is late, and the first one back should not oust the others. */
     RENEWALS_BEFORE_REAPING = 3,
     /* How long a world may be idle while memory is short, or if there is nothing in it. */
@@ -84,7 +86,21 @@ static bool try_renewal(keeper *self, int64_t *asked_at, fault *error) {
            (!was_ousted || rejoin(self, error));
 }
 
-static void renew(keeper *self) {
+static void reap(keeper *self) {
+    cluster *owner = self->owner;
+    bool has_litter = false;
+    fault error;
+    if (!self->db->sharing->reap(self->db, &has_litter, &error)) {
+        log_line(LOG_WARNING, "cannot look for dead nodes: %s", error.detail);
+    } else if (has_litter) {
+        pthread_mutex_lock(&owner->lock);
+        owner->has_litter = true;
+        pthread_cond_signal(&owner->has_moves);
+        pthread_mutex_unlock(&owner->lock);
+    }
+}
+
+static bool renew(keeper *self) {
     cluster *owner = self->owner;
     fault error = {0};
     int64_t asked_at = 0;
@@ -106,9 +122,10 @@ static void renew(keeper *self) {
         log_line(renewed ? LOG_INFO : LOG_ERROR, "%s",
                  renewed ? "PostgreSQL is back" : error.detail);
     }
-    if (self->renewals >= RENEWALS_BEFORE_REAPING && !self->db->sharing->reap(self->db, &error)) {
-        log_line(LOG_WARNING, "cannot look for dead nodes: %s", error.detail);
+    if (self->renewals >= RENEWALS_BEFORE_REAPING) {
+        reap(self);
     }
+    return renewed;
 }
 
 static void *run(void *context) {
@@ -121,7 +138,9 @@ static void *run(void *context) {
                                             self->owner);
         } else {
             due = lease_clock() + interval;
-            renew(self);
+            if (!renew(self) && due > lease_clock() + RETRY_MILLISECONDS) {
+                due = lease_clock() + RETRY_MILLISECONDS;
+            }
         }
     }
     if (self->renewals > 0) {

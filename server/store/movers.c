@@ -31,7 +31,7 @@ typedef struct movers {
     mover all[MOVERS];
 } movers;
 
-/* Both moves are called with the cluster's lock, and give it up meanwhile. */
+/* Both moves and the cleaning are called with the cluster's lock, and give it up meanwhile. */
 
 static void send_away(mover *self, tenure *held) {
     cluster *owner = self->owner;
@@ -108,8 +108,24 @@ static void bring(mover *self, tenure *held, store_call **released) {
     }
 }
 
+/* One step, so that this mover is soon free again. After a failure the keeper asks afresh. */
+static void clean_up(mover *self) {
+    cluster *owner = self->owner;
+    bool has_more = false;
+    fault error;
+    owner->is_cleaning = true;
+    pthread_mutex_unlock(&owner->lock);
+    if (!self->db->sharing->clean_up(self->db, &has_more, &error)) {
+        log_line(LOG_WARNING, "cannot clean up the database: %s", error.detail);
+    }
+    pthread_mutex_lock(&owner->lock);
+    owner->is_cleaning = false;
+    owner->has_litter = has_more;
+}
+
 /* Needs the cluster's lock. NULL once there will be no more. */
-static tenure *await_move(cluster *owner) {
+static tenure *await_move(mover *self) {
+    cluster *owner = self->owner;
     for (;;) {
         int64_t now = lease_clock();
         int64_t soonest = INT64_MAX;
@@ -121,7 +137,11 @@ static tenure *await_move(cluster *owner) {
             }
             soonest = held->due < soonest ? held->due : soonest;
         }
-        if (soonest != INT64_MAX) {
+        if (owner->has_litter && !owner->is_cleaning && !owner->is_stopping) {
+            /* Another mover must look after the moves that fall due meanwhile. */
+            pthread_cond_signal(&owner->has_moves);
+            clean_up(self);
+        } else if (soonest != INT64_MAX) {
             struct timespec deadline = deadline_after(1000 * (long)(soonest - now));
             pthread_cond_timedwait(&owner->has_moves, &owner->lock, &deadline);
         } else if (owner->is_stopping) {
@@ -136,7 +156,7 @@ static void *run(void *context) {
     mover *self = context;
     cluster *owner = self->owner;
     pthread_mutex_lock(&owner->lock);
-    for (tenure *held = NULL; (held = await_move(owner)) != NULL;) {
+    for (tenure *held = NULL; (held = await_move(self)) != NULL;) {
         store_call *released = NULL;
         if (held->epoch != 0 || held->is_wanted) {
             send_away(self, held);

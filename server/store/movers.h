@@ -1,5 +1,5 @@
 /* The threads that bring worlds to this node and send them away, each on a connection of its own.
- */
+ * One that has nothing to move cleans up the database. */
 #ifndef SERVER_MOVERS_H
 #define SERVER_MOVERS_H
 

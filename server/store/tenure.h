@@ -46,6 +46,8 @@ typedef struct cluster {
     uint64_t term;       /* rises each time that this node turns out to have been ousted */
     int64_t valid_until; /* no other node can have its worlds before this */
     fault absence;       /* why the last renewal failed, or FAULT_NONE */
+    bool has_litter;     /* the database has something for a mover to clean up */
+    bool is_cleaning;    /* a mover is at it */
     bool is_draining;    /* requests may not wait long */
     bool is_stopping;
 } cluster;

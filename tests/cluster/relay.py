@@ -18,6 +18,7 @@ class Relay:
         self.marker = None
         self.has_struck = threading.Event()
         self.is_closed = threading.Event()
+        self.is_mute = False  # Nothing passes while it is, and no connection ends.
         threading.Thread(target=self.accept, daemon=True).start()
 
     def arm(self, marker, way):
@@ -58,6 +59,8 @@ class Relay:
         with node, contextlib.suppress(OSError), socket.create_connection(self.target) as server:
             while not self.is_closed.is_set():
                 for end in select.select([node, server], [], [], 0.2)[0]:
+                    while self.is_mute and not self.is_closed.is_set():
+                        time.sleep(0.02)
                     data = end.recv(1 << 20)
                     if not data:
                         return

@@ -1,17 +1,23 @@
 """A PostgreSQL for each test, nodes on it, and requests to them."""
 
+import atexit
 import contextlib
+import functools
 import http.client
 import json
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 import unittest
 from collections import namedtuple
 from pathlib import Path
+from urllib.parse import quote
 
 ROOT = Path(__file__).resolve().parents[2]
+FIXTURES = ROOT / "tests/fixtures"
 BINARY = os.environ.get("EIGENBOX_BINARY", str(ROOT / "build/eigenbox"))
 sys.path.insert(0, str(ROOT / "docker"))
 import local_cluster  # noqa: E402
@@ -49,6 +55,26 @@ def call(*request):
     return reply.body
 
 
+def etag(node, path):
+    reply = send(node, "GET", path)
+    assert reply.status == 200, (path, reply[:2])
+    return reply.headers["ETag"]
+
+
+def contents(node):
+    found = {"": call(node, "GET", "/v1/worlds")}
+    for world in found[""]["worlds"]:
+        prefix = f"/v1/worlds/{quote(world['name'])}"
+        paths = [f"{prefix}/sets", f"{prefix}/bodies", f"{prefix}/frame"]
+        for item in call(node, "GET", paths[0])["sets"]:
+            paths += [f"{prefix}/sets/{item['name']}/{leaf}"
+                      for leaf in ("points", "components", "box")]
+        for path in paths:
+            reply = send(node, "GET", path)
+            found[path] = reply.status, reply.body, reply.headers["ETag"]
+    return found
+
+
 def metric(node, name):
     with contextlib.closing(begin(node, "GET", "/metrics")) as link:
         return float(link.getresponse().read().decode().split(f"\neigenbox_{name} ")[1].split()[0])
@@ -68,11 +94,22 @@ def psql(url, *arguments):
     return subprocess.check_output([*command, *arguments], text=True).strip()
 
 
+@functools.cache
+def new_postgres():
+    """For the tests to copy, since initdb takes longer than many of them."""
+    folder = tempfile.mkdtemp(prefix="eigenbox-")
+    atexit.register(shutil.rmtree, folder)
+    postgres = local_cluster.Postgres(Path(folder))
+    postgres.create()
+    return postgres
+
+
 class ClusterCase(unittest.TestCase):
     def setUp(self):
         self.stack = contextlib.ExitStack()
         self.addCleanup(self.stack.close)
-        self.folder, self.postgres = self.stack.enter_context(local_cluster.scratch_postgres())
+        self.folder, self.postgres = self.stack.enter_context(
+            local_cluster.scratch_postgres(new_postgres()))
         self.nodes = []
 
     def node(self, *flags, database=None, started=True):
@@ -91,5 +128,24 @@ class ClusterCase(unittest.TestCase):
         proxy.start(nodes, config)
         return proxy
 
+    def run_binary(self, *flags):
+        done = subprocess.run([BINARY, *flags], capture_output=True, text=True, timeout=60)
+        self.assertNotIn(self.postgres.password, done.stderr)
+        return done.returncode, done.stdout + done.stderr
+
     def sql(self, text):
         return psql(self.postgres.url(), "-c", f"SET search_path = eigenbox; {text}")
+
+    @contextlib.contextmanager
+    def locked(self, table, mode="EXCLUSIVE", name="psql"):
+        """On a connection of its own, as a slow transaction would."""
+        command = [local_cluster.program("psql"), "-XAtq", "-d", self.postgres.url()]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True,
+                              env=os.environ | {"PGAPPNAME": name}) as session:
+            print(f"BEGIN; LOCK eigenbox.{table} IN {mode} MODE; SELECT 1;", file=session.stdin,
+                  flush=True)
+            self.assertEqual(session.stdout.readline(), "1\n")
+            yield
+
+    def is_anyone_blocked(self):
+        return self.sql("SELECT count(*) FROM pg_locks WHERE NOT granted") != "0"

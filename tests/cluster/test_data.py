@@ -3,33 +3,11 @@
 import shutil
 import subprocess
 from pathlib import Path
-from urllib.parse import quote
 
-from support import BINARY, ROOT, ClusterCase, call, local_cluster, psql, send
-
-FIXTURES = ROOT / "tests/fixtures"
-
-
-def contents(node):
-    found = {"": call(node, "GET", "/v1/worlds")}
-    for world in found[""]["worlds"]:
-        prefix = f"/v1/worlds/{quote(world['name'])}"
-        paths = [f"{prefix}/sets", f"{prefix}/bodies", f"{prefix}/frame"]
-        for item in call(node, "GET", paths[0])["sets"]:
-            paths += [f"{prefix}/sets/{item['name']}/{leaf}"
-                      for leaf in ("points", "components", "box")]
-        for path in paths:
-            reply = send(node, "GET", path)
-            found[path] = reply.status, reply.body, reply.headers["ETag"]
-    return found
+from support import FIXTURES, ClusterCase, call, contents, etag, local_cluster, psql, send
 
 
 class Data(ClusterCase):
-    def run_binary(self, *flags):
-        done = subprocess.run([BINARY, *flags], capture_output=True, text=True, timeout=60)
-        self.assertNotIn(self.postgres.password, done.stderr)
-        return done.returncode, done.stdout + done.stderr
-
     def fixture(self, name):
         return str(shutil.copy(FIXTURES / name, self.folder))
 
@@ -62,14 +40,6 @@ class Data(ClusterCase):
                          (0, "copied 151 sets with 600300 points, and 0 bodies\n"))
         self.assertEqual(contents(self.node()), expected)
 
-    def test_format_1_opens_whole(self):
-        psql(self.postgres.url(), "-f", FIXTURES / "postgres-1.sql")
-        node = self.node("--lease=1")
-        single = self.node(database=self.fixture("format-2.db"))
-        for world in call(single, "GET", "/v1/worlds")["worlds"]:
-            call(single, "POST", f"/v1/worlds/{quote(world['name'])}/tick", {})
-        self.assertEqual(contents(node), contents(single))
-
     def test_pg_dump_is_the_backup(self):
         node = self.node("--lease=1")
         call(node, "POST", "/v1/sets/a/points", [[1, 2], [3, 5]])
@@ -82,6 +52,10 @@ class Data(ClusterCase):
         restored = self.node("--lease=1", database=self.postgres.url("restored"))
         self.assertEqual(contents(restored), contents(node))
         self.assertNotIn("lost its leases", node.log.read_text())
+        # Each now counts to version 2, with points of its own.
+        call(node, "POST", "/v1/sets/a/points", [[4, 4]])
+        call(restored, "POST", "/v1/sets/a/points", [[5, 5]])
+        self.assertNotEqual(etag(restored, "/v1/sets/a"), etag(node, "/v1/sets/a"))
 
     def test_refusals_name_the_cause_and_never_the_password(self):
         url = self.postgres.url()

@@ -2,11 +2,12 @@
 
 import random
 import signal
+import socket
 import struct
 import subprocess
 
 from relay import Relay
-from support import ClusterCase, begin, call, finish, local_cluster, metric, send, until
+from support import ClusterCase, begin, call, etag, finish, local_cluster, metric, psql, send, until
 
 POINTS = "/v1/sets/a/points"
 
@@ -156,21 +157,80 @@ class Leases(ClusterCase):
             self.assertEqual(call(node, "POST", "/v1/tick", {})["tick"], tick + 1)
         self.assertEqual(metric(node, "world_loads_total"), 1)
 
-    def test_a_promoted_standby_that_is_behind_is_not_built_on(self):
-        node = self.node("--lease=1")
-        call(node, "POST", POINTS, [[1]])
+    def test_a_short_outage_stays_short_with_a_long_lease(self):
+        node = self.node("--lease=20")
+        self.postgres.stop()
+        until(lambda: "out of reach" in node.log.read_text())
+        call(node, "GET", "/readyz")
+        # In place of PostgreSQL, to count the tries without its time to start.
+        with socket.create_server(("127.0.0.1", self.postgres.port)) as listener:
+            listener.settimeout(3)  # A renewal is due every 4 seconds.
+            for _ in range(3):
+                listener.accept()[0].close()
+        self.postgres.start()
+        until(lambda: send(node, "POST", POINTS, [[1]]).status == 200)
+
+    def test_ticks_go_on_while_postgres_is_silent(self):
+        relay, node = self.behind_relay("--lease=30")
+        call(node, "POST", "/v1/bodies", {"bodies": [{"id": 1, "half_extents": [1, 1, 1]}]})
+        move = "POST", "/v1/tick", {"poses": [{"id": 1, "position": [1, 0, 0]}]}
+        tick = call(node, *move)["tick"]
+        relay.is_mute = True  # The poses are saved half a second after a tick.
+        call(node, *move)
+        until(lambda: "could not be written" in node.log.read_text())
+        self.assertEqual(call(node, *move)["tick"], tick + 2)
+        relay.is_mute = False
+
+    def standby(self):
+        """A copy of PostgreSQL as it is now, which has yet to be started."""
         standby = local_cluster.Postgres(self.folder, "standby")
+        standby.password = self.postgres.password
         subprocess.run([local_cluster.program("pg_basebackup"), "-d", self.postgres.url(), "-D",
                         standby.data, "--checkpoint=fast", "--no-sync", "--write-recovery-conf"],
                        check=True, **standby.owner)
-        call(node, "POST", POINTS, [[2]])
-        self.postgres.stop()
-        standby.port, standby.password = self.postgres.port, self.postgres.password
         self.stack.callback(standby.stop)
+        return standby
+
+    def test_a_promoted_standby_that_is_behind_is_not_built_on(self):
+        node = self.node("--lease=1")
+        call(node, "POST", POINTS, [[1]])
+        standby = self.standby()
+        kept = etag(node, POINTS)
+        call(node, "POST", POINTS, [[2]])
+        lost = etag(node, POINTS)
+        self.postgres.stop()
+        standby.port = self.postgres.port
         standby.start()
         self.sql("SELECT pg_promote()")  # at the same address
-        until(lambda: send(node, "POST", POINTS, [[3]]).status == 200)
+        until(lambda: send(node, "POST", POINTS, [[3]], {"If-Match": kept}).status == 200)
+        self.assertEqual(call(node, "GET", "/v1/sets/a")["version"], 2)
+        self.assertEqual(send(node, "POST", POINTS, [[4]], {"If-Match": lost}).status, 412)
         self.assertEqual(call(self.node(), "GET", POINTS)["points"], [[1], [3]])
+
+    def test_a_url_with_two_hosts_finds_the_one_that_takes_writes(self):
+        standby = self.standby()
+        standby.start()
+        ports = f"{standby.port},127.0.0.1:{self.postgres.port}"
+        node = self.node("--lease=1", database=self.postgres.url(port=ports))
+        call(node, "POST", POINTS, [[1]])
+        self.postgres.stop()  # It sends the standby all that it has.
+        until(lambda: send(node, "GET", "/readyz").status == 503)
+        psql(standby.url(), "-c", "SELECT pg_promote()")
+        until(lambda: send(node, "POST", POINTS, [[2]]).status == 200)
+        self.assertEqual(call(node, "GET", POINTS)["points"], [[1], [2]])
+
+    def test_etags_survive_a_handover_and_a_restart(self):
+        first, second = self.node("--lease=1"), self.node("--lease=1")
+        tags = set()
+        for way in (signal.SIGTERM, signal.SIGKILL):
+            call(first, "POST", POINTS, [[1]])
+            tag = etag(first, POINTS)
+            tags.add(tag.split("-")[0])
+            self.assertEqual(etag(second, POINTS), tag)
+            second.stop(way)
+            second.start()
+            self.assertEqual(etag(second, POINTS), tag)
+        self.assertEqual(len(tags), 2)
 
     def test_idle_worlds_are_let_go_unless_someone_listens(self):
         node = self.node("--lease=1", "--unload-after=1")

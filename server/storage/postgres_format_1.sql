@@ -1,5 +1,5 @@
--- Format version 1 in PostgreSQL, which docs/scaling.md describes. It is one statement, so that a
--- database gets all of it or none. Every key starts with the world, except that of nodes.
+-- Format version 1 in PostgreSQL, which docs/scaling.md describes. It is released, so changes go
+-- into a later script. Every key starts with the world, except that of nodes.
 DO $schema$ BEGIN
 PERFORM pg_advisory_xact_lock(1161973592); -- nodes may start together
 IF to_regclass('eigenbox.format') IS NOT NULL THEN

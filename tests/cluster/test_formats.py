@@ -1,0 +1,101 @@
+"""Every released format opens whole, and an older one is brought up to date safely."""
+
+import shutil
+import signal
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import quote
+
+from support import FIXTURES, ClusterCase, call, contents, etag, local_cluster, psql, send, until
+
+BRICK = "/v1/sets/brick"
+BRICK_SERIAL = 2089093399822412172
+
+
+class Formats(ClusterCase):
+    def database(self, name, version=None):
+        """A new one, which is empty or has the fixture of that version."""
+        psql(self.postgres.url(), "-c", f"CREATE DATABASE {name}")
+        if version:
+            psql(self.postgres.url(name), "-f", FIXTURES / f"postgres-{version}.sql")
+        return self.postgres.url(name)
+
+    def load(self, version):
+        psql(self.postgres.url(), "-f", FIXTURES / f"postgres-{version}.sql")
+
+    @staticmethod
+    def dump(url, *flags):
+        text = subprocess.check_output(
+            [local_cluster.program("pg_dump"), "--schema", "eigenbox", *flags, url], text=True)
+        # The lines about \restrict hold a random key.
+        return [line for line in text.splitlines() if "restrict " not in line]
+
+    def assert_has_the_fixture(self, node):
+        single = self.node(database=shutil.copy(FIXTURES / "format-2.db", self.folder))
+        for world in call(single, "GET", "/v1/worlds")["worlds"]:
+            call(single, "POST", f"/v1/worlds/{quote(world['name'])}/tick", {})
+        self.assertEqual(contents(node), contents(single))
+        self.assertEqual(etag(node, BRICK), f'"{BRICK_SERIAL}-1"')
+
+    def test_format_1_opens_whole(self):
+        self.load(1)
+        self.assert_has_the_fixture(self.node("--lease=1"))
+        self.assertEqual(self.sql("SELECT version FROM format"), "2")
+
+    def test_format_2_opens_whole(self):
+        self.load(2)
+        stamp = self.sql("SELECT stamp FROM sets WHERE world = 'later'")
+        node = self.node("--lease=1")
+        path = "/v1/worlds/later/sets/stamped/points"
+        self.assertEqual(call(node, "GET", path)["points"], [[1, 2], [3, 4]])
+        self.assertEqual(etag(node, path), f'"{stamp}-2"')
+        call(node, "DELETE", "/v1/worlds/later")
+        self.assert_has_the_fixture(node)
+        until(lambda: self.sql("SELECT DISTINCT world = 'default' FROM records") == "t")
+
+    def test_nodes_that_start_together_make_the_same_schema_from_any_format(self):
+        expected = self.dump(self.database("expected", 2), "--schema-only")
+        for url in (self.database("empty"), self.database("older", 1)):
+            nodes = [self.node(database=url, started=False) for _ in range(4)]
+            with ThreadPoolExecutor(len(nodes)) as pool:
+                list(pool.map(local_cluster.Node.start, nodes))
+            self.assertEqual(self.dump(url, "--schema-only"), expected)
+            self.assertEqual(psql(url, "-c", "SELECT version FROM eigenbox.format"), "2")
+
+    def test_a_migration_that_fails_changes_nothing(self):
+        for url in (self.database("empty"), self.database("older", 1)):
+            # The script for format 2 makes a table of this name, near its end.
+            psql(url, "-c", "SET client_min_messages = error; CREATE SCHEMA IF NOT EXISTS eigenbox;"
+                            " CREATE TABLE eigenbox.unswept ()")
+            before = self.dump(url)
+            code, output = self.run_binary("--listen=127.0.0.1:0", f"--db={url}")
+            self.assertEqual(code, 1)
+            self.assertIn("already exists", output)
+            self.assertEqual(self.dump(url), before)
+
+    def test_a_migration_waits_for_a_long_transaction_and_lets_writes_pass(self):
+        self.load(1)
+        node = self.node(started=False)
+        with ThreadPoolExecutor() as pool, self.locked("sets", "ACCESS SHARE"):
+            start = pool.submit(node.start)
+            until(self.is_anyone_blocked)
+            self.sql("SET lock_timeout = '20 s'; UPDATE sets SET count = count")
+            self.assertEqual(self.sql("SELECT version FROM format"), "1")
+        start.result()
+        self.assertEqual(call(node, "GET", BRICK)["count"], 8)
+
+    def test_a_migration_ousts_a_frozen_node_that_is_in_its_way(self):
+        self.load(1)
+        self.sql("INSERT INTO nodes VALUES (7, now(), timeline())")
+        with self.locked("sets", "ROW EXCLUSIVE", name="eigenbox 7"):
+            self.assertEqual(call(self.node(), "GET", BRICK)["count"], 8)
+
+    def test_a_write_by_a_node_of_format_1_keeps_the_etag_which_that_node_has_sent(self):
+        self.load(1)
+        node = self.node("--lease=1")
+        call(node, "POST", f"{BRICK}/points", [[0, 0, 0]])
+        self.assertNotIn(str(BRICK_SERIAL), etag(node, BRICK))
+        node.stop(signal.SIGKILL)
+        self.sql("UPDATE sets SET version = version + 1")  # It does not know of the stamp.
+        node.start()
+        self.assertEqual(send(node, "GET", BRICK).headers["ETag"], f'"{BRICK_SERIAL}-3"')
