@@ -63,15 +63,19 @@ add_library(eigenbox_lib
   src/stats/moments.c
   src/stats/sums.c
   src/world/bodies.c
+  src/world/buckets.c
   src/world/bvh.c
   src/world/contacts.c
   src/world/curve.c
   src/world/forest.c
+  src/world/frame_index.c
   src/world/history.c
+  src/world/inquiry.c
   src/world/merged_ties.c
   src/world/muster.c
   src/world/past.c
   src/world/placed.c
+  src/world/planner.c
   src/world/query.c
   src/world/question.c
   src/world/refit.c

@@ -5,7 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/pages.h"
 #include "support/random.h"
+#include "support/runner.h"
+#include "world/world.h"
 
 mirror mirror_make(size_t capacity, eb_id id_step) {
     mirror made = {.capacity = capacity,
@@ -253,4 +256,71 @@ void require_same_bodies(const mirror *self) {
     }
     REQUIRE(count == eb_world_count(self->world) && self->tick == eb_world_last_tick(self->world),
             "the count or the tick is wrong");
+}
+
+static size_t tree_bytes(const eb_bvh *tree) {
+    return tree->nodes.capacity * sizeof(eb_bvh_node) + tree->lanes.capacity * sizeof(eb_bvh_lanes);
+}
+
+size_t index_bytes(const eb_world *world) {
+    size_t bytes = 0;
+    for (size_t i = 0; i < world->history.size; i++) {
+        const eb_frame_index *index = world->history.frames[i].index;
+        if (index != NULL) {
+            const eb_buckets *packed = &index->packed;
+            size_t words = (size_t)index->by_age.capacity + index->at_least.capacity +
+                           packed->numbers.capacity + packed->codes.capacity;
+            bytes += sizeof *index + words * sizeof(uint32_t) + tree_bytes(&index->tree) +
+                     tree_bytes(&packed->tree) + packed->buckets.capacity * sizeof(eb_bucket);
+        }
+    }
+    return bytes;
+}
+
+/* An array that has pages of its own holds all of them, whatever its capacity. */
+static size_t array_bytes(const eb_array *array, size_t item_size) {
+    return array->units > 0 ? array->units * EB_PAGES_UNIT : array->capacity * item_size;
+}
+
+static size_t links_bytes(const eb_links *links) {
+    return array_bytes(&links->items, sizeof(eb_link)) +
+           array_bytes(&links->spare, sizeof(eb_link));
+}
+
+static size_t relation_bytes(const eb_relation *relation) {
+    return links_bytes(&relation->found) + array_bytes(&relation->began, sizeof(eb_pair)) +
+           array_bytes(&relation->ended, sizeof(eb_pair)) +
+           array_bytes(&relation->last.ids, sizeof(eb_pair)) +
+           array_bytes(&relation->next.ids, sizeof(eb_pair)) +
+           array_bytes(&relation->last.slots, 2 * sizeof(uint32_t)) +
+           array_bytes(&relation->next.slots, 2 * sizeof(uint32_t));
+}
+
+size_t world_bytes(const eb_world *world) {
+    size_t bytes = array_bytes(&world->bodies, sizeof(eb_core)) +
+                   array_bytes(&world->details, sizeof(eb_details)) +
+                   array_bytes(&world->flags, 1) +
+                   array_bytes(&world->workshop.items, sizeof(eb_bvh_item)) +
+                   array_bytes(&world->answers, sizeof(eb_hits)) + links_bytes(&world->hits) +
+                   links_bytes(&world->watchers) + relation_bytes(&world->contacts) +
+                   relation_bytes(&world->sightings) + index_bytes(world);
+    const eb_array *of_slots[] = {&world->places,        &world->by_id.cells,
+                                  &world->changed.slots, &world->loose.slots,
+                                  &world->moved.slots,   &world->observers.slots};
+    for (size_t i = 0; i < LENGTH(of_slots); i++) {
+        bytes += array_bytes(of_slots[i], sizeof(uint32_t));
+    }
+    const eb_array *of_words[] = {&world->sorted_ids, &world->workshop.keys, &world->hit_ids,
+                                  &world->hit_distances};
+    for (size_t i = 0; i < LENGTH(of_words); i++) {
+        bytes += array_bytes(of_words[i], sizeof(uint64_t));
+    }
+    for (size_t i = 0; i < EB_TREES; i++) {
+        bytes += tree_bytes(&world->trees[i]);
+    }
+    for (size_t i = 0; i < world->history.size; i++) {
+        bytes += array_bytes(&world->history.frames[i].entries, sizeof(eb_entry)) +
+                 array_bytes(&world->history.frames[i].stances, sizeof(eb_stance));
+    }
+    return bytes;
 }

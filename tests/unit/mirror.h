@@ -54,6 +54,10 @@ bool mirror_box(const mirror *self, size_t index, const placing *at, exact_box *
 /* gap is above 0 where two things are apart. */
 bool is_right_verdict(bool reported, real gap, real largest);
 
+/* The room that a world has taken, and the part of it that is in the indexes of its frames. */
+size_t world_bytes(const eb_world *world);
+size_t index_bytes(const eb_world *world);
+
 void require_same_bodies(const mirror *self);
 void require_answer(mirror *self, const eb_query *query, const eb_hits *answer);
 

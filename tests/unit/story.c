@@ -207,6 +207,21 @@ static void ask(story *self) {
     }
 }
 
+eb_status story_ask_many(story *self, eb_world *world, size_t count) {
+    eb_query queries[STORY_BATCH] = {0};
+    for (size_t i = 0; i < count; i++) {
+        story_queries(self, self->seen.tick);
+        queries[i] = self->queries[i % STORY_QUERIES];
+    }
+    const eb_hits *answers = NULL;
+    eb_status status = eb_world_query(world, queries, count, &answers, NULL);
+    REQUIRE(status == EB_OK || status == EB_NO_MEMORY, "status %d", status);
+    for (size_t i = 0; status == EB_OK && i < count; i++) {
+        require_answer(&self->seen, &queries[i], &answers[i]);
+    }
+    return status;
+}
+
 void story_play(story *self) {
     mirror *seen = &self->seen;
     for (bool is_first = seen->tick == 0; is_first || chance(self, 0.5); is_first = false) {

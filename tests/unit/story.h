@@ -14,7 +14,7 @@ typedef enum story_style {
     STYLES
 } story_style;
 
-enum { STORY_QUERIES = 5, STORY_PLANES = 5 };
+enum { STORY_QUERIES = 5, STORY_PLANES = 5, STORY_BATCH = 200 };
 
 typedef struct story {
     mirror seen;
@@ -42,6 +42,10 @@ eb_tick story_tick(story *self, double share);
 void story_queries(story *self, uint64_t tick);
 
 void story_reshape(story *self, size_t shape);
+
+/* Asks a batch of up to STORY_BATCH queries, most of them about the past, and checks the answers.
+ * It may run out of memory, but not fail otherwise. */
+eb_status story_ask_many(story *self, eb_world *world, size_t count);
 
 /* Makes a few changes and a tick, and checks them. */
 void story_play(story *self);

@@ -8,6 +8,7 @@
 #include "unit/story.h"
 #include "unit/validate.h"
 #include "unit/validate_hull.h"
+#include "world/world.h"
 
 static long blocks_before;
 
@@ -187,9 +188,42 @@ START_TEST(a_world_changes_whole_or_not_at_all) {
 }
 END_TEST
 
+static story gentle_story(int stream) {
+    story tale = story_make(STYLE_PLAIN, 90, stream);
+    tale.is_gentle = true;
+    tale.seen.world->history.least_items = 0; /* so that trees are packed */
+    for (int tick = 0; tick <= MIRROR_HISTORY; tick++) {
+        story_play(&tale);
+    }
+    return tale;
+}
+
+START_TEST(queries_about_the_past_recover_from_any_failure) {
+    long nth = 0;
+    for (bool failed = true; failed; nth++) {
+        story tale = gentle_story(0);
+        eb_world *world = tale.seen.world;
+        eb_world *snapshot = NULL;
+        eb_query earliest = {.has_tick = true, .at_tick = 2};
+        scarce_fail_after(nth);
+        eb_status status = story_ask_many(&tale, world, STORY_BATCH);
+        if (status == EB_OK) {
+            status = eb_world_snapshot(world, &earliest, 1, &snapshot);
+        }
+        failed = scarce_fail_after(-1) < 0;
+        ck_assert(status == EB_OK || (failed && status == EB_NO_MEMORY && snapshot == NULL));
+        REQUIRE_OK(story_ask_many(&tale, snapshot != NULL ? snapshot : world, 30));
+        eb_world_destroy(snapshot);
+        story_free(&tale);
+    }
+    ck_assert_int_gt(nth, 40);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, count_blocks, require_no_leak);
     tcase_add_loop_test(tests, a_hull_recovers_from_any_failure, 2, 4);
     tcase_add_loop_test(tests, a_world_changes_whole_or_not_at_all, 0, 9);
+    tcase_add_test(tests, queries_about_the_past_recover_from_any_failure);
     tcase_add_loop_test(tests, a_change_happens_whole_or_not_at_all, 0, 2 * ACTIONS);
 }

@@ -6,6 +6,8 @@
 #include "support/oracle.h"
 #include "support/random.h"
 #include "support/runner.h"
+#include "unit/mirror.h"
+#include "world/world.h"
 
 enum { COUNT = 40000 };
 
@@ -156,7 +158,170 @@ START_TEST(parallel_needles_are_refused) {
 }
 END_TEST
 
+/* The past */
+
+enum { MOVERS = 8000, TICKS = 40, PAST_TICKS = TICKS - 2, SIDE = 200 };
+
+typedef enum motion {
+    ALL_TRAVEL,
+    SOME_TELEPORT,
+    HALF_IN_EACH_TICK,
+    ONE_WAKES_IN_EACH_TICK, /* among travellers, so that every frame reaches back to the start */
+    MOTIONS
+} motion;
+
+static bool moves_in(motion kind, size_t id, size_t tick, rng *random) {
+    if (kind == HALF_IN_EACH_TICK) {
+        return rng_below(random, 2) == 0;
+    }
+    return kind != ONE_WAKES_IN_EACH_TICK || id >= TICKS || id == tick;
+}
+
+static eb_world *travelled_world(motion kind, rng *random) {
+    eb_body *bodies = lattice();
+    eb_pose *poses = must_allocate(MOVERS, sizeof(eb_pose));
+    eb_world *world = NULL;
+    for (size_t i = 0; i < 3 * MOVERS; i++) {
+        bodies[i / 3].position[i % 3] = SIDE * rng_uniform(random);
+    }
+    REQUIRE_OK(eb_world_create(NULL, &world));
+    REQUIRE_OK(eb_world_put(world, bodies, MOVERS, NULL));
+    for (size_t tick = 0; tick < TICKS; tick++) {
+        size_t count = 0;
+        for (size_t id = 0; id < MOVERS; id++) {
+            double *at = bodies[id].position;
+            bool jumps = kind == SOME_TELEPORT && rng_below(random, 20) == 0;
+            at[id % 3] = jumps ? SIDE * rng_uniform(random) : at[id % 3] + (id % 2 == 0 ? 1 : -1);
+            poses[count] =
+                (eb_pose){id | (jumps ? EB_POSE_TELEPORT : 0), {at[0], at[1], at[2]}, {0, 0, 0, 1}};
+            count += moves_in(kind, id, tick, random);
+        }
+        tick_within(world, poses, count, SIZE_MAX);
+    }
+    free(poses);
+    free(bodies);
+    world->history.least_items = 0; /* as in a world too large to test */
+    return world;
+}
+
+/* Small queries of every kind, which go round so many ticks from the second on. */
+static eb_query *past_queries(size_t count, size_t ticks, rng *random) {
+    static const double corner[] = {-1, 0, 0, 20, 0, -1, 0, 20, 0, 0, -1, 20};
+    eb_query *queries = must_allocate(count, sizeof(eb_query));
+    for (size_t i = 0; i < count; i++) {
+        double x = SIDE * rng_uniform(random);
+        double y = SIDE * rng_uniform(random);
+        const eb_query kinds[] = {{EB_QUERY_RAY, .ray = {{x, y, 50}, {1, 1, 1}, 20}},
+                                  {EB_QUERY_NEAREST, .nearest = {{x, y, 50}, 3}},
+                                  {EB_QUERY_SPHERE, .sphere = {{x, y, 50}, 5}},
+                                  {EB_QUERY_BOX, .box = {{x, y, 50}, {4, 4, 4}, {1, 2, 3, 4}}},
+                                  {EB_QUERY_PLANES, .planes = {corner, 3}}};
+        queries[i] = kinds[i % LENGTH(kinds)];
+        queries[i].mask = EB_ALL_LAYERS;
+        queries[i].has_tick = true;
+        queries[i].at_tick = 2.5 + (double)(i % ticks);
+    }
+    return queries;
+}
+
+static eb_status ask_within(eb_world *world, const eb_query *queries, size_t count, size_t tests) {
+    const eb_hits *answers = NULL;
+    eb_world_set_limits(world, (eb_limits){SIZE_MAX, tests});
+    return eb_world_query(world, queries, count, &answers, NULL);
+}
+
+START_TEST(one_query_at_each_past_tick_builds_no_large_tree) {
+    rng random = rng_stream(_i);
+    eb_world *world = travelled_world((motion)_i, &random);
+    eb_query *queries = past_queries(PAST_TICKS, PAST_TICKS, &random);
+    ck_assert_uint_eq(index_bytes(world), 0);
+    ck_assert_int_eq(ask_within(world, queries, PAST_TICKS, PAST_TICKS * MOVERS / 3),
+                     EB_TOO_MANY_TESTS);
+    REQUIRE_OK(ask_within(world, queries, PAST_TICKS, PAST_TICKS * MOVERS * 3 / 4));
+    ck_assert_uint_le(index_bytes(world), 2 * TICKS * MOVERS);
+    for (size_t tick = 0; tick < 4; tick++) {
+        tick_within(world, NULL, 0, 0);
+    }
+    ck_assert_uint_eq(index_bytes(world), 0);
+    free(queries);
+    eb_world_destroy(world);
+}
+END_TEST
+
+START_TEST(many_queries_at_one_past_tick_share_its_trees) {
+    enum { QUERIES = 1000, TESTS_EACH = 250 };
+    rng random = rng_stream(_i);
+    eb_world *world = travelled_world((motion)(_i / 2), &random);
+    eb_query *queries = past_queries(QUERIES, 1, &random);
+    if (_i % 2 == 0) {
+        REQUIRE_OK(ask_within(world, queries, QUERIES, 20 * MOVERS + QUERIES * TESTS_EACH));
+    }
+    for (size_t i = 0; _i % 2 == 1 && i < 100; i++) {
+        REQUIRE_OK(ask_within(world, &queries[i], 1, SIZE_MAX));
+    }
+    REQUIRE_OK(ask_within(world, queries, QUERIES, QUERIES * TESTS_EACH));
+    free(queries);
+    eb_world_destroy(world);
+}
+END_TEST
+
+START_TEST(many_queries_at_every_past_tick_take_bounded_room) {
+    enum { QUERIES = 50 * PAST_TICKS, TESTS_EACH = 400, ENTRIES = TICKS * MOVERS };
+    rng random = rng_stream(_i);
+    eb_world *world = travelled_world((motion)_i, &random);
+    eb_query *queries = past_queries(QUERIES, PAST_TICKS, &random);
+    REQUIRE_OK(ask_within(world, queries, QUERIES, 6 * ENTRIES + QUERIES * TESTS_EACH));
+    for (size_t round = 0; round < 5; round++) {
+        ck_assert_uint_le(index_bytes(world), 4 * 140 * MOVERS + 18 * ENTRIES);
+        REQUIRE_OK(ask_within(world, queries, QUERIES, QUERIES * TESTS_EACH));
+    }
+    free(queries);
+    eb_world_destroy(world);
+}
+END_TEST
+
+START_TEST(a_batch_that_has_fitted_the_limit_always_does) {
+    rng random = rng_stream(_i);
+    eb_world *world = travelled_world((motion)_i, &random);
+    eb_query *queries = past_queries(PAST_TICKS, PAST_TICKS, &random);
+    for (size_t round = 0; round < 40; round++) {
+        REQUIRE_OK(ask_within(world, queries, PAST_TICKS, 2 * PAST_TICKS * MOVERS));
+    }
+    /* By now the scans have paid for trees. */
+    REQUIRE_OK(ask_within(world, queries, PAST_TICKS, PAST_TICKS * MOVERS / 4));
+    free(queries);
+    eb_world_destroy(world);
+}
+END_TEST
+
+START_TEST(a_snapshot_copies_only_the_history_that_is_asked_about) {
+    rng random = rng_stream(0);
+    eb_world *world = travelled_world(ALL_TRAVEL, &random);
+    eb_query *query = past_queries(1, 1, &random);
+    query->has_tick = _i > 0;
+    query->at_tick = TICKS - 3 * _i;
+    eb_world *snapshot = NULL;
+    size_t size = eb_world_snapshot_size(world, query, 1);
+    REQUIRE_OK(eb_world_snapshot(world, query, 1, &snapshot));
+    ck_assert_uint_le(size, MOVERS * (350 + 3 * 68 * (size_t)_i));
+    ck_assert(world_bytes(snapshot) <= size && world_bytes(snapshot) >= size * 9 / 10);
+    ck_assert_uint_eq(eb_world_history(snapshot), TICKS);
+    REQUIRE_OK(ask_within(snapshot, query, 1, MOVERS));
+    query->has_tick = true;
+    query->at_tick -= 2;
+    ck_assert_int_eq(ask_within(snapshot, query, 1, MOVERS), EB_NOT_IN_HISTORY);
+    free(query);
+    eb_world_destroy(snapshot);
+    eb_world_destroy(world);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, one_query_at_each_past_tick_builds_no_large_tree, 0, MOTIONS);
+    tcase_add_loop_test(tests, many_queries_at_one_past_tick_share_its_trees, 0, 2 * MOTIONS);
+    tcase_add_loop_test(tests, many_queries_at_every_past_tick_take_bounded_room, 0, MOTIONS);
+    tcase_add_loop_test(tests, a_batch_that_has_fitted_the_limit_always_does, 0, MOTIONS);
+    tcase_add_loop_test(tests, a_snapshot_copies_only_the_history_that_is_asked_about, 0, 3);
     tcase_add_loop_test(tests, a_tick_takes_linear_work, 0, CROWDS);
     tcase_add_test(tests, work_follows_what_moves);
     tcase_add_test(tests, a_shuffle_does_not_leave_the_tree_in_knots);

@@ -180,7 +180,101 @@ START_TEST(a_snapshot_outlives_its_world) {
 }
 END_TEST
 
+typedef struct frame_counts {
+    size_t scanned;
+    size_t with_tree;
+    size_t with_part_of_tree;
+    size_t packed;
+} frame_counts;
+
+static void count_frames(const eb_world *world, frame_counts *counts) {
+    for (size_t i = 0; i < world->history.size; i++) {
+        const eb_frame_index *index = world->history.frames[i].index;
+        if (index != NULL) {
+            counts->scanned += index->least_age == 0 && index->rent > 0;
+            counts->with_tree += index->tree.live > 0;
+            counts->with_part_of_tree += index->least_age > 1;
+            counts->packed += index->packed.item_count > 0;
+        }
+    }
+}
+
+/* The world does this by itself only where nearly all bodies move in every tick. */
+static void pack_trees(eb_world *world) {
+    for (size_t i = 0; i < world->history.size; i++) {
+        eb_frame_index *index = world->history.frames[i].index;
+        if (index != NULL && index->tree.live > 0) {
+            ck_assert(eb_buckets_pack(&index->packed, &index->tree, &world->workshop));
+            eb_bvh_free(&index->tree);
+        }
+    }
+}
+
+START_TEST(scans_trees_and_buckets_agree_with_brute_force) {
+    const eb_kernels *kernels[EB_KERNEL_SETS];
+    size_t kernel_count = eb_kernels_supported(kernels);
+    story tale = story_make((story_style)(_i % STYLES), 250, _i);
+    eb_world *world = tale.seen.world;
+    frame_counts counts = {0};
+    world->history.least_items = 0;
+    for (size_t tick = 0; tick < 30; tick++) {
+        world->kernels = kernels[tick % kernel_count];
+        tale.is_gentle = tick < 18;
+        story_play(&tale);
+        count_frames(world, &counts);
+        REQUIRE_OK(story_ask_many(&tale, world, tick % 3 == 0 ? STORY_BATCH : 15));
+        if (tick % 6 == 0) {
+            pack_trees(world);
+            REQUIRE_OK(story_ask_many(&tale, world, STORY_BATCH / 4));
+        }
+        count_frames(world, &counts);
+        eb_query earliest = {.has_tick = true,
+                             .at_tick = (double)(tale.seen.tick + 1 - eb_world_history(world))};
+        eb_world *snapshot = NULL;
+        REQUIRE_OK(eb_world_snapshot(world, &earliest, 1, &snapshot));
+        ck_assert_uint_le(index_bytes(snapshot), index_bytes(world));
+        REQUIRE_OK(story_ask_many(&tale, snapshot, 15));
+        eb_world_destroy(snapshot);
+    }
+    ck_assert(counts.scanned > 0 && counts.with_tree > 0 && counts.packed > 0);
+    story_free(&tale);
+}
+END_TEST
+
+/* One body in eight rests until the last tick, in which all move. Queries about an earlier tick
+ * need only that eighth of the last frame, until one asks about the last tick too. */
+START_TEST(a_tree_of_the_rested_bodies_agrees_with_brute_force) {
+    story tale = story_make((story_style)_i, 250, _i);
+    eb_world *world = tale.seen.world;
+    tale.is_gentle = true;
+    story_play(&tale);
+    for (size_t round = 0; round < 3; round++) {
+        eb_tick tick = story_tick(&tale, round < 2 ? 0.92 : 1);
+        eb_tick_result result;
+        tick.query_count = 0;
+        REQUIRE_OK(eb_world_tick(world, &tick, &result, NULL));
+        mirror_tick(&tale.seen, &tick, &result);
+    }
+    for (size_t i = 0; i < STORY_BATCH; i++) {
+        const eb_hits *answer = NULL;
+        story_queries(&tale, tale.seen.tick);
+        eb_query *query = &tale.queries[i % STORY_QUERIES];
+        query->has_tick = true;
+        query->at_tick = 2 + rng_uniform(&tale.random);
+        REQUIRE_OK(eb_world_query(world, query, 1, &answer, NULL));
+        require_answer(&tale.seen, query, answer);
+    }
+    frame_counts counts = {0};
+    count_frames(world, &counts);
+    ck_assert(counts.with_part_of_tree > 0 || _i == STYLE_LATTICE); /* where more bodies rest */
+    REQUIRE_OK(story_ask_many(&tale, world, STORY_BATCH));
+    story_free(&tale);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, scans_trees_and_buckets_agree_with_brute_force, 0, STYLES);
+    tcase_add_loop_test(tests, a_tree_of_the_rested_bodies_agrees_with_brute_force, 0, STYLES);
     tcase_add_loop_test(tests, a_snapshot_fails_as_its_world_does, 0, 2);
     tcase_add_loop_test(tests, a_snapshot_outlives_its_world, 0, STYLES);
     tcase_add_loop_test(tests, a_long_history_agrees_with_brute_force, 0, 2 * STYLES);

@@ -75,6 +75,8 @@ typedef struct eb_hits {
 
 /* Answers each query. The answers are borrowed until the world's next query or tick.
  * O(log n) and the hits for each, after O(log n) for each body that has changed.
+ * A past tick also costs O(the bodies that have moved since): a scan for each of its first few
+ * queries, and then a tree for all the others.
  * Can fail with EB_INVALID, EB_NOT_IN_HISTORY, EB_TOO_MANY_RESULTS and EB_TOO_MANY_TESTS. */
 eb_status eb_world_query(eb_world *world, const eb_query *queries, size_t count,
                          const eb_hits **answers, eb_flaw *flaw);

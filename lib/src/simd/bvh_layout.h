@@ -88,6 +88,11 @@ typedef struct eb_probe {
     size_t plane_count;
 } eb_probe;
 
+/* In tests, for each node that a walk reads and each item that it finds. */
+static inline int64_t eb_probe_cost(const eb_probe *probe) {
+    return probe->kind == EB_PROBE_PLANES ? 1 + (int64_t)probe->plane_count / 3 : 1;
+}
+
 typedef struct eb_walks {
     /* Finds the items whose bounds overlap: within one tree, and between two. */
     void (*pairs_within)(eb_bvh_view tree, eb_walk *walk);
@@ -95,6 +100,9 @@ typedef struct eb_walks {
 
     /* Finds the items whose bounds meet the region. */
     void (*probe)(eb_bvh_view tree, const eb_probe *probe, eb_walk *walk);
+
+    /* Gives a bit for each lane that the region surely misses. */
+    unsigned (*misses)(const eb_bvh_lanes *bounds, const eb_probe *probe);
 
     /* Writes the square of the distance to each lane. */
     void (*distances)(const eb_bvh_lanes *bounds, const double *point, double *squares);

@@ -87,6 +87,21 @@ EB_INLINE unsigned planes_miss(const eb_bvh_lanes *bounds, const eb_probe *probe
     return bits;
 }
 
+static unsigned misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+    switch (probe->kind) {
+    case EB_PROBE_BOUNDS: {
+        wide_bounds region = widen(probe->bounds.low, probe->bounds.high, 1);
+        return bounds_miss(bounds, &region);
+    }
+    case EB_PROBE_SPHERE:
+        return sphere_misses(bounds, probe);
+    case EB_PROBE_RAY:
+        return ray_misses(bounds, probe);
+    default:
+        return planes_miss(bounds, probe);
+    }
+}
+
 static void distances(const eb_bvh_lanes *bounds, const double *point, double *squares) {
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes_store(squares + part, distance_squares(bounds, part, point));
@@ -104,7 +119,7 @@ EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *pr
     uint32_t waiting[STACK_SIZE];
     size_t first = 0;
     size_t end = 1;
-    int64_t cost = kind == EB_PROBE_PLANES ? 1 + (int64_t)probe->plane_count / 3 : 1;
+    int64_t cost = kind == EB_PROBE_PLANES ? eb_probe_cost(probe) : 1;
     waiting[0] = 0;
     while (first < end && (walk->tests -= cost) >= 0) {
         // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.*): it cannot follow a store of lanes
@@ -277,4 +292,4 @@ static void pairs_between(eb_bvh_view a, eb_bvh_view b, eb_walk *walk) {
     eb_walk_flush(walk);
 }
 
-const eb_walks LANES_WALKS = {pairs_within, pairs_between, probe_tree, distances};
+const eb_walks LANES_WALKS = {pairs_within, pairs_between, probe_tree, misses, distances};

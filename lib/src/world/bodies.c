@@ -171,7 +171,7 @@ eb_status eb_world_put(eb_world *world, const eb_body *bodies, size_t count, eb_
         slot = slot != EB_NONE ? slot : add_slot(world, bodies[i].id);
         eb_core *core = eb_world_core(world, slot);
         if (core->since != world->history.open) {
-            eb_frame_record(frame, world->history.open, core, slot, true);
+            eb_frame_record(frame, world->history.open, core, slot, EB_JUMPED);
         }
         fill_slot(world, slot, &bodies[i]);
     }

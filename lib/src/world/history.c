@@ -2,19 +2,32 @@
 
 #include <stdlib.h>
 
-/* A tree is larger than its frame, and queries soon move on from it. */
-enum { TREE_KEPT_TICKS = 4 };
+/* An index can be larger than its frame, and queries soon move on from it. */
+enum { INDEX_KEPT_TICKS = 4 };
+
+/* Trees of so many items take under 30 MB. */
+enum { LEAST_ITEMS = 1 << 18 };
 
 bool eb_history_create(eb_history *history, size_t kept, uint64_t first) {
     size_t size = eb_max_size(kept, 1);
-    *history = (eb_history){calloc(size, sizeof(eb_frame)), size, kept, first, first, 0, 0};
+    *history = (eb_history){.frames = calloc(size, sizeof(eb_frame)),
+                            .size = size,
+                            .kept = kept,
+                            .first = first,
+                            .open = first,
+                            .least_items = LEAST_ITEMS};
     return history->frames != NULL;
+}
+
+static void drop_index(eb_frame *frame) {
+    eb_frame_index_destroy(frame->index);
+    frame->index = NULL;
 }
 
 static void free_frame(eb_frame *frame) {
     eb_array_free(&frame->entries);
     eb_array_free(&frame->stances);
-    eb_bvh_free(&frame->tree);
+    drop_index(frame);
     *frame = (eb_frame){0};
 }
 
@@ -26,13 +39,10 @@ void eb_history_free(eb_history *history) {
 }
 
 static bool copy_frame(eb_frame *copy, const eb_frame *frame) {
-    *copy = (eb_frame){.count = frame->count,
-                       .oldest = frame->oldest,
-                       .tree_epoch = frame->tree_epoch,
-                       .tree_used = frame->tree_used};
+    *copy = (eb_frame){.count = frame->count, .oldest = frame->oldest};
     return eb_array_copy(&copy->entries, &frame->entries, frame->count, sizeof(eb_entry)) &&
            eb_array_copy(&copy->stances, &frame->stances, frame->count, sizeof(eb_stance)) &&
-           eb_bvh_copy(&copy->tree, &frame->tree);
+           eb_frame_index_copy(&copy->index, frame->index);
 }
 
 bool eb_history_copy(eb_history *copy, const eb_history *history, uint64_t first) {
@@ -47,7 +57,8 @@ bool eb_history_copy(eb_history *copy, const eb_history *history, uint64_t first
 }
 
 size_t eb_frame_bytes(const eb_frame *frame) {
-    return frame->count * (sizeof(eb_entry) + sizeof(eb_stance)) + eb_bvh_bytes(&frame->tree);
+    return frame->count * (sizeof(eb_entry) + sizeof(eb_stance)) +
+           eb_frame_index_bytes(frame->index);
 }
 
 void eb_history_shed(eb_history *history, size_t ticks) {
@@ -60,7 +71,7 @@ void eb_history_shed(eb_history *history, size_t ticks) {
 
 eb_frame *eb_history_reserve(eb_history *history, size_t more) {
     eb_frame *frame = eb_history_frame(history, history->open);
-    frame->tree_epoch = 0;
+    drop_index(frame);
     return eb_array_fit(&frame->entries, frame->count + more, sizeof(eb_entry)) &&
                    eb_array_fit(&frame->stances, frame->count + more, sizeof(eb_stance))
                ? frame
@@ -77,7 +88,7 @@ void eb_history_undo(eb_history *history, eb_core *bodies, uint32_t first) {
         body->last_entry = entry->previous;
     }
     frame->count = first;
-    frame->tree_epoch = 0;
+    drop_index(frame);
 }
 
 void eb_history_advance(eb_history *history) {
@@ -88,24 +99,33 @@ void eb_history_advance(eb_history *history) {
     frame = eb_history_frame(history, ++history->open);
     frame->count = 0;
     frame->oldest = 0;
-    frame->tree_epoch = 0;
-    bool has_trees = history->open <= history->last_asked + TREE_KEPT_TICKS;
-    for (frame = history->frames; has_trees && frame < history->frames + history->size; frame++) {
-        if (frame->tree_used + TREE_KEPT_TICKS == history->open) {
-            frame->tree_epoch = 0;
-            eb_bvh_free(&frame->tree);
+    drop_index(frame);
+    bool has_indexes = history->open <= history->last_asked + INDEX_KEPT_TICKS;
+    for (frame = history->frames; has_indexes && frame < history->frames + history->size; frame++) {
+        if (frame->index != NULL && frame->index->used + INDEX_KEPT_TICKS == history->open) {
+            drop_index(frame);
         }
     }
 }
 
-const eb_stance *eb_history_stance(const eb_history *history, const eb_core *body, uint64_t tick) {
+const eb_stance *eb_history_next_stance(const eb_history *history, const eb_core *body,
+                                        uint64_t tick, uint32_t index, size_t *steps) {
+    if (body->since > tick) {
+        /* Games tend to list the same bodies in the same order in every tick. */
+        uint32_t slot = eb_frame_entry(eb_history_frame(history, tick), index)->slot;
+        const eb_frame *next = eb_history_frame(history, tick + 1);
+        if (index < next->count && eb_frame_entry(next, index)->slot == slot &&
+            eb_frame_entry(next, index)->age == 1) {
+            return eb_frame_stance(next, index);
+        }
+    }
     const eb_stance *stance = &body->stance;
-    uint32_t index = body->last_entry;
-    for (uint64_t since = body->since; since > tick;) {
+    uint32_t place = body->last_entry;
+    for (uint64_t since = body->since; since > tick; ++*steps) {
         const eb_frame *frame = eb_history_frame(history, since);
-        const eb_entry *entry = eb_frame_entry(frame, index);
-        stance = eb_frame_stance(frame, index);
-        index = entry->previous;
+        const eb_entry *entry = eb_frame_entry(frame, place);
+        stance = eb_frame_stance(frame, place);
+        place = entry->previous;
         since -= entry->age;
     }
     return stance;

@@ -10,24 +10,44 @@
 #define EB_WORLD_HISTORY_H
 
 #include "world/body.h"
-#include "world/bvh.h"
+#include "world/frame_index.h"
+
+/* A stride says in one byte how far a body went along any axis, rounded up to a power of two. So a
+ * scan can bound the way between two ticks without looking up where it ends. */
+#define EB_JUMPED 0 /* by a teleport, which has no way in between */
+/* What a double's exponent has above the stride. Strides then span 2^-126 to 2^128. */
+#define EB_STRIDE_BIAS (1023 - 128)
+
+static inline uint8_t eb_stride_between(const double *from, const double *to) {
+    double length = 0x1p-127; /* the least that does not give EB_JUMPED */
+    for (size_t i = 0; i < 3; i++) {
+        length = eb_max(length, fabs(to[i] - from[i]));
+    }
+    uint64_t bits = 0;
+    memcpy(&bits, &length, sizeof bits);
+    return (uint8_t)((bits >> 52) - EB_STRIDE_BIAS);
+}
+
+static inline double eb_stride_length(uint8_t stride) {
+    uint64_t bits = ((uint64_t)stride + EB_STRIDE_BIAS + 1) << 52;
+    double length = 0;
+    memcpy(&length, &bits, sizeof length);
+    return length;
+}
 
 typedef struct eb_entry {
     uint32_t slot;
     uint32_t previous; /* in the frame age ticks earlier */
     uint16_t age;      /* ticks for which the stance held; at most far beyond any history */
-    bool jumped;       /* it was left by a teleport */
+    uint8_t stride;    /* to the next stance */
 } eb_entry;
 
 typedef struct eb_frame {
     eb_array entries;
     eb_array stances;
     uint32_t count;
-    uint16_t oldest; /* no age is higher */
-    /* Over the entries, once a query needs it. */
-    eb_bvh tree;
-    uint64_t tree_epoch; /* the world's when it was built, or 0 */
-    uint64_t tree_used;  /* the open tick when it was last asked for */
+    uint16_t oldest;       /* no age is higher */
+    eb_frame_index *index; /* NULL unless queries have asked of late */
 } eb_frame;
 
 typedef struct eb_history {
@@ -36,7 +56,9 @@ typedef struct eb_history {
     size_t kept;          /* ticks, as asked for */
     uint64_t first;       /* tick that this world made, or will, and has not shed */
     uint64_t open;        /* the tick of the open frame */
-    uint64_t last_asked;  /* the latest of the frames' tree_used */
+    uint64_t last_asked;  /* the open tick when a frame was last asked */
+    size_t least_items;   /* that the frames' trees may have together, however few the bodies */
+    uint64_t batches;     /* of queries that have asked frames */
     uint64_t copied_from; /* in a snapshot, the first tick whose frame it has; otherwise 0 */
 } eb_history;
 
@@ -64,10 +86,10 @@ eb_frame *eb_history_reserve(eb_history *history, size_t more);
 
 /* Keeps a body's stance in the open frame, before it changes. */
 static inline void eb_frame_record(eb_frame *frame, uint64_t tick, eb_core *body, uint32_t slot,
-                                   bool jumped) {
+                                   uint8_t stride) {
     uint16_t age = tick - body->since < UINT16_MAX ? (uint16_t)(tick - body->since) : UINT16_MAX;
     ((eb_entry *)frame->entries.items)[frame->count] =
-        (eb_entry){slot, body->last_entry, age, jumped};
+        (eb_entry){slot, body->last_entry, age, stride};
     ((eb_stance *)frame->stances.items)[frame->count] = body->stance;
     frame->oldest = age > frame->oldest ? age : frame->oldest;
     body->last_entry = frame->count++;
@@ -85,13 +107,16 @@ static inline const eb_stance *eb_frame_stance(const eb_frame *frame, size_t ind
 /* Puts back the stances of the open frame's entries from first on. */
 void eb_history_undo(eb_history *history, eb_core *bodies, uint32_t first);
 
-/* Opens the next frame, in place of the oldest, and frees the trees that have fallen out of use. */
+/* Opens the next frame, in place of the oldest, and frees the indexes that have fallen out of use.
+ */
 void eb_history_advance(eb_history *history);
 
 /* Keeps only so many ticks, which is fewer than it has. */
 void eb_history_shed(eb_history *history, size_t ticks);
 
-/* Where a body stood at a tick that is kept, and at which it existed. O(ticks since). */
-const eb_stance *eb_history_stance(const eb_history *history, const eb_core *body, uint64_t tick);
+/* Where a body stood at a tick, in whose frame it has this entry. O(1) if the next tick listed it
+ * in the same place, and else O(ticks since), which it adds to *steps. */
+const eb_stance *eb_history_next_stance(const eb_history *history, const eb_core *body,
+                                        uint64_t tick, uint32_t index, size_t *steps);
 
 #endif

@@ -2,8 +2,9 @@
 
 #include "world/track.h"
 
-/* In tests: placing an entry, and as many steps back through the history as cost one. */
-enum { COST_OF_ENTRY = 5, STEPS_PER_TEST = 16 };
+/* A shape's axes may be off by 1e-6, and the exact tests have their slack. These cover both. */
+static const double CUBE_GROWTH = 1.0001;
+static const double CUBE_SLACK = 16 * EB_SLACK;
 
 /* NULL where the body has gone, whether or not another has its slot now. */
 static const eb_core *body_of(const eb_world *world, uint64_t tick, const eb_entry *entry) {
@@ -12,49 +13,37 @@ static const eb_core *body_of(const eb_world *world, uint64_t tick, const eb_ent
     return existed && eb_core_has_box(body) ? body : NULL;
 }
 
-const eb_bvh *eb_past_tree(eb_world *world, uint64_t tick, int64_t *tests) {
-    static const eb_bvh none = {0};
-    eb_frame *frame = eb_history_frame(&world->history, tick);
-    frame->tree_used = world->history.last_asked = world->history.open;
-    if (frame->tree_epoch == world->epoch) {
-        return &frame->tree;
+bool eb_past_item(const eb_world *world, uint64_t tick, uint32_t index, eb_bvh_item *item,
+                  size_t *steps) {
+    const eb_frame *frame = eb_history_frame(&world->history, tick);
+    const eb_entry *entry = eb_frame_entry(frame, index);
+    const eb_core *body = body_of(world, tick, entry);
+    if (body == NULL) {
+        return false;
     }
-    uint64_t cost = COST_OF_ENTRY + (world->history.open - tick) / STEPS_PER_TEST;
-    *tests -= (int64_t)(cost * frame->count);
-    eb_bvh_item *items = *tests >= 0 ? eb_bvh_prepare(&world->workshop, frame->count) : NULL;
-    if (items == NULL) {
-        return *tests < 0 ? &none : NULL;
+    const eb_stance *from = eb_frame_stance(frame, index);
+    const eb_stance *to = from;
+    if (entry->stride != EB_JUMPED) {
+        to = eb_history_next_stance(&world->history, body, tick, index, steps);
     }
-    size_t count = 0;
-    for (uint32_t i = 0; i < frame->count; i++) {
-        const eb_entry *entry = eb_frame_entry(frame, i);
-        const eb_core *body = body_of(world, tick, entry);
-        if (body != NULL) {
-            const eb_stance *from = eb_frame_stance(frame, i);
-            const eb_stance *to =
-                entry->jumped ? from : eb_history_stance(&world->history, body, tick);
-            eb_track track;
-            eb_track_of(body, from, to, &track);
-            items[count++] = (eb_bvh_item){eb_track_bounds(&track), {body->layer, 0, 1}, i};
-        }
-    }
-    bool built = eb_bvh_build(&frame->tree, &world->workshop, count);
-    frame->tree_epoch = built ? world->epoch : 0;
-    return built ? &frame->tree : NULL;
+    eb_track track;
+    eb_track_of(body, from, to, &track);
+    *item = (eb_bvh_item){eb_track_bounds(&track), {body->layer, 0, 1}, index};
+    return true;
 }
 
 const eb_core *eb_past_body(const eb_world *world, uint64_t tick, uint32_t index, double time,
-                            eb_stance *stance) {
+                            eb_stance *stance, size_t *steps) {
     const eb_frame *frame = eb_history_frame(&world->history, tick);
     const eb_entry *entry = eb_frame_entry(frame, index);
     const eb_core *body = (double)tick - entry->age <= time ? body_of(world, tick, entry) : NULL;
     const eb_stance *from = eb_frame_stance(frame, index);
     double part = time - (double)(tick - 1);
     *stance = *from;
-    if (body == NULL || part <= 0 || entry->jumped) {
+    if (body == NULL || part <= 0 || entry->stride == EB_JUMPED) {
         return body;
     }
-    const eb_stance *to = eb_history_stance(&world->history, body, tick);
+    const eb_stance *to = eb_history_next_stance(&world->history, body, tick, index, steps);
     for (size_t i = 0; i < 3; i++) {
         stance->position[i] += part * (to->position[i] - from->position[i]);
     }
@@ -62,4 +51,33 @@ const eb_core *eb_past_body(const eb_world *world, uint64_t tick, uint32_t index
         eb_rotation_between(from->rotation, to->rotation, part, stance->rotation);
     }
     return body;
+}
+
+/* No point of the body's box is further from its position. Sums need no root, and cannot underflow
+ * as squares would. */
+static inline double radius_of(const eb_core *body) {
+    double radius = body->half_extents[0] + body->half_extents[1] + body->half_extents[2];
+    if (body->shape != NULL) {
+        const double *center = body->shape->box.center;
+        radius += body->scale * (fabs(center[0]) + fabs(center[1]) + fabs(center[2]));
+    }
+    return radius;
+}
+
+unsigned eb_past_cubes(const eb_world *world, const eb_frame *frame, const uint32_t *indices,
+                       double part, uint32_t mask, eb_bvh_lanes *restrict cubes) {
+    unsigned bits = 0;
+    for (size_t lane = 0; lane < EB_BVH_WIDTH; lane++) {
+        const eb_entry *entry = eb_frame_entry(frame, indices[lane]);
+        const double *position = eb_frame_stance(frame, indices[lane])->position;
+        const eb_core *body = eb_world_core(world, entry->slot);
+        double reach = CUBE_GROWTH * (radius_of(body) + part * eb_stride_length(entry->stride)) +
+                       CUBE_SLACK * eb_largest3(position);
+        for (size_t i = 0; i < 3; i++) {
+            cubes->low[i][lane] = position[i] - reach;
+            cubes->high[i][lane] = position[i] + reach;
+        }
+        bits |= (unsigned)((body->layer & mask) != 0) << lane;
+    }
+    return bits;
 }

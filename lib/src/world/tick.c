@@ -40,7 +40,8 @@ static inline const char *move_body(eb_world *world, eb_frame *frame, const eb_p
         return NULL;
     }
     bool jumped = (pose->id & EB_POSE_TELEPORT) != 0;
-    eb_frame_record(frame, world->history.open, body, slot, jumped);
+    uint8_t stride = jumped ? EB_JUMPED : eb_stride_between(old->position, position);
+    eb_frame_record(frame, world->history.open, body, slot, stride);
     body->stance =
         (eb_stance){{position[0], position[1], position[2]}, {unit[0], unit[1], unit[2], unit[3]}};
     eb_world_enlist(world, &world->changed, EB_CHANGED, slot);
