@@ -65,6 +65,7 @@ add_library(eigenbox_lib
   src/world/bodies.c
   src/world/buckets.c
   src/world/bvh.c
+  src/world/compact.c
   src/world/contacts.c
   src/world/curve.c
   src/world/forest.c

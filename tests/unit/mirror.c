@@ -46,6 +46,8 @@ void mirror_put(mirror *self, const eb_body *bodies, size_t count) {
 void mirror_remove(mirror *self, const eb_id *ids, size_t count) {
     for (size_t i = 0; i < count; i++) {
         self->bodies[ids[i] / self->id_step].exists = false;
+        self->bodies[ids[i] / self->id_step].has_moved = false;
+        self->bodies[ids[i] / self->id_step].was_listed = false;
     }
 }
 
@@ -83,6 +85,7 @@ static void move_bodies(mirror *self, const eb_tick *tick) {
         const eb_pose *pose = &tick->poses[i];
         mirrored *item = &self->bodies[(pose->id & ~EB_POSE_BITS) / self->id_step];
         eb_body *body = &item->body;
+        eb_body before = *body;
         if ((pose->id & EB_POSE_SAME_POSITION) == 0) {
             memcpy(body->position, pose->position, sizeof pose->position);
         }
@@ -91,6 +94,10 @@ static void move_bodies(mirror *self, const eb_tick *tick) {
             body->rotation[k] = pose->rotation[k];
         }
         item->at = placing_of(body->position, body->rotation);
+        item->was_listed = true;
+        for (size_t k = 0; k < 3; k++) {
+            item->has_moved |= before.position[k] != body->position[k];
+        }
         item->jumped[now] |= (pose->id & EB_POSE_TELEPORT) != 0;
         if (!tick->swept || (pose->id & EB_POSE_TELEPORT) != 0) {
             item->from = item->at;
@@ -256,6 +263,20 @@ void require_same_bodies(const mirror *self) {
     }
     REQUIRE(count == eb_world_count(self->world) && self->tick == eb_world_last_tick(self->world),
             "the count or the tick is wrong");
+}
+
+void require_moved(mirror *self) {
+    eb_pose pose;
+    while (eb_world_take_moved(self->world, &pose, 1) == 1) {
+        mirrored *item = &self->bodies[pose.id / self->id_step];
+        REQUIRE(item->was_listed && pose.position[0] == item->body.position[0],
+                "body %" PRIu64 " is taken wrongly", pose.id);
+        item->was_listed = item->has_moved = false;
+    }
+    for (size_t i = 0; i < self->capacity; i++) {
+        REQUIRE(!self->bodies[i].has_moved, "body %zu has moved, and is not taken", i);
+        self->bodies[i].was_listed = false;
+    }
 }
 
 static size_t tree_bytes(const eb_bvh *tree) {

@@ -16,6 +16,8 @@ typedef struct mirrored {
     placing at;
     placing from; /* where the present tick sweeps it from */
     bool turns;
+    bool was_listed; /* in a tick since require_moved */
+    bool has_moved;  /* to another position, in such a tick */
     uint64_t born;
     placing past[MIRROR_HISTORY + 1]; /* by tick, in a ring */
     bool jumped[MIRROR_HISTORY + 1];  /* on the way to that tick */
@@ -59,6 +61,8 @@ size_t world_bytes(const eb_world *world);
 size_t index_bytes(const eb_world *world);
 
 void require_same_bodies(const mirror *self);
+/* Takes the moved bodies from the world. */
+void require_moved(mirror *self);
 void require_answer(mirror *self, const eb_query *query, const eb_hits *answer);
 
 #endif

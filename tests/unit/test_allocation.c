@@ -220,10 +220,36 @@ START_TEST(queries_about_the_past_recover_from_any_failure) {
 }
 END_TEST
 
+START_TEST(removing_bodies_cannot_fail) {
+    long nth = 0;
+    for (bool failed = true; failed; nth++) {
+        story tale = gentle_story(_i);
+        eb_world *world = tale.seen.world;
+        eb_tick_result result;
+        eb_tick rest = story_tick(&tale, 0.2); /* so that there are unchanged bodies to replant */
+        REQUIRE_OK(eb_world_tick(world, &rest, &result, NULL));
+        mirror_tick(&tale.seen, &rest, &result);
+        size_t count = story_ids(&tale, 1) * 3 / 4;
+        scarce_fail_after(nth);
+        eb_status status = eb_world_remove(world, tale.ids, count, EB_MISSING_FAILS, NULL);
+        failed = scarce_fail_after(-1) < 0;
+        ck_assert(status == EB_OK && world->slots == world->count + 1);
+        mirror_remove(&tale.seen, tale.ids, count);
+        require_same_bodies(&tale.seen);
+        REQUIRE_OK(story_ask_many(&tale, world, nth % 2 == 0 ? 10 : 0));
+        story_play(&tale);
+        require_moved(&tale.seen);
+        story_free(&tale);
+    }
+    ck_assert_int_gt(nth, 20);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, count_blocks, require_no_leak);
     tcase_add_loop_test(tests, a_hull_recovers_from_any_failure, 2, 4);
     tcase_add_loop_test(tests, a_world_changes_whole_or_not_at_all, 0, 9);
     tcase_add_test(tests, queries_about_the_past_recover_from_any_failure);
+    tcase_add_loop_test(tests, removing_bodies_cannot_fail, 0, 2);
     tcase_add_loop_test(tests, a_change_happens_whole_or_not_at_all, 0, 2 * ACTIONS);
 }

@@ -316,7 +316,100 @@ START_TEST(a_snapshot_copies_only_the_history_that_is_asked_about) {
 }
 END_TEST
 
+/* Removal */
+
+typedef enum survivors { LOWEST, HIGHEST, SCATTERED, PATTERNS } survivors;
+
+enum { SURVIVORS = 200, BUSY_TICKS = 6 };
+
+static bool survives(survivors pattern, size_t id) {
+    if (pattern == SCATTERED) {
+        return id % (COUNT / SURVIVORS) == 7;
+    }
+    return pattern == LOWEST ? id < SURVIVORS : id >= COUNT - SURVIVORS;
+}
+
+/* Every body moves in each tick, and touches its neighbours along x. */
+static eb_world *busy_world(void) {
+    eb_body *bodies = lattice();
+    eb_pose *poses = must_allocate(COUNT, sizeof(eb_pose));
+    for (size_t id = 0; id < COUNT; id++) {
+        bodies[id].half_extents[0] = 1.1;
+        bodies[id].has_view = id % 20 == 0;
+        bodies[id].view.range = bodies[id].view.leave_range = 2;
+        const double *at = bodies[id].position;
+        poses[id] = (eb_pose){id, {at[0], at[1], at[2]}, {0, 0, 0, 1}};
+    }
+    eb_world *world = world_of(bodies);
+    for (size_t tick = 0; tick < BUSY_TICKS; tick++) {
+        for (size_t id = 0; id < COUNT; id++) {
+            poses[id].position[1] += 0.1;
+        }
+        ck_assert_uint_gt(tick_within(world, poses, COUNT, SIZE_MAX), COUNT * 9 / 10);
+    }
+    free(poses);
+    return world;
+}
+
+START_TEST(memory_follows_the_bodies_that_are_left) {
+    enum { BYTES_EACH = 500 + 68 * BUSY_TICKS, BYTES_A_PAIR = 90, SPARE = 100000 };
+    rng random = rng_stream(_i);
+    eb_world *world = busy_world();
+    eb_query *queries = past_queries(100, 2, &random);
+    REQUIRE_OK(ask_within(world, queries, 100, SIZE_MAX));
+    size_t pairs = eb_world_pairs(world).count;
+    size_t borrowed = BYTES_A_PAIR * (pairs + eb_world_visible(world).count);
+    size_t slots_passed = 0;
+    for (eb_id id = 0; id < COUNT; id++) {
+        uint32_t slots = world->slots;
+        REQUIRE_OK(
+            eb_world_remove(world, &id, !survives((survivors)_i, id), EB_MISSING_FAILS, NULL));
+        slots_passed += world->slots < slots ? slots : 0;
+        if (id % 1000 == 999 && id > COUNT / 2 + SURVIVORS) {
+            ck_assert_uint_le(world_bytes(world),
+                              2 * BYTES_EACH * eb_world_count(world) + borrowed);
+        }
+    }
+    ck_assert_uint_le(slots_passed, 2 * COUNT + 100);
+    eb_tick_result result;
+    eb_world_set_limits(world, (eb_limits){COUNT, 10 * SURVIVORS});
+    REQUIRE_OK(eb_world_tick(world, &(eb_tick){0}, &result, NULL));
+    ck_assert(result.began.count == 0 && result.ended.count + result.pairs.count == pairs);
+    tick_within(world, NULL, 0, 0);
+    ck_assert_uint_le(world_bytes(world), 2 * BYTES_EACH * SURVIVORS + SPARE);
+    free(queries);
+    eb_world_destroy(world);
+}
+END_TEST
+
+/* The bodies of the pile have some 80,000 pairs, which each compaction would renumber. */
+START_TEST(bodies_that_come_and_go_pay_for_the_compactions) {
+    enum { PILE = 400, VISITORS = 500, ROUNDS = 100 };
+    eb_body bodies[PILE + VISITORS];
+    eb_id ids[PILE + VISITORS];
+    for (eb_id id = 0; id < LENGTH(ids); id++) {
+        ids[id] = id;
+        bodies[id] = eb_body_defaults(id);
+    }
+    eb_world *world = NULL;
+    REQUIRE_OK(eb_world_create(NULL, &world));
+    REQUIRE_OK(eb_world_put(world, bodies, PILE, NULL));
+    eb_tick_result result;
+    REQUIRE_OK(eb_world_tick(world, &(eb_tick){0}, &result, NULL));
+    size_t renumbered = 0;
+    for (size_t round = 0; round < ROUNDS; round++) {
+        REQUIRE_OK(eb_world_put(world, bodies + PILE, VISITORS, NULL));
+        REQUIRE_OK(eb_world_remove(world, ids + PILE, VISITORS, EB_MISSING_FAILS, NULL));
+        renumbered += world->slots < PILE + VISITORS ? result.pairs.count : 0;
+    }
+    ck_assert(renumbered > result.pairs.count && renumbered <= 66 * VISITORS * ROUNDS);
+    eb_world_destroy(world);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, memory_follows_the_bodies_that_are_left, 0, PATTERNS);
+    tcase_add_test(tests, bodies_that_come_and_go_pay_for_the_compactions);
     tcase_add_loop_test(tests, one_query_at_each_past_tick_builds_no_large_tree, 0, MOTIONS);
     tcase_add_loop_test(tests, many_queries_at_one_past_tick_share_its_trees, 0, 2 * MOTIONS);
     tcase_add_loop_test(tests, many_queries_at_every_past_tick_take_bounded_room, 0, MOTIONS);

@@ -4,7 +4,7 @@
 #include "simd/kernels.h"
 #include "support/runner.h"
 #include "unit/story.h"
-#include "world/world.h"
+#include "world/compact.h"
 
 static void play(story_style style, size_t capacity, size_t ticks, int stream) {
     const eb_kernels *kernels[EB_KERNEL_SETS];
@@ -272,7 +272,117 @@ START_TEST(a_tree_of_the_rested_bodies_agrees_with_brute_force) {
 }
 END_TEST
 
+static void put_share(story *tale, double share) {
+    size_t count = story_bodies(tale, share);
+    REQUIRE_OK(eb_world_put(tale->seen.world, tale->bodies, count, NULL));
+    mirror_put(&tale->seen, tale->bodies, count);
+}
+
+static void remove_share(story *tale, double share) {
+    size_t count = story_ids(tale, share);
+    REQUIRE_OK(eb_world_remove(tale->seen.world, tale->ids, count, EB_MISSING_FAILS, NULL));
+    mirror_remove(&tale->seen, tale->ids, count);
+}
+
+START_TEST(a_world_that_shrinks_and_grows_agrees_with_brute_force) {
+    story tale = story_make((story_style)(_i % STYLES), 120, _i);
+    eb_world *world = tale.seen.world;
+    size_t compactions = 0;
+    tale.is_gentle = _i >= STYLES;
+    for (size_t round = 0; round < 120; round++) {
+        story_play(&tale);
+        for (size_t change = rng_below(&tale.random, 4); change > 0; change--) {
+            uint32_t slots = world->slots;
+            if (world->count < 30 || rng_below(&tale.random, 4) == 0) {
+                put_share(&tale, rng_uniform(&tale.random));
+            } else {
+                remove_share(&tale, 1.1 * pow(rng_uniform(&tale.random), 2));
+            }
+            compactions += world->slots < slots;
+            if (round % 3 == 0 && world->slots > world->count) {
+                eb_compact(world); /* It is right at any time, and not only when it pays. */
+            }
+        }
+        REQUIRE_OK(story_ask_many(&tale, world, round % 10 == 0 ? STORY_BATCH / 2 : 5));
+        require_same_bodies(&tale.seen);
+        if (round % 4 == 0) {
+            require_moved(&tale.seen);
+        }
+    }
+    ck_assert(compactions > 5 && tale.seen.contacts > 0 && tale.seen.sightings > 0);
+    story_free(&tale);
+}
+END_TEST
+
+static uint64_t sum_of(const eb_tick_result *result) {
+    const eb_pairs lists[] = {result->pairs,   result->began,   result->ended,
+                              result->visible, result->entered, result->left};
+    uint64_t sum = 0;
+    for (size_t i = 0; i < LENGTH(lists); i++) {
+        for (size_t k = 0; k < lists[i].count; k++) {
+            sum = eb_mix(sum + lists[i].items[k].a) + lists[i].items[k].b;
+        }
+    }
+    for (size_t i = 0; i < STORY_QUERIES; i++) {
+        for (size_t k = 0; k < result->answers[i].count; k++) {
+            sum = eb_mix(sum + result->answers[i].ids[k]);
+        }
+    }
+    return sum;
+}
+
+/* Games remove bodies while they go through a tick's pairs. */
+START_TEST(removing_bodies_leaves_borrowed_results_alone) {
+    story tale = story_make(STYLE_PLAIN, 200, _i);
+    eb_world *world = tale.seen.world;
+    story_play(&tale);
+    eb_tick tick = story_tick(&tale, 1);
+    eb_tick_result result;
+    tale.queries[EB_QUERY_NEAREST] = eb_query_defaults(EB_QUERY_NEAREST);
+    REQUIRE_OK(eb_world_tick(world, &tick, &result, NULL));
+    uint64_t sum = sum_of(&result);
+    size_t pairs = result.pairs.count;
+    const eb_id *ids = NULL;
+    REQUIRE_OK(eb_world_ids(world, &ids));
+    REQUIRE_OK(eb_world_remove(world, ids, eb_world_count(world), EB_MISSING_FAILS, NULL));
+    ck_assert(world->slots == 1 && pairs > 0 && sum_of(&result) == sum);
+    REQUIRE_OK(eb_world_tick(world, &(eb_tick){0}, &result, NULL));
+    ck_assert(result.pairs.count == 0 && result.ended.count == pairs);
+    story_free(&tale);
+}
+END_TEST
+
+START_TEST(restored_pairs_outlast_a_compaction) {
+    enum { BODIES = 100 };
+    eb_world *world = NULL;
+    REQUIRE_OK(eb_world_create(NULL, &world));
+    eb_id ids[BODIES];
+    for (eb_id id = 0; id < BODIES; id++) {
+        eb_body body = eb_body_defaults(id);
+        ids[id] = id;
+        REQUIRE_OK(eb_world_put(world, &body, 1, NULL));
+    }
+    const eb_pairs pairs = {(const eb_pair[]){{0, 1}, {BODIES - 2, BODIES - 1}}, 2};
+    for (int step = 0; step < 2; step++) {
+        if (step == _i) {
+            REQUIRE_OK(eb_world_restore(world, pairs, (eb_pairs){0}));
+        } else {
+            REQUIRE_OK(eb_world_remove(world, ids, BODIES - 2, EB_MISSING_FAILS, NULL));
+        }
+    }
+    eb_tick_result result;
+    REQUIRE_OK(eb_world_tick(world, &(eb_tick){0}, &result, NULL));
+    ck_assert(world->slots == 3 && result.pairs.count == 1 && result.began.count == 0);
+    ck_assert(result.ended.count == 1 && result.ended.items[0].b == 1);
+    eb_world_destroy(world);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_world_that_shrinks_and_grows_agrees_with_brute_force, 0,
+                        2 * STYLES);
+    tcase_add_loop_test(tests, removing_bodies_leaves_borrowed_results_alone, 0, 2);
+    tcase_add_loop_test(tests, restored_pairs_outlast_a_compaction, 0, 2);
     tcase_add_loop_test(tests, scans_trees_and_buckets_agree_with_brute_force, 0, STYLES);
     tcase_add_loop_test(tests, a_tree_of_the_rested_bodies_agrees_with_brute_force, 0, STYLES);
     tcase_add_loop_test(tests, a_snapshot_fails_as_its_world_does, 0, 2);

@@ -106,7 +106,9 @@ eb_body eb_body_defaults(eb_id id);
  * Can fail with EB_INVALID, EB_BAD_ID, EB_DUPLICATE_ID and EB_TOO_MANY_BODIES. */
 eb_status eb_world_put(eb_world *world, const eb_body *bodies, size_t count, eb_flaw *flaw);
 
-/* Removes bodies, all or none. O(count), and allocates nothing.
+/* Removes bodies, all or none. O(count), and never fails for want of memory. Once half the bodies
+ * have gone, it gives back their memory and history, in one pass over the world. The results of the
+ * last tick and query stay borrowed, and their room follows within two ticks.
  * EB_NOT_FOUND and EB_DUPLICATE_ID, unless missing bodies are ignored. */
 eb_status eb_world_remove(eb_world *world, const eb_id *ids, size_t count, eb_missing missing,
                           eb_flaw *flaw);

@@ -43,14 +43,8 @@ static bool resize_pages(eb_array *array, size_t capacity, size_t item_size) {
     return true;
 }
 
-static bool resize(eb_array *array, size_t capacity, size_t item_size) {
+static bool resize_on_heap(eb_array *array, size_t capacity, size_t item_size) {
     size_t bytes = capacity * item_size;
-    if (array->units > 0) {
-        return resize_pages(array, capacity, item_size);
-    }
-    if (bytes >= EB_HUGE_PAGE && resize_pages(array, capacity, item_size)) {
-        return true;
-    }
     bool aligned = bytes >= ALIGNED_FROM || array->offset != 0;
     char *memory = realloc(allocation(array), bytes + (aligned ? CACHE_LINE : 0));
     if (memory == NULL) {
@@ -63,6 +57,28 @@ static bool resize(eb_array *array, size_t capacity, size_t item_size) {
     }
     *array = (eb_array){memory + offset, (uint32_t)capacity, offset & (CACHE_LINE - 1), 0};
     return true;
+}
+
+/* Pages come in whole units, which would be most of an array that has shrunk far. */
+static bool leave_pages(eb_array *array, size_t capacity, size_t item_size) {
+    eb_array moved = {0};
+    if (!resize_on_heap(&moved, capacity, item_size)) {
+        return false;
+    }
+    memcpy(moved.items, array->items, eb_min_size(capacity, array->capacity) * item_size);
+    eb_array_free(array);
+    *array = moved;
+    return true;
+}
+
+static bool resize(eb_array *array, size_t capacity, size_t item_size) {
+    size_t bytes = capacity * item_size;
+    if (array->units > 0) {
+        return (bytes < EB_PAGES_UNIT && leave_pages(array, capacity, item_size)) ||
+               resize_pages(array, capacity, item_size);
+    }
+    return (bytes >= EB_HUGE_PAGE && resize_pages(array, capacity, item_size)) ||
+           resize_on_heap(array, capacity, item_size);
 }
 
 bool eb_array_reserve(eb_array *array, size_t count, size_t item_size) {

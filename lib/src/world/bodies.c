@@ -1,4 +1,5 @@
 /* Adding, replacing and removing bodies: check everything, allocate everything, then change. */
+#include "world/compact.h"
 #include "world/forest.h"
 #include "world/shape.h"
 
@@ -199,21 +200,24 @@ static void free_slot(eb_world *world, uint32_t slot) {
     eb_shape_detach(world, slot);
     set_observer(world, slot, false);
     eb_slot_map_remove(&world->by_id, world->bodies.items, slot);
-    *eb_world_core(world, slot) = (eb_core){.id = EB_NO_ID};
-    *eb_world_details(world, slot) = (eb_details){.born = UINT64_MAX, .next = world->first_free};
-    eb_array_free(&world->sorted_ids);
-    world->first_free = slot;
+    *eb_world_flags(world, slot) &= (uint8_t)~EB_UNTAKEN;
+    eb_world_vacate(world, slot);
     world->count--;
 }
 
 eb_status eb_world_remove(eb_world *world, const eb_id *ids, size_t count, eb_missing missing,
                           eb_flaw *flaw) {
     eb_status status = eb_world_check_remove(world, ids, count, missing, flaw);
+    uint32_t before = world->count;
     for (size_t i = 0; status == EB_OK && i < count; i++) {
         uint32_t slot = eb_world_slot(world, ids[i]);
         if (slot != EB_NONE) {
             free_slot(world, slot);
         }
+    }
+    if (world->count < before) {
+        eb_array_free(&world->sorted_ids); /* only now, as ids may be that very list */
+        eb_compact_if_sparse(world, before - world->count);
     }
     return status;
 }

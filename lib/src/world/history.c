@@ -78,6 +78,13 @@ eb_frame *eb_history_reserve(eb_history *history, size_t more) {
                : NULL;
 }
 
+void eb_frame_truncate(eb_frame *frame, uint32_t count) {
+    frame->count = count;
+    drop_index(frame);
+    eb_array_shrink(&frame->entries, count, sizeof(eb_entry));
+    eb_array_shrink(&frame->stances, count, sizeof(eb_stance));
+}
+
 void eb_history_undo(eb_history *history, eb_core *bodies, uint32_t first) {
     eb_frame *frame = eb_history_frame(history, history->open);
     for (uint32_t i = first; i < frame->count; i++) {

@@ -104,6 +104,10 @@ static inline const eb_stance *eb_frame_stance(const eb_frame *frame, size_t ind
     return (const eb_stance *)frame->stances.items + index;
 }
 
+/* Keeps the first count entries, after they have been rearranged, and frees the rest of the room.
+ */
+void eb_frame_truncate(eb_frame *frame, uint32_t count);
+
 /* Puts back the stances of the open frame's entries from first on. */
 void eb_history_undo(eb_history *history, eb_core *bodies, uint32_t first);
 

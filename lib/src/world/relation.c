@@ -1,5 +1,7 @@
 #include "world/relation.h"
 
+#include "base/util.h"
+
 typedef struct slot_pair {
     uint32_t a;
     uint32_t b;
@@ -51,7 +53,12 @@ bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t ch
         }
     }
     relation->next.count = next.count;
-    *all = (eb_pairs){next.ids.items, next.count};
+    /* Where most pairs have ended, a world that now stands still would keep their room for good. */
+    if (gone > next.count) {
+        eb_array_trim(&relation->next.ids, next.count, sizeof(eb_pair));
+        eb_array_trim(&relation->next.slots, next.count, sizeof(slot_pair));
+    }
+    *all = (eb_pairs){relation->next.ids.items, next.count};
     *began = (eb_pairs){relation->began.items, begun};
     *ended = (eb_pairs){relation->ended.items, gone};
     return true;
@@ -80,12 +87,31 @@ void eb_relation_accept(eb_relation *relation) {
     relation->next = last;
 }
 
-void eb_relation_free(eb_relation *relation) {
+static void free_list(eb_pair_list *list) {
+    eb_array_free(&list->ids);
+    eb_array_free(&list->slots);
+    list->count = 0;
+}
+
+void eb_relation_renumber(eb_relation *relation, const uint32_t *new_slots, uint32_t stand_in) {
+    slot_pair *slots = relation->last.slots.items;
+    for (size_t i = 0; i < relation->last.count; i++) {
+        uint32_t a = new_slots[slots[i].a];
+        uint32_t b = new_slots[slots[i].b];
+        slots[i] = (slot_pair){a != EB_NONE ? a : stand_in, b != EB_NONE ? b : stand_in};
+    }
     eb_links_free(&relation->found);
-    eb_array_free(&relation->last.ids);
-    eb_array_free(&relation->last.slots);
-    eb_array_free(&relation->next.ids);
-    eb_array_free(&relation->next.slots);
+    free_list(&relation->next);
+}
+
+void eb_relation_free_spare(eb_relation *relation) {
+    eb_links_free(&relation->found);
+    free_list(&relation->next);
     eb_array_free(&relation->began);
     eb_array_free(&relation->ended);
+}
+
+void eb_relation_free(eb_relation *relation) {
+    eb_relation_free_spare(relation);
+    free_list(&relation->last);
 }

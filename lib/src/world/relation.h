@@ -39,6 +39,14 @@ bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t ch
 eb_status eb_relation_propose_list(eb_relation *relation, eb_pairs pairs);
 
 void eb_relation_accept(eb_relation *relation);
+
+/* Follows the bodies to their new slots, where stand_in takes the place of EB_NONE. Frees the room
+ * that no caller can have borrowed. */
+void eb_relation_renumber(eb_relation *relation, const uint32_t *new_slots, uint32_t stand_in);
+
+/* Frees all but the last list. */
+void eb_relation_free_spare(eb_relation *relation);
+
 void eb_relation_free(eb_relation *relation);
 
 #endif

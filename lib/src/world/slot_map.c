@@ -25,14 +25,28 @@ void eb_slot_map_add(eb_slot_map *map, const eb_core *bodies, uint32_t slot) {
     *cell_for(map, bodies, bodies[slot].id) = slot;
 }
 
+static uint32_t size_for(size_t count) {
+    uint32_t size = LEAST_SIZE;
+    while (size < 2 * count) {
+        size *= 2;
+    }
+    return size;
+}
+
+void eb_slot_map_rebuild(eb_slot_map *map, const eb_core *bodies, uint32_t count) {
+    map->size = size_for(count);
+    eb_array_shrink(&map->cells, map->size, sizeof(uint32_t));
+    memset(map->cells.items, 0xFF, map->size * sizeof(uint32_t));
+    for (uint32_t slot = 0; slot < count; slot++) {
+        eb_slot_map_add(map, bodies, slot);
+    }
+}
+
 bool eb_slot_map_reserve(eb_slot_map *map, const eb_core *bodies, size_t count) {
     if (2 * count <= map->size) {
         return true;
     }
-    eb_slot_map grown = {.size = LEAST_SIZE};
-    while (grown.size < 2 * count) {
-        grown.size *= 2;
-    }
+    eb_slot_map grown = {.size = size_for(count)};
     if (!eb_array_reserve(&grown.cells, grown.size, sizeof(uint32_t))) {
         return false;
     }

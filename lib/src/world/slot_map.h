@@ -13,6 +13,10 @@ typedef struct eb_slot_map {
 
 bool eb_slot_map_reserve(eb_slot_map *map, const eb_core *bodies, size_t count);
 
+/* Lists the bodies in the first count slots and no others, in as little room as it can. It had room
+ * for them, so it never fails. */
+void eb_slot_map_rebuild(eb_slot_map *map, const eb_core *bodies, uint32_t count);
+
 /* EB_NONE if there is none. */
 uint32_t eb_slot_map_find(const eb_slot_map *map, const eb_core *bodies, eb_id id);
 

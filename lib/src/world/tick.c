@@ -1,5 +1,6 @@
 /* A tick moves the bodies at once, with their old stances in the history's open frame, and puts
  * them back from there if anything fails. */
+#include "world/compact.h"
 #include "world/finder.h"
 #include "world/forest.h"
 
@@ -121,14 +122,26 @@ static void undo(eb_world *world, uint32_t first_entry) {
     eb_links_free(&world->sightings.found);
 }
 
+/* Lists the bodies of a frame's entries from first on as moved. */
+static void note_moved(eb_world *world, const eb_frame *frame, uint32_t first) {
+    const eb_entry *entries = frame->entries.items;
+    uint8_t *flags = world->flags.items;
+    for (size_t i = first, count = frame->count; i < count; i++) {
+        uint32_t slot = entries[i].slot;
+        if ((flags[slot] & EB_UNTAKEN) == 0) {
+            eb_world_enlist(world, &world->moved, EB_MOVED, slot);
+            flags[slot] |= EB_UNTAKEN;
+        }
+    }
+}
+
 static void accept(eb_world *world, const eb_frame *frame, uint32_t first_entry) {
     if (world->changed.count > 0) {
         eb_relation_accept(&world->contacts);
         eb_relation_accept(&world->sightings);
     }
-    for (uint32_t i = first_entry; i < frame->count; i++) {
-        eb_world_enlist(world, &world->moved, EB_MOVED, eb_frame_entry(frame, i)->slot);
-    }
+    note_moved(world, frame, first_entry);
+    eb_compact_note_tick(world, frame->count);
     /* What a body only passed has to end in the next tick, even if it stops. */
     uint32_t *slots = world->changed.slots.items;
     uint8_t *flags = world->flags.items;
@@ -146,6 +159,7 @@ static void accept(eb_world *world, const eb_frame *frame, uint32_t first_entry)
 
 eb_status eb_world_tick(eb_world *world, const eb_tick *tick, eb_tick_result *result,
                         eb_flaw *flaw) {
+    eb_compact_results(world);
     eb_frame *frame =
         eb_history_reserve(&world->history, eb_min_size(tick->pose_count, world->count));
     if (frame == NULL) {
@@ -220,11 +234,12 @@ size_t eb_world_take_moved(eb_world *world, eb_pose *poses, size_t limit) {
     while (count < limit && world->moved.count > 0) {
         uint32_t slot = eb_slot_at(&world->moved, --world->moved.count);
         const eb_core *body = eb_world_core(world, slot);
-        *eb_world_flags(world, slot) &= (uint8_t)~EB_MOVED;
+        bool has_moved = (*eb_world_flags(world, slot) & EB_UNTAKEN) != 0;
+        *eb_world_flags(world, slot) &= (uint8_t) ~(EB_MOVED | EB_UNTAKEN);
         poses[count].id = body->id;
         memcpy(poses[count].position, body->stance.position, sizeof poses->position);
         memcpy(poses[count].rotation, body->stance.rotation, sizeof poses->rotation);
-        count += body->id != EB_NO_ID;
+        count += has_moved;
     }
     return count;
 }

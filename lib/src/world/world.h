@@ -18,9 +18,10 @@
 enum {
     EB_CHANGED = 1, /* since the last tick, or swept in it: its pairs have to be found again */
     EB_LOOSE = 2,   /* changed, and in no tree yet */
-    EB_MOVED = 4,   /* since eb_world_take_moved */
+    EB_MOVED = 4,   /* since eb_world_take_moved; or an earlier body in its slot has */
     EB_STATIC = 8,
-    EB_SWEPT = 16 /* during a tick: it came from the stance in its last entry */
+    EB_SWEPT = 16,  /* during a tick: it came from the stance in its last entry */
+    EB_UNTAKEN = 32 /* this very body has moved since eb_world_take_moved */
 };
 
 /* Slots, with room for all. */
@@ -33,6 +34,13 @@ typedef struct eb_slot_list {
 #define EB_TREES 16
 /* A body's place is its tree, shifted by this, and its place in there. */
 #define EB_TREE_SHIFT 27
+
+/* What the last compaction has left behind. */
+typedef struct eb_compaction {
+    uint32_t count;        /* of bodies */
+    int64_t debt;          /* entries and pairs that removals and ticks have yet to pay for */
+    unsigned untidy_ticks; /* how many more ticks start by freeing the results before them */
+} eb_compaction;
 
 struct eb_world {
     const eb_kernels *kernels;
@@ -51,6 +59,7 @@ struct eb_world {
     uint32_t slots;
     uint32_t count;
     uint32_t first_free;
+    eb_compaction compaction;
     eb_slot_map by_id;
     eb_array sorted_ids; /* empty while out of date */
     eb_shape *shapes;
@@ -108,6 +117,13 @@ static inline void eb_world_enlist(eb_world *world, eb_slot_list *list, uint8_t 
         ((uint32_t *)list->slots.items)[list->count++] = slot;
         *flags |= flag;
     }
+}
+
+/* Empties a slot, and puts it on the list of free ones. */
+static inline void eb_world_vacate(eb_world *world, uint32_t slot) {
+    *eb_world_core(world, slot) = (eb_core){.id = EB_NO_ID};
+    *eb_world_details(world, slot) = (eb_details){.born = UINT64_MAX, .next = world->first_free};
+    world->first_free = slot;
 }
 
 /* Whether a query can ask about this time. */

@@ -1,0 +1,207 @@
+#include "world/compact.h"
+
+#include "world/forest.h"
+
+enum {
+    LEAST_FREE_SLOTS = 32,
+    /* A removal pays for renumbering so many entries of the history, or pairs. */
+    PAID_BY_REMOVAL = 64,
+    /* The next tick lists the pairs that have ended, and only the one after it can free that list.
+     */
+    UNTIDY_TICKS = 2
+};
+
+/* While the world is compacted it has no trees, so its places are free to say where each slot
+ * goes. A free slot goes to EB_NONE. */
+static uint32_t *new_slots(const eb_world *world) {
+    return world->places.items;
+}
+
+static void number_slots(eb_world *world) {
+    uint32_t next = 0;
+    for (uint32_t slot = 0; slot < world->slots; slot++) {
+        new_slots(world)[slot] = eb_world_core(world, slot)->id != EB_NO_ID ? next++ : EB_NONE;
+    }
+}
+
+/* Drops the entries of bodies that have gone. Frames must come oldest first, because each body's
+ * chain of entries is linked anew on the way. The first link is then wrong, but it leads out of the
+ * history, and is never followed. */
+static void compact_frame(eb_world *world, eb_frame *frame, uint64_t tick) {
+    eb_entry *entries = frame->entries.items;
+    eb_stance *stances = frame->stances.items;
+    uint32_t kept = 0;
+    frame->oldest = 0;
+    for (uint32_t i = 0; i < frame->count; i++) {
+        eb_entry entry = entries[i];
+        uint32_t slot = new_slots(world)[entry.slot];
+        if (slot == EB_NONE || eb_world_details(world, entry.slot)->born > tick) {
+            continue;
+        }
+        eb_core *body = eb_world_core(world, entry.slot);
+        entries[kept] = (eb_entry){slot, body->last_entry, entry.age, entry.stride};
+        stances[kept] = stances[i];
+        body->last_entry = kept++;
+        if (entry.age > frame->oldest) {
+            frame->oldest = entry.age;
+        }
+    }
+    eb_frame_truncate(frame, kept);
+}
+
+/* Returns how many entries are left. */
+static size_t compact_history(eb_world *world) {
+    const eb_history *history = &world->history;
+    size_t left = 0;
+    for (size_t age = history->size; age-- > 0;) {
+        if (age < history->open) {
+            eb_frame *frame = eb_history_frame(history, history->open - age);
+            compact_frame(world, frame, history->open - age);
+            left += frame->count;
+        }
+    }
+    return left;
+}
+
+static void renumber_list(const eb_world *world, eb_slot_list *list) {
+    uint32_t *slots = list->slots.items;
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < list->count; i++) {
+        if (new_slots(world)[slots[i]] != EB_NONE) {
+            slots[kept++] = new_slots(world)[slots[i]];
+        }
+    }
+    list->count = kept;
+}
+
+static void renumber_shape_links(const eb_world *world, uint32_t slot) {
+    eb_shape *shape = eb_world_core(world, slot)->shape;
+    eb_details *details = eb_world_details(world, slot);
+    if (shape == NULL) {
+        return;
+    }
+    if (details->previous == EB_NONE) {
+        shape->first_body = new_slots(world)[slot];
+    } else {
+        details->previous = new_slots(world)[details->previous];
+    }
+    if (details->next != EB_NONE) {
+        details->next = new_slots(world)[details->next];
+    }
+}
+
+/* Bodies keep their order, which is the one in which games tend to list their poses. */
+static void move_bodies(eb_world *world) {
+    for (uint32_t slot = 0; slot < world->slots; slot++) {
+        uint32_t target = new_slots(world)[slot];
+        if (target != EB_NONE) {
+            renumber_shape_links(world, slot);
+            *eb_world_core(world, target) = *eb_world_core(world, slot);
+            *eb_world_details(world, target) = *eb_world_details(world, slot);
+            *eb_world_flags(world, target) = *eb_world_flags(world, slot) & (uint8_t)~EB_LOOSE;
+        }
+    }
+}
+
+/* One free slot stays, after the bodies. It stands for all removed bodies in the last tick's pairs,
+ * and counts as changed, so that the next tick ends those pairs. */
+static void keep_one_free_slot(eb_world *world) {
+    uint32_t slot = world->count;
+    world->slots = slot + 1;
+    world->first_free = EB_NONE;
+    eb_world_vacate(world, slot);
+    *eb_world_flags(world, slot) = 0;
+    eb_world_enlist(world, &world->changed, EB_CHANGED, slot);
+}
+
+static void shrink_slots(eb_world *world) {
+    eb_array *numbers[] = {&world->places,      &world->changed.slots,   &world->loose.slots,
+                           &world->moved.slots, &world->observers.slots, NULL};
+    for (eb_array **array = numbers; *array != NULL; array++) {
+        eb_array_shrink(*array, world->slots, sizeof(uint32_t));
+    }
+    eb_array_shrink(&world->bodies, world->slots, sizeof(eb_core));
+    eb_array_shrink(&world->details, world->slots, sizeof(eb_details));
+    eb_array_shrink(&world->flags, world->slots, sizeof(uint8_t));
+    eb_slot_map_rebuild(&world->by_id, world->bodies.items, world->count);
+}
+
+static void loosen(eb_world *world, bool has_changed) {
+    for (uint32_t slot = 0; slot < world->count; slot++) {
+        if (((*eb_world_flags(world, slot) & EB_CHANGED) != 0) == has_changed) {
+            eb_world_enlist(world, &world->loose, EB_LOOSE, slot);
+        }
+    }
+}
+
+/* A tick looks for the pairs of all bodies that it plants. Those that have not changed get their
+ * tree now, so that the next tick takes no more tests than it would have. */
+static void replant(eb_world *world) {
+    memset(world->places.items, 0xFF, world->slots * sizeof(uint32_t));
+    world->loose.count = 0;
+    loosen(world, false);
+    (void)eb_forest_settle(world);
+    loosen(world, true);
+    eb_bvh_workshop_free(&world->workshop);
+}
+
+void eb_compact(eb_world *world) {
+    for (size_t i = 0; i < EB_TREES; i++) {
+        eb_bvh_free(&world->trees[i]);
+    }
+    eb_bvh_workshop_free(&world->workshop);
+    eb_links_free(&world->hits);
+    eb_links_free(&world->watchers);
+
+    number_slots(world);
+    size_t entries = compact_history(world);
+    eb_relation_renumber(&world->contacts, new_slots(world), world->count);
+    eb_relation_renumber(&world->sightings, new_slots(world), world->count);
+    renumber_list(world, &world->changed);
+    renumber_list(world, &world->moved);
+    renumber_list(world, &world->observers);
+    move_bodies(world);
+    keep_one_free_slot(world);
+    shrink_slots(world);
+    replant(world);
+
+    size_t pairs = world->contacts.last.count + world->sightings.last.count;
+    world->compaction = (eb_compaction){
+        .count = world->count, .debt = (int64_t)(entries + pairs), .untidy_ticks = UNTIDY_TICKS};
+}
+
+/* Entries and pairs are paid for once by the ticks that made them. Those that outlast a compaction
+ * are a debt, or else bodies that come and go beside a long history would renumber it again and
+ * again. A world that has halved since need not wait, as its costs fall with it. */
+void eb_compact_if_sparse(eb_world *world, size_t removed) {
+    eb_compaction *last = &world->compaction;
+    uint32_t free_slots = world->slots - world->count;
+    if (last->debt > 0) {
+        last->debt -= PAID_BY_REMOVAL * (int64_t)removed;
+    }
+    if (free_slots >= LEAST_FREE_SLOTS && free_slots >= world->count &&
+        (last->debt <= 0 || world->count <= last->count / 2)) {
+        eb_compact(world);
+    }
+}
+
+void eb_compact_results(eb_world *world) {
+    if (world->compaction.untidy_ticks == 0) {
+        return;
+    }
+    eb_relation_free_spare(&world->contacts);
+    eb_relation_free_spare(&world->sightings);
+    eb_array_free(&world->answers);
+    eb_array_free(&world->hit_ids);
+    eb_array_free(&world->hit_distances);
+}
+
+void eb_compact_note_tick(eb_world *world, size_t entries) {
+    eb_compaction *last = &world->compaction;
+    if (last->untidy_ticks > 0) {
+        last->untidy_ticks--;
+    }
+    if (last->debt > 0) {
+        last->debt -= (int64_t)(entries + world->contacts.last.count + world->sightings.last.count);
+    }
+}
