@@ -152,10 +152,10 @@ static eb_bvh *refit_one(eb_world *world, const uint32_t *struck) {
 bool eb_forest_renew(eb_world *world, unsigned *fresh) {
     const uint32_t *places = world->places.items;
     const eb_slot_list changed = world->changed;
-    uint32_t struck[EB_TREES] = {0};
+    /* Bodies that are in no tree are counted beyond the trees, which saves a test for each. */
+    uint32_t struck[(EB_NONE >> EB_TREE_SHIFT) + 1] = {0};
     for (size_t i = 0; i < changed.count; i++) {
-        uint32_t place = places[eb_slot_at(&changed, i)];
-        struck[(place >> EB_TREE_SHIFT) % EB_TREES] += place != EB_NONE;
+        struck[places[eb_slot_at(&changed, i)] >> EB_TREE_SHIFT]++;
     }
     eb_bvh_workshop_trim(&world->workshop, changed.count);
     const eb_bvh *refitted = refit_one(world, struck);

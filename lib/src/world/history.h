@@ -15,11 +15,12 @@
 /* A stride says in one byte how far a body went along any axis, rounded up to a power of two. So a
  * scan can bound the way between two ticks without looking up where it ends. */
 #define EB_JUMPED 0 /* by a teleport, which has no way in between */
+#define EB_LEAST_STRIDE 1
 /* What a double's exponent has above the stride. Strides then span 2^-126 to 2^128. */
 #define EB_STRIDE_BIAS (1023 - 128)
 
 static inline uint8_t eb_stride_between(const double *from, const double *to) {
-    double length = 0x1p-127; /* the least that does not give EB_JUMPED */
+    double length = 0x1p-127; /* which gives EB_LEAST_STRIDE */
     for (size_t i = 0; i < 3; i++) {
         length = eb_max(length, fabs(to[i] - from[i]));
     }

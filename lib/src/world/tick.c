@@ -36,13 +36,16 @@ static inline const char *move_body(eb_world *world, eb_frame *frame, const eb_p
     if (!eb_rotation_normalize(rotation, unit)) {
         return EB_BAD_DIRECTION("rotation");
     }
-    if (body == NULL ||
-        (difference(position, old->position, 3) == 0 && difference(unit, old->rotation, 4) == 0)) {
+    if (body == NULL) {
+        return NULL;
+    }
+    uint8_t stride = eb_stride_between(old->position, position);
+    if (stride == EB_LEAST_STRIDE && difference(position, old->position, 3) == 0 &&
+        difference(unit, old->rotation, 4) == 0) {
         return NULL;
     }
     bool jumped = (pose->id & EB_POSE_TELEPORT) != 0;
-    uint8_t stride = jumped ? EB_JUMPED : eb_stride_between(old->position, position);
-    eb_frame_record(frame, world->history.open, body, slot, stride);
+    eb_frame_record(frame, world->history.open, body, slot, jumped ? EB_JUMPED : stride);
     body->stance =
         (eb_stance){{position[0], position[1], position[2]}, {unit[0], unit[1], unit[2], unit[3]}};
     eb_world_enlist(world, &world->changed, EB_CHANGED, slot);
@@ -135,6 +138,29 @@ static void note_moved(eb_world *world, const eb_frame *frame, uint32_t first) {
     }
 }
 
+/* Only swept bodies stay on the list: what one only passed has to end in the next tick, even if it
+ * stops. */
+static void clear_changed(eb_world *world) {
+    uint32_t *slots = world->changed.slots.items;
+    uint8_t *flags = world->flags.items;
+    size_t count = world->changed.count;
+    uint32_t kept = 0;
+    if (!world->is_sweeping) {
+        for (size_t i = 0; i < count; i++) {
+            flags[slots[i]] &= (uint8_t)~EB_CHANGED;
+        }
+    } else {
+        for (size_t i = 0; i < count; i++) {
+            uint32_t slot = slots[i];
+            bool stays = (flags[slot] & EB_SWEPT) != 0;
+            flags[slot] &= (uint8_t) ~(stays ? EB_SWEPT : EB_CHANGED);
+            slots[kept] = slot;
+            kept += stays;
+        }
+    }
+    world->changed.count = kept;
+}
+
 static void accept(eb_world *world, const eb_frame *frame, uint32_t first_entry) {
     if (world->changed.count > 0) {
         eb_relation_accept(&world->contacts);
@@ -142,18 +168,7 @@ static void accept(eb_world *world, const eb_frame *frame, uint32_t first_entry)
     }
     note_moved(world, frame, first_entry);
     eb_compact_note_tick(world, frame->count);
-    /* What a body only passed has to end in the next tick, even if it stops. */
-    uint32_t *slots = world->changed.slots.items;
-    uint8_t *flags = world->flags.items;
-    uint32_t kept = 0;
-    for (uint32_t i = 0, count = world->changed.count; i < count; i++) {
-        uint32_t slot = slots[i];
-        bool stays = (flags[slot] & EB_SWEPT) != 0;
-        flags[slot] &= (uint8_t) ~(stays ? EB_SWEPT : EB_CHANGED);
-        slots[kept] = slot;
-        kept += stays;
-    }
-    world->changed.count = kept;
+    clear_changed(world);
     eb_history_advance(&world->history);
 }
 
