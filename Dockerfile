@@ -1,4 +1,5 @@
-ARG BASE=debian:bookworm-slim
+# Debian 13. For Debian 12, add --build-arg BASE=debian:bookworm-slim.
+ARG BASE=debian:trixie-slim
 
 FROM ${BASE} AS build
 WORKDIR /source
@@ -9,10 +10,11 @@ COPY . .
 RUN ./run build && strip build/eigenbox
 
 FROM ${BASE}
+# The pattern finds libmicrohttpd under both its names: Debian 13 has added "t64" to it.
 RUN apt-get update -qq \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-        libjansson4 liblapacke liblzf1 libmicrohttpd12 libopenblas0-pthread libpq5 libsqlite3-0 \
-        zlib1g \
+        libjansson4 liblapacke liblzf1 libopenblas0-pthread libpq5 libsqlite3-0 zlib1g \
+        '?name("^libmicrohttpd12(t64)?$")' \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
     && groupadd --gid 10001 eigenbox \
