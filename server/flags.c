@@ -3,7 +3,6 @@
 #include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
-#include <sched.h>
 #include <stdio.h>
 
 #include "choice.h"
@@ -42,9 +41,8 @@ static bool set_sync(settings *into, const char *value, fault *error) {
 static bool set_threads(settings *into, const char *value, fault *error) {
     uint64_t threads = 0;
     if (strcmp(value, "auto") == 0) {
-        cpu_set_t cores;
-        int count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-        threads = count < MAX_THREADS ? (uint64_t)count : MAX_THREADS;
+        size_t cores = machine_cores("");
+        threads = cores < MAX_THREADS ? cores : MAX_THREADS;
     } else if (!number_read_whole(value, strlen(value), MAX_THREADS, &threads) || threads == 0) {
         return FAIL(error, FAULT_INVALID, "expected auto or a number from 1 to %d, not \"%s\"",
                     MAX_THREADS, value);

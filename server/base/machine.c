@@ -1,6 +1,7 @@
 #include "machine.h"
 
 #include <limits.h>
+#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -24,38 +25,111 @@ static uint64_t number_in(const char *path, int place, uint64_t otherwise) {
                                                                                        : otherwise;
 }
 
+/* The limit that one control group sets, given its folder, or UINT64_MAX for none. */
+typedef uint64_t limit_reader(const char *folder);
+
+static uint64_t limit_in(const char *folder, const char *name, int place) {
+    char path[3 * PATH_MAX];
+    (void)snprintf(path, sizeof path, "%s/%s", folder, name);
+    return number_in(path, place, UINT64_MAX);
+}
+
+static uint64_t least_of(uint64_t a, uint64_t b) {
+    return a < b ? a : b;
+}
+
+/* Beyond memory.high a process is not killed, but it is slowed until it is of no use. */
+static uint64_t memory_v2(const char *folder) {
+    return least_of(limit_in(folder, "memory.max", 0), limit_in(folder, "memory.high", 0));
+}
+
+static uint64_t memory_v1(const char *folder) {
+    return limit_in(folder, "memory.limit_in_bytes", 0);
+}
+
+/* A group may use its quota of processor time in each period. Part of a core counts as one. */
+static uint64_t cores_for(uint64_t quota, uint64_t period) {
+    if (quota == UINT64_MAX || period == UINT64_MAX || period == 0) {
+        return UINT64_MAX;
+    }
+    return quota / period + (quota % period != 0);
+}
+
+static uint64_t cores_v2(const char *folder) {
+    return cores_for(limit_in(folder, "cpu.max", 0), limit_in(folder, "cpu.max", 1));
+}
+
+static uint64_t cores_v1(const char *folder) {
+    return cores_for(limit_in(folder, "cpu.cfs_quota_us", 0),
+                     limit_in(folder, "cpu.cfs_period_us", 0));
+}
+
 /* A group is bound by all above it; and a container may have its own mounted as the top. */
-static uint64_t least_on_path(const char *root, const char *mount, char *group, const char *name,
-                              uint64_t least) {
+static uint64_t least_on_path(const char *root, const char *mount, char *group,
+                              limit_reader *read_limit) {
+    uint64_t least = UINT64_MAX;
     for (char *end = group + strlen(group); end != NULL; end = strrchr(group, '/')) {
-        char path[2 * PATH_MAX];
+        char folder[2 * PATH_MAX];
         *end = '\0';
-        (void)snprintf(path, sizeof path, "%s/sys/fs/cgroup%s%s/%s", root, mount, group, name);
-        uint64_t limit = number_in(path, 0, least);
-        least = limit < least ? limit : least;
+        (void)snprintf(folder, sizeof folder, "%s/sys/fs/cgroup/%s%s", root, mount, group);
+        least = least_of(least, read_limit(folder));
     }
     return least;
 }
 
-size_t machine_memory(const char *root) {
-    uint64_t least = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+/* The list has commas between its names, as in "cpu,cpuacct". */
+static bool is_listed(const char *list, const char *name) {
+    while (*list != '\0') {
+        size_t length = strcspn(list, ",");
+        if (length == strlen(name) && strncmp(list, name, length) == 0) {
+            return true;
+        }
+        list += length + (list[length] == ',');
+    }
+    return false;
+}
+
+/* Each line of /proc/self/cgroup is "NUMBER:CONTROLLERS:GROUP". Version 2 names no controllers. */
+static uint64_t least_limit(const char *root, const char *controller, limit_reader *read_v1,
+                            limit_reader *read_v2) {
+    uint64_t least = UINT64_MAX;
     char line[PATH_MAX];
     (void)snprintf(line, sizeof line, "%s/proc/self/cgroup", root);
     FILE *groups = fopen(line, "re");
-    while (groups != NULL && fgets(line, sizeof line, groups) != NULL) {
+    if (groups == NULL) {
+        return least;
+    }
+    while (fgets(line, sizeof line, groups) != NULL) {
         line[strcspn(line, "\n")] = '\0';
-        char *first_version = strstr(line, ":memory:");
-        if (strncmp(line, "0::", 3) == 0) {
-            least = least_on_path(root, "", line + 3, "memory.max", least);
-        } else if (first_version != NULL) {
-            least = least_on_path(root, "/memory", first_version + strlen(":memory:"),
-                                  "memory.limit_in_bytes", least);
+        char *group = line;
+        (void)strsep(&group, ":");
+        const char *controllers = strsep(&group, ":");
+        if (group != NULL && controllers[0] == '\0') {
+            least = least_of(least, least_on_path(root, "", group, read_v2));
+        } else if (group != NULL && is_listed(controllers, controller)) {
+            least = least_of(least, least_on_path(root, controller, group, read_v1));
         }
     }
-    if (groups != NULL) {
-        (void)fclose(groups);
+    (void)fclose(groups);
+    return least;
+}
+
+size_t machine_memory(const char *root) {
+    uint64_t whole = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+    return (size_t)least_of(whole, least_limit(root, "memory", memory_v1, memory_v2));
+}
+
+size_t machine_cores(const char *root) {
+    cpu_set_t mask;
+    long allowed = sysconf(_SC_NPROCESSORS_ONLN); /* where there are too many for the mask */
+    if (sched_getaffinity(0, sizeof mask, &mask) == 0) {
+        allowed = CPU_COUNT(&mask);
     }
-    return (size_t)least;
+    uint64_t quota = least_limit(root, "cpu", cores_v1, cores_v2);
+    if (allowed < 1 || quota < 1) {
+        return 1;
+    }
+    return (size_t)least_of((uint64_t)allowed, quota);
 }
 
 size_t machine_resident_memory(void) {
