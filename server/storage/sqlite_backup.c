@@ -1,23 +1,23 @@
 /* Copies of the database, as of one commit. */
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "sqlite_file.h"
+#include "sqlite_header.h"
 
 static const char SUFFIX[] = "-backup.partial";
 
-static void name_copy(const sqlite_file *file, const char *ending, char path[PATH_MAX]) {
-    (void)snprintf(path, PATH_MAX, "%s%s%s", file->path, SUFFIX, ending);
+static void name_copy(const sqlite_file *file, const char *ending, char path[SIDE_PATH_SIZE]) {
+    (void)snprintf(path, SIDE_PATH_SIZE, "%s%s%s", file->path, SUFFIX, ending);
 }
 
 void sqlite_backup_clear(const sqlite_file *file) {
     for (int i = 0; i < 2 && file->lock >= 0; i++) {
-        char path[PATH_MAX];
+        char path[SIDE_PATH_SIZE];
         name_copy(file, i == 0 ? "" : "-journal", path);
         unlink(path);
     }
@@ -41,7 +41,7 @@ static bool vacuum_into(const sqlite_file *file, const char *path, fault *error)
 }
 
 static int copy_file(const sqlite_file *file, fault *error) {
-    char path[PATH_MAX];
+    char path[SIDE_PATH_SIZE];
     name_copy(file, "", path);
     /* Made here, so that only this user can read it. */
     int copy = open(path, O_RDONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);

@@ -2,8 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/resource.h>
@@ -115,20 +114,21 @@ static bool lock_file(sqlite_file *file, const char *path, fault *error) {
         return FAIL(error, FAULT_UNAVAILABLE, "%s",
                     errno == EWOULDBLOCK ? "another server is using it" : strerror(errno));
     }
-    return sqlite_check_headers(file->lock, path, error);
+    /* SQLite follows symbolic links before it names its side files, so we must do the same. */
+    if (realpath(path, file->path) == NULL) {
+        return FAIL(error, FAULT_UNAVAILABLE, "%s", strerror(errno));
+    }
+    return sqlite_check_headers(file->lock, file->path, error);
 }
 
-static bool open_connection(sqlite_file *file, const char *path, fault *error) {
-    /* SQLite would take a path that starts with "file:" for a URI. */
-    char plain[PATH_MAX + 2];
-    (void)snprintf(plain, sizeof plain, "%s%s", strncmp(path, "file:", 5) == 0 ? "./" : "", path);
+static bool open_connection(sqlite_file *file, fault *error) {
+    const char *name = file->lock >= 0 ? file->path : ":memory:";
     int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
-    if (sqlite3_open_v2(plain, &file->connection, flags, NULL) != SQLITE_OK) {
+    if (sqlite3_open_v2(name, &file->connection, flags, NULL) != SQLITE_OK) {
         return sqlite_file_fail(file, error);
     }
     sqlite3_busy_timeout(file->connection, SQLITE_FILE_BUSY_MILLISECONDS);
     sqlite3_db_config(file->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-    file->path = sqlite3_db_filename(file->connection, "main");
     return true;
 }
 
@@ -175,7 +175,7 @@ bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fa
     const char *syncing =
         sync == SYNC_FULL ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL";
     if ((strcmp(path, ":memory:") == 0 || lock_file(file, path, error)) &&
-        open_connection(file, path, error) && sqlite_file_run(file, SETTINGS, error) &&
+        open_connection(file, error) && sqlite_file_run(file, SETTINGS, error) &&
         sqlite_file_run(file, syncing, error) && check_and_migrate(file, error)) {
         return true;
     }

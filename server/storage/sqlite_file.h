@@ -2,6 +2,7 @@
 #ifndef SERVER_SQLITE_FILE_H
 #define SERVER_SQLITE_FILE_H
 
+#include <limits.h>
 #include <sqlite3.h>
 
 #include "storage.h"
@@ -11,8 +12,8 @@ enum { SQLITE_FILE_BUSY_MILLISECONDS = 2000 };
 
 typedef struct sqlite_file {
     sqlite3 *connection;
-    int lock;         /* a descriptor, or -1 */
-    const char *path; /* in full; the connection's */
+    int lock;            /* a descriptor, or -1 */
+    char path[PATH_MAX]; /* in full, and without symbolic links; empty in memory */
 } sqlite_file;
 
 /* Shows a new or older file in this format, and changes it only when it is settled. */

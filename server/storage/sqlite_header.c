@@ -1,7 +1,6 @@
 #include "sqlite_header.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -53,7 +52,7 @@ static uint32_t log_word(const unsigned char *at, bool is_big_endian) {
 
 /* SQLite would take either fault for an empty log, and drop its writes without a word. */
 static bool check_log(const char *path, bool is_file_empty, fault *error) {
-    char name[PATH_MAX + sizeof "-wal"];
+    char name[SIDE_PATH_SIZE];
     unsigned char header[LOG_HEADER_SIZE + 1] = {0};
     (void)snprintf(name, sizeof name, "%s-wal", path);
     FILE *log = fopen(name, "rbe");

@@ -3,11 +3,17 @@
 #ifndef SERVER_SQLITE_HEADER_H
 #define SERVER_SQLITE_HEADER_H
 
+#include <limits.h>
+
 #include "fault.h"
 
 #define APPLICATION_ID 1161973592 /* "EBOX" */
 #define FORMAT_VERSION 2
 
+/* For the path of a file beside the database, which is the database's own and an ending. */
+enum { SIDE_PATH_SIZE = PATH_MAX + 32 };
+
+/* The path has no symbolic links. */
 bool sqlite_check_headers(int descriptor, const char *path, fault *error);
 bool sqlite_check_format(int64_t application, int64_t version, fault *error);
 bool sqlite_fail_damaged(fault *error, const char *cause);

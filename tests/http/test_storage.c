@@ -1,4 +1,6 @@
 /* The database: restarts, its size, a full disk, and files that are not sound. */
+#include <fcntl.h>
+#include <glob.h>
 #include <unistd.h>
 
 #include "http/database.h"
@@ -229,10 +231,24 @@ START_TEST(a_file_that_is_cut_or_garbled_stays_as_it_is) {
 }
 END_TEST
 
+/* Names the database in one of four ways: plainly, by a link, by a link to a link in a folder that
+ * is itself linked, or by a link to a file that is not there yet. */
+static void name_database(int way) {
+    static const char *const names[] = {"data.db", "link.db", "here/far.db", "link.db"};
+    ck_assert_int_eq(child_stop(&server, SIGTERM), 0);
+    ck_assert(chdir(server.folder) == 0 && symlink("data.db", "link.db") == 0 &&
+              symlink(".", "here") == 0 && symlink("link.db", "far.db") == 0);
+    if (way == 3) {
+        ck_assert_int_eq(unlink("data.db"), 0);
+    }
+    (void)snprintf(server.db, sizeof server.db, "%s", names[way]);
+    restart(0);
+}
+
 START_TEST(a_log_is_not_dropped_in_silence) {
-    char path[CHILD_PATH_SIZE + 4];
+    const char *path = "data.db-wal";
     size_t size = 0;
-    (void)snprintf(path, sizeof path, "%s-wal", server.db);
+    name_database(_i);
     call(201, "POST", "/v1/sets/a/points", BRICK);
     child_stop(&server, SIGKILL);
     char *sound = read_file(server.db, &size);
@@ -250,6 +266,19 @@ START_TEST(a_log_is_not_dropped_in_silence) {
     }
     restart(0);
     call(200, "GET", "/v1/sets/a/box", NULL);
+}
+END_TEST
+
+START_TEST(side_files_lie_beside_the_file_and_not_its_link) {
+    glob_t found;
+    name_database(1);
+    ck_assert_int_eq(close(creat("data.db-backup.partial", 0600)), 0); /* as a crash leaves it */
+    restart(SIGKILL);
+    call(200, "GET", "/backup", NULL);
+    (void)snprintf(server.db, sizeof server.db, "data.db");
+    require_refused_untouched("another server");
+    ck_assert_int_eq(child_stop(&server, SIGTERM), 0);
+    ck_assert_int_eq(glob("link.db?*", 0, NULL, &found), GLOB_NOMATCH);
 }
 END_TEST
 
@@ -285,6 +314,7 @@ void add_tests(TCase *tests) {
     add_file_test(tests, files_that_are_not_ours_to_open);
     add_file_loop_test(tests, damage_is_reported_and_not_served, 5);
     add_file_test(tests, a_file_that_is_cut_or_garbled_stays_as_it_is);
-    add_file_test(tests, a_log_is_not_dropped_in_silence);
+    add_file_loop_test(tests, a_log_is_not_dropped_in_silence, 4);
+    add_file_test(tests, side_files_lie_beside_the_file_and_not_its_link);
     add_file_test(tests, format_1_opens_whole);
 }
