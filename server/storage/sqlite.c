@@ -42,8 +42,9 @@ typedef enum statement {
 
 #define SET_COLUMNS                                                                                \
     "serial, dim, keep_points, cell_size, window, count, version, next_id, log_start, log_end, "   \
-    "moments"
-#define SET_VALUES "?3, ?4, ?5, nullif(?6, 0), nullif(?7, 0), ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15"
+    "moments, stamp"
+#define SET_VALUES                                                                                 \
+    "?3, ?4, ?5, nullif(?6, 0), nullif(?7, 0), ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16"
 #define IN_RANGE "FROM records WHERE serial = ?1 AND number >= ?2 AND number < ?3"
 
 static const char *const SQL[STATEMENTS] = {
@@ -148,8 +149,9 @@ static storage_set read_set(sqlite3_stmt *query, const char *world) {
     set.log_end = sqlite3_column_int64(query, 10);
     set.moments = sqlite3_column_blob(query, 11);
     set.moments_size = (size_t)sqlite3_column_bytes(query, 11);
-    set.mean = (const char *)sqlite3_column_text(query, 12);
-    set.covariance = (const char *)sqlite3_column_text(query, 13);
+    set.stamp = sqlite3_column_int64(query, 12);
+    set.mean = (const char *)sqlite3_column_text(query, 13);
+    set.covariance = (const char *)sqlite3_column_text(query, 14);
     return set;
 }
 
@@ -261,8 +263,9 @@ static bool put_set(storage *db, const storage_set *set, fault *error) {
     sqlite3_bind_int64(query, 11, set->log_start);
     sqlite3_bind_int64(query, 12, set->log_end);
     sqlite3_bind_blob64(query, 13, set->moments, set->moments_size, SQLITE_STATIC);
-    sqlite3_bind_text(query, 14, set->mean, -1, SQLITE_STATIC);
-    sqlite3_bind_text(query, 15, set->covariance, -1, SQLITE_STATIC);
+    sqlite3_bind_int64(query, 14, set->stamp);
+    sqlite3_bind_text(query, 15, set->mean, -1, SQLITE_STATIC);
+    sqlite3_bind_text(query, 16, set->covariance, -1, SQLITE_STATIC);
     return run(db, query, error);
 }
 

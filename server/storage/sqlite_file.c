@@ -35,7 +35,10 @@ static const char *const MIGRATIONS[FORMAT_VERSION] = {
     "CREATE TABLE scenes (\n"
     "  world TEXT PRIMARY KEY, serial INTEGER NOT NULL, count INTEGER NOT NULL,\n"
     "  tick INTEGER NOT NULL, log_start INTEGER NOT NULL, log_end INTEGER NOT NULL) WITHOUT ROWID;"
-    "PRAGMA user_version = 2;"};
+    "PRAGMA user_version = 2;",
+
+    "ALTER TABLE sets ADD COLUMN stamp INTEGER NOT NULL DEFAULT 0;"
+    "PRAGMA user_version = 3;"};
 // clang-format on
 
 static const char SETTINGS[] = "PRAGMA journal_size_limit = 8388608;"

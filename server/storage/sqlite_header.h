@@ -8,7 +8,7 @@
 #include "fault.h"
 
 #define APPLICATION_ID 1161973592 /* "EBOX" */
-#define FORMAT_VERSION 2
+#define FORMAT_VERSION 3
 
 /* For the path of a file beside the database, which is the database's own and an ending. */
 enum { SIDE_PATH_SIZE = PATH_MAX + 32 };
