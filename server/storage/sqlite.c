@@ -2,18 +2,24 @@
  * SQLite before 3.51.3 can corrupt its write-ahead log. */
 #include <stdlib.h>
 
+#include "deadline.h"
 #include "log.h"
 #include "memory_limit.h"
-#include "sqlite_file.h"
+#include "sqlite_log.h"
 
 enum {
     /* What deleting a record costs, in bytes, beside its own. */
     ROW_COST = 256,
-    /* The log is copied into the file from this length on: about its size limit. */
+    /* The log is copied into the file once it has this many pages for each 2,048 of its limit. It
+     * then seldom passes that limit, and need not be cut and grow again. */
     CHECKPOINT_PAGES = 2000,
     /* Under load, free pages are kept for reuse up to this many, and a quarter of the file. */
     KEPT_FREE_PAGES = 256,
-    KEPT_FREE_DIVISOR = 4
+    KEPT_FREE_DIVISOR = 4,
+    VACUUM_PAGES = 512,
+    /* With the pages that point to it, deleting a record or moving a page changes fewer than this.
+     */
+    PAGES_PER_STEP = 8
 };
 
 typedef enum statement {
@@ -78,10 +84,14 @@ typedef struct sqlite_storage {
     sqlite_file file;
     sqlite3_stmt *statements[STATEMENTS];
     int64_t page_size;
-    int64_t pages;         /* as last committed */
     int64_t counted_bytes; /* of a database in memory, against the limit */
-    int logged_pages;
+    sqlite_log log;
     bool has_freed_pages;
+    /* The disk is nearly full, or a transaction has just failed. Housekeeping then goes in steps
+     * that fit the log's share of the reserve. */
+    bool is_cramped;
+    atomic_bool lacks_reserve;
+    log_throttle vacuum_warnings;
 } sqlite_storage;
 
 static const sqlite_file *file_of(const storage *db) {
@@ -209,41 +219,51 @@ static bool begin(storage *db, fault *error) {
 
 /* Pages that the log has and the file cannot take would never leave the log, and then not even a
  * delete could be written. So the file's room is claimed before they are committed. */
+static bool claim_room(sqlite_storage *self, int64_t size, fault *error) {
+    sqlite_reserve *reserve = &self->file.reserve;
+    if (reserve_take(reserve, size, error)) {
+        return true;
+    }
+    if (self->base.may_use_reserve) {
+        return reserve_claim(reserve, size, error);
+    }
+    /* Growth must leave the reserve whole, though free pages inside the file count towards it. */
+    int64_t used = size - ask_pragma(&self->base, FREE_PAGES) * self->page_size;
+    return reserve_take(reserve, used, error) && reserve_claim(reserve, size, error);
+}
+
+static int64_t size_now(sqlite_storage *self) {
+    return ask_pragma(&self->base, ALL_PAGES) * self->page_size;
+}
+
 static bool commit(storage *db, fault *error) {
     sqlite_storage *self = (sqlite_storage *)db;
-    int64_t pages = ask_pragma(db, ALL_PAGES);
-    if (!sqlite_file_reserve(&self->file, self->pages * self->page_size, pages * self->page_size,
-                             error) ||
-        !run(db, with_names(db, COMMIT, NULL, NULL), error)) {
+    int64_t size = size_now(self);
+    if (!claim_room(self, size, error) || !run(db, with_names(db, COMMIT, NULL, NULL), error)) {
         return false;
     }
-    self->pages = pages;
+    self->file.reserve.size = size;
     return true;
 }
 
-/* Copies the log into the file, after which it is written from its start again. */
-static void checkpoint(storage *db, bool truncate) {
-    sqlite3 *connection = file_of(db)->connection;
-    int logged = 0;
-    int copied = 0;
-    int result =
-        sqlite3_wal_checkpoint_v2(connection, NULL, SQLITE_CHECKPOINT_PASSIVE, &logged, &copied);
-    if (truncate && result == SQLITE_OK && logged > 0 && copied == logged) {
-        sqlite3_busy_timeout(connection, 0); /* a backup may be reading */
-        sqlite3_wal_checkpoint_v2(connection, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
-        sqlite3_busy_timeout(connection, SQLITE_FILE_BUSY_MILLISECONDS);
-    }
-}
-
 static void rollback(storage *db) {
+    sqlite_storage *self = (sqlite_storage *)db;
     fault error;
     /* SQLite has already rolled back after some failures, and not after others. */
-    if (!sqlite3_get_autocommit(file_of(db)->connection) &&
-        !sqlite_file_run(file_of(db), "ROLLBACK", &error)) {
+    if (!sqlite3_get_autocommit(self->file.connection) &&
+        !sqlite_file_run(&self->file, "ROLLBACK", &error)) {
         log_line(LOG_ERROR, "cannot roll back: %s", error.detail);
     }
-    sqlite_file_void_failed_commit(file_of(db));
-    checkpoint(db, false); /* the log keeps its room, for deletes on a full disk */
+    /* A commit whose sync has failed is whole in the log, and would come back at the next start
+     * unless another is written over it. */
+    sqlite_file_commit_nothing(&self->file);
+    sqlite_log_checkpoint(&self->log, &self->file, false);
+    self->is_cramped = self->file.lock >= 0;
+}
+
+/* How many records can be deleted, or pages moved, within the log's share of the reserve. */
+static int64_t cramped_steps(const sqlite_storage *self) {
+    return 1 + self->file.reserve.log_room / self->page_size / PAGES_PER_STEP;
 }
 
 static bool put_world(storage *db, const char *world, fault *error) {
@@ -297,12 +317,14 @@ static bool drop_set(storage *db, const char *world, const char *name, fault *er
 }
 
 static bool discard(storage *db, storage_range range, size_t *budget, fault *error) {
+    sqlite_storage *self = (sqlite_storage *)db;
+    int64_t row_cost = self->is_cramped ? STORAGE_DISCARD_BYTES / cramped_steps(self) : ROW_COST;
     sqlite3_stmt *sizes = with_range(db, RECORD_SIZES, range);
     int result = SQLITE_ROW;
-    ((sqlite_storage *)db)->has_freed_pages = true;
+    self->has_freed_pages = true;
     range.end = range.first;
     while (*budget > 0 && (result = sqlite3_step(sizes)) == SQLITE_ROW) {
-        size_t cost = (size_t)sqlite3_column_int64(sizes, 1) + ROW_COST;
+        size_t cost = (size_t)(sqlite3_column_int64(sizes, 1) + row_cost);
         *budget -= cost < *budget ? cost : *budget;
         range.end = sqlite3_column_int64(sizes, 0) + 1;
     }
@@ -310,60 +332,102 @@ static bool discard(storage *db, storage_range range, size_t *budget, fault *err
            (range.end == range.first || run(db, with_range(db, DISCARD, range), error));
 }
 
+static void checkpoint_if_due(sqlite_storage *self) {
+    int64_t most = sqlite_file_log_limit(&self->file) / self->page_size * CHECKPOINT_PAGES / 2048;
+    if (self->is_cramped) {
+        most = cramped_steps(self);
+    }
+    if (self->log.pages > 0 && self->log.pages >= most) {
+        sqlite_log_checkpoint(&self->log, &self->file, false);
+    }
+}
+
 /* Returns whether it has given pages back. */
 static bool vacuum(sqlite_storage *self, bool idle) {
     storage *db = &self->base;
     int64_t free_pages = ask_pragma(db, FREE_PAGES);
-    if (free_pages <= (idle ? 0 : KEPT_FREE_PAGES + self->pages / KEPT_FREE_DIVISOR)) {
+    int64_t pages = self->file.reserve.size / self->page_size;
+    if (free_pages <= (idle ? 0 : KEPT_FREE_PAGES + pages / KEPT_FREE_DIVISOR)) {
         return false;
     }
+    self->is_cramped = self->is_cramped || !reserve_disk_has_plenty(&self->file.reserve);
+    checkpoint_if_due(self);
+    char sql[64];
     fault error;
-    if (!sqlite_file_run(&self->file, "PRAGMA incremental_vacuum(512)", &error)) {
-        log_line(LOG_WARNING, "cannot shrink the database: %s", error.detail);
+    sqlite3_snprintf(sizeof sql, sql, "PRAGMA incremental_vacuum(%d)",
+                     self->is_cramped ? (int)cramped_steps(self) : VACUUM_PAGES);
+    if (!sqlite_file_run(&self->file, sql, &error)) {
+        fault_prefix(&error, "cannot shrink the database");
+        log_seldom(&self->vacuum_warnings, error.detail);
     }
-    self->pages = ask_pragma(db, ALL_PAGES);
+    self->file.reserve.size = size_now(self);
     return ask_pragma(db, FREE_PAGES) < free_pages;
+}
+
+/* Takes what is missing of the reserve, if the disk has room for it. */
+static void restore_reserve(sqlite_storage *self) {
+    sqlite_reserve *reserve = &self->file.reserve;
+    fault error;
+    bool lacks = !reserve_take(reserve, reserve->size, &error);
+    if (lacks == self->lacks_reserve) {
+        return;
+    }
+    if (lacks) {
+        log_line(LOG_WARNING, "the disk has no room for the reserve that deletions need: %s",
+                 error.detail);
+    } else {
+        log_line(LOG_INFO, "the disk's reserve is whole again");
+    }
+    self->lacks_reserve = lacks;
 }
 
 static bool tidy(storage *db, bool idle) {
     sqlite_storage *self = (sqlite_storage *)db;
-    self->has_freed_pages = (idle || self->has_freed_pages) && vacuum(self, idle);
-    bool is_done = idle && !self->has_freed_pages;
-    if (is_done || self->logged_pages >= CHECKPOINT_PAGES) {
-        checkpoint(db, is_done);
-        self->logged_pages = 0;
+    const sqlite_reserve *reserve = &self->file.reserve;
+    if (self->is_cramped) {
+        self->is_cramped = !reserve_disk_has_plenty(reserve);
     }
+    self->has_freed_pages = (idle || self->has_freed_pages) && vacuum(self, idle);
+    if (idle && !self->has_freed_pages) {
+        sqlite_log_checkpoint(&self->log, &self->file, true);
+    } else {
+        checkpoint_if_due(self);
+    }
+    restore_reserve(self);
+    db->has_chores_waiting = self->log.needs_another || self->lacks_reserve;
     if (self->file.lock < 0) {
-        memory_count((ptrdiff_t)(self->pages * self->page_size - self->counted_bytes));
-        self->counted_bytes = self->pages * self->page_size;
+        memory_count((ptrdiff_t)(reserve->size - self->counted_bytes));
+        self->counted_bytes = reserve->size;
     }
     return self->has_freed_pages;
 }
 
-/* In place of SQLite's own checkpoint, which would run inside COMMIT and keep its replies waiting.
- */
-static int note_log_length(void *context, sqlite3 *connection, const char *name, int pages) {
-    (void)connection;
-    (void)name;
-    ((sqlite_storage *)context)->logged_pages = pages;
-    return SQLITE_OK;
-}
-
 static bool settle(storage *db, fault *error) {
     sqlite_storage *self = (sqlite_storage *)db;
+    sqlite_backup_clear(&self->file); /* first, as it may be what fills the disk */
     if (!sqlite_file_settle(&self->file, error)) {
         return false;
     }
-    sqlite_backup_clear(&self->file);
-    sqlite3_wal_hook(self->file.connection, note_log_length, self);
+    sqlite_log_watch(&self->log, &self->file);
+    self->log.needs_another = sqlite_log_size(&self->file) > sqlite_file_log_limit(&self->file);
     self->has_freed_pages = true; /* by the sweep */
     self->page_size = ask_pragma(db, PAGE_SIZE);
-    self->pages = ask_pragma(db, ALL_PAGES);
+    self->file.reserve.size = size_now(self);
+    restore_reserve(self);
     return true;
 }
 
 static int backup(storage *db, fault *error) {
-    return sqlite_backup(file_of(db), error);
+    sqlite_storage *self = (sqlite_storage *)db;
+    self->log.backed_up_at = INT64_MAX;
+    int copy = sqlite_backup(&self->file, error);
+    self->log.backed_up_at = monotonic_milliseconds();
+    return copy;
+}
+
+static storage_gauges measure(const storage *db) {
+    return (storage_gauges){sqlite_log_size(file_of(db)),
+                            ((const sqlite_storage *)db)->lacks_reserve};
 }
 
 static void close_storage(storage *db) {
@@ -375,10 +439,10 @@ static void close_storage(storage *db) {
     free(self);
 }
 
-static const storage_methods METHODS = {each_world, each_set,   get_scene,    each_record, settle,
-                                        begin,      commit,     rollback,     put_world,   put_set,
-                                        put_scene,  put_record, drop_world,   drop_set,    discard,
-                                        tidy,       backup,     close_storage};
+static const storage_methods METHODS = {each_world, each_set,   get_scene,  each_record,  settle,
+                                        begin,      commit,     rollback,   put_world,    put_set,
+                                        put_scene,  put_record, drop_world, drop_set,     discard,
+                                        tidy,       backup,     measure,    close_storage};
 
 storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error) {
     sqlite_storage *self = calloc(1, sizeof *self);

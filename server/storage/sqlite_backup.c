@@ -1,7 +1,6 @@
 /* Copies of the database, as of one commit. */
 #include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -9,17 +8,13 @@
 #include "sqlite_file.h"
 #include "sqlite_header.h"
 
-static const char SUFFIX[] = "-backup.partial";
-
-static void name_copy(const sqlite_file *file, const char *ending, char path[SIDE_PATH_SIZE]) {
-    (void)snprintf(path, SIDE_PATH_SIZE, "%s%s%s", file->path, SUFFIX, ending);
-}
+#define ENDING "-backup.partial"
 
 void sqlite_backup_clear(const sqlite_file *file) {
-    for (int i = 0; i < 2 && file->lock >= 0; i++) {
-        char path[SIDE_PATH_SIZE];
-        name_copy(file, i == 0 ? "" : "-journal", path);
-        unlink(path);
+    char path[SIDE_PATH_SIZE];
+    if (file->lock >= 0) {
+        unlink(sqlite_side_path(file->path, ENDING, path));
+        unlink(sqlite_side_path(file->path, ENDING "-journal", path));
     }
 }
 
@@ -36,13 +31,13 @@ static bool vacuum_into(const sqlite_file *file, const char *path, fault *error)
          sqlite3_step(vacuum) == SQLITE_DONE) ||
         sqlite_file_fail(&reader, error);
     sqlite3_finalize(vacuum);
-    sqlite_file_close(&reader);
+    sqlite3_close(reader.connection);
     return copied;
 }
 
 static int copy_file(const sqlite_file *file, fault *error) {
     char path[SIDE_PATH_SIZE];
-    name_copy(file, "", path);
+    sqlite_side_path(file->path, ENDING, path);
     /* Made here, so that only this user can read it. */
     int copy = open(path, O_RDONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
     if (copy < 0) {

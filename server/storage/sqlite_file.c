@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -41,19 +40,13 @@ static const char *const MIGRATIONS[FORMAT_VERSION] = {
     "PRAGMA user_version = 3;"};
 // clang-format on
 
-static const char SETTINGS[] = "PRAGMA journal_size_limit = 8388608;"
-                               /* Debian turns it on, which would write every deleted page. */
-                               "PRAGMA secure_delete = OFF;"
+static const sqlite_file CLOSED = {.lock = -1, .reserve = {.log = -1, .index = -1}};
+
+/* Debian turns secure_delete on, which would write every deleted page. */
+static const char SETTINGS[] = "PRAGMA secure_delete = OFF;"
                                /* Reads come from the sets in memory, so little needs caching. */
                                "PRAGMA cache_size = -1024;"
                                "PRAGMA temp_store = MEMORY;";
-
-/* What a crash leaves of a write that spans transactions, or of records being discarded. */
-static const char SWEEP[] = "DELETE FROM records WHERE rowid IN ("
-                            "  SELECT records.rowid FROM records LEFT JOIN ("
-                            "    SELECT serial, log_start, log_end FROM sets UNION ALL"
-                            "    SELECT serial, log_start, log_end FROM scenes) USING (serial)"
-                            "  WHERE log_end IS NULL OR number < log_start OR number >= log_end)";
 
 /* SQLite forgets the errno of a write that fails during COMMIT, but its log file remembers. */
 static int system_cause(sqlite3 *connection) {
@@ -86,22 +79,6 @@ bool sqlite_file_run(const sqlite_file *file, const char *sql, fault *error) {
            sqlite_file_fail(file, error);
 }
 
-bool sqlite_file_reserve(const sqlite_file *file, int64_t from, int64_t to, fault *error) {
-    struct rlimit limit;
-    if (file->lock < 0 || to <= from) {
-        return true;
-    }
-    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && (rlim_t)to > limit.rlim_cur) {
-        return FAIL(error, FAULT_NO_SPACE, "%s", strerror(EFBIG));
-    }
-    /* Other errors mean that the file system cannot reserve, and nothing is lost by trying. */
-    if (fallocate(file->lock, FALLOC_FL_KEEP_SIZE, from, to - from) != 0 &&
-        (errno == ENOSPC || errno == EDQUOT)) {
-        return FAIL(error, FAULT_NO_SPACE, "%s", strerror(errno));
-    }
-    return true;
-}
-
 /* flock is apart from SQLite's own locks, so sqlite3 can still read the file. The descriptor has
  * to outlive the connection, since closing any would drop those locks. */
 static bool lock_file(sqlite_file *file, const char *path, fault *error) {
@@ -121,7 +98,35 @@ static bool lock_file(sqlite_file *file, const char *path, fault *error) {
     if (realpath(path, file->path) == NULL) {
         return FAIL(error, FAULT_UNAVAILABLE, "%s", strerror(errno));
     }
-    return sqlite_check_headers(file->lock, file->path, error);
+    if (!sqlite_check_headers(file->lock, file->path, error)) {
+        return false;
+    }
+    reserve_open(&file->reserve, file->lock, file->path);
+    return true;
+}
+
+static sqlite_file *owner_of(const sqlite3_file *handle) {
+    return (sqlite_file *)handle->pMethods;
+}
+
+static int cut_file(sqlite3_file *handle, sqlite3_int64 size) {
+    sqlite_file *file = owner_of(handle);
+    int64_t allowed = size;
+    if (!reserve_allows_cut(&file->reserve, &allowed)) {
+        return SQLITE_OK;
+    }
+    return file->plain_methods->xTruncate(handle, allowed);
+}
+
+static void replace_methods(sqlite_file *file) {
+    sqlite3_file *handle = NULL;
+    sqlite3_file_control(file->connection, "main", SQLITE_FCNTL_FILE_POINTER, &handle);
+    if (file->lock >= 0 && handle != NULL && handle->pMethods != NULL) {
+        file->plain_methods = handle->pMethods;
+        file->methods = *handle->pMethods;
+        file->methods.xTruncate = cut_file;
+        handle->pMethods = &file->methods;
+    }
 }
 
 static bool open_connection(sqlite_file *file, fault *error) {
@@ -132,6 +137,7 @@ static bool open_connection(sqlite_file *file, fault *error) {
     }
     sqlite3_busy_timeout(file->connection, SQLITE_FILE_BUSY_MILLISECONDS);
     sqlite3_db_config(file->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    replace_methods(file);
     return true;
 }
 
@@ -146,6 +152,15 @@ static bool check_integrity(const sqlite_file *file, fault *error) {
                                    : sqlite_file_fail(file, error);
     sqlite3_finalize(query);
     return is_sound;
+}
+
+/* Leaves the transaction open. */
+static bool migrate(const sqlite_file *file, fault *error) {
+    bool done = sqlite_file_run(file, "BEGIN", error);
+    for (int64_t version = file->found_version; done && version < FORMAT_VERSION; version++) {
+        done = sqlite_file_run(file, MIGRATIONS[version], error);
+    }
+    return done;
 }
 
 /* Asked again through SQLite, since the write-ahead log may hold a newer header. */
@@ -166,48 +181,73 @@ static bool check_and_migrate(sqlite_file *file, fault *error) {
     bool usable =
         is_new ? sqlite_file_run(file, "PRAGMA auto_vacuum = INCREMENTAL", error)
                : sqlite_check_format(application, version, error) && check_integrity(file, error);
-    usable = usable && sqlite_file_run(file, "BEGIN", error);
-    for (; usable && version < FORMAT_VERSION; version++) {
-        usable = sqlite_file_run(file, MIGRATIONS[version], error);
-    }
-    return usable;
+    file->found_version = version;
+    return usable && migrate(file, error);
+}
+
+int64_t sqlite_file_log_limit(const sqlite_file *file) {
+    return 2 * file->reserve.log_room;
+}
+
+static bool configure(const sqlite_file *file, storage_sync sync, fault *error) {
+    char sql[128];
+    sqlite3_snprintf(sizeof sql, sql, "PRAGMA synchronous = %s; PRAGMA journal_size_limit = %lld",
+                     sync == SYNC_FULL ? "FULL" : "NORMAL", (long long)sqlite_file_log_limit(file));
+    return sqlite_file_run(file, SETTINGS, error) && sqlite_file_run(file, sql, error);
 }
 
 bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fault *error) {
-    *file = (sqlite_file){.lock = -1};
-    const char *syncing =
-        sync == SYNC_FULL ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL";
+    *file = CLOSED;
     if ((strcmp(path, ":memory:") == 0 || lock_file(file, path, error)) &&
-        open_connection(file, error) && sqlite_file_run(file, SETTINGS, error) &&
-        sqlite_file_run(file, syncing, error) && check_and_migrate(file, error)) {
+        open_connection(file, error) && configure(file, sync, error) &&
+        check_and_migrate(file, error)) {
         return true;
     }
     sqlite_file_close(file);
     return false;
 }
 
-bool sqlite_file_settle(sqlite_file *file, fault *error) {
-    if (!sqlite_file_run(file, "COMMIT; PRAGMA journal_mode = WAL", error)) {
+/* On a full disk, the log that a crash has left has room only after a checkpoint. That cannot be
+ * made inside the migration's transaction. */
+static bool commit_migration(const sqlite_file *file, fault *error) {
+    if (sqlite_file_run(file, "COMMIT", error)) {
+        return true;
+    }
+    if (error->code != FAULT_NO_SPACE || !file->reserve.is_logged) {
         return false;
     }
+    sqlite3_exec(file->connection, "ROLLBACK", NULL, NULL, NULL); /* unless SQLite has done so */
+    sqlite3_wal_checkpoint(file->connection, NULL);
+    return migrate(file, error) && sqlite_file_run(file, "COMMIT", error);
+}
+
+bool sqlite_file_settle(sqlite_file *file, fault *error) {
+    /* SQLite opens a new log only at the next read. */
+    if (!commit_migration(file, error) ||
+        !sqlite_file_run(file, "PRAGMA journal_mode = WAL; PRAGMA user_version", error)) {
+        return false;
+    }
+    reserve_attach_log(&file->reserve);
     /* On a full disk, this is what makes room for the sweep. */
     sqlite3_wal_checkpoint(file->connection, NULL);
-    if (!sqlite_file_run(file, SWEEP, error)) {
+    if (!sqlite_sweep(file, error)) {
         return false;
     }
     sqlite3_db_config(file->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
     return true;
 }
 
-void sqlite_file_void_failed_commit(const sqlite_file *file) {
+void sqlite_file_commit_nothing(const sqlite_file *file) {
     sqlite3_exec(file->connection, "PRAGMA application_id = " TEXT_OF(APPLICATION_ID), NULL, NULL,
                  NULL);
 }
 
 void sqlite_file_close(sqlite_file *file) {
+    reserve_prepare_close(&file->reserve);
     sqlite3_close(file->connection);
+    reserve_close(&file->reserve);
     if (file->lock >= 0) {
         close(file->lock);
     }
-    *file = (sqlite_file){.lock = -1};
+    *file = CLOSED;
 }

@@ -5,23 +5,32 @@
 #include <limits.h>
 #include <sqlite3.h>
 
+#include "sqlite_reserve.h"
 #include "storage.h"
 
 /* Someone reading with sqlite3 holds a lock only briefly. */
 enum { SQLITE_FILE_BUSY_MILLISECONDS = 2000 };
 
 typedef struct sqlite_file {
+    /* SQLite's methods for the file, with ours in place of some. They come first, so that ours can
+     * find this struct. */
+    sqlite3_io_methods methods;
+    const sqlite3_io_methods *plain_methods;
     sqlite3 *connection;
-    int lock;            /* a descriptor, or -1 */
-    char path[PATH_MAX]; /* in full, and without symbolic links; empty in memory */
+    int lock;              /* a descriptor, or -1 */
+    char path[PATH_MAX];   /* in full, and without symbolic links; empty in memory */
+    int64_t found_version; /* of the format; 0 for a new file */
+    sqlite_reserve reserve;
 } sqlite_file;
 
 /* Shows a new or older file in this format, and changes it only when it is settled. */
 bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fault *error);
 bool sqlite_file_settle(sqlite_file *file, fault *error);
-/* A commit whose sync has failed is whole in the log, and would come back at the next start. This
- * writes an empty one over it. */
-void sqlite_file_void_failed_commit(const sqlite_file *file);
+/* A longer log is cut to this many bytes when it starts over: 8 MiB, or less on a small disk. */
+int64_t sqlite_file_log_limit(const sqlite_file *file);
+
+/* Writes a commit to the log that changes nothing. */
+void sqlite_file_commit_nothing(const sqlite_file *file);
 
 void sqlite_file_close(sqlite_file *file);
 
@@ -30,8 +39,8 @@ bool sqlite_file_fail(const sqlite_file *file, fault *error);
 
 bool sqlite_file_run(const sqlite_file *file, const char *sql, fault *error);
 
-/* Claims disk space for the file to grow from one size to another. */
-bool sqlite_file_reserve(const sqlite_file *file, int64_t from, int64_t to, fault *error);
+/* Once all that the rows claim has been read: deletes every other record. */
+bool sqlite_sweep(const sqlite_file *file, fault *error);
 
 /* As storage's backup. A file's copy is made beside it, where a crash may leave it to be cleared.
  */

@@ -7,7 +7,19 @@
 
 /* Places in the headers of SQLite's file, and of its write-ahead log. */
 enum { HEADER_SIZE = 100, PAGE_COUNT_AT = 28, USER_VERSION_AT = 60, APPLICATION_ID_AT = 68 };
+enum { WRITE_VERSION_AT = 18, WRITE_VERSION_WITH_LOG = 2 };
 enum { LOG_HEADER_SIZE = 32, LOG_CHECKSUM_AT = 24 };
+
+const char *sqlite_side_path(const char *path, const char *ending, char side[SIDE_PATH_SIZE]) {
+    (void)snprintf(side, SIDE_PATH_SIZE, "%s%s", path, ending);
+    return side;
+}
+
+bool sqlite_has_log(int descriptor) {
+    unsigned char version = 0;
+    return pread(descriptor, &version, 1, WRITE_VERSION_AT) == 1 &&
+           version == WRITE_VERSION_WITH_LOG;
+}
 
 bool sqlite_fail_damaged(fault *error, const char *cause) {
     return FAIL(error, FAULT_UNAVAILABLE, "the database is damaged (%.200s); restore a backup",
@@ -54,8 +66,7 @@ static uint32_t log_word(const unsigned char *at, bool is_big_endian) {
 static bool check_log(const char *path, bool is_file_empty, fault *error) {
     char name[SIDE_PATH_SIZE];
     unsigned char header[LOG_HEADER_SIZE + 1] = {0};
-    (void)snprintf(name, sizeof name, "%s-wal", path);
-    FILE *log = fopen(name, "rbe");
+    FILE *log = fopen(sqlite_side_path(path, "-wal", name), "rbe");
     bool has_frames = log != NULL && fread(header, sizeof header, 1, log) == 1;
     if (log != NULL) {
         (void)fclose(log);

@@ -13,6 +13,11 @@
 /* For the path of a file beside the database, which is the database's own and an ending. */
 enum { SIDE_PATH_SIZE = PATH_MAX + 32 };
 
+const char *sqlite_side_path(const char *path, const char *ending, char side[SIDE_PATH_SIZE]);
+
+/* Whether the file is in WAL mode. A new one is not, and neither is a backup. */
+bool sqlite_has_log(int descriptor);
+
 /* The path has no symbolic links. */
 bool sqlite_check_headers(int descriptor, const char *path, fault *error);
 bool sqlite_check_format(int64_t application, int64_t version, fault *error);

@@ -11,6 +11,9 @@ typedef enum storage_sync { SYNC_FULL, SYNC_NORMAL } storage_sync;
 /* Above every record's number. */
 #define STORAGE_END INT64_MAX
 
+/* How much litter one transaction clears: a millisecond or two of work. */
+enum { STORAGE_DISCARD_BYTES = 4 << 20 };
+
 /* Pointers are borrowed for one call. */
 typedef struct storage_set {
     const char *world;
@@ -49,6 +52,12 @@ typedef struct storage_range {
     const char *world;
     int64_t epoch; /* for discarding: of the lease under which they became litter */
 } storage_range;
+
+/* What an operator may want to watch. */
+typedef struct storage_gauges {
+    int64_t log_bytes;  /* the size of the write-ahead log */
+    bool lacks_reserve; /* some of the disk space that is kept for deletions */
+} storage_gauges;
 
 /* Each returns false, with a fault, to stop. Bytes may have any alignment. */
 typedef bool storage_world_visitor(void *context, const char *world, fault *error);
@@ -95,6 +104,9 @@ typedef struct storage_methods {
     /* A descriptor of a whole copy, as of one commit, which the caller closes; or -1. */
     int (*backup)(storage *db, fault *error);
 
+    /* From any thread, and it never waits. NULL for a shared database. */
+    storage_gauges (*measure)(const storage *db);
+
     void (*close)(storage *db);
 } storage_methods;
 
@@ -103,6 +115,12 @@ struct storage {
     const storage_sharing *sharing; /* NULL where one server has it all */
     bool has_lost_track;            /* the last commit failed for a lease, or may not have failed */
     bool backs_up_apart;            /* one thread may call backup while another uses the rest */
+    /* Set before a commit that adds no data. It may then use the disk's reserve, if there is one.
+     */
+    bool may_use_reserve;
+    /* Set by tidy, which waits for a reader to leave or for room on the disk. It should be called
+     * again now and then, even if nothing is written. */
+    bool has_chores_waiting;
 };
 
 /* location is a file, ":memory:" or a postgres:// URL, and outlives it. */

@@ -9,11 +9,11 @@
 #include "tenure.h"
 
 enum {
-    /* How much litter one transaction clears: a millisecond or two of work. */
-    DISCARD_BYTES = 4 << 20,
     /* After this much traffic the file is worth tidying at the next pause of this length. */
     UNTIDY_BYTES = 256 << 10,
-    PAUSE_MICROSECONDS = 100000
+    PAUSE_MICROSECONDS = 100000,
+    /* How often the storage may try a chore that waits for something outside this process. */
+    RETRY_MICROSECONDS = 1000000
 };
 
 typedef struct job_list {
@@ -33,6 +33,7 @@ typedef struct committer {
     litter *staged;   /* cleared before anything else, since its numbers will be used again */
     size_t untidy_bytes;
     bool has_more_to_tidy;
+    bool has_chores_waiting;
     bool failing; /* chores then wait for the next job, rather than spin */
 } committer;
 
@@ -163,16 +164,23 @@ static bool write_jobs(committer *self, commit_job *jobs, fault *error) {
 static bool transact(committer *self, commit_job *jobs, fault *error) {
     storage *db = self->sets->db;
     size_t unlimited = SIZE_MAX;
-    size_t budget = DISCARD_BYTES;
+    size_t budget = STORAGE_DISCARD_BYTES;
     litter *rest = NULL;
+    bool adds_nothing = true;
+    for (commit_job *job = jobs; job != NULL; job = job->next) {
+        adds_nothing = adds_nothing && job->adds_nothing;
+        job_mark(job);
+    }
     forget_lost_litter(self->sets, &self->staged);
     pthread_mutex_lock(&self->sets->storage_lock);
+    db->may_use_reserve = adds_nothing;
     bool committed = db->methods->begin(db, error) && fence_jobs(db, jobs, error) &&
                      discard(db, self->staged, &unlimited, &rest, error) &&
                      discard(db, self->obsolete, &budget, &rest, error) &&
                      write_jobs(self, jobs, error) && db->methods->commit(db, error);
     if (!committed) {
         db->methods->rollback(db);
+        fault_prefix(error, "the database could not be written");
     }
     bool has_lost_track = !committed && db->has_lost_track;
     pthread_mutex_unlock(&self->sets->storage_lock);
@@ -180,7 +188,7 @@ static bool transact(committer *self, commit_job *jobs, fault *error) {
         tenure_lose(self->sets, job->world->name);
     }
     if (committed) {
-        self->untidy_bytes += (SIZE_MAX - unlimited) + (DISCARD_BYTES - budget);
+        self->untidy_bytes += (SIZE_MAX - unlimited) + (STORAGE_DISCARD_BYTES - budget);
         litter_free(&self->staged, NULL);
         litter_free(&self->obsolete, rest);
     }
@@ -191,6 +199,7 @@ static void tidy(committer *self, bool idle) {
     storage *db = self->sets->db;
     pthread_mutex_lock(&self->sets->storage_lock);
     bool more = db->methods->tidy(db, idle);
+    self->has_chores_waiting = db->has_chores_waiting;
     pthread_mutex_unlock(&self->sets->storage_lock);
     self->has_more_to_tidy = more;
     self->untidy_bytes = idle && !more ? 0 : self->untidy_bytes;
@@ -257,8 +266,10 @@ static void end_failed(committer *self, commit_job *jobs, job_list *ended) {
 static void give_verdicts(commit_job *jobs, const fault *failure) {
     for (commit_job *job = jobs, *next_job = NULL; job != NULL; job = next_job) {
         next_job = job->next;
+        /* A deletion may have failed only for the write that it builds on, or for its fold. */
+        bool repeats = failure != NULL && failure->code == FAULT_NO_SPACE && job->may_repeat;
         for (store_call *call = job->calls; failure != NULL && call != NULL; call = call->next) {
-            call->verdict = call->wrote ? CALL_FAILED : CALL_REPEAT;
+            call->verdict = call->wrote && !repeats ? CALL_FAILED : CALL_REPEAT;
             *call->failure = *failure;
         }
         calls_release(job->calls);
@@ -302,21 +313,69 @@ static commit_job *sift_jobs(committer *self, commit_job *jobs) {
     return kept.first;
 }
 
-static void commit_batch(committer *self, commit_job *jobs) {
-    store *sets = self->sets;
-    fault error;
-    int64_t start = monotonic_nanoseconds();
-    bool committed = transact(self, jobs, &error);
-    if (!committed) {
-        fault_prefix(&error, "the database could not be written");
-        log_line(LOG_ERROR, "%s", error.detail);
+/* failure is NULL after a commit. */
+static void end_batch(committer *self, commit_job *jobs, const fault *failure, int64_t start) {
+    if (failure != NULL) {
+        log_line(LOG_ERROR, "%s", failure->detail);
     }
     /* Even so, what a failed job has staged gets one try at once: it may be what fills the disk. */
-    self->failing = !committed && jobs == NULL;
-    const fault *failure = committed ? NULL : &error;
-    pthread_mutex_lock(&sets->lock);
-    count_commit(sets, failure, start);
+    self->failing = failure != NULL && jobs == NULL;
+    pthread_mutex_lock(&self->sets->lock);
+    count_commit(self->sets, failure, start);
     conclude(self, jobs, failure);
+}
+
+/* Sorts out the jobs that add nothing, and that build on no job that does. */
+static void split_jobs(commit_job *jobs, job_list *deletions, job_list *others) {
+    for (commit_job *job = jobs; job != NULL; job = job->next) {
+        if (job->entry != NULL) {
+            job->entry->is_behind = false;
+        }
+    }
+    for (commit_job *job = jobs, *next = NULL; job != NULL; job = next) {
+        next = job->next;
+        bool goes_on = job->adds_nothing && (job->entry == NULL || !job->entry->is_behind);
+        if (job->entry != NULL) {
+            job->entry->is_behind = !goes_on;
+        }
+        job_rewind(job);
+        append(goes_on ? deletions : others, job);
+    }
+}
+
+/* A transaction has found the disk full. Its rollback has emptied the log, so the deletions among
+ * its jobs get a second try, on their own and with the reserve. So does mere litter. */
+static void rescue_deletions(committer *self, commit_job *jobs, const fault *failure,
+                             int64_t start) {
+    job_list deletions = {0};
+    job_list others = {0};
+    fault error;
+    split_jobs(jobs, &deletions, &others);
+    if (deletions.first == NULL && others.first != NULL) {
+        end_batch(self, others.first, failure, start);
+    } else if (transact(self, deletions.first, &error)) {
+        end_batch(self, deletions.first, NULL, start);
+        if (others.first != NULL) {
+            end_batch(self, others.first, failure, monotonic_nanoseconds());
+        }
+    } else {
+        if (deletions.last != NULL) {
+            deletions.last->next = others.first;
+        }
+        end_batch(self, deletions.first, &error, start);
+    }
+}
+
+static void commit_batch(committer *self, commit_job *jobs) {
+    fault error;
+    int64_t start = monotonic_nanoseconds();
+    if (transact(self, jobs, &error)) {
+        end_batch(self, jobs, NULL, start);
+    } else if (error.code == FAULT_NO_SPACE && self->sets->db->sharing == NULL) {
+        rescue_deletions(self, jobs, &error, start);
+    } else {
+        end_batch(self, jobs, &error, start);
+    }
 }
 
 /* The thread */
@@ -340,12 +399,14 @@ static task await_task(committer *self, bool at_leisure) {
         if (self->stopping) {
             return TASK_STOP;
         }
-        if (untidy) {
-            struct timespec deadline = deadline_after(PAUSE_MICROSECONDS);
-            at_leisure =
-                pthread_cond_timedwait(&self->wake, &self->sets->lock, &deadline) == ETIMEDOUT;
-        } else {
+        if (!untidy && !self->has_chores_waiting) {
             pthread_cond_wait(&self->wake, &self->sets->lock);
+            continue;
+        }
+        struct timespec deadline = deadline_after(untidy ? PAUSE_MICROSECONDS : RETRY_MICROSECONDS);
+        if (pthread_cond_timedwait(&self->wake, &self->sets->lock, &deadline) == ETIMEDOUT &&
+            self->queue.first == NULL) {
+            return TASK_TIDY_AT_LEISURE;
         }
     }
 }

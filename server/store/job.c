@@ -101,10 +101,25 @@ static bool take_outline(commit_job *job, const set_entry *entry) {
                          outline_compute(job->outline, entry->state.points, fits) == EB_OK);
 }
 
+/* Whether the change adds no points, to a set that was there before. */
+static bool adds_nothing(const set_lease *lease) {
+    const buffer *records = &lease->records;
+    for (size_t at = 0; at < records->size; at += record_at(records, at)->size) {
+        uint16_t kind = record_at(records, at)->kind;
+        if (kind == RECORD_PUT || kind == RECORD_PUT_RUN) {
+            return false;
+        }
+    }
+    return lease->withdrawal == NULL && lease->info->version > 1;
+}
+
 static bool describe_change(commit_job *job, set_lease *lease) {
     set_state *state = &lease->entry->state;
     uint64_t serial = state->info.serial;
-    fold_if_due(lease);
+    /* A deletion that starts again may have failed because the disk had no room for the fold. */
+    if (!job->adds_nothing || job->may_repeat) {
+        fold_if_due(lease);
+    }
     if (lease->log_restarts) {
         if (!add_litter(job, &job->obsolete, serial, state->log_start, state->log_end)) {
             return false;
@@ -139,6 +154,8 @@ commit_job *job_for_lease(set_lease *lease) {
     if (job == NULL) {
         return NULL;
     }
+    job->adds_nothing = !lease_exists(lease) || adds_nothing(lease);
+    job->may_repeat = job->adds_nothing && lease->call->last_verdict != CALL_REPEAT;
     bool described = lease_exists(lease)
                          ? take_outline(job, lease->entry) && describe_change(job, lease)
                          : add_litter(job, &job->obsolete, lease->dropped_serial, 0, STORAGE_END);
@@ -187,6 +204,9 @@ commit_job *job_for_scene(world_entry *world, storage_scene *row, buffer *record
     }
     int64_t count = 0;
     *weight = weigh(records, &count);
+    /* Without records it only reserves tick numbers, as the first tick after a start must. */
+    const storage_scene *stored = &world->scene->row;
+    job->adds_nothing = stored->serial != 0 && (row->count < stored->count || count == 0);
     job->records = *records;
     *records = (buffer){0};
     job->to_fill =
@@ -205,6 +225,7 @@ commit_job *job_for_dropping(world_entry *world) {
         job_free(job);
         return NULL;
     }
+    job->adds_nothing = true;
     name_cursor at = {0};
     for (const set_entry *entry = NULL; (entry = name_table_next(&world->entries, &at)) != NULL;) {
         if (!add_litter(job, &job->obsolete, entry->committed.serial, 0, STORAGE_END)) {
@@ -227,6 +248,17 @@ bool job_write_records(commit_job *job, storage *db, fault *error) {
     }
     job->finished = job->written == job->records.size;
     return true;
+}
+
+void job_mark(commit_job *job) {
+    job->written_before = job->written;
+    job->first_before = job->to_fill.first;
+}
+
+void job_rewind(commit_job *job) {
+    job->written = job->written_before;
+    job->to_fill.first = job->first_before;
+    job->finished = false;
 }
 
 /* The mean and the covariance as JSON. They stay empty if there are none, or memory is short. */

@@ -26,12 +26,17 @@ typedef struct commit_job {
     buffer records;
     size_t written;        /* bytes of them */
     storage_range to_fill; /* their numbers; first moves on as they are written */
+    /* Those two before the present transaction. */
+    size_t written_before;
+    int64_t first_before;
 
     litter *obsolete; /* what a commit leaves behind */
     litter *staged;   /* what a failure leaves behind, if the job spans transactions */
     store_call *calls;
-    bool has_row;  /* false for records that are sent ahead, and for their withdrawal */
-    bool finished; /* all written, in the present transaction */
+    bool has_row;      /* false for records that are sent ahead, and for their withdrawal */
+    bool adds_nothing; /* as with a deletion, so that it may use the disk's reserve */
+    bool may_repeat;   /* its request starts again if the disk is full */
+    bool finished;     /* all written, in the present transaction */
     struct commit_job *next;
 } commit_job;
 
@@ -54,6 +59,10 @@ commit_job *job_for_dropping(world_entry *world);
 
 /* Writes the next slice of the job's records, and sets finished after the last. */
 bool job_write_records(commit_job *job, storage *db, fault *error);
+
+/* The first comes before a transaction. The second takes the job back there after a rollback. */
+void job_mark(commit_job *job);
+void job_rewind(commit_job *job);
 
 /* Writes or deletes the row, which is what makes the records count. */
 bool job_write_row(const commit_job *job, storage *db, fault *error);

@@ -20,6 +20,11 @@ store_totals store_count(store *sets) {
         totals.bodies += world->bodies;
     }
     pthread_mutex_unlock(&sets->lock);
+    if (sets->db->methods->measure != NULL) {
+        storage_gauges gauges = sets->db->methods->measure(sets->db);
+        totals.wal_bytes = (uint64_t)gauges.log_bytes;
+        totals.lacks_reserve = gauges.lacks_reserve;
+    }
     return totals;
 }
 

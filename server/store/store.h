@@ -52,6 +52,8 @@ typedef struct store_totals {
     uint64_t commits;
     uint64_t failed_commits;
     double commit_seconds;
+    uint64_t wal_bytes; /* of an SQLite file's write-ahead log */
+    bool lacks_reserve; /* some of the disk space that such a file keeps for deletions */
 } store_totals;
 
 /* As committed, of the worlds in memory. O(worlds). */

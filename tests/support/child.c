@@ -1,7 +1,10 @@
 #include "support/child.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,6 +12,7 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -64,6 +68,18 @@ void child_prepare(child *server) {
     }
 }
 
+static void refuse_fallocate(void) {
+    struct sock_filter steps[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_fallocate, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EOPNOTSUPP),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW)};
+    struct sock_fprog filter = {sizeof steps / sizeof steps[0], steps};
+    /* An emulator has no such filters, and then the test runs with fallocate. */
+    prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
+    prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter);
+}
+
 static void become_server(const child *server, int output) {
     const char *database = server->url[0] != '\0' ? server->url : server->db;
     /* A short lease, since a start after a kill waits for it. */
@@ -73,6 +89,9 @@ static void become_server(const child *server, int output) {
     struct rlimit limit = {server->max_file_size, server->max_file_size};
     if (server->max_file_size > 0) {
         setrlimit(RLIMIT_FSIZE, &limit);
+    }
+    if (server->lacks_fallocate) {
+        refuse_fallocate();
     }
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* a failed test leaves no server behind */
     dup2(output, STDOUT_FILENO);

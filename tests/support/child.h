@@ -17,6 +17,7 @@ typedef struct child {
     char log[CHILD_PATH_SIZE]; /* its standard error */
     const char *flags[CHILD_MAX_FLAGS];
     size_t max_file_size; /* 0 for no limit */
+    bool lacks_fallocate; /* as on a file system that has none */
 } child;
 
 /* EIGENBOX_TEST_POSTGRES: a URL that ends where the name of a database would come, or NULL. */
