@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "progress.h"
 #include "sqlite_header.h"
 
 #define TEXT_OF(macro) QUOTED(macro)
@@ -101,6 +102,8 @@ static bool lock_file(sqlite_file *file, const char *path, fault *error) {
     if (!sqlite_check_headers(file->lock, file->path, error)) {
         return false;
     }
+    progress_set_file_size(status.st_size);
+    progress_enter_stage("opening the database");
     reserve_open(&file->reserve, file->lock, file->path);
     return true;
 }
@@ -118,12 +121,18 @@ static int cut_file(sqlite3_file *handle, sqlite3_int64 size) {
     return file->plain_methods->xTruncate(handle, allowed);
 }
 
+static int read_file(sqlite3_file *handle, void *bytes, int size, sqlite3_int64 offset) {
+    progress_count_bytes(size);
+    return owner_of(handle)->plain_methods->xRead(handle, bytes, size, offset);
+}
+
 static void replace_methods(sqlite_file *file) {
     sqlite3_file *handle = NULL;
     sqlite3_file_control(file->connection, "main", SQLITE_FCNTL_FILE_POINTER, &handle);
     if (file->lock >= 0 && handle != NULL && handle->pMethods != NULL) {
         file->plain_methods = handle->pMethods;
         file->methods = *handle->pMethods;
+        file->methods.xRead = read_file;
         file->methods.xTruncate = cut_file;
         handle->pMethods = &file->methods;
     }
@@ -144,6 +153,7 @@ static bool open_connection(sqlite_file *file, fault *error) {
 /* Records have checksums, but a damaged index could hide a whole set. */
 static bool check_integrity(const sqlite_file *file, fault *error) {
     sqlite3_stmt *query = NULL;
+    progress_enter_stage("checking the database");
     bool has_answer = sqlite3_prepare_v2(file->connection, "PRAGMA integrity_check(1)", -1, &query,
                                          NULL) == SQLITE_OK &&
                       sqlite3_step(query) == SQLITE_ROW;
@@ -222,6 +232,7 @@ static bool commit_migration(const sqlite_file *file, fault *error) {
 }
 
 bool sqlite_file_settle(sqlite_file *file, fault *error) {
+    progress_enter_stage("tidying the database");
     /* SQLite opens a new log only at the next read. */
     if (!commit_migration(file, error) ||
         !sqlite_file_run(file, "PRAGMA journal_mode = WAL; PRAGMA user_version", error)) {

@@ -3,6 +3,7 @@
 
 #include "cluster.h"
 #include "committer.h"
+#include "progress.h"
 #include "saver.h"
 #include "world_load.h"
 
@@ -15,6 +16,7 @@ static bool load_all(store *sets, const store_options *options, fault *error) {
     if (sets->db->sharing != NULL) {
         return cluster_start(sets, options, error);
     }
+    progress_enter_stage("loading sets and bodies");
     return sets->db->methods->each_world(sets->db, load_world, sets, error) &&
            sets->db->methods->settle(sets->db, error);
 }
@@ -31,8 +33,11 @@ store *store_open(const store_options *options, fault *error) {
     pthread_mutex_init(&sets->storage_lock, NULL);
     pthread_mutex_init(&sets->backup_lock, NULL);
     pthread_cond_init(&sets->changed, NULL);
+    progress report;
+    progress_begin(&report);
     sets->db = storage_open(options->location, options->sync_full ? SYNC_FULL : SYNC_NORMAL, error);
     bool loaded = sets->db != NULL && load_all(sets, options, error);
+    progress_end(&report, loaded);
     if (!loaded && sets->db != NULL) {
         fault_prefix(error, "cannot load %s", store_label(options));
     }

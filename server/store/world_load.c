@@ -1,5 +1,6 @@
 #include "world_load.h"
 
+#include "progress.h"
 #include "replay.h"
 #include "saver.h"
 #include "scene_replay.h"
@@ -21,6 +22,7 @@ static bool load_set(void *context, const storage_set *row, fault *error) {
     pthread_mutex_lock(&into->sets->lock);
     registry_commit(entry, &entry->state.info);
     pthread_mutex_unlock(&into->sets->lock);
+    progress_count_set();
     return true;
 }
 

@@ -20,6 +20,7 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static long countdown = -1;
 static disk_fault fault_kind;
 static bool has_begun;
+static void (*_Atomic before_read)(void);
 
 static trailer *trailer_of(sqlite3_file *file) {
     return (trailer *)(void *)((char *)file + real_vfs->szOsFile);
@@ -54,6 +55,14 @@ static int finish(int result) {
     return result;
 }
 
+static int read_bytes(sqlite3_file *file, void *bytes, int size, sqlite3_int64 offset) {
+    void (*action)(void) = before_read;
+    if (action != NULL) {
+        action();
+    }
+    return trailer_of(file)->real->xRead(file, bytes, size, offset);
+}
+
 static int write_bytes(sqlite3_file *file, const void *bytes, int size, sqlite3_int64 offset) {
     if (!fails_now(true)) {
         return finish(trailer_of(file)->real->xWrite(file, bytes, size, offset));
@@ -82,6 +91,7 @@ static int open_file(sqlite3_vfs *vfs, const char *path, sqlite3_file *file, int
     if (result == SQLITE_OK) {
         trailer *own = trailer_of(file);
         *own = (trailer){*file->pMethods, file->pMethods, path};
+        own->methods.xRead = read_bytes;
         own->methods.xWrite = write_bytes;
         own->methods.xTruncate = cut;
         own->methods.xSync = sync_file;
@@ -114,6 +124,10 @@ bool disk_heal(void) {
     has_begun = false;
     pthread_mutex_unlock(&lock);
     return had_begun;
+}
+
+void disk_before_reads(void (*action)(void)) {
+    before_read = action;
 }
 
 void disk_copy(const char *from, const char *to, bool as_synced) {

@@ -20,6 +20,9 @@ void disk_fail_after(long count, disk_fault kind);
 /* Whether the fault has begun. If so, this ends it. */
 bool disk_heal(void);
 
+/* Calls this before each read, on the thread that reads; NULL for nothing. */
+void disk_before_reads(void (*action)(void));
+
 /* Copies a database and its log as they are, as after a crash; or as they were last synced. */
 void disk_copy(const char *from, const char *to, bool as_synced);
 

@@ -1,12 +1,17 @@
-/* A tour of the API while the Nth write, sync or allocation fails, for every N. */
+/* A tour of the API while the Nth write, sync or allocation fails, for every N; and a disk that
+ * is slow. */
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
+#include "progress.h"
 #include "support/child.h"
 #include "support/direct.h"
 #include "support/faulty_disk.h"
 #include "support/oracle.h"
+#include "support/random.h"
 #include "support/runner.h"
 #include "support/scarce.h"
 
@@ -167,10 +172,107 @@ START_TEST(a_start_without_memory_fails_cleanly) {
 }
 END_TEST
 
+static void start_logging(void) {
+    ck_assert(freopen(place.log, "w", stderr) != NULL && setvbuf(stderr, NULL, _IONBF, 0) == 0);
+}
+
+static bool log_holds(const char *words) {
+    char *log = read_file(place.log, NULL);
+    bool holds = strstr(log, words) != NULL;
+    free(log);
+    return holds;
+}
+
+static void add_points(size_t count) {
+    char target[] = "/v1/sets/a/points?format=f64";
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, count, 3);
+    request upload = {.method = "POST",
+                      .target = target,
+                      .body = (char *)points,
+                      .body_size = count * 3 * sizeof(double)};
+    ck_assert_uint_lt(direct_send(&api, upload), 300);
+    free(points);
+}
+
+static pthread_t main_thread;
+
+/* So the start has to report from inside each of its steps, however quick the machine is. */
+static void await_another_line(void) {
+    long size = ftell(stderr);
+    while (pthread_equal(pthread_self(), main_thread) && ftell(stderr) == size) {
+        usleep(100);
+    }
+}
+
+START_TEST(only_a_slow_start_shows_its_progress) {
+    child_prepare(&place);
+    require_open(&api, place.db);
+    add_points(60000); /* more than SQLite's cache holds */
+    direct_close(&api);
+    start_logging();
+    progress_set_period(1000000000);
+    require_open(&api, place.db);
+    direct_close(&api);
+    ck_assert(!log_holds("\n"));
+
+    main_thread = pthread_self();
+    progress_set_period(500);
+    disk_before_reads(await_another_line);
+    require_open(&api, place.db);
+    disk_before_reads(NULL);
+    direct_close(&api);
+    ck_assert(log_holds("checking the database; this step has read 1 MiB from a file of 1 MiB"));
+    ck_assert(log_holds("loading sets and bodies; this step has read 1 MiB from a file of 1 MiB, "
+                        "and 0 sets are loaded\n"));
+    ck_assert(log_holds(" info loaded 1 sets in "));
+    child_remove(&place);
+}
+END_TEST
+
+static uint64_t log_size_during_backup;
+
+/* Holds the backup at a read in its transaction, which is open once the copy has a journal.
+ * Meanwhile the log outgrows its limit, for longer than another program's reader is put up with. */
+static void write_during_backup(void) {
+    char journal[CHILD_PATH_SIZE + 32];
+    (void)snprintf(journal, sizeof journal, "%s-backup.partial-journal", place.db);
+    if (!pthread_equal(pthread_self(), main_thread) || access(journal, F_OK) != 0) {
+        return;
+    }
+    disk_before_reads(NULL);
+    add_points(400000);
+    usleep(3200000);
+    log_size_during_backup = store_count(api.call.sets).wal_bytes;
+}
+
+START_TEST(our_own_backup_is_no_outside_reader) {
+    fault error;
+    child_prepare(&place);
+    require_open(&api, place.db);
+    add_points(10000);
+    start_logging();
+    main_thread = pthread_self();
+    disk_before_reads(write_during_backup);
+    int copy = store_backup(api.call.sets, &error);
+    REQUIRE(copy >= 0 && close(copy) == 0, "%s", error.detail);
+    store_backup_end(api.call.sets);
+    ck_assert_uint_gt(log_size_during_backup, 8 << 20);
+    while (store_count(api.call.sets).wal_bytes > 0) {
+        usleep(10000);
+    }
+    direct_close(&api);
+    ck_assert(!log_holds("another program"));
+    child_remove(&place);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, learn_states, NULL);
     tcase_add_test(tests, a_loss_of_power_loses_nothing_that_was_acknowledged);
     tcase_add_loop_test(tests, any_write_or_sync_may_fail, 0, DISK_FAULT_COUNT);
+    tcase_add_test(tests, only_a_slow_start_shows_its_progress);
+    tcase_add_test(tests, our_own_backup_is_no_outside_reader);
     tcase_add_test(tests, any_allocation_may_fail);
     tcase_add_test(tests, a_start_without_memory_fails_cleanly);
 }
