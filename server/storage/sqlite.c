@@ -57,8 +57,9 @@ static const char *const SQL[STATEMENTS] = {
     [BEGIN] = "BEGIN IMMEDIATE",
     [COMMIT] = "COMMIT",
     [EACH_WORLD] = "SELECT name FROM worlds ORDER BY name",
-    [EACH_SET] =
-        ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets WHERE world = ?1 ORDER BY name"),
+    /* In the order in which they lie in the file. By name, each set would be on another page. */
+    [EACH_SET] = ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets"
+                  " WHERE rowid IN (SELECT rowid FROM sets WHERE world = ?1)"),
     [ONE_SET] =
         ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets WHERE world = ?1 AND name = ?2"),
     [GET_SCENE] = "SELECT serial, count, tick, log_start, log_end FROM scenes WHERE world = ?1",

@@ -43,11 +43,11 @@ static const char *const MIGRATIONS[FORMAT_VERSION] = {
 
 static const sqlite_file CLOSED = {.lock = -1, .reserve = {.log = -1, .index = -1}};
 
+/* Reads come from the sets in memory, so little needs caching. */
+#define SMALL_CACHE "PRAGMA cache_size = -1024;"
+
 /* Debian turns secure_delete on, which would write every deleted page. */
-static const char SETTINGS[] = "PRAGMA secure_delete = OFF;"
-                               /* Reads come from the sets in memory, so little needs caching. */
-                               "PRAGMA cache_size = -1024;"
-                               "PRAGMA temp_store = MEMORY;";
+static const char SETTINGS[] = SMALL_CACHE "PRAGMA secure_delete = OFF; PRAGMA temp_store = MEMORY";
 
 /* SQLite forgets the errno of a write that fails during COMMIT, but its log file remembers. */
 static int system_cause(sqlite3 *connection) {
@@ -78,6 +78,16 @@ bool sqlite_file_fail(const sqlite_file *file, fault *error) {
 bool sqlite_file_run(const sqlite_file *file, const char *sql, fault *error) {
     return sqlite3_exec(file->connection, sql, NULL, NULL, NULL) == SQLITE_OK ||
            sqlite_file_fail(file, error);
+}
+
+bool sqlite_file_ask(const sqlite_file *file, const char *sql, int64_t *answer, fault *error) {
+    sqlite3_stmt *query = NULL;
+    bool has_answer = (sqlite3_prepare_v2(file->connection, sql, -1, &query, NULL) == SQLITE_OK &&
+                       sqlite3_step(query) == SQLITE_ROW) ||
+                      sqlite_file_fail(file, error);
+    *answer = has_answer ? sqlite3_column_int64(query, 0) : 0;
+    sqlite3_finalize(query);
+    return has_answer;
 }
 
 /* flock is apart from SQLite's own locks, so sqlite3 can still read the file. The descriptor has
@@ -150,6 +160,20 @@ static bool open_connection(sqlite_file *file, fault *error) {
     return true;
 }
 
+/* The check and the load look up each set in two indexes, at random places. Until the file is
+ * settled, the cache gets room for those, which is a small part of what the sets will take. */
+static bool cache_indexes(const sqlite_file *file, fault *error) {
+    const int64_t bytes_per_set = 64;
+    int64_t sets = 0;
+    char sql[64];
+    if (!sqlite_file_ask(file, "SELECT count(*) FROM sets", &sets, error)) {
+        return false;
+    }
+    sqlite3_snprintf(sizeof sql, sql, "PRAGMA cache_size = -%lld",
+                     (long long)(1024 + sets * bytes_per_set / 1024));
+    return sqlite_file_run(file, sql, error);
+}
+
 /* Records have checksums, but a damaged index could hide a whole set. */
 static bool check_integrity(const sqlite_file *file, fault *error) {
     sqlite3_stmt *query = NULL;
@@ -188,9 +212,9 @@ static bool check_and_migrate(sqlite_file *file, fault *error) {
     int64_t version = sqlite3_column_int64(query, 1);
     bool is_new = application == 0 && version == 0 && sqlite3_column_int64(query, 2) == 0;
     sqlite3_finalize(query);
-    bool usable =
-        is_new ? sqlite_file_run(file, "PRAGMA auto_vacuum = INCREMENTAL", error)
-               : sqlite_check_format(application, version, error) && check_integrity(file, error);
+    bool usable = is_new ? sqlite_file_run(file, "PRAGMA auto_vacuum = INCREMENTAL", error)
+                         : sqlite_check_format(application, version, error) &&
+                               cache_indexes(file, error) && check_integrity(file, error);
     file->found_version = version;
     return usable && migrate(file, error);
 }
@@ -241,7 +265,7 @@ bool sqlite_file_settle(sqlite_file *file, fault *error) {
     reserve_attach_log(&file->reserve);
     /* On a full disk, this is what makes room for the sweep. */
     sqlite3_wal_checkpoint(file->connection, NULL);
-    if (!sqlite_sweep(file, error)) {
+    if (!sqlite_sweep(file, error) || !sqlite_file_run(file, SMALL_CACHE, error)) {
         return false;
     }
     sqlite3_db_config(file->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);

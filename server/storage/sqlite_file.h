@@ -39,6 +39,9 @@ bool sqlite_file_fail(const sqlite_file *file, fault *error);
 
 bool sqlite_file_run(const sqlite_file *file, const char *sql, fault *error);
 
+/* For a query whose answer is one number. */
+bool sqlite_file_ask(const sqlite_file *file, const char *sql, int64_t *answer, fault *error);
+
 /* Once all that the rows claim has been read: deletes every other record. */
 bool sqlite_sweep(const sqlite_file *file, fault *error);
 

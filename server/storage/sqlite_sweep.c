@@ -21,16 +21,6 @@ static const char DELETE[] = "DELETE FROM records WHERE rowid IN (SELECT id FROM
                              "DELETE FROM litter WHERE id IN (SELECT id FROM litter"
                              "  ORDER BY id LIMIT %lld)";
 
-static bool ask(const sqlite_file *file, const char *sql, int64_t *answer, fault *error) {
-    sqlite3_stmt *query = NULL;
-    bool has_answer = (sqlite3_prepare_v2(file->connection, sql, -1, &query, NULL) == SQLITE_OK &&
-                       sqlite3_step(query) == SQLITE_ROW) ||
-                      sqlite_file_fail(file, error);
-    *answer = has_answer ? sqlite3_column_int64(query, 0) : 0;
-    sqlite3_finalize(query);
-    return has_answer;
-}
-
 /* On a full disk the log may not take all of it at once, and then the steps get smaller. */
 static bool delete_listed(const sqlite_file *file, int64_t left, fault *error) {
     for (long long step = left; left > 0;) {
@@ -51,11 +41,11 @@ static bool delete_listed(const sqlite_file *file, int64_t left, fault *error) {
 bool sqlite_sweep(const sqlite_file *file, fault *error) {
     int64_t has_litter = 0;
     int64_t count = 0;
-    if (!ask(file, HAS_LITTER, &has_litter, error)) {
+    if (!sqlite_file_ask(file, HAS_LITTER, &has_litter, error)) {
         return false;
     }
     return has_litter == 0 ||
            (sqlite_file_run(file, LIST, error) &&
-            ask(file, "SELECT count(*) FROM litter", &count, error) &&
+            sqlite_file_ask(file, "SELECT count(*) FROM litter", &count, error) &&
             delete_listed(file, count, error) && sqlite_file_run(file, "DROP TABLE litter", error));
 }

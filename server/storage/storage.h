@@ -67,7 +67,7 @@ typedef bool storage_record_visitor(void *context, const void *bytes, size_t siz
 typedef struct storage_methods {
     /* This and settle are not for a shared database, whose worlds are claimed one by one. */
     bool (*each_world)(storage *db, storage_world_visitor *visit, void *context, fault *error);
-    /* In order of name; only that one set if name is not NULL. visit may read records. */
+    /* In any order; only that one set if name is not NULL. visit may read records. */
     bool (*each_set)(storage *db, const char *world, const char *name, storage_set_visitor *visit,
                      void *context, fault *error);
     /* Leaves the serial 0 where the world has none. */

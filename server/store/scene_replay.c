@@ -6,6 +6,12 @@
 #include "follow.h"
 #include "replay.h"
 
+/* The serial is a copy, so that a search need not visit the entries, which lie all over memory. */
+typedef struct numbered_set {
+    uint64_t serial;
+    set_entry *entry;
+} numbered_set;
+
 typedef struct replay {
     scene *stage;
     storage *db;
@@ -17,34 +23,34 @@ typedef struct replay {
     uint64_t handed_tick;
     buffer pairs;
     buffer sightings;
-    set_entry **by_serial;
+    numbered_set *by_serial;
     /* For bodies whose set has gone. A later record must replace or remove them. */
     eb_shape *orphans;
 } replay;
 
 static int compare_serials(const void *left, const void *right) {
-    uint64_t a = (*(set_entry *const *)left)->committed.serial;
-    uint64_t b = (*(set_entry *const *)right)->committed.serial;
+    uint64_t a = ((const numbered_set *)left)->serial;
+    uint64_t b = ((const numbered_set *)right)->serial;
     return (a > b) - (a < b);
 }
 
 static bool find_shape(replay *run, const stored_body *stored, eb_shape **shape, fault *error) {
-    const set_entry *key = &(set_entry){.committed.serial = stored->set_serial};
-    set_entry **found = bsearch(&key, run->by_serial, run->stage->world->entries.count,
-                                sizeof(set_entry *), compare_serials);
+    const numbered_set key = {.serial = stored->set_serial};
+    const numbered_set *found = bsearch(&key, run->by_serial, run->stage->world->entries.count,
+                                        sizeof(numbered_set), compare_serials);
     *shape = run->orphans;
-    if (found == NULL || (*found)->state.points == NULL || stored->fit >= STORE_FITS) {
+    if (found == NULL || found->entry->state.points == NULL || stored->fit >= STORE_FITS) {
         return true;
     }
-    *shape = follow_shape(run->stage, &run->call, (*found)->name, (eb_fit)stored->fit);
+    *shape = follow_shape(run->stage, &run->call, found->entry->name, (eb_fit)stored->fit);
     if (*shape == NULL) {
         return fail_no_memory(error);
     }
     set_outline outline;
     eb_status status = EB_OK;
     if (!follow_is_live(*shape) &&
-        (status = follow_outline(&outline, *found, fit_of(*shape))) == EB_OK) {
-        follow_begin(run->stage, run->call.sets, *shape, *found, &outline);
+        (status = follow_outline(&outline, found->entry, fit_of(*shape))) == EB_OK) {
+        follow_begin(run->stage, run->call.sets, *shape, found->entry, &outline);
     }
     return replay_applied(status, error);
 }
@@ -114,9 +120,10 @@ static bool load(replay *run, const storage_scene *row, fault *error) {
     eb_world *bodies = run->stage->bodies;
     name_cursor at = {0};
     for (size_t i = 0; i < entries->count; i++) {
-        run->by_serial[i] = name_table_next(entries, &at);
+        set_entry *entry = name_table_next(entries, &at);
+        run->by_serial[i] = (numbered_set){entry->committed.serial, entry};
     }
-    qsort(run->by_serial, entries->count, sizeof(set_entry *), compare_serials);
+    qsort(run->by_serial, entries->count, sizeof(numbered_set), compare_serials);
     storage_range log = {row->serial, row->log_start, row->log_end, .world = row->world};
     if (!replay_applied(eb_shape_create(bodies, NULL, &run->orphans), error) ||
         !db->methods->each_record(db, log, apply_record, run, error)) {
@@ -146,7 +153,7 @@ bool replay_scene(store *sets, storage *db, world_entry *world, const storage_sc
                   replay_damaged(error, "its row is out of range");
     if (loaded) {
         run.stage = world->scene = scene_create(world, sets->history, (uint64_t)row->tick);
-        run.by_serial = malloc((world->entries.count + 1) * sizeof(set_entry *));
+        run.by_serial = malloc((world->entries.count + 1) * sizeof(numbered_set));
         loaded = run.stage != NULL && run.by_serial != NULL ? load(&run, row, error)
                                                             : fail_no_memory(error);
     }
