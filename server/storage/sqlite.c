@@ -5,22 +5,10 @@
 #include "deadline.h"
 #include "log.h"
 #include "memory_limit.h"
-#include "sqlite_log.h"
+#include "sqlite_chores.h"
 
-enum {
-    /* What deleting a record costs, in bytes, beside its own. */
-    ROW_COST = 256,
-    /* The log is copied into the file once it has this many pages for each 2,048 of its limit. It
-     * then seldom passes that limit, and need not be cut and grow again. */
-    CHECKPOINT_PAGES = 2000,
-    /* Under load, free pages are kept for reuse up to this many, and a quarter of the file. */
-    KEPT_FREE_PAGES = 256,
-    KEPT_FREE_DIVISOR = 4,
-    VACUUM_PAGES = 512,
-    /* With the pages that point to it, deleting a record or moving a page changes fewer than this.
-     */
-    PAGES_PER_STEP = 8
-};
+/* What deleting a record costs, in bytes, beside its own. */
+enum { ROW_COST = 256 };
 
 typedef enum statement {
     BEGIN,
@@ -42,7 +30,6 @@ typedef enum statement {
     DISCARD,
     FREE_PAGES,
     ALL_PAGES,
-    PAGE_SIZE,
     STATEMENTS
 } statement;
 
@@ -60,8 +47,8 @@ static const char *const SQL[STATEMENTS] = {
     /* In the order in which they lie in the file. By name, each set would be on another page. */
     [EACH_SET] = ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets"
                   " WHERE rowid IN (SELECT rowid FROM sets WHERE world = ?1)"),
-    [ONE_SET] =
-        ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets WHERE world = ?1 AND name = ?2"),
+    [ONE_SET] = ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets"
+                 " WHERE world = ?1 AND name = ?2 AND ?1 IN worlds"),
     [GET_SCENE] = "SELECT serial, count, tick, log_start, log_end FROM scenes WHERE world = ?1",
     [EACH_RECORD] = "SELECT bytes " IN_RANGE " ORDER BY number",
     [RECORD_SIZES] = "SELECT number, length(bytes) " IN_RANGE " ORDER BY number",
@@ -77,22 +64,14 @@ static const char *const SQL[STATEMENTS] = {
     [DROP_SET] = "DELETE FROM sets WHERE world = ?1 AND name = ?2",
     [DISCARD] = "DELETE " IN_RANGE,
     [FREE_PAGES] = "PRAGMA freelist_count",
-    [ALL_PAGES] = "PRAGMA page_count",
-    [PAGE_SIZE] = "PRAGMA page_size"};
+    [ALL_PAGES] = "PRAGMA page_count"};
 
 typedef struct sqlite_storage {
     storage base;
     sqlite_file file;
     sqlite3_stmt *statements[STATEMENTS];
-    int64_t page_size;
+    sqlite_chores chores;
     int64_t counted_bytes; /* of a database in memory, against the limit */
-    sqlite_log log;
-    bool has_freed_pages;
-    /* The disk is nearly full, or a transaction has just failed. Housekeeping then goes in steps
-     * that fit the log's share of the reserve. */
-    bool is_cramped;
-    atomic_bool lacks_reserve;
-    log_throttle vacuum_warnings;
 } sqlite_storage;
 
 static const sqlite_file *file_of(const storage *db) {
@@ -229,17 +208,13 @@ static bool claim_room(sqlite_storage *self, int64_t size, fault *error) {
         return reserve_claim(reserve, size, error);
     }
     /* Growth must leave the reserve whole, though free pages inside the file count towards it. */
-    int64_t used = size - ask_pragma(&self->base, FREE_PAGES) * self->page_size;
+    int64_t used = size - ask_pragma(&self->base, FREE_PAGES) * self->chores.page_size;
     return reserve_take(reserve, used, error) && reserve_claim(reserve, size, error);
-}
-
-static int64_t size_now(sqlite_storage *self) {
-    return ask_pragma(&self->base, ALL_PAGES) * self->page_size;
 }
 
 static bool commit(storage *db, fault *error) {
     sqlite_storage *self = (sqlite_storage *)db;
-    int64_t size = size_now(self);
+    int64_t size = ask_pragma(db, ALL_PAGES) * self->chores.page_size;
     if (!claim_room(self, size, error) || !run(db, with_names(db, COMMIT, NULL, NULL), error)) {
         return false;
     }
@@ -258,17 +233,19 @@ static void rollback(storage *db) {
     /* A commit whose sync has failed is whole in the log, and would come back at the next start
      * unless another is written over it. */
     sqlite_file_commit_nothing(&self->file);
-    sqlite_log_checkpoint(&self->log, &self->file, false);
-    self->is_cramped = self->file.lock >= 0;
-}
-
-/* How many records can be deleted, or pages moved, within the log's share of the reserve. */
-static int64_t cramped_steps(const sqlite_storage *self) {
-    return 1 + self->file.reserve.log_room / self->page_size / PAGES_PER_STEP;
+    sqlite_log_checkpoint(&self->chores.log, &self->file, false);
+    self->chores.is_cramped = self->file.lock >= 0;
 }
 
 static bool put_world(storage *db, const char *world, fault *error) {
-    return run(db, with_names(db, PUT_WORLD, world, NULL), error);
+    const sqlite_storage *self = (sqlite_storage *)db;
+    if (!run(db, with_names(db, PUT_WORLD, world, NULL), error)) {
+        return false;
+    }
+    /* A new world must not inherit the orphans of one that has had its name. */
+    bool is_new = sqlite3_changes(self->file.connection) > 0;
+    return !is_new || !self->chores.has_orphans ||
+           run(db, with_names(db, DROP_SETS, world, NULL), error);
 }
 
 static bool put_set(storage *db, const storage_set *set, fault *error) {
@@ -307,8 +284,12 @@ static bool put_record(storage *db, storage_range range, const void *bytes, size
     return run(db, query, error);
 }
 
+/* On a full disk the log may have no room for deleting the rows of many sets at once. They are then
+ * left as orphans, which count for nothing without their world, and go a few at a time. */
 static bool drop_world(storage *db, const char *world, fault *error) {
-    return run(db, with_names(db, DROP_SETS, world, NULL), error) &&
+    sqlite_chores *chores = &((sqlite_storage *)db)->chores;
+    chores->has_orphans = chores->has_orphans || chores->is_cramped;
+    return (chores->is_cramped || run(db, with_names(db, DROP_SETS, world, NULL), error)) &&
            run(db, with_names(db, DROP_SCENE, world, NULL), error) &&
            run(db, with_names(db, DROP_WORLD, world, NULL), error);
 }
@@ -319,10 +300,13 @@ static bool drop_set(storage *db, const char *world, const char *name, fault *er
 
 static bool discard(storage *db, storage_range range, size_t *budget, fault *error) {
     sqlite_storage *self = (sqlite_storage *)db;
-    int64_t row_cost = self->is_cramped ? STORAGE_DISCARD_BYTES / cramped_steps(self) : ROW_COST;
+    int64_t row_cost = ROW_COST;
+    if (self->chores.is_cramped) {
+        row_cost = STORAGE_DISCARD_BYTES / chores_cramped_steps(&self->chores);
+    }
     sqlite3_stmt *sizes = with_range(db, RECORD_SIZES, range);
     int result = SQLITE_ROW;
-    self->has_freed_pages = true;
+    self->chores.has_freed_pages = true;
     range.end = range.first;
     while (*budget > 0 && (result = sqlite3_step(sizes)) == SQLITE_ROW) {
         size_t cost = (size_t)(sqlite3_column_int64(sizes, 1) + row_cost);
@@ -333,102 +317,35 @@ static bool discard(storage *db, storage_range range, size_t *budget, fault *err
            (range.end == range.first || run(db, with_range(db, DISCARD, range), error));
 }
 
-static void checkpoint_if_due(sqlite_storage *self) {
-    int64_t most = sqlite_file_log_limit(&self->file) / self->page_size * CHECKPOINT_PAGES / 2048;
-    if (self->is_cramped) {
-        most = cramped_steps(self);
-    }
-    if (self->log.pages > 0 && self->log.pages >= most) {
-        sqlite_log_checkpoint(&self->log, &self->file, false);
-    }
-}
-
-/* Returns whether it has given pages back. */
-static bool vacuum(sqlite_storage *self, bool idle) {
-    storage *db = &self->base;
-    int64_t free_pages = ask_pragma(db, FREE_PAGES);
-    int64_t pages = self->file.reserve.size / self->page_size;
-    if (free_pages <= (idle ? 0 : KEPT_FREE_PAGES + pages / KEPT_FREE_DIVISOR)) {
-        return false;
-    }
-    self->is_cramped = self->is_cramped || !reserve_disk_has_plenty(&self->file.reserve);
-    checkpoint_if_due(self);
-    char sql[64];
-    fault error;
-    sqlite3_snprintf(sizeof sql, sql, "PRAGMA incremental_vacuum(%d)",
-                     self->is_cramped ? (int)cramped_steps(self) : VACUUM_PAGES);
-    if (!sqlite_file_run(&self->file, sql, &error)) {
-        fault_prefix(&error, "cannot shrink the database");
-        log_seldom(&self->vacuum_warnings, error.detail);
-    }
-    self->file.reserve.size = size_now(self);
-    return ask_pragma(db, FREE_PAGES) < free_pages;
-}
-
-/* Takes what is missing of the reserve, if the disk has room for it. */
-static void restore_reserve(sqlite_storage *self) {
-    sqlite_reserve *reserve = &self->file.reserve;
-    fault error;
-    bool lacks = !reserve_take(reserve, reserve->size, &error);
-    if (lacks == self->lacks_reserve) {
-        return;
-    }
-    if (lacks) {
-        log_line(LOG_WARNING, "the disk has no room for the reserve that deletions need: %s",
-                 error.detail);
-    } else {
-        log_line(LOG_INFO, "the disk's reserve is whole again");
-    }
-    self->lacks_reserve = lacks;
-}
-
 static bool tidy(storage *db, bool idle) {
     sqlite_storage *self = (sqlite_storage *)db;
-    const sqlite_reserve *reserve = &self->file.reserve;
-    if (self->is_cramped) {
-        self->is_cramped = !reserve_disk_has_plenty(reserve);
-    }
-    self->has_freed_pages = (idle || self->has_freed_pages) && vacuum(self, idle);
-    if (idle && !self->has_freed_pages) {
-        sqlite_log_checkpoint(&self->log, &self->file, true);
-    } else {
-        checkpoint_if_due(self);
-    }
-    restore_reserve(self);
-    db->has_chores_waiting = self->log.needs_another || self->lacks_reserve;
+    bool has_more = chores_do_some(&self->chores, idle);
+    db->has_chores_waiting = chores_are_waiting(&self->chores);
     if (self->file.lock < 0) {
-        memory_count((ptrdiff_t)(reserve->size - self->counted_bytes));
-        self->counted_bytes = reserve->size;
+        memory_count((ptrdiff_t)(self->file.reserve.size - self->counted_bytes));
+        self->counted_bytes = self->file.reserve.size;
     }
-    return self->has_freed_pages;
+    return has_more;
 }
 
 static bool settle(storage *db, fault *error) {
     sqlite_storage *self = (sqlite_storage *)db;
     sqlite_backup_clear(&self->file); /* first, as it may be what fills the disk */
-    if (!sqlite_file_settle(&self->file, error)) {
-        return false;
-    }
-    sqlite_log_watch(&self->log, &self->file);
-    self->log.needs_another = sqlite_log_size(&self->file) > sqlite_file_log_limit(&self->file);
-    self->has_freed_pages = true; /* by the sweep */
-    self->page_size = ask_pragma(db, PAGE_SIZE);
-    self->file.reserve.size = size_now(self);
-    restore_reserve(self);
-    return true;
+    return sqlite_file_settle(&self->file, error) &&
+           chores_begin(&self->chores, &self->file, error);
 }
 
 static int backup(storage *db, fault *error) {
     sqlite_storage *self = (sqlite_storage *)db;
-    self->log.backed_up_at = INT64_MAX;
+    self->chores.log.backed_up_at = INT64_MAX;
     int copy = sqlite_backup(&self->file, error);
-    self->log.backed_up_at = monotonic_milliseconds();
+    self->chores.log.backed_up_at = monotonic_milliseconds();
     return copy;
 }
 
 static storage_gauges measure(const storage *db) {
     return (storage_gauges){sqlite_log_size(file_of(db)),
-                            ((const sqlite_storage *)db)->lacks_reserve};
+                            ((const sqlite_storage *)db)->chores.lacks_reserve};
 }
 
 static void close_storage(storage *db) {
@@ -436,6 +353,7 @@ static void close_storage(storage *db) {
     for (size_t i = 0; i < STATEMENTS; i++) {
         sqlite3_finalize(self->statements[i]);
     }
+    chores_end(&self->chores);
     sqlite_file_close(&self->file);
     free(self);
 }

@@ -46,7 +46,9 @@ static void put_to_use(const char *path, side_file side) {
     if (spare < 0) {
         return;
     }
-    if (blank(spare, BLOCK_SIZE) && fdatasync(spare) == 0) {
+    struct stat status;
+    bool has_one_name = fstat(spare, &status) == 0 && status.st_nlink == 1;
+    if (has_one_name && blank(spare, BLOCK_SIZE) && fdatasync(spare) == 0) {
         (void)renameat2(AT_FDCWD, spare_name, AT_FDCWD, name, RENAME_NOREPLACE);
     }
     close(spare);

@@ -3,7 +3,7 @@
 #include "sqlite_file.h"
 
 #define LOGS                                                                                       \
-    "(SELECT serial, log_start, log_end FROM sets UNION ALL"                                       \
+    "(SELECT serial, log_start, log_end FROM sets WHERE world IN worlds UNION ALL"                 \
     " SELECT serial, log_start, log_end FROM scenes)"
 
 /* The load has found every record that a row claims, so any litter shows in their number. */

@@ -311,19 +311,29 @@ START_TEST(more_litter_than_the_log_takes_is_swept) {
 }
 END_TEST
 
-START_TEST(a_dropped_world_of_small_sets_gives_its_space_back) {
-    start_on_disk("size=8m", false);
-    for (int i = 0; i < 600; i++) {
+/* Its rows alone are more than the log has room for. Then it is left alone, or made anew, or the
+ * server is killed, while those rows may still be there. */
+START_TEST(a_world_of_many_sets_can_be_dropped) {
+    start_on_disk("size=4m", false);
+    for (int i = 0; i < 2500; i++) {
         char name[16];
-        (void)snprintf(name, sizeof name, "%d", i * 7919 % 1000);
-        upload(name, points, 60, 3);
+        (void)snprintf(name, sizeof name, "%d", i * 7919 % 10000);
+        upload(name, points, 2, 3);
     }
     fill_disk();
     call(204, "DELETE", "/v1/worlds/default", NULL);
+    if (_i == 1) {
+        bool is_made = try_upload(&http, "0", 5) == 201;
+        call(is_made ? 204 : 404, "DELETE", "/v1/sets/0", NULL);
+    }
+    if (_i > 0) {
+        restart(SIGKILL);
+    }
+    ck_assert(metric("sets") == 0);
     while (strtol(sql("PRAGMA page_count"), NULL, 10) > 20) {
         usleep(10000);
     }
-    ck_assert_str_eq(sql("SELECT count(*) FROM records"), "0");
+    ck_assert_str_eq(sql("SELECT (SELECT count(*) FROM records) + count(*) FROM sets"), "0");
 }
 END_TEST
 
@@ -341,5 +351,5 @@ void add_tests(TCase *tests) {
     add_file_loop_test(tests, an_older_format_is_converted, 2);
     add_file_loop_test(tests, the_file_of_an_earlier_release_has_only_its_log, 2);
     add_file_test(tests, more_litter_than_the_log_takes_is_swept);
-    add_file_test(tests, a_dropped_world_of_small_sets_gives_its_space_back);
+    add_file_loop_test(tests, a_world_of_many_sets_can_be_dropped, 3);
 }

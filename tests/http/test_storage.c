@@ -282,6 +282,32 @@ START_TEST(side_files_lie_beside_the_file_and_not_its_link) {
 }
 END_TEST
 
+/* As a crash leaves them, soon after the world was dropped on a full disk. */
+START_TEST(the_sets_of_a_dropped_world_stay_gone) {
+    call(201, "POST", "/v1/sets/a/points", BRICK);
+    call(201, "POST", "/v1/worlds/w/sets/a/points", BRICK);
+    child_stop(&server, SIGTERM);
+    sql("DELETE FROM worlds WHERE name = 'default'");
+    restart(0);
+    call(201, "POST", "/v1/sets/b/points", BRICK);
+    restart(SIGTERM);
+    call(404, "GET", "/v1/sets/a", NULL);
+    ck_assert_str_eq(sql("SELECT count(*) || ' ' || (SELECT count(*) FROM records) FROM sets"), "2 2");
+}
+END_TEST
+
+START_TEST(a_refused_file_keeps_its_old_format) {
+    size_t size = 0;
+    char *old = read_file(SOURCE_DIR "/tests/fixtures/format-2.db", &size);
+    child_stop(&server, SIGTERM);
+    write_database(old, size);
+    sql("DELETE FROM records");
+    require_refused_untouched("damaged");
+    ck_assert_str_eq(sql("PRAGMA user_version"), "2");
+    free(old);
+}
+END_TEST
+
 START_TEST(format_1_opens_whole) {
     open_fixture("format-1.db");
     call(200, "GET", "/v1/worlds", NULL);
@@ -316,5 +342,7 @@ void add_tests(TCase *tests) {
     add_file_test(tests, a_file_that_is_cut_or_garbled_stays_as_it_is);
     add_file_loop_test(tests, a_log_is_not_dropped_in_silence, 4);
     add_file_test(tests, side_files_lie_beside_the_file_and_not_its_link);
+    add_file_test(tests, the_sets_of_a_dropped_world_stay_gone);
+    add_file_test(tests, a_refused_file_keeps_its_old_format);
     add_file_test(tests, format_1_opens_whole);
 }

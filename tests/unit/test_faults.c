@@ -208,7 +208,7 @@ static void await_another_line(void) {
 START_TEST(only_a_slow_start_shows_its_progress) {
     child_prepare(&place);
     require_open(&api, place.db);
-    add_points(60000); /* more than SQLite's cache holds */
+    add_points(100000); /* more than SQLite's cache holds */
     direct_close(&api);
     start_logging();
     progress_set_period(1000000000);
@@ -222,8 +222,8 @@ START_TEST(only_a_slow_start_shows_its_progress) {
     require_open(&api, place.db);
     disk_before_reads(NULL);
     direct_close(&api);
-    ck_assert(log_holds("checking the database; this step has read 1 MiB from a file of 1 MiB"));
-    ck_assert(log_holds("loading sets and bodies; this step has read 1 MiB from a file of 1 MiB, "
+    ck_assert(log_holds("checking the database; this step has read 1 MiB from a file of 2 MiB"));
+    ck_assert(log_holds("loading sets and bodies; this step has read 1 MiB from a file of 2 MiB, "
                         "and 0 sets are loaded\n"));
     ck_assert(log_holds(" info loaded 1 sets in "));
     child_remove(&place);
