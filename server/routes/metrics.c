@@ -160,6 +160,8 @@ void metrics_write(buffer *out, const service *state, store *sets) {
         {"connections", "Open connections.", (double)state->connections},
         {"connections_refused_total", "Connections beyond --max-connections.",
          (double)state->refused_connections},
+        {"requests_cancelled_total", "Work given up for a client that has left, or for a stop.",
+         (double)state->cancelled_requests},
         {"memory_used_bytes", "What counts against --max-memory.", (double)memory_used()},
         {"memory_limit_bytes", "The value of --max-memory.", (double)memory_limit()},
         {"memory_resident_bytes", "What the system counts.", (double)machine_resident_memory()},

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "blocking.h"
 #include "keeper.h"
 #include "movers.h"
 #include "utf8.h"
@@ -92,11 +93,13 @@ bool cluster_list_worlds(store_call *call, const char *after, listed_name *names
         return fail_would_block(error);
     }
     listed_name *end = names;
+    blocking_begin();
     pthread_mutex_lock(&self->lister_lock);
     bool done = tenure_is_reachable(self, error) &&
                 self->lister->sharing->list_worlds(self->lister, after, *count, note_world,
                                                    (void *)&end, error);
     pthread_mutex_unlock(&self->lister_lock);
+    blocking_end();
     *count = (size_t)(end - names);
     return done;
 }

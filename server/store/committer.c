@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "blocking.h"
 #include "call.h"
 #include "deadline.h"
 #include "log.h"
@@ -86,7 +87,7 @@ void committer_submit_awaited(store *sets, commit_job *job, awaited_call *awaite
 bool committer_await(awaited_call *awaited) {
     store *sets = awaited->call.sets;
     while (!awaited->decided) {
-        pthread_cond_wait(&sets->changed, &sets->lock);
+        blocking_wait(&sets->changed, &sets->lock);
     }
     return awaited->call.verdict == CALL_STANDS;
 }

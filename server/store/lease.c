@@ -53,7 +53,9 @@ static bool reload(store *sets, set_entry *entry, fault *error) {
     reloading target = {sets->db, &entry->state};
     set_state_free(&entry->state);
     memory_purpose before = memory_switch(MEMORY_NEEDED); /* it has fitted before */
+    blocking_begin();
     pthread_mutex_lock(&sets->storage_lock);
+    blocking_end();
     bool loaded = sets->db->methods->each_set(sets->db, entry->world->name, entry->name, reload_row,
                                               &target, error);
     pthread_mutex_unlock(&sets->storage_lock);

@@ -4,6 +4,7 @@
 
 #include "body_record.h"
 #include "follow.h"
+#include "ids.h"
 #include "replay.h"
 
 /* The serial is a copy, so that a search need not visit the entries, which lie all over memory. */
@@ -108,10 +109,6 @@ static bool apply_record(void *context, const void *bytes, size_t size, fault *e
     default:
         return replay_damaged(error, "a record is out of place");
     }
-}
-
-static eb_pairs pairs_in(const buffer *list) {
-    return (eb_pairs){(const eb_pair *)(const void *)list->data, list->size / sizeof(eb_pair)};
 }
 
 static bool load(replay *run, const storage_scene *row, fault *error) {

@@ -1,4 +1,5 @@
 /* The store as a whole, for those who run it. */
+#include "blocking.h"
 #include "cluster.h"
 #include "deadline.h"
 
@@ -44,9 +45,11 @@ int store_backup(store *sets, fault *error) {
     pthread_mutex_t *lock = db->backs_up_apart ? &sets->backup_lock : &sets->storage_lock;
     int copy = -1;
     if (atomic_fetch_add(&sets->backups, 1) < MAX_BACKUPS) {
+        blocking_begin();
         pthread_mutex_lock(lock);
         copy = db->methods->backup(db, error);
         pthread_mutex_unlock(lock);
+        blocking_end();
     } else {
         fault_set(error, FAULT_UNAVAILABLE, "%d others are under way", MAX_BACKUPS);
     }

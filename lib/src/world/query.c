@@ -1,4 +1,5 @@
 /* Answers a batch of queries, one after another. */
+#include "base/checkpoint.h"
 #include "world/forest.h"
 #include "world/inquiry.h"
 
@@ -66,7 +67,8 @@ eb_status eb_find_answers(eb_world *world, const eb_query *queries, size_t count
     size_t total = 0;
     for (size_t i = 0; i < count; i++) {
         const char *text = NULL;
-        eb_status status = answer(&self, &queries[i], &total, &text);
+        eb_status status =
+            eb_is_cancelled() ? EB_CALLED_OFF : answer(&self, &queries[i], &total, &text);
         if (status != EB_OK) {
             return eb_blame(flaw, status, "queries", i, text);
         }
