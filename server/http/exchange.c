@@ -94,6 +94,10 @@ void exchange_end(void *host, struct MHD_Connection *connection, void **state,
     if (self->stage == REFUSED_UNREAD) {
         linger_add(&self->host->lingering, self->peer->socket);
     }
+    /* Counted here, because a connection that has been reset ends without another step. */
+    if (self->reply.cancelled != 0) {
+        self->host->service->cancelled_requests++;
+    }
     self->host->in_flight--;
     laggards_expect(&self->host->laggards, self->peer);
     store_leave_world(&self->call);
@@ -151,9 +155,6 @@ static enum MHD_Result send_reply(exchange *self) {
     store_leave_world(&self->call);
     laggards_excuse(&self->host->laggards, self->peer);
     inflow_free(&self->body, &self->host->spare_body);
-    if (answer->cancelled != 0) {
-        self->host->service->cancelled_requests++;
-    }
     if ((answer->cancelled & CANCEL_CLIENT_LEFT) != 0) {
         return MHD_NO;
     }

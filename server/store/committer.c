@@ -436,7 +436,9 @@ bool committer_start(store *sets, fault *error) {
         return fail_no_memory(error);
     }
     self->sets = sets;
-    self->has_more_to_tidy = true; /* from the sweep at start-up */
+    /* The sweep at the start has freed pages, and the last process may have left some. */
+    self->has_more_to_tidy = true;
+    self->untidy_bytes = UNTIDY_BYTES;
     pthread_cond_init(&self->wake, NULL);
     int result = pthread_create(&self->thread, NULL, run, self);
     if (result != 0) {

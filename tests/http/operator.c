@@ -1,5 +1,8 @@
 #include "http/operator.h"
 
+#include <time.h>
+#include <unistd.h>
+
 void require_no_start(const char *flag, int code, const char *words) {
     int got = -1;
     server.flags[0] = flag;
@@ -45,4 +48,14 @@ double metric(const char *name) {
     const char *line = strstr(http.body, start);
     REQUIRE(line != NULL, "no %s in %.2000s", name, http.body);
     return strtod(line + strlen(start), NULL);
+}
+
+void await_metric(const char *name, double least, double most) {
+    time_t start = time(NULL);
+    for (double value = metric(name); value < least || value > most;) {
+        REQUIRE(time(NULL) < start + 60, "%s stays at %g, outside %g to %g", name, value, least,
+                most);
+        usleep(2000);
+        value = metric(name);
+    }
 }

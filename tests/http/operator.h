@@ -19,4 +19,7 @@ int check_health(void);
 /* The present value of a sample, named as on its line but without "eigenbox_". */
 double metric(const char *name);
 
+/* Waits until that value is within those bounds, and fails if a minute passes first. */
+void await_metric(const char *name, double least, double most);
+
 #endif

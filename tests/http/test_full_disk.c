@@ -123,12 +123,6 @@ static void delete_points(const char *set, size_t first, size_t count) {
     free(body);
 }
 
-static void await_metric(const char *name, double value) {
-    while (metric(name) != value) {
-        usleep(10000);
-    }
-}
-
 /* With and without fallocate, on a disk of some size and on a tiny one. */
 START_TEST(every_kind_of_deletion_works_again_and_again) {
     size_t count = _i < 2 ? 50000 : 2000;
@@ -238,12 +232,12 @@ START_TEST(the_reserve_is_taken_again_without_a_write) {
         fill_disk();
         delete_points("a", 20000 * round, 20000);
         if (round == 0) {
-            await_metric("disk_reserve_short", 1);
+            await_metric("disk_reserve_short", 1, 1);
             ck_assert(log_holds("no room for the reserve"));
             ck_assert_int_eq(try_upload(&http, "b", 1), 507);
         }
         empty_disk();
-        await_metric("disk_reserve_short", 0);
+        await_metric("disk_reserve_short", 0, 0);
     }
     upload("b", points, 1000, 3);
 }

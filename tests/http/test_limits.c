@@ -120,8 +120,7 @@ START_TEST(uploads_in_flight_count_as_memory) {
     int claimant = begin_upload(SIZE); /* words alone take nothing */
     int first = begin_upload(SIZE + 5);
     send_raw(first, blanks);
-    while (metric("memory_used_bytes") < SIZE) {
-    }
+    await_metric("memory_used_bytes", SIZE, INFINITY);
     int second = begin_upload(SIZE);
     expect_raw(second, " 507 ");
     send_raw(first, "[[1]]");
@@ -140,18 +139,15 @@ START_TEST(connections_beyond_the_limit_are_told_so) {
     for (size_t i = 0; i < LENGTH(held); i++) {
         held[i] = connect_raw();
     }
-    while (metric("connections") < 4) {
-    }
+    await_metric("connections", 4, INFINITY);
     int extra = begin_upload(5);
     expect_raw(extra, "--max-connections");
     close(extra);
     ck_assert(metric("connections_refused_total") == 1 && check_health() == 1);
     close(held[0]);
-    while (metric("connections") > 3) {
-    }
+    await_metric("connections", 0, 3);
     ck_assert_int_eq(check_health(), 0);
-    while (metric("connections") > 3) {
-    }
+    await_metric("connections", 0, 3);
     held[0] = begin_upload(5);
     send_raw(held[0], "[[1]]");
     expect_raw(held[0], " 201 ");
@@ -185,8 +181,7 @@ START_TEST(connection_after_connection_is_served_and_counted) {
         ck_assert_ptr_nonnull(strstr(text, " 200 "));
         free(text);
     }
-    while (metric("connections") > 1) {
-    }
+    await_metric("connections", 0, 1);
     ck_assert(metric("connections") == 1 && metric("connections_refused_total") == 0);
 }
 END_TEST
@@ -267,8 +262,7 @@ START_TEST(a_thousand_stall_or_vanish_and_others_are_served) {
         setsockopt(raw[i], SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
         close(raw[i]);
     }
-    while (metric("connections") > 1) {
-    }
+    await_metric("connections", 0, 1);
     refused(404, "not_found", "", "GET", "/v1/sets/a", NULL);
     ck_assert(metric("memory_used_bytes") < 16 << 20);
     free(points);

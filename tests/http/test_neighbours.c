@@ -98,11 +98,9 @@ END_TEST
 START_TEST(a_read_ends_with_its_client_and_a_write_does_not) {
     upload_ball("ball", 100000);
     close(begin_request("GET /v1/sets/ball/box?fit=min_volume", ""));
-    while (metric("requests_cancelled_total") < 1) {
-    }
+    await_metric("requests_cancelled_total", 1, INFINITY);
     close(begin_request("POST /v1/sets/ball/points?return=box&fit=hull_volume", "[[0,0,2]]"));
-    while (metric("requests_cancelled_total") < 2) {
-    }
+    await_metric("requests_cancelled_total", 2, INFINITY);
     restart(SIGKILL);
     call(200, "GET", "/v1/sets/ball", NULL);
     require_members("{'count': 100001}");

@@ -50,9 +50,7 @@ START_TEST(a_reader_may_outlast_the_server) {
     restart(_i == 0 ? SIGTERM : SIGKILL);
     ck_assert(metric("points") == 2 * COUNT + 8 && metric("wal_bytes") > LOG_LIMIT);
     sqlite3_close(reader);
-    while (metric("wal_bytes") > LOG_LIMIT) {
-        usleep(10000);
-    }
+    await_metric("wal_bytes", 0, LOG_LIMIT);
     restart(SIGKILL);
     ck_assert(metric("points") == 2 * COUNT + 8);
 }

@@ -39,8 +39,7 @@ START_TEST(an_upload_counts_for_what_has_come) {
         slow[i] = begin_upload(60UL * MEBIBYTE);
         send_blanks(slow[i], 5UL * MEBIBYTE);
     }
-    while (metric("memory_used_bytes") < 20 * MEBIBYTE) {
-    }
+    await_metric("memory_used_bytes", 20 * MEBIBYTE, INFINITY);
     ck_assert(metric("memory_used_bytes") < 28 * MEBIBYTE);
     free(upload_cloud("b", COUNT, 3));
     for (size_t i = 0; i < LENGTH(slow); i++) {
@@ -56,8 +55,7 @@ START_TEST(large_uploads_have_a_share_and_leave_room_for_others) {
     post_row(&http, "w", 2000, 2);
     int first = begin_upload(SIZE + 5);
     send_blanks(first, SIZE);
-    while (metric("memory_used_bytes") < SIZE) {
-    }
+    await_metric("memory_used_bytes", SIZE, INFINITY);
     int second = begin_upload(600UL << 10);
     expect_raw(second, "share of --max-memory");
     call(201, "POST", "/v1/sets/b/points", BRICK);
@@ -136,8 +134,7 @@ START_TEST(an_export_that_cannot_be_finished_does_not_look_whole) {
     int download = begin_download("/v1/sets/b/points?format=csv", "HTTP/1.1 200");
     int upload = begin_upload(30UL * MEBIBYTE);
     send_blanks(upload, 24UL * MEBIBYTE);
-    while (metric("memory_used_bytes") < 24 * MEBIBYTE + 40 * COUNT) {
-    }
+    await_metric("memory_used_bytes", 24 * MEBIBYTE + 40 * COUNT, INFINITY);
     call(200, "DELETE", "/v1/sets/b/points?ids=5", NULL);
     int cause = 0;
     free(read_to_end(download, &cause));
