@@ -4,24 +4,50 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_CAPACITY = 4, MAX_CAPACITY = 256 };
+enum { FIRST_CAPACITY = 4, MAX_CAPACITY = 128 };
+
+/* The first 16 bytes of a name, as numbers that compare as the bytes do. They lie beside the
+ * pointer, so that a search seldom has to visit an item, which would miss the cache. */
+typedef struct name_prefix {
+    uint64_t words[2];
+} name_prefix;
+
+typedef struct name_slot {
+    name_prefix prefix;
+    void *item;
+} name_slot;
 
 typedef struct name_leaf {
     uint32_t count;
     uint32_t capacity;
-    void *items[];
+    name_slot slots[];
 } name_leaf;
 
-static const char *name_of(const void *item) {
-    return *(const char *const *)item;
+static name_prefix prefix_of(const char *name) {
+    name_prefix prefix = {{0}};
+    for (size_t i = 0; i < sizeof prefix && name[i] != '\0'; i++) {
+        prefix.words[i / 8] |= (uint64_t)(unsigned char)name[i] << (56 - 8 * (i % 8));
+    }
+    return prefix;
+}
+
+/* As strcmp, of the slot's name and a name with its prefix. */
+static int compare(const name_slot *slot, const name_prefix *prefix, const char *name) {
+    for (size_t i = 0; i < 2; i++) {
+        if (slot->prefix.words[i] != prefix->words[i]) {
+            return slot->prefix.words[i] < prefix->words[i] ? -1 : 1;
+        }
+    }
+    bool is_whole = (prefix->words[1] & 0xff) == 0;
+    return is_whole ? 0 : strcmp(*(const char *const *)slot->item, name);
 }
 
 /* The last leaf that starts at or before the name, or else the first. The table has a leaf. */
-static size_t leaf_for(const name_table *table, const char *name) {
+static size_t leaf_for(const name_table *table, const name_prefix *prefix, const char *name) {
     size_t low = 0;
     for (size_t high = table->leaf_count; high - low > 1;) {
         size_t middle = low + (high - low) / 2;
-        if (strcmp(name_of(table->leaves[middle]->items[0]), name) <= 0) {
+        if (compare(&table->leaves[middle]->slots[0], prefix, name) <= 0) {
             low = middle;
         } else {
             high = middle;
@@ -35,11 +61,12 @@ name_cursor name_table_seek(const name_table *table, const char *after) {
     if (table->count == 0) {
         return (name_cursor){0};
     }
-    name_cursor place = {leaf_for(table, after), 0};
+    name_prefix prefix = prefix_of(after);
+    name_cursor place = {leaf_for(table, &prefix, after), 0};
     const name_leaf *leaf = table->leaves[place.leaf];
     for (size_t high = leaf->count; place.index < high;) {
         size_t middle = place.index + (high - place.index) / 2;
-        if (strcmp(name_of(leaf->items[middle]), after) <= 0) {
+        if (compare(&leaf->slots[middle], &prefix, after) <= 0) {
             place.index = middle + 1;
         } else {
             high = middle;
@@ -52,8 +79,9 @@ void *name_table_next(const name_table *table, name_cursor *cursor) {
     if (cursor->leaf < table->leaf_count && cursor->index == table->leaves[cursor->leaf]->count) {
         *cursor = (name_cursor){cursor->leaf + 1, 0};
     }
-    return cursor->leaf < table->leaf_count ? table->leaves[cursor->leaf]->items[cursor->index++]
-                                            : NULL;
+    return cursor->leaf < table->leaf_count
+               ? table->leaves[cursor->leaf]->slots[cursor->index++].item
+               : NULL;
 }
 
 void *name_table_after(const name_table *table, const char *name) {
@@ -63,13 +91,17 @@ void *name_table_after(const name_table *table, const char *name) {
 
 void *name_table_find(const name_table *table, const char *name) {
     name_cursor place = name_table_seek(table, name);
-    void *item = place.index > 0 ? table->leaves[place.leaf]->items[place.index - 1] : NULL;
-    return item != NULL && strcmp(name_of(item), name) == 0 ? item : NULL;
+    if (place.index == 0) {
+        return NULL;
+    }
+    name_prefix prefix = prefix_of(name);
+    const name_slot *slot = &table->leaves[place.leaf]->slots[place.index - 1];
+    return compare(slot, &prefix, name) == 0 ? slot->item : NULL;
 }
 
 /* As realloc. */
 static name_leaf *resize_leaf(name_leaf *leaf, uint32_t capacity) {
-    name_leaf *resized = realloc(leaf, sizeof *leaf + capacity * sizeof(void *));
+    name_leaf *resized = realloc(leaf, sizeof *leaf + capacity * sizeof(name_slot));
     if (resized != NULL) {
         resized->capacity = capacity;
     }
@@ -101,7 +133,7 @@ static bool split_leaf(name_table *table, name_cursor *place) {
     }
     name_leaf *lower = table->leaves[place->leaf];
     lower->count = upper->count = MAX_CAPACITY / 2;
-    memcpy(upper->items, lower->items + lower->count, upper->count * sizeof(void *));
+    memcpy(upper->slots, lower->slots + lower->count, upper->count * sizeof(name_slot));
     if (place->index > lower->count) {
         *place = (name_cursor){place->leaf + 1, place->index - lower->count};
     }
@@ -136,9 +168,9 @@ void *name_table_make(name_table *table, size_t size, const char *name) {
     }
     *(const char **)item = memcpy((char *)item + size, name, length);
     name_leaf *leaf = table->leaves[place.leaf];
-    memmove(leaf->items + place.index + 1, leaf->items + place.index,
-            (leaf->count - place.index) * sizeof(void *));
-    leaf->items[place.index] = item;
+    memmove(leaf->slots + place.index + 1, leaf->slots + place.index,
+            (leaf->count - place.index) * sizeof(name_slot));
+    leaf->slots[place.index] = (name_slot){prefix_of(name), item};
     leaf->count++;
     table->count++;
     return item;
@@ -146,26 +178,26 @@ void *name_table_make(name_table *table, size_t size, const char *name) {
 
 void name_table_remove(name_table *table, const char *name) {
     name_cursor next = name_table_seek(table, name);
-    name_leaf **slot = &table->leaves[next.leaf];
-    name_leaf *leaf = *slot;
-    memmove(leaf->items + next.index - 1, leaf->items + next.index,
-            (leaf->count - next.index) * sizeof(void *));
+    name_leaf **link = &table->leaves[next.leaf];
+    name_leaf *leaf = *link;
+    memmove(leaf->slots + next.index - 1, leaf->slots + next.index,
+            (leaf->count - next.index) * sizeof(name_slot));
     leaf->count--;
     table->count--;
     if (leaf->count == 0) {
         free(leaf);
         table->leaf_count--;
-        memmove(slot, slot + 1, (table->leaf_count - next.leaf) * sizeof(name_leaf *));
+        memmove(link, link + 1, (table->leaf_count - next.leaf) * sizeof(name_leaf *));
     } else if (leaf->count <= leaf->capacity / 4 && leaf->capacity > FIRST_CAPACITY) {
         name_leaf *smaller = resize_leaf(leaf, leaf->capacity / 2);
-        *slot = smaller != NULL ? smaller : leaf;
+        *link = smaller != NULL ? smaller : leaf;
     }
 }
 
 void name_table_free(name_table *table, void (*free_item)(void *item)) {
     for (size_t i = 0; i < table->leaf_count; i++) {
         for (size_t k = 0; k < table->leaves[i]->count; k++) {
-            free_item(table->leaves[i]->items[k]);
+            free_item(table->leaves[i]->slots[k].item);
         }
         free(table->leaves[i]);
     }

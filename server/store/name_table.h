@@ -1,7 +1,7 @@
 /* Pointers in order of name, to structs whose first member is that name. Zeroed, it is empty.
  *
  * It is a B-tree of two levels: a sorted array of leaves, each a short sorted array of items. A
- * lookup is O(log n). A change moves at most one leaf's items, and once in a hundred the leaves. */
+ * lookup is O(log n). A change moves at most one leaf's items, and once in 64 the leaves. */
 #ifndef SERVER_NAME_TABLE_H
 #define SERVER_NAME_TABLE_H
 

@@ -7,16 +7,19 @@
 #include "support/random.h"
 #include "support/runner.h"
 
-enum { NAMES = 3000, NAME_SIZE = 8 };
+enum { NAMES = 3000, NAME_SIZE = 24 };
 
 typedef struct named {
     const char *name;
     size_t number;
 } named;
 
-/* In the order of their numbers. */
+static int stem_length;
+
+/* In the order of their numbers, behind a stem that all share. */
 static const char *name_for(size_t number, char name[NAME_SIZE]) {
-    (void)snprintf(name, NAME_SIZE, "%04zu", number % NAMES);
+    (void)snprintf(name, NAME_SIZE, "%.*s%04zu", stem_length, "sensor_of_the_north",
+                   number % NAMES);
     return name;
 }
 
@@ -41,15 +44,18 @@ static void require_agreement(const name_table *table, const bool *is_there) {
     ck_assert(next == NULL && name_table_next(table, &at) == NULL && count == table->count);
 }
 
-/* Names come and go ascending, descending or at random; the table fills and empties twice. */
+/* Names come and go ascending, descending or at random; the table fills and empties twice. The
+ * stems put the digits before, across and behind the ends of the prefix's two words. */
 START_TEST(a_history_agrees_with_an_array) {
     rng random = rng_stream(_i);
+    const int stems[] = {0, 6, 11, 12, 14, 19};
+    stem_length = stems[_i / 3];
     name_table table = {0};
     bool is_there[NAMES] = {0};
     for (size_t step = 0; step < 7 * NAMES / 2; step++) {
         const size_t numbers[] = {step % NAMES, NAMES - 1 - step % NAMES,
                                   rng_below(&random, NAMES)};
-        size_t number = numbers[_i];
+        size_t number = numbers[_i % 3];
         bool adds = step / NAMES % 2 == 0;
         char name[NAME_SIZE];
         if (adds && !is_there[number]) {
@@ -70,5 +76,5 @@ START_TEST(a_history_agrees_with_an_array) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_history_agrees_with_an_array, 0, 3);
+    tcase_add_loop_test(tests, a_history_agrees_with_an_array, 0, 18);
 }
