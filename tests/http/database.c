@@ -1,6 +1,8 @@
 #include "http/database.h"
 
+#include <signal.h>
 #include <sqlite3.h>
+#include <sys/wait.h>
 
 #include "http/session.h"
 
@@ -40,11 +42,15 @@ void require_refused_untouched(const char *words) {
     size_t size = 0;
     size_t size_after = 0;
     int code = 0;
+    /* A server that is running would tidy the file in a pause. */
+    bool is_running = server.pid > 0 && kill(server.pid, SIGSTOP) == 0;
+    ck_assert(!is_running || waitpid(server.pid, NULL, WUNTRACED) == server.pid);
     char *before = read_file(server.db, &size);
     child second = server;
     ck_assert(!child_start(&second, &code));
     char *log = read_file(server.log, NULL);
     char *after = read_file(server.db, &size_after);
+    ck_assert(!is_running || kill(server.pid, SIGCONT) == 0);
     REQUIRE(code == 1 && strstr(log, words) != NULL, "exit %d: %s", code, log);
     ck_assert(size == size_after && memcmp(before, after, size) == 0);
     free(before);
