@@ -85,8 +85,8 @@ void registry_forget_if_unused(store *sets, world_entry *world);
 /* Needs the store's lock. */
 void registry_commit(set_entry *entry, const set_info *info);
 
-/* Random rather than counted, so that it does not repeat even in another database. Positive, or 0 if
- * the system has no randomness. */
+/* Random rather than counted, so that it does not repeat even in another database. Positive, or 0
+ * if the system has no randomness. */
 uint64_t registry_new_serial(void);
 
 /* Positive and as unlikely to repeat, but without a system call, as every write needs one. */

@@ -292,7 +292,8 @@ START_TEST(the_sets_of_a_dropped_world_stay_gone) {
     call(201, "POST", "/v1/sets/b/points", BRICK);
     restart(SIGTERM);
     call(404, "GET", "/v1/sets/a", NULL);
-    ck_assert_str_eq(sql("SELECT count(*) || ' ' || (SELECT count(*) FROM records) FROM sets"), "2 2");
+    ck_assert_str_eq(sql("SELECT count(*) || ' ' || (SELECT count(*) FROM records) FROM sets"),
+                     "2 2");
 }
 END_TEST
 
