@@ -21,7 +21,8 @@ CREATE TRIGGER note BEFORE DELETE ON records FOR EACH ROW WHEN (octet_length(OLD
 def full_disk(event, condition):
     return f"""
         CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$;
-        CREATE TRIGGER fail BEFORE {event} FOR EACH ROW WHEN ({condition}) EXECUTE FUNCTION fail()"""
+        CREATE TRIGGER fail BEFORE {event} FOR EACH ROW WHEN ({condition})
+            EXECUTE FUNCTION fail()"""
 
 
 class Litter(ClusterCase):
