@@ -18,12 +18,15 @@ add_library(eigenbox_lib
   src/box/fit.c
   src/box/gauge.c
   src/box/grid_extents.c
+  src/box/outline.c
   src/box/sample.c
   src/box/search.c
   src/box/shape.c
+  src/box/support.c
+  src/box/support_turn.c
+  src/box/tightest.c
   src/box/turn.c
   src/hull/beyond.c
-  src/hull/closed.c
   src/hull/exact.c
   src/hull/facets.c
   src/hull/hull.c
@@ -31,14 +34,20 @@ add_library(eigenbox_lib
   src/hull/hull_moments.c
   src/hull/integral.c
   src/hull/locate.c
-  src/hull/mesh.c
   src/hull/orient.c
   src/hull/polygon.c
   src/hull/quickhull.c
   src/hull/raise.c
   src/hull/repair.c
   src/hull/span.c
-  src/hull/winding.c
+  src/mesh/bounds_tree.c
+  src/mesh/closed.c
+  src/mesh/containment.c
+  src/mesh/mesh.c
+  src/mesh/nesting.c
+  src/mesh/precision.c
+  src/mesh/weld.c
+  src/mesh/winding.c
   src/points/cell_table.c
   src/points/grid.c
   src/points/id_index.c
@@ -52,7 +61,10 @@ add_library(eigenbox_lib
   src/points/split.c
   src/points/tree.c
   src/points/tree_build.c
+  src/points/tree_extremes.c
   src/points/tree_search.c
+  src/points/turned_bounds.c
+  src/simd/extremes.c
   src/simd/scalar.c
   src/simd/select.c
   src/simd/squad.c
@@ -60,6 +72,7 @@ add_library(eigenbox_lib
   src/stats/batch.c
   src/stats/components.c
   src/stats/eigen.c
+  src/stats/graded.c
   src/stats/moments.c
   src/stats/sums.c
   src/world/bodies.c
@@ -105,7 +118,8 @@ set(exact_arithmetic -fno-fast-math -ffp-contract=off -fno-math-errno)
 target_compile_options(eigenbox_lib PRIVATE ${exact_arithmetic} -fno-semantic-interposition)
 
 function(add_kernels name)
-  add_library(${name} OBJECT src/simd/squad.c src/simd/vector.c src/simd/walks.c)
+  add_library(${name} OBJECT src/simd/extremes.c src/simd/squad.c src/simd/vector.c
+                             src/simd/walks.c)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${name} PRIVATE include src)
   target_compile_options(${name} PRIVATE ${exact_arithmetic} ${ARGN})

@@ -1,7 +1,7 @@
 add_compile_definitions(_GNU_SOURCE)
 add_compile_options(-ffp-contract=off)
 
-add_library(test_random STATIC support/random.c)
+add_library(test_random STATIC support/gallery.c support/random.c)
 target_include_directories(test_random PUBLIC .)
 target_link_libraries(test_random PUBLIC m)
 
@@ -52,8 +52,8 @@ add_library(test_validate STATIC unit/geometry.c unit/mirror.c unit/mirror_query
                                  unit/validate.c unit/validate_hull.c)
 target_include_directories(test_validate PUBLIC ${PROJECT_SOURCE_DIR}/lib/src)
 target_link_libraries(test_validate PUBLIC test_qhull test_support)
-foreach(name balance box cancel crowds grid history hull kernels mesh moments orient placed set smallest
-             touch world)
+foreach(name balance box cancel crowds gallery graded grid history hull kernels mesh moments orient
+             placed set smallest touch world)
   add_check(unit ${name} test_validate)
 endforeach()
 
@@ -62,7 +62,9 @@ target_link_libraries(test_scarce PUBLIC test_random)
 foreach(name malloc calloc realloc aligned_alloc strdup free eb_pages_resize eb_pages_free)
   target_link_options(test_scarce INTERFACE LINKER:--wrap=${name})
 endforeach()
-add_check(unit allocation test_scarce test_validate)
+foreach(name allocation shells ties turned_bounds)
+  add_check(unit ${name} test_scarce test_validate)
+endforeach()
 add_check(unit allocation_tour test_scarce)
 
 foreach(name game_loop library)

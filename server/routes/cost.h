@@ -75,7 +75,8 @@ static inline double box_cost(const set_info *info, eb_method method) {
     if (dim > 3) {
         return count * dim * (1 + dim / 16);
     }
-    /* A search is nearly always quick, but on a tilted plane it reads every point. */
+    /* A search is nearly always quick, but now and then it reads every point, to turn its bounds.
+     */
     return count * (method == EB_METHOD_EXACT ? 0.5 : method == EB_METHOD_GRID_EXACT ? 500 : 1);
 }
 

@@ -93,27 +93,48 @@ static bool mesh_succeeded(eb_status status, const eb_mesh *mesh, eb_over over,
     case EB_EMPTY:
         return FAIL(error, FAULT_INVALID, "the shape has no %s", measures[mesh->dim - 2][over]);
     case EB_IMPOSSIBLE:
-        return FAIL(error, FAULT_INVALID,
-                    "the shape crosses itself, or has separate parts that are wound opposite ways");
+        return FAIL(error, FAULT_INVALID, "the shape crosses itself");
+    case EB_TOO_MANY_TESTS:
+        return FAIL(
+            error, FAULT_INVALID,
+            "the mesh has too many shells within each other's bounds to tell its solids from "
+            "its cavities; post its parts one by one");
     default:
         return succeeded(status, error);
     }
 }
 
-static bool write_mesh_components(context *ctx, const point_list *list, const eb_mesh *mesh,
+static void warn_of_repairs(point_list *list, const eb_mesh_repairs *repairs) {
+    if (repairs->welded_vertices > 0) {
+        point_list_warn(list,
+                        "open edges were closed by welding vertices that lie within %.2g of "
+                        "another: %zu of them",
+                        repairs->weld_distance, repairs->welded_vertices);
+    }
+    if (repairs->turned_solids > 0) {
+        point_list_warn(list,
+                        "shells that are wound against the largest, but lie in no other, were "
+                        "counted as solids: %zu of them",
+                        repairs->turned_solids);
+    }
+}
+
+static bool write_mesh_components(context *ctx, point_list *list, const eb_mesh *mesh,
                                   eb_over over) {
     eb_moments *moments = NULL;
     eb_components *components = NULL;
     eb_mesh_flaw flaw = {0};
+    eb_mesh_repairs repairs = {0};
     bool done = succeeded(eb_moments_create(mesh->dim, &moments), ctx->error) &&
                 succeeded(eb_components_create(mesh->dim, &components), ctx->error) &&
-                mesh_succeeded(eb_mesh_moments(moments, mesh, over, &flaw), mesh, over, &flaw,
-                               ctx->error) &&
+                mesh_succeeded(eb_mesh_measure(moments, mesh, over, &flaw, &repairs), mesh, over,
+                               &flaw, ctx->error) &&
                 succeeded(eb_components_compute(components, moments, 0), ctx->error);
     if (done) {
         components_note note = {.over = MESH_OVER_NAMES[over], .count = (double)mesh->vertex_count};
         out_open(ctx->out, NULL, '{');
         write_components(ctx->out, components, &note);
+        warn_of_repairs(list, &repairs);
         upload_report(ctx, list);
         out_close(ctx->out, '}');
     }

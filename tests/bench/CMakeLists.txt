@@ -14,7 +14,7 @@ target_compile_options(bench_peers PRIVATE -O3 -march=native -ffp-contract=fast)
 
 add_executable(bench bench.c churn.c files.c footprint.c growth.c hulls.c incremental.c latency.c
                      level.c load.c main.c matches.c mesh.c paper.c plot.c program.c race.c remote.c
-                     scan.c smallest.c subject.c ticks.c update.c upload.c)
+                     scan.c shapes.c smallest.c subject.c ticks.c update.c upload.c)
 target_link_libraries(bench PRIVATE bench_peers server_formats test_client test_qhull test_samples
                                     PkgConfig::SQLITE)
 set_target_properties(bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

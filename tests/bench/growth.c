@@ -80,7 +80,7 @@ static void measure_merge(const mesh *lion, size_t count) {
 
 void bench_growth(const mesh *lion) {
     plot_line lines[LINES] = {[EIGEN] = {"Eigen refit, tuned", {0}},
-                              [SPHERE] = {"a sphere, the worst shape", {0}},
+                              [SPHERE] = {"a sphere", {0}},
                               [WORN] = {"the lion, after a million changes", {0}},
                               [LION] = {"the lion", {0}}};
     printf(

@@ -22,8 +22,8 @@ static const section SECTIONS[] = {{"update", bench_update},     {"open3d", benc
                                    {"latency", bench_latency},   {"crowd", bench_crowd},
                                    {"town", bench_town},         {"rays", bench_rays},
                                    {"matches", bench_matches},   {"hull", bench_hull},
-                                   {"smallest", bench_smallest}, {"files", bench_files},
-                                   {"cluster", bench_cluster}};
+                                   {"smallest", bench_smallest}, {"shapes", bench_shapes},
+                                   {"files", bench_files},       {"cluster", bench_cluster}};
 enum { SECTION_COUNT = sizeof SECTIONS / sizeof SECTIONS[0] };
 
 static void describe_machine(void) {

@@ -20,6 +20,17 @@ static void check(const point_list *list) {
     }
 }
 
+/* Welding and telling solids from cavities must end soundly on whatever faces a file has. */
+static void measure(const point_list *list) {
+    eb_mesh mesh = point_list_mesh(list);
+    eb_moments *moments = NULL;
+    if (mesh.dim == 3 && eb_moments_create(3, &moments) == EB_OK &&
+        eb_mesh_moments(moments, &mesh, EB_OVER_VOLUME, NULL) == EB_OK) {
+        INSIST(eb_moments_weight(moments) > 0);
+    }
+    eb_moments_destroy(moments);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const char *const fields[] = {"points", "ids", "within", NULL};
     static const char *const columns[] = {NULL, NULL, NULL, NULL, "all", "2,1", "id,x,b"};
@@ -39,6 +50,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         if (point_list_read(&list, (span){(const char *)data, (const char *)data + size}, &options,
                             &error)) {
             check(&list);
+            measure(&list);
         } else {
             INSIST(error.code != FAULT_NONE && error.code != FAULT_NO_SPACE &&
                    error.detail[0] != '\0');

@@ -31,6 +31,8 @@ static const char *const TEXTS[][2] = {
     {"json", "{\"vertices\":[[0,0,0],[1,0,0],[0,1,1]],\"faces\":[[0,1,2]]}"},
     {"json", "{\"points\":[{\"x\":1,\"y\":2,\"id\":3}],\"ids\":[1],\"within\":{}}"},
     {"obj", "v 1 2 \\\n3\nv 1,5 nan 3\nf -1/1/1 1//2 2\n"},
+    {"obj", "v 0 0 0\nv 9 0 0\nv 0 9 0\nv 0 0 9\nv 1e-16 0 9\nf 1 2 3\nf 1 4 2\nf 1 3 4\nf 2 5 3\n"
+            "v 1 1 1\nv 3 1 1\nv 1 3 1\nv 1 1 3\nf 8 7 6\nf 7 9 6\nf 9 8 6\nf 8 9 7\n"},
     {"off", "STC4nOFF 2\n1 0 0\n1 2 3\n"},
     {"request", "1\"0-1\",* DELETE /v1/sets/a/points {\"points\":[[0,0,0]]}\f2* GET /v1/sets/%61"},
     {"request", "6application/octet-stream POST /v1/tick?after_tick=0&pairs=false\f"

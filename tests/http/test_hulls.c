@@ -168,6 +168,26 @@ START_TEST(a_turned_cube_gets_its_own_box_everywhere) {
 }
 END_TEST
 
+static void require_warning(const char *words) {
+    json_t *warnings = json_object_get(client_json(&http), "warnings");
+    ck_assert_uint_eq(json_array_size(warnings), 1);
+    ck_assert_ptr_nonnull(strstr(json_string_value(json_array_get(warnings, 0)), words));
+}
+
+START_TEST(what_a_mesh_needed_for_a_volume_is_a_warning) {
+    call(200, "POST", "/v1/mesh/components",
+         "{'vertices': [[0,0,0],[12,0,0],[0,12,0],[0,0,12], [5,5,5],[11,5,5],[5,11,5],[5,5,11]], "
+         "'faces': [[0,1,2],[0,3,1],[0,2,3],[1,3,2], [6,5,4],[5,7,4],[7,6,4],[6,7,5]]}");
+    require_members("{'weight': 324}");
+    require_warning("counted as solids: 1 of them");
+    call(200, "POST", "/v1/mesh/components",
+         "{'vertices': [[0,0,0],[6,0,0],[0,6,0],[0,0,6],[2e-16,0,6]], 'faces': "
+         "[[0,1,2],[0,3,1],[0,2,3],[1,4,2]]}");
+    require_near(client_json(&http), "weight", 36);
+    require_warning("within 2e-16 of another: 1 of them");
+}
+END_TEST
+
 START_TEST(meshes_and_polygons) {
     const char *path = "/v1/mesh/components";
     call(200, "POST", path, "{'vertices': " CUBE_VERTICES ", 'faces': [" FIVE_FACES ",[1,3,7,5]]}");
@@ -207,10 +227,6 @@ START_TEST(meshes_and_polygons) {
         {"{'vertices': [[0,0],[1,1],[2,2]]}", "has no area"},
         {"{'vertices': [[0,0],[9,1],[9,0],[0,2]]}", "crosses itself"},
         {"{'vertices': [[0,0],[4,0],[0,3],[1,3]]}", "crosses itself"},
-        {"{'vertices': [[0,0,0],[9,0,0],[0,9,0],[0,0,9], [9,9,9],[10,9,9],[9,10,9],[9,9,10]], "
-         "'faces':"
-         " [[0,1,2],[0,3,1],[0,2,3],[1,3,2], [6,5,4],[5,7,4],[7,6,4],[6,7,5]]}",
-         "wound opposite ways"},
         {"{'vertices': [[0,0],[1,1,1]]}", "vertices[1]: it has 3 coordinates"},
         {"{'vertices': []}", "3 or more vertices"}};
     for (size_t i = 0; i < LENGTH(cases); i++) {
@@ -230,4 +246,5 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, merges_over_hulls);
     tcase_add_test(tests, a_turned_cube_gets_its_own_box_everywhere);
     tcase_add_test(tests, meshes_and_polygons);
+    tcase_add_test(tests, what_a_mesh_needed_for_a_volume_is_a_warning);
 }

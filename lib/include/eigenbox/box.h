@@ -10,7 +10,8 @@ extern "C" {
 #endif
 
 /* How the axes are chosen. In 2 and 3 dimensions, components whose eigenvalues tie are turned to
- * the tightest box. That, and the last three fits, use the set's hull (hull.h), and need 2 or 3. */
+ * the tightest box, or for more than 4096 points to one within about 0.1% of it. The hull fits and
+ * EB_FIT_MIN_VOLUME use the set's hull (hull.h), and need a set of 2 or 3 dimensions. */
 typedef enum eb_fit {
     EB_FIT_POINTS,        /* the principal components of the points */
     EB_FIT_WORLD,         /* the coordinate axes */
@@ -22,7 +23,8 @@ typedef enum eb_fit {
     EB_FIT_MIN_VOLUME
 } eb_fit;
 
-/* How the extents along those axes are found. The three exact ways agree bit for bit. */
+/* How the extents along those axes are found. The three exact ways agree bit for bit, except that
+ * EB_METHOD_EXACT may differ by a few roundings where a flat face lies flush with the box. */
 typedef enum eb_method {
     EB_METHOD_EXACT, /* through the tree up to 3 dimensions, else by a scan */
     EB_METHOD_AP,    /* exact, by a scan of all points */
@@ -52,13 +54,14 @@ typedef struct eb_box {
 eb_status eb_box_create(size_t dim, eb_box **box);
 void eb_box_destroy(eb_box *box);
 
-/* Fills box for one set, and allocates only above 3 dimensions, or for a grid or the hull. The set
- * is not const because it remembers where its extremes were. Can fail with EB_EMPTY; after a
- * failure the contents of box mean nothing. */
+/* Fills box for one set, and needs memory only above 3 dimensions, or for a grid, the hull or a
+ * tie. The set is not const because it remembers where its extremes were. Can fail with EB_EMPTY;
+ * after a failure the contents of box mean nothing. */
 eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method);
 
-/* Whether that may need the hull, once these points have been put and so many others removed.
- * O(count); for a caller that schedules the work. points may be NULL for none. */
+/* Whether that may need the hull or have tied axes to turn, once these points have been put and so
+ * many others removed. O(count); for a caller that schedules the work. points may be NULL for none.
+ */
 bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, size_t count,
                           size_t removals);
 

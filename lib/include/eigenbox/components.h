@@ -19,8 +19,9 @@ typedef struct eb_components {
     /* Row i is the unit vector of eigenvalues[i], with its largest entry positive. In 2 and 3
      * dimensions the last row makes the frame right-handed instead. */
     double *axes;
-    size_t rank;        /* eigenvalues above 1e-12 of the largest */
-    bool ambiguous;     /* two eigenvalues differ by at most 1e-9 of the largest */
+    size_t rank; /* eigenvalues above 1e-12 of the largest */
+    /* Two eigenvalues tie: they differ by at most 1e-5 of the larger, or 1e-9 of the largest. */
+    bool ambiguous;
     double error_bound; /* no entry of the covariance is further than this from the truth */
 } eb_components;
 

@@ -50,7 +50,8 @@ eb_status eb_set_keep_newest(eb_set *set, size_t count, eb_change *change);
 /* Removes every point. Automatic ids go on from where they were. */
 void eb_set_clear(eb_set *set);
 
-/* Frees the set's grid and hull, which their next use builds again. */
+/* Frees all that the set keeps only for speed, such as its grid and hull. Their next use builds
+ * them again. */
 void eb_set_shed(eb_set *set);
 
 /* Copies one point out. O(log n). Can fail with EB_NOT_FOUND. */

@@ -49,8 +49,10 @@ static double step_along(const shadow *from, const shadow *to, double x, double 
     return (to->at[0] - from->at[0]) * x + (to->at[1] - from->at[1]) * y;
 }
 
-/* One side of the least rectangle lies on an edge. Writes its direction, if it beats this area. */
-static void find_best_edge(const shadow *ring, size_t size, double area, double *best) {
+/* One side of the least rectangle lies on an edge. Writes its direction, if it beats this area.
+ * A later edge must beat an earlier one by the share in preference too. */
+static void find_best_edge(const shadow *ring, size_t size, double area, double preference,
+                           double *best) {
     size_t jaws[3] = {
         0}; /* the furthest corners ahead of the edge, across from it, and behind it */
     for (size_t i = 0; i < size; i++) {
@@ -76,7 +78,7 @@ static void find_best_edge(const shadow *ring, size_t size, double area, double 
         double trial = step_along(&ring[jaws[2]], &ring[jaws[0]], x, y) *
                        step_along(&ring[i], &ring[jaws[1]], -y, x) / square;
         if (trial < area * (1 - LEAST_GAIN)) {
-            area = trial;
+            area = trial * (1 - preference);
             best[0] = x / sqrt(square);
             best[1] = y / sqrt(square);
         }
@@ -103,7 +105,8 @@ bool eb_calipers_turn(eb_calipers *room, const eb_spot *spots, size_t count, dou
     }
     double area = (value_of(items[count - 1].a) - value_of(items[0].a)) * (high - low);
     double best[2] = {1, 0};
-    find_best_edge(room->shadows.items, outline(items, count, room->shadows.items), area, best);
+    find_best_edge(room->shadows.items, outline(items, count, room->shadows.items), area,
+                   room->preference, best);
     for (size_t i = 0; i < 3; i++) {
         double along = best[0] * u[i] + best[1] * v[i];
         v[i] = best[0] * v[i] - best[1] * u[i];

@@ -9,6 +9,9 @@
 typedef struct eb_calipers {
     eb_links order;
     eb_array shadows;
+    /* The share of area that may be given away for a steady choice among edges that are nearly as
+     * good as each other, or 0 for the least rectangle. */
+    double preference;
 } eb_calipers;
 
 /* Turns two orthonormal axes in their plane, to the least rectangle about the points' shadows on

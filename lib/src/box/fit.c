@@ -176,6 +176,10 @@ bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, s
     }
     const double *values = room.components.eigenvalues;
     double shift = square * (double)(count + removals) / (double)(live - removals);
-    double gap = eb_min(values[0] - values[1], values[dim - 2] - values[dim - 1]);
-    return gap <= 2 * shift + EB_TIE_THRESHOLD * (values[0] + shift);
+    bool may_tie = false;
+    for (size_t i = 0; i + 1 < dim; i++) {
+        may_tie |= values[i] - values[i + 1] <=
+                   2 * shift + eb_tie_gap(values[0] + shift, values[i] + shift);
+    }
+    return may_tie;
 }

@@ -46,8 +46,9 @@ void eb_gauge_free(eb_gauge *gauge) {
 double eb_gauge_volume(const eb_gauge *gauge, const double *axes) {
     double low[3] = {INFINITY, INFINITY, INFINITY};
     double high[3] = {-INFINITY, -INFINITY, -INFINITY};
-    gauge->kernels->scan(gauge->blocks.items, eb_divide_up(gauge->spots.count, EB_LEAF_SIZE), 3,
-                         ORIGIN, axes, low, high);
+    gauge->kernels->extremes->scan(gauge->blocks.items,
+                                   eb_divide_up(gauge->spots.count, EB_LEAF_SIZE), 3, ORIGIN, axes,
+                                   low, high);
     return (high[0] - low[0]) * (high[1] - low[1]) * (high[2] - low[2]);
 }
 
@@ -60,9 +61,9 @@ void eb_gauge_extremes(const eb_gauge *gauge, const double *directions, size_t *
     for (size_t first = 0; first < blocks; first += run) {
         double before[2][3];
         memcpy(before, bounds, sizeof bounds);
-        gauge->kernels->scan((const double *)gauge->blocks.items + first * BLOCK_VALUES,
-                             eb_min_size(run, blocks - first), 3, ORIGIN, directions, bounds[0],
-                             bounds[1]);
+        gauge->kernels->extremes->scan((const double *)gauge->blocks.items + first * BLOCK_VALUES,
+                                       eb_min_size(run, blocks - first), 3, ORIGIN, directions,
+                                       bounds[0], bounds[1]);
         for (size_t side = 0; side < 6; side++) {
             bool has_moved = first == 0 || bounds[side % 2][side / 2] != before[side % 2][side / 2];
             places[side] = has_moved ? first * EB_LEAF_SIZE : places[side];

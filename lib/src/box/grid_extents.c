@@ -24,8 +24,8 @@ static extents scan_cells(const grid_frame *frame, const eb_cell_table *table, s
     extents found = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
     const double *start =
         (const double *)table->blocks.items + first_block * frame->dim * EB_LEAF_SIZE;
-    frame->tree->kernels->scan(start, blocks, frame->dim, frame->in_cells, frame->axes, found.low,
-                               found.high);
+    frame->tree->kernels->extremes->scan(start, blocks, frame->dim, frame->in_cells, frame->axes,
+                                         found.low, found.high);
     return found;
 }
 

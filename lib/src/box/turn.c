@@ -1,24 +1,25 @@
 #include "box/turn.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/checkpoint.h"
-#include "base/vector3.h"
-#include "box/calipers.h"
-#include "box/search.h"
+#include "box/support_turn.h"
+#include "box/tightest.h"
 #include "stats/components.h"
 
-/* Another frame must gain this share, so that a box along the world's axes stays exactly there. */
-static const double LEAST_GAIN = 1e-13;
+/* Turning about so many vertices takes some hundreds of microseconds. */
+enum { MOST_VERTICES = 4096 };
 
-/* In an order and about a middle that depend on them alone, and not on the hull's history. */
+/* Tied eigenvalues below this share of the first belong to a rod 100 times as long as it is wide.
+ */
+static const double ROD_SHARE = 1e-4;
+
+/* About a middle that depends on them alone, and not on the hull's history. */
 static bool list_vertices(const eb_live_hull *hull, eb_spots *vertices) {
     if (!eb_hull_list(hull, vertices)) {
         return false;
     }
     eb_spot *spots = eb_spots_of(vertices);
-    qsort(spots, vertices->count, sizeof *spots, eb_compare_spots);
     eb_pocket bounds = eb_pocket_at(spots->at);
     for (size_t k = 1; k < vertices->count; k++) {
         eb_pocket_widen(&bounds, spots[k].at);
@@ -31,100 +32,90 @@ static bool list_vertices(const eb_live_hull *hull, eb_spots *vertices) {
     return true;
 }
 
-static double width_along(const eb_spots *vertices, const double *axis) {
-    double low = INFINITY;
-    double high = -INFINITY;
-    for (size_t k = 0; k < vertices->count; k++) {
-        low = eb_min(eb_dot3(eb_spots_of(vertices)[k].at, axis), low);
-        high = eb_max(eb_dot3(eb_spots_of(vertices)[k].at, axis), high);
-    }
-    return high - low;
-}
-
-/* Sorts count rows of three, the widest first. Returns the product of their widths. */
-static double sort_rows(const eb_spots *vertices, double *rows, size_t count) {
-    double widths[3];
-    double product = 1;
-    for (size_t i = 0; i < count; i++) {
-        widths[i] = width_along(vertices, rows + 3 * i);
-        product *= widths[i];
-        for (size_t k = i; k > 0 && widths[k] > widths[k - 1] * (1 + LEAST_GAIN); k--) {
-            eb_swap(widths + k, widths + k - 1, 1);
-            eb_swap(rows + 3 * k, rows + 3 * k - 3, 3);
-        }
-    }
-    return product;
-}
-
-/* Roundings of many turns add up. */
-static void make_orthonormal(double *axes) {
-    (void)eb_normalize(axes, 3, axes);
-    eb_cross3(axes, axes + 3, axes + 6);
-    (void)eb_normalize(axes + 6, 3, axes + 6);
-    eb_cross3(axes + 6, axes, axes + 3);
-}
-
 static bool search_once(eb_live_hull *hull) {
     eb_spots vertices = {0};
-    double *axes = hull->searched.axes;
-    if (!hull->searched.is_known && list_vertices(hull, &vertices) &&
-        eb_search_smallest(eb_spots_of(&vertices), vertices.count, axes)) {
-        double world[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
-        make_orthonormal(axes);
-        if (sort_rows(&vertices, world, 3) * (1 - LEAST_GAIN) <= sort_rows(&vertices, axes, 3)) {
-            memcpy(axes, world, sizeof world);
-        }
-        hull->searched.is_known = true;
+    if (!hull->searched.is_known) {
+        hull->searched.is_known =
+            list_vertices(hull, &vertices) && eb_tightest_frame(&vertices, hull->searched.axes);
     }
     eb_spots_free(&vertices);
     return hull->searched.is_known;
 }
 
-static bool turn_pair(const eb_live_hull *hull, eb_components *components, size_t first) {
-    size_t dim = components->dim;
-    double rows[6] = {0};
-    for (size_t i = 0; i < 2; i++) {
-        memcpy(rows + 3 * i, components->axes + (first + i) * dim, dim * sizeof(double));
-    }
+static bool turn_pair_about_hull(const eb_live_hull *hull, double *rows) {
     eb_spots vertices = {0};
     eb_calipers room = {0};
-    bool turned = list_vertices(hull, &vertices) &&
-                  eb_calipers_turn(&room, eb_spots_of(&vertices), vertices.count, rows, rows + 3);
-    if (turned) {
-        (void)sort_rows(&vertices, rows, 2);
-    }
-    for (size_t i = 0; i < 2; i++) {
-        memcpy(components->axes + (first + i) * dim, rows + 3 * i, dim * sizeof(double));
-    }
+    bool turned = list_vertices(hull, &vertices) && eb_tightest_pair(&room, &vertices, rows);
     eb_spots_free(&vertices);
     eb_calipers_free(&room);
     return turned;
 }
 
+/* Turns two axes, from first on: about the hull, or about support points where that is NULL. */
+static bool turn_pair(eb_components *components, size_t first, eb_set *set,
+                      const eb_live_hull *hull) {
+    size_t dim = components->dim;
+    double rows[6] = {0};
+    for (size_t i = 0; i < 2; i++) {
+        memcpy(rows + 3 * i, components->axes + (first + i) * dim, dim * sizeof(double));
+    }
+    const double *values = components->eigenvalues;
+    double slenderness = first == 1 ? sqrt(values[0] / values[1]) : 1;
+    bool turned = hull != NULL ? turn_pair_about_hull(hull, rows)
+                               : eb_support_turn_pair(set, slenderness, rows);
+    for (size_t i = 0; i < 2; i++) {
+        memcpy(components->axes + (first + i) * dim, rows + 3 * i, dim * sizeof(double));
+    }
+    return turned;
+}
+
+static bool turn_three(eb_components *components, eb_set *set, eb_live_hull *hull) {
+    if (hull == NULL) {
+        return eb_support_turn_frame(set, components->axes);
+    }
+    if (!search_once(hull)) {
+        return false;
+    }
+    memcpy(components->axes, hull->searched.axes, sizeof hull->searched.axes);
+    return true;
+}
+
 /* Turns the axes from first to before end, but for those along which the hull is flat. */
-static eb_status turn(eb_components *components, eb_set *set, size_t first, size_t end) {
-    eb_live_hull *hull = NULL;
-    eb_status status = eb_hull_of(set, &hull);
-    if (status != EB_OK || hull->span.dim < 2) {
-        return status;
+static eb_status turn(eb_components *components, size_t first, size_t end, eb_set *set,
+                      eb_live_hull *hull) {
+    size_t filled = hull != NULL ? hull->span.dim : set->dim;
+    if (filled < 2) {
+        return EB_OK;
     }
-    bool is_whole = end - first == 3 && hull->span.dim == 3;
-    if (!(is_whole ? search_once(hull) : turn_pair(hull, components, first))) {
+    bool turns_three = end - first == 3 && filled == 3;
+    if (!(turns_three ? turn_three(components, set, hull)
+                      : turn_pair(components, first, set, hull))) {
         return eb_why_abandoned();
-    }
-    if (is_whole) {
-        memcpy(components->axes, hull->searched.axes, sizeof hull->searched.axes);
     }
     eb_orient_axes(components->dim, components->axes);
     return EB_OK;
 }
 
+/* A large set is turned about support points, since its hull may be large, and slow to repair. But
+ * across a rod every leaf of the tree reaches the surface, so there a small hull is the quicker.
+ * The choice depends on the points alone, and so gives the same box after a restart. */
 eb_status eb_turn_ties(eb_components *components, eb_set *set) {
-    bool first_two = eb_eigenvalues_tie(components, 0);
-    bool last_two = components->dim == 3 && eb_eigenvalues_tie(components, 1);
-    return turn(components, set, first_two ? 0 : 1, last_two ? 3 : 2);
+    size_t first = eb_eigenvalues_tie(components, 0) ? 0 : 1;
+    size_t end = components->dim == 3 && eb_eigenvalues_tie(components, 1) ? 3 : 2;
+    bool is_rod = components->eigenvalues[first] <= ROD_SHARE * components->eigenvalues[0];
+    eb_live_hull *hull = NULL;
+    if (eb_set_count(set) <= MOST_VERTICES || is_rod) {
+        eb_status status = eb_hull_of(set, &hull);
+        if (status != EB_OK) {
+            return status;
+        }
+    }
+    bool uses_hull = hull != NULL && eb_hull_vertex_count(hull) <= MOST_VERTICES;
+    return turn(components, first, end, set, uses_hull ? hull : NULL);
 }
 
 eb_status eb_turn_all(eb_components *components, eb_set *set) {
-    return turn(components, set, 0, components->dim);
+    eb_live_hull *hull = NULL;
+    eb_status status = eb_hull_of(set, &hull);
+    return status == EB_OK ? turn(components, 0, components->dim, set, hull) : status;
 }

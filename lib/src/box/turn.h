@@ -1,4 +1,5 @@
-/* Axes that the hull decides: those of tied eigenvalues, and those of the smallest box. */
+/* Axes that the outermost points decide: those of tied eigenvalues, and those of the smallest box.
+ */
 #ifndef EB_BOX_TURN_H
 #define EB_BOX_TURN_H
 

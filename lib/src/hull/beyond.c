@@ -43,12 +43,14 @@ typedef struct search {
     const eb_pocket *pocket;
     double best;
     eb_spot *found;
+    eb_work *work;
 } search;
 
 static void consider(search *self, const eb_spot *spot, double height, double error) {
     const eb_wall *wall = self->wall;
     const double *const *corners = wall->corners;
     if (height <= error) {
+        self->work->spent += EB_WORK_OF_PREDICATE;
         height = corners[2] != NULL
                      ? eb_orient3(corners[0], corners[1], corners[2], spot->at)
                      : -eb_orient2(corners[0], corners[1], spot->at, wall->u, wall->v);
@@ -64,6 +66,7 @@ static void search_leaf(search *self, uint32_t leaf) {
     const double *block = eb_tree_block(self->tree, leaf);
     double heights[EB_LEAF_SIZE];
     double errors[EB_LEAF_SIZE];
+    self->work->spent += EB_WORK_OF_READ;
     for (size_t lane = 0; lane < EB_LEAF_SIZE; lane++) {
         heights[lane] = 0;
         errors[lane] = wall->floor;
@@ -116,13 +119,14 @@ static unsigned rate_children(const search *self, const eb_node *node, double *b
 static void search_node(search *self, uint32_t number) {
     const eb_node *node = eb_tree_node(self->tree, number);
     double bounds[EB_FANOUT];
+    self->work->spent += EB_WORK_OF_READ;
     for (unsigned places = rate_children(self, node, bounds); places != 0;) {
         unsigned top = (unsigned)__builtin_ctz(places);
         for (unsigned rest = places & (places - 1); rest != 0; rest &= rest - 1) {
             unsigned place = (unsigned)__builtin_ctz(rest);
             top = bounds[place] > bounds[top] ? place : top;
         }
-        if (bounds[top] <= self->best) {
+        if (bounds[top] <= self->best || eb_work_is_over(self->work)) {
             return;
         }
         places &= ~(1U << top);
@@ -131,20 +135,8 @@ static void search_node(search *self, uint32_t number) {
 }
 
 bool eb_find_beyond(const eb_tree *tree, const eb_wall *wall, const eb_pocket *pocket,
-                    eb_spot *found) {
-    search self = {tree, wall, pocket, 0, found};
+                    eb_spot *found, eb_work *work) {
+    search self = {tree, wall, pocket, 0, found, work};
     (tree->node_pool.used > 0 ? search_node : search_leaf)(&self, 0);
     return self.best > 0;
-}
-
-static bool note_found(void *context, uint32_t slot) {
-    (void)slot;
-    *(bool *)context = true;
-    return false;
-}
-
-bool eb_tree_has(const eb_tree *tree, const double *point) {
-    bool found = false;
-    eb_tree_visit(tree, (eb_region){point, point, false}, note_found, &found);
-    return found;
 }

@@ -3,6 +3,7 @@
 #define EB_HULL_BEYOND_H
 
 #include "hull/orient.h"
+#include "hull/work.h"
 #include "points/tree.h"
 
 /* The plane of three corners; or of two, and the axis that is neither u nor v. */
@@ -37,21 +38,16 @@ static inline void eb_pocket_widen(eb_pocket *pocket, const double *point) {
     }
 }
 
-/* Whether a point is strictly beyond is exact; which is the furthest, only up to rounding. */
+/* Whether a point is strictly beyond is exact; which is the furthest, only up to rounding. The
+ * search ends early once the work is over its limit, and the answer then means nothing. */
 bool eb_find_beyond(const eb_tree *tree, const eb_wall *wall, const eb_pocket *pocket,
-                    eb_spot *found);
-
-bool eb_tree_has(const eb_tree *tree, const double *point);
-
-/* Repairs count their work in predicates. A new facet or edge, with its search and its moments, is
- * so many. */
-#define EB_WORK_OF_FACET 200
+                    eb_spot *found, eb_work *work);
 
 /* What a change of one point did to a hull. */
 typedef enum eb_repair {
     EB_UNTOUCHED,
     EB_REPAIRED,
-    EB_BROKEN /* its dimension may have changed, or memory has run out: build it again */
+    EB_BROKEN /* its dimension may have changed, or work or memory has run out: build it again */
 } eb_repair;
 
 #endif

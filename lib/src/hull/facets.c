@@ -32,6 +32,7 @@ uint32_t eb_facet_make(eb_polytope *solid, uint32_t a, uint32_t b, uint32_t c) {
     } else if ((number = take_new(pool, &solid->facets, sizeof(eb_facet))) == EB_NONE) {
         return EB_NONE;
     }
+    solid->work.spent += EB_WORK_OF_FACET;
     eb_facet *facet = eb_facet_at(solid, number);
     *facet = (eb_facet){.corners = {a, b, c}, .outside = EB_NONE};
     const double *from = eb_corner(solid, facet, 0);
@@ -55,6 +56,7 @@ uint32_t eb_facet_make(eb_polytope *solid, uint32_t a, uint32_t b, uint32_t c) {
 static void integrate(eb_polytope *solid, eb_over over, const eb_facet *facet, double sign) {
     eb_integral *sum = &solid->integrals[over];
     if (sum->corners != 0) {
+        solid->work.spent += EB_WORK_OF_MOMENTS;
         (over == EB_OVER_VOLUME ? eb_integral_add_cone : eb_integral_add_triangle)(
             sum, eb_corner(solid, facet, 0), eb_corner(solid, facet, 1), eb_corner(solid, facet, 2),
             sign);
@@ -89,6 +91,12 @@ void eb_facet_drop(eb_polytope *solid, uint32_t number) {
 }
 
 void eb_facets_drop_visible(eb_polytope *solid) {
+    size_t facets = solid->facet_pool.used - solid->facet_pool.spares;
+    if (2 * (size_t)solid->visible.count > facets) {
+        /* Summing what is left is quicker than taking away what goes. */
+        solid->integrals[EB_OVER_VOLUME].corners = solid->integrals[EB_OVER_BOUNDARY].corners = 0;
+    }
+    solid->work.spent += EB_WORK_OF_HEIGHT * (uint64_t)solid->visible.count;
     for (uint32_t i = 0; i < solid->visible.count; i++) {
         eb_facet_drop(solid, eb_numbers_of(&solid->visible)[i]);
     }

@@ -15,6 +15,9 @@ static const double LEAST_THICKNESS = 1e-50;
 /* An eigenvalue of this share of the largest is far above its error. */
 static const double SURE_SHARE = 1e-10;
 
+/* So that small hulls are repaired too. */
+enum { LEAST_REPAIR_LIMIT = 50000 };
+
 static void destroy(eb_watch *watch) {
     eb_live_hull *hull = (eb_live_hull *)watch;
     if (hull->span.dim == 3) {
@@ -22,8 +25,6 @@ static void destroy(eb_watch *watch) {
     } else if (hull->span.dim == 2) {
         eb_polygon_free(&hull->flat);
     }
-    eb_spots_free(&watch->added);
-    eb_spots_free(&watch->removed);
     free(hull);
 }
 
@@ -49,13 +50,24 @@ static void find_ends(eb_live_hull *hull, const eb_set *set) {
         behind.at[axis] = nextafter(sign > 0 ? all.high[axis] : all.low[axis], -sign * INFINITY);
         eb_wall wall = {.corners = {behind.at}};
         wall.normal[axis] = sign;
-        (void)eb_find_beyond(&set->tree, &wall, &all, &hull->ends[end]);
+        (void)eb_find_beyond(&set->tree, &wall, &all, &hull->ends[end], &(eb_work){0});
     }
 }
 
 /* A span that was measured beside a far point must not vouch for what is left without it. */
 static void blur(eb_span *span, const eb_set *set, double tolerance) {
     span->thickness = span->dim < set->dim ? eb_max(BLUR * tolerance, span->thickness) : 0;
+}
+
+/* Whether the points' own covariance shows that they fill so many dimensions. It does unless they
+ * are thin. */
+static bool surely_fills(const eb_set *set, size_t dim, double tolerance) {
+    double values[EB_COMPONENTS_VALUES(EB_LOW_DIM)];
+    eb_components spread;
+    eb_components_place(&spread, set->dim, values);
+    return dim == 0 || (eb_components_compute(&spread, set->moments, 0) == EB_OK &&
+                        spread.eigenvalues[dim - 1] >
+                            eb_max(SURE_SHARE * spread.eigenvalues[0], 16 * tolerance * tolerance));
 }
 
 static bool build(eb_live_hull *hull, const eb_set *set) {
@@ -72,6 +84,7 @@ static bool build(eb_live_hull *hull, const eb_set *set) {
     }
     hull->span = eb_span_of(spots, count, tolerance_of(set));
     blur(&hull->span, set, tolerance_of(set));
+    hull->is_thick = surely_fills(set, hull->span.dim, tolerance_of(set));
     bool built = true;
     if (hull->span.dim == 3) {
         built = eb_polytope_build(&hull->solid, spots, count, &hull->span);
@@ -117,15 +130,9 @@ static bool has_risen(eb_live_hull *hull, const eb_set *set, double tolerance) {
     return span->thickness > tolerance;
 }
 
-/* The points' own covariance usually says no at once. Only a thin set needs its vertices read. */
-static bool has_fallen(const eb_live_hull *hull, const eb_set *set, double tolerance) {
+static bool has_fallen(const eb_live_hull *hull, double tolerance) {
     size_t dim = hull->span.dim;
-    double values[EB_COMPONENTS_VALUES(EB_LOW_DIM)];
-    eb_components spread;
-    eb_components_place(&spread, set->dim, values);
-    if (dim == 0 || (eb_components_compute(&spread, set->moments, 0) == EB_OK &&
-                     spread.eigenvalues[dim - 1] >
-                         eb_max(SURE_SHARE * spread.eigenvalues[0], 16 * tolerance * tolerance))) {
+    if (hull->is_thick || dim == 0) {
         return false;
     }
     eb_spots vertices = {0};
@@ -136,6 +143,30 @@ static bool has_fallen(const eb_live_hull *hull, const eb_set *set, double toler
     return fallen;
 }
 
+/* NULL for a point or a segment, whose ends take two searches. */
+static eb_work *work_of(eb_live_hull *hull) {
+    return hull->span.dim == 3 ? &hull->solid.work : hull->span.dim == 2 ? &hull->flat.work : NULL;
+}
+
+/* Moves what the hull has spent to the set's total. */
+static void book_work(eb_set *set) {
+    eb_work *work = work_of((eb_live_hull *)set->watches[EB_WATCHER_HULL]);
+    if (work != NULL) {
+        set->hull_work += work->spent;
+        *work = (eb_work){0};
+    }
+}
+
+/* No more than a new build would take, so that a repair which gives way to one has at most doubled
+ * the cost. A thin set may have fallen flat, and a flat hull is the quicker to build. */
+static uint64_t repair_limit(const eb_live_hull *hull, const eb_set *set) {
+    bool is_solid = hull->span.dim == 3 && hull->is_thick;
+    uint64_t for_point = EB_WORK_OF_POINT + (is_solid ? 3 * EB_WORK_OF_HEIGHT : 0);
+    uint64_t for_vertex = is_solid ? 2 * EB_WORK_OF_FACET : 4 * EB_WORK_OF_READ;
+    return for_point * eb_set_count(set) + for_vertex * eb_hull_vertex_count(hull) +
+           LEAST_REPAIR_LIMIT;
+}
+
 /* Additions first: after them, every point is inside. */
 static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
     if (hull->span.dim < 2) {
@@ -144,14 +175,13 @@ static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
     }
     const eb_spots *added = &hull->watch.added;
     const eb_spots *removed = &hull->watch.removed;
-    /* About what a build takes, so that catching up is never much slower. */
     bool is_solid = hull->span.dim == 3;
-    int64_t *patience = is_solid ? &hull->solid.patience : &hull->flat.patience;
-    size_t vertices = is_solid ? eb_polytope_vertex_count(&hull->solid) : hull->flat.ring.count;
-    *patience = (int64_t)(8 * eb_set_count(set) + EB_WORK_OF_FACET * (vertices + 1000));
+    eb_work *work = work_of(hull);
+    work->limit = repair_limit(hull, set);
     eb_repair worst = EB_UNTOUCHED;
     for (size_t i = 0; i < added->count + removed->count && worst != EB_BROKEN; i++) {
-        if (*patience < 0) {
+        work->spent += 2 * EB_WORK_OF_PREDICATE; /* to find where the point lies */
+        if (eb_work_is_over(work)) {
             return EB_BROKEN;
         }
         bool adds = i < added->count;
@@ -166,24 +196,23 @@ static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
     return worst;
 }
 
-static void clear_notes(eb_spots *notes) {
-    notes->count = 0;
-    eb_array_trim(&notes->array, 0, sizeof(eb_spot));
-}
-
 /* False if the hull has to be built again. */
 static bool catch_up(eb_live_hull *hull, const eb_set *set) {
     if (hull->watch.added.count + hull->watch.removed.count == 0) {
         return true;
     }
     double tolerance = tolerance_of(set);
-    eb_repair outcome = has_risen(hull, set, tolerance) ? EB_BROKEN : repair(hull, set);
+    bool was_thick = hull->is_thick;
+    hull->is_thick = surely_fills(set, hull->span.dim, tolerance);
+    if ((was_thick && !hull->is_thick) || has_risen(hull, set, tolerance)) {
+        return false; /* it has most likely changed its dimension, which no repair does */
+    }
+    eb_repair outcome = repair(hull, set);
     if (outcome == EB_REPAIRED) {
         hull->searched.is_known = hull->smallest.is_known = false;
     }
-    clear_notes(&hull->watch.added);
-    clear_notes(&hull->watch.removed);
-    return outcome == EB_UNTOUCHED || (outcome == EB_REPAIRED && !has_fallen(hull, set, tolerance));
+    eb_watch_clear(&hull->watch);
+    return outcome == EB_UNTOUCHED || (outcome == EB_REPAIRED && !has_fallen(hull, tolerance));
 }
 
 eb_status eb_hull_of(eb_set *set, eb_live_hull **hull) {
@@ -193,25 +222,32 @@ eb_status eb_hull_of(eb_set *set, eb_live_hull **hull) {
     if (eb_set_count(set) == 0) {
         return EB_EMPTY;
     }
-    *hull = (eb_live_hull *)set->watch;
-    if (*hull != NULL && catch_up(*hull, set)) {
-        return EB_OK;
+    *hull = (eb_live_hull *)set->watches[EB_WATCHER_HULL];
+    if (*hull != NULL) {
+        book_work(set);
+        bool has_caught_up = catch_up(*hull, set);
+        book_work(set);
+        if (has_caught_up) {
+            return EB_OK;
+        }
     }
-    eb_set_drop_watch(set);
+    eb_set_drop_watch(set, EB_WATCHER_HULL);
     *hull = calloc(1, sizeof **hull);
     if (*hull == NULL) {
         return EB_NO_MEMORY;
     }
     (*hull)->watch.destroy = destroy;
-    set->watch = &(*hull)->watch;
+    set->watches[EB_WATCHER_HULL] = &(*hull)->watch;
     if (!build(*hull, set)) {
-        eb_set_drop_watch(set);
+        eb_set_drop_watch(set, EB_WATCHER_HULL);
         return eb_why_abandoned();
     }
+    set->hull_work += EB_WORK_OF_POINT * (uint64_t)eb_set_count(set);
+    book_work(set);
     return EB_OK;
 }
 
 size_t eb_hull_backlog(const eb_set *set) {
-    const eb_watch *watch = set->watch;
+    const eb_watch *watch = set->watches[EB_WATCHER_HULL];
     return watch != NULL ? watch->added.count + watch->removed.count : eb_set_count(set);
 }

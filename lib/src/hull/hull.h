@@ -17,7 +17,8 @@ typedef struct eb_stand {
 
 typedef struct eb_live_hull {
     eb_watch watch;
-    eb_span span; /* as of the build. Its thickness has followed the points that came since. */
+    eb_span span;  /* as of the build. Its thickness has followed the points that came since. */
+    bool is_thick; /* the points' covariance has shown that they fill the span */
     /* One of these, by the span's dimension. */
     union {
         eb_polytope solid;
@@ -31,6 +32,13 @@ typedef struct eb_live_hull {
 
 /* Borrows the set's hull, up to date, until the set changes. */
 eb_status eb_hull_of(eb_set *set, eb_live_hull **hull);
+
+static inline size_t eb_hull_vertex_count(const eb_live_hull *hull) {
+    size_t dim = hull->span.dim;
+    return dim == 3   ? eb_polytope_vertex_count(&hull->solid)
+           : dim == 2 ? hull->flat.ring.count
+                      : dim + 1;
+}
 
 /* Appends the vertices. Those of a polygon are in order. */
 bool eb_hull_list(const eb_live_hull *hull, eb_spots *vertices);

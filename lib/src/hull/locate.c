@@ -38,6 +38,7 @@ static void choose_center(eb_polytope *solid) {
     solid->hints.count = 6 * side * side;
     memset(solid->hints.array.items, 0, solid->hints.count * sizeof(uint32_t));
     eb_polytope_middle(solid, solid->center);
+    solid->work.spent += 4 * EB_WORK_OF_HEIGHT * (uint64_t)solid->facet_pool.used;
     for (uint32_t number = 0; number < solid->facet_pool.used; number++) {
         const eb_facet *facet = eb_facet_at(solid, number);
         if (eb_facet_is_live(facet)) {
@@ -68,6 +69,7 @@ uint32_t eb_polytope_locate(eb_polytope *solid, const double *point) {
         choose_center(solid);
     }
     if (!solid->has_center) {
+        solid->work.spent += 2 * EB_WORK_OF_HEIGHT * (uint64_t)solid->facet_pool.used;
         return scan(solid, point);
     }
     uint32_t *hint = hint_for(solid, point);
@@ -84,6 +86,7 @@ uint32_t eb_polytope_locate(eb_polytope *solid, const double *point) {
             edge++;
             continue;
         }
+        solid->work.spent += EB_WORK_OF_PREDICATE;
         came_from = number;
         number = facet->across[edge];
         edge = 0;

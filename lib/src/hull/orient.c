@@ -17,6 +17,11 @@ double eb_orient2(const double *a, const double *b, const double *c, size_t u, s
         ((b[u] == a[u] || c[v] == a[v]) && (b[v] == a[v] || c[u] == a[u]))) {
         return 0;
     }
+    eb_dd fine = dd_add(dd_mul(dd_sum(b[u], -a[u]), dd_sum(c[v], -a[v])),
+                        dd_mul(dd_sum(a[v], -b[v]), dd_sum(c[u], -a[u])));
+    if (fabs(fine.hi) > 4 * (DD_ERROR * (fabs(left) + fabs(right)) + DD_FLOOR)) {
+        return fine.hi;
+    }
     eb_exact sum;
     eb_exact_clear(&sum);
     const double *corners[] = {a, b, c, a};

@@ -4,7 +4,7 @@
 
 #include "base/checkpoint.h"
 
-enum { CORNERS_MOVED_PER_WORK = 32 };
+enum { CORNERS_MOVED_PER_WORK = 2 };
 
 static const double *corner_at(const eb_polygon *flat, size_t index) {
     return eb_spots_of(&flat->ring)[index % flat->ring.count].at;
@@ -17,6 +17,7 @@ static double turn(const eb_polygon *flat, const double *a, const double *b, con
 static void integrate(eb_polygon *flat, eb_over over, size_t first, size_t edges, double sign) {
     eb_integral *sum = &flat->integrals[over];
     for (size_t i = first; sum->corners != 0 && i < first + edges; i++) {
+        flat->work.spent += EB_WORK_OF_MOMENTS;
         const double *a = corner_at(flat, i);
         const double *b = corner_at(flat, i + 1);
         if (over == EB_OVER_BOUNDARY) {
@@ -56,6 +57,10 @@ static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_spot *f
     if (new_size < 3 || !eb_array_reserve(&flat->ring.array, new_size, sizeof *fresh)) {
         return false;
     }
+    if (gone > new_size) {
+        /* Summing what is left is quicker than taking away what goes. */
+        flat->integrals[EB_OVER_VOLUME].corners = flat->integrals[EB_OVER_BOUNDARY].corners = 0;
+    }
     integrate(flat, EB_OVER_VOLUME, first, gone + 1, -1);
     integrate(flat, EB_OVER_BOUNDARY, first, gone + 1, -1);
     eb_spot *ring = eb_spots_of(&flat->ring);
@@ -68,7 +73,7 @@ static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_spot *f
     }
     memcpy(ring + first + 1, fresh, count * sizeof *ring);
     flat->ring.count = new_size;
-    flat->patience -= (int64_t)(EB_WORK_OF_FACET * (count + 1) + size / CORNERS_MOVED_PER_WORK);
+    flat->work.spent += size / CORNERS_MOVED_PER_WORK;
     integrate(flat, EB_OVER_VOLUME, first, count + 1, 1);
     integrate(flat, EB_OVER_BOUNDARY, first, count + 1, 1);
     return true;
@@ -81,12 +86,12 @@ static const double *from_top(const eb_spots *stack, size_t depth) {
 /* Appends the corners after the last of done, up to and with to, which is a corner as well. The
  * edge in hand runs from the top of done to the top of ahead. Where the chain is monotone in its
  * first coordinate, an edge need be searched only between its own ends. */
-static bool trace(const eb_polygon *flat, const eb_tree *tree, const eb_pocket *pocket,
-                  bool is_monotone, eb_spots *done, eb_spot to) {
+static bool trace(eb_polygon *flat, const eb_tree *tree, const eb_pocket *pocket, bool is_monotone,
+                  eb_spots *done, eb_spot to) {
     eb_spots ahead = {0};
     size_t fixed = done->count;
     bool traced = eb_spots_push(&ahead, to);
-    while (traced && ahead.count > 0 && !eb_is_cancelled()) {
+    while (traced && ahead.count > 0 && !eb_work_is_over(&flat->work) && !eb_is_cancelled()) {
         eb_wall wall;
         eb_spot found;
         eb_wall_of_edge(&wall, from_top(done, 0), from_top(&ahead, 0), (flat->axis + 1) % 3,
@@ -96,7 +101,7 @@ static bool trace(const eb_polygon *flat, const eb_tree *tree, const eb_pocket *
             strip.low[wall.u] = eb_min(wall.corners[0][wall.u], wall.corners[1][wall.u]);
             strip.high[wall.u] = eb_max(wall.corners[0][wall.u], wall.corners[1][wall.u]);
         }
-        if (!eb_find_beyond(tree, &wall, &strip, &found)) {
+        if (!eb_find_beyond(tree, &wall, &strip, &found, &flat->work)) {
             traced = eb_spots_push(done, eb_spots_of(&ahead)[--ahead.count]);
             continue;
         }
@@ -110,7 +115,7 @@ static bool trace(const eb_polygon *flat, const eb_tree *tree, const eb_pocket *
         }
         traced = eb_spots_push(&ahead, found);
     }
-    traced = traced && ahead.count == 0;
+    traced = traced && ahead.count == 0 && !eb_work_is_over(&flat->work);
     eb_spots_free(&ahead);
     return traced;
 }

@@ -12,7 +12,7 @@
 typedef struct eb_polygon {
     eb_spots ring;
     size_t axis; /* that it is seen down */
-    int64_t patience;
+    eb_work work;
     eb_integral integrals[2];
     eb_dd area[3]; /* twice its vector area, while the first integral is in use */
 } eb_polygon;

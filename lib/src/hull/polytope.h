@@ -46,7 +46,7 @@ typedef struct eb_polytope {
     eb_pool vertex_pool;
     eb_integral integrals[2]; /* by eb_over */
 
-    int64_t patience; /* work that repairs may still do, before a new build is the quicker */
+    eb_work work;
 
     /* For finding the facet in a direction. */
     double center[3];

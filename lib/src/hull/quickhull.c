@@ -32,6 +32,7 @@ static inline void share(builder *work, uint32_t point) {
     uint32_t home = work->last_home;
     for (uint32_t tried = 0; tried < work->fresh_count; tried++) {
         eb_facet *facet = eb_facet_at(work->solid, work->fresh[home]);
+        work->solid->work.spent += EB_WORK_OF_HEIGHT;
         double height = eb_facet_height(work->solid, facet, work->spots[point].at);
         if (height > 0) {
             double *top = (double *)work->tops.items + home;

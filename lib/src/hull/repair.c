@@ -5,7 +5,8 @@
 #include "hull/facets.h"
 #include "hull/locate.h"
 
-/* pocket is NULL where no point can be beyond a new facet. */
+/* pocket is NULL where no point can be beyond a new facet. Finishing is then quicker than any
+ * build. */
 static bool settle(eb_polytope *solid, const eb_tree *tree, const eb_pocket *pocket) {
     for (uint32_t i = 0; i < solid->unsettled.count; i++) {
         uint32_t number = eb_numbers_of(&solid->unsettled)[i];
@@ -13,14 +14,14 @@ static bool settle(eb_polytope *solid, const eb_tree *tree, const eb_pocket *poc
         if (!eb_facet_is_live(facet) || facet->is_settled) {
             continue;
         }
-        if (eb_is_cancelled()) {
+        if ((pocket != NULL && eb_work_is_over(&solid->work)) || eb_is_cancelled()) {
             return false;
         }
         eb_wall wall;
         eb_spot found;
         eb_wall_of_facet(&wall, eb_corner(solid, facet, 0), eb_corner(solid, facet, 1),
                          eb_corner(solid, facet, 2));
-        if (pocket == NULL || !eb_find_beyond(tree, &wall, pocket, &found)) {
+        if (pocket == NULL || !eb_find_beyond(tree, &wall, pocket, &found, &solid->work)) {
             eb_facet_settle(solid, facet);
         } else if (eb_facets_raise(solid, number, found.at)) {
             eb_facets_drop_visible(solid);
@@ -28,9 +29,8 @@ static bool settle(eb_polytope *solid, const eb_tree *tree, const eb_pocket *poc
             return false;
         }
     }
-    solid->patience -= EB_WORK_OF_FACET * (int64_t)solid->unsettled.count;
     solid->unsettled.count = 0;
-    return true;
+    return pocket == NULL || !eb_work_is_over(&solid->work);
 }
 
 eb_repair eb_polytope_add(eb_polytope *solid, const eb_tree *tree, const double *point) {
@@ -93,10 +93,11 @@ static uint32_t wrap(const eb_polytope *solid, uint32_t first, uint32_t last) {
  * side is done in the loop, so that the recursion stays shallow. */
 static bool cap(eb_polytope *solid, uint32_t first, uint32_t last, uint32_t chord) {
     while (last - first > 1) {
-        if (solid->patience < 0 || eb_is_cancelled()) {
+        /* A long rim that splits unevenly is quadratic. */
+        solid->work.spent += EB_WORK_OF_PREDICATE * (uint64_t)(last - first);
+        if (eb_work_is_over(&solid->work) || eb_is_cancelled()) {
             return false;
         }
-        solid->patience -= last - first; /* a long rim that splits unevenly is quadratic */
         uint32_t tip = wrap(solid, first, last);
         uint32_t made = eb_facet_make(solid, rim_vertex(solid, first), rim_vertex(solid, tip),
                                       rim_vertex(solid, last));

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "stats/sums.h"
+#include "points/turned_bounds.h"
+#include "stats/batch.h"
 
 eb_status eb_set_create(size_t dim, eb_set **set) {
     *set = NULL;
@@ -13,24 +14,31 @@ eb_status eb_set_create(size_t dim, eb_set **set) {
     if (status != EB_OK) {
         return status;
     }
-    eb_set *made = malloc(sizeof *made);
+    eb_set *made = calloc(1, sizeof *made + (dim > EB_LOW_DIM ? dim * sizeof(double) : 0));
     if (made == NULL) {
         eb_moments_destroy(moments);
         return EB_NO_MEMORY;
     }
-    *made = (eb_set){.dim = (uint32_t)dim, .moments = moments};
+    made->dim = (uint32_t)dim;
+    made->moments = moments;
     eb_tree_init(&made->tree, eb_set_has_rows(made) ? 1 : dim);
     *set = made;
     return EB_OK;
 }
 
+static void assume_errors(eb_set *set) {
+    if (eb_set_has_rows(set)) {
+        eb_batch_assume_errors(set->moments, set->column_errors);
+    }
+}
+
 void eb_set_clear(eb_set *set) {
+    eb_set_shed(set);
     eb_moments_clear(set->moments);
+    assume_errors(set);
     eb_ledger_free(&set->ledger);
     eb_tree_clear(&set->tree);
     eb_array_free(&set->rows);
-    eb_set_drop_grids(set);
-    eb_set_drop_watch(set);
 }
 
 void eb_set_destroy(eb_set *set) {
@@ -68,14 +76,18 @@ eb_status eb_set_restore(eb_set *set, const eb_moments *moments, eb_id next_id) 
         return EB_INVALID;
     }
     eb_sums_copy(set->moments, moments);
+    assume_errors(set);
     set->next_id = next_id;
     set->restoring = false;
     return EB_OK;
 }
 
 void eb_set_shed(eb_set *set) {
+    eb_turned_drop(&set->tree);
     eb_set_drop_grids(set);
-    eb_set_drop_watch(set);
+    for (size_t i = 0; i < EB_WATCHERS; i++) {
+        eb_set_drop_watch(set, (eb_watcher)i);
+    }
 }
 
 static void copy_point(const eb_set *set, size_t slot, double *point) {

@@ -27,7 +27,9 @@ struct eb_set {
     /* The grid in use, and the one before it; NULL until needed. An automatic size goes back and
      * forth when an outlier does, and the second grid saves a rebuild each time. */
     eb_grid *grids[EB_SET_GRIDS];
-    eb_watch *watch; /* NULL until the hull is needed */
+    eb_watch *watches[EB_WATCHERS]; /* each NULL until needed */
+    uint64_t hull_work;             /* of all builds and repairs so far, as hull/work.h counts it */
+    double column_errors[];         /* above 3 dimensions; see eb_batch */
 };
 
 static inline void eb_set_drop_grid(eb_set *set, size_t which) {
@@ -41,10 +43,13 @@ static inline void eb_set_drop_grids(eb_set *set) {
     }
 }
 
-static inline void eb_set_drop_watch(eb_set *set) {
-    if (set->watch != NULL) {
-        set->watch->destroy(set->watch);
-        set->watch = NULL;
+static inline void eb_set_drop_watch(eb_set *set, eb_watcher which) {
+    eb_watch *watch = set->watches[which];
+    if (watch != NULL) {
+        eb_spots_free(&watch->added);
+        eb_spots_free(&watch->removed);
+        watch->destroy(watch);
+        set->watches[which] = NULL;
     }
 }
 

@@ -29,6 +29,7 @@ static eb_status begin_edit(set_edit *edit, eb_set *set, edit_plan plan) {
         eb_batch_open(&edit->batch, set->moments) != EB_OK) {
         return EB_NO_MEMORY;
     }
+    edit->batch.column_errors = eb_set_has_rows(set) ? set->column_errors : NULL;
     if (!eb_tree_begin(&edit->tree, &set->tree, plan.added + plan.moved, plan.moved + plan.removed,
                        slots)) {
         eb_batch_close(&edit->batch);
@@ -50,15 +51,17 @@ static void update_grids(eb_set *set, eb_status (*update)(eb_grid *, const doubl
     }
 }
 
-/* A hull is let go too, once catching up would cost more than building it. */
-static void tell_hull(eb_set *set, const double *point, bool is_added) {
+/* A watcher is let go too, once catching up would cost more than starting afresh. */
+static void tell_watchers(eb_set *set, const double *point, bool is_added) {
     const size_t notes_per_build = 64 + set->ledger.live / 8;
-    eb_watch *watch = set->watch;
-    if (watch != NULL &&
-        (watch->added.count + watch->removed.count >= notes_per_build ||
-         !eb_spots_push(is_added ? &watch->added : &watch->removed,
-                        (eb_spot){{point[0], point[1], set->dim == 3 ? point[2] : 0}}))) {
-        eb_set_drop_watch(set);
+    for (size_t i = 0; i < EB_WATCHERS; i++) {
+        eb_watch *watch = set->watches[i];
+        if (watch != NULL &&
+            (watch->added.count + watch->removed.count >= notes_per_build ||
+             !eb_spots_push(is_added ? &watch->added : &watch->removed,
+                            (eb_spot){{point[0], point[1], set->dim == 3 ? point[2] : 0}}))) {
+            eb_set_drop_watch(set, (eb_watcher)i);
+        }
     }
 }
 
@@ -70,7 +73,7 @@ static void place_point(set_edit *edit, uint32_t slot, const double *point) {
     double room = 0;
     eb_tree_insert(&edit->tree, slot, eb_set_key(set, point, &room));
     update_grids(set, eb_grid_insert, point);
-    tell_hull(set, point, true);
+    tell_watchers(set, point, true);
 }
 
 static void lift_point(set_edit *edit, uint32_t slot) {
@@ -81,7 +84,7 @@ static void lift_point(set_edit *edit, uint32_t slot) {
         eb_batch_push(&edit->batch, point, -1);
     }
     update_grids(set, eb_grid_remove, point);
-    tell_hull(set, point, false);
+    tell_watchers(set, point, false);
     eb_tree_remove(&edit->tree, slot);
 }
 
@@ -168,7 +171,8 @@ static void end_edit(set_edit *edit) {
         if (eb_ledger_has_gaps(&set->ledger)) {
             close_gaps(set);
         }
-        if (!set->restoring && !eb_sums_accurate(set->moments)) {
+        if (!set->restoring &&
+            !(eb_sums_accurate(set->moments) && eb_batch_columns_are_accurate(&edit->batch))) {
             recompute_moments(edit);
         }
     }

@@ -2,6 +2,7 @@
 #include "points/tree.h"
 
 #include "points/tree_build.h"
+#include "points/turned_bounds.h"
 
 enum {
     /* A change to more than one point in this many is quicker by building anew. */
@@ -17,6 +18,7 @@ void eb_tree_init(eb_tree *tree, size_t dim) {
 }
 
 void eb_tree_clear(eb_tree *tree) {
+    eb_turned_drop(tree);
     eb_array_free(&tree->blocks);
     eb_array_free(&tree->leaves);
     eb_array_free(&tree->nodes);
@@ -111,6 +113,7 @@ static void insert_under_root(eb_tree_edit *edit, const eb_item *item) {
         prefetch(node, sizeof *node);
         place = place_for(node, item->at);
         node->count[place]++;
+        eb_turned_mark(tree, number, 1U << place);
         for (size_t i = 0; i < tree->dim && i < EB_LOW_DIM; i++) {
             node->low[i][place] = eb_min(item->at[i], node->low[i][place]);
             node->high[i][place] = eb_max(item->at[i], node->high[i][place]);
@@ -191,6 +194,7 @@ void eb_tree_remove(eb_tree_edit *edit, uint32_t slot) {
         eb_node *node = eb_tree_node(tree, link / EB_FANOUT);
         unsigned place = link % EB_FANOUT;
         node->count[place]--;
+        eb_turned_mark(tree, link / EB_FANOUT, 1U << place);
         may_shrink = may_shrink && touches_bounds(tree, node, place, point);
         if (may_shrink) {
             eb_tree_fit_child(tree, node, place);
@@ -210,6 +214,7 @@ void eb_tree_end(eb_tree_edit *edit) {
     edit->promised = 0;
     bool sparse = (size_t)tree->leaf_pool.used * SPARSEST_FILL > tree->count + EB_LEAF_SIZE;
     if (edit->items != NULL || (sparse && tree->count > 0 && begin_whole(edit))) {
+        eb_turned_drop(tree);
         eb_tree_rebuild_whole(tree, edit->items, edit->item_count);
         eb_array_free(&edit->room);
         eb_tree_shrink(tree);

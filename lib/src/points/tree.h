@@ -45,7 +45,9 @@ typedef struct eb_tree {
     uint32_t dim;
     uint32_t count;
     uint32_t hints[2 * EB_LOW_DIM]; /* the leaves where the last extremes were */
-    uint32_t scans_due;
+    uint32_t excess_reads;          /* by searches for extents, since the bounds were last turned */
+    uint64_t reads;                 /* of nodes and leaves, by all searches for extremes so far */
+    struct eb_turned_bounds *turned; /* NULL until flat faces have made searches slow */
 } eb_tree;
 
 /* A point on its way into a leaf. Unused coordinates are zero. */
@@ -144,10 +146,18 @@ typedef struct eb_region {
 typedef bool eb_tree_visitor(void *context, uint32_t slot);
 void eb_tree_visit(const eb_tree *tree, eb_region region, eb_tree_visitor *visit, void *context);
 
-/* Both widen low and high to the heights of all points along dim axes, with equal results. */
-void eb_tree_scan_extents(const eb_tree *tree, const double *origin, const double *axes,
-                          double *low, double *high);
+bool eb_tree_has(const eb_tree *tree, const double *point);
+
+/* Both widen low and high to the heights of all points along dim axes. The results are equal, but
+ * for points of a flat face whose heights differ by a few roundings: any of those may end a search.
+ */
+void eb_tree_scan_extents(eb_tree *tree, const double *origin, const double *axes, double *low,
+                          double *high);
 void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *axes, double *low,
                             double *high);
+
+/* Writes the highest point along a unit direction, and raises *height to it; or returns false if no
+ * point is above *height. The choice depends on the points alone. The tree has nodes. */
+bool eb_tree_support(eb_tree *tree, const eb_ruler *ruler, double *height, double *point);
 
 #endif

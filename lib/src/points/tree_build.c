@@ -1,6 +1,7 @@
 #include "points/tree_build.h"
 
 #include "points/split.h"
+#include "points/turned_bounds.h"
 
 enum {
     /* Points to a leaf. A whole tree is packed for scans and memory; a part is being rebuilt
@@ -123,12 +124,21 @@ void eb_tree_fit_child(const eb_tree *tree, eb_node *node, unsigned place) {
     }
 }
 
+void eb_node_bounds(const eb_node *node, size_t dim, double *low, double *high) {
+    for (size_t i = 0; i < dim; i++) {
+        low[i] = extreme(node->low[i], EB_FANOUT, -1);
+        high[i] = extreme(node->high[i], EB_FANOUT, 1);
+    }
+}
+
 void eb_tree_bounds(const eb_tree *tree, double *low, double *high) {
-    eb_node above_root = {.bottom = tree->node_pool.used == 0};
-    eb_tree_fit_child(tree, &above_root, 0);
+    if (tree->node_pool.used > 0) {
+        eb_node_bounds(eb_tree_node(tree, 0), tree->dim, low, high);
+        return;
+    }
     for (size_t i = 0; i < tree->dim; i++) {
-        low[i] = above_root.low[i][0];
-        high[i] = above_root.high[i][0];
+        low[i] = extreme(eb_tree_block(tree, 0) + i * EB_LEAF_SIZE, EB_LEAF_SIZE, -1);
+        high[i] = extreme(eb_tree_block(tree, 0) + i * EB_LEAF_SIZE, EB_LEAF_SIZE, 1);
     }
 }
 
@@ -212,6 +222,7 @@ static void build_node(eb_tree *tree, uint32_t number, share points) {
     node->children = (uint8_t)eb_divide_up(points.leaves, leaves_per_child);
     node->plane_axes = 0;
     clear_places(node, 0, EB_FANOUT);
+    eb_turned_mark(tree, number, EB_ALL_PLACES);
     build_children(tree, number, points, node->children, 0, EB_FANOUT);
 }
 
@@ -267,6 +278,7 @@ void eb_tree_overflow(eb_tree *tree, uint32_t number, unsigned place, const eb_i
             size_t leaves = eb_min_size(eb_divide_up(count, PART_FILL), span);
             dismantle(tree, node, first, span, items + 1);
             clear_places(node, first, span);
+            eb_turned_mark(tree, number, ((1U << span) - 1) << first);
             build_children(tree, number, (share){items, count, leaves}, leaves, first, span);
             return;
         }

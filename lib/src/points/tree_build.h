@@ -26,6 +26,9 @@ void eb_tree_append(eb_tree *tree, uint32_t leaf, const eb_item *item);
 /* Makes the bounds of one child tight. */
 void eb_tree_fit_child(const eb_tree *tree, eb_node *node, unsigned place);
 
+/* The bounds of all of a node's children together. */
+void eb_node_bounds(const eb_node *node, size_t dim, double *low, double *high);
+
 /* Gives back the room that the pools do not use. */
 void eb_tree_shrink(eb_tree *tree);
 

@@ -16,6 +16,7 @@
 #define LANES 8
 #define LANES_NAME "avx512"
 #define LANES_KERNELS eb_kernels_avx512
+#define LANES_EXTREMES eb_extremes_avx512
 #define LANES_WALKS eb_walks_avx512
 #define LANES_SQUADS eb_squads_avx512
 #define LANES_CALL(name) _mm512_##name##_pd
@@ -41,6 +42,7 @@ static inline lanes lanes_abs(lanes a) {
 #define LANES 4
 #define LANES_NAME "avx2"
 #define LANES_KERNELS eb_kernels_avx2
+#define LANES_EXTREMES eb_extremes_avx2
 #define LANES_WALKS eb_walks_avx2
 #define LANES_SQUADS eb_squads_avx2
 #define LANES_CALL(name) _mm256_##name##_pd
@@ -62,12 +64,17 @@ static inline lanes lanes_abs(lanes a) {
 #else
 
 #define LANES 1
+#define LANES_EXTREMES eb_extremes_scalar
 #define LANES_WALKS eb_walks_scalar
 #define LANES_SQUADS eb_squads_scalar
 typedef double lanes;
 
 static inline unsigned lanes_above(lanes a, lanes b) {
     return a > b;
+}
+
+static inline double lanes_greatest(lanes a) {
+    return a;
 }
 
 static inline lanes lanes_all(double value) {

@@ -1,6 +1,7 @@
 #include "stats/batch.h"
 
 #include <cblas.h>
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,6 +14,8 @@ enum {
  * six of their digits away for good. Such rows go one by one, in double-double. */
 static const double OUTLIER_SQUARED_RATIO = 1e6;
 
+static const double COLUMN_ERROR_BUDGET = 1e-10;
+
 eb_status eb_batch_open(eb_batch *batch, eb_moments *moments) {
     size_t dim = moments->dim;
     batch->moments = moments;
@@ -20,6 +23,7 @@ eb_status eb_batch_open(eb_batch *batch, eb_moments *moments) {
     batch->count = 0;
     batch->rows = NULL;
     batch->part = NULL;
+    batch->column_errors = NULL;
     batch->origin_chosen = moments->weight.hi != 0;
     if (dim <= EB_LOW_DIM) {
         return EB_OK;
@@ -42,6 +46,32 @@ void eb_batch_restart(eb_batch *batch, const double *origin) {
     memcpy(batch->moments->origin, origin, batch->moments->dim * sizeof(double));
     batch->origin_chosen = true;
     batch->count = 0;
+    if (batch->column_errors != NULL) {
+        memset(batch->column_errors, 0, batch->moments->dim * sizeof(double));
+    }
+}
+
+static double column_scatter(const eb_moments *moments, size_t column) {
+    eb_dd first = dd_get(moments->first, column);
+    eb_dd drift = dd_mul(first, dd_div(first, moments->weight));
+    return eb_max(dd_add(dd_get(eb_sums_row(moments, column), 0), dd_signed(drift, -1)).hi, 0);
+}
+
+bool eb_batch_columns_are_accurate(const eb_batch *batch) {
+    for (size_t i = 0; batch->column_errors != NULL && i < batch->moments->dim; i++) {
+        if (batch->column_errors[i] >
+            COLUMN_ERROR_BUDGET * column_scatter(batch->moments, i) + DBL_MIN) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void eb_batch_assume_errors(const eb_moments *moments, double *column_errors) {
+    for (size_t i = 0; i < moments->dim; i++) {
+        column_errors[i] =
+            moments->weight.hi > 0 ? EB_CHUNK * EB_ROUNDING * column_scatter(moments, i) : 0;
+    }
 }
 
 static double coordinate(const eb_batch *batch, size_t point, size_t axis) {
@@ -145,6 +175,18 @@ static void centre_rows(eb_batch *batch, const double *typical) {
     }
 }
 
+/* As the bounds of the whole chunk, with what its first sums do to the scatter of all points. */
+static void book_column_errors(const eb_batch *batch, const double *products) {
+    size_t dim = batch->moments->dim;
+    double count = (double)batch->count;
+    for (size_t i = 0; batch->column_errors != NULL && i < dim; i++) {
+        double squares = products[i * dim + i];
+        double shift = fabs(batch->part->origin[i] - batch->moments->origin[i]);
+        batch->column_errors[i] +=
+            EB_ROUNDING * ((count + 4) * squares + 4 * shift * sqrt(count * squares));
+    }
+}
+
 static void add_rows(eb_batch *batch) {
     eb_moments *part = batch->part;
     size_t dim = part->dim;
@@ -166,6 +208,7 @@ static void add_rows(eb_batch *batch) {
     part->weight = (eb_dd){count, 0};
     part->first_error = 2 * EB_ROUNDING * sqrt(count * squares);
     part->second_error = (count + 4) * EB_ROUNDING * squares;
+    book_column_errors(batch, products);
     eb_sums_add_part(batch->moments, part, batch->sign);
 }
 

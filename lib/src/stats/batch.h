@@ -14,6 +14,9 @@ typedef struct eb_batch {
     eb_moments *part;
     double columns[EB_LOW_DIM * EB_CHUNK]; /* otherwise */
     bool origin_chosen;
+    /* NULL, or for each column the running error of its scatter, from chunks that BLAS has summed.
+     * The moments' own bound is one for all columns, so a large column hides a small one's. */
+    double *column_errors;
 } eb_batch;
 
 eb_status eb_batch_open(eb_batch *batch, eb_moments *moments);
@@ -26,6 +29,12 @@ void eb_batch_flush(eb_batch *batch);
 
 /* Empties the moments, to sum afresh about this origin. */
 void eb_batch_restart(eb_batch *batch, const double *origin);
+
+/* Whether each column's variance is right to 1e-10 of itself, as far as column_errors tell. */
+bool eb_batch_columns_are_accurate(const eb_batch *batch);
+
+/* Writes the column errors of moments that were summed once, and have had nothing taken away. */
+void eb_batch_assume_errors(const eb_moments *moments, double *column_errors);
 
 /* Frees the batch, without a flush. */
 void eb_batch_close(eb_batch *batch);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "stats/eigen.h"
+#include "stats/graded.h"
 #include "stats/sums.h"
 
 /* Relative to the largest eigenvalue. */
@@ -103,6 +104,18 @@ static void refine_flat(eb_components *components, const eb_moments *moments) {
     }
 }
 
+static eb_status find_eigenvectors(eb_components *components) {
+    size_t dim = components->dim;
+    memcpy(components->axes, components->covariance, dim * dim * sizeof(double));
+    if (dim > EB_LOW_DIM && eb_is_graded(dim, components->covariance)) {
+        eb_status status = eb_graded_solve(dim, components->axes, components->eigenvalues);
+        if (status != EB_NO_CONVERGENCE) {
+            return status;
+        }
+    }
+    return eb_eigen_solve(dim, components->axes, components->eigenvalues, true);
+}
+
 /* Done last, so that the axes do not depend on ddof. */
 static void rescale(eb_components *components, double factor) {
     size_t dim = components->dim;
@@ -128,8 +141,7 @@ eb_status eb_components_compute(eb_components *components, const eb_moments *mom
     components->weight = weight;
     eb_sums_mean(moments, components->mean);
     components->error_bound = eb_sums_covariance(moments, components->covariance);
-    memcpy(components->axes, components->covariance, dim * dim * sizeof(double));
-    eb_status status = eb_eigen_solve(dim, components->axes, components->eigenvalues, true);
+    eb_status status = find_eigenvectors(components);
     if (status != EB_OK) {
         return status;
     }

@@ -4,19 +4,24 @@
 
 #include <eigenbox/components.h>
 
+#include "base/util.h"
+
 #define EB_COMPONENTS_VALUES(dim) ((size_t)(dim) * (3 + 2 * (size_t)(dim)))
 
 /* In memory that the caller brings, so that a small box needs no allocation.
  * values has room for EB_COMPONENTS_VALUES(dim). */
 void eb_components_place(eb_components *components, size_t dim, double *values);
 
-/* Relative to the largest eigenvalue. */
-#define EB_TIE_THRESHOLD 1e-9
+/* The widest gap that is a tie, between an eigenvalue and the next smaller one. Files round their
+ * coordinates to float32 or to six decimals, which parts equal eigenvalues by some 1e-6. */
+static inline double eb_tie_gap(double largest, double eigenvalue) {
+    return eb_max(1e-9 * largest, 1e-5 * eigenvalue);
+}
 
 /* Whether eigenvalue i ties with the next. */
 static inline bool eb_eigenvalues_tie(const eb_components *components, size_t i) {
     const double *values = components->eigenvalues;
-    return values[i] - values[i + 1] <= EB_TIE_THRESHOLD * values[0];
+    return values[i] - values[i + 1] <= eb_tie_gap(values[0], values[i]);
 }
 
 /* Gives axes the signs that eb_components describes. */

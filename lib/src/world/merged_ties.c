@@ -52,7 +52,7 @@ static void reach_into(extreme *best, const eb_placed_set *part, const double *t
         origin[i] += wall.normal[i] * ((best->height - own) / square);
     }
     eb_spot found;
-    if (eb_find_beyond(&part->set->tree, &wall, &all, &found)) {
+    if (eb_find_beyond(&part->set->tree, &wall, &all, &found, &(eb_work){0})) {
         (void)offer(best, part, turn, found.at);
     }
 }

@@ -3,9 +3,11 @@
 #include <stdlib.h>
 
 #include "base/vector3.h"
-#include "hull/closed.h"
 #include "hull/integral.h"
-#include "hull/winding.h"
+#include "mesh/closed.h"
+#include "mesh/faces.h"
+#include "mesh/nesting.h"
+#include "mesh/winding.h"
 #include "stats/moments.h"
 
 /* Below this share of its terms, a measure is no more than the rounding of the coordinates. */
@@ -40,7 +42,7 @@ static void fan_normal(const eb_mesh *mesh, const uint32_t *corners, size_t i, d
 
 /* In a face that is not convex, the triangles that face backward take area away. */
 static void add_face(eb_integral *sum, const eb_mesh *mesh, const uint32_t *corners, size_t size,
-                     eb_over over) {
+                     eb_over over, double sign) {
     bool may_fold = over == EB_OVER_BOUNDARY && size > 3;
     double whole[3] = {0};
     double normal[3] = {0};
@@ -56,18 +58,21 @@ static void add_face(eb_integral *sum, const eb_mesh *mesh, const uint32_t *corn
         }
         (over == EB_OVER_VOLUME ? eb_integral_add_cone : eb_integral_add_triangle)(
             sum, mesh->vertices + 3 * (size_t)corners[0], mesh->vertices + 3 * (size_t)corners[i],
-            mesh->vertices + 3 * (size_t)corners[i + 1], eb_dot3(normal, whole) < 0 ? -1 : 1);
+            mesh->vertices + 3 * (size_t)corners[i + 1], eb_dot3(normal, whole) < 0 ? -sign : sign);
     }
 }
 
-static void add_all(eb_integral *sum, const eb_mesh *mesh, eb_over over, const double *origin) {
+/* is_turned marks the faces that count as wound the other way, and is NULL for none. */
+static void add_all(eb_integral *sum, const eb_mesh *mesh, eb_over over, const bool *is_turned,
+                    const double *origin) {
     eb_integral_begin(sum, mesh->dim + (over == EB_OVER_VOLUME), origin);
     if (mesh->dim == 2) {
         add_polygon(sum, mesh, over);
     }
     const uint32_t *corners = mesh->indices;
     for (size_t face = 0; face < mesh->face_count; corners += eb_face_size(mesh, face++)) {
-        add_face(sum, mesh, corners, eb_face_size(mesh, face), over);
+        add_face(sum, mesh, corners, eb_face_size(mesh, face), over,
+                 is_turned != NULL && is_turned[face] ? -1 : 1);
     }
 }
 
@@ -103,39 +108,30 @@ static eb_status check_mesh(const eb_mesh *mesh, eb_over over, eb_mesh_flaw *fla
     if (status == EB_OK && (mesh->dim == 3 ? mesh->face_count : mesh->vertex_count) == 0) {
         return EB_EMPTY;
     }
-    if (status != EB_OK || over != EB_OVER_VOLUME) {
-        return status;
+    if (status == EB_OK && over == EB_OVER_VOLUME && mesh->dim == 2 &&
+        !eb_polygon_turns_once(mesh)) {
+        return EB_IMPOSSIBLE;
     }
-    if (mesh->dim == 2) {
-        return eb_polygon_turns_once(mesh) ? EB_OK : EB_IMPOSSIBLE;
-    }
-    return eb_mesh_check_closed(mesh, flaw);
+    return status;
 }
 
-eb_status eb_mesh_moments(eb_moments *moments, const eb_mesh *mesh, eb_over over,
-                          eb_mesh_flaw *flaw) {
-    eb_mesh_flaw unwanted;
-    eb_status status = eb_moments_dim(moments) == mesh->dim
-                           ? check_mesh(mesh, over, flaw != NULL ? flaw : &unwanted)
-                           : EB_INVALID;
-    if (status != EB_OK) {
-        return status;
-    }
+static eb_status integrate(eb_moments *moments, const eb_mesh *mesh, eb_over over,
+                           const bool *is_turned) {
     eb_integral sum;
     eb_spot origin = vertex_of(mesh, mesh->dim == 3 ? mesh->indices[0] : 0);
-    add_all(&sum, mesh, over, origin.at);
+    add_all(&sum, mesh, over, is_turned, origin.at);
     if (sum.weight.hi != 0 && !eb_integral_is_accurate(&sum)) {
         for (size_t i = 0; i < 3; i++) {
             double mean = origin.at[i] + sum.first[i].hi / sum.weight.hi / (double)sum.corners;
             origin.at[i] = eb_is_coordinate(mean) ? mean : origin.at[i];
         }
-        add_all(&sum, mesh, over, origin.at);
+        add_all(&sum, mesh, over, is_turned, origin.at);
     }
     if (fabs(sum.weight.hi) <= eb_max(LEAST_SHARE * sum.gross_weight, 1e-150)) {
         return EB_EMPTY;
     }
     eb_moments *trial = NULL;
-    status = eb_moments_create(mesh->dim, &trial);
+    eb_status status = eb_moments_create(mesh->dim, &trial);
     if (status == EB_OK) {
         eb_integral_finish(&sum, (eb_dd){copysign(1, sum.weight.hi), 0}, trial);
         status = eb_moments_check_shape(trial, INFINITY);
@@ -145,4 +141,38 @@ eb_status eb_mesh_moments(eb_moments *moments, const eb_mesh *mesh, eb_over over
     }
     eb_moments_destroy(trial);
     return status;
+}
+
+static eb_status integrate_solid(eb_moments *moments, const eb_mesh *mesh, eb_mesh_flaw *flaw,
+                                 eb_mesh_repairs *repairs) {
+    uint32_t *shells = malloc(mesh->face_count * sizeof *shells);
+    bool *is_turned = calloc(mesh->face_count, sizeof *is_turned);
+    eb_status status = shells != NULL && is_turned != NULL
+                           ? eb_mesh_find_shells(mesh, shells, flaw, repairs)
+                           : EB_NO_MEMORY;
+    status = status == EB_OK ? eb_mesh_orient_shells(mesh, shells, is_turned, repairs) : status;
+    status = status == EB_OK ? integrate(moments, mesh, EB_OVER_VOLUME, is_turned) : status;
+    free(shells);
+    free(is_turned);
+    return status;
+}
+
+eb_status eb_mesh_measure(eb_moments *moments, const eb_mesh *mesh, eb_over over,
+                          eb_mesh_flaw *flaw, eb_mesh_repairs *repairs) {
+    eb_mesh_flaw unwanted;
+    flaw = flaw != NULL ? flaw : &unwanted;
+    *repairs = (eb_mesh_repairs){0};
+    eb_status status =
+        eb_moments_dim(moments) == mesh->dim ? check_mesh(mesh, over, flaw) : EB_INVALID;
+    if (status != EB_OK) {
+        return status;
+    }
+    return mesh->dim == 3 && over == EB_OVER_VOLUME ? integrate_solid(moments, mesh, flaw, repairs)
+                                                    : integrate(moments, mesh, over, NULL);
+}
+
+eb_status eb_mesh_moments(eb_moments *moments, const eb_mesh *mesh, eb_over over,
+                          eb_mesh_flaw *flaw) {
+    eb_mesh_repairs unwanted;
+    return eb_mesh_measure(moments, mesh, over, flaw, &unwanted);
 }

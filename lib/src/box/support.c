@@ -1,0 +1,124 @@
+#include "box/support.h"
+
+#include <string.h>
+
+#include "base/vector3.h"
+
+/* In roundings of the set's diagonal. It is above the margin that turned bounds keep, so that a
+ * probe passes over a flat face which lies flush with its floor. */
+static const double SLACK_ROUNDINGS = 256;
+
+eb_supports eb_supports_begin(eb_set *set) {
+    eb_supports found = {.tree = &set->tree};
+    double low[3] = {0};
+    double high[3] = {0};
+    double square = 0;
+    eb_tree_bounds(&set->tree, low, high);
+    for (size_t i = 0; i < 3; i++) {
+        found.middle[i] = (low[i] + high[i]) / 2;
+        square += (high[i] - low[i]) * (high[i] - low[i]);
+    }
+    found.slack = SLACK_ROUNDINGS * EB_ROUNDING * sqrt(square);
+    return found;
+}
+
+void eb_supports_free(eb_supports *found) {
+    eb_spots_free(&found->points);
+    eb_array_free(&found->probes);
+}
+
+static bool has_point(const eb_spots *list, const double *point) {
+    for (size_t i = 0; i < list->count; i++) {
+        if (eb_same_spot(eb_spots_of(list)[i].at, point)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool note_probe(eb_supports *found, const eb_support_probe *probe) {
+    size_t count = found->probe_count;
+    if (count == found->probes.capacity &&
+        !eb_array_reserve(&found->probes, 2 * count + 16, sizeof *probe)) {
+        return false;
+    }
+    ((eb_support_probe *)found->probes.items)[found->probe_count++] = *probe;
+    return true;
+}
+
+bool eb_supports_probe(eb_supports *found, const double *direction, double floor, eb_spot *point) {
+    eb_ruler ruler;
+    eb_support_probe probe = {.height = floor, .point = {{NAN, 0, 0}}};
+    memcpy(ruler.origin, found->middle, sizeof ruler.origin);
+    memcpy(ruler.direction, direction, sizeof ruler.direction);
+    memcpy(probe.direction, direction, sizeof probe.direction);
+    bool is_above = eb_tree_support(found->tree, &ruler, &probe.height, probe.point.at);
+    found->has_failed |= !note_probe(found, &probe);
+    if (!is_above) {
+        return false;
+    }
+    for (size_t i = 0; i < 3; i++) {
+        point->at[i] = probe.point.at[i] - found->middle[i] + 0.0;
+    }
+    found->has_failed |=
+        !has_point(&found->points, point->at) && !eb_spots_push(&found->points, *point);
+    return true;
+}
+
+double eb_supports_widen(eb_supports *found, const double *rows) {
+    size_t known = found->points.count;
+    double volume = 1;
+    for (const double *row = rows; row < rows + 9; row += 3) {
+        double reach[2] = {-INFINITY, -INFINITY};
+        for (size_t i = 0; i < known; i++) {
+            double height = eb_dot3(eb_spots_of(&found->points)[i].at, row);
+            reach[0] = eb_max(height, reach[0]);
+            reach[1] = eb_max(-height, reach[1]);
+        }
+        for (size_t side = 0; side < 2; side++) {
+            double sign = side == 0 ? 1 : -1;
+            const double direction[3] = {sign * row[0], sign * row[1], sign * row[2]};
+            eb_spot point;
+            if (eb_supports_probe(found, direction, reach[side] + found->slack, &point)) {
+                reach[side] = eb_dot3(point.at, direction);
+            }
+        }
+        volume *= reach[0] + reach[1];
+    }
+    return volume;
+}
+
+static bool beats_a_probe(const eb_supports *found, const double *point) {
+    const eb_support_probe *probes = found->probes.items;
+    for (const eb_support_probe *probe = probes; probe < probes + found->probe_count; probe++) {
+        if (eb_height(point, 1, 3, found->middle, probe->direction) >= probe->height &&
+            !eb_same_spot(point, probe->point.at)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool answered_a_probe(const eb_supports *found, const double *point) {
+    const eb_support_probe *probes = found->probes.items;
+    for (const eb_support_probe *probe = probes; probe < probes + found->probe_count; probe++) {
+        if (eb_same_spot(point, probe->point.at)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool eb_supports_still_hold(const eb_supports *found, eb_set *set, const eb_watch *changes) {
+    eb_supports now = eb_supports_begin(set);
+    bool hold = eb_same_spot(now.middle, found->middle) && now.slack == found->slack;
+    for (size_t i = 0; hold && i < changes->added.count; i++) {
+        const double *point = eb_spots_of(&changes->added)[i].at;
+        hold = !beats_a_probe(found, point) || !eb_tree_has(&set->tree, point);
+    }
+    for (size_t i = 0; hold && i < changes->removed.count; i++) {
+        const double *point = eb_spots_of(&changes->removed)[i].at;
+        hold = !answered_a_probe(found, point) || eb_tree_has(&set->tree, point);
+    }
+    return hold;
+}

@@ -1,0 +1,64 @@
+#include "box/tightest.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/vector3.h"
+#include "box/search.h"
+
+/* Another frame must gain this share, so that a box along the world's axes stays exactly there. */
+static const double LEAST_GAIN = 1e-13;
+
+static double width_along(const eb_spots *points, const double *axis) {
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (size_t k = 0; k < points->count; k++) {
+        low = eb_min(eb_dot3(eb_spots_of(points)[k].at, axis), low);
+        high = eb_max(eb_dot3(eb_spots_of(points)[k].at, axis), high);
+    }
+    return high - low;
+}
+
+double eb_put_widest_first(const eb_spots *points, double *rows, size_t count) {
+    double widths[3];
+    double product = 1;
+    for (size_t i = 0; i < count; i++) {
+        widths[i] = width_along(points, rows + 3 * i);
+        product *= widths[i];
+        for (size_t k = i; k > 0 && widths[k] > widths[k - 1] * (1 + LEAST_GAIN); k--) {
+            eb_swap(widths + k, widths + k - 1, 1);
+            eb_swap(rows + 3 * k, rows + 3 * k - 3, 3);
+        }
+    }
+    return product;
+}
+
+/* Roundings of many turns add up. */
+static void make_orthonormal(double *axes) {
+    (void)eb_normalize(axes, 3, axes);
+    eb_cross3(axes, axes + 3, axes + 6);
+    (void)eb_normalize(axes + 6, 3, axes + 6);
+    eb_cross3(axes + 6, axes, axes + 3);
+}
+
+bool eb_tightest_pair(eb_calipers *room, const eb_spots *points, double *rows) {
+    if (!eb_calipers_turn(room, eb_spots_of(points), points->count, rows, rows + 3)) {
+        return false;
+    }
+    (void)eb_put_widest_first(points, rows, 2);
+    return true;
+}
+
+bool eb_tightest_frame(eb_spots *points, double *rows) {
+    qsort(eb_spots_of(points), points->count, sizeof(eb_spot), eb_compare_spots);
+    if (!eb_search_smallest(eb_spots_of(points), points->count, rows)) {
+        return false;
+    }
+    double world[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
+    make_orthonormal(rows);
+    if (eb_put_widest_first(points, world, 3) * (1 - LEAST_GAIN) <=
+        eb_put_widest_first(points, rows, 3)) {
+        memcpy(rows, world, sizeof world);
+    }
+    return true;
+}

@@ -1,0 +1,71 @@
+#include "mesh/bounds_tree.h"
+
+#include <stdlib.h>
+
+#include "points/split.h"
+
+typedef struct builder {
+    eb_bounds_node *nodes;
+    eb_bounds_reader *bounds_of;
+    const void *context;
+} builder;
+
+static void build(const builder *work, uint32_t number, eb_item *centers, size_t count) {
+    eb_bounds_node *node = &work->nodes[number];
+    node->end = number + 2 * (uint32_t)count - 1;
+    if (count == 1) {
+        node->item = (uint32_t)centers->slot;
+        node->bounds = work->bounds_of(work->context, node->item);
+        return;
+    }
+    size_t left = count / 2;
+    uint32_t second = number + 2 * (uint32_t)left;
+    (void)eb_split(centers, count, left);
+    build(work, number + 1, centers, left);
+    build(work, second, centers + left, count - left);
+    node->item = EB_NONE;
+    node->bounds = work->nodes[number + 1].bounds;
+    eb_pocket_widen(&node->bounds, work->nodes[second].bounds.low);
+    eb_pocket_widen(&node->bounds, work->nodes[second].bounds.high);
+}
+
+bool eb_bounds_tree_build(eb_bounds_tree *tree, size_t count, eb_bounds_reader *bounds_of,
+                          const void *context) {
+    eb_item *centers = count > 0 && count < EB_NONE / 2 ? malloc(count * sizeof *centers) : NULL;
+    tree->nodes = centers != NULL ? malloc((2 * count - 1) * sizeof *tree->nodes) : NULL;
+    if (tree->nodes != NULL) {
+        for (uint32_t item = 0; item < count; item++) {
+            eb_pocket bounds = bounds_of(context, item);
+            centers[item].slot = item;
+            for (size_t i = 0; i < 3; i++) {
+                centers[item].at[i] = (bounds.low[i] + bounds.high[i]) / 2;
+            }
+        }
+        build(&(builder){tree->nodes, bounds_of, context}, 0, centers, count);
+    }
+    free(centers);
+    return tree->nodes != NULL;
+}
+
+void eb_bounds_tree_free(eb_bounds_tree *tree) {
+    free(tree->nodes);
+    tree->nodes = NULL;
+}
+
+uint32_t eb_bounds_tree_next(const eb_bounds_tree *tree, const eb_pocket *region,
+                             uint32_t *position, uint64_t *tests) {
+    while (*position < tree->nodes[0].end) {
+        const eb_bounds_node *node = &tree->nodes[*position];
+        bool meets = true;
+        for (size_t i = 0; i < 3; i++) {
+            meets &=
+                (node->bounds.low[i] <= region->high[i]) & (node->bounds.high[i] >= region->low[i]);
+        }
+        ++*tests;
+        *position = meets ? *position + 1 : node->end;
+        if (meets && node->item != EB_NONE) {
+            return node->item;
+        }
+    }
+    return EB_NONE;
+}

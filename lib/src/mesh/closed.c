@@ -1,0 +1,113 @@
+#include "mesh/closed.h"
+
+#include <stdlib.h>
+
+#include "base/links.h"
+#include "mesh/faces.h"
+#include "mesh/precision.h"
+#include "mesh/weld.h"
+
+/* A link has an edge's welded ends, the lower first; twice its face, plus 1 if it runs that
+ * way; and its ends as given. */
+static bool list_edges(const eb_mesh *mesh, const uint32_t *firsts, eb_links *links) {
+    const uint32_t *corners = mesh->indices;
+    links->count = 0;
+    for (size_t face = 0; face < mesh->face_count; corners += eb_face_size(mesh, face++)) {
+        size_t size = eb_face_size(mesh, face);
+        if (eb_links_room(links, size) == NULL) {
+            return false;
+        }
+        for (size_t i = 0; i < size; i++) {
+            const uint32_t ends[2] = {corners[i], corners[(i + 1) % size]};
+            uint64_t from = firsts[ends[0]];
+            uint64_t to = firsts[ends[1]];
+            ((eb_link *)links->items.items)[links->count] =
+                (eb_link){from < to ? from << 32 | to : to << 32 | from,
+                          2 * face + (from < to),
+                          {ends[0], ends[1]}};
+            links->count += from != to;
+        }
+    }
+    return eb_links_sort(links, 0);
+}
+
+/* Returns how many more of an edge's uses run one way than the other, and steps past them. */
+static ptrdiff_t take_edge(const eb_links *links, size_t *next) {
+    const eb_link *uses = links->items.items;
+    ptrdiff_t balance = 0;
+    for (uint64_t edge = uses[*next].a; *next < links->count && uses[*next].a == edge; ++*next) {
+        balance += uses[*next].b % 2 == 1 ? 1 : -1;
+    }
+    return balance;
+}
+
+/* A hole is reported before a face that is merely turned over. */
+static eb_status check_edges(const eb_links *links, eb_mesh_flaw *flaw) {
+    eb_status status = EB_OK;
+    for (size_t next = 0; next < links->count && status != EB_NOT_CLOSED;) {
+        ptrdiff_t balance = take_edge(links, &next);
+        if (balance % 2 != 0 || (balance != 0 && status == EB_OK)) {
+            const eb_link *use = (const eb_link *)links->items.items + next - 1;
+            *flaw = (eb_mesh_flaw){use->b / 2, use->tags[0], use->tags[1]};
+            status = balance % 2 != 0 ? EB_NOT_CLOSED : EB_MIXED_WINDING;
+        }
+    }
+    return status;
+}
+
+/* Only the ends of open edges are welded, so that fine detail elsewhere stays as it is. */
+static bool weld_open_edges(const eb_mesh *mesh, const eb_links *links, uint32_t *firsts,
+                            eb_mesh_repairs *repairs) {
+    bool *is_open = calloc(mesh->vertex_count, sizeof *is_open);
+    for (size_t next = 0; is_open != NULL && next < links->count;) {
+        uint64_t edge = ((const eb_link *)links->items.items)[next].a;
+        if (take_edge(links, &next) != 0) {
+            is_open[edge >> 32] = is_open[edge & UINT32_MAX] = true;
+        }
+    }
+    bool welded = is_open != NULL &&
+                  eb_weld_near(mesh, is_open, eb_mesh_weld_distance(mesh), firsts, repairs);
+    free(is_open);
+    return welded;
+}
+
+/* Joins each use of an edge to one that runs the other way. Where shells touch, an edge has more
+ * than two. A file lists the faces of one part together, so each takes the latest that is free. */
+static void join_faces(const eb_mesh *mesh, eb_links *links, uint32_t *shells) {
+    for (uint32_t face = 0; face < mesh->face_count; face++) {
+        shells[face] = face;
+    }
+    eb_link *uses = links->items.items;
+    size_t waiting = 0; /* a stack, which takes the place of the uses that are done with */
+    for (size_t i = 0; i < links->count; i++) {
+        if (waiting > 0 && uses[waiting - 1].b % 2 != uses[i].b % 2) {
+            waiting--;
+            eb_groups_join(shells, (uint32_t)(uses[waiting].b / 2), (uint32_t)(uses[i].b / 2));
+        } else {
+            uses[waiting++] = uses[i];
+        }
+    }
+    for (uint32_t face = 0; face < mesh->face_count; face++) {
+        shells[face] = eb_group_of(shells, face);
+    }
+}
+
+eb_status eb_mesh_find_shells(const eb_mesh *mesh, uint32_t *shells, eb_mesh_flaw *flaw,
+                              eb_mesh_repairs *repairs) {
+    eb_links links = {0};
+    uint32_t *firsts = malloc(mesh->vertex_count * sizeof *firsts);
+    bool is_listed =
+        firsts != NULL && eb_weld_equal(mesh, firsts) && list_edges(mesh, firsts, &links);
+    eb_status status = is_listed ? check_edges(&links, flaw) : EB_NO_MEMORY;
+    if (status == EB_NOT_CLOSED) {
+        is_listed =
+            weld_open_edges(mesh, &links, firsts, repairs) && list_edges(mesh, firsts, &links);
+        status = is_listed ? check_edges(&links, flaw) : EB_NO_MEMORY;
+    }
+    if (status == EB_OK) {
+        join_faces(mesh, &links, shells);
+    }
+    eb_links_free(&links);
+    free(firsts);
+    return status;
+}

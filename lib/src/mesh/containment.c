@@ -1,0 +1,196 @@
+/* Looks for a witness: a point that is inside the inner shell and outside the outer one. Candidates
+ * lie just under the inner shell's triangles, at their middles and where they cross the outer
+ * shell. Keeping them off the surface is what lets shells touch. */
+#include "mesh/containment.h"
+
+#include "base/checkpoint.h"
+#include "base/vector3.h"
+
+enum { SAMPLED_TRIANGLES = 16, TESTS_OF_TRIANGLE = 4, TESTS_OF_CROSSINGS = 24 };
+
+/* How deep candidates lie: a share of the outer shell's size that is well above the rounding of a
+ * float, or of the inner shell's size if that is less. */
+static const double OUTER_SHARE = 1e-5;
+static const double INNER_SHARE = 1e-2;
+/* A triangle's corners are pulled this share of the way to its middle. */
+static const double INSET = 0.01;
+
+typedef struct search {
+    const eb_shell *outer;
+    const eb_shell *inner;
+    double depth;
+    uint64_t *tests;
+} search;
+
+static eb_pocket bounds_of_triangle(const void *triangles, uint32_t item) {
+    const eb_triangle *triangle = (const eb_triangle *)triangles + item;
+    eb_pocket bounds = eb_pocket_at(triangle->corners[0]);
+    eb_pocket_widen(&bounds, triangle->corners[1]);
+    eb_pocket_widen(&bounds, triangle->corners[2]);
+    return bounds;
+}
+
+static int sign_of(double value) {
+    return (value > 0) - (value < 0);
+}
+
+/* The side of an edge on which the point lies, as seen along x. A point on its line counts as moved
+ * by ever so little, so that a ray meets exactly one of two triangles that share the edge. */
+static int side_of(const double *a, const double *b, const double *point) {
+    int side = sign_of(eb_orient2(a, b, point, 1, 2));
+    if (side != 0) {
+        return side;
+    }
+    return a[2] != b[2] ? sign_of(a[2] - b[2]) : sign_of(b[1] - a[1]);
+}
+
+/* By the winding number, which a ray along x counts. */
+static bool encloses(const eb_shell *shell, const double *point, uint64_t *tests) {
+    eb_pocket ray = eb_pocket_at(point);
+    ray.high[0] = INFINITY;
+    int winding = 0;
+    uint32_t position = 0;
+    for (uint32_t item = 0;
+         (item = eb_bounds_tree_next(&shell->tree, &ray, &position, tests)) != EB_NONE;) {
+        const double *const *at = shell->triangles[item].corners;
+        int side = side_of(at[0], at[1], point);
+        *tests += TESTS_OF_TRIANGLE;
+        if (side == side_of(at[1], at[2], point) && side == side_of(at[2], at[0], point) &&
+            side * eb_orient3(at[0], at[1], at[2], point) < 0) {
+            winding += side;
+        }
+    }
+    return winding != 0;
+}
+
+static bool is_witness(const search *self, const double *point) {
+    return !encloses(self->outer, point, self->tests) && encloses(self->inner, point, self->tests);
+}
+
+/* Writes a step of this length out of a shell, across one of its triangles. */
+static void step_out(const eb_shell *shell, const eb_triangle *triangle, double length,
+                     double *step) {
+    eb_dd cross[3];
+    eb_cross_value(triangle->corners[0], triangle->corners[1], triangle->corners[2], cross);
+    double size = hypot(hypot(cross[0].hi, cross[1].hi), cross[2].hi);
+    for (size_t i = 0; i < 3; i++) {
+        step[i] = size > 0 ? cross[i].hi / size * length * sign_of(shell->volume) : 0;
+    }
+}
+
+static bool find_crossing(const double *from, const double *to, const eb_triangle *triangle,
+                          double *point) {
+    const double *const *at = triangle->corners;
+    double before = eb_orient3(at[0], at[1], at[2], from);
+    double after = eb_orient3(at[0], at[1], at[2], to);
+    if (sign_of(before) * sign_of(after) >= 0) {
+        return false;
+    }
+    for (size_t i = 0; i < 3; i++) {
+        if (sign_of(eb_orient3(from, to, at[i], at[(i + 1) % 3])) == sign_of(before)) {
+            return false;
+        }
+        point[i] = from[i] + (to[i] - from[i]) * (before / (before - after));
+    }
+    return true;
+}
+
+/* Tries just outside each place where an edge of one triangle passes through the other. */
+static bool has_witness_at_crossing(const search *self, const eb_triangle *sunken,
+                                    const eb_triangle *wall) {
+    *self->tests += TESTS_OF_CROSSINGS;
+    for (size_t edge = 0; edge < 6; edge++) {
+        const eb_triangle *own = edge < 3 ? sunken : wall;
+        double point[3];
+        if (find_crossing(own->corners[edge % 3], own->corners[(edge + 1) % 3],
+                          edge < 3 ? wall : sunken, point)) {
+            double step[3];
+            step_out(self->outer, wall, self->depth / 4, step);
+            if (is_witness(self, (const double[]){point[0] + step[0], point[1] + step[1],
+                                                  point[2] + step[2]})) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* Writes the corners of a slightly smaller triangle just inside the inner shell, and its middle. */
+static void sink(const search *self, const eb_triangle *triangle, double corners[3][3],
+                 double *middle) {
+    const double *const *at = triangle->corners;
+    double step[3];
+    step_out(self->inner, triangle, -self->depth, step);
+    for (size_t i = 0; i < 3; i++) {
+        double center = (at[0][i] + at[1][i] + at[2][i]) / 3;
+        middle[i] = center + step[i];
+        for (size_t k = 0; k < 3; k++) {
+            corners[k][i] = at[k][i] + INSET * (center - at[k][i]) + step[i];
+        }
+    }
+}
+
+/* A triangle that comes near no wall is on the same side as its neighbours, and needs no ray. */
+static bool has_witness_near_wall(const search *self, const eb_triangle *triangle) {
+    double corners[3][3];
+    double middle[3];
+    sink(self, triangle, corners, middle);
+    const eb_triangle sunken = {{corners[0], corners[1], corners[2]}};
+    eb_pocket region = bounds_of_triangle(triangle, 0);
+    bool is_near = false;
+    uint32_t position = 0;
+    for (uint32_t item = 0; (item = eb_bounds_tree_next(&self->outer->tree, &region, &position,
+                                                        self->tests)) != EB_NONE;) {
+        is_near = true;
+        if (has_witness_at_crossing(self, &sunken, &self->outer->triangles[item])) {
+            return true;
+        }
+    }
+    return is_near && is_witness(self, middle);
+}
+
+static bool has_witness(const search *self, const eb_containment_work *work) {
+    const eb_shell *inner = self->inner;
+    for (size_t i = 0; i < inner->count; i += eb_divide_up(inner->count, SAMPLED_TRIANGLES)) {
+        double corners[3][3];
+        double middle[3];
+        sink(self, &inner->triangles[i], corners, middle);
+        if (is_witness(self, middle)) {
+            return true;
+        }
+    }
+    for (size_t i = 0;
+         i < inner->count && work->tests < work->most_for_all_triangles && !eb_is_cancelled();
+         i++) {
+        if (has_witness_near_wall(self, &inner->triangles[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool build_tree(eb_shell *shell) {
+    return shell->tree.nodes != NULL ||
+           eb_bounds_tree_build(&shell->tree, shell->count, bounds_of_triangle, shell->triangles);
+}
+
+bool eb_shell_contains(eb_shell *outer, eb_shell *inner, eb_containment_work *work,
+                       bool *contains) {
+    double size = 0;
+    double overhang = 0;
+    for (size_t i = 0; i < 3; i++) {
+        size = eb_max(outer->bounds.high[i] - outer->bounds.low[i], size);
+        overhang = eb_max(outer->bounds.low[i] - inner->bounds.low[i], overhang);
+        overhang = eb_max(inner->bounds.high[i] - outer->bounds.high[i], overhang);
+    }
+    double depth = eb_min(OUTER_SHARE * size, INNER_SHARE * cbrt(fabs(inner->volume)));
+    *contains = false;
+    if (overhang > depth) {
+        return true;
+    }
+    if (!build_tree(outer) || !build_tree(inner)) {
+        return false;
+    }
+    *contains = !has_witness(&(search){outer, inner, depth, &work->tests}, work);
+    return true;
+}

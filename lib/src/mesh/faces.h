@@ -1,0 +1,31 @@
+/* Reading a mesh whose indices are sound. */
+#ifndef EB_MESH_FACES_H
+#define EB_MESH_FACES_H
+
+#include <eigenbox/mesh.h>
+
+static inline size_t eb_face_size(const eb_mesh *mesh, size_t face) {
+    return mesh->face_sizes != NULL ? mesh->face_sizes[face] : 3;
+}
+
+/* In a mesh of 3 dimensions. */
+static inline const double *eb_mesh_vertex(const eb_mesh *mesh, size_t index) {
+    return mesh->vertices + 3 * index;
+}
+
+/* Union-find: each item names an earlier one of its group, and the first names itself. */
+static inline uint32_t eb_group_of(uint32_t *parents, uint32_t item) {
+    while (parents[item] != item) {
+        parents[item] = parents[parents[item]];
+        item = parents[item];
+    }
+    return item;
+}
+
+static inline void eb_groups_join(uint32_t *parents, uint32_t a, uint32_t b) {
+    a = eb_group_of(parents, a);
+    b = eb_group_of(parents, b);
+    parents[a > b ? a : b] = a > b ? b : a;
+}
+
+#endif

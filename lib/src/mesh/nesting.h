@@ -1,0 +1,13 @@
+/* Which shells of a mesh are solids, and which are cavities. */
+#ifndef EB_MESH_NESTING_H
+#define EB_MESH_NESTING_H
+
+#include <eigenbox/mesh.h>
+
+/* Marks the faces that must be turned over, so that every shell that lies in no other is wound as
+ * the largest is. Those inside a shell turn with it. shells is from eb_mesh_find_shells, and is
+ * used up; is_turned starts as all false. */
+eb_status eb_mesh_orient_shells(const eb_mesh *mesh, uint32_t *shells, bool *is_turned,
+                                eb_mesh_repairs *repairs);
+
+#endif

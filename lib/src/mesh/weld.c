@@ -1,0 +1,72 @@
+#include "mesh/weld.h"
+
+#include "base/links.h"
+#include "mesh/faces.h"
+#include "points/set.h"
+
+/* Says where a vertex counts as lying: where it does, or in a cell of a grid. */
+typedef struct placing {
+    const eb_mesh *mesh;
+    double cell_size; /* 0 for no grid */
+    unsigned shifts;  /* a bit for each axis along which the grid is moved by half a cell */
+} placing;
+
+static eb_spot place_of(const placing *how, size_t vertex) {
+    const double *at = eb_mesh_vertex(how->mesh, vertex);
+    eb_spot place = {{at[0], at[1], at[2]}};
+    for (size_t i = 0; how->cell_size > 0 && i < 3; i++) {
+        place.at[i] = floor(at[i] / how->cell_size + 0.5 * (how->shifts >> i & 1));
+    }
+    return place;
+}
+
+/* Joins the vertices that share a place. is_marked is NULL for all of them. */
+static bool join_by_place(const placing *how, const bool *is_marked, uint32_t *firsts) {
+    eb_links links = {0};
+    eb_link *items = eb_links_room(&links, how->mesh->vertex_count);
+    for (size_t i = 0; items != NULL && i < how->mesh->vertex_count; i++) {
+        if (is_marked == NULL || is_marked[i]) {
+            eb_spot place = place_of(how, i);
+            items[links.count++] = (eb_link){.a = eb_point_hash(place.at, 3), .b = i};
+        }
+    }
+    bool is_sorted = items != NULL && eb_links_sort(&links, 0);
+    for (size_t i = 0, run = 0; is_sorted && i < links.count; i++) {
+        run = items[run].a == items[i].a ? run : i;
+        for (size_t same = run; same < i; same++) {
+            eb_spot places[2] = {place_of(how, items[same].b), place_of(how, items[i].b)};
+            if (eb_same_spot(places[0].at, places[1].at)) {
+                eb_groups_join(firsts, (uint32_t)items[same].b, (uint32_t)items[i].b);
+                break;
+            }
+        }
+    }
+    eb_links_free(&links);
+    return is_sorted;
+}
+
+bool eb_weld_equal(const eb_mesh *mesh, uint32_t *firsts) {
+    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
+        firsts[i] = i;
+    }
+    return join_by_place(&(placing){mesh, 0, 0}, NULL, firsts);
+}
+
+/* Two points within half a cell of each other share a cell in one of the eight shifted grids. */
+bool eb_weld_near(const eb_mesh *mesh, const bool *is_marked, double distance, uint32_t *firsts,
+                  eb_mesh_repairs *repairs) {
+    for (unsigned shifts = 0; shifts < 8; shifts++) {
+        if (!join_by_place(&(placing){mesh, 2 * distance, shifts}, is_marked, firsts)) {
+            return false;
+        }
+    }
+    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
+        firsts[i] = eb_group_of(firsts, i);
+        const double *a = eb_mesh_vertex(mesh, i);
+        const double *b = eb_mesh_vertex(mesh, firsts[i]);
+        double gap = eb_largest_size((const double[]){b[0] - a[0], b[1] - a[1], b[2] - a[2]}, 3);
+        repairs->welded_vertices += is_marked[i] && gap > 0;
+        repairs->weld_distance = eb_max(gap, repairs->weld_distance);
+    }
+    return true;
+}

@@ -1,0 +1,108 @@
+/* The extremes of the tree's points along given directions. */
+#include "points/tree.h"
+#include "points/turned_bounds.h"
+
+enum {
+    /* Six searches cost more than one scan of so few leaves. */
+    SCANNED_LEAVES = 8,
+    /* The six searches of a curved surface read fewer nodes and leaves than this. */
+    USUAL_READS = 256
+};
+
+void eb_tree_scan_extents(eb_tree *tree, const double *origin, const double *axes, double *low,
+                          double *high) {
+    tree->reads += tree->leaf_pool.used;
+    tree->kernels->extremes->scan(tree->blocks.items, tree->leaf_pool.used, tree->dim, origin, axes,
+                                  low, high);
+}
+
+/* Callers of these pass a constant dim, so that each dimension gets its own unrolled code. */
+#define SPECIALISED static inline __attribute__((always_inline))
+
+SPECIALISED void aim(size_t dim, eb_search *search, const eb_tree *tree, const double *origin,
+                     const double *direction, double sign) {
+    search->nodes = tree->nodes.items;
+    search->blocks = tree->blocks.items;
+    search->dim = dim;
+    for (size_t i = 0; i < dim && i < EB_LOW_DIM; i++) {
+        search->for_points.origin[i] = search->for_bounds.origin[i] = origin[i];
+        search->for_points.direction[i] = search->for_bounds.direction[i] = sign * direction[i];
+    }
+}
+
+SPECIALISED size_t search_sides_in(size_t dim, eb_tree *tree, const double *origin,
+                                   const double *axes, double *low, double *high,
+                                   size_t most_reads) {
+    bool is_turned = tree->turned != NULL && eb_turned_refresh(tree);
+    /* The least height along an axis is the greatest against it. */
+    eb_search searches[2 * EB_LOW_DIM];
+    for (size_t side = 0; side < 2 * dim; side++) {
+        eb_search *search = &searches[side];
+        size_t axis = side / 2;
+        bool against = side % 2 == 1;
+        aim(dim, search, tree, origin, axes + axis * dim, against ? -1 : 1);
+        if (is_turned) {
+            eb_turned_offer(tree->turned, search, EB_WITHIN_ROUNDINGS);
+        }
+        /* No lower than this, which is above the bound of every empty child. */
+        search->best = eb_max(against ? -low[axis] : high[axis], -EB_FAR / 4);
+        /* A change turns the axes only a little, so the last extreme usually still is one. */
+        search->leaf = tree->hints[side] < tree->leaf_pool.used ? tree->hints[side] : 0;
+    }
+    size_t reads = tree->kernels->extremes->search(searches, 2 * dim, most_reads);
+    for (size_t side = 0; side < 2 * dim; side++) {
+        const eb_search *search = &searches[side];
+        (side % 2 == 1 ? low : high)[side / 2] = side % 2 == 1 ? -search->best : search->best;
+        tree->hints[side] = search->leaf;
+    }
+    tree->reads += reads;
+    return reads;
+}
+
+/* Returns how many nodes and leaves it has read. Above most_reads, it has not finished. */
+static size_t search_sides(eb_tree *tree, const double *origin, const double *axes, double *low,
+                           double *high, size_t most_reads) {
+    if (tree->dim == EB_LOW_DIM) {
+        return search_sides_in(EB_LOW_DIM, tree, origin, axes, low, high, most_reads);
+    }
+    return search_sides_in(tree->dim == 2 ? 2 : 1, tree, origin, axes, low, high, most_reads);
+}
+
+/* Turning the bounds to new axes reads every leaf. It is done once searches have wasted as many
+ * reads, so it at most doubles the work on a shape that it does not help. */
+void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *axes, double *low,
+                            double *high) {
+    size_t leaves = tree->leaf_pool.used;
+    if (leaves <= SCANNED_LEAVES || tree->count == 0) {
+        eb_tree_scan_extents(tree, origin, axes, low, high);
+        return;
+    }
+    size_t most_reads = USUAL_READS + leaves - eb_min_size(tree->excess_reads, leaves);
+    size_t reads = search_sides(tree, origin, axes, low, high, most_reads);
+    if (reads <= most_reads) {
+        /* Quick searches pay off what slow ones have run up. */
+        size_t total = tree->excess_reads + reads;
+        tree->excess_reads = (uint32_t)(total - eb_min_size(total, USUAL_READS));
+        return;
+    }
+    tree->excess_reads = 0;
+    if (!eb_turned_begin(tree, axes) ||
+        search_sides(tree, origin, axes, low, high, leaves) > leaves) {
+        eb_tree_scan_extents(tree, origin, axes, low, high);
+    }
+}
+
+bool eb_tree_support(eb_tree *tree, const eb_ruler *ruler, double *height, double *point) {
+    eb_search search;
+    aim(tree->dim, &search, tree, ruler->origin, ruler->direction, 1);
+    if (tree->turned != NULL && eb_turned_refresh(tree)) {
+        eb_turned_offer(tree->turned, &search, EB_TO_THE_BIT);
+    }
+    search.best = eb_max(*height, -EB_FAR / 4);
+    tree->reads += tree->kernels->extremes->support(&search, point);
+    if (search.leaf == EB_NONE) {
+        return false;
+    }
+    *height = search.best;
+    return true;
+}

@@ -1,0 +1,53 @@
+/* A second set of bounds for the tree's nodes, along the axes of a recent box.
+ *
+ * Axis-aligned bounds stick out of a tilted flat face, so they cannot prune across it. But the only
+ * faces that slow a search are those that lie nearly flush with a side of the box, and bounds along
+ * that box's own axes lie flush with them too. A change to the points turns the axes so little that
+ * the same bounds serve for many changes.
+ *
+ * A change only marks the bounds above it as stale, and the next search refits them. Nothing
+ * depends on these bounds but speed, so where memory runs out they are let go. */
+#ifndef EB_POINTS_TURNED_BOUNDS_H
+#define EB_POINTS_TURNED_BOUNDS_H
+
+#include "points/tree.h"
+
+typedef struct eb_turned_bounds {
+    double origin[EB_LOW_DIM];
+    double axes[EB_LOW_DIM * EB_LOW_DIM]; /* orthonormal rows of the tree's dimension */
+    double radius;                        /* no point is further from the origin */
+    eb_array nodes;      /* numbered as the tree's; only their bounds and children are set */
+    eb_array stale;      /* a byte for each node, with a bit for each place */
+    uint32_t node_count; /* those beyond it are wholly stale */
+} eb_turned_bounds;
+
+#define EB_ALL_PLACES ((1U << EB_FANOUT) - 1)
+
+/* Notes that the points under some places of a node have changed. The caller does the same for the
+ * node's ancestors. */
+static inline void eb_turned_mark(const eb_tree *tree, uint32_t node, unsigned places) {
+    if (tree->turned != NULL && node < tree->turned->node_count) {
+        ((uint8_t *)tree->turned->stale.items)[node] |= (uint8_t)places;
+    }
+}
+
+/* Turns the bounds of a tree that has nodes to these axes. O(n). False if the axes are not
+ * orthonormal, or memory runs out. */
+bool eb_turned_begin(eb_tree *tree, const double *axes);
+
+/* Refits what is stale. False if the bounds were let go instead. */
+bool eb_turned_refresh(eb_tree *tree);
+
+void eb_turned_drop(eb_tree *tree);
+
+/* Turned bounds round differently from the heights of the points inside them. */
+typedef enum eb_turned_accuracy {
+    EB_WITHIN_ROUNDINGS, /* pass over bounds that are only a few roundings above the best point */
+    EB_TO_THE_BIT        /* read all that could hold a higher one, which may be a whole face */
+} eb_turned_accuracy;
+
+/* Points a search at fresh turned bounds, if they suit its direction better than the tree's own. */
+void eb_turned_offer(const eb_turned_bounds *turned, eb_search *search,
+                     eb_turned_accuracy accuracy);
+
+#endif
