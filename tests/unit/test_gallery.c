@@ -74,6 +74,12 @@ START_TEST(an_update_reads_a_small_part_of_the_tree) {
     uint64_t most = shown.shape == GALLERY_CAN ? 5000 : 1000;
     REQUIRE(reads[UPDATES / 2] <= most, "%s: %.0f reads", gallery_name(shown.shape),
             (double)reads[UPDATES / 2]);
+    if (shown.shape <= GALLERY_LINE && _i % 2 == 0) {
+        /* Its noise is taken out of a flat box, so the search and the scan agree to the bit. */
+        double center[3] = {shown.box->center[0], shown.box->center[1], shown.box->center[2]};
+        REQUIRE_OK(eb_box_compute(shown.box, shown.set, EB_FIT_POINTS, EB_METHOD_AP));
+        ck_assert(eb_same_spot(center, shown.box->center) && shown.box->half_extents[2] == 0);
+    }
     exhibit_free(&shown);
 }
 END_TEST

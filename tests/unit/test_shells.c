@@ -232,6 +232,21 @@ START_TEST(a_computed_seam_is_welded_and_a_hole_is_not) {
 }
 END_TEST
 
+/* One vertex next to the pole pierces the outside, with under 1% of the cavity's area. */
+START_TEST(a_cavity_may_pierce_its_wall_a_little) {
+    double sphere = make_sphere(1, false, 17);
+    for (size_t i = 0; i < 3 * made.mesh.vertex_count; i++) {
+        made.vertices[i] = -made.vertices[i];
+    }
+    made.vertices[3 * (SIDES + 4) + 2] = -1.011;
+    add_cube(0, 0, 0, 1.01);
+    double volume = 0;
+    eb_mesh_repairs repairs;
+    REQUIRE_OK(try_measure(&volume, &repairs));
+    ck_assert_double_eq_tol(volume, 8 * pow(1.01, 3) - sphere, 0.01);
+}
+END_TEST
+
 START_TEST(any_failed_allocation_is_an_error_that_leaks_nothing) {
     long blocks = scarce_live_blocks();
     double expected = make_sphere(3, false, 17) - 8 + 1;
@@ -258,5 +273,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_bar_across_a_gap_is_a_solid);
     tcase_add_test(tests, a_foam_beside_thousands_of_mirrored_parts);
     tcase_add_loop_test(tests, a_computed_seam_is_welded_and_a_hole_is_not, 0, 8);
+    tcase_add_test(tests, a_cavity_may_pierce_its_wall_a_little);
     tcase_add_test(tests, any_failed_allocation_is_an_error_that_leaks_nothing);
 }

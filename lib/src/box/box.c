@@ -93,23 +93,43 @@ static double coordinate_scale(const eb_box *box) {
     return eb_max(eb_largest_size(box->center, box->dim), longest / sqrt((double)box->dim));
 }
 
-void eb_box_fill(eb_box *box, const eb_components *components, const double *low,
-                 const double *high, bool are_exact) {
+/* middles are the heights of the centre above the mean, along each axis. */
+static void place_center(eb_box *box, const double *mean, const double *middles) {
     size_t dim = box->dim;
-    memcpy(box->axes, components->axes, dim * dim * sizeof(double));
     for (size_t i = 0; i < dim; i++) {
         double offset = 0;
         for (size_t axis = 0; axis < dim; axis++) {
-            offset += (low[axis] + high[axis]) / 2 * box->axes[axis * dim + i];
+            offset += middles[axis] * box->axes[axis * dim + i];
         }
-        box->center[i] = components->mean[i] + offset;
+        box->center[i] = mean[i] + offset;
+    }
+}
+
+/* Takes the rounding noise out of a flat box: its thickness, and its centre's height above the
+ * mean. So it does not matter which of the noisy points a search has found. */
+static void flatten(eb_box *box, const eb_components *components, double *middles) {
+    double noise = FLAT_ROUNDINGS * (double)box->dim * DBL_EPSILON / 2 * coordinate_scale(box);
+    for (size_t i = components->rank; i < box->dim; i++) {
+        if (box->half_extents[i] <= noise) {
+            box->half_extents[i] = 0;
+            middles[i] = fabs(middles[i]) <= noise / 2 ? 0 : middles[i];
+        }
+    }
+    place_center(box, components->mean, middles);
+}
+
+void eb_box_fill(eb_box *box, const eb_components *components, const double *low,
+                 const double *high, bool are_exact) {
+    size_t dim = box->dim;
+    double middles[EB_MAX_DIM];
+    memcpy(box->axes, components->axes, dim * dim * sizeof(double));
+    for (size_t i = 0; i < dim; i++) {
+        middles[i] = (low[i] + high[i]) / 2;
         box->half_extents[i] = (high[i] - low[i]) / 2 + 0.0;
     }
+    place_center(box, components->mean, middles);
     if (components->rank < dim && are_exact) {
-        double noise = FLAT_ROUNDINGS * (double)dim * DBL_EPSILON / 2 * coordinate_scale(box);
-        for (size_t i = components->rank; i < dim; i++) {
-            box->half_extents[i] = box->half_extents[i] <= noise ? 0 : box->half_extents[i];
-        }
+        flatten(box, components, middles);
     }
     box->volume = volume_of(box->half_extents, dim);
 }

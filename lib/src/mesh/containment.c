@@ -1,4 +1,4 @@
-/* Looks for a witness: a point that is inside the inner shell and outside the outer one. Candidates
+/* Looks for witnesses: points that are inside the inner shell and outside the outer one. Candidates
  * lie just under the inner shell's triangles, at their middles and where they cross the outer
  * shell. Keeping them off the surface is what lets shells touch. */
 #include "mesh/containment.h"
@@ -6,7 +6,7 @@
 #include "base/checkpoint.h"
 #include "base/vector3.h"
 
-enum { SAMPLED_TRIANGLES = 16, TESTS_OF_TRIANGLE = 4, TESTS_OF_CROSSINGS = 24 };
+enum { SAMPLED_TRIANGLES = 256, TESTS_OF_TRIANGLE = 4, TESTS_OF_CROSSINGS = 24 };
 
 /* How deep candidates lie: a share of the outer shell's size that is well above the rounding of a
  * float, or of the inner shell's size if that is less. */
@@ -14,6 +14,10 @@ static const double OUTER_SHARE = 1e-5;
 static const double INNER_SHARE = 1e-2;
 /* A triangle's corners are pulled this share of the way to its middle. */
 static const double INSET = 0.01;
+
+/* The wall of a hollowed scan pierces its outside here and there. So triangles with witnesses must
+ * make up this share of the inner shell's area. */
+static const double LEAST_SHARE_OUTSIDE = 0.01;
 
 typedef struct search {
     const eb_shell *outer;
@@ -67,14 +71,27 @@ static bool is_witness(const search *self, const double *point) {
     return !encloses(self->outer, point, self->tests) && encloses(self->inner, point, self->tests);
 }
 
+/* Writes the normal, and returns its length, which is twice the area. */
+static double find_normal(const eb_triangle *triangle, double *normal) {
+    eb_dd cross[3];
+    eb_cross_value(triangle->corners[0], triangle->corners[1], triangle->corners[2], cross);
+    for (size_t i = 0; i < 3; i++) {
+        normal[i] = cross[i].hi;
+    }
+    return sqrt(eb_dot3(normal, normal));
+}
+
+static double area_of(const eb_triangle *triangle) {
+    double normal[3];
+    return find_normal(triangle, normal) / 2;
+}
+
 /* Writes a step of this length out of a shell, across one of its triangles. */
 static void step_out(const eb_shell *shell, const eb_triangle *triangle, double length,
                      double *step) {
-    eb_dd cross[3];
-    eb_cross_value(triangle->corners[0], triangle->corners[1], triangle->corners[2], cross);
-    double size = hypot(hypot(cross[0].hi, cross[1].hi), cross[2].hi);
+    double size = find_normal(triangle, step);
     for (size_t i = 0; i < 3; i++) {
-        step[i] = size > 0 ? cross[i].hi / size * length * sign_of(shell->volume) : 0;
+        step[i] = size > 0 ? step[i] / size * length * sign_of(shell->volume) : 0;
     }
 }
 
@@ -149,24 +166,38 @@ static bool has_witness_near_wall(const search *self, const eb_triangle *triangl
     return is_near && is_witness(self, middle);
 }
 
-static bool has_witness(const search *self, const eb_containment_work *work) {
+static bool sample_sticks_out(const search *self) {
     const eb_shell *inner = self->inner;
-    for (size_t i = 0; i < inner->count; i += eb_divide_up(inner->count, SAMPLED_TRIANGLES)) {
+    size_t stride = eb_divide_up(inner->count, SAMPLED_TRIANGLES);
+    double total = 0;
+    for (size_t i = 0; i < inner->count; i += stride) {
+        total += area_of(&inner->triangles[i]);
+    }
+    double allowed = LEAST_SHARE_OUTSIDE * total;
+    for (size_t i = 0; i < inner->count && allowed >= 0; i += stride) {
         double corners[3][3];
         double middle[3];
         sink(self, &inner->triangles[i], corners, middle);
         if (is_witness(self, middle)) {
-            return true;
+            allowed -= area_of(&inner->triangles[i]);
         }
+    }
+    return allowed < 0;
+}
+
+static bool crosses_wall(const search *self, uint64_t most_tests) {
+    const eb_shell *inner = self->inner;
+    double allowed = 0;
+    for (size_t i = 0; i < inner->count; i++) {
+        allowed += LEAST_SHARE_OUTSIDE * area_of(&inner->triangles[i]);
     }
     for (size_t i = 0;
-         i < inner->count && work->tests < work->most_for_all_triangles && !eb_is_cancelled();
-         i++) {
+         i < inner->count && allowed >= 0 && *self->tests < most_tests && !eb_is_cancelled(); i++) {
         if (has_witness_near_wall(self, &inner->triangles[i])) {
-            return true;
+            allowed -= area_of(&inner->triangles[i]);
         }
     }
-    return false;
+    return allowed < 0;
 }
 
 static bool build_tree(eb_shell *shell) {
@@ -185,12 +216,13 @@ bool eb_shell_contains(eb_shell *outer, eb_shell *inner, eb_containment_work *wo
     }
     double depth = eb_min(OUTER_SHARE * size, INNER_SHARE * cbrt(fabs(inner->volume)));
     *contains = false;
-    if (overhang > depth) {
+    if (overhang > LEAST_SHARE_OUTSIDE * size) {
         return true;
     }
     if (!build_tree(outer) || !build_tree(inner)) {
         return false;
     }
-    *contains = !has_witness(&(search){outer, inner, depth, &work->tests}, work);
+    const search self = {outer, inner, depth, &work->tests};
+    *contains = !sample_sticks_out(&self) && !crosses_wall(&self, work->most_for_all_triangles);
     return true;
 }

@@ -24,7 +24,8 @@ typedef struct eb_containment_work {
     uint64_t most_for_all_triangles;
 } eb_containment_work;
 
-/* The inner shell may touch the outer one. False if memory runs out. */
+/* The inner shell may touch the outer one, and pierce it with up to 1% of its area. False if memory
+ * runs out. */
 bool eb_shell_contains(eb_shell *outer, eb_shell *inner, eb_containment_work *work, bool *contains);
 
 #endif
