@@ -62,7 +62,8 @@ void resident_follow(ptrdiff_t used, ptrdiff_t change) {
     if (highest - used > (ptrdiff_t)(limit / TRIMMED_DIVISOR)) {
         trim_and_measure(used);
     } else if (change > 0 &&
-               (allocated_since_measured += (size_t)change) > limit / MEASURED_DIVISOR) {
+               atomic_fetch_add(&allocated_since_measured, (size_t)change) + (size_t)change >
+                   limit / MEASURED_DIVISOR) {
         measure(used);
     }
 }

@@ -5,8 +5,8 @@
 
 #include <stddef.h>
 
-/* Before there are threads. Measurements are then a small share of this limit apart. */
-void resident_prepare(size_t limit);
+/* Before there are threads. Measurements are then a small share of this limit, in bytes, apart. */
+void resident_prepare(size_t bytes);
 
 /* After the bytes in use have changed by so many. Now and then it gives free pages back to the
  * system, and measures. */

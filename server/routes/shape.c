@@ -102,17 +102,20 @@ double set_hull_cost(const set_lease *lease, size_t changes) {
     return hull_cost((set != NULL ? eb_hull_backlog(set) : 0) + changes);
 }
 
-/* Whether any of these fits may take the hull, apart from the tied axes of a few points. */
-static bool fits_may_need_hull(const set_lease *lease, unsigned fits, const coming_change *change) {
-    bool is_large = lease->info->count + change->count > MAX_QUICK_HULL_POINTS;
-    for (eb_fit fit = 0; fits >> fit != 0; fit++) {
-        if ((fits >> fit & 1) != 0 && (is_large || fit_uses_hull(fit)) &&
-            eb_box_may_need_hull(lease_points(lease), fit, change->points, change->count,
-                                 change->removals)) {
-            return true;
-        }
+/* Of the work on the hull, or on tied axes, that a query and these fits may take. */
+static double outline_cost(const set_lease *lease, const shape_query *query, unsigned fits,
+                           const coming_change *change) {
+    const unsigned without_hull = 1U << EB_FIT_POINTS | 1U << EB_FIT_WORLD;
+    size_t changes = change->count + change->removals;
+    if (shape_uses_hull(query) || (fits & ~without_hull) != 0) {
+        return set_hull_cost(lease, changes);
     }
-    return false;
+    const eb_set *set = lease_points(lease);
+    bool may_tie =
+        (fits >> EB_FIT_POINTS & 1) != 0 &&
+        lease->info->count + change->count > MAX_QUICK_HULL_POINTS &&
+        eb_box_may_need_hull(set, EB_FIT_POINTS, change->points, change->count, change->removals);
+    return may_tie ? hull_cost(eb_box_tie_backlog(set) + changes) : 0;
 }
 
 bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *query,
@@ -128,9 +131,7 @@ bool shape_prepare(context *ctx, const set_lease *lease, const shape_query *quer
     if (shape_uses_hull(query) && !require_hull(ctx, lease)) {
         return false;
     }
-    if (shape_uses_hull(query) || fits_may_need_hull(lease, fits, change)) {
-        cost += set_hull_cost(lease, change->count + change->removals);
-    }
+    cost += outline_cost(lease, query, fits, change);
     /* The search for the smallest box can take a tenth of a second even for a few points. */
     if (!is_write && query->kind == SHAPE_BOX && query->fit == EB_FIT_MIN_VOLUME) {
         cost = HEAVY_COST;

@@ -170,7 +170,7 @@ static bool cache_indexes(const sqlite_file *file, fault *error) {
         return false;
     }
     sqlite3_snprintf(sizeof sql, sql, "PRAGMA cache_size = -%lld",
-                     (long long)(1024 + sets * bytes_per_set / 1024));
+                     1024 + (long long)sets * bytes_per_set / 1024);
     return sqlite_file_run(file, sql, error);
 }
 

@@ -72,8 +72,8 @@ START_TEST(an_update_reads_a_small_part_of_the_tree) {
     qsort(reads, UPDATES, sizeof *reads, compare_reads);
     /* A side of the can's box touches it along a whole line. */
     uint64_t most = shown.shape == GALLERY_CAN ? 5000 : 1000;
-    REQUIRE(reads[UPDATES / 2] <= most, "%s: %.0f reads", gallery_name(shown.shape),
-            (double)reads[UPDATES / 2]);
+    uint64_t median = reads[UPDATES / 2];
+    REQUIRE(median <= most, "%s: %.0f reads", gallery_name(shown.shape), (double)median);
     if (shown.shape <= GALLERY_LINE && _i % 2 == 0) {
         /* Its noise is taken out of a flat box, so the search and the scan agree to the bit. */
         double center[3] = {shown.box->center[0], shown.box->center[1], shown.box->center[2]};

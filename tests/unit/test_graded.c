@@ -27,6 +27,9 @@ static void find_covariance(const double *points, size_t count, size_t dim, matr
 }
 
 static void rotate(matrix m, size_t dim, size_t p, size_t q) {
+    if (fabsl(m[p][q]) < 1e-250L) {
+        return;
+    }
     long double ratio = (m[q][q] - m[p][p]) / (2 * m[p][q]);
     long double tangent = copysignl(1, ratio) / (fabsl(ratio) + hypotl(ratio, 1));
     long double cosine = 1 / hypotl(tangent, 1);
@@ -53,9 +56,11 @@ static void require_eigenvalues(const eb_set *set, const double *points, size_t 
     size_t dim = eb_set_dim(set);
     double expected[MOST_DIM];
     find_covariance(points, count, dim, m);
-    for (size_t i = 0; i < 12 * dim * dim; i++) {
-        if (i / dim % dim < i % dim && fabsl(m[i / dim % dim][i % dim]) > 1e-250L) {
-            rotate(m, dim, i / dim % dim, i % dim);
+    for (size_t sweep = 0; sweep < 12; sweep++) {
+        for (size_t p = 0; p < dim; p++) {
+            for (size_t q = p + 1; q < dim; q++) {
+                rotate(m, dim, p, q);
+            }
         }
     }
     for (size_t i = 0; i < dim; i++) {

@@ -152,6 +152,7 @@ START_TEST(kept_support_points_give_the_axes_of_fresh_ones) {
         }
         REQUIRE_OK(round % 4 == 3 ? eb_set_remove(set, ids, 6, EB_MISSING_FAILS, NULL)
                                   : eb_set_put(set, cross, ids, 6, NULL));
+        ck_assert_uint_le(eb_box_tie_backlog(set), 12);
         fitted kept = fit_of(set, EB_FIT_POINTS);
         ck_assert_ptr_nonnull(set->watches[EB_WATCHER_TIED_AXES]);
         eb_set_shed(set);

@@ -65,6 +65,9 @@ eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method)
 bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, size_t count,
                           size_t removals);
 
+/* As eb_hull_backlog, for the turning of tied axes, which a large set does without its hull. */
+size_t eb_box_tie_backlog(const eb_set *set);
+
 /* Fills box with the common box of several sets along the axes of components, which usually come
  * from their merged moments. Costs 2 * dim searches a set. EB_EMPTY: all the sets are. */
 eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *const *sets,

@@ -1,5 +1,6 @@
 #include "box/turn.h"
 
+#include <eigenbox/box.h>
 #include <string.h>
 
 #include "base/checkpoint.h"
@@ -118,4 +119,9 @@ eb_status eb_turn_all(eb_components *components, eb_set *set) {
     eb_live_hull *hull = NULL;
     eb_status status = eb_hull_of(set, &hull);
     return status == EB_OK ? turn(components, 0, components->dim, set, hull) : status;
+}
+
+size_t eb_box_tie_backlog(const eb_set *set) {
+    const eb_watch *watch = set->watches[EB_WATCHER_TIED_AXES];
+    return watch != NULL ? watch->added.count + watch->removed.count : eb_hull_backlog(set);
 }

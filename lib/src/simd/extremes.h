@@ -12,7 +12,7 @@
 static inline double eb_height(const double *point, size_t stride, size_t dim, const double *origin,
                                const double *direction) {
     double sum = (point[0] - origin[0]) * direction[0];
-    for (size_t i = 1; i < dim; i++) {
+    for (size_t i = 1; i < dim && i < EB_LOW_DIM; i++) {
         sum += (point[i * stride] - origin[i]) * direction[i];
     }
     return sum;

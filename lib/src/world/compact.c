@@ -115,10 +115,10 @@ static void keep_one_free_slot(eb_world *world) {
 }
 
 static void shrink_slots(eb_world *world) {
-    eb_array *numbers[] = {&world->places,      &world->changed.slots,   &world->loose.slots,
-                           &world->moved.slots, &world->observers.slots, NULL};
-    for (eb_array **array = numbers; *array != NULL; array++) {
-        eb_array_shrink(*array, world->slots, sizeof(uint32_t));
+    eb_array *numbers[] = {&world->places, &world->changed.slots, &world->loose.slots,
+                           &world->moved.slots, &world->observers.slots};
+    for (size_t i = 0; i < sizeof numbers / sizeof(eb_array *); i++) {
+        eb_array_shrink(numbers[i], world->slots, sizeof(uint32_t));
     }
     eb_array_shrink(&world->bodies, world->slots, sizeof(eb_core));
     eb_array_shrink(&world->details, world->slots, sizeof(eb_details));
