@@ -4,6 +4,7 @@ project(eigenbox VERSION 0.1.0 LANGUAGES C
 
 option(EIGENBOX_SERVER "Build the server as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(EIGENBOX_POSTGRES "Let the server use PostgreSQL, where libpq is found" ON)
+option(EIGENBOX_LAZ "Let the server read LAZ files, where LASzip is found" ON)
 option(EIGENBOX_INSTALL "Add the rules to install and package" ${PROJECT_IS_TOP_LEVEL})
 option(EIGENBOX_TESTS "Build the tests (needs Check and libcurl)" OFF)
 option(EIGENBOX_BENCH "Build the benchmarks (needs the peers)" OFF)

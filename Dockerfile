@@ -10,11 +10,12 @@ COPY . .
 RUN ./run build && strip build/eigenbox
 
 FROM ${BASE}
-# The pattern finds libmicrohttpd under both its names: Debian 13 has added "t64" to it.
+# The pattern finds libmicrohttpd under both its names, since Debian 13 has added "t64" to it, and
+# LASzip where there is one: Debian 12 has none.
 RUN apt-get update -qq \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
         libjansson4 liblapacke liblzf1 libopenblas0-pthread libpq5 libsqlite3-0 zlib1g \
-        '?name("^libmicrohttpd12(t64)?$")' \
+        '?name("^(libmicrohttpd12(t64)?|liblaszip8(t64)?)$")' \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
     && groupadd --gid 10001 eigenbox \

@@ -8,10 +8,10 @@ pkg_check_modules(LZF REQUIRED IMPORTED_TARGET GLOBAL liblzf)
 add_compile_definitions(_GNU_SOURCE)
 
 # A layer sees the headers of those that it links and no others, so a wrong include does not build.
-# It has every source in its folder, except those for PostgreSQL, which are optional.
+# It has every source in its folder, except those for PostgreSQL and LAZ, which are optional.
 function(add_layer name)
   file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c)
-  list(FILTER sources EXCLUDE REGEX "/postgres[^/]*$")
+  list(FILTER sources EXCLUDE REGEX "/(postgres|laz)[^/]*$")
   add_library(server_${name} STATIC ${sources})
   target_include_directories(server_${name} PUBLIC ${name})
 endfunction()
@@ -30,6 +30,19 @@ target_include_directories(server_base PRIVATE ${PROJECT_SOURCE_DIR}/lib/src) # 
 add_layer(formats)
 target_link_libraries(server_formats PUBLIC server_base PkgConfig::JANSSON
                                      PRIVATE PkgConfig::LZF PkgConfig::ZLIB)
+if(EIGENBOX_LAZ)
+  find_path(LASZIP_INCLUDE_DIR laszip/laszip_api.h)
+  find_library(LASZIP_LIBRARY laszip)
+endif()
+if(EIGENBOX_LAZ AND LASZIP_INCLUDE_DIR AND LASZIP_LIBRARY)
+  add_library(laszip UNKNOWN IMPORTED GLOBAL)
+  set_target_properties(laszip PROPERTIES IMPORTED_LOCATION ${LASZIP_LIBRARY}
+                                          INTERFACE_INCLUDE_DIRECTORIES ${LASZIP_INCLUDE_DIR})
+  target_sources(server_formats PRIVATE formats/laz.c formats/laz_child.c formats/laz_spawn.c)
+  target_link_libraries(server_formats PRIVATE laszip)
+else()
+  target_sources(server_formats PRIVATE formats/laz_absent.c)
+endif()
 
 add_layer(storage)
 target_link_libraries(server_storage PUBLIC server_base PRIVATE PkgConfig::SQLITE)

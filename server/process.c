@@ -35,6 +35,8 @@ void process_prepare(void) {
     /* Both become errors of the call that caused them. */
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
+    /* Our parent may have ignored it, and then a LAZ decoder could not be waited for. */
+    (void)signal(SIGCHLD, SIG_DFL);
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
         files.rlim_cur = files.rlim_max;

@@ -11,7 +11,8 @@ typedef struct table {
     csv_cell cells[CSV_MAX_CELLS];
     csv_sample sample;
     csv_layout layout;
-    double point[EB_MAX_DIM]; /* of the row being read */
+    double point[EB_MAX_DIM];  /* of the row being read */
+    size_t spoilt[EB_MAX_DIM]; /* how many rows each coordinate has spoilt */
     /* A count, as in PTS, which has one for each scan. */
     size_t count_line; /* or 0 */
     uint64_t promised;
@@ -83,6 +84,7 @@ static bool read_row(table *file, reading *self, const csv_row *row) {
         span text = csv_cell_at(row, layout->columns[i]).text;
         spelling spelt = csv_number(text, layout->decimal, &point[i]);
         if (spelt == SPELT_BADLY) {
+            file->spoilt[i]++;
             return fail_cell(layout, self, layout->columns[i], text, "a number");
         }
         if (spelt == SPELT_IN_GROUPS && !file->has_told_of_groups) {
@@ -222,11 +224,23 @@ static bool lay_out(table *file, reading *self, span text) {
     scanner->text = has_data ? sample->rows[sample->first_data].before : sample->after;
     if (sample->counter != NULL) {
         file->count_line = sample->counter->line;
-        csv_is_count(sample->counter, &file->promised);
+        span count = sample->counter->cells[0].text;
+        number_read_whole(count.at, span_size(count), EB_MAX_ID, &file->promised);
     }
     return csv_choose_columns(&file->layout, sample, self) &&
            (has_line_end(text) || check_lone_line(file, self)) &&
            csv_find_decimal(&file->layout, self);
+}
+
+static void note_worst_column(const table *file, reading *self) {
+    size_t worst = 0;
+    for (size_t i = 1; i < file->layout.dim; i++) {
+        if (file->spoilt[i] > file->spoilt[worst]) {
+            worst = i;
+        }
+    }
+    self->worst_column_rows = file->spoilt[worst];
+    csv_name_column(&file->layout, &file->sample, file->layout.columns[worst], &self->worst_column);
 }
 
 bool csv_read(reading *self, span file) {
@@ -237,6 +251,9 @@ bool csv_read(reading *self, span file) {
     bool read = lay_out(state, self, file);
     self->list->dim = state->layout.dim;
     read = read && read_rows(state, self);
+    if (read && self->has_rejected) {
+        note_worst_column(state, self);
+    }
     buffer_free(&state->sample.cells);
     free(state);
     return read;

@@ -1,26 +1,52 @@
 /* Where a table's data starts. A bad first row must not pass for a title, so whatever is in doubt
  * counts as data, and is refused as such. */
+#include "csv_census.h"
+#include "csv_leading.h"
 #include "csv_names.h"
 #include "csv_number.h"
-#include "csv_sample.h"
+
+static size_t count_alike(const csv_sample *sample, size_t first, const sample_row *entry) {
+    size_t alike = 0;
+    for (size_t i = first; i < sample->count; i++) {
+        alike += sample->rows[i].numbers == entry->numbers;
+    }
+    return alike;
+}
+
+/* Some cells of a text column may look like numbers, as tickets and codes do. Then rows as long as
+ * the model, but with more text, are more common than it. Unlike titles, they also come below it.
+ */
+static const sample_row *prefer_majority(const csv_sample *sample, size_t first,
+                                         const sample_row *model) {
+    const sample_row *found = model;
+    size_t most = count_alike(sample, first, model);
+    bool is_below = false;
+    for (size_t i = first; i < sample->count; i++) {
+        const sample_row *entry = &sample->rows[i];
+        is_below |= entry->numbers == model->numbers;
+        if (is_below && entry->numbers > 0 && entry->flawed == 0 && entry->texts > model->texts &&
+            entry->row.count == model->row.count && count_alike(sample, first, entry) > most) {
+            most = count_alike(sample, first, entry);
+            found = entry;
+        }
+    }
+    return found;
+}
 
 /* Of the rows from first on, the last of the shape that holds the most numbers. Long rows weigh
  * more, so that many lines such as "Rows, 12" above a short table do not win. */
 static const csv_row *find_model(const csv_sample *sample, size_t first) {
-    const csv_row *model = NULL;
+    const sample_row *model = NULL;
     size_t best = 1;
     for (size_t i = first; i < sample->count; i++) {
         const sample_row *entry = &sample->rows[i];
-        size_t alike = 0;
-        for (size_t k = first; k < sample->count; k++) {
-            alike += sample->rows[k].numbers == entry->numbers;
-        }
-        if (alike * entry->numbers * entry->numbers >= best) {
-            best = alike * entry->numbers * entry->numbers;
-            model = &entry->row;
+        size_t weight = count_alike(sample, first, entry) * entry->numbers * entry->numbers;
+        if (weight >= best) {
+            best = weight;
+            model = entry;
         }
     }
-    return model;
+    return model != NULL ? &prefer_majority(sample, first, model)->row : NULL;
 }
 
 static bool is_like_model(const csv_row *row, const csv_row *model) {
@@ -105,6 +131,20 @@ static size_t count_distinct(const csv_row *row) {
     return count;
 }
 
+/* Where spaces separate, any title may have one word fewer than the data has cells. */
+static bool is_short_header(const csv_sample *sample, size_t index, char separator) {
+    const csv_row *row = &sample->rows[index].row;
+    if (row->filled + 1 != sample->model->filled) {
+        return false;
+    }
+    if (sample->model->cells[0].is_quoted) {
+        return true;
+    }
+    bool may_be_title = separator == ' ' && !row->cells[0].is_quoted &&
+                        (index > 0 || census_of(sample, 0).texts > 0);
+    return row->filled > 1 && !may_be_title && csv_has_row_names(sample, row, separator);
+}
+
 /* Of the rows above the data that have its length, the one with the most names. */
 static size_t find_plain_header(csv_sample *sample, char separator, size_t data) {
     size_t found = sample->count;
@@ -116,7 +156,7 @@ static size_t find_plain_header(csv_sample *sample, char separator, size_t data)
         }
         bool fits = row->filled == sample->model->filled ||
                     (separator != ' ' && row->filled > sample->model->filled) ||
-                    (row->filled + 1 == sample->model->filled && sample->model->cells[0].is_quoted);
+                    is_short_header(sample, i, separator);
         bool is_names = sample->rows[i].texts > 0 && !is_units(row, sample->model);
         if (fits && is_names && count_distinct(row) >= most) {
             most = count_distinct(row);
@@ -239,8 +279,38 @@ static void find_data_below(csv_sample *sample, size_t header) {
     }
 }
 
+/* The node lists of Triangle and TetGen start with four numbers: how many nodes, their dimension,
+ * and how many attributes and markers each has. The nodes are numbered from 0 or 1. */
+static bool find_node_list(csv_sample *sample) {
+    const csv_row *first = &sample->rows[0].row;
+    uint64_t numbers[4] = {0};
+    bool fits = sample->count > 1 && first->filled == 4 && !first->is_comment;
+    for (size_t i = 0; fits && i < 4; i++) {
+        span text = first->cells[i].text;
+        fits = number_read_whole(text.at, span_size(text), EB_MAX_ID, &numbers[i]);
+    }
+    if (!fits || (numbers[1] != 2 && numbers[1] != 3) || numbers[3] > 1 ||
+        numbers[0] < sample->count - 1 ||
+        sample->rows[1].row.filled != 1 + numbers[1] + numbers[2] + numbers[3]) {
+        return false;
+    }
+    sample->first_data = 1;
+    census nodes = census_of(sample, 0);
+    if (!census_counts_up(&nodes) || nodes.first > 1) {
+        sample->first_data = 0;
+        return false;
+    }
+    sample->model = &sample->rows[1].row;
+    sample->counter = first;
+    sample->node_dim = (size_t)numbers[1];
+    return true;
+}
+
 bool csv_sample_divide(csv_sample *sample, char separator, reading *self) {
     size_t header = sample->count;
+    if (separator == ' ' && self->options->header == HEADER_GUESSED && find_node_list(sample)) {
+        return true;
+    }
     sample->model = find_model(sample, 0);
     if (self->options->header != HEADER_ABSENT) {
         header = find_named_header(sample, self->options);

@@ -1,62 +1,30 @@
 #include "csv_layout.h"
 
+#include "csv_census.h"
+#include "csv_leading.h"
 #include "csv_number.h"
-
-enum {
-    DEFAULT_DIM = 3,
-    /* Fewer rows count up by chance. */
-    ROWS_OF_AN_INDEX = 3
-};
 
 typedef struct choice {
     csv_layout *layout;
     const csv_sample *sample;
     const csv_row *header; /* or NULL */
-    size_t shift;          /* 1 where rows start with a name that the header has no cell for */
+    size_t shift;          /* as in the layout */
     size_t width;          /* of the longest common row */
     reading *self;
 } choice;
 
-typedef struct census {
-    size_t rows;
-    size_t filled;
-    size_t figures; /* numbers, and what stands for them */
-    size_t wholes;
-    size_t fractions;
-    bool counts_up; /* by one, from 0 or 1 */
-    bool rises;     /* in whole numbers, with perhaps labels between */
-} census;
-
-static census census_of(const csv_sample *sample, size_t place) {
-    census sum = {.counts_up = true, .rises = true};
-    double first = 0;
-    double last = -1;
-    for (size_t i = sample->first_data; i < sample->count; i++) {
-        const csv_row *row = &sample->rows[i].row;
-        span text = csv_cell_at(row, place).text;
-        cell_kind kind = row->is_comment ? CELL_EMPTY : csv_kind(text);
-        double value = -1;
-        bool is_whole = csv_number(text, '.', &value) != SPELT_BADLY && value == floor(value);
-        bool is_plain = number_read_whole(text.at, span_size(text), EB_MAX_ID, &(uint64_t){0});
-        first = sum.rows == 0 ? value : first;
-        sum.counts_up &= is_plain && first <= 1 && value == first + (double)sum.rows;
-        sum.rises &= kind == CELL_TEXT || (is_plain && value > last);
-        last = is_plain ? value : last;
-        sum.rows++;
-        sum.filled += kind != CELL_EMPTY;
-        sum.figures += kind == CELL_NUMBER || kind == CELL_FLAWED;
-        sum.wholes += is_whole && value >= 0;
-        sum.fractions += csv_is_fraction(text);
-    }
-    sum.counts_up &= sum.rows >= ROWS_OF_AN_INDEX;
-    sum.rises &= sum.rows >= ROWS_OF_AN_INDEX;
-    return sum;
-}
-
-/* Under a header alone, any column with a name is. */
+/* A column is what most of its cells are, gaps aside. Without a header only its place tells what a
+ * column is, so there one of nothing but gaps keeps its place. Under a header alone, any column
+ * with a name is numeric. */
 static bool is_numeric(const choice *from, size_t place) {
     census sum = census_of(from->sample, place);
-    return sum.figures > 0 || (sum.rows == 0 && place < from->width);
+    if (sum.rows == 0) {
+        return place < from->width;
+    }
+    if (sum.numbers == 0) {
+        return from->header == NULL && sum.gaps > 0 && sum.texts == 0;
+    }
+    return sum.numbers >= sum.texts;
 }
 
 static span name_at(const choice *from, size_t place) {
@@ -101,9 +69,7 @@ static bool pick_listed(choice *from, const char *list) {
         span name = {list, list + strcspn(list, ",")};
         more = *name.end == ',';
         skip_blanks(&name);
-        uint64_t number = 0;
-        bool is_position = number_read_whole(name.at, span_size(name), EB_MAX_ID, &number);
-        size_t place = is_position ? (size_t)number - 1 : place_of(from, name);
+        size_t place = csv_find_listed(from->header, from->shift, name);
         if (place >= from->width) {
             name_list known = {0};
             for (size_t i = 0; i < from->width; i++) {
@@ -133,30 +99,10 @@ static bool pick_numeric(choice *from, size_t most) {
     return true;
 }
 
-/* Where nothing names the first column, it may be an index. */
-static bool check_not_index(const choice *from) {
+static bool check_first_column(const choice *from) {
     const csv_layout *layout = from->layout;
-    size_t next = layout->dim;
-    if (layout->dim == 0 || layout->columns[0] != 0 || !is_numeric(from, next)) {
-        return true;
-    }
-    census first = census_of(from->sample, 0);
-    bool is_unlike = first.rises;
-    for (size_t place = 1; place <= next; place++) {
-        is_unlike &= 2 * census_of(from->sample, place).fractions > first.rows;
-    }
-    if (!is_unlike && !first.counts_up) {
-        return true;
-    }
-    if (is_unlike || census_of(from->sample, next).fractions > 0) {
-        return FAIL_READING(
-            from->self, "column 1 numbers the rows, so it may be an index or a coordinate; give "
-                        "?columns=2,3,4 or ?columns=1,2,3, or as many as a point has");
-    }
-    point_list_warn(from->self->list,
-                    "column 1 counts the rows, and was read as a coordinate; if it is an index, "
-                    "give ?columns=2,3,4");
-    return true;
+    return layout->dim == 0 || layout->columns[0] != 0 ||
+           csv_check_unnamed_first(from->sample, layout->dim, from->self);
 }
 
 /* Numbers that other characters cling to would leave a point of the rest. */
@@ -191,6 +137,17 @@ static bool check_not_torn(const choice *from) {
     return true;
 }
 
+/* A set that is already flat, and a polygon, do without an elevation. */
+static void find_elevation(const choice *from, csv_axes *axes) {
+    const read_options *options = from->self->options;
+    if (axes->columns[2] == NO_COLUMN && options->dim != 2 && !options->wants_faces) {
+        size_t place = csv_find_elevation(from->header);
+        if (place != NO_COLUMN && is_numeric(from, place + from->shift)) {
+            axes->columns[2] = place;
+        }
+    }
+}
+
 static bool pick_axes(choice *from, const csv_axes *axes) {
     csv_layout *layout = from->layout;
     /* Further on, a word such as the Z of "Coord. Z" is part of a name. */
@@ -216,11 +173,51 @@ static bool pick_axes(choice *from, const csv_axes *axes) {
         return true;
     }
     /* The names do not line up with the cells, so only the first are sure. */
-    return leads ? model->filled < names || check_not_index(from)
+    return leads ? model->filled < names || check_first_column(from)
                  : FAIL_READING(from->self,
                                 "line %zu has %zu names and line %zu has %zu cells, so they do not "
                                 "line up; give ?columns= as positions from 1",
                                 from->header->line, names, model->line, model->filled);
+}
+
+/* A set that has room for every numeric column takes a first one that numbers or times the rows. */
+static bool pick_measurements(choice *from) {
+    csv_layout *layout = from->layout;
+    size_t room = from->self->options->dim;
+    name_list taken = {0};
+    if (!pick_numeric(from, SIZE_MAX)) {
+        return false;
+    }
+    if (layout->dim > 2 && layout->columns[0] == 0 && layout->dim != room &&
+        csv_is_row_key(from->sample, name_at(from, 0), layout->dim == room + 1)) {
+        memmove(layout->columns, layout->columns + 1, --layout->dim * sizeof layout->columns[0]);
+    }
+    for (size_t i = 0; i < layout->dim; i++) {
+        list_column(from, layout->columns[i], &taken);
+    }
+    if (!span_starts(span_of(taken.text), "x1, x2") && strcmp(taken.text, "x") != 0) {
+        point_list_warn(from->self->list, "the header has no x and y, so the coordinates are: %s",
+                        taken.text);
+    }
+    return true;
+}
+
+static bool pick_unnamed(choice *from) {
+    /* A point with all its attributes, as in PTS or with normals, has no more. */
+    enum { MOST_COLUMNS_OF_A_POINT = 12 };
+    const csv_sample *sample = from->sample;
+    size_t dim = from->self->options->dim;
+    if (sample->node_dim != 0) {
+        for (size_t i = 0; i < sample->node_dim; i++) {
+            pick(from, 1 + i);
+        }
+        return true;
+    }
+    if (from->width > MOST_COLUMNS_OF_A_POINT && sample->is_whole) {
+        reading_warn_if_transposed(from->self, sample->count - sample->first_data, from->width);
+    }
+    return pick_numeric(from, dim != 0 ? dim : DEFAULT_DIM) && check_not_torn(from) &&
+           check_first_column(from);
 }
 
 static bool pick_columns(choice *from) {
@@ -233,23 +230,19 @@ static bool pick_columns(choice *from) {
         return pick_numeric(from, SIZE_MAX);
     }
     if (from->header == NULL) {
-        return pick_numeric(from, options->dim != 0 ? options->dim : DEFAULT_DIM) &&
-               check_not_torn(from) && check_not_index(from);
+        return pick_unnamed(from);
     }
     csv_axes axes = csv_find_axes(from->header);
-    if (csv_has_axes(&axes)) {
-        return pick_axes(from, &axes);
+    if (!csv_has_axes(&axes)) {
+        return pick_measurements(from);
     }
-    name_list taken = {0};
-    bool picked = pick_numeric(from, SIZE_MAX);
-    for (size_t i = 0; i < from->layout->dim; i++) {
-        list_column(from, from->layout->columns[i], &taken);
-    }
-    if (!span_starts(span_of(taken.text), "x1, x2") && strcmp(taken.text, "x") != 0) {
-        point_list_warn(from->self->list, "the header has no x and y, so the coordinates are: %s",
-                        taken.text);
-    }
-    return picked;
+    find_elevation(from, &axes);
+    return pick_axes(from, &axes);
+}
+
+static bool has_cells(const choice *from, size_t place) {
+    census sum = census_of(from->sample, place);
+    return sum.numbers + sum.gaps + sum.texts > 0;
 }
 
 static void name_the_others(const choice *from) {
@@ -259,8 +252,7 @@ static void name_the_others(const choice *from) {
         for (size_t i = 0; i < layout->dim; i++) {
             is_used |= layout->columns[i] == place;
         }
-        if (!is_used &&
-            (!span_is_empty(name_at(from, place)) || census_of(from->sample, place).filled > 0)) {
+        if (!is_used && (!span_is_empty(name_at(from, place)) || has_cells(from, place))) {
             list_column(from, place, &from->self->ignored);
         }
     }
@@ -275,7 +267,8 @@ static void limit_lengths(const choice *from) {
                              : from->width;
     for (size_t place = 0; model != NULL && place < model->filled; place++) {
         census sum = census_of(from->sample, place);
-        layout->least_cells = 2 * sum.figures >= sum.rows ? place + 1 : layout->least_cells;
+        layout->least_cells =
+            2 * (sum.numbers + sum.gaps) >= sum.rows ? place + 1 : layout->least_cells;
     }
     /* Where separators keep the place, a short row has only lost its end. */
     if (layout->data.separator != ' ' && from->header != NULL) {
@@ -288,13 +281,9 @@ static void limit_lengths(const choice *from) {
     }
 }
 
-/* As R's write.table puts them: quoted, before numbers that are not. */
-static bool has_row_names(const csv_row *header, const csv_row *model) {
-    bool has_bare = false;
-    for (size_t i = 1; i < model->filled; i++) {
-        has_bare |= !model->cells[i].is_quoted;
-    }
-    return has_bare && model->cells[0].is_quoted && model->count == header->count + 1;
+void csv_name_column(const csv_layout *layout, const csv_sample *sample, size_t place,
+                     name_list *names) {
+    list_column(&(choice){.header = sample->header, .shift = layout->shift}, place, names);
 }
 
 bool csv_choose_columns(csv_layout *layout, const csv_sample *sample, reading *self) {
@@ -302,11 +291,15 @@ bool csv_choose_columns(csv_layout *layout, const csv_sample *sample, reading *s
     const csv_row *header = sample->header;
     choice from = {layout, sample, header, .width = model != NULL ? model->filled : 0, self};
     if (header != NULL) {
-        from.shift = model != NULL && has_row_names(header, model);
+        from.shift = csv_has_row_names(sample, header, layout->data.separator);
         size_t names = header->filled + from.shift;
         from.width = names > from.width ? names : from.width;
     }
+    if (from.shift == 1 && !model->cells[0].is_quoted) {
+        point_list_warn(self->list, "the header is one name short, so column 1 names the rows");
+    }
     layout->id_column = NO_COLUMN;
+    layout->shift = from.shift;
     if (!pick_columns(&from)) {
         return false;
     }

@@ -10,6 +10,7 @@ typedef struct csv_layout {
     char decimal;
     size_t dim;
     size_t columns[EB_MAX_DIM];
+    size_t shift;     /* 1 where rows start with a name that the header has no cell for */
     size_t id_column; /* or NO_COLUMN */
     /* A row of another length has probably lost or gained a separator. */
     size_t least_cells;
@@ -18,5 +19,9 @@ typedef struct csv_layout {
 
 /* Chooses the columns, and names the others as ignored. */
 bool csv_choose_columns(csv_layout *layout, const csv_sample *sample, reading *self);
+
+/* Adds its name, or else its position from 1. */
+void csv_name_column(const csv_layout *layout, const csv_sample *sample, size_t place,
+                     name_list *names);
 
 #endif

@@ -108,19 +108,21 @@ static bool is_dressed_number(span text) {
     return is_number(without_ends(bare, "", " "));
 }
 
-cell_kind csv_kind(span text) {
+bool csv_is_gap(span text) {
     static const char *const gaps[] = {"nan",       "-nan", "n/a",  "na",   "null",
                                        "none",      "inf",  "-inf", "+inf", "infinity",
                                        "-infinity", "?",    NULL};
+    return span_is_one_of(text, gaps) || csv_starts_with_error(text);
+}
+
+cell_kind csv_kind(span text) {
     if (span_is_empty(text)) {
         return CELL_EMPTY;
     }
     if (is_number(text)) {
         return CELL_NUMBER;
     }
-    return span_is_one_of(text, gaps) || csv_starts_with_error(text) || is_dressed_number(text)
-               ? CELL_FLAWED
-               : CELL_TEXT;
+    return csv_is_gap(text) || is_dressed_number(text) ? CELL_FLAWED : CELL_TEXT;
 }
 
 bool csv_is_unit(span text) {

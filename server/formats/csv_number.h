@@ -29,6 +29,9 @@ typedef enum cell_kind {
 
 cell_kind csv_kind(span text);
 
+/* Whether it says that a value is missing. Such a cell can be in a column of text as well. */
+bool csv_is_gap(span text);
+
 /* A number that is written with a decimal mark. */
 static inline bool csv_is_fraction(span text) {
     return (span_has(text, '.') || span_has(text, ',')) && csv_kind(text) == CELL_NUMBER;

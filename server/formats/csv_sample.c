@@ -73,6 +73,7 @@ bool csv_sample_take(csv_sample *sample, csv_scanner scanner, reading *self) {
         has_data |= entry->numbers > 1 && entry->texts == 0;
         buffer_add(&sample->cells, row.cells, row.count * sizeof(csv_cell));
     }
+    sample->is_whole = !csv_next_row(&scanner, &row);
     if (sample->cells.failed) {
         return fail_no_memory(self->error);
     }

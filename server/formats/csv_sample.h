@@ -18,6 +18,7 @@ typedef struct sample_row {
 typedef struct csv_sample {
     sample_row rows[SAMPLE_ROWS]; /* of comments, only those that could be a header */
     size_t count;
+    bool is_whole; /* the table has no further rows */
     lines after;
     buffer cells;
 
@@ -25,6 +26,7 @@ typedef struct csv_sample {
     csv_row *header;        /* or NULL */
     size_t first_data;      /* rows before it are titles, the header, or a count */
     const csv_row *counter; /* the row that says how many points follow, or NULL */
+    size_t node_dim;        /* of a list of numbered nodes that says so in that row, or 0 */
 } csv_sample;
 
 /* Fills a zeroed sample, whose cells are to be freed even after a failure. */

@@ -48,7 +48,6 @@ static const foreign FOREIGN[] = {
     {"%PDF-", NULL, "PDF", TO_TABLE},
     {"\x89PNG", NULL, "a PNG image", "send points instead"},
     {"\xFF\xD8\xFF", NULL, "a JPEG image", "send points instead"},
-    {"{", "\"asset\"", "glTF as text", "export it as one binary GLB"},
     {"{", "\"FeatureCollection\"", "GeoJSON", TO_TABLE ", as with ogr2ogr"},
     {"<?xml", NULL, "XML", TO_TABLE ", or a model as GLB"},
     {"<!", "html", "a web page", "download the file itself, and send that"},

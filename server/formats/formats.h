@@ -1,4 +1,4 @@
-/* From the bytes of a request to points and faces, and from points to a file. */
+/* From the bytes of a request to points and faces. */
 #ifndef SERVER_FORMATS_H
 #define SERVER_FORMATS_H
 
@@ -18,8 +18,10 @@ typedef enum point_format {
     FORMAT_OFF,
     FORMAT_STL,
     FORMAT_GLB,
+    FORMAT_GLTF,
     FORMAT_PCD,
     FORMAT_LAS,
+    FORMAT_LAZ,
     FORMAT_NPY,
     FORMAT_F64,
     FORMAT_F32,
@@ -28,6 +30,12 @@ typedef enum point_format {
 
 /* Ends with NULL. */
 extern const char *const FORMAT_NAMES[FORMAT_COUNT + 1];
+
+static inline bool format_is_raw(point_format format) {
+    return format == FORMAT_F64 || format == FORMAT_F32;
+}
+
+enum { MAX_ROW_VALUES = 65536 };
 
 typedef enum header_use { HEADER_GUESSED, HEADER_ABSENT, HEADER_PRESENT } header_use;
 
@@ -38,9 +46,11 @@ typedef struct read_options {
     size_t max_unpacked;       /* the bytes that compression or instances may grow to */
     bool wants_faces;
     bool skip_invalid;
-    /* For tables. */
+    /* For tables, arrays and raw rows. */
     size_t dim;
     const char *columns;
+    size_t row; /* the number of values in a raw row */
+    /* For tables. */
     char separator; /* a space stands for any run of spaces and tabs */
     char decimal;
     header_use header;
@@ -76,6 +86,9 @@ typedef struct point_list {
 /* Finds the format from the bytes. Fails for one that is known and not read, or is no format. */
 bool format_detect(span body, point_format *format, fault *error);
 
+/* People say las for LAZ and gltf for GLB, and the other way round. The bytes tell them apart. */
+point_format format_refine(point_format named, span body);
+
 /* The list is to be freed even after a failure. */
 bool point_list_read(point_list *list, span body, const read_options *options, fault *error);
 
@@ -93,10 +106,10 @@ void point_list_warn(point_list *list, const char *format, ...)
 
 void point_list_free(point_list *list);
 
+/* jansson's tree can take 45 times the bytes of its text. This holds ten summaries of dim 256. */
+enum { MAX_OBJECT_BYTES = 16 << 20 };
+
 /* Any other JSON: an object, which the caller releases, or NULL. */
 json_t *json_object_read(const char *body, size_t size, fault *error);
-
-void csv_write_header(buffer *out, size_t dim);
-void csv_write_rows(buffer *out, size_t dim, const eb_id *ids, const double *points, size_t count);
 
 #endif

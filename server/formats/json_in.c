@@ -166,6 +166,54 @@ bool in_skip(json_in *in) {
     return value != NULL;
 }
 
+/* From an opening quote to after the closing one. */
+static void pass_text(json_in *in) {
+    for (in->at++; in->at < in->end && *in->at != '"'; in->at++) {
+        in->at += *in->at == '\\' && in->at + 1 < in->end;
+    }
+    in->at += in->at < in->end;
+}
+
+void in_pass_value(json_in *in) {
+    for (size_t depth = 0; in->at < in->end;) {
+        char byte = *in->at;
+        if (byte == '"') {
+            pass_text(in);
+            continue;
+        }
+        if (byte == '[' || byte == '{') {
+            depth++;
+        } else if (byte == ']' || byte == '}' || byte == ',') {
+            if (depth == 0) {
+                return;
+            }
+            depth -= byte != ',';
+        }
+        in->at++;
+    }
+}
+
+bool in_is_request_member(span name) {
+    static const char *const members[] = {"points", "ids", "vertices", "faces", NULL};
+    return span_is_one_of(name, members);
+}
+
+bool in_seek_member(json_in *in, const char *name) {
+    for (bool more = in_accept(in, '{'); more && in_is_next(in, '"'); more = in_accept(in, ',')) {
+        span found = {in->at + 1, NULL};
+        pass_text(in);
+        found.end = in->at - 1;
+        if (!in_accept(in, ':') || in_is_request_member(found)) {
+            return false;
+        }
+        if (span_is(found, name)) {
+            return true;
+        }
+        in_pass_value(in);
+    }
+    return false;
+}
+
 /* Plain ASCII, which nearly all strings are, needs no jansson. */
 static bool read_plain_text(json_in *in, char *text, size_t size) {
     const char *from = in->at + 1;

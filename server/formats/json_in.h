@@ -78,6 +78,17 @@ bool in_text(json_in *in, char *text, size_t size);
 json_t *in_value(json_in *in);
 bool in_skip(json_in *in);
 
+/* Steps to the comma or the bracket after a value of any length, without checking it. */
+void in_pass_value(json_in *in);
+
+/* Steps to the value of a member, in any letter case, of the object that comes next. It checks
+ * nothing. False if there is none, or if the object is first seen to be a request of the API. */
+bool in_seek_member(json_in *in, const char *name);
+
+/* Whether an object with this member is a request of the API, and not a file of some other program.
+ */
+bool in_is_request_member(span name);
+
 /* Reads the value of the member that has this place among the fields. */
 typedef bool in_member_reader(json_in *in, int field, void *context);
 

@@ -3,9 +3,6 @@
 #include "json_tree.h"
 #include "utf8.h"
 
-/* jansson's tree can take 45 times the bytes of its text. This holds ten summaries of dim 256. */
-enum { MAX_OBJECT_BYTES = 16 << 20 };
-
 json_t *json_object_read(const char *body, size_t size, fault *error) {
     if (size == 0) {
         fault_set(error, FAULT_INVALID, "the body is empty; this route takes JSON");

@@ -1,7 +1,5 @@
 #include "json_point.h"
 
-enum { X, Y, Z, ID, OTHER, NAME_SIZE = 256 };
-
 static bool read_array(json_in *in, double *point, size_t *dim, size_t *culprit) {
     do {
         if (*dim == EB_MAX_DIM) {
@@ -16,14 +14,14 @@ static bool read_array(json_in *in, double *point, size_t *dim, size_t *culprit)
     return in_accept(in, ']') || in_expected(in, "',' or ']'");
 }
 
-/* Its place among those that count, or -1. */
-static int read_name(json_in *in, char name[NAME_SIZE]) {
-    static const char *const names[] = {[X] = "x", [Y] = "y", [Z] = "z", [ID] = "id"};
-    if (!in_text(in, name, NAME_SIZE) || !(in_accept(in, ':') || in_expected(in, "':'"))) {
+int json_member_read(json_in *in, char name[JSON_NAME_SIZE]) {
+    static const char *const names[] = {
+        [MEMBER_X] = "x", [MEMBER_Y] = "y", [MEMBER_Z] = "z", [MEMBER_ID] = "id"};
+    if (!in_text(in, name, JSON_NAME_SIZE) || !(in_accept(in, ':') || in_expected(in, "':'"))) {
         return -1;
     }
-    int place = X;
-    while (place < OTHER && strcasecmp(name, names[place]) != 0) {
+    int place = MEMBER_X;
+    while (place < MEMBER_OTHER && strcasecmp(name, names[place]) != 0) {
         place++;
     }
     return place;
@@ -45,13 +43,12 @@ static bool pass_member(json_in *in) {
 }
 
 static bool read_value(json_in *in, int place, double *point, eb_id *id) {
-    if (place == ID) {
+    if (place == MEMBER_ID) {
         return in_whole(in, EB_MAX_ID, id);
     }
     if (in_is_next(in, '{') || in_is_next(in, '[')) {
         return FAIL(in->error, FAULT_INVALID,
-                    "expected one number; write an object for each point, as with "
-                    "to_json(orient=\"records\")");
+                    "expected one number; columns such as {\"x\": [1, 2]} must be the whole body");
     }
     return in_coordinate(in, &point[place]);
 }
@@ -59,18 +56,18 @@ static bool read_value(json_in *in, int place, double *point, eb_id *id) {
 static bool read_object(json_in *in, reading *self, double *point, size_t *dim, eb_id *id) {
     unsigned given = 0;
     do {
-        char name[NAME_SIZE];
-        int place = read_name(in, name);
+        char name[JSON_NAME_SIZE];
+        int place = json_member_read(in, name);
         if (place < 0) {
             return false;
         }
-        if (place != OTHER && given & 1U << place) {
+        if (place != MEMBER_OTHER && given & 1U << place) {
             return FAIL_READING(self, "\"%s\" is given twice", name);
         }
         given |= 1U << place;
         /* An id such as "P7" or null is no id of ours. */
-        bool is_other =
-            place == OTHER || (place == ID && (in_is_next(in, '"') || in_is_next(in, 'n')));
+        bool is_other = place == MEMBER_OTHER ||
+                        (place == MEMBER_ID && (in_is_next(in, '"') || in_is_next(in, 'n')));
         if (is_other) {
             names_add(&self->ignored, span_of(name));
         }
@@ -82,7 +79,7 @@ static bool read_object(json_in *in, reading *self, double *point, size_t *dim, 
     if (!in_accept(in, '}')) {
         return in_expected(in, "',' or '}'");
     }
-    *dim = (size_t)__builtin_ctz(~given | 1U << ID);
+    *dim = (size_t)__builtin_ctz(~given | 1U << MEMBER_ID);
     return (*dim > 0 && (given & 7) >> *dim == 0) ||
            FAIL_READING(self, "\"%c\" is missing", "xyz"[*dim]);
 }
@@ -112,15 +109,14 @@ bool json_point_read(json_in *in, reading *self, size_t *culprit) {
 }
 
 bool json_point_is_next(json_in in) {
-    static const char *const lists[] = {"points", "ids", "vertices", "faces", NULL};
-    char name[NAME_SIZE];
+    char name[JSON_NAME_SIZE];
     bool more = in_accept(&in, '{');
     for (int members = 0; more && members < 64; members++) {
-        int place = read_name(&in, name);
-        if (place == X) {
+        int place = json_member_read(&in, name);
+        if (place == MEMBER_X) {
             return true;
         }
-        more = place >= 0 && !span_is_one_of(span_of(name), lists) && pass_member(&in) &&
+        more = place >= 0 && !in_is_request_member(span_of(name)) && pass_member(&in) &&
                in_accept(&in, ',');
     }
     return false;

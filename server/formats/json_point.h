@@ -5,6 +5,12 @@
 #include "json_in.h"
 #include "reading.h"
 
+enum { MEMBER_X, MEMBER_Y, MEMBER_Z, MEMBER_ID, MEMBER_OTHER };
+enum { JSON_NAME_SIZE = 256 };
+
+/* Reads a member's name and its colon. Returns which of those members it is, or -1. */
+int json_member_read(json_in *in, char name[JSON_NAME_SIZE]);
+
 /* Adds it, or fails and adds nothing. The first settles the dimension, and whether all have ids.
  * *culprit gets the place of an array's coordinate that is at fault. */
 bool json_point_read(json_in *in, reading *self, size_t *culprit);

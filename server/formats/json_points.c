@@ -12,25 +12,6 @@ bool is_json(span file) {
                                    (*in.at | ('a' - 'A')) < 'a' || (*in.at | ('a' - 'A')) > 'z');
 }
 
-/* Steps to the comma or the bracket after a point, whatever is in it. */
-static void pass_point(json_in *in) {
-    size_t depth = 0;
-    for (bool is_quoted = false; in->at < in->end; in->at++) {
-        char byte = *in->at;
-        if (byte == '"' || is_quoted) {
-            is_quoted ^= byte == '"';
-            in->at += byte == '\\' && in->at + 1 < in->end;
-        } else if (byte == '[' || byte == '{') {
-            depth++;
-        } else if (byte == ']' || byte == '}' || byte == ',') {
-            if (depth == 0) {
-                return;
-            }
-            depth -= byte != ',';
-        }
-    }
-}
-
 static bool read_point(json_in *in, void *context) {
     reading *self = context;
     const char *start = in->at;
@@ -42,7 +23,7 @@ static bool read_point(json_in *in, void *context) {
     if (self->options->skip_invalid && reading_reject(self, "point", place + 1)) {
         in->at = start;
         in->is_quiet = true;
-        pass_point(in);
+        in_pass_value(in);
         return true;
     }
     if (culprit != SIZE_MAX) {
@@ -94,6 +75,10 @@ bool json_read(reading *self, span file) {
     if (!in_begin(&in, file.at, span_size(file), self->error)) {
         return false;
     }
+    if (is_json_columns(file)) {
+        return json_columns_read(self, file);
+    }
+    self->is_batch = true;
     if (in_is_next(&in, '{')) {
         return in_object(&in, self->options->fields, read_member, self, &given) && in_end(&in) &&
                check_ids(self, given);

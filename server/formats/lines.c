@@ -78,16 +78,19 @@ bool word_whole(reading *self, span *line, uint64_t *value) {
            fail_word(self, "a whole number", word);
 }
 
-bool word_odd_number(reading *self, span *line, double *value) {
+bool word_is_not_finite(span word, double *value) {
     static const char *const nans[] = {"nan", "nan(ind)", "1.#qnan", "1.#ind", NULL};
     static const char *const infinities[] = {"inf", "infinity", "1.#inf", NULL};
-    span word = word_next(line);
     span bare = {word.at + (span_starts(word, "-") || span_starts(word, "+")), word.end};
-    if (span_is_one_of(bare, nans) || span_is_one_of(bare, infinities)) {
-        *value = span_is_one_of(bare, nans) ? NAN : INFINITY;
-        return true;
-    }
-    return number_read_loose(word.at, word.end, ',', value) == word.end ||
+    bool is_nan = span_is_one_of(bare, nans);
+    *value = is_nan ? NAN : INFINITY;
+    return is_nan || span_is_one_of(bare, infinities);
+}
+
+bool word_odd_number(reading *self, span *line, double *value) {
+    span word = word_next(line);
+    return word_is_not_finite(word, value) ||
+           number_read_loose(word.at, word.end, ',', value) == word.end ||
            fail_word(self, "a number", word);
 }
 
@@ -100,7 +103,12 @@ bool word_numbers(reading *self, span *line, size_t count, double *values) {
     return true;
 }
 
-bool words_end(reading *self, span line) {
+void words_end(reading *self, span line, size_t number) {
     span word = word_next(&line);
-    return span_is_empty(word) || fail_word(self, "the end of the line", word);
+    if (!span_is_empty(word) && *word.at != '#' && !self->has_told_of_surplus) {
+        point_list_warn(self->list,
+                        "ignored values beyond the declared ones, the first on line %zu: '%.*s'",
+                        number, SHOWN(word));
+        self->has_told_of_surplus = true;
+    }
 }

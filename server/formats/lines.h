@@ -70,6 +70,9 @@ static inline span word_next(span *line) {
 
 bool word_whole(reading *self, span *line, uint64_t *value);
 
+/* Whether the word spells a NaN or an infinity, as some C library prints them. */
+bool word_is_not_finite(span word, double *value);
+
 bool word_odd_number(reading *self, span *line, double *value);
 
 /* Also takes nan and inf, and the decimal comma of a program that followed its locale. */
@@ -85,7 +88,7 @@ static inline bool word_number(reading *self, span *line, double *value) {
 
 bool word_numbers(reading *self, span *line, size_t count, double *values);
 
-/* Fails if the line has another word. */
-bool words_end(reading *self, span line);
+/* Warns, once for a file, if the line with this number has another word. */
+void words_end(reading *self, span line, size_t number);
 
 #endif

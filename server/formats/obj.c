@@ -15,7 +15,9 @@ bool is_obj(span file) {
         span word = word_next(&line);
         if (span_is(word, "v")) {
             span first = word_next(&line);
-            return !span_is_empty(first) && strchr("+-.0123456789", *first.at) != NULL &&
+            return !span_is_empty(first) &&
+                   (strchr("+-.0123456789", *first.at) != NULL ||
+                    word_is_not_finite(first, &(double){0})) &&
                    (strays == 0 || span_find(text.rest, "\nf ") != NULL ||
                     span_find(text.rest, "\nv") != NULL);
         }

@@ -1,7 +1,8 @@
-/* Geomview's OFF: [ST][C][N][4][n]OFF, three counts, a line for each vertex and one for each face.
+/* Geomview's OFF: [ST][C][N][4][n]OFF, three counts, a row for each vertex and one for each face.
  */
-#include "lines.h"
+#include "face_flaws.h"
 #include "readers.h"
+#include "text_row.h"
 
 typedef struct off {
     lines text;
@@ -9,6 +10,7 @@ typedef struct off {
     bool names_dim;
     uint64_t vertex_count;
     uint64_t face_count;
+    span last_vertex; /* its line */
 } off;
 
 static bool take(span *line, const char *letters) {
@@ -70,10 +72,24 @@ static bool read_header(off *file, reading *self) {
            FAIL_READING(self, "the OFF file's dimension must be from 1 to %d", EB_MAX_DIM);
 }
 
-static bool read_vertex(const off *file, reading *self, span line) {
+/* A comment may cling to a row's last number. */
+static bool begin_row(off *file, text_row *row) {
+    bool found = row_begin(row, &file->text);
+    if (found) {
+        row->line.end = find_or_end(row->line, '#');
+    }
+    return found;
+}
+
+/* A normal or a colour may follow. */
+static bool read_vertex(const off *file, reading *self, text_row *row) {
     double point[EB_MAX_DIM + 1];
     size_t dim = self->list->dim;
-    if (!word_numbers(self, &line, dim + file->is_homogeneous, point)) {
+    bool read = true;
+    for (size_t i = 0; read && i < dim + file->is_homogeneous; i++) {
+        read = word_number(self, row_words(row, self), &point[i]);
+    }
+    if (!row_end(row, self, read)) {
         return false;
     }
     for (size_t i = 0; file->is_homogeneous && i < dim; i++) {
@@ -82,45 +98,58 @@ static bool read_vertex(const off *file, reading *self, span line) {
     return reading_add(self, point);
 }
 
+static bool read_vertices(off *file, reading *self) {
+    for (uint64_t i = 0; i < file->vertex_count; i++) {
+        text_row row;
+        if (!begin_row(file, &row)) {
+            return FAIL_CUT_OFF(self, i, file->vertex_count, "vertices");
+        }
+        file->last_vertex = row.line;
+        if (!read_vertex(file, self, &row) && !reading_reject(self, "line", row.number)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* A colour may follow. */
-static bool read_face(const off *file, reading *self, span line) {
+static bool read_face(const off *file, reading *self, text_row *row) {
     uint64_t corners = 0;
-    bool read = word_whole(self, &line, &corners);
+    bool read = word_whole(self, row_words(row, self), &corners);
     for (uint64_t i = 0; read && i < corners; i++) {
         uint64_t index = 0;
-        read = word_whole(self, &line, &index) &&
+        read = word_whole(self, row_words(row, self), &index) &&
                (!self->options->wants_faces ||
                 reading_add_index(self, (double)index, file->vertex_count));
     }
     reading_end_face(self);
-    return read;
+    return row_end(row, self, read);
+}
+
+static bool read_faces(off *file, reading *self) {
+    text_row row;
+    for (uint64_t i = 0; i < file->face_count; i++) {
+        if (!begin_row(file, &row)) {
+            return FAIL_CUT_OFF(self, i, file->face_count, "faces");
+        }
+        if (!read_face(file, self, &row)) {
+            return fail_at(self, "line", row.number);
+        }
+    }
+    if (begin_row(file, &row)) {
+        point_list_warn(self->list, "ignored line %zu and on, beyond what the header counts",
+                        row.number);
+    }
+    return true;
 }
 
 bool off_read(reading *self, span file) {
-    off state = {.text = lines_of_text(file)};
-    span line;
-    if (!read_header(&state, self)) {
+    off state = {.text = lines_of_text(file), .last_vertex = span_of("")};
+    if (!read_header(&state, self) || !read_vertices(&state, self)) {
         return false;
     }
-    for (uint64_t i = 0; i < state.vertex_count; i++) {
-        if (!lines_next_filled(&state.text, &line)) {
-            return FAIL_CUT_OFF(self, i, state.vertex_count, "vertices");
-        }
-        if (!read_vertex(&state, self, line) && !reading_reject(self, "line", state.text.number)) {
-            return false;
-        }
-    }
-    for (uint64_t i = 0; i < state.face_count; i++) {
-        if (!lines_next_filled(&state.text, &line)) {
-            return FAIL_CUT_OFF(self, i, state.face_count, "faces");
-        }
-        if (!read_face(&state, self, line)) {
-            return fail_at(self, "line", state.text.number);
-        }
-    }
-    if (lines_next_filled(&state.text, &line)) {
-        point_list_warn(self->list, "ignored line %zu and on, beyond what the header counts",
-                        state.text.number);
-    }
-    return true;
+    span after = state.text.rest;
+    return read_faces(&state, self) ||
+           forgive_face_flaw(self,
+                             text_vertices_are_whole(state.last_vertex, after, state.vertex_count));
 }

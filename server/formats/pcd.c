@@ -9,7 +9,6 @@
 #include "scalar.h"
 
 enum {
-    MAX_VALUES = 65536,
     MAX_PADDING = 4096, /* PCL fills a page */
     /* Three bytes of LZF stand for at most 264. */
     MAX_LZF_RATIO = 88
@@ -84,8 +83,8 @@ static bool read_field(pcd *file, reading *self, span name, unsigned *found) {
     if (span_size(letter) != 1 || !scalar_named(*letter.at, size, &type)) {
         return FAIL_READING(self, "the field %.*s has no valid TYPE and SIZE", SHOWN(name));
     }
-    if (count > MAX_VALUES - file->row_values) {
-        return FAIL_READING(self, "a PCD row may have %d values", MAX_VALUES);
+    if (count > MAX_ROW_VALUES - file->row_values) {
+        return FAIL_READING(self, "a PCD row may have %d values", MAX_ROW_VALUES);
     }
     unsigned axis = (unsigned)(*name.at | ('a' - 'A')) - 'x';
     if (span_size(name) == 1 && axis < 3 && count == 1) {
@@ -124,11 +123,8 @@ static bool read_text_row(const pcd *file, reading *self, span line) {
             point[i] = file->places[i] == place ? value : point[i];
         }
     }
-    if (!words_end(self, line)) {
-        return false;
-    }
-    self->list->skipped += has_nan(point, dim);
-    return has_nan(point, dim) || reading_add(self, point);
+    words_end(self, line, file->text.number);
+    return reading_add_unless_nan(self, point);
 }
 
 static bool read_text(pcd *file, reading *self) {
@@ -155,7 +151,7 @@ static bool read_binary(pcd *file, reading *self, span data, bool is_by_column) 
     }
     size_t surplus = span_size(data) - file->count * file->row_size;
     if (surplus > MAX_PADDING) {
-        point_list_warn(self->list, "ignored %zu bytes beyond what the header counts", surplus);
+        reading_warn_of_extra_bytes(self, surplus);
     }
     for (size_t i = 0; i < self->list->dim; i++) {
         column *axis = &file->axes[i];

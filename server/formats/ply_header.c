@@ -4,14 +4,16 @@
 
 static bool read_type(const ply_header *header, reading *self, span word, scalar *type) {
     static const struct {
-        const char *names[3];
+        const char *names[4];
         scalar_kind kind;
         uint8_t size;
-    } types[] = {{{"char", "int8"}, SCALAR_SIGNED, 1},   {{"uchar", "uint8"}, SCALAR_UNSIGNED, 1},
-                 {{"short", "int16"}, SCALAR_SIGNED, 2}, {{"ushort", "uint16"}, SCALAR_UNSIGNED, 2},
-                 {{"int", "int32"}, SCALAR_SIGNED, 4},   {{"uint", "uint32"}, SCALAR_UNSIGNED, 4},
-                 {{"int64"}, SCALAR_SIGNED, 8},          {{"uint64"}, SCALAR_UNSIGNED, 8},
-                 {{"float", "float32"}, SCALAR_REAL, 4}, {{"double", "float64"}, SCALAR_REAL, 8}};
+    } types[] = {
+        {{"char", "int8"}, SCALAR_SIGNED, 1},   {{"uchar", "uint8", "bool"}, SCALAR_UNSIGNED, 1},
+        {{"short", "int16"}, SCALAR_SIGNED, 2}, {{"ushort", "uint16"}, SCALAR_UNSIGNED, 2},
+        {{"int", "int32"}, SCALAR_SIGNED, 4},   {{"uint", "uint32"}, SCALAR_UNSIGNED, 4},
+        {{"int64"}, SCALAR_SIGNED, 8},          {{"uint64"}, SCALAR_UNSIGNED, 8},
+        {{"half", "float16"}, SCALAR_REAL, 2},  {{"float", "float32"}, SCALAR_REAL, 4},
+        {{"double", "float64"}, SCALAR_REAL, 8}};
     for (size_t i = 0; i < sizeof types / sizeof types[0]; i++) {
         if (span_is_one_of(word, types[i].names)) {
             *type = (scalar){types[i].kind, types[i].size, header->is_big_endian};
@@ -35,8 +37,13 @@ static ply_role role_of(const ply_header *header, reading *self, const ply_eleme
     static const char *const axes[] = {[PLY_X] = "x", [PLY_Y] = "y", [PLY_Z] = "z"};
     static const char *const corners[] = {"vertex_indices", "vertex_index", NULL};
     if (element != header->vertices) {
-        bool is_wanted = self->options->wants_faces && element == header->faces && is_list;
-        return is_wanted && span_is_one_of(name, corners) ? PLY_CORNERS : PLY_UNUSED;
+        if (!self->options->wants_faces || !is_list || !span_is_one_of(name, corners)) {
+            return PLY_UNUSED;
+        }
+        if (element == header->strips) {
+            return PLY_STRIPS;
+        }
+        return element == header->faces ? PLY_CORNERS : PLY_UNUSED;
     }
     for (ply_role role = PLY_X; role <= PLY_Z && !is_list; role++) {
         if (span_is(name, axes[role])) {
@@ -58,6 +65,7 @@ static bool read_property(ply_header *header, reading *self, span line) {
     ply_property *property = &header->properties[header->property_count++];
     span word = word_next(&line);
     property->is_list = span_is(word, "list");
+    property->is_bool = span_is(word, "bool");
     if ((property->is_list && !read_type(header, self, word_next(&line), &property->length_type)) ||
         !read_type(header, self, property->is_list ? word_next(&line) : word, &property->type)) {
         return false;
@@ -86,6 +94,7 @@ static bool read_element(ply_header *header, reading *self, span line) {
     }
     header->vertices = span_is(name, "vertex") ? element : header->vertices;
     header->faces = span_is(name, "face") ? element : header->faces;
+    header->strips = span_is(name, "tristrips") ? element : header->strips;
     return word_whole(self, &line, &element->count);
 }
 

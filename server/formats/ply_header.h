@@ -7,10 +7,11 @@
 
 enum { PLY_MAX_ELEMENTS = 64, PLY_MAX_PROPERTIES = 1024 };
 
-typedef enum ply_role { PLY_X, PLY_Y, PLY_Z, PLY_CORNERS, PLY_UNUSED } ply_role;
+typedef enum ply_role { PLY_X, PLY_Y, PLY_Z, PLY_CORNERS, PLY_STRIPS, PLY_UNUSED } ply_role;
 
 typedef struct ply_property {
     scalar type;
+    bool is_bool; /* as text it may be a word */
     bool is_list;
     scalar length_type;
     ply_role role;
@@ -30,6 +31,7 @@ typedef struct ply_header {
     bool is_big_endian;
     ply_element *vertices;
     ply_element *faces;
+    ply_element *strips;
     size_t element_count;
     size_t property_count;
     ply_element elements[PLY_MAX_ELEMENTS];

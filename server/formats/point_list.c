@@ -9,9 +9,9 @@ enum { MAX_WARNINGS = 16 };
 static reader *const READERS[FORMAT_COUNT] = {
     [FORMAT_JSON] = json_read, [FORMAT_NDJSON] = ndjson_read, [FORMAT_CSV] = csv_read,
     [FORMAT_PLY] = ply_read,   [FORMAT_OBJ] = obj_read,       [FORMAT_OFF] = off_read,
-    [FORMAT_STL] = stl_read,   [FORMAT_GLB] = glb_read,       [FORMAT_PCD] = pcd_read,
-    [FORMAT_LAS] = las_read,   [FORMAT_NPY] = npy_read,       [FORMAT_F64] = raw_read,
-    [FORMAT_F32] = raw_read};
+    [FORMAT_STL] = stl_read,   [FORMAT_GLB] = gltf_read,      [FORMAT_GLTF] = gltf_read,
+    [FORMAT_PCD] = pcd_read,   [FORMAT_LAS] = las_read,       [FORMAT_LAZ] = las_read,
+    [FORMAT_NPY] = npy_read,   [FORMAT_F64] = raw_read,       [FORMAT_F32] = raw_read};
 
 static bool is_file(point_format format) {
     return format >= FORMAT_CSV && format <= FORMAT_NPY;
@@ -23,7 +23,12 @@ static bool check_options(const read_options *options, fault *error) {
                            : options->decimal != 0             ? "decimal"
                            : options->header != HEADER_GUESSED ? "header"
                                                                : NULL;
-    if (options->columns != NULL && options->format != FORMAT_NPY) {
+    bool is_raw = format_is_raw(options->format);
+    if (options->row != 0 && !is_raw) {
+        return FAIL(error, FAULT_INVALID, "?row= is for ?format=f32 or f64, and the body is %s",
+                    FORMAT_NAMES[options->format]);
+    }
+    if (options->columns != NULL && options->format != FORMAT_NPY && !is_raw) {
         needless = "columns";
     }
     return is_table || needless == NULL ||
@@ -37,6 +42,31 @@ static void explain(span body, point_format format, fault *error) {
         is_file(format) && !has_line_end(body) && !span_has(body, '\0')) {
         fault_append(error, "the body has no line ends: curl -d strips them, so use --data-binary");
     }
+}
+
+/* A batch of points in JSON or raw rows may lose them all, since a program that streams batches has
+ * to go on with the next. A file that loses all was misunderstood. */
+static bool check_losses(reading *self) {
+    point_list *list = self->list;
+    if (list->skipped <= list->count) {
+        return true;
+    }
+    char blame[FAULT_DETAIL_SIZE] = "";
+    if (self->worst_column_rows > 0) {
+        (void)snprintf(blame, sizeof blame,
+                       ", %zu of them for column %s, which ?columns= can leave out",
+                       self->worst_column_rows, self->worst_column.text);
+    }
+    if (list->count == 0 && !self->is_batch) {
+        return FAIL_READING(self, "no point is left: all %zu rows were skipped%s; %s%s",
+                            list->skipped, blame, self->has_rejected ? "the first is " : "",
+                            self->has_rejected ? self->first_rejection.detail : "each has a NaN");
+    }
+    if (self->has_rejected) {
+        point_list_warn(list, "most rows were skipped: %zu of %zu%s", list->skipped,
+                        list->skipped + list->count, blame);
+    }
+    return true;
 }
 
 static bool finish(reading *self) {
@@ -69,7 +99,7 @@ bool point_list_read(point_list *list, span body, const read_options *options, f
     if ((format == FORMAT_CSV || format == FORMAT_OBJ) && !has_line_end(body)) {
         point_list_warn(list, "the body is one line; for a file, curl needs --data-binary, not -d");
     }
-    return finish(&self);
+    return check_losses(&self) && finish(&self);
 }
 
 bool point_list_shape(point_list *list, size_t dim, fault *error) {
@@ -78,13 +108,18 @@ bool point_list_shape(point_list *list, size_t dim, fault *error) {
     }
     if (list->dim != 0) {
         bool has_columns = list->format == FORMAT_CSV || list->format == FORMAT_NPY;
+        const char *advice = has_columns ? "; ?columns= chooses them" : "";
+        if (has_columns && list->count == dim && list->dim > dim) {
+            advice = "; transpose it if each row is an axis, or choose with ?columns=";
+        }
         return FAIL(error, FAULT_INVALID, "%s has %zu coordinates, but dim is %zu%s",
                     is_file(list->format) ? "a point of the file" : "points[0]", list->dim, dim,
-                    has_columns ? "; ?columns= chooses them" : "");
+                    advice);
     }
     if (list->value_count % dim != 0) {
         return FAIL(error, FAULT_INVALID,
-                    "the body has %zu numbers, which are not whole rows of dim %zu",
+                    "the body has %zu numbers, which are not whole rows of dim %zu; if a row has "
+                    "further values, give their number in all, as ?row=4",
                     list->value_count, dim);
     }
     size_t bad = eb_first_bad_coordinate(list->values, list->value_count);

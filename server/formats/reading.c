@@ -44,8 +44,10 @@ bool reading_reject(reading *self, const char *unit, size_t number) {
         return fail_at(self, unit, number);
     }
     if (!self->has_rejected) {
-        point_list_warn(self->list, "the first that was skipped is %s %zu: %s", unit, number,
-                        self->error->detail);
+        self->first_rejection = *self->error;
+        fault_prefix(&self->first_rejection, "%s %zu", unit, number);
+        point_list_warn(self->list, "the first that was skipped is %s",
+                        self->first_rejection.detail);
     }
     self->has_rejected = true;
     self->list->skipped++;
@@ -58,6 +60,23 @@ bool reading_check(reading *self, const double *point) {
     return bad == self->list->dim ||
            FAIL_READING(self, "coordinate %zu is %g, and must be finite and at most 1e30 in size",
                         bad + 1, point[bad]);
+}
+
+void reading_warn_of_extra_bytes(reading *self, size_t count) {
+    if (count > 0) {
+        point_list_warn(self->list, "ignored %zu bytes beyond what the header counts", count);
+    }
+}
+
+void reading_warn_if_transposed(reading *self, uint64_t rows, uint64_t columns) {
+    const read_options *options = self->options;
+    bool is_meant = options->columns != NULL || options->dim == columns;
+    if (!is_meant && (rows == 2 || rows == 3) && columns > rows + 1) {
+        point_list_warn(self->list,
+                        "the file is %" PRIu64 " by %" PRIu64 ", and was read as %" PRIu64
+                        " points; if each row is an axis, transpose it",
+                        rows, columns, rows);
+    }
 }
 
 void reading_add_id(reading *self, eb_id id) {

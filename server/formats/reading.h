@@ -7,7 +7,7 @@
 
 #include "formats.h"
 
-enum { NAMES_SIZE = 240 };
+enum { NAMES_SIZE = 240, DEFAULT_DIM = 3 };
 
 /* Names for a message, with commas between them. Those that do not fit become "...". */
 typedef struct name_list {
@@ -21,7 +21,15 @@ typedef struct reading {
     const read_options *options;
     fault *error;
     name_list ignored; /* columns, for one warning at the end */
+    /* Of a table, the column that spoilt the most rows, and how many. */
+    name_list worst_column;
+    size_t worst_column_rows;
+    fault first_rejection;
+    bool is_batch; /* JSON points or raw rows, as programs send them; and not a file */
     bool has_rejected;
+    bool has_failed_to_wrap;
+    bool has_told_of_wrapping;
+    bool has_told_of_surplus;
     uint32_t corners; /* of the face that is being added */
 } reading;
 
@@ -42,6 +50,12 @@ bool reading_reject(reading *self, const char *unit, size_t number);
 
 bool reading_check(reading *self, const double *point);
 
+/* Does nothing for 0 bytes. */
+void reading_warn_of_extra_bytes(reading *self, size_t count);
+
+/* Warns if so few rows of so many columns are more likely an axis each than a point each. */
+void reading_warn_if_transposed(reading *self, uint64_t rows, uint64_t columns);
+
 /* Fails for a coordinate that is out of range, or for want of memory. */
 static inline bool reading_add(reading *self, const double *point) {
     point_list *list = self->list;
@@ -60,6 +74,16 @@ static inline bool reading_add(reading *self, const double *point) {
     list->own_values.size += list->dim * sizeof(double);
     list->count++;
     return true;
+}
+
+/* A scanner's grid has a point of NaNs wherever nothing came back. This counts those as skipped. */
+static inline bool reading_add_unless_nan(reading *self, const double *point) {
+    bool has_nan = false;
+    for (size_t i = 0; i < self->list->dim; i++) {
+        has_nan |= isnan(point[i]) != 0;
+    }
+    self->list->skipped += has_nan;
+    return has_nan || reading_add(self, point);
 }
 
 /* For the point that was added last. */

@@ -22,14 +22,6 @@ double half_to_double(uint64_t bits) {
     return bits >> 15 ? -size : size;
 }
 
-bool has_nan(const double *point, size_t dim) {
-    bool found = false;
-    for (size_t i = 0; i < dim; i++) {
-        found |= isnan(point[i]) != 0;
-    }
-    return found;
-}
-
 bool columns_read(reading *self, const column *columns, size_t count, bool skips_nan) {
     point_list *list = self->list;
     size_t dim = list->dim;
@@ -41,9 +33,8 @@ bool columns_read(reading *self, const column *columns, size_t count, bool skips
         for (size_t i = 0; i < dim; i++) {
             point[i] = column_at(&columns[i], row);
         }
-        if (skips_nan && has_nan(point, dim)) {
-            list->skipped++;
-        } else if (!reading_add(self, point) && !reading_reject(self, "point", row + 1)) {
+        bool added = skips_nan ? reading_add_unless_nan(self, point) : reading_add(self, point);
+        if (!added && !reading_reject(self, "point", row + 1)) {
             return false;
         }
     }

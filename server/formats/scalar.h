@@ -65,6 +65,4 @@ static inline double column_at(const column *values, size_t row) {
  * With skips_nan, a point that has a NaN is a placeholder. */
 bool columns_read(reading *self, const column *columns, size_t count, bool skips_nan);
 
-bool has_nan(const double *point, size_t dim);
-
 #endif

@@ -5,6 +5,7 @@
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
+#include "mesh_reply.h"
 #include "shape.h"
 #include "upload.h"
 
@@ -23,17 +24,37 @@ static bool show_shape(context *ctx, set_lease *lease, void *argument) {
     return written;
 }
 
-static bool get_shape(context *ctx, shape_kind kind) {
+bool get_components(context *ctx) {
     shape_query query;
-    return shape_parse(ctx, kind, &query) && with_set(ctx, LEASE_EXISTING, show_shape, &query);
+    return shape_parse(ctx, SHAPE_COMPONENTS, &query) &&
+           with_set(ctx, LEASE_EXISTING, show_shape, &query);
 }
 
-bool get_components(context *ctx) {
-    return get_shape(ctx, SHAPE_COMPONENTS);
+typedef struct box_request {
+    shape_query query;
+    point_format format;
+} box_request;
+
+static bool show_box_mesh(context *ctx, set_lease *lease, void *argument) {
+    const box_request *asked = argument;
+    eb_box *box = NULL;
+    bool done = require_low_dim(ctx, lease, "a box as a mesh") &&
+                shape_prepare(ctx, lease, &asked->query, NULL) && require_not_empty(ctx, lease) &&
+                shape_compute_box(ctx, lease, &asked->query, &box);
+    if (done) {
+        reply_box_mesh(ctx, asked->format, box);
+    }
+    eb_box_destroy(box);
+    return done;
 }
 
 bool get_box(context *ctx) {
-    return get_shape(ctx, SHAPE_BOX);
+    box_request asked;
+    if (!shape_parse(ctx, SHAPE_BOX, &asked.query) || !query_mesh_format(ctx, &asked.format)) {
+        return false;
+    }
+    return asked.format == FORMAT_JSON ? with_set(ctx, LEASE_EXISTING, show_shape, &asked.query)
+                                       : with_set(ctx, LEASE_EXISTING, show_box_mesh, &asked);
 }
 
 typedef struct projection {

@@ -38,7 +38,10 @@ static inline double body_cost(size_t bytes) {
 
 /* A table is read several times over to find its layout, and some formats grow as they are read. */
 static inline double file_cost(point_format format, size_t bytes) {
-    if (format == FORMAT_GLB || format == FORMAT_PCD) {
+    if (format == FORMAT_LAZ) {
+        return HEAVY_COST; /* it starts a process, and a few bytes can hold many points */
+    }
+    if (format == FORMAT_GLB || format == FORMAT_GLTF || format == FORMAT_PCD) {
         return QUICK_COST + 10 * body_cost(bytes);
     }
     return (format == FORMAT_CSV ? 20 : 1) * body_cost(bytes);

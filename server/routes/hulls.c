@@ -6,6 +6,7 @@
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
+#include "mesh_reply.h"
 #include "shape.h"
 #include "upload.h"
 
@@ -29,12 +30,15 @@ static void write_hull(buffer *out, const eb_hull *hull) {
 }
 
 static bool show_hull(context *ctx, set_lease *lease, void *argument) {
-    (void)argument;
+    const point_format *format = argument;
     eb_hull *hull = NULL;
     if (!require_hull(ctx, lease) || !require_not_empty(ctx, lease) ||
         !afford(ctx, set_hull_cost(lease, 0)) ||
         !succeeded(eb_hull_copy(lease_points(lease), &hull), ctx->error)) {
         return false;
+    }
+    if (*format != FORMAT_JSON) {
+        return reply_hull_mesh(ctx, *format, hull);
     }
     bool done = afford(ctx, points_cost(lease->info, 2 * hull->vertex_count));
     if (done) {
@@ -48,7 +52,8 @@ static bool show_hull(context *ctx, set_lease *lease, void *argument) {
 }
 
 bool get_hull(context *ctx) {
-    return with_set(ctx, LEASE_EXISTING, show_hull, NULL);
+    point_format format = FORMAT_JSON;
+    return query_mesh_format(ctx, &format) && with_set(ctx, LEASE_EXISTING, show_hull, &format);
 }
 
 static const char *const MESH_OVER_NAMES[] = {

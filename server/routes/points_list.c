@@ -1,7 +1,8 @@
-/* Listing points: a page or a sample as JSON, or all as CSV. Long lists are streamed. */
+/* Listing points: a page or a sample as JSON, or all as a file. Long lists are streamed. */
 #include <stdlib.h>
 
 #include "cost.h"
+#include "export.h"
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
@@ -16,14 +17,14 @@ enum {
 };
 
 typedef struct list_query {
-    bool as_csv;
+    point_format format;
     bool is_sample;
     eb_id first;
     size_t limit;
 } list_query;
 
 /* A JSON page has all its ids and then all its points, so it goes through its rows twice. */
-typedef enum list_section { CSV_ROWS, JSON_IDS, JSON_POINTS } list_section;
+typedef enum list_section { FILE_ROWS, JSON_IDS, JSON_POINTS } list_section;
 
 typedef struct list_stream {
     reply_stream base;
@@ -46,10 +47,14 @@ static eb_id *allocate_rows(size_t count, size_t dim, double **points) {
     return ids;
 }
 
-static void write_rows(buffer *out, list_section section, size_t dim, const eb_id *ids,
-                       const double *points, size_t count) {
-    if (section == CSV_ROWS) {
-        csv_write_rows(out, dim, ids, points, count);
+static list_section first_section(const list_query *asked) {
+    return asked->format == FORMAT_JSON ? JSON_IDS : FILE_ROWS;
+}
+
+static void write_rows(buffer *out, point_format format, list_section section, size_t dim,
+                       const eb_id *ids, const double *points, size_t count) {
+    if (section == FILE_ROWS) {
+        export_points(out, format, dim, ids, points, count);
     }
     for (size_t i = 0; section == JSON_IDS && i < count; i++) {
         out_whole(out, NULL, ids[i]);
@@ -59,9 +64,9 @@ static void write_rows(buffer *out, list_section section, size_t dim, const eb_i
     }
 }
 
-static void begin_list(buffer *out, list_section first, size_t dim) {
-    if (first == CSV_ROWS) {
-        csv_write_header(out, dim);
+static void begin_list(buffer *out, point_format format, size_t dim, uint64_t count) {
+    if (format != FORMAT_JSON) {
+        export_points_header(out, format, dim, count);
     } else {
         buffer_add_text(out, "{\"ids\":[");
     }
@@ -88,10 +93,10 @@ static stream_state write_piece(list_stream *self, buffer *out, const eb_id *ids
                                 const double *points, size_t found, size_t wanted) {
     bool has_more = found > wanted;
     size_t count = has_more ? wanted : found;
-    write_rows(out, self->section, self->dim, ids, points, count);
+    write_rows(out, self->asked.format, self->section, self->dim, ids, points, count);
     self->written += count;
     if (has_more && self->written < self->asked.limit) {
-        buffer_add_text(out, self->section != CSV_ROWS ? "," : "");
+        buffer_add_text(out, self->section != FILE_ROWS ? "," : "");
         self->next_id = ids[count];
         return STREAM_GOES_ON;
     }
@@ -134,7 +139,7 @@ static bool stream_list(context *ctx, set_lease *lease, const list_query *asked)
     *self = (list_stream){.base = {next_piece, close_stream},
                           .asked = *asked,
                           .dim = lease->info->settings.dim,
-                          .section = asked->as_csv ? CSV_ROWS : JSON_IDS,
+                          .section = first_section(asked),
                           .next_id = asked->first};
     ctx->reply->stream = &self->base;
     ctx->reply->is_verbatim = true;
@@ -142,7 +147,7 @@ static bool stream_list(context *ctx, set_lease *lease, const list_query *asked)
         asked->limit >= lease->info->count
             ? lease_open_listing(lease, ctx->error)
             : listing_copy(lease_points(lease), asked->first, asked->limit + 1, ctx->error);
-    begin_list(ctx->out, self->section, self->dim);
+    begin_list(ctx->out, asked->format, self->dim, lease->info->count);
     return self->points != NULL;
 }
 
@@ -156,11 +161,10 @@ static bool write_list(context *ctx, const eb_set *set, const list_query *asked,
     size_t found = asked->is_sample ? eb_set_sample(set, rows, ids, points)
                                     : eb_set_list(set, asked->first, rows + 1, ids, points);
     bool has_more = found > rows && rows > 0;
-    list_section first = asked->as_csv ? CSV_ROWS : JSON_IDS;
-    list_section last = asked->as_csv ? CSV_ROWS : JSON_POINTS;
-    begin_list(ctx->out, first, dim);
-    for (list_section section = first; section <= last; section++) {
-        write_rows(ctx->out, section, dim, ids, points, found - has_more);
+    list_section last = asked->format == FORMAT_JSON ? JSON_POINTS : FILE_ROWS;
+    begin_list(ctx->out, asked->format, dim, rows);
+    for (list_section section = first_section(asked); section <= last; section++) {
+        write_rows(ctx->out, asked->format, section, dim, ids, points, found - has_more);
         end_section(ctx->out, section, has_more ? ids[rows - 1] : EB_NO_ID);
     }
     free(ids);
@@ -174,8 +178,15 @@ static bool list_from_set(context *ctx, set_lease *lease, void *argument) {
     if (!require_points_kept(ctx, lease, "a listing")) {
         return false;
     }
-    if (asked->as_csv) {
-        ctx->reply->content_type = "text/csv; charset=utf-8";
+    if (asked->format == FORMAT_PLY && info->settings.dim > 3) {
+        return FAIL(
+            ctx->error, FAULT_INVALID,
+            "PLY holds up to 3 dimensions, and set \"%s\" has dim %zu; use format=npy or csv",
+            lease->name, info->settings.dim);
+    }
+    if (asked->format != FORMAT_JSON) {
+        ctx->reply->content_type = export_media_type(asked->format);
+        ctx->reply->is_verbatim = true;
     }
     if (!asked->is_sample && rows > MAX_UNSTREAMED_PIECES * rows_a_piece(info->settings.dim)) {
         return afford(ctx, rows < info->count ? copy_cost(info, rows) : 0) &&
@@ -186,28 +197,31 @@ static bool list_from_set(context *ctx, set_lease *lease, void *argument) {
 }
 
 bool list_points(context *ctx) {
-    static const char *const formats[] = {"json", "csv", NULL};
+    static const char *const names[] = {"json", "csv", "ply", "npy", "f64", NULL};
+    static const point_format formats[] = {FORMAT_JSON, FORMAT_CSV, FORMAT_PLY, FORMAT_NPY,
+                                           FORMAT_F64};
     int format = 0;
     uint64_t after = EB_NO_ID;
     uint64_t sample = 0;
     list_query asked = {0};
-    if (!query_choice(ctx, "format", formats, &format) || !query_limit(ctx, &asked.limit) ||
+    if (!query_choice(ctx, "format", names, &format) || !query_limit(ctx, &asked.limit) ||
         !query_whole(ctx, "after", 0, EB_MAX_ID, &after) ||
         !query_whole(ctx, "sample", 1, MAX_LIMIT, &sample)) {
         return false;
     }
-    asked.as_csv = format == 1;
+    asked.format = formats[format];
+    bool is_file = asked.format != FORMAT_JSON;
     asked.is_sample = sample > 0;
     asked.first = after != EB_NO_ID ? after + 1 : 0;
-    if (asked.as_csv && ctx->url.parameter_count > 1) {
+    if (is_file && ctx->url.parameter_count > 1) {
         return FAIL(ctx->error, FAULT_INVALID,
-                    "format=csv gives every point, without limit, after or sample");
+                    "format=%s gives every point, without limit, after or sample", names[format]);
     }
     if (asked.is_sample && ctx->url.parameter_count > 1) {
         return FAIL(ctx->error, FAULT_INVALID, "sample goes without limit, after and format");
     }
-    if (asked.as_csv || asked.is_sample) {
-        asked.limit = asked.as_csv ? EB_MAX_POINTS : sample;
+    if (is_file || asked.is_sample) {
+        asked.limit = is_file ? EB_MAX_POINTS : sample;
     }
     return with_set(ctx, LEASE_EXISTING, list_from_set, &asked);
 }

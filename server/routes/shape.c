@@ -57,7 +57,7 @@ bool shape_parse_return(context *ctx, shape_query *query) {
            shape_parse(ctx, (shape_kind)kind, query);
 }
 
-static bool require_low_dim(context *ctx, const set_lease *lease, const char *purpose) {
+bool require_low_dim(context *ctx, const set_lease *lease, const char *purpose) {
     size_t dim = lease->info->settings.dim;
     return require_points_kept(ctx, lease, purpose) &&
            (dim == 2 || dim == 3 ||
@@ -182,17 +182,22 @@ static bool write_set_components(context *ctx, set_lease *lease, const shape_que
     return components_succeeded(status, ctx->error);
 }
 
+bool shape_compute_box(context *ctx, set_lease *lease, const shape_query *query, eb_box **box) {
+    eb_status status = eb_box_create(lease->info->settings.dim, box);
+    if (status == EB_OK) {
+        status = eb_box_compute(*box, lease_points(lease), query->fit, query->method);
+    }
+    return grid_succeeded(ctx, lease, status);
+}
+
 static bool write_set_box(context *ctx, set_lease *lease, const shape_query *query) {
     eb_box *box = NULL;
-    eb_status status = eb_box_create(lease->info->settings.dim, &box);
-    if (status == EB_OK) {
-        status = eb_box_compute(box, lease_points(lease), query->fit, query->method);
-    }
-    if (status == EB_OK) {
+    bool computed = shape_compute_box(ctx, lease, query, &box);
+    if (computed) {
         write_box(ctx->out, box, query->fit, query->method, lease->info->count);
     }
     eb_box_destroy(box);
-    return grid_succeeded(ctx, lease, status);
+    return computed;
 }
 
 bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const char *name) {

@@ -52,12 +52,17 @@ bool shape_uses_hull(const shape_query *query);
 /* Of bringing the set's hull up to date, after so many more points have come or gone. */
 double set_hull_cost(const set_lease *lease, size_t changes);
 
+/* Of a set that is not empty. The caller destroys *box in any case. */
+bool shape_compute_box(context *ctx, set_lease *lease, const shape_query *query, eb_box **box);
+
 /* Writes the shape of a set that is not empty, as an object of that name. */
 bool shape_write(context *ctx, set_lease *lease, const shape_query *query, const char *name);
 
 /* Writes count, version and the shape that was asked for, and ends the reply to a write. */
 bool shape_finish_write(context *ctx, set_lease *lease, const shape_query *query);
 
+/* That the set keeps its points, and has 2 or 3 dimensions. */
+bool require_low_dim(context *ctx, const set_lease *lease, const char *purpose);
 bool require_hull(context *ctx, const set_lease *lease);
 bool require_ddof_fits(over_what over, unsigned ddof, fault *error);
 bool require_grid(context *ctx, const set_lease *lease);

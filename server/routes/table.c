@@ -8,7 +8,7 @@
 #define SELECTION POINT_PARAMETERS, "ids", "ignore_missing"
 
 const route ROUTES[] = {
-    {"GET", SET "/box", get_box, READS, NO_BODY, {BOX_PARAMETERS}},
+    {"GET", SET "/box", get_box, READS, NO_BODY, {BOX_PARAMETERS, "format"}},
     {"POST",
      IN_WORLD "/tick",
      post_tick,
@@ -22,7 +22,7 @@ const route ROUTES[] = {
     {"POST", SET "/points/delete", delete_points, CHANGES, BODY, {SELECTION, RETURN_PARAMETERS}},
     {"GET", SET "/components", get_components, READS, NO_BODY, {COMPONENTS_PARAMETERS}},
     {"GET", SET "/grid", get_grid, READS, NO_BODY, {NULL}},
-    {"GET", SET "/hull", get_hull, READS, NO_BODY, {NULL}},
+    {"GET", SET "/hull", get_hull, READS, NO_BODY, {"format"}},
     {"POST", SET "/project", project_points, READS, BODY, {POINT_PARAMETERS, "k"}},
     {"GET", SET, get_set, READS, NO_BODY, {NULL}},
     {"PATCH", SET, patch_set, CHANGES, BODY, {NULL}},

@@ -100,6 +100,7 @@ static bool read_body(context *ctx, read_options *options, point_list *list) {
         return false;
     }
     options->format = format >= 0 ? (point_format)format : options->format;
+    options->format = format_refine(options->format, body);
     options->max_unpacked = ctx->request->service->max_body;
     if (options->format != FORMAT_JSON && options->dim == 0 && ctx->set != NULL) {
         options->dim = store_dim_of(ctx->call->sets, ctx->world, ctx->set);
@@ -111,9 +112,12 @@ static bool read_body(context *ctx, read_options *options, point_list *list) {
 bool upload_points(context *ctx, const char *const *fields, point_list *list, size_t *dim) {
     read_options options = {.fields = fields};
     uint64_t asked = 0;
+    uint64_t row = 0;
     *list = (point_list){0};
     bool valid = query_whole(ctx, "dim", 1, EB_MAX_DIM, &asked) &&
+                 query_whole(ctx, "row", 1, MAX_ROW_VALUES, &row) &&
                  query_flag(ctx, "skip_invalid", &options.skip_invalid);
+    options.row = (size_t)row;
     *dim = options.dim = (size_t)asked;
     return valid && read_body(ctx, &options, list);
 }

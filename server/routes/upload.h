@@ -6,7 +6,7 @@
 #include "formats.h"
 
 #define TABLE_PARAMETERS "format", "columns", "separator", "decimal", "header"
-#define POINT_PARAMETERS TABLE_PARAMETERS, "dim", "skip_invalid"
+#define POINT_PARAMETERS TABLE_PARAMETERS, "dim", "row", "skip_invalid"
 
 /* Takes a form, gzip and wide encodings off the request's body. What that needs is in *owned, which
  * the caller frees in any case. */

@@ -35,7 +35,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const char *const fields[] = {"points", "ids", "within", NULL};
     static const char *const columns[] = {NULL, NULL, NULL, NULL, "all", "2,1", "id,x,b"};
     read_options options = {FUZZED, fields, .max_unpacked = 1 << 18, .dim = size % 5};
-    if (options.format == FORMAT_CSV || options.format == FORMAT_NPY) {
+    if (options.format == FORMAT_F64) {
+        options.row = size % 11 / 2;
+    }
+    if (options.format == FORMAT_CSV || options.format == FORMAT_NPY || options.row != 0) {
         options.columns = columns[size % 7];
     }
     if (options.format == FORMAT_CSV) {

@@ -28,6 +28,24 @@ static const char *const TEXTS[][2] = {
      "sep=;\nTitle 7\n2\nid;X (m);y;b\n;m;m;\n7;1.234,5;2;\"a\n\"\"b\"\n8;n/a;3;\nTotal;1;2;\n"},
     {"csv", "# x y\n\"1\" 1,5 2 # note\n\"2\" 3 4\n"},
     {"csv", ",0,1\n0,1.5,2\n1,3,4\n2,5,6\n"},
+    {"csv", "3 2 0 1\n1 0.5 1 0\n2 1 1.5 0\n3 2 2 1\n"},
+    {"csv", "X\tY\tElev (m)\n7\t1.5\t2\t3\n9\t4\t5\tNone\n"},
+    {"csv", "time,Points:0,Points:1,tx,ty,qw\n1305031098.6,1,2,3,4,1\n"},
+    {"gltf",
+     "{\"asset\":{},\"extensionsRequired\":[\"CESIUM_RTC\"],\"extensions\":{\"CESIUM_RTC\":"
+     "{\"center\":[1,2,3]}},\"scenes\":[{\"nodes\":[0]}],\"nodes\":[{\"mesh\":0,\"skin\":0,"
+     "\"children\":[1]},{}],\"skins\":[{\"joints\":[1,0],\"inverseBindMatrices\":2}],"
+     "\"meshes\":[{\"primitives\":[{\"attributes\":{\"POSITION\":0,\"JOINTS_0\":1,\"WEIGHTS_0\":1}}"
+     "]}],"
+     "\"accessors\":[{\"bufferView\":0,\"componentType\":5121,\"type\":\"VEC3\",\"count\":3},"
+     "{\"bufferView\":0,\"componentType\":5121,\"type\":\"VEC4\",\"count\":3},"
+     "{\"componentType\":5126,\"type\":\"MAT4\",\"count\":2}],"
+     "\"bufferViews\":[{\"buffer\":0,\"byteLength\":12}],"
+     "\"buffers\":[{\"uri\":\"data:;base64,AQAB\\nAAEAAQAB\\u0041AEA\"}]}"},
+    {"json", "{\"x\":{\"0\":1,\"1\":null},\"y\":{\"0\":2,\"1\":3},\"id\":[4,5],\"k\":\"]\"}"},
+    {"ply", "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\n"
+            "property bool k\nelement tristrips 1\nproperty list int int vertex_indices\n"
+            "end_header\n0 0 true\n1\n0 0\n0 1 0 9\n1 1 1\n6 0 1 2\n3 -1 0\n"},
     {"json", "{\"vertices\":[[0,0,0],[1,0,0],[0,1,1]],\"faces\":[[0,1,2]]}"},
     {"json", "{\"points\":[{\"x\":1,\"y\":2,\"id\":3}],\"ids\":[1],\"within\":{}}"},
     {"obj", "v 1 2 \\\n3\nv 1,5 nan 3\nf -1/1/1 1//2 2\n"},
@@ -74,6 +92,9 @@ int main(void) {
             "AQID'}],"
             "'bufferViews':[{'buffer':0,'byteLength':8,'byteStride':8}]}",
             "\1bcdefgh", 8));
+    static const char fields[] = "\x93NUMPY\1\0\x55\0{'descr': [('x', '|u1'), ('b', '<U1'), "
+                                 "('y', '|i1', (1,))], 'shape': (1, 2), }       abcdefghijkl";
+    save("npy", fields, sizeof fields - 1);
     save_requests();
     return 0;
 }

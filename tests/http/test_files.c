@@ -81,6 +81,11 @@ START_TEST(tables_follow_the_set_and_the_parameters) {
     const double rows[] = {1, NAN, 3, 4};
     client_send(&http, "POST", POINTS "?format=f64&skip_invalid", rows, sizeof rows);
     require_members("{'added': 1, 'skipped': 1}");
+    client_send(&http, "POST", POINTS "?format=f64&row=4&columns=4,3", rows, sizeof rows);
+    require_members("{'added': 1, 'skipped': 0}");
+    ck_assert_double_eq(number_in(call(200, "DELETE", POINTS, "{'x': [4], 'y': [3]}"), "removed"),
+                        1);
+    refused(400, "invalid", "row", "POST", POINTS "?format=f64&row=65537", "12345678");
 }
 END_TEST
 

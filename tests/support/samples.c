@@ -65,6 +65,17 @@ static void write_json(buffer *out, const sample_shape *shape, int variant) {
     buffer_add_text(out, "]}\n");
 }
 
+static void write_json_columns(buffer *out, const sample_shape *shape, int variant) {
+    (void)variant;
+    for (size_t axis = 0; axis < 3; axis++) {
+        buffer_print(out, "%s\"%c\": [", axis == 0 ? "{" : "], ", "xyz"[axis]);
+        for (size_t i = 0; i < shape->count; i++) {
+            buffer_print(out, "%s%.17g", i > 0 ? ", " : "", shape->points[3 * i + axis]);
+        }
+    }
+    buffer_add_text(out, "]}");
+}
+
 static void write_ndjson(buffer *out, const sample_shape *shape, int as_objects) {
     if (!as_objects) {
         print_points(out, shape, "[", ",", "]\n");
@@ -176,9 +187,34 @@ buffer sample_glb(const char *json, const void *binary, size_t size) {
     return out;
 }
 
+static void add_base64(buffer *out, const void *bytes, size_t size) {
+    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    for (size_t at = 0; at < size; at += 3) {
+        unsigned char three[3] = {0};
+        size_t count = size - at < 3 ? size - at : 3;
+        memcpy(three, (const char *)bytes + at, count);
+        unsigned bits = (unsigned)(three[0] << 16 | three[1] << 8 | three[2]);
+        for (size_t i = 0; i < 4; i++) {
+            buffer_add_char(out, (char)(i <= count ? digits[bits >> (18 - 6 * i) & 63] : '='));
+        }
+    }
+}
+
+buffer sample_gltf(const char *json, const void *binary, size_t size) {
+    buffer out = {0};
+    for (const char *at = json; *at != '\0'; at++) {
+        if (*at == '@') {
+            buffer_add_text(&out, "data:application/octet-stream;base64,");
+            add_base64(&out, binary, size);
+        } else {
+            buffer_add_char(&out, (char)(*at == '\'' ? '"' : *at));
+        }
+    }
+    return out;
+}
+
 /* The two nodes' transforms undo each other. */
-static void write_glb(buffer *out, const sample_shape *shape, int variant) {
-    (void)variant;
+static void write_gltf(buffer *out, const sample_shape *shape, int order) {
     buffer binary = {0};
     buffer json = {0};
     for (size_t i = 0; i < 3 * shape->count; i++) {
@@ -193,10 +229,10 @@ static void write_glb(buffer *out, const sample_shape *shape, int variant) {
                  "'accessors':[{'bufferView':0,'componentType':5126,'type':'VEC3','count':%zu},"
                  "{'bufferView':0,'byteOffset':%zu,'componentType':5125,'type':'SCALAR',"
                  "'count':%zu}],'bufferViews':[{'buffer':0,'byteLength':%zu}],"
-                 "'buffers':[{'byteLength':%zu}]}",
+                 "'buffers':[{'byteLength':%zu%s}]}",
                  shape->count, 12 * shape->count, 3 * shape->triangle_count, binary.size,
-                 binary.size);
-    *out = sample_glb(json.data, binary.data, binary.size);
+                 binary.size, order == TEXT ? ",'uri':'@'" : "");
+    *out = (order == TEXT ? sample_gltf : sample_glb)(json.data, binary.data, binary.size);
     buffer_free(&binary);
     buffer_free(&json);
 }
@@ -249,6 +285,13 @@ static void write_las(buffer *out, const sample_shape *shape, int minor) {
     for (size_t i = 0; i < 6; i++) {
         put_real(out, i < 3 ? 1 / steps : round(shape->points[i - 3]), 8, LITTLE);
     }
+    for (size_t i = 0; i < 6; i++) {
+        double bound = shape->points[i / 2];
+        for (size_t k = i / 2; k < 3 * shape->count; k += 3) {
+            bound = i % 2 == 0 ? fmax(bound, shape->points[k]) : fmin(bound, shape->points[k]);
+        }
+        put_real(out, bound, 8, LITTLE);
+    }
     if (minor == 4) {
         pad(out, 247, 0);
         put_whole(out, shape->count, 8, LITTLE);
@@ -260,6 +303,15 @@ static void write_las(buffer *out, const sample_shape *shape, int minor) {
         pad(out, out->size + (i % 3 == 2 ? record_size - 12 : 0), 0);
     }
 }
+
+#ifdef EIGENBOX_LAZ
+static void write_laz(buffer *out, const sample_shape *shape, int minor) {
+    buffer plain = {0};
+    write_las(&plain, shape, minor);
+    *out = sample_laz(&plain);
+    buffer_free(&plain);
+}
+#endif
 
 static void write_npy(buffer *out, const sample_shape *shape, int order) {
     buffer_add_text(out, "\x93NUMPY\1");
@@ -283,6 +335,7 @@ enum { F = SAMPLE_FACES, D = SAMPLE_DOUBLES, C = SAMPLE_SHOWS_CUT };
 
 const sample_kind SAMPLE_KINDS[SAMPLE_KIND_COUNT] = {
     {"points.json", "json", write_json, 0, D | C},
+    {"columns.json", "json", write_json_columns, 0, D | C},
     {"arrays.ndjson", "ndjson", write_ndjson, 0, D},
     {"objects.ndjson", "ndjson", write_ndjson, 1, D},
     {"points.csv", "csv", write_table, ',', D},
@@ -295,12 +348,17 @@ const sample_kind SAMPLE_KINDS[SAMPLE_KIND_COUNT] = {
     {"mesh.off", "off", write_off, 0, F | D | C},
     {"text.stl", "stl", write_stl, TEXT, F | D | C},
     {"binary.stl", "stl", write_stl, LITTLE, F | C},
-    {"mesh.glb", "glb", write_glb, 0, F | C},
+    {"mesh.glb", "glb", write_gltf, LITTLE, F | C},
+    {"mesh.gltf", "gltf", write_gltf, TEXT, F | C},
     {"text.pcd", "pcd", write_pcd, TEXT, D | C},
     {"binary.pcd", "pcd", write_pcd, LITTLE, C},
     {"compressed.pcd", "pcd", write_pcd, PACKED, C},
     {"1.2.las", "las", write_las, 2, C},
     {"1.4.las", "las", write_las, 4, C},
+#ifdef EIGENBOX_LAZ
+    {"1.2.laz", "laz", write_laz, 2, 0},
+    {"1.4.laz", "laz", write_laz, 4, 0},
+#endif
     {"rows.npy", "npy", write_npy, LITTLE, D | C},
     {"columns.npy", "npy", write_npy, BIG, C},
     {"rows.f64", "f64", write_raw, 0, D}};

@@ -28,7 +28,11 @@ typedef struct sample_kind {
     unsigned traits;
 } sample_kind;
 
-enum { SAMPLE_KIND_COUNT = 22 };
+#ifdef EIGENBOX_LAZ
+enum { SAMPLE_KIND_COUNT = 26 };
+#else
+enum { SAMPLE_KIND_COUNT = 24 };
+#endif
 extern const sample_kind SAMPLE_KINDS[SAMPLE_KIND_COUNT];
 
 const sample_kind *sample_kind_named(const char *name);
@@ -37,6 +41,9 @@ const sample_kind *sample_kind_named(const char *name);
 buffer sample_write(const sample_kind *kind, const sample_shape *shape);
 buffer sample_gzip(const char *bytes, size_t size);
 buffer sample_glb(const char *json, const void *binary, size_t size); /* ' stands for " */
+/* As that, and @ stands for the binary as a data: URI. */
+buffer sample_gltf(const char *json, const void *binary, size_t size);
+buffer sample_laz(const buffer *las); /* only with EIGENBOX_LAZ */
 /* From Latin-1, in units of 2 or 4 bytes. */
 buffer sample_wide(const char *text, size_t unit, bool is_big_endian, bool is_marked);
 

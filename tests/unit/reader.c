@@ -24,14 +24,14 @@ bool read_bytes(const char *bytes, size_t size, read_options options) {
     copy = must_allocate(size > 0 ? size : 1, 1);
     span body = {memcpy(copy, bytes, size), copy + size};
     buffer owned = {0};
-    bool is_raw = options.format == FORMAT_F64;
+    bool is_raw = format_is_raw(options.format);
     options.fields = fields;
-    options.max_unpacked = 1 << 20;
+    options.max_unpacked = 4 << 20;
     cause = (fault){0};
     bool read = (is_raw || (unwrap_wide_text(&body, &owned, &cause) &&
                             format_detect(body, &options.format, &cause))) &&
                 point_list_read(&got, body, &options, &cause) &&
-                (!is_raw || point_list_shape(&got, 3, &cause));
+                (!is_raw || got.dim != 0 || point_list_shape(&got, 3, &cause));
     buffer_free(&owned);
     return read;
 }

@@ -14,7 +14,7 @@ extern fault cause;
 /* Frees that list after each test. */
 void use_reader(TCase *tests);
 
-/* Unwraps, finds the format unless it is f64, and reads, from a copy of the exact size so that a
+/* Unwraps, finds the format unless it is raw, and reads, from a copy of the exact size so that a
  * sanitizer sees any read beyond it. */
 bool read_bytes(const char *bytes, size_t size, read_options options);
 bool read_text(const char *text, read_options options);

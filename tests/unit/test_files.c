@@ -36,7 +36,7 @@ START_TEST(each_format_gives_its_points_and_faces) {
 }
 END_TEST
 
-/* Only a cut within the last line of text can go unseen. */
+/* Only a cut within the last line of text can go unseen. One in the faces leaves the points. */
 START_TEST(a_cut_shows) {
     const sample_kind *kind = &SAMPLE_KINDS[_i];
     double corners[24];
@@ -44,9 +44,13 @@ START_TEST(a_cut_shows) {
     for (size_t size = 0; size < file.size; size++) {
         bool is_last_line = file.data[file.size - 1] == '\n' &&
                             memchr(file.data + size, '\n', file.size - size - 1) == NULL;
+        bool may_pass = is_last_line || !(kind->traits & SAMPLE_SHOWS_CUT);
+        if (kind->traits & SAMPLE_FACES) {
+            REQUIRE(may_pass || !read_bytes(file.data, size, FACES), "%s at %zu", kind->name, size);
+        }
         bool read = read_bytes(file.data, size, options_for(kind));
-        REQUIRE(!read || is_last_line || !(kind->traits & SAMPLE_SHOWS_CUT), "%s at %zu",
-                kind->name, size);
+        REQUIRE(!read || may_pass || (has_points(corners, 8, 3) && has_warning("points are whole")),
+                "%s at %zu", kind->name, size);
         ck_assert(read || cause.code == FAULT_INVALID);
     }
     buffer_free(&file);
@@ -106,10 +110,12 @@ END_TEST
 START_TEST(a_bad_row_is_named_or_skipped) {
     static const char *const cases[][2] = {
         {PLY_OF("ascii", "2") "end_header\n1 2\n3 x\n", "line 8: expected a number, found 'x'"},
-        {PLY_OF("ascii", "2") "end_header\n1 nan\n3 4\n", "line 7: coordinate 2 is nan"},
-        {PLY_OF("ascii", "2") "end_header\n1 2 3\n3 4\n", "line 7: expected the end"},
-        {PLY_OF("binary_big_endian", "2") "end_header\nAAAAAAAAAAAA\x7F\xFF\xFF\xFF", "point 2"},
+        {PLY_OF("ascii", "2") "end_header\n1 inf\n3 4\n", "line 7: coordinate 2 is inf"},
+        {PLY_OF("ascii", "2") "end_header\n1\n3 4\n", "line 7: expected a number, but the line"},
+        {PLY_OF("binary_big_endian", "2") "end_header\nAAAAAAAAAAAA\x7F\x7F\xFF\xFF", "point 2"},
         {"v 1 2 3\n\nv 4 5\n", "line 3: expected a number, but the line ends"},
+        {"v nan 2 3\nv 4 5 6\n", "line 1: coordinate 1 is nan"},
+        {"{\"x\":[1,null],\"y\":[2,\"a,]\"]}", "point 2: x[1]: expected a number"},
         {"OFF\n2 0 0\n1 2 3\n4 5 six\n", "line 4"},
         {"# .PCD\nFIELDS x y\nPOINTS 2\nDATA ascii\n1 inf\n3 4\n", "line 5"},
         {"[1,2]\n[3,\n", "line 2"},
@@ -157,29 +163,43 @@ START_TEST(a_count_takes_no_memory) {
 }
 END_TEST
 
-static bool read_array(const char *type, const char *shape, const char *data, size_t size,
-                       read_options options) {
-    buffer file = {0};
-    buffer_add(&file, "\x93NUMPY\2\0\x51\0\0\0", 12);
-    buffer_print(&file, "{'shape': %-12s, 'fortran_order': False, 'descr': %-22s}\n", shape, type);
-    buffer_add(&file, data, size);
-    bool read = read_bytes(file.data, file.size, options);
-    buffer_free(&file);
-    return read;
+START_TEST(json_may_come_by_columns) {
+    static const double points[] = {1.5, 2, 3, 4, 5, 6};
+    static const char *const texts[] = {
+        "{\"x\": [1.5, 4], \"y\": [2, 5], \"z\": [3, 6]}",
+        "\xEF\xBB\xBF{\r\n\"name\": [\"a]\", \"\\\"\"], \"Z\": [3,6], \"n\": 2, \"Y\": [2,5], "
+        "\"X\": [1.5,4]}\r\n",
+        "{\"id\": [\"a\", \"b\"], \"x\": [1.5, 4], \"y\": [2, 5], \"z\": [3, 6]}",
+        "{\"x\":{\"0\":1.5,\"9\":4},\"y\":{\"0\":2,\"9\":5},\"z\":{\"0\":3,\"9\":6},\"id\":{\"0\":"
+        "7,\"9\":8}}"};
+    for (size_t i = 0; i < LENGTH(texts); i++) {
+        require_read(texts[i], PLAIN, points, 2, 3);
+        ck_assert(got.format == FORMAT_JSON && got.has_ids == (i == 3));
+    }
+    ck_assert(got.id_count == 2 && got.ids[1] == 8);
+    require_read("{\"x\":[1.5,3],\"y\":[2,4],\"rgb\":[[1],[2]]}", PLAIN, points, 2, 2);
+    ck_assert(has_warning("ignored columns: rgb"));
+    static const char *const refusals[][2] = {
+        {"{\"x\":[1,2],\"y\":[3]}", "y: it has 1 values"},
+        {"{\"x\":[1],\"y\":[3,4]}", "y: it does not end after 1 values"},
+        {"{\"x\":[1],\"y\":3}", "\"y\" must be a column"},
+        {"{\"x\":[1],\"z\":[3]}", "\"y\" is missing"},
+        {"{\"x\":[1],\"X\":[3]}", "twice"},
+        {"{\"x\":[1 2],\"y\":[3,4]}", "x: expected ','"},
+        {"{\"x\":{\"0\":1},\"y\":{\"1\":3}}", "the row \"1\" where \"x\" has \"0\""},
+        {"{\"x\":[1]}\n{\"x\":[2]}\n", "the end of the body"}};
+    for (size_t i = 0; i < LENGTH(refusals); i++) {
+        require_refused(refusals[i][0], PLAIN, refusals[i][1]);
+    }
 }
+END_TEST
 
-START_TEST(arrays_of_any_number_type) {
-    ck_assert(read_array("'|i1'", "(1, 2)", "\xFF\x7F", 2, PLAIN));
-    ck_assert(has_points((double[]){-1, 127}, 1, 2));
-    ck_assert(read_array("'>u2'", "(2L, 1L)", "\xFF\xFE\0\1", 4, PLAIN));
-    ck_assert(has_points((double[]){65534, 1}, 2, 1));
-    ck_assert(read_array("'<i8'", "(1, 1)", "\xFE\xFF\xFF\xFF\xFF\xFF\xFF\xFF", 8, PLAIN));
-    ck_assert(has_points((double[]){-2}, 1, 1));
-    ck_assert(read_array("'<f2'", "(1, 3)", "\0\xBE\0\0\1\0", 6, (read_options){.columns = "3,1"}));
-    ck_assert(has_points((double[]){0x1p-24, -1.5}, 1, 2));
-    ck_assert(!read_array("'|u1'", "(3,)", "abc", 3, PLAIN) && strstr(cause.detail, "is (3,)"));
-    ck_assert(!read_array("'|O'", "(1, 1)", "abcdefgh", 8, PLAIN) && strstr(cause.detail, "'|O'"));
-    ck_assert(!read_array("'<f8'", "(0, 999)", "", 0, PLAIN) && strstr(cause.detail, "transpose"));
+START_TEST(a_file_that_loses_every_row_is_refused) {
+    require_refused("v 1 2\nv 3 4\n", SKIPPING, "all 2 rows were skipped; the first is line 1");
+    require_refused("{\"x\":null}\n", SKIPPING, "no point is left");
+    require_refused(PLY_OF("ascii", "1") "end_header\nnan nan\n", PLAIN, "each has a NaN");
+    ck_assert(read_text("[[null]]", SKIPPING) && got.count == 0 && got.skipped == 1);
+    ck_assert(read_text(PLY_OF("ascii", "0") "end_header\n", PLAIN) && got.count == 0);
 }
 END_TEST
 
@@ -187,19 +207,13 @@ START_TEST(foreign_formats_are_named) {
     static const char *const cases[][2] = {{"DRACO\2\2", "Draco"},
                                            {"Kaydara FBX Binary  ", "FBX"},
                                            {"PK\3\4....xl/workbook.xml", "xlsx"},
-                                           {"{\"asset\": {}}", "glTF"},
+                                           {"{\"asset\": {}, \"scenes\": {}}", "glTF 1"},
                                            {"ncols 2\nnrows 1\ncellsize 1\n7 8\n", "Esri"},
                                            {"<!DOCTYPE html>\n404 1 2\n", "web page"}};
     for (size_t i = 0; i < LENGTH(cases); i++) {
         require_refused(cases[i][0], PLAIN, cases[i][1]);
         ck_assert_int_eq(cause.code, FAULT_UNSUPPORTED_FORMAT);
     }
-    double corners[24];
-    buffer file = brick_as(sample_kind_named("1.2.las"), corners);
-    file.data[104] = (char)0x80;
-    ck_assert(!read_bytes(file.data, file.size, PLAIN) && strstr(cause.detail, "LAZ") != NULL);
-    ck_assert_int_eq(cause.code, FAULT_UNSUPPORTED_FORMAT);
-    buffer_free(&file);
 }
 END_TEST
 
@@ -212,6 +226,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_bad_row_is_named_or_skipped);
     tcase_add_test(tests, bad_lines_do_not_read_on);
     tcase_add_test(tests, a_count_takes_no_memory);
-    tcase_add_test(tests, arrays_of_any_number_type);
+    tcase_add_test(tests, json_may_come_by_columns);
+    tcase_add_test(tests, a_file_that_loses_every_row_is_refused);
     tcase_add_test(tests, foreign_formats_are_named);
 }

@@ -53,6 +53,20 @@ START_TEST(every_way_to_save_gives_the_same_points) {
         "############\n# Scan of X Y stage\n1.5,-2.25,3\n4000,5.5,-6\n",
         "//X Y Z Coord. Z\n1.5 -2.25 3 3\n4000 5.5 -6 -6\n",
         "x,y,z,method\n1.5,-2.25,3,mean\n4000,5.5,-6,max\n",
+        "X,Y,Elevation\n1.5,-2.25,3\n4000,5.5,-6\n",
+        "alt_m;x;y;width;height\n3;1,5;-2,25;1;1\n-6;4000;5,5;1;1\n",
+        "\"T\",\"Points:0\",\"Points:1\",\"Points:2\"\n9,1.5,-2.25,3\n9,4000,5.5,-6\n",
+        "Point ID,Points_0,Points_1,Points_2,Points_Magnitude\n0,1.5,-2.25,3,9\n1,4000,5.5,-6,9\n",
+        "# timestamp tx ty tz qx qy qz qw\n1305031098.6 1.5 -2.25 3 0 0 0 1\n1305031098.7 4000 5.5 "
+        "-6 0 0 0 1\n",
+        "x\ty\tz\n17\t1.5\t-2.25\t3\n4\t4000\t5.5\t-6\n",
+        "z x y\noak 3 1.5 -2.25\nelm -6 4000 5.5\n",
+        "mpg,disp,hp\nMazda RX4,1.5,-2.25,3\nDatsun 710,4000,5.5,-6\n",
+        "a b c\n1 1.5 -2.25 3\n2 4000 5.5 -6\n",
+        "Time (s),a,b,c\n0.1,1.5,-2.25,3\n0.2,4000,5.5,-6\n",
+        "PtNo,Northing,Easting,Elev,Desc\n9001,1.5,-2.25,3,IP\n7,4000,5.5,-6,CP\n",
+        "a,damage,b,c\n1.5,None,-2.25,3\n4000,Minor,5.5,-6\n",
+        "a,damage,b,c\n1.5,None,-2.25,3\n4000,None,5.5,-6\n",
         "```\n| x | y | z |\n|---|---|---|\n| 1.5 | -2.25 | 3 |\n| 4000 | 5.5 | -6 |\n```\n"};
     for (size_t i = 0; i < LENGTH(texts); i++) {
         require_read(texts[i], GUESSED, POINTS, 2, 3);
@@ -94,7 +108,14 @@ START_TEST(what_is_bad_or_in_doubt_is_named) {
         {"x;y\n1;2\n#ZAHL!;5\n", "line 3"},
         {"x;y\n1;2\n########;5\n", "line 3"},
         {"CP1,1.5,2.5,3.5,IP\n1002,4.5,5.5,6.5,IP\n1007,7.5,8.5,9.5,IP\n", "?columns=2,3,4"},
-        {"x\ty\tz\n3\t1.5\t2.5\t3.5\n7\t4.5\t5.5\t6.5\n12\t7.5\t8.5\t9.5\n", "?columns=2,3,4"},
+        {"9001,1.5,2.5,3.5,TOPO\n9002,4.5,5.5,6.5,TOPO\n1,7.5,8.5,9.5,CP\n", "?columns=2,3,4"},
+        {"1305031098.66 1.5 2.5 3.5\n", "seems to time the rows; give ?columns=2,3,4 to"},
+        {"1403636579763555584,4.6,-1.7,0.7\n1403636579813555456,4.7,-1.8,0.8\n", "to time"},
+        {"1305031098 1.5 2.5\n1305031099 1.5 2.5\n", "?columns=2,3 to"},
+        {"0.1 1 2 3 0 0 0 1\n0.4 1 2 3 0.6 0 0 0.8\n", "to time"},
+        {"x,y,z\n1,234.5,2.5,3.5\n2,345.5,2.5,3.5\n3,456.5,2.5,3.5\n", "?columns="},
+        {"5 3 0 0\n1 1.5 2 3\n2 4 5 6\n3 7 8 9\n", "it counts 5 points, and 3 follow"},
+        {"a,b\n1,2\n3,4\nfive,6\n", "line 4"},
         {"0,1,2,label\n0.5,1.5,1,a\n1.5,2.5,3,b\n", "?header="},
         {"1,5, 2,5, 3,5\n4,5, 5,5, 6,5\n", "between and within"},
         {"<Vector (1.5, 2.5, 3.5)>\n", "no bare number"},
@@ -116,6 +137,10 @@ START_TEST(a_likely_guess_is_told) {
         {"0 5 5 9\n1 6 6 9\n2 7 7 9\n", "?columns=2,3,4"},
         {"k,x,y\na,1,2\nMean,1,2\n", "line 3 says 'Mean'"},
         {"a,b\n1,2\n", "the coordinates are: a, b"},
+        {"x y\n4 1.5 2.5\n9 3.5 4.5\n", "column 1 names the rows"},
+        {"1 1.5 2.5\n2 3.5 4.5\n3 5.5 6.5\n", "?columns=2,3 leaves"},
+        {"0.0 1.5 2.5 3.5\n0.1 3.5 4.5 3.5\n0.2 5.5 6.5 3.5\n", "may time the rows"},
+        {"5 2 3 4 5 6 7 8 9 1 2 3 4\n1 2 3 4 5 6 7 8 9 1 2 3 4\n", "transpose"},
         {"1,23,4", "--data-binary"}};
     for (size_t i = 0; i < LENGTH(cases); i++) {
         REQUIRE(read_text(cases[i][0], GUESSED) && has_warning(cases[i][1]), "%s", cases[i][0]);
@@ -144,6 +169,76 @@ START_TEST(options_settle_it) {
     ck_assert(got.skipped == 1 && has_warning("line 3"));
     ck_assert(got.id_count == 2 && got.ids[0] == 7 && got.ids[1] == 8);
     require_refused("[[1]]", (read_options){.columns = "1"}, "?columns= is for tables");
+}
+END_TEST
+
+START_TEST(a_set_that_has_room_for_other_columns_keeps_them) {
+    require_read("x,y,elevation\n1.5,-2.25,9\n", (read_options){.dim = 2}, POINTS, 1, 2);
+    require_read("x,y,elevation\n1.5,-2.25,high\n", GUESSED, POINTS, 1, 2);
+    require_read("x,y,width,height\n1.5,-2.25,9,9\n", GUESSED, POINTS, 1, 2);
+    require_read("t,a,b\n1.5,-2.25,3\n4000,5.5,-6\n", (read_options){.dim = 3}, POINTS, 2, 3);
+    require_read("t,a,b\n1.5,-2.25,3\n4000,5.5,-6\n", (read_options){.columns = "all"}, POINTS, 2,
+                 3);
+    require_read("t,a,b\n9,1.5,-2.25\n2,3,4000\n", (read_options){.dim = 2}, POINTS, 2, 2);
+    require_read("3 2 1 1\n0 1.5 -2.25 7 0\n1 3 4000 7 0\n2 5.5 -6 7 1\n# by Triangle\n", GUESSED,
+                 POINTS, 3, 2);
+}
+END_TEST
+
+/* Each case is the columns of 20 rows: n counts them, t times them evenly, e is far from zero, c is
+ * constant, f a fraction and w a whole number. */
+START_TEST(only_a_first_column_that_orders_the_rows_is_doubted) {
+    static const struct {
+        const char *columns;
+        bool is_doubted;
+    } cases[] = {{"nff", true},  {"nfff", true},  {"tfff", true},    {"efff", true},
+                 {"tff", false}, {"tcff", false}, {"tffwww", false}, {"eeff", false},
+                 {"nww", false}, {"ffff", false}, {"wwwf", false}};
+    rng random = rng_stream(0);
+    for (size_t i = 0; i < LENGTH(cases); i++) {
+        buffer text = {0};
+        for (int row = 0; row < 20; row++) {
+            for (const char *kind = cases[i].columns; *kind != '\0'; kind++) {
+                double whole = (double)rng_below(&random, 9);
+                const double values[] = {row + 1, 0.1 * row,    1.7e9 + row * row,
+                                         0.5,     whole + 0.25, whole};
+                buffer_print(&text, "%.12g ", values[strcspn("ntecfw", (char[]){*kind, '\0'})]);
+            }
+            buffer_print(&text, "\n");
+        }
+        bool read = read_text(text.data, GUESSED);
+        REQUIRE(read != cases[i].is_doubted, "%s", cases[i].columns);
+        ck_assert(read ? !has_warning("column 1") : strstr(cause.detail, "?columns=2,3") != NULL);
+        buffer_free(&text);
+    }
+}
+END_TEST
+
+START_TEST(a_column_is_what_most_of_its_cells_are) {
+    enum { ROWS = 300 };
+    for (int percent = 1; percent < 50; percent += 4) {
+        buffer text = {0};
+        double points[2 * ROWS];
+        buffer_print(&text, "%s", percent % 8 == 1 ? "code,name,city,state,lat,lon\n" : "");
+        for (size_t row = 0; row < ROWS; row++) {
+            bool is_like_number = (int)((row * 37 + 60) % 100) < percent;
+            points[2 * row] = (double)(row * 7 % 90) + 0.5;
+            points[2 * row + 1] = -(double)row - 0.25;
+            buffer_print(&text, "%zu%s8,Field,Town,%s,%g,%g\n", row, is_like_number ? "E" : "K",
+                         row % 3 ? "None" : "TX", points[2 * row], points[2 * row + 1]);
+        }
+        require_read(text.data, GUESSED, points, ROWS, 2);
+        buffer_free(&text);
+    }
+}
+END_TEST
+
+START_TEST(the_column_that_loses_the_rows_is_named) {
+    const read_options skipping = {.skip_invalid = true};
+    require_read("a,b,age\n1.5,-2.25,3\n1,2,\n1,2,NA\n?,2,3\n", skipping, POINTS, 1, 3);
+    ck_assert(has_warning("most rows were skipped: 3 of 4, 2 of them for column age"));
+    require_refused("x,y,z\n1,2,?\n?,2,3\n1,2,?\n", skipping,
+                    "all 3 rows were skipped, 2 of them for column z");
 }
 END_TEST
 
@@ -236,6 +331,10 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, what_is_bad_or_in_doubt_is_named);
     tcase_add_test(tests, a_likely_guess_is_told);
     tcase_add_test(tests, options_settle_it);
+    tcase_add_test(tests, a_set_that_has_room_for_other_columns_keeps_them);
+    tcase_add_test(tests, only_a_first_column_that_orders_the_rows_is_doubted);
+    tcase_add_test(tests, a_column_is_what_most_of_its_cells_are);
+    tcase_add_test(tests, the_column_that_loses_the_rows_is_named);
     tcase_add_test(tests, the_decimal_mark_may_show_late);
     tcase_add_test(tests, habits_combine);
 }
