@@ -30,17 +30,17 @@ static bool is_torn_at_thousands(const csv_sample *sample) {
 
 bool csv_has_row_names(const csv_sample *sample, const csv_row *header, char separator) {
     const csv_row *model = sample->model;
-    if (model == NULL || model->count != header->count + 1) {
+    if (model == NULL || model->count <= header->count) {
         return false;
     }
     bool has_bare = false;
     for (size_t i = 1; i < model->filled; i++) {
         has_bare |= !model->cells[i].is_quoted;
     }
-    if (has_bare && model->cells[0].is_quoted) {
+    if (has_bare && model->cells[0].is_quoted && model->count == header->count + 1) {
         return true;
     }
-    if (model->filled != model->count || !csv_are_labels(sample, 0)) {
+    if (model->filled != header->filled + 1 || !csv_are_labels(sample, 0)) {
         return false;
     }
     census first = census_of(sample, 0);
@@ -51,7 +51,7 @@ bool csv_has_row_names(const csv_sample *sample, const csv_row *header, char sep
     bool has_fractions = census_of(sample, 1).fractions > 0;
     if (separator == ',') {
         return !is_torn_at_thousands(sample) &&
-               (has_fractions || (census_counts_up(&first) && header->count > 1));
+               (has_fractions || (census_counts_up(&first) && header->filled > 1));
     }
     return has_fractions || (census_counts_up(&first) && first.first <= 1);
 }
@@ -68,7 +68,7 @@ bool csv_is_row_key(const csv_sample *sample, span name, bool is_expected) {
         return first.least_step >= 0;
     }
     if (csv_is_number_name(name)) {
-        return csv_are_labels(sample, 0);
+        return first.wholes == first.rows;
     }
     return census_counts_up(&first) && is_fractional(sample, 1) && is_fractional(sample, 2);
 }

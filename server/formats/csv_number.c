@@ -111,7 +111,7 @@ static bool is_dressed_number(span text) {
 bool csv_is_gap(span text) {
     static const char *const gaps[] = {"nan",       "-nan", "n/a",  "na",   "null",
                                        "none",      "inf",  "-inf", "+inf", "infinity",
-                                       "-infinity", "?",    NULL};
+                                       "-infinity", "?",    ".",    NULL};
     return span_is_one_of(text, gaps) || csv_starts_with_error(text);
 }
 

@@ -62,6 +62,8 @@ START_TEST(every_way_to_save_gives_the_same_points) {
         "x\ty\tz\n17\t1.5\t-2.25\t3\n4\t4000\t5.5\t-6\n",
         "z x y\noak 3 1.5 -2.25\nelm -6 4000 5.5\n",
         "mpg,disp,hp\nMazda RX4,1.5,-2.25,3\nDatsun 710,4000,5.5,-6\n",
+        "x;y;z;\n1;1,5;-2,25;3;\n2;4000;5,5;-6;\n",
+        "node,a,b,c\n7.0,1.5,-2.25,3\n3.0,4000,5.5,-6\n",
         "a b c\n1 1.5 -2.25 3\n2 4000 5.5 -6\n",
         "Time (s),a,b,c\n0.1,1.5,-2.25,3\n0.2,4000,5.5,-6\n",
         "PtNo,Northing,Easting,Elev,Desc\n9001,1.5,-2.25,3,IP\n7,4000,5.5,-6,CP\n",
