@@ -17,14 +17,21 @@ bool scalar_named(char letter, uint64_t size, scalar *type);
 
 /* An unsigned little-endian number of 1, 2, 4 or 8 bytes. */
 static inline uint64_t whole_at(const char *at, size_t size) {
-    uint64_t bits = 0;
-    /* A copy of a fixed size is one instruction. */
+    /* A copy of a fixed size is one instruction. Each goes to a variable of its own size, because
+     * reading 8 bytes of which 4 were just written stalls the processor. */
     if (size == 4) {
-        memcpy(&bits, at, 4);
-    } else if (size == 8) {
-        memcpy(&bits, at, 8);
-    } else {
-        memcpy(&bits, at, size);
+        uint32_t bits = 0;
+        memcpy(&bits, at, sizeof bits);
+        return bits;
+    }
+    if (size == 8) {
+        uint64_t bits = 0;
+        memcpy(&bits, at, sizeof bits);
+        return bits;
+    }
+    uint16_t bits = (unsigned char)at[0];
+    if (size == 2) {
+        memcpy(&bits, at, sizeof bits);
     }
     return bits;
 }
