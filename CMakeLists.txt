@@ -6,7 +6,7 @@ option(EIGENBOX_SERVER "Build the server as well as the library" ${PROJECT_IS_TO
 option(EIGENBOX_POSTGRES "Let the server use PostgreSQL, where libpq is found" ON)
 option(EIGENBOX_LAZ "Let the server read LAZ files, where LASzip is found" ON)
 option(EIGENBOX_INSTALL "Add the rules to install and package" ${PROJECT_IS_TOP_LEVEL})
-option(EIGENBOX_TESTS "Build the tests (needs Check and libcurl)" OFF)
+option(EIGENBOX_TESTS "Build the tests, and check assertions (needs Check and libcurl)" OFF)
 option(EIGENBOX_BENCH "Build the benchmarks (needs the peers)" OFF)
 option(EIGENBOX_FUZZ "Build the fuzzers (needs clang and libcurl)" OFF)
 option(EIGENBOX_WERROR "Treat warnings as errors" OFF)
@@ -32,6 +32,9 @@ add_compile_options("$<$<COMPILE_LANGUAGE:C>:${warnings}>" $<$<BOOL:${EIGENBOX_W
 if(EIGENBOX_FUZZ)
   set(EIGENBOX_SANITIZE address,undefined)
   add_compile_options(-g -fsanitize=fuzzer-no-link)
+endif()
+if(EIGENBOX_TESTS OR EIGENBOX_FUZZ)
+  add_compile_definitions(EB_ASSERTIONS)
 endif()
 if(EIGENBOX_SANITIZE)
   add_compile_options(-fsanitize=${EIGENBOX_SANITIZE} -fno-sanitize-recover=all

@@ -6,102 +6,10 @@ find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
 add_library(eigenbox::lapacke UNKNOWN IMPORTED)
 set_target_properties(eigenbox::lapacke PROPERTIES IMPORTED_LOCATION ${LAPACKE_LIBRARY})
 
-add_library(eigenbox_lib
-  src/base/array.c
-  src/base/base.c
-  src/base/links.c
-  src/base/pages.c
-  src/base/vector3.c
-  src/box/box.c
-  src/box/calipers.c
-  src/box/extents.c
-  src/box/fit.c
-  src/box/gauge.c
-  src/box/grid_extents.c
-  src/box/outline.c
-  src/box/sample.c
-  src/box/search.c
-  src/box/shape.c
-  src/box/support.c
-  src/box/support_turn.c
-  src/box/tightest.c
-  src/box/turn.c
-  src/hull/beyond.c
-  src/hull/exact.c
-  src/hull/facets.c
-  src/hull/hull.c
-  src/hull/hull_copy.c
-  src/hull/hull_moments.c
-  src/hull/integral.c
-  src/hull/locate.c
-  src/hull/orient.c
-  src/hull/polygon.c
-  src/hull/quickhull.c
-  src/hull/raise.c
-  src/hull/repair.c
-  src/hull/span.c
-  src/mesh/bounds_tree.c
-  src/mesh/closed.c
-  src/mesh/containment.c
-  src/mesh/mesh.c
-  src/mesh/nesting.c
-  src/mesh/precision.c
-  src/mesh/weld.c
-  src/mesh/winding.c
-  src/points/cell_table.c
-  src/points/grid.c
-  src/points/id_index.c
-  src/points/id_list.c
-  src/points/ledger.c
-  src/points/set.c
-  src/points/set_edit.c
-  src/points/set_find.c
-  src/points/set_grid.c
-  src/points/set_sample.c
-  src/points/split.c
-  src/points/tree.c
-  src/points/tree_build.c
-  src/points/tree_extremes.c
-  src/points/tree_search.c
-  src/points/turned_bounds.c
-  src/simd/extremes.c
-  src/simd/scalar.c
-  src/simd/select.c
-  src/simd/squad.c
-  src/simd/walks.c
-  src/stats/batch.c
-  src/stats/components.c
-  src/stats/eigen.c
-  src/stats/graded.c
-  src/stats/moments.c
-  src/stats/sums.c
-  src/world/bodies.c
-  src/world/buckets.c
-  src/world/bvh.c
-  src/world/compact.c
-  src/world/contacts.c
-  src/world/curve.c
-  src/world/forest.c
-  src/world/frame_index.c
-  src/world/history.c
-  src/world/inquiry.c
-  src/world/merged_ties.c
-  src/world/muster.c
-  src/world/past.c
-  src/world/placed.c
-  src/world/planner.c
-  src/world/query.c
-  src/world/question.c
-  src/world/refit.c
-  src/world/relation.c
-  src/world/shape.c
-  src/world/sightings.c
-  src/world/slot_map.c
-  src/world/snapshot.c
-  src/world/solid.c
-  src/world/tick.c
-  src/world/track.c
-  src/world/world.c)
+# The vector kernels for sums are only compiled for the instruction sets below.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
+list(FILTER sources EXCLUDE REGEX "/simd/vector\\.c$")
+add_library(eigenbox_lib ${sources})
 add_library(eigenbox::eigenbox ALIAS eigenbox_lib)
 set_target_properties(eigenbox_lib PROPERTIES
   OUTPUT_NAME eigenbox EXPORT_NAME eigenbox POSITION_INDEPENDENT_CODE ON

@@ -26,8 +26,8 @@ void blocking_end(void) {
     report(false);
 }
 
-void blocking_wait(pthread_cond_t *condition, pthread_mutex_t *lock) {
+void blocking_wait(pthread_cond_t *condition, mutex *lock) {
     blocking_begin();
-    pthread_cond_wait(condition, lock);
+    pthread_cond_wait(condition, &lock->native);
     blocking_end();
 }

@@ -6,6 +6,8 @@
 #include <pthread.h>
 #include <stdbool.h>
 
+#include "mutex.h"
+
 /* For this thread. The observer may take a lock, which comes after all others. */
 void blocking_observe(void (*observer)(void *context, bool is_blocked), void *context);
 
@@ -13,6 +15,6 @@ void blocking_begin(void);
 void blocking_end(void);
 
 /* As pthread_cond_wait, between those two. */
-void blocking_wait(pthread_cond_t *condition, pthread_mutex_t *lock);
+void blocking_wait(pthread_cond_t *condition, mutex *lock);
 
 #endif

@@ -18,10 +18,10 @@ static long long seconds_since_start(const progress *report) {
 
 static void *keep_reporting(void *context) {
     progress *report = context;
-    pthread_mutex_lock(&report->lock);
+    mutex_lock(&report->lock);
     struct timespec deadline = deadline_after(period_microseconds);
     while (!report->is_over) {
-        if (pthread_cond_timedwait(&report->wake, &report->lock, &deadline) != ETIMEDOUT) {
+        if (pthread_cond_timedwait(&report->wake, &report->lock.native, &deadline) != ETIMEDOUT) {
             continue;
         }
         deadline = deadline_after(period_microseconds);
@@ -35,13 +35,13 @@ static void *keep_reporting(void *context) {
             report->has_reported = true;
         }
     }
-    pthread_mutex_unlock(&report->lock);
+    mutex_unlock(&report->lock);
     return NULL;
 }
 
 void progress_begin(progress *report) {
     *report = (progress){.start = monotonic_milliseconds()};
-    pthread_mutex_init(&report->lock, NULL);
+    mutex_init(&report->lock, RANK_PROGRESS);
     pthread_cond_init(&report->wake, NULL);
     report->has_thread = pthread_create(&report->thread, NULL, keep_reporting, report) == 0;
     current = report;
@@ -49,10 +49,10 @@ void progress_begin(progress *report) {
 
 void progress_end(progress *report, bool succeeded) {
     current = NULL;
-    pthread_mutex_lock(&report->lock);
+    mutex_lock(&report->lock);
     report->is_over = true;
     pthread_cond_signal(&report->wake);
-    pthread_mutex_unlock(&report->lock);
+    mutex_unlock(&report->lock);
     if (report->has_thread) {
         pthread_join(report->thread, NULL);
     }
@@ -61,15 +61,15 @@ void progress_end(progress *report, bool succeeded) {
                  seconds_since_start(report));
     }
     pthread_cond_destroy(&report->wake);
-    pthread_mutex_destroy(&report->lock);
+    mutex_destroy(&report->lock);
 }
 
 void progress_enter_stage(const char *stage) {
     if (current != NULL) {
-        pthread_mutex_lock(&current->lock);
+        mutex_lock(&current->lock);
         current->stage = stage;
         current->bytes = 0;
-        pthread_mutex_unlock(&current->lock);
+        mutex_unlock(&current->lock);
     }
 }
 

@@ -8,6 +8,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "mutex.h"
+
 /* All of it is private. */
 typedef struct progress {
     pthread_t thread;
@@ -17,7 +19,7 @@ typedef struct progress {
     _Atomic int64_t bytes; /* in the present stage */
     _Atomic int64_t file_size;
 
-    pthread_mutex_t lock;
+    mutex lock;
     pthread_cond_t wake;
     const char *stage; /* NULL before the first */
     bool is_over;

@@ -7,9 +7,9 @@
 #include "head.h"
 #include "inflow.h"
 #include "log.h"
-#include "metrics.h"
 #include "refusal.h"
 #include "response.h"
+#include "service/metrics.h"
 
 /* A chunked body cannot be refused until it ends. This much too much, and it is cut off instead. */
 static const uint64_t MAX_EXCESS_BYTES = UINT64_C(1) << 30;
@@ -255,7 +255,7 @@ static enum MHD_Result answer(exchange *self) {
     self->request.watcher = self;
     self->start = monotonic_nanoseconds();
     self->next_look = self->start / 1000000 + LOOK_MILLISECONDS;
-    self->call.sets = self->host->sets;
+    self->call.store = self->host->sets;
     self->call.on_verdict = return_to_loop;
     self->call.failure = &self->failure;
     store_call_begin(&self->call);

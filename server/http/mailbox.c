@@ -5,31 +5,32 @@
 
 bool mailbox_open(mailbox *box) {
     *box = (mailbox){.bell = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)};
-    return box->bell >= 0 && pthread_mutex_init(&box->lock, NULL) == 0;
+    mutex_init(&box->lock, RANK_MAILBOX);
+    return box->bell >= 0;
 }
 
 void mailbox_close(mailbox *box) {
-    pthread_mutex_destroy(&box->lock);
+    mutex_destroy(&box->lock);
     close(box->bell);
 }
 
 void mailbox_post(mailbox *box, task *work) {
-    pthread_mutex_lock(&box->lock);
+    mutex_lock(&box->lock);
     /* Rung under the lock: once the task has run, the loop may end and close the bell. */
     if (box->queue.first == NULL) {
         eventfd_write(box->bell, 1);
     }
     task_push(&box->queue, work);
-    pthread_mutex_unlock(&box->lock);
+    mutex_unlock(&box->lock);
 }
 
 void mailbox_deliver(mailbox *box) {
     eventfd_t rings = 0;
     eventfd_read(box->bell, &rings);
-    pthread_mutex_lock(&box->lock);
+    mutex_lock(&box->lock);
     task_queue mail = box->queue;
     box->queue = (task_queue){0};
-    pthread_mutex_unlock(&box->lock);
+    mutex_unlock(&box->lock);
     for (task *work = task_pop(&mail); work != NULL; work = task_pop(&mail)) {
         work->run(work);
     }

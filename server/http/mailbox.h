@@ -5,10 +5,11 @@
 #include <pthread.h>
 #include <stdbool.h>
 
+#include "mutex.h"
 #include "task.h"
 
 typedef struct mailbox {
-    pthread_mutex_t lock;
+    mutex lock;
     task_queue queue;
     int bell; /* a descriptor that can be read while there is mail */
 } mailbox;

@@ -11,7 +11,7 @@
 #include "listener.h"
 #include "log.h"
 #include "loop.h"
-#include "metrics.h"
+#include "service/metrics.h"
 
 enum {
     /* For the database, the loops, and connections that are being refused. */

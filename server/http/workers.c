@@ -6,6 +6,7 @@
 
 #include "blocking.h"
 #include "deadline.h"
+#include "mutex.h"
 
 /* With those that are blocked. */
 enum { MAX_THREADS = 64 };
@@ -21,7 +22,7 @@ struct workers {
     workers_options options;
     int nice_value;
 
-    pthread_mutex_t lock;
+    mutex lock;
     pthread_cond_t wake;
     task_queue queue;
     size_t idle; /* threads without a task */
@@ -35,7 +36,7 @@ workers *workers_create(workers_options options) {
     if (pool != NULL) {
         pool->options = options;
         pool->nice_value = getpriority(PRIO_PROCESS, 0) + options.niceness;
-        pthread_mutex_init(&pool->lock, NULL);
+        mutex_init(&pool->lock, RANK_WORKERS);
         pthread_cond_init(&pool->wake, NULL);
     }
     return pool;
@@ -62,12 +63,12 @@ static void summon(workers *pool) {
 
 static void note_blocking(void *context, bool is_blocked) {
     worker *self = context;
-    pthread_mutex_lock(&self->pool->lock);
+    mutex_lock(&self->pool->lock);
     self->is_working = !is_blocked;
     if (is_blocked) {
         summon(self->pool);
     }
-    pthread_mutex_unlock(&self->pool->lock);
+    mutex_unlock(&self->pool->lock);
 }
 
 /* Needs the lock. Milliseconds until the next task may start, or -1 until one ends or blocks. */
@@ -96,9 +97,9 @@ static void run_next(worker *self, int64_t now) {
     self->quantum_end = now + pool->options.quantum_milliseconds;
     pool->idle--;
     summon(pool);
-    pthread_mutex_unlock(&pool->lock);
+    mutex_unlock(&pool->lock);
     work->run(work);
-    pthread_mutex_lock(&pool->lock);
+    mutex_lock(&pool->lock);
     self->is_working = false;
     pool->idle++;
 }
@@ -109,7 +110,7 @@ static void *serve(void *context) {
     /* On Linux each thread has a nice value of its own. */
     (void)setpriority(PRIO_PROCESS, (id_t)gettid(), pool->nice_value);
     blocking_observe(note_blocking, self);
-    pthread_mutex_lock(&pool->lock);
+    mutex_lock(&pool->lock);
     while (pool->queue.first != NULL || !pool->stopping) {
         int64_t now = monotonic_milliseconds();
         int64_t wait = pool->queue.first != NULL ? time_to_start(pool, now) : -1;
@@ -117,18 +118,18 @@ static void *serve(void *context) {
             run_next(self, now);
         } else if (wait > 0) {
             struct timespec deadline = deadline_after(1000 * (long)wait);
-            pthread_cond_timedwait(&pool->wake, &pool->lock, &deadline);
+            pthread_cond_timedwait(&pool->wake, &pool->lock.native, &deadline);
         } else {
-            pthread_cond_wait(&pool->wake, &pool->lock);
+            pthread_cond_wait(&pool->wake, &pool->lock.native);
         }
     }
     pthread_cond_broadcast(&pool->wake); /* for those that were waiting for the queue to move */
-    pthread_mutex_unlock(&pool->lock);
+    mutex_unlock(&pool->lock);
     return NULL;
 }
 
 bool workers_submit(workers *pool, task *work) {
-    pthread_mutex_lock(&pool->lock);
+    mutex_lock(&pool->lock);
     task_push(&pool->queue, work);
     bool has_idle = pool->idle > 0;
     if (!has_idle) {
@@ -138,7 +139,7 @@ bool workers_submit(workers *pool, task *work) {
     if (!accepted) {
         task_pop(&pool->queue);
     }
-    pthread_mutex_unlock(&pool->lock);
+    mutex_unlock(&pool->lock);
     /* Outside the lock, or the thread would wake only to wait for that. */
     if (has_idle) {
         pthread_cond_signal(&pool->wake);
@@ -150,17 +151,17 @@ void workers_destroy(workers *pool) {
     if (pool == NULL) {
         return;
     }
-    pthread_mutex_lock(&pool->lock);
+    mutex_lock(&pool->lock);
     pool->stopping = true;
     pthread_cond_broadcast(&pool->wake);
     /* The last tasks may still start threads. */
     for (size_t i = 0; i < pool->count; i++) {
-        pthread_mutex_unlock(&pool->lock);
+        mutex_unlock(&pool->lock);
         pthread_join(pool->threads[i].thread, NULL);
-        pthread_mutex_lock(&pool->lock);
+        mutex_lock(&pool->lock);
     }
-    pthread_mutex_unlock(&pool->lock);
+    mutex_unlock(&pool->lock);
     pthread_cond_destroy(&pool->wake);
-    pthread_mutex_destroy(&pool->lock);
+    mutex_destroy(&pool->lock);
     free(pool);
 }

@@ -57,17 +57,17 @@ static bool lists_tag(const char *list, const set_info *info) {
     return false;
 }
 
-static bool check_conditions(context *ctx, const set_lease *lease, bool *unchanged) {
+static bool check_conditions(context *ctx, const set_guard *guard, bool *unchanged) {
     const request *question = ctx->request;
-    if (question->if_match != NULL && !lists_tag(question->if_match, lease->info)) {
+    if (question->if_match != NULL && !lists_tag(question->if_match, guard->info)) {
         return FAIL(ctx->error, FAULT_VERSION_MISMATCH, "If-Match does not hold: set \"%s\" %s",
-                    lease->name, lease_exists(lease) ? "has changed" : "does not exist");
+                    guard->name, guard_exists(guard) ? "has changed" : "does not exist");
     }
-    *unchanged = question->if_none_match != NULL && lists_tag(question->if_none_match, lease->info);
+    *unchanged = question->if_none_match != NULL && lists_tag(question->if_none_match, guard->info);
     if (*unchanged && strcmp(question->method, "GET") != 0 &&
         strcmp(question->method, "HEAD") != 0) {
         return FAIL(ctx->error, FAULT_VERSION_MISMATCH,
-                    "If-None-Match does not hold: set \"%s\" matches it", lease->name);
+                    "If-None-Match does not hold: set \"%s\" matches it", guard->name);
     }
     return true;
 }
@@ -86,9 +86,9 @@ bool make_reply_room(context *ctx) {
 
 /* A 304 may state no length but that of the body which it stands for, and libmicrohttpd 0.9.75 can
  * leave the length out only by closing the connection. So that body is made where it is quick. */
-static void reply_unchanged(context *ctx, set_lease *lease, set_action *action, void *argument) {
+static void reply_unchanged(context *ctx, set_guard *guard, set_action *action, void *argument) {
     reply *answer = ctx->reply;
-    answer->lacks_length = ctx->call->may_wait || !action(ctx, lease, argument) ||
+    answer->lacks_length = ctx->call->may_wait || !action(ctx, guard, argument) ||
                            !finish_body(ctx) || answer->stream != NULL;
     answer->status = 304;
     if (answer->lacks_length) {
@@ -97,21 +97,21 @@ static void reply_unchanged(context *ctx, set_lease *lease, set_action *action, 
 }
 
 bool with_set(context *ctx, unsigned flags, set_action *action, void *argument) {
-    set_lease lease;
-    if (!lease_take(&lease, ctx->call, ctx->world, ctx->set, flags, ctx->error)) {
+    set_guard guard;
+    if (!guard_acquire(&guard, ctx->call, ctx->world, ctx->set, flags, ctx->error)) {
         return false;
     }
     bool unchanged = false;
-    bool done = proceed_if_reading(ctx) && check_conditions(ctx, &lease, &unchanged) &&
-                ((flags & LEASE_MAY_CREATE) != 0 || require_set(ctx, &lease)) &&
-                (unchanged || (action(ctx, &lease, argument) && finish_body(ctx)));
+    bool done = proceed_if_reading(ctx) && check_conditions(ctx, &guard, &unchanged) &&
+                ((flags & GUARD_MAY_CREATE) != 0 || require_set(ctx, &guard)) &&
+                (unchanged || (action(ctx, &guard, argument) && finish_body(ctx)));
     if (done && unchanged) {
-        reply_unchanged(ctx, &lease, action, argument);
+        reply_unchanged(ctx, &guard, action, argument);
     }
-    if (done && lease_exists(&lease)) {
-        reply_tag(ctx, lease.info);
+    if (done && guard_exists(&guard)) {
+        reply_tag(ctx, guard.info);
     }
-    return lease_return(&lease, done, ctx->error);
+    return guard_release(&guard, done, ctx->error);
 }
 
 void reply_created(context *ctx, const char *name) {
@@ -127,20 +127,20 @@ void reply_created(context *ctx, const char *name) {
     buffer_add_char(path, '\0');
 }
 
-bool require_set(context *ctx, const set_lease *lease) {
-    return lease_exists(lease) || FAIL(ctx->error, FAULT_NOT_FOUND,
-                                       "world \"%s\" has no set \"%s\"", ctx->world, lease->name);
+bool require_set(context *ctx, const set_guard *guard) {
+    return guard_exists(guard) || FAIL(ctx->error, FAULT_NOT_FOUND,
+                                       "world \"%s\" has no set \"%s\"", ctx->world, guard->name);
 }
 
-bool require_points_kept(context *ctx, const set_lease *lease, const char *purpose) {
-    return lease->info->settings.keep_points ||
+bool require_points_kept(context *ctx, const set_guard *guard, const char *purpose) {
+    return guard->info->settings.keep_points ||
            FAIL(ctx->error, FAULT_POINTS_NOT_KEPT,
-                "%s needs the points, and set \"%s\" has keep_points: false", purpose, lease->name);
+                "%s needs the points, and set \"%s\" has keep_points: false", purpose, guard->name);
 }
 
-bool require_not_empty(context *ctx, const set_lease *lease) {
-    return lease->info->count > 0 ||
-           FAIL(ctx->error, FAULT_EMPTY_SET, "set \"%s\" has no points", lease->name);
+bool require_not_empty(context *ctx, const set_guard *guard) {
+    return guard->info->count > 0 ||
+           FAIL(ctx->error, FAULT_EMPTY_SET, "set \"%s\" has no points", guard->name);
 }
 
 bool fail_name_taken(context *ctx, const char *name) {

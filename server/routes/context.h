@@ -34,7 +34,7 @@ typedef enum route_effect {
  * is cancelled as that effect is. */
 bool require_effect(context *ctx, route_effect effect);
 
-typedef bool set_action(context *ctx, set_lease *lease, void *argument);
+typedef bool set_action(context *ctx, set_guard *guard, void *argument);
 
 /* Leases the path's set, checks that it exists (unless it may be created) and the request's
  * conditions, runs action, and tags the reply. A failure undoes whatever action changed. */
@@ -50,9 +50,9 @@ bool make_reply_room(context *ctx);
 void reply_created(context *ctx, const char *name);
 void reply_tag(context *ctx, const set_info *info);
 
-bool require_set(context *ctx, const set_lease *lease);
-bool require_points_kept(context *ctx, const set_lease *lease, const char *purpose);
-bool require_not_empty(context *ctx, const set_lease *lease);
+bool require_set(context *ctx, const set_guard *guard);
+bool require_points_kept(context *ctx, const set_guard *guard, const char *purpose);
+bool require_not_empty(context *ctx, const set_guard *guard);
 bool fail_name_taken(context *ctx, const char *name);
 
 bool fail_no_body(context *ctx, eb_id id);

@@ -6,8 +6,8 @@
 #include "cost.h"
 #include "input.h"
 #include "memory_limit.h"
+#include "sets/upload.h"
 #include "table.h"
-#include "upload.h"
 
 /* Rewrites /v1/X as /v1/worlds/default/X. */
 static void expand_short_form(context *ctx) {

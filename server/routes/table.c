@@ -1,7 +1,7 @@
 #include "table.h"
 
-#include "shape.h"
-#include "upload.h"
+#include "sets/answer.h"
+#include "sets/upload.h"
 
 #define SET IN_WORLD "/sets/{set}"
 #define PAGE "limit", "after"

@@ -1,8 +1,8 @@
 /* Picks the back end for a location. */
 #include <string.h>
 
-#include "postgres.h"
-#include "sqlite_file.h"
+#include "postgres/postgres.h"
+#include "sqlite/sqlite_file.h"
 
 static bool is_postgres(const char *location) {
     return strncmp(location, "postgres://", strlen("postgres://")) == 0 ||

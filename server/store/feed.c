@@ -5,6 +5,7 @@
 #include <sys/queue.h>
 
 #include "deadline.h"
+#include "mutex.h"
 #include "name_table.h"
 
 typedef struct event {
@@ -36,7 +37,7 @@ struct feed_listener {
 };
 
 struct feed {
-    pthread_mutex_t lock;
+    mutex lock;
     name_table channels;
     size_t listeners;
 };
@@ -44,7 +45,7 @@ struct feed {
 feed *feed_create(void) {
     feed *hub = calloc(1, sizeof *hub);
     if (hub != NULL) {
-        pthread_mutex_init(&hub->lock, NULL);
+        mutex_init(&hub->lock, RANK_FEED);
     }
     return hub;
 }
@@ -52,7 +53,7 @@ feed *feed_create(void) {
 void feed_destroy(feed *hub) {
     if (hub != NULL) {
         name_table_free(&hub->channels, free);
-        pthread_mutex_destroy(&hub->lock);
+        mutex_destroy(&hub->lock);
         free(hub);
     }
 }
@@ -96,9 +97,9 @@ static void cut(feed_listener *listener) {
 }
 
 bool feed_has_listeners(feed *hub, const char *world) {
-    pthread_mutex_lock(&hub->lock);
+    mutex_lock(&hub->lock);
     bool found = name_table_find(&hub->channels, world) != NULL;
-    pthread_mutex_unlock(&hub->lock);
+    mutex_unlock(&hub->lock);
     return found;
 }
 
@@ -128,14 +129,14 @@ static void deliver(channel *source, event *fresh) {
 }
 
 static void publish(feed *hub, const char *world, event *fresh) {
-    pthread_mutex_lock(&hub->lock);
+    mutex_lock(&hub->lock);
     channel *source = name_table_find(&hub->channels, world);
     if (source != NULL) {
         deliver(source, fresh);
     } else {
         free(fresh);
     }
-    pthread_mutex_unlock(&hub->lock);
+    mutex_unlock(&hub->lock);
 }
 
 void feed_publish(feed *hub, const char *world, const buffer *text) {
@@ -153,7 +154,7 @@ void feed_end_world(feed *hub, const char *world) {
 
 feed_listener *feed_listen(feed *hub, const char *world, fault *error) {
     feed_listener *listener = malloc(sizeof *listener);
-    pthread_mutex_lock(&hub->lock);
+    mutex_lock(&hub->lock);
     bool has_room = hub->listeners < FEED_MAX_LISTENERS;
     channel *source = listener != NULL && has_room ? name_table_find(&hub->channels, world) : NULL;
     if (listener != NULL && has_room && source == NULL) {
@@ -164,7 +165,7 @@ feed_listener *feed_listen(feed *hub, const char *world, fault *error) {
         LIST_INSERT_HEAD(&source->listeners, listener, peers);
         hub->listeners++;
     }
-    pthread_mutex_unlock(&hub->lock);
+    mutex_unlock(&hub->lock);
     if (source != NULL) {
         return listener;
     }
@@ -184,7 +185,7 @@ void feed_leave(feed_listener *listener) {
     }
     feed *hub = listener->hub;
     channel *source = listener->source;
-    pthread_mutex_lock(&hub->lock);
+    mutex_lock(&hub->lock);
     while (listener->reading != NULL) {
         pass_event(listener);
     }
@@ -194,19 +195,19 @@ void feed_leave(feed_listener *listener) {
         name_table_remove(&hub->channels, source->name);
         free(source);
     }
-    pthread_mutex_unlock(&hub->lock);
+    mutex_unlock(&hub->lock);
     free(listener);
 }
 
 void feed_attach(feed_listener *listener, feed_hooks hooks) {
-    pthread_mutex_lock(&listener->hub->lock);
+    mutex_lock(&listener->hub->lock);
     listener->hooks = hooks;
-    pthread_mutex_unlock(&listener->hub->lock);
+    mutex_unlock(&listener->hub->lock);
 }
 
 ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size) {
     size_t used = 0;
-    pthread_mutex_lock(&listener->hub->lock);
+    mutex_lock(&listener->hub->lock);
     while (used < size && listener->reading != NULL) {
         size_t left = listener->reading->size - listener->offset;
         size_t some = left < size - used ? left : size - used;
@@ -223,23 +224,23 @@ ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size) {
     }
     listener->owes_beat = false;
     listener->is_asleep = result == 0;
-    pthread_mutex_unlock(&listener->hub->lock);
+    mutex_unlock(&listener->hub->lock);
     return result;
 }
 
 void feed_beat(feed_listener *listener) {
-    pthread_mutex_lock(&listener->hub->lock);
+    mutex_lock(&listener->hub->lock);
     listener->owes_beat = true;
     wake(listener);
     if (listener->ended_at != 0 &&
         monotonic_milliseconds() >= listener->ended_at + FEED_GRACE_MILLISECONDS) {
         cut(listener);
     }
-    pthread_mutex_unlock(&listener->hub->lock);
+    mutex_unlock(&listener->hub->lock);
 }
 
 void feed_end(feed_listener *listener) {
-    pthread_mutex_lock(&listener->hub->lock);
+    mutex_lock(&listener->hub->lock);
     end(listener);
-    pthread_mutex_unlock(&listener->hub->lock);
+    mutex_unlock(&listener->hub->lock);
 }

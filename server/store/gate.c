@@ -106,7 +106,7 @@ static store_call *unpark(store_call **ring) {
 }
 
 /* For an event loop. */
-static bool wait_briefly(gate *way, gate_waiter *waiter, pthread_mutex_t *lock) {
+static bool wait_briefly(gate *way, gate_waiter *waiter, mutex *lock) {
     struct timespec deadline = deadline_after(PATIENCE_MICROSECONDS);
     for (bool has_time = true; !gate_try(way, waiter);) {
         if (!has_time) {
@@ -114,7 +114,7 @@ static bool wait_briefly(gate *way, gate_waiter *waiter, pthread_mutex_t *lock) 
             wake_next(way);
             return false;
         }
-        has_time = pthread_cond_timedwait(waiter->wake, lock, &deadline) == 0;
+        has_time = pthread_cond_timedwait(waiter->wake, &lock->native, &deadline) == 0;
     }
     return true;
 }
@@ -124,7 +124,7 @@ bool gate_enter(gate *way, store_call *call, gate_rank rank, fault *error) {
     if (gate_try(way, &waiter)) {
         return true;
     }
-    if (call->may_wait && call->leases == 0 && is_crowded(way, call, rank)) {
+    if (call->may_wait && call->guards == 0 && is_crowded(way, call, rank)) {
         park(&way->parked[rank], call);
         return fail_would_block(error);
     }
@@ -132,9 +132,9 @@ bool gate_enter(gate *way, store_call *call, gate_rank rank, fault *error) {
     pthread_cond_init(&wake, NULL);
     waiter.wake = &wake;
     gate_line_up(way, &waiter);
-    bool entered = call->may_wait || wait_briefly(way, &waiter, &call->sets->lock);
+    bool entered = call->may_wait || wait_briefly(way, &waiter, &call->store->lock);
     while (call->may_wait && !gate_try(way, &waiter)) {
-        blocking_wait(&wake, &call->sets->lock);
+        blocking_wait(&wake, &call->store->lock);
     }
     pthread_cond_destroy(&wake);
     return entered || fail_would_block(error);

@@ -22,10 +22,10 @@ static void *add_named(name_table *table, size_t size, const char *name, const c
 
 bool registry_await_open(const store_call *call, const char *name, world_entry **world,
                          fault *error) {
-    store *sets = call->sets;
+    store *sets = call->store;
     world_entry *found = name_table_find(&sets->worlds, name);
     /* Whoever has closed the world is waiting for the leases that a call already has. */
-    while (found != NULL && found->closed && call->leases == 0) {
+    while (found != NULL && found->closed && call->guards == 0) {
         if (!call->may_wait) {
             return fail_would_block(error);
         }
@@ -133,11 +133,11 @@ void registry_commit(set_entry *entry, const set_info *info) {
 }
 
 size_t store_dim_of(store *sets, const char *world, const char *name) {
-    pthread_mutex_lock(&sets->lock);
+    mutex_lock(&sets->lock);
     const world_entry *found = name_table_find(&sets->worlds, world);
     const set_entry *entry = found != NULL ? name_table_find(&found->entries, name) : NULL;
     size_t dim = entry != NULL && entry->committed.serial != 0 ? entry->committed.settings.dim : 0;
-    pthread_mutex_unlock(&sets->lock);
+    mutex_unlock(&sets->lock);
     return dim;
 }
 
@@ -174,13 +174,13 @@ static size_t list_sets(const name_table *entries, const char *after, listed_nam
 size_t registry_list(store *sets, const char *world, const char *after, listed_name *names,
                      size_t limit) {
     size_t count = 0;
-    pthread_mutex_lock(&sets->lock);
+    mutex_lock(&sets->lock);
     if (world == NULL) {
         count = list_worlds(&sets->worlds, after, names, limit);
     } else {
         const world_entry *found = name_table_find(&sets->worlds, world);
         count = found != NULL ? list_sets(&found->entries, after, names, limit) : 0;
     }
-    pthread_mutex_unlock(&sets->lock);
+    mutex_unlock(&sets->lock);
     return count;
 }

@@ -8,9 +8,10 @@
 
 #include <pthread.h>
 
+#include "bodies/bodies_state.h"
+#include "mutex.h"
 #include "name_table.h"
-#include "scene_state.h"
-#include "set_state.h"
+#include "sets/set_state.h"
 #include "storage.h"
 
 typedef struct world_entry {
@@ -46,7 +47,7 @@ typedef struct set_entry {
 } set_entry;
 
 struct store {
-    pthread_mutex_t lock;
+    mutex lock;
     pthread_cond_t changed; /* a job has ended, a world has lost its last user or has opened */
     name_table worlds;
     struct committer *committer;
@@ -59,10 +60,10 @@ struct store {
     feed *events;
     size_t history;
 
-    pthread_mutex_t storage_lock;
+    mutex storage_lock;
     storage *db; /* under that lock */
 
-    pthread_mutex_t backup_lock;
+    mutex backup_lock;
     atomic_int backups;
 };
 

@@ -1,6 +1,6 @@
 /* The store as a whole, for those who run it. */
 #include "blocking.h"
-#include "cluster.h"
+#include "cluster/cluster.h"
 #include "deadline.h"
 
 enum {
@@ -11,7 +11,7 @@ enum {
 };
 
 store_totals store_count(store *sets) {
-    pthread_mutex_lock(&sets->lock);
+    mutex_lock(&sets->lock);
     store_totals totals = sets->commit_totals;
     name_cursor at = {0};
     for (const world_entry *world = NULL; (world = name_table_next(&sets->worlds, &at)) != NULL;) {
@@ -20,7 +20,7 @@ store_totals store_count(store *sets) {
         totals.points += world->points;
         totals.bodies += world->bodies;
     }
-    pthread_mutex_unlock(&sets->lock);
+    mutex_unlock(&sets->lock);
     if (sets->db->methods->measure != NULL) {
         storage_gauges gauges = sets->db->methods->measure(sets->db);
         totals.wal_bytes = (uint64_t)gauges.log_bytes;
@@ -33,22 +33,22 @@ bool store_is_ready(store *sets, fault *error) {
     if (sets->cluster != NULL) {
         return cluster_is_ready(sets, error);
     }
-    pthread_mutex_lock(&sets->lock);
+    mutex_lock(&sets->lock);
     int64_t failed_at = sets->disk_failed_at;
-    pthread_mutex_unlock(&sets->lock);
+    mutex_unlock(&sets->lock);
     return failed_at == 0 || monotonic_milliseconds() > failed_at + UNREADY_MILLISECONDS ||
            FAIL(error, FAULT_UNAVAILABLE, "the database could not be written; see the log");
 }
 
 int store_backup(store *sets, fault *error) {
     storage *db = sets->db;
-    pthread_mutex_t *lock = db->backs_up_apart ? &sets->backup_lock : &sets->storage_lock;
+    mutex *lock = db->backs_up_apart ? &sets->backup_lock : &sets->storage_lock;
     int copy = -1;
     if (atomic_fetch_add(&sets->backups, 1) < MAX_BACKUPS) {
         blocking_begin();
-        pthread_mutex_lock(lock);
+        mutex_lock(lock);
         copy = db->methods->backup(db, error);
-        pthread_mutex_unlock(lock);
+        mutex_unlock(lock);
         blocking_end();
     } else {
         fault_set(error, FAULT_UNAVAILABLE, "%d others are under way", MAX_BACKUPS);

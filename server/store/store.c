@@ -1,10 +1,10 @@
 /* Opening and closing the store, and what concerns its worlds as a whole. */
 #include <stdlib.h>
 
-#include "cluster.h"
-#include "committer.h"
+#include "bodies/saver.h"
+#include "cluster/cluster.h"
+#include "log/committer.h"
 #include "progress.h"
-#include "saver.h"
 #include "world_load.h"
 
 static bool load_world(void *context, const char *name, fault *error) {
@@ -29,9 +29,9 @@ store *store_open(const store_options *options, fault *error) {
         return NULL;
     }
     sets->history = options->history;
-    pthread_mutex_init(&sets->lock, NULL);
-    pthread_mutex_init(&sets->storage_lock, NULL);
-    pthread_mutex_init(&sets->backup_lock, NULL);
+    mutex_init(&sets->lock, RANK_STORE);
+    mutex_init(&sets->storage_lock, RANK_DATABASE);
+    mutex_init(&sets->backup_lock, RANK_BACKUP);
     pthread_cond_init(&sets->changed, NULL);
     progress report;
     progress_begin(&report);
@@ -64,10 +64,10 @@ bool store_copy(const char *file, const store_options *options, store_totals *to
 
 bool store_list(store_call *call, const char *world, const char *after, listed_name *names,
                 size_t *count, fault *error) {
-    if (world == NULL && call->sets->cluster != NULL) {
+    if (world == NULL && call->store->cluster != NULL) {
         return cluster_list_worlds(call, after, names, count, error);
     }
-    *count = registry_list(call->sets, world, after, names, *count);
+    *count = registry_list(call->store, world, after, names, *count);
     return true;
 }
 
@@ -98,9 +98,9 @@ void store_close(store *sets) {
     name_table_free(&sets->worlds, free_world);
     feed_destroy(sets->events);
     pthread_cond_destroy(&sets->changed);
-    pthread_mutex_destroy(&sets->backup_lock);
-    pthread_mutex_destroy(&sets->storage_lock);
-    pthread_mutex_destroy(&sets->lock);
+    mutex_destroy(&sets->backup_lock);
+    mutex_destroy(&sets->storage_lock);
+    mutex_destroy(&sets->lock);
     free(sets);
 }
 
@@ -112,20 +112,20 @@ static bool commit_drop(store *sets, commit_job *job, fault *error) {
 }
 
 bool store_drop_world(store_call *call, const char *name, fault *error) {
-    store *sets = call->sets;
-    pthread_mutex_lock(&sets->lock);
+    store *sets = call->store;
+    mutex_lock(&sets->lock);
     /* In a shared database, a world may exist and have nothing to load. */
     if (sets->cluster != NULL && registry_world(sets, name, error) == NULL) {
-        pthread_mutex_unlock(&sets->lock);
+        mutex_unlock(&sets->lock);
         return false;
     }
     world_entry *world = registry_close_world(sets, name);
-    pthread_mutex_unlock(&sets->lock);
+    mutex_unlock(&sets->lock);
     if (world == NULL) {
         return true;
     }
     commit_job *job = job_for_dropping(world);
-    pthread_mutex_lock(&sets->lock);
+    mutex_lock(&sets->lock);
     bool dropped = job != NULL ? commit_drop(sets, job, error) : fail_no_memory(error);
     world->closed = false;
     if (dropped) {
@@ -136,7 +136,7 @@ bool store_drop_world(store_call *call, const char *name, fault *error) {
         registry_forget_if_unused(sets, world);
     }
     pthread_cond_broadcast(&sets->changed);
-    pthread_mutex_unlock(&sets->lock);
+    mutex_unlock(&sets->lock);
     if (dropped) {
         registry_free_world(world);
     }

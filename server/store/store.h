@@ -13,7 +13,7 @@
 #include "buffer.h"
 #include "fault.h"
 #include "feed.h"
-#include "listing.h"
+#include "sets/listing.h"
 
 enum { STORE_MAX_NAME = 128, STORE_MAX_NAMES = 1000000 };
 
@@ -90,7 +90,7 @@ typedef enum work_class {
 
 /* One request's dealings with the store. */
 typedef struct store_call {
-    store *sets;
+    store *store;
     bool may_wait; /* if not, whatever would wait fails with FAULT_WOULD_BLOCK instead */
     work_class priority;
     void (*on_verdict)(struct store_call *call); /* for a held call; on any thread */
@@ -99,7 +99,7 @@ typedef struct store_call {
 
     /* The store's own. */
     atomic_int holds;
-    size_t leases;
+    size_t guards;
     bool wrote;
     call_verdict last_verdict;
     struct tenure *world; /* that it has entered */
@@ -138,7 +138,7 @@ typedef struct set_info {
 } set_info;
 
 /* The sole use of one name, whether or not a set has it. */
-typedef struct set_lease {
+typedef struct set_guard {
     const char *name;
     const set_info *info;
 
@@ -150,63 +150,63 @@ typedef struct set_lease {
     bool log_restarts;
     uint64_t dropped_serial;
     struct commit_job *withdrawal; /* undoes records that were sent ahead */
-} set_lease;
+} set_guard;
 
-typedef enum lease_flags {
-    LEASE_EXISTING = 0,
-    LEASE_MAY_CREATE = 1,
+typedef enum guard_flags {
+    GUARD_EXISTING = 0,
+    GUARD_MAY_CREATE = 1,
     /* Waits for changes to be committed. A call that takes several leases needs this on each, takes
      * them in one world and in order of name, and changes at most one set. */
-    LEASE_SETTLED = 2
-} lease_flags;
+    GUARD_SETTLED = 2
+} guard_flags;
 
 /* name outlives the lease. */
-bool lease_take(set_lease *lease, store_call *call, const char *world, const char *name,
-                unsigned flags, fault *error);
+bool guard_acquire(set_guard *guard, store_call *call, const char *world, const char *name,
+                   unsigned flags, fault *error);
 
 /* Commits the lease's changes if keep is set, and else undoes them. Returns keep, or false if
  * memory ran out. */
-bool lease_return(set_lease *lease, bool keep, fault *error);
+bool guard_release(set_guard *guard, bool keep, fault *error);
 
-static inline bool lease_exists(const set_lease *lease) {
-    return lease->info->serial != 0;
+static inline bool guard_exists(const set_guard *guard) {
+    return guard->info->serial != 0;
 }
 
 /* The rest need the set to exist. NULL if it keeps no points. Changes go through the lease. */
-eb_set *lease_points(const set_lease *lease);
-const eb_moments *lease_moments(const set_lease *lease);
+eb_set *guard_points(const set_guard *guard);
+const eb_moments *guard_moments(const set_guard *guard);
 
 /* A bit for each fit by which a body uses the set. With any, it must not be dropped, and a change
  * also costs those boxes. */
-unsigned lease_body_fits(const set_lease *lease);
+unsigned guard_body_fits(const set_guard *guard);
 
 /* Borrowed until the next use of the lease. */
-eb_status lease_components(set_lease *lease, unsigned ddof, const eb_components **components);
+eb_status guard_components(set_guard *guard, unsigned ddof, const eb_components **components);
 
 /* A set can remember one answer until it changes. key stands for the question, and is not 0.
  * An answer that would add much to the set's memory is not kept. */
-void lease_remember(set_lease *lease, unsigned key, const buffer *answer);
-bool lease_recall(const set_lease *lease, unsigned key, buffer *answer);
+void guard_remember(set_guard *guard, unsigned key, const buffer *answer);
+bool guard_recall(const set_guard *guard, unsigned key, buffer *answer);
 
 /* All points as they are now, which the caller closes. NULL with a fault. */
-listing *lease_open_listing(set_lease *lease, fault *error);
+listing *guard_open_listing(set_guard *guard, fault *error);
 /* Whether such a listing is open, so that the next change has to copy the set first. */
-bool lease_is_listed(const set_lease *lease);
+bool guard_is_listed(const set_guard *guard);
 
 /* Changes. However many a lease makes, the version rises by one; a new and empty set has 0.
  * After one fails, the lease must not be kept. */
-eb_status lease_create(set_lease *lease, set_settings settings);
-void lease_drop(set_lease *lease);
+eb_status guard_create(set_guard *guard, set_settings settings);
+void guard_drop(set_guard *guard);
 /* change->removed counts what the window evicts, in these two. */
-eb_status lease_configure(set_lease *lease, double cell_size, size_t window, eb_change *change);
-eb_status lease_put(set_lease *lease, const double *points, const eb_id *ids, size_t count,
+eb_status guard_configure(set_guard *guard, double cell_size, size_t window, eb_change *change);
+eb_status guard_put(set_guard *guard, const double *points, const eb_id *ids, size_t count,
                     eb_change *change);
-eb_status lease_remove(set_lease *lease, const eb_id *ids, size_t count, eb_missing missing,
+eb_status guard_remove(set_guard *guard, const eb_id *ids, size_t count, eb_missing missing,
                        eb_change *change);
-void lease_clear(set_lease *lease);
+void guard_clear(set_guard *guard);
 /* For sets that keep no points. The weight of part is a whole number. */
-eb_status lease_subtract_points(set_lease *lease, const double *points, size_t count);
-eb_status lease_merge(set_lease *lease, const eb_moments *part);
+eb_status guard_subtract_points(set_guard *guard, const double *points, size_t count);
+eb_status guard_merge(set_guard *guard, const eb_moments *part);
 
 /* Worlds and lists */
 

@@ -18,7 +18,7 @@ from urllib.parse import quote
 
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "tests/fixtures"
-BINARY = os.environ.get("EIGENBOX_BINARY", str(ROOT / "build/eigenbox"))
+BINARY = os.environ.get("EIGENBOX_BINARY", str(ROOT / "build/test/eigenbox"))
 sys.path.insert(0, str(ROOT / "docker"))
 import local_cluster  # noqa: E402
 

@@ -74,7 +74,7 @@ static void send_one(span text) {
 
 static void prepare(void) {
     fault error;
-    if (api.call.sets != NULL) {
+    if (api.call.store != NULL) {
         direct_close(&api);
     }
     INSIST(direct_open(&api, ":memory:", &error));

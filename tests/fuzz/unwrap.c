@@ -1,5 +1,5 @@
 /* What comes before a reader: forms, gzip, wide text, and finding the format. */
-#include "unwrap.h"
+#include "encoding/unwrap.h"
 
 #include "formats.h"
 #include "fuzz/fuzz.h"

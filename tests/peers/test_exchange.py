@@ -13,7 +13,7 @@ import numpy as np
 import open3d
 
 ROOT = Path(__file__).resolve().parents[2]
-BINARY = os.environ.get("EIGENBOX_BINARY", str(ROOT / "build/eigenbox"))
+BINARY = os.environ.get("EIGENBOX_BINARY", str(ROOT / "build/test/eigenbox"))
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 

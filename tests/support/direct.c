@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "metrics.h"
+#include "service/metrics.h"
 
 enum { LINE_SIZE = 1024 };
 
@@ -16,16 +16,16 @@ bool direct_open(direct *api, const char *location, fault *error) {
     *api = (direct){.call.on_verdict = wake, .shared.max_body = 1 << 18};
     sem_init(&api->decided, 0, 0);
     api->shared.counts = metrics_create();
-    api->call.sets = api->shared.counts != NULL ? store_open(&options, error) : NULL;
-    if (api->call.sets == NULL) {
+    api->call.store = api->shared.counts != NULL ? store_open(&options, error) : NULL;
+    if (api->call.store == NULL) {
         metrics_destroy(api->shared.counts);
     }
-    return api->call.sets != NULL;
+    return api->call.store != NULL;
 }
 
 void direct_close(direct *api) {
     reply_reset(&api->answer);
-    store_close(api->call.sets);
+    store_close(api->call.store);
     metrics_destroy(api->shared.counts);
     sem_destroy(&api->decided);
 }

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "unwrap.h"
+#include "encoding/unwrap.h"
 
 point_list got;
 fault cause;

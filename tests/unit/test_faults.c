@@ -243,7 +243,7 @@ static void write_during_backup(void) {
     disk_before_reads(NULL);
     add_points(400000);
     usleep(3200000);
-    log_size_during_backup = store_count(api.call.sets).wal_bytes;
+    log_size_during_backup = store_count(api.call.store).wal_bytes;
 }
 
 START_TEST(our_own_backup_is_no_outside_reader) {
@@ -254,11 +254,11 @@ START_TEST(our_own_backup_is_no_outside_reader) {
     start_logging();
     main_thread = pthread_self();
     disk_before_reads(write_during_backup);
-    int copy = store_backup(api.call.sets, &error);
+    int copy = store_backup(api.call.store, &error);
     REQUIRE(copy >= 0 && close(copy) == 0, "%s", error.detail);
-    store_backup_end(api.call.sets);
+    store_backup_end(api.call.store);
     ck_assert_uint_gt(log_size_during_backup, 8 << 20);
-    while (store_count(api.call.sets).wal_bytes > 0) {
+    while (store_count(api.call.store).wal_bytes > 0) {
         usleep(10000);
     }
     direct_close(&api);

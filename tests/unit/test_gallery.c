@@ -78,7 +78,7 @@ START_TEST(an_update_reads_a_small_part_of_the_tree) {
         /* Its noise is taken out of a flat box, so the search and the scan agree to the bit. */
         double center[3] = {shown.box->center[0], shown.box->center[1], shown.box->center[2]};
         REQUIRE_OK(eb_box_compute(shown.box, shown.set, EB_FIT_POINTS, EB_METHOD_AP));
-        ck_assert(eb_same_spot(center, shown.box->center) && shown.box->half_extents[2] == 0);
+        ck_assert(eb_same_point(center, shown.box->center) && shown.box->half_extents[2] == 0);
     }
     exhibit_free(&shown);
 }

@@ -132,13 +132,13 @@ START_TEST(a_random_history_agrees_with_qhull) {
     size_t repairs = 0;
     for (int step = 0; step < STEPS; step++) {
         change(&self);
-        eb_live_hull *live = (eb_live_hull *)self.set->watches[EB_WATCHER_HULL];
+        eb_live_hull *live = (eb_live_hull *)self.set->change_logs[EB_CACHE_HULL];
         if (live != NULL) {
             live->smallest.rank = (size_t)step + 1; /* a mark that a new build would lose */
         }
         ck_assert_uint_eq(require_sound_hull(self.set), self.dim);
-        repairs +=
-            ((eb_live_hull *)self.set->watches[EB_WATCHER_HULL])->smallest.rank == (size_t)step + 1;
+        repairs += ((eb_live_hull *)self.set->change_logs[EB_CACHE_HULL])->smallest.rank ==
+                   (size_t)step + 1;
         require_qhull_agrees(&self);
     }
     ck_assert_uint_gt(repairs, STEPS * 3 / 4);
@@ -283,7 +283,7 @@ START_TEST(a_can_keeps_its_lids_as_they_are_cut) {
     }
     eb_set *set = set_of(3, points, SIDES * RINGS);
     require_sound_hull(set);
-    const eb_polytope *solid = &((eb_live_hull *)set->watches[EB_WATCHER_HULL])->solid;
+    const eb_polytope *solid = &((eb_live_hull *)set->change_logs[EB_CACHE_HULL])->solid;
     ck_assert_uint_eq(eb_polytope_vertex_count(solid), 2 * SIDES);
     for (uint32_t number = 0; number < solid->vertex_pool.used; number++) {
         ck_assert_uint_lt(eb_vertex_at(solid, number)->degree, SIDES / 4);

@@ -1,5 +1,5 @@
 /* The predicates against whole numbers of 128 bits, at every scale. */
-#include "hull/orient.h"
+#include "math/orient.h"
 #include "support/oracle.h"
 #include "support/random.h"
 #include "support/runner.h"

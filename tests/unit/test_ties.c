@@ -36,7 +36,7 @@ static fitted fit_of(eb_set *set, eb_fit fit) {
 }
 
 static bool have_same_axes(const fitted *a, const fitted *b) {
-    return eb_same_spot(a->axes, b->axes) && eb_same_spot(a->axes + 3, b->axes + 3);
+    return eb_same_point(a->axes, b->axes) && eb_same_point(a->axes + 3, b->axes + 3);
 }
 
 START_TEST(a_turned_box_from_a_file_gets_its_own_box) {
@@ -101,7 +101,7 @@ START_TEST(a_regular_prism_gets_its_tightest_box) {
     eb_set *set = set_of(points, COUNT, dim);
     ck_assert_double_eq_tol(fit_of(set, EB_FIT_POINTS).volume / (widths[0] * widths[1]), 1,
                             sides < 256 ? 1e-12 : 2e-5);
-    ck_assert_ptr_null(set->watches[EB_WATCHER_HULL]);
+    ck_assert_ptr_null(set->change_logs[EB_CACHE_HULL]);
     eb_set_destroy(set);
     free(points);
 }
@@ -154,7 +154,7 @@ START_TEST(kept_support_points_give_the_axes_of_fresh_ones) {
                                   : eb_set_put(set, cross, ids, 6, NULL));
         ck_assert_uint_le(eb_box_tie_backlog(set), 12);
         fitted kept = fit_of(set, EB_FIT_POINTS);
-        ck_assert_ptr_nonnull(set->watches[EB_WATCHER_TIED_AXES]);
+        ck_assert_ptr_nonnull(set->change_logs[EB_CACHE_TIED_AXES]);
         eb_set_shed(set);
         fitted fresh = fit_of(set, EB_FIT_POINTS);
         ck_assert(have_same_axes(&kept, &fresh));

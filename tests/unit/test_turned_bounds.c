@@ -61,19 +61,19 @@ static void require_support(history *self, const double *origin, double tilt) {
     for (size_t i = 0; i < self->dim; i++) {
         ruler.direction[i] = cos(tilt) * normal[i] + sin(tilt) * self->frame[i];
     }
-    eb_spot best = {{0}};
-    eb_spot next = {{0}};
+    eb_point3 best = {{0}};
+    eb_point3 next = {{0}};
     double most = -INFINITY;
     for (uint32_t position = 0; eb_tree_next(&self->set->tree, &position, next.at);) {
         double height = eb_height(next.at, 1, self->dim, origin, ruler.direction);
-        if (height > most || (height == most && eb_compare_spots(&next, &best) > 0)) {
+        if (height > most || (height == most && eb_compare_points3(&next, &best) > 0)) {
             most = height;
             best = next;
         }
     }
     double height = -INFINITY;
     REQUIRE(eb_tree_support(&self->set->tree, &ruler, &height, next.at) && height == most &&
-                eb_same_spot(next.at, best.at),
+                eb_same_point(next.at, best.at),
             "%s", "another support point");
     REQUIRE(!eb_tree_support(&self->set->tree, &ruler, &height, next.at), "%s",
             "a point above the highest");

@@ -30,7 +30,8 @@ static void require_sound_facet(const eb_polytope *solid, uint32_t number, uint3
     }
 }
 
-static void require_sound_polytope(const eb_polytope *solid, const eb_spot *points, size_t count) {
+static void require_sound_polytope(const eb_polytope *solid, const eb_point3 *points,
+                                   size_t count) {
     uint32_t(*edges)[2] = must_allocate(solid->vertex_pool.used, sizeof *edges);
     size_t facets = 0;
     for (uint32_t number = 0; number < solid->facet_pool.used; number++) {
@@ -59,8 +60,8 @@ static void require_sound_polytope(const eb_polytope *solid, const eb_spot *poin
     free(edges);
 }
 
-static void require_sound_polygon(const eb_polygon *flat, const eb_spot *points, size_t count) {
-    const eb_spot *ring = eb_spots_of(&flat->ring);
+static void require_sound_polygon(const eb_polygon *flat, const eb_point3 *points, size_t count) {
+    const eb_point3 *ring = eb_point_list_items(&flat->ring);
     size_t size = flat->ring.count;
     size_t u = (flat->axis + 1) % 3;
     size_t v = (flat->axis + 2) % 3;
@@ -78,9 +79,9 @@ static void require_sound_polygon(const eb_polygon *flat, const eb_spot *points,
 
 size_t require_sound_hull(eb_set *set) {
     eb_live_hull *hull = NULL;
-    eb_spots vertices = {0};
+    eb_point_list vertices = {0};
     size_t count = eb_set_count(set);
-    eb_spot *points = must_allocate(count, sizeof *points);
+    eb_point3 *points = must_allocate(count, sizeof *points);
     for (size_t i = 0, cursor = 0; i < count; i++) {
         eb_set_list_by_age(set, &cursor, 1, NULL, points[i].at);
     }
@@ -88,7 +89,7 @@ size_t require_sound_hull(eb_set *set) {
     REQUIRE(eb_hull_list(hull, &vertices), "out of memory");
     for (size_t k = 0; k < vertices.count; k++) {
         size_t i = 0;
-        while (i < count && !eb_same_spot(points[i].at, eb_spots_of(&vertices)[k].at)) {
+        while (i < count && !eb_same_point(points[i].at, eb_point_list_items(&vertices)[k].at)) {
             i++;
         }
         REQUIRE(i < count, "vertex %zu is not in the set", k);
@@ -98,7 +99,7 @@ size_t require_sound_hull(eb_set *set) {
     } else if (hull->span.dim == 2) {
         require_sound_polygon(&hull->flat, points, count);
     }
-    eb_spots_free(&vertices);
+    eb_point_list_free(&vertices);
     free(points);
     return hull->span.dim;
 }

@@ -7,7 +7,7 @@ import { promisify } from "node:util";
 import { chromium } from "playwright-core";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-export const BINARY = `${ROOT}build/eigenbox`;
+export const BINARY = process.env.EIGENBOX_BINARY ?? `${ROOT}build/test/eigenbox`;
 
 /** The corners of a box with the sides 4, 2 and 1. */
 export const BRICK = [0, 1, 2, 3, 4, 5, 6, 7].map((i) => [(i & 1) * 4, i & 2, i >> 2]);

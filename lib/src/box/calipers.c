@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "base/vector3.h"
-#include "hull/orient.h"
+#include "math/orient.h"
+#include "math/vector3.h"
 
 /* A turn must gain this share of the area, so that rounding does not decide between equals. */
 static const double LEAST_GAIN = 1e-14;
@@ -85,7 +85,8 @@ static void find_best_edge(const shadow *ring, size_t size, double area, double 
     }
 }
 
-bool eb_calipers_turn(eb_calipers *room, const eb_spot *spots, size_t count, double *u, double *v) {
+bool eb_calipers_turn(eb_calipers *room, const eb_point3 *spots, size_t count, double *u,
+                      double *v) {
     room->order.count = 0;
     eb_link *items = eb_links_room(&room->order, count);
     if (items == NULL || !eb_array_reserve(&room->shadows, 2 * count, sizeof(shadow))) {

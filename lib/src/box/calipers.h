@@ -3,7 +3,7 @@
 #define EB_BOX_CALIPERS_H
 
 #include "base/links.h"
-#include "points/spots.h"
+#include "math/point_list.h"
 
 /* Room that is kept from one call to the next. Zeroed, it is empty. */
 typedef struct eb_calipers {
@@ -16,7 +16,8 @@ typedef struct eb_calipers {
 
 /* Turns two orthonormal axes in their plane, to the least rectangle about the points' shadows on
  * it; unless they are as good as that already. O(count). False if memory runs out. */
-bool eb_calipers_turn(eb_calipers *room, const eb_spot *spots, size_t count, double *u, double *v);
+bool eb_calipers_turn(eb_calipers *room, const eb_point3 *spots, size_t count, double *u,
+                      double *v);
 
 void eb_calipers_free(eb_calipers *room);
 

@@ -1,6 +1,6 @@
 #include "box/sample.h"
 
-#include "base/vector3.h"
+#include "math/vector3.h"
 #include "stats/eigen.h"
 
 /* Three steps about each axis, and six directions from each frame. */
@@ -8,7 +8,7 @@ enum { CORE_FRAMES = 27 };
 
 static void find_frame(eb_sample *self, double *spreads) {
     for (size_t k = 0; k < self->all.spots.count; k++) {
-        const double *at = eb_spots_of(&self->all.spots)[k].at;
+        const double *at = eb_point_list_items(&self->all.spots)[k].at;
         for (size_t i = 0; i < 9; i++) {
             self->frame[i] += at[i / 3] * at[i % 3];
         }
@@ -22,10 +22,10 @@ bool eb_sample_widen(eb_sample *self, const double *directions) {
     bool widened = true;
     eb_gauge_extremes(&self->all, directions, places);
     for (size_t side = 0; widened && side < 6; side++) {
-        eb_spot spot = eb_spots_of(&self->all.spots)[places[side]];
+        eb_point3 spot = eb_point_list_items(&self->all.spots)[places[side]];
         bool is_new = true;
         for (size_t i = 0; is_new && i < self->core.spots.count; i++) {
-            is_new = !eb_same_spot(eb_spots_of(&self->core.spots)[i].at, spot.at);
+            is_new = !eb_same_point(eb_point_list_items(&self->core.spots)[i].at, spot.at);
         }
         widened = !is_new || eb_gauge_add(&self->core, spot);
     }
@@ -36,7 +36,7 @@ bool eb_sample_take_all(eb_sample *self) {
     bool taken = true;
     eb_gauge_keep(&self->core, 0);
     for (size_t i = 0; taken && i < self->all.spots.count; i++) {
-        taken = eb_gauge_add(&self->core, eb_spots_of(&self->all.spots)[i]);
+        taken = eb_gauge_add(&self->core, eb_point_list_items(&self->all.spots)[i]);
     }
     return taken;
 }
@@ -64,7 +64,7 @@ static bool choose_core(eb_sample *self, const double *spreads) {
     return chosen;
 }
 
-bool eb_sample_make(eb_sample *self, const eb_spot *vertices, size_t count) {
+bool eb_sample_make(eb_sample *self, const eb_point3 *vertices, size_t count) {
     int exponent = 0;
     double largest = 0;
     for (size_t i = 0; i < count; i++) {
@@ -74,7 +74,7 @@ bool eb_sample_make(eb_sample *self, const eb_spot *vertices, size_t count) {
     double scale = ldexp(1, -exponent);
     for (size_t i = 0; i < count; i++) {
         const double *at = vertices[i].at;
-        if (!eb_gauge_add(&self->all, (eb_spot){{at[0] * scale, at[1] * scale, at[2] * scale}})) {
+        if (!eb_gauge_add(&self->all, (eb_point3){{at[0] * scale, at[1] * scale, at[2] * scale}})) {
             return false;
         }
     }

@@ -3,7 +3,7 @@
 #ifndef EB_BOX_SAMPLE_H
 #define EB_BOX_SAMPLE_H
 
-#include "box/gauge.h"
+#include "box/evaluator.h"
 
 /* About; with no more vertices than this, the core has them all. */
 #define EB_CORE_SIZE 128
@@ -18,7 +18,7 @@ typedef struct eb_sample {
 } eb_sample;
 
 /* The vertices lie about the origin. */
-bool eb_sample_make(eb_sample *self, const eb_spot *vertices, size_t count);
+bool eb_sample_make(eb_sample *self, const eb_point3 *vertices, size_t count);
 void eb_sample_free(eb_sample *self);
 
 /* Adds the extremes along three directions to the core. */

@@ -13,10 +13,10 @@
 #include <string.h>
 
 #include "base/checkpoint.h"
-#include "base/vector3.h"
 #include "box/calipers.h"
 #include "box/sample.h"
 #include "hull/polytope.h"
+#include "math/vector3.h"
 
 enum {
     FACET_STARTS = 24,
@@ -66,7 +66,7 @@ typedef struct search {
 static void turn_about(search *self, eb_trial *trial, size_t axis) {
     self->has_failed |=
         eb_is_cancelled() ||
-        !eb_calipers_turn(&self->calipers, eb_spots_of(&self->sample.core.spots),
+        !eb_calipers_turn(&self->calipers, eb_point_list_items(&self->sample.core.spots),
                           self->sample.core.spots.count, trial->axes + (axis + 1) % 3 * 3,
                           trial->axes + (axis + 2) % 3 * 3);
     trial->volume = eb_gauge_volume(&self->sample.core, trial->axes);
@@ -108,13 +108,13 @@ static eb_trial flush_with(const eb_polytope *solid, const eb_facet *facet) {
 }
 
 static void start_from_facets(search *self) {
-    const eb_spots *core = &self->sample.core.spots;
-    eb_span span = eb_span_of(eb_spots_of(core), core->count, 1e-14);
+    const eb_point_list *core = &self->sample.core.spots;
+    eb_span span = eb_span_of(eb_point_list_items(core), core->count, 1e-14);
     eb_polytope solid = {0};
     eb_trial largest[FACET_STARTS];
     size_t count = 0;
     self->has_failed |=
-        span.dim == 3 && !eb_polytope_build(&solid, eb_spots_of(core), core->count, &span);
+        span.dim == 3 && !eb_polytope_build(&solid, eb_point_list_items(core), core->count, &span);
     for (uint32_t number = 0; !self->has_failed && number < solid.facet_pool.used; number++) {
         const eb_facet *facet = eb_facet_at(&solid, number);
         if (eb_facet_is_live(facet)) {
@@ -264,7 +264,7 @@ static eb_trial find_best(search *self) {
     return best;
 }
 
-bool eb_search_smallest(const eb_spot *vertices, size_t count, double *axes) {
+bool eb_search_smallest(const eb_point3 *vertices, size_t count, double *axes) {
     search *self = calloc(1, sizeof *self);
     if (self == NULL) {
         return false;

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "base/vector3.h"
+#include "math/vector3.h"
 
 /* In roundings of the set's diagonal. It is above the margin that turned bounds keep, so that a
  * probe passes over a flat face which lies flush with its floor. */
@@ -23,13 +23,13 @@ eb_supports eb_supports_begin(eb_set *set) {
 }
 
 void eb_supports_free(eb_supports *found) {
-    eb_spots_free(&found->points);
+    eb_point_list_free(&found->points);
     eb_array_free(&found->probes);
 }
 
-static bool has_point(const eb_spots *list, const double *point) {
+static bool has_point(const eb_point_list *list, const double *point) {
     for (size_t i = 0; i < list->count; i++) {
-        if (eb_same_spot(eb_spots_of(list)[i].at, point)) {
+        if (eb_same_point(eb_point_list_items(list)[i].at, point)) {
             return true;
         }
     }
@@ -46,7 +46,8 @@ static bool note_probe(eb_supports *found, const eb_support_probe *probe) {
     return true;
 }
 
-bool eb_supports_probe(eb_supports *found, const double *direction, double floor, eb_spot *point) {
+bool eb_supports_probe(eb_supports *found, const double *direction, double floor,
+                       eb_point3 *point) {
     eb_ruler ruler;
     eb_support_probe probe = {.height = floor, .point = {{NAN, 0, 0}}};
     memcpy(ruler.origin, found->middle, sizeof ruler.origin);
@@ -61,7 +62,7 @@ bool eb_supports_probe(eb_supports *found, const double *direction, double floor
         point->at[i] = probe.point.at[i] - found->middle[i] + 0.0;
     }
     found->has_failed |=
-        !has_point(&found->points, point->at) && !eb_spots_push(&found->points, *point);
+        !has_point(&found->points, point->at) && !eb_point_list_push(&found->points, *point);
     return true;
 }
 
@@ -71,14 +72,14 @@ double eb_supports_widen(eb_supports *found, const double *rows) {
     for (const double *row = rows; row < rows + 9; row += 3) {
         double reach[2] = {-INFINITY, -INFINITY};
         for (size_t i = 0; i < known; i++) {
-            double height = eb_dot3(eb_spots_of(&found->points)[i].at, row);
+            double height = eb_dot3(eb_point_list_items(&found->points)[i].at, row);
             reach[0] = eb_max(height, reach[0]);
             reach[1] = eb_max(-height, reach[1]);
         }
         for (size_t side = 0; side < 2; side++) {
             double sign = side == 0 ? 1 : -1;
             const double direction[3] = {sign * row[0], sign * row[1], sign * row[2]};
-            eb_spot point;
+            eb_point3 point;
             if (eb_supports_probe(found, direction, reach[side] + found->slack, &point)) {
                 reach[side] = eb_dot3(point.at, direction);
             }
@@ -92,7 +93,7 @@ static bool beats_a_probe(const eb_supports *found, const double *point) {
     const eb_support_probe *probes = found->probes.items;
     for (const eb_support_probe *probe = probes; probe < probes + found->probe_count; probe++) {
         if (eb_height(point, 1, 3, found->middle, probe->direction) >= probe->height &&
-            !eb_same_spot(point, probe->point.at)) {
+            !eb_same_point(point, probe->point.at)) {
             return true;
         }
     }
@@ -102,22 +103,22 @@ static bool beats_a_probe(const eb_supports *found, const double *point) {
 static bool answered_a_probe(const eb_supports *found, const double *point) {
     const eb_support_probe *probes = found->probes.items;
     for (const eb_support_probe *probe = probes; probe < probes + found->probe_count; probe++) {
-        if (eb_same_spot(point, probe->point.at)) {
+        if (eb_same_point(point, probe->point.at)) {
             return true;
         }
     }
     return false;
 }
 
-bool eb_supports_still_hold(const eb_supports *found, eb_set *set, const eb_watch *changes) {
+bool eb_supports_still_hold(const eb_supports *found, eb_set *set, const eb_change_log *changes) {
     eb_supports now = eb_supports_begin(set);
-    bool hold = eb_same_spot(now.middle, found->middle) && now.slack == found->slack;
+    bool hold = eb_same_point(now.middle, found->middle) && now.slack == found->slack;
     for (size_t i = 0; hold && i < changes->added.count; i++) {
-        const double *point = eb_spots_of(&changes->added)[i].at;
+        const double *point = eb_point_list_items(&changes->added)[i].at;
         hold = !beats_a_probe(found, point) || !eb_tree_has(&set->tree, point);
     }
     for (size_t i = 0; hold && i < changes->removed.count; i++) {
-        const double *point = eb_spots_of(&changes->removed)[i].at;
+        const double *point = eb_point_list_items(&changes->removed)[i].at;
         hold = !answered_a_probe(found, point) || eb_tree_has(&set->tree, point);
     }
     return hold;

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/vector3.h"
-#include "box/outline.h"
+#include "box/silhouette.h"
 #include "box/tightest.h"
+#include "math/vector3.h"
 
 enum {
     FRAME_SEEDS = 128,
@@ -36,7 +36,7 @@ typedef struct sample {
 } sample;
 
 typedef struct kept_samples {
-    eb_watch watch;
+    eb_change_log watch;
     sample samples[KEPT_SAMPLES]; /* the one that was used last comes first */
 } kept_samples;
 
@@ -45,7 +45,7 @@ static void forget(sample *kept) {
     kept->is_known = false;
 }
 
-static void destroy(eb_watch *watch) {
+static void destroy(eb_change_log *watch) {
     for (size_t i = 0; i < KEPT_SAMPLES; i++) {
         forget(&((kept_samples *)watch)->samples[i]);
     }
@@ -54,14 +54,14 @@ static void destroy(eb_watch *watch) {
 
 /* Forgets the samples that the set's changes have touched. NULL if memory runs out. */
 static kept_samples *catch_up(eb_set *set) {
-    kept_samples *kept = (kept_samples *)set->watches[EB_WATCHER_TIED_AXES];
+    kept_samples *kept = (kept_samples *)set->change_logs[EB_CACHE_TIED_AXES];
     if (kept == NULL) {
         kept = calloc(1, sizeof *kept);
         if (kept == NULL) {
             return NULL;
         }
         kept->watch.destroy = destroy;
-        set->watches[EB_WATCHER_TIED_AXES] = &kept->watch;
+        set->change_logs[EB_CACHE_TIED_AXES] = &kept->watch;
     }
     size_t notes = kept->watch.added.count + kept->watch.removed.count;
     for (sample *each = kept->samples; notes > 0 && each < kept->samples + KEPT_SAMPLES; each++) {
@@ -70,7 +70,7 @@ static kept_samples *catch_up(eb_set *set) {
             forget(each);
         }
     }
-    eb_watch_clear(&kept->watch);
+    eb_change_log_clear(&kept->watch);
     return kept;
 }
 
@@ -81,12 +81,12 @@ static sample *sample_for(eb_set *set, const double *view) {
         return NULL;
     }
     sample *first = &kept->samples[0];
-    if (!first->is_known || !eb_same_spot(first->view, view)) {
+    if (!first->is_known || !eb_same_point(first->view, view)) {
         sample other = kept->samples[1];
         kept->samples[1] = *first;
         *first = other;
     }
-    if (!first->is_known || !eb_same_spot(first->view, view)) {
+    if (!first->is_known || !eb_same_point(first->view, view)) {
         forget(first);
         first->found = eb_supports_begin(set);
         memcpy(first->view, view, sizeof first->view);
@@ -137,7 +137,7 @@ static void seed_frame(eb_supports *found) {
         double z = (2 * (double)i + 1) / FRAME_SEEDS - 1;
         double across = sqrt(1 - z * z);
         double angle = GOLDEN_ANGLE * (double)(i + 1);
-        eb_spot point;
+        eb_point3 point;
         (void)eb_supports_probe(found,
                                 (const double[]){across * cos(angle), across * sin(angle), z},
                                 -INFINITY, &point);

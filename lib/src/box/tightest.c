@@ -3,23 +3,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/vector3.h"
 #include "box/search.h"
+#include "math/vector3.h"
 
 /* Another frame must gain this share, so that a box along the world's axes stays exactly there. */
 static const double LEAST_GAIN = 1e-13;
 
-static double width_along(const eb_spots *points, const double *axis) {
+static double width_along(const eb_point_list *points, const double *axis) {
     double low = INFINITY;
     double high = -INFINITY;
     for (size_t k = 0; k < points->count; k++) {
-        low = eb_min(eb_dot3(eb_spots_of(points)[k].at, axis), low);
-        high = eb_max(eb_dot3(eb_spots_of(points)[k].at, axis), high);
+        low = eb_min(eb_dot3(eb_point_list_items(points)[k].at, axis), low);
+        high = eb_max(eb_dot3(eb_point_list_items(points)[k].at, axis), high);
     }
     return high - low;
 }
 
-double eb_put_widest_first(const eb_spots *points, double *rows, size_t count) {
+double eb_put_widest_first(const eb_point_list *points, double *rows, size_t count) {
     double widths[3];
     double product = 1;
     for (size_t i = 0; i < count; i++) {
@@ -41,17 +41,17 @@ static void make_orthonormal(double *axes) {
     eb_cross3(axes + 6, axes, axes + 3);
 }
 
-bool eb_tightest_pair(eb_calipers *room, const eb_spots *points, double *rows) {
-    if (!eb_calipers_turn(room, eb_spots_of(points), points->count, rows, rows + 3)) {
+bool eb_tightest_pair(eb_calipers *room, const eb_point_list *points, double *rows) {
+    if (!eb_calipers_turn(room, eb_point_list_items(points), points->count, rows, rows + 3)) {
         return false;
     }
     (void)eb_put_widest_first(points, rows, 2);
     return true;
 }
 
-bool eb_tightest_frame(eb_spots *points, double *rows) {
-    qsort(eb_spots_of(points), points->count, sizeof(eb_spot), eb_compare_spots);
-    if (!eb_search_smallest(eb_spots_of(points), points->count, rows)) {
+bool eb_tightest_frame(eb_point_list *points, double *rows) {
+    qsort(eb_point_list_items(points), points->count, sizeof(eb_point3), eb_compare_points3);
+    if (!eb_search_smallest(eb_point_list_items(points), points->count, rows)) {
         return false;
     }
     double world[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};

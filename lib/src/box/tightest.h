@@ -7,13 +7,13 @@
 #include "box/calipers.h"
 
 /* Sorts count rows. Returns the product of their widths. */
-double eb_put_widest_first(const eb_spots *points, double *rows, size_t count);
+double eb_put_widest_first(const eb_point_list *points, double *rows, size_t count);
 
 /* Turns two orthonormal rows in their plane. The result is exact, for points in any order. */
-bool eb_tightest_pair(eb_calipers *room, const eb_spots *points, double *rows);
+bool eb_tightest_pair(eb_calipers *room, const eb_point_list *points, double *rows);
 
 /* Writes three rows, by a search. The world's axes win where no others are better. It sorts the
  * points first, so that their order does not matter. */
-bool eb_tightest_frame(eb_spots *points, double *rows);
+bool eb_tightest_frame(eb_point_list *points, double *rows);
 
 #endif

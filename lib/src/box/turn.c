@@ -16,11 +16,11 @@ enum { MOST_VERTICES = 4096 };
 static const double ROD_SHARE = 1e-4;
 
 /* About a middle that depends on them alone, and not on the hull's history. */
-static bool list_vertices(const eb_live_hull *hull, eb_spots *vertices) {
+static bool list_vertices(const eb_live_hull *hull, eb_point_list *vertices) {
     if (!eb_hull_list(hull, vertices)) {
         return false;
     }
-    eb_spot *spots = eb_spots_of(vertices);
+    eb_point3 *spots = eb_point_list_items(vertices);
     eb_pocket bounds = eb_pocket_at(spots->at);
     for (size_t k = 1; k < vertices->count; k++) {
         eb_pocket_widen(&bounds, spots[k].at);
@@ -34,20 +34,20 @@ static bool list_vertices(const eb_live_hull *hull, eb_spots *vertices) {
 }
 
 static bool search_once(eb_live_hull *hull) {
-    eb_spots vertices = {0};
+    eb_point_list vertices = {0};
     if (!hull->searched.is_known) {
         hull->searched.is_known =
             list_vertices(hull, &vertices) && eb_tightest_frame(&vertices, hull->searched.axes);
     }
-    eb_spots_free(&vertices);
+    eb_point_list_free(&vertices);
     return hull->searched.is_known;
 }
 
 static bool turn_pair_about_hull(const eb_live_hull *hull, double *rows) {
-    eb_spots vertices = {0};
+    eb_point_list vertices = {0};
     eb_calipers room = {0};
     bool turned = list_vertices(hull, &vertices) && eb_tightest_pair(&room, &vertices, rows);
-    eb_spots_free(&vertices);
+    eb_point_list_free(&vertices);
     eb_calipers_free(&room);
     return turned;
 }
@@ -122,6 +122,6 @@ eb_status eb_turn_all(eb_components *components, eb_set *set) {
 }
 
 size_t eb_box_tie_backlog(const eb_set *set) {
-    const eb_watch *watch = set->watches[EB_WATCHER_TIED_AXES];
+    const eb_change_log *watch = set->change_logs[EB_CACHE_TIED_AXES];
     return watch != NULL ? watch->added.count + watch->removed.count : eb_hull_backlog(set);
 }

@@ -42,11 +42,11 @@ typedef struct search {
     const eb_wall *wall;
     const eb_pocket *pocket;
     double best;
-    eb_spot *found;
+    eb_point3 *found;
     eb_work *work;
 } search;
 
-static void consider(search *self, const eb_spot *spot, double height, double error) {
+static void consider(search *self, const eb_point3 *spot, double height, double error) {
     const eb_wall *wall = self->wall;
     const double *const *corners = wall->corners;
     if (height <= error) {
@@ -80,7 +80,7 @@ static void search_leaf(search *self, uint32_t leaf) {
     }
     for (size_t lane = 0; lane < EB_LEAF_SIZE; lane++) {
         if (heights[lane] + errors[lane] > self->best) {
-            eb_spot spot = {{0}};
+            eb_point3 spot = {{0}};
             for (size_t i = 0; i < self->tree->dim; i++) {
                 spot.at[i] = block[i * EB_LEAF_SIZE + lane];
             }
@@ -135,7 +135,7 @@ static void search_node(search *self, uint32_t number) {
 }
 
 bool eb_find_beyond(const eb_tree *tree, const eb_wall *wall, const eb_pocket *pocket,
-                    eb_spot *found, eb_work *work) {
+                    eb_point3 *found, eb_work *work) {
     search self = {tree, wall, pocket, 0, found, work};
     (tree->node_pool.used > 0 ? search_node : search_leaf)(&self, 0);
     return self.best > 0;

@@ -2,8 +2,8 @@
 #ifndef EB_HULL_BEYOND_H
 #define EB_HULL_BEYOND_H
 
-#include "hull/orient.h"
 #include "hull/work.h"
+#include "math/orient.h"
 #include "points/tree.h"
 
 /* The plane of three corners; or of two, and the axis that is neither u nor v. */
@@ -41,7 +41,7 @@ static inline void eb_pocket_widen(eb_pocket *pocket, const double *point) {
 /* Whether a point is strictly beyond is exact; which is the furthest, only up to rounding. The
  * search ends early once the work is over its limit, and the answer then means nothing. */
 bool eb_find_beyond(const eb_tree *tree, const eb_wall *wall, const eb_pocket *pocket,
-                    eb_spot *found, eb_work *work);
+                    eb_point3 *found, eb_work *work);
 
 /* What a change of one point did to a hull. */
 typedef enum eb_repair {

@@ -18,7 +18,7 @@ static const double SURE_SHARE = 1e-10;
 /* So that small hulls are repaired too. */
 enum { LEAST_REPAIR_LIMIT = 50000 };
 
-static void destroy(eb_watch *watch) {
+static void destroy(eb_change_log *watch) {
     eb_live_hull *hull = (eb_live_hull *)watch;
     if (hull->span.dim == 3) {
         eb_polytope_free(&hull->solid);
@@ -46,7 +46,7 @@ static void find_ends(eb_live_hull *hull, const eb_set *set) {
     size_t axis = hull->span.dim == 1 ? eb_span_main_axis(&hull->span) : 0;
     for (size_t end = 0; end < 2; end++) {
         double sign = end == 1 && hull->span.dim == 1 ? 1 : -1;
-        eb_spot behind = {{0}};
+        eb_point3 behind = {{0}};
         behind.at[axis] = nextafter(sign > 0 ? all.high[axis] : all.low[axis], -sign * INFINITY);
         eb_wall wall = {.corners = {behind.at}};
         wall.normal[axis] = sign;
@@ -73,10 +73,10 @@ static bool surely_fills(const eb_set *set, size_t dim, double tolerance) {
 static bool build(eb_live_hull *hull, const eb_set *set) {
     size_t count = eb_set_count(set);
     eb_array room = {0};
-    if (eb_is_cancelled() || !eb_array_reserve_briefly(&room, count, sizeof(eb_spot))) {
+    if (eb_is_cancelled() || !eb_array_reserve_briefly(&room, count, sizeof(eb_point3))) {
         return false;
     }
-    eb_spot *spots = room.items;
+    eb_point3 *spots = room.items;
     uint32_t position = 0;
     for (size_t i = 0; i < count; i++) {
         spots[i].at[2] = 0;
@@ -98,19 +98,20 @@ static bool build(eb_live_hull *hull, const eb_set *set) {
     return built;
 }
 
-bool eb_hull_list(const eb_live_hull *hull, eb_spots *vertices) {
+bool eb_hull_list(const eb_live_hull *hull, eb_point_list *vertices) {
     size_t dim = hull->span.dim;
     size_t slots = dim == 3   ? hull->solid.vertex_pool.used
                    : dim == 2 ? hull->flat.ring.count
                               : dim + 1;
-    if (!eb_array_reserve(&vertices->array, vertices->count + slots, sizeof(eb_spot))) {
+    if (!eb_array_reserve(&vertices->array, vertices->count + slots, sizeof(eb_point3))) {
         return false;
     }
     for (uint32_t i = 0; i < slots; i++) {
         const double *at = dim == 3   ? eb_vertex_at(&hull->solid, i)->at
-                           : dim == 2 ? eb_spots_of(&hull->flat.ring)[i].at
+                           : dim == 2 ? eb_point_list_items(&hull->flat.ring)[i].at
                                       : hull->ends[i].at;
-        eb_spots_of(vertices)[vertices->count] = (eb_spot){{at[0] + 0.0, at[1] + 0.0, at[2] + 0.0}};
+        eb_point_list_items(vertices)[vertices->count] =
+            (eb_point3){{at[0] + 0.0, at[1] + 0.0, at[2] + 0.0}};
         vertices->count += dim < 3 || eb_vertex_at(&hull->solid, i)->degree > 0;
     }
     return true;
@@ -119,7 +120,7 @@ bool eb_hull_list(const eb_live_hull *hull, eb_spots *vertices) {
 static bool has_risen(eb_live_hull *hull, const eb_set *set, double tolerance) {
     eb_span *span = &hull->span;
     for (size_t i = 0; span->dim < set->dim && i < hull->watch.added.count; i++) {
-        const double *point = eb_spots_of(&hull->watch.added)[i].at;
+        const double *point = eb_point_list_items(&hull->watch.added)[i].at;
         double distance = eb_span_distance(span, point);
         if (distance > span->thickness &&
             (distance <= tolerance || eb_tree_has(&set->tree, point))) {
@@ -135,11 +136,12 @@ static bool has_fallen(const eb_live_hull *hull, double tolerance) {
     if (hull->is_thick || dim == 0) {
         return false;
     }
-    eb_spots vertices = {0};
+    eb_point_list vertices = {0};
     /* Half, so that a hull on the very border is not built again and again. */
-    bool fallen = !eb_hull_list(hull, &vertices) ||
-                  eb_span_of(eb_spots_of(&vertices), vertices.count, tolerance / 2).dim < dim;
-    eb_spots_free(&vertices);
+    bool fallen =
+        !eb_hull_list(hull, &vertices) ||
+        eb_span_of(eb_point_list_items(&vertices), vertices.count, tolerance / 2).dim < dim;
+    eb_point_list_free(&vertices);
     return fallen;
 }
 
@@ -150,7 +152,7 @@ static eb_work *work_of(eb_live_hull *hull) {
 
 /* Moves what the hull has spent to the set's total. */
 static void book_work(eb_set *set) {
-    eb_work *work = work_of((eb_live_hull *)set->watches[EB_WATCHER_HULL]);
+    eb_work *work = work_of((eb_live_hull *)set->change_logs[EB_CACHE_HULL]);
     if (work != NULL) {
         set->hull_work += work->spent;
         *work = (eb_work){0};
@@ -173,8 +175,8 @@ static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
         find_ends(hull, set);
         return EB_REPAIRED;
     }
-    const eb_spots *added = &hull->watch.added;
-    const eb_spots *removed = &hull->watch.removed;
+    const eb_point_list *added = &hull->watch.added;
+    const eb_point_list *removed = &hull->watch.removed;
     bool is_solid = hull->span.dim == 3;
     eb_work *work = work_of(hull);
     work->limit = repair_limit(hull, set);
@@ -185,8 +187,9 @@ static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
             return EB_BROKEN;
         }
         bool adds = i < added->count;
-        const double *point =
-            (adds ? eb_spots_of(added) + i : eb_spots_of(removed) + (i - added->count))->at;
+        const double *point = (adds ? eb_point_list_items(added) + i
+                                    : eb_point_list_items(removed) + (i - added->count))
+                                  ->at;
         eb_repair outcome =
             is_solid
                 ? (adds ? eb_polytope_add : eb_polytope_remove)(&hull->solid, &set->tree, point)
@@ -211,7 +214,7 @@ static bool catch_up(eb_live_hull *hull, const eb_set *set) {
     if (outcome == EB_REPAIRED) {
         hull->searched.is_known = hull->smallest.is_known = false;
     }
-    eb_watch_clear(&hull->watch);
+    eb_change_log_clear(&hull->watch);
     return outcome == EB_UNTOUCHED || (outcome == EB_REPAIRED && !has_fallen(hull, tolerance));
 }
 
@@ -222,7 +225,7 @@ eb_status eb_hull_of(eb_set *set, eb_live_hull **hull) {
     if (eb_set_count(set) == 0) {
         return EB_EMPTY;
     }
-    *hull = (eb_live_hull *)set->watches[EB_WATCHER_HULL];
+    *hull = (eb_live_hull *)set->change_logs[EB_CACHE_HULL];
     if (*hull != NULL) {
         book_work(set);
         bool has_caught_up = catch_up(*hull, set);
@@ -231,15 +234,15 @@ eb_status eb_hull_of(eb_set *set, eb_live_hull **hull) {
             return EB_OK;
         }
     }
-    eb_set_drop_watch(set, EB_WATCHER_HULL);
+    eb_set_drop_cache(set, EB_CACHE_HULL);
     *hull = calloc(1, sizeof **hull);
     if (*hull == NULL) {
         return EB_NO_MEMORY;
     }
     (*hull)->watch.destroy = destroy;
-    set->watches[EB_WATCHER_HULL] = &(*hull)->watch;
+    set->change_logs[EB_CACHE_HULL] = &(*hull)->watch;
     if (!build(*hull, set)) {
-        eb_set_drop_watch(set, EB_WATCHER_HULL);
+        eb_set_drop_cache(set, EB_CACHE_HULL);
         return eb_why_abandoned();
     }
     set->hull_work += EB_WORK_OF_POINT * (uint64_t)eb_set_count(set);
@@ -248,6 +251,6 @@ eb_status eb_hull_of(eb_set *set, eb_live_hull **hull) {
 }
 
 size_t eb_hull_backlog(const eb_set *set) {
-    const eb_watch *watch = set->watches[EB_WATCHER_HULL];
+    const eb_change_log *watch = set->change_logs[EB_CACHE_HULL];
     return watch != NULL ? watch->added.count + watch->removed.count : eb_set_count(set);
 }

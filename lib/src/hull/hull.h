@@ -16,14 +16,14 @@ typedef struct eb_stand {
 } eb_stand;
 
 typedef struct eb_live_hull {
-    eb_watch watch;
+    eb_change_log watch;
     eb_span span;  /* as of the build. Its thickness has followed the points that came since. */
     bool is_thick; /* the points' covariance has shown that they fill the span */
     /* One of these, by the span's dimension. */
     union {
         eb_polytope solid;
         eb_polygon flat;
-        eb_spot ends[2]; /* of a segment; or twice the one point */
+        eb_point3 ends[2]; /* of a segment; or twice the one point */
     };
     /* Until the hull changes. */
     eb_stand searched;
@@ -41,6 +41,6 @@ static inline size_t eb_hull_vertex_count(const eb_live_hull *hull) {
 }
 
 /* Appends the vertices. Those of a polygon are in order. */
-bool eb_hull_list(const eb_live_hull *hull, eb_spots *vertices);
+bool eb_hull_list(const eb_live_hull *hull, eb_point_list *vertices);
 
 #endif

@@ -19,7 +19,7 @@ static bool note_id(void *context, uint32_t slot) {
 }
 
 /* Gives each vertex a link of its id and its place in the list, in the order of the copy. */
-static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_spots *vertices,
+static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_point_list *vertices,
                            eb_links *order) {
     size_t count = vertices->count;
     eb_link *items = eb_links_room(order, 2 * count);
@@ -28,7 +28,7 @@ static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_spots *v
         if (eb_is_cancelled()) {
             return false;
         }
-        const double *at = eb_spots_of(vertices)[i].at;
+        const double *at = eb_point_list_items(vertices)[i].at;
         id_search search = {set, EB_NO_ID};
         eb_tree_visit(&set->tree, (eb_region){at, at, false}, note_id, &search);
         items[i] = items[count + i] = (eb_link){.a = search.lowest, .b = i};
@@ -74,7 +74,7 @@ static bool copy_faces(eb_polytope *solid, const uint32_t *places, uint32_t *fac
     return copied;
 }
 
-static eb_hull *make_copy(eb_live_hull *live, size_t dim, const eb_spots *vertices,
+static eb_hull *make_copy(eb_live_hull *live, size_t dim, const eb_point_list *vertices,
                           const eb_links *order) {
     size_t count = vertices->count;
     size_t faces = live->span.dim == 3 ? 2 * count - 4 : 0;
@@ -91,7 +91,8 @@ static eb_hull *make_copy(eb_live_hull *live, size_t dim, const eb_spots *vertic
         const eb_link *item = (const eb_link *)order->items.items + i;
         copy->ids[i] = item->a;
         places[item->b] = i;
-        memcpy(copy->vertices + i * dim, eb_spots_of(vertices)[item->b].at, dim * sizeof(double));
+        memcpy(copy->vertices + i * dim, eb_point_list_items(vertices)[item->b].at,
+               dim * sizeof(double));
     }
     if (faces > 0 && !copy_faces(&live->solid, places, copy->faces)) {
         free(copy);
@@ -102,7 +103,7 @@ static eb_hull *make_copy(eb_live_hull *live, size_t dim, const eb_spots *vertic
 
 eb_status eb_hull_copy(eb_set *set, eb_hull **hull) {
     eb_live_hull *live = NULL;
-    eb_spots vertices = {0};
+    eb_point_list vertices = {0};
     eb_links order = {0};
     *hull = NULL;
     eb_status status = eb_hull_of(set, &live);
@@ -110,7 +111,7 @@ eb_status eb_hull_copy(eb_set *set, eb_hull **hull) {
         order_vertices(set, live->span.dim, &vertices, &order)) {
         *hull = make_copy(live, set->dim, &vertices, &order);
     }
-    eb_spots_free(&vertices);
+    eb_point_list_free(&vertices);
     eb_links_free(&order);
     return status == EB_OK && *hull == NULL ? eb_why_abandoned() : status;
 }

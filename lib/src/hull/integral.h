@@ -9,7 +9,7 @@
 
 #include <eigenbox/moments.h>
 
-#include "hull/orient.h"
+#include "math/orient.h"
 
 typedef struct eb_integral {
     size_t corners; /* of each simplex, with the origin if they are cones; 0 while out of use */

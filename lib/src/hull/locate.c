@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-#include "base/vector3.h"
 #include "hull/facets.h"
+#include "math/vector3.h"
 
 enum { FACETS_PER_HINT = 8 };
 
@@ -54,7 +54,7 @@ static uint32_t scan(const eb_polytope *solid, const double *point) {
         const eb_facet *facet = eb_facet_at(solid, number);
         bool decides = eb_facet_is_live(facet) && eb_facet_height(solid, facet, point) > 0;
         for (size_t i = 0; i < 3 && eb_facet_is_live(facet); i++) {
-            decides |= eb_same_spot(eb_corner(solid, facet, i), point);
+            decides |= eb_same_point(eb_corner(solid, facet, i), point);
             found = number;
         }
         if (decides) {

@@ -7,7 +7,7 @@
 enum { CORNERS_MOVED_PER_WORK = 2 };
 
 static const double *corner_at(const eb_polygon *flat, size_t index) {
-    return eb_spots_of(&flat->ring)[index % flat->ring.count].at;
+    return eb_point_list_items(&flat->ring)[index % flat->ring.count].at;
 }
 
 static double turn(const eb_polygon *flat, const double *a, const double *b, const double *c) {
@@ -50,7 +50,7 @@ void eb_polygon_moments(eb_polygon *flat, eb_over over, eb_moments *moments) {
 }
 
 /* Puts count corners in place of the gone ones that follow corner first. */
-static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_spot *fresh,
+static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_point3 *fresh,
                    size_t count) {
     size_t size = flat->ring.count;
     size_t new_size = size - gone + count;
@@ -63,7 +63,7 @@ static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_spot *f
     }
     integrate(flat, EB_OVER_VOLUME, first, gone + 1, -1);
     integrate(flat, EB_OVER_BOUNDARY, first, gone + 1, -1);
-    eb_spot *ring = eb_spots_of(&flat->ring);
+    eb_point3 *ring = eb_point_list_items(&flat->ring);
     size_t last = first + gone + 1;
     if (last <= size) {
         memmove(ring + first + 1 + count, ring + last, (size - last) * sizeof *ring);
@@ -79,21 +79,21 @@ static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_spot *f
     return true;
 }
 
-static const double *from_top(const eb_spots *stack, size_t depth) {
-    return eb_spots_of(stack)[stack->count - 1 - depth].at;
+static const double *from_top(const eb_point_list *stack, size_t depth) {
+    return eb_point_list_items(stack)[stack->count - 1 - depth].at;
 }
 
 /* Appends the corners after the last of done, up to and with to, which is a corner as well. The
  * edge in hand runs from the top of done to the top of ahead. Where the chain is monotone in its
  * first coordinate, an edge need be searched only between its own ends. */
 static bool trace(eb_polygon *flat, const eb_tree *tree, const eb_pocket *pocket, bool is_monotone,
-                  eb_spots *done, eb_spot to) {
-    eb_spots ahead = {0};
+                  eb_point_list *done, eb_point3 to) {
+    eb_point_list ahead = {0};
     size_t fixed = done->count;
-    bool traced = eb_spots_push(&ahead, to);
+    bool traced = eb_point_list_push(&ahead, to);
     while (traced && ahead.count > 0 && !eb_work_is_over(&flat->work) && !eb_is_cancelled()) {
         eb_wall wall;
-        eb_spot found;
+        eb_point3 found;
         eb_wall_of_edge(&wall, from_top(done, 0), from_top(&ahead, 0), (flat->axis + 1) % 3,
                         (flat->axis + 2) % 3);
         eb_pocket strip = *pocket;
@@ -102,7 +102,7 @@ static bool trace(eb_polygon *flat, const eb_tree *tree, const eb_pocket *pocket
             strip.high[wall.u] = eb_max(wall.corners[0][wall.u], wall.corners[1][wall.u]);
         }
         if (!eb_find_beyond(tree, &wall, &strip, &found, &flat->work)) {
-            traced = eb_spots_push(done, eb_spots_of(&ahead)[--ahead.count]);
+            traced = eb_point_list_push(done, eb_point_list_items(&ahead)[--ahead.count]);
             continue;
         }
         while (ahead.count > 1 &&
@@ -113,18 +113,18 @@ static bool trace(eb_polygon *flat, const eb_tree *tree, const eb_pocket *pocket
                turn(flat, from_top(done, 1), from_top(done, 0), found.at) <= 0) {
             done->count--;
         }
-        traced = eb_spots_push(&ahead, found);
+        traced = eb_point_list_push(&ahead, found);
     }
     traced = traced && ahead.count == 0 && !eb_work_is_over(&flat->work);
-    eb_spots_free(&ahead);
+    eb_point_list_free(&ahead);
     return traced;
 }
 
-bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_spot *spots, size_t count,
+bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_point3 *spots, size_t count,
                       size_t axis) {
     size_t u = (axis + 1) % 3;
     size_t v = (axis + 2) % 3;
-    eb_spot ends[2] = {spots[0], spots[0]};
+    eb_point3 ends[2] = {spots[0], spots[0]};
     eb_pocket all = eb_pocket_at(spots->at);
     for (size_t i = 1; i < count; i++) {
         const double *at = spots[i].at;
@@ -137,7 +137,7 @@ bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_spot *spot
         }
     }
     flat->axis = axis;
-    bool built = eb_spots_push(&flat->ring, ends[0]) &&
+    bool built = eb_point_list_push(&flat->ring, ends[0]) &&
                  trace(flat, tree, &all, true, &flat->ring, ends[1]) &&
                  trace(flat, tree, &all, true, &flat->ring, ends[0]);
     flat->ring.count -= built;
@@ -145,7 +145,7 @@ bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_spot *spot
 }
 
 void eb_polygon_free(eb_polygon *flat) {
-    eb_spots_free(&flat->ring);
+    eb_point_list_free(&flat->ring);
     memset(flat, 0, sizeof *flat);
 }
 
@@ -154,7 +154,7 @@ static size_t locate(const eb_polygon *flat, const double *point) {
     const double *hub = corner_at(flat, 0);
     size_t low = 1;
     size_t high = flat->ring.count - 1;
-    if (turn(flat, hub, corner_at(flat, low), point) < 0 || eb_same_spot(hub, point)) {
+    if (turn(flat, hub, corner_at(flat, low), point) < 0 || eb_same_point(hub, point)) {
         return 0;
     }
     if (turn(flat, hub, corner_at(flat, high), point) > 0) {
@@ -184,15 +184,15 @@ eb_repair eb_polygon_add(eb_polygon *flat, const eb_tree *tree, const double *po
     while (turn_from_edge(flat, last + 1, point) <= 0) {
         last++;
     }
-    eb_spot fresh = {{point[0], point[1], point[2]}};
+    eb_point3 fresh = {{point[0], point[1], point[2]}};
     return splice(flat, first % size, last - first, &fresh, 1) ? EB_REPAIRED : EB_BROKEN;
 }
 
 eb_repair eb_polygon_remove(eb_polygon *flat, const eb_tree *tree, const double *point) {
     size_t size = flat->ring.count;
     size_t corner = locate(flat, point);
-    corner += !eb_same_spot(corner_at(flat, corner), point);
-    if (!eb_same_spot(corner_at(flat, corner), point) || eb_tree_has(tree, point)) {
+    corner += !eb_same_point(corner_at(flat, corner), point);
+    if (!eb_same_point(corner_at(flat, corner), point) || eb_tree_has(tree, point)) {
         return EB_UNTOUCHED;
     }
     size_t before = (corner + size - 1) % size;
@@ -201,11 +201,11 @@ eb_repair eb_polygon_remove(eb_polygon *flat, const eb_tree *tree, const double 
     eb_pocket_widen(&pocket, corner_at(flat, corner + 1));
     pocket.low[flat->axis] = -EB_MAX_COORDINATE;
     pocket.high[flat->axis] = EB_MAX_COORDINATE;
-    eb_spots chain = {0};
-    const eb_spot *ring = eb_spots_of(&flat->ring);
-    bool repaired = eb_spots_push(&chain, ring[before]) &&
+    eb_point_list chain = {0};
+    const eb_point3 *ring = eb_point_list_items(&flat->ring);
+    bool repaired = eb_point_list_push(&chain, ring[before]) &&
                     trace(flat, tree, &pocket, false, &chain, ring[(corner + 1) % size]) &&
-                    splice(flat, before, 1, eb_spots_of(&chain) + 1, chain.count - 2);
-    eb_spots_free(&chain);
+                    splice(flat, before, 1, eb_point_list_items(&chain) + 1, chain.count - 2);
+    eb_point_list_free(&chain);
     return repaired ? EB_REPAIRED : EB_BROKEN;
 }

@@ -10,7 +10,7 @@
 #include "hull/integral.h"
 
 typedef struct eb_polygon {
-    eb_spots ring;
+    eb_point_list ring;
     size_t axis; /* that it is seen down */
     eb_work work;
     eb_integral integrals[2];
@@ -18,7 +18,7 @@ typedef struct eb_polygon {
 } eb_polygon;
 
 /* spots are all the points of the tree. */
-bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_spot *spots, size_t count,
+bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_point3 *spots, size_t count,
                       size_t axis);
 void eb_polygon_free(eb_polygon *flat);
 

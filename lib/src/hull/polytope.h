@@ -110,7 +110,8 @@ static inline double eb_facet_height(const eb_polytope *solid, const eb_facet *f
 }
 
 /* Builds an empty one from points that span 3 dimensions. */
-bool eb_polytope_build(eb_polytope *solid, const eb_spot *spots, size_t count, const eb_span *span);
+bool eb_polytope_build(eb_polytope *solid, const eb_point3 *spots, size_t count,
+                       const eb_span *span);
 void eb_polytope_free(eb_polytope *solid);
 
 /* Takes in a point that was added, if it is outside and the tree still has it. */

@@ -5,7 +5,7 @@
 
 typedef struct builder {
     eb_polytope *solid;
-    const eb_spot *spots;
+    const eb_point3 *spots;
     uint32_t *next; /* for each point, in its facet's list */
     eb_array tops;  /* for each new facet, the height of its furthest point */
     const uint32_t *fresh;
@@ -50,7 +50,7 @@ static inline void share(builder *work, uint32_t point) {
 static bool make_tetrahedron(eb_polytope *solid, const eb_span *span) {
     static const uint32_t corners[4][3] = {{0, 1, 2}, {1, 0, 3}, {2, 1, 3}, {0, 2, 3}};
     static const uint32_t joins[6][2] = {{0, 3}, {1, 6}, {2, 9}, {4, 11}, {5, 7}, {8, 10}};
-    const eb_spot *spots = span->corners;
+    const eb_point3 *spots = span->corners;
     size_t swap = eb_orient3(spots[0].at, spots[1].at, spots[2].at, spots[3].at) > 0;
     bool made = true;
     for (size_t i = 0; i < 4; i++) {
@@ -87,7 +87,7 @@ static bool raise_furthest(builder *work, uint32_t number) {
     return true;
 }
 
-bool eb_polytope_build(eb_polytope *solid, const eb_spot *spots, size_t count,
+bool eb_polytope_build(eb_polytope *solid, const eb_point3 *spots, size_t count,
                        const eb_span *span) {
     eb_array links = {0};
     builder work = {.solid = solid, .spots = spots};

@@ -18,7 +18,7 @@ static bool settle(eb_polytope *solid, const eb_tree *tree, const eb_pocket *poc
             return false;
         }
         eb_wall wall;
-        eb_spot found;
+        eb_point3 found;
         eb_wall_of_facet(&wall, eb_corner(solid, facet, 0), eb_corner(solid, facet, 1),
                          eb_corner(solid, facet, 2));
         if (pocket == NULL || !eb_find_beyond(tree, &wall, pocket, &found, &solid->work)) {
@@ -130,7 +130,7 @@ eb_repair eb_polytope_remove(eb_polytope *solid, const eb_tree *tree, const doub
     uint32_t number = eb_polytope_locate(solid, point);
     const eb_facet *facet = eb_facet_at(solid, number);
     size_t corner = 0;
-    while (corner < 3 && !eb_same_spot(eb_corner(solid, facet, corner), point)) {
+    while (corner < 3 && !eb_same_point(eb_corner(solid, facet, corner), point)) {
         corner++;
     }
     if (corner == 3 || eb_tree_has(tree, point)) {

@@ -1,6 +1,6 @@
 #include "hull/span.h"
 
-#include "base/vector3.h"
+#include "math/vector3.h"
 
 static inline double square_distance(size_t dim, const eb_span *span, const double *point) {
     const double *from = span->corners[0].at;
@@ -26,7 +26,7 @@ size_t eb_span_main_axis(const eb_span *span) {
 }
 
 /* Sets the thickness, and makes the furthest point the next corner. */
-static inline void find_furthest(size_t dim, eb_span *span, const eb_spot *spots, size_t count) {
+static inline void find_furthest(size_t dim, eb_span *span, const eb_point3 *spots, size_t count) {
     size_t furthest = 0;
     double most = 0;
     for (size_t i = 0; i < count; i++) {
@@ -48,7 +48,7 @@ static void first_edge(const eb_span *span, double *edge) {
     }
 }
 
-eb_span eb_span_of(const eb_spot *spots, size_t count, double tolerance) {
+eb_span eb_span_of(const eb_point3 *spots, size_t count, double tolerance) {
     eb_span span = {.corners = {spots[0]}};
     find_furthest(0, &span, spots, count);
     span.corners[0] = span.corners[1];

@@ -4,7 +4,7 @@
 #include "mesh/containment.h"
 
 #include "base/checkpoint.h"
-#include "base/vector3.h"
+#include "math/vector3.h"
 
 enum { SAMPLED_TRIANGLES = 256, TESTS_OF_TRIANGLE = 4, TESTS_OF_CROSSINGS = 24 };
 

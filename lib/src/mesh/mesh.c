@@ -2,8 +2,8 @@
 #include <eigenbox/mesh.h>
 #include <stdlib.h>
 
-#include "base/vector3.h"
 #include "hull/integral.h"
+#include "math/vector3.h"
 #include "mesh/closed.h"
 #include "mesh/faces.h"
 #include "mesh/nesting.h"
@@ -13,15 +13,15 @@
 /* Below this share of its terms, a measure is no more than the rounding of the coordinates. */
 static const double LEAST_SHARE = 1e-13;
 
-static eb_spot vertex_of(const eb_mesh *mesh, size_t index) {
+static eb_point3 vertex_of(const eb_mesh *mesh, size_t index) {
     const double *at = mesh->vertices + mesh->dim * index;
-    return (eb_spot){{at[0], at[1], mesh->dim == 3 ? at[2] : 0}};
+    return (eb_point3){{at[0], at[1], mesh->dim == 3 ? at[2] : 0}};
 }
 
 static void add_polygon(eb_integral *sum, const eb_mesh *mesh, eb_over over) {
     for (size_t i = 0; i < mesh->vertex_count; i++) {
-        eb_spot a = vertex_of(mesh, i);
-        eb_spot b = vertex_of(mesh, (i + 1) % mesh->vertex_count);
+        eb_point3 a = vertex_of(mesh, i);
+        eb_point3 b = vertex_of(mesh, (i + 1) % mesh->vertex_count);
         if (over == EB_OVER_VOLUME) {
             eb_integral_add_wedge(sum, a.at, b.at, 2, 1);
         } else {
@@ -118,7 +118,7 @@ static eb_status check_mesh(const eb_mesh *mesh, eb_over over, eb_mesh_flaw *fla
 static eb_status integrate(eb_moments *moments, const eb_mesh *mesh, eb_over over,
                            const bool *is_turned) {
     eb_integral sum;
-    eb_spot origin = vertex_of(mesh, mesh->dim == 3 ? mesh->indices[0] : 0);
+    eb_point3 origin = vertex_of(mesh, mesh->dim == 3 ? mesh->indices[0] : 0);
     add_all(&sum, mesh, over, is_turned, origin.at);
     if (sum.weight.hi != 0 && !eb_integral_is_accurate(&sum)) {
         for (size_t i = 0; i < 3; i++) {

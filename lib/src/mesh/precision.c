@@ -1,7 +1,7 @@
 #include "mesh/precision.h"
 
-#include "base/dd.h"
 #include "base/util.h"
+#include "math/dd.h"
 #include "mesh/faces.h"
 
 /* The sine of a whole turn is some 3 roundings, and an angle that was added up has more. */

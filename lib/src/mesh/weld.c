@@ -11,9 +11,9 @@ typedef struct placing {
     unsigned shifts;  /* a bit for each axis along which the grid is moved by half a cell */
 } placing;
 
-static eb_spot place_of(const placing *how, size_t vertex) {
+static eb_point3 place_of(const placing *how, size_t vertex) {
     const double *at = eb_mesh_vertex(how->mesh, vertex);
-    eb_spot place = {{at[0], at[1], at[2]}};
+    eb_point3 place = {{at[0], at[1], at[2]}};
     for (size_t i = 0; how->cell_size > 0 && i < 3; i++) {
         place.at[i] = floor(at[i] / how->cell_size + 0.5 * (how->shifts >> i & 1));
     }
@@ -26,7 +26,7 @@ static bool join_by_place(const placing *how, const bool *is_marked, uint32_t *f
     eb_link *items = eb_links_room(&links, how->mesh->vertex_count);
     for (size_t i = 0; items != NULL && i < how->mesh->vertex_count; i++) {
         if (is_marked == NULL || is_marked[i]) {
-            eb_spot place = place_of(how, i);
+            eb_point3 place = place_of(how, i);
             items[links.count++] = (eb_link){.a = eb_point_hash(place.at, 3), .b = i};
         }
     }
@@ -34,8 +34,8 @@ static bool join_by_place(const placing *how, const bool *is_marked, uint32_t *f
     for (size_t i = 0, run = 0; is_sorted && i < links.count; i++) {
         run = items[run].a == items[i].a ? run : i;
         for (size_t same = run; same < i; same++) {
-            eb_spot places[2] = {place_of(how, items[same].b), place_of(how, items[i].b)};
-            if (eb_same_spot(places[0].at, places[1].at)) {
+            eb_point3 places[2] = {place_of(how, items[same].b), place_of(how, items[i].b)};
+            if (eb_same_point(places[0].at, places[1].at)) {
                 eb_groups_join(firsts, (uint32_t)items[same].b, (uint32_t)items[i].b);
                 break;
             }

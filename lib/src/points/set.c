@@ -85,8 +85,8 @@ eb_status eb_set_restore(eb_set *set, const eb_moments *moments, eb_id next_id) 
 void eb_set_shed(eb_set *set) {
     eb_turned_drop(&set->tree);
     eb_set_drop_grids(set);
-    for (size_t i = 0; i < EB_WATCHERS; i++) {
-        eb_set_drop_watch(set, (eb_watcher)i);
+    for (size_t i = 0; i < EB_CACHE_KINDS; i++) {
+        eb_set_drop_cache(set, (eb_cache_kind)i);
     }
 }
 

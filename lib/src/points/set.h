@@ -8,10 +8,10 @@
 
 #include <eigenbox/set.h>
 
+#include "points/change_log.h"
 #include "points/grid.h"
 #include "points/ledger.h"
 #include "points/tree.h"
-#include "points/watch.h"
 
 #define EB_SET_GRIDS 2
 
@@ -27,9 +27,9 @@ struct eb_set {
     /* The grid in use, and the one before it; NULL until needed. An automatic size goes back and
      * forth when an outlier does, and the second grid saves a rebuild each time. */
     eb_grid *grids[EB_SET_GRIDS];
-    eb_watch *watches[EB_WATCHERS]; /* each NULL until needed */
-    uint64_t hull_work;             /* of all builds and repairs so far, as hull/work.h counts it */
-    double column_errors[];         /* above 3 dimensions; see eb_batch */
+    eb_change_log *change_logs[EB_CACHE_KINDS]; /* each NULL until needed */
+    uint64_t hull_work;     /* of all builds and repairs so far, as hull/work.h counts it */
+    double column_errors[]; /* above 3 dimensions; see eb_batch */
 };
 
 static inline void eb_set_drop_grid(eb_set *set, size_t which) {
@@ -43,13 +43,13 @@ static inline void eb_set_drop_grids(eb_set *set) {
     }
 }
 
-static inline void eb_set_drop_watch(eb_set *set, eb_watcher which) {
-    eb_watch *watch = set->watches[which];
+static inline void eb_set_drop_cache(eb_set *set, eb_cache_kind which) {
+    eb_change_log *watch = set->change_logs[which];
     if (watch != NULL) {
-        eb_spots_free(&watch->added);
-        eb_spots_free(&watch->removed);
+        eb_point_list_free(&watch->added);
+        eb_point_list_free(&watch->removed);
         watch->destroy(watch);
-        set->watches[which] = NULL;
+        set->change_logs[which] = NULL;
     }
 }
 

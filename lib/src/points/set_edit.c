@@ -52,15 +52,15 @@ static void update_grids(eb_set *set, eb_status (*update)(eb_grid *, const doubl
 }
 
 /* A watcher is let go too, once catching up would cost more than starting afresh. */
-static void tell_watchers(eb_set *set, const double *point, bool is_added) {
+static void log_change(eb_set *set, const double *point, bool is_added) {
     const size_t notes_per_build = 64 + set->ledger.live / 8;
-    for (size_t i = 0; i < EB_WATCHERS; i++) {
-        eb_watch *watch = set->watches[i];
-        if (watch != NULL &&
-            (watch->added.count + watch->removed.count >= notes_per_build ||
-             !eb_spots_push(is_added ? &watch->added : &watch->removed,
-                            (eb_spot){{point[0], point[1], set->dim == 3 ? point[2] : 0}}))) {
-            eb_set_drop_watch(set, (eb_watcher)i);
+    for (size_t i = 0; i < EB_CACHE_KINDS; i++) {
+        eb_change_log *watch = set->change_logs[i];
+        if (watch != NULL && (watch->added.count + watch->removed.count >= notes_per_build ||
+                              !eb_point_list_push(is_added ? &watch->added : &watch->removed,
+                                                  (eb_point3){{point[0], point[1],
+                                                               set->dim == 3 ? point[2] : 0}}))) {
+            eb_set_drop_cache(set, (eb_cache_kind)i);
         }
     }
 }
@@ -73,7 +73,7 @@ static void place_point(set_edit *edit, uint32_t slot, const double *point) {
     double room = 0;
     eb_tree_insert(&edit->tree, slot, eb_set_key(set, point, &room));
     update_grids(set, eb_grid_insert, point);
-    tell_watchers(set, point, true);
+    log_change(set, point, true);
 }
 
 static void lift_point(set_edit *edit, uint32_t slot) {
@@ -84,7 +84,7 @@ static void lift_point(set_edit *edit, uint32_t slot) {
         eb_batch_push(&edit->batch, point, -1);
     }
     update_grids(set, eb_grid_remove, point);
-    tell_watchers(set, point, false);
+    log_change(set, point, false);
     eb_tree_remove(&edit->tree, slot);
 }
 

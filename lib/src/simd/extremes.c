@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "simd/lanes.h"
+#include "math/lanes.h"
 
 /* Room for six searches of some millions of points on a surface. */
 enum { FRONTIER_SIZE = 512 };

@@ -2,7 +2,7 @@
 #ifndef EB_SIMD_KERNELS_H
 #define EB_SIMD_KERNELS_H
 
-#include "base/dd.h"
+#include "math/dd.h"
 #include "simd/bvh_layout.h"
 #include "simd/extremes.h"
 #include "simd/squad.h"

@@ -1,7 +1,7 @@
 /* Compiled once for each instruction set. */
 #include "simd/squad.h"
 
-#include "simd/box_math.h"
+#include "math/box_math.h"
 
 EB_INLINE void load(const eb_column *columns, size_t count, size_t first, lanes *values) {
     for (size_t i = 0; i < count; i++) {

@@ -1,8 +1,8 @@
 /* The vector kernels for sums. The build compiles this file twice, for AVX2 and for AVX-512. */
+#include "math/lanes.h"
 #include "simd/kernels.h"
-#include "simd/lanes.h"
 
-/* base/dd.h, lane by lane. */
+/* math/dd.h, lane by lane. */
 typedef struct dd_lanes {
     lanes hi;
     lanes lo;

@@ -1,6 +1,6 @@
 /* Walks through trees of bodies, compiled once for each instruction set. */
+#include "math/lanes.h"
 #include "simd/bvh_layout.h"
-#include "simd/lanes.h"
 
 /* One lane's bounds, in every lane of a register. */
 typedef struct wide_bounds {

@@ -3,8 +3,8 @@
 #include <lapacke.h>
 #include <stdlib.h>
 
-#include "base/dd.h"
 #include "base/util.h"
+#include "math/dd.h"
 
 enum {
     /* Convergence is quadratic, and takes about four. */

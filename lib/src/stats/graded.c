@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/dd.h"
 #include "base/util.h"
+#include "math/dd.h"
 
 /* Below this ratio of variances, the usual solvers lose at most four more digits than this one. */
 static const double GRADED_RATIO = 1e4;

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "simd/lanes.h"
+#include "math/lanes.h"
 
 enum {
     CELLS = 1024, /* along each axis: 30 bits of the code */

@@ -4,7 +4,7 @@
 
 #include <eigenbox/placed.h>
 
-#include "base/vector3.h"
+#include "math/vector3.h"
 #include "simd/bvh_layout.h"
 
 static inline eb_bounds eb_solid_bounds(const eb_solid *solid) {

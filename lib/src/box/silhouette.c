@@ -1,0 +1,89 @@
+/* Each pass probes along the normal of every edge so far, and splits the edge at the point that it
+ * finds beyond. This is the sandwich algorithm with the chord rule, whose error falls with the
+ * square of the number of corners. */
+#include "box/silhouette.h"
+
+#include <string.h>
+
+#include "base/checkpoint.h"
+#include "math/vector3.h"
+
+enum { SEEDS = 8, ENOUGH_CORNERS = 256, MOST_PASSES = 32 };
+
+typedef struct corner {
+    eb_point3 point;
+    bool is_settled; /* nothing lies beyond the edge from here to the next corner */
+} corner;
+
+/* Counter-clockwise in the plane of two axes. */
+typedef struct outline {
+    double axes[6];
+    corner corners[2 * ENOUGH_CORNERS];
+    size_t count;
+} outline;
+
+void eb_outline_axes(const double *normal, const double *view, double *rows) {
+    double helper[3] = {0};
+    helper[fabs(view[1]) > 0.7 ? 2 : 1] = 1;
+    eb_cross3(helper, normal, rows);
+    (void)eb_normalize(rows, 3, rows);
+    eb_cross3(normal, rows, rows + 3);
+}
+
+static bool probe(eb_supports *found, const outline *ring, double x, double y,
+                  const eb_point3 *edge, eb_point3 *point) {
+    double direction[3];
+    for (size_t i = 0; i < 3; i++) {
+        direction[i] = x * ring->axes[i] + y * ring->axes[3 + i];
+    }
+    double floor = edge != NULL ? eb_dot3(edge->at, direction) + found->slack : -INFINITY;
+    return eb_supports_probe(found, direction, floor, point);
+}
+
+static void seed(eb_supports *found, const double *view, outline *ring) {
+    eb_outline_axes(view, view, ring->axes);
+    for (ring->count = 0; ring->count < SEEDS; ring->count++) {
+        /* The odd start makes these meet corners, and not whole faces of an upright shape. */
+        double angle = 0.3 + 6.283185307179586 * (double)ring->count / SEEDS;
+        corner *next = &ring->corners[ring->count];
+        *next = (corner){.is_settled = false};
+        (void)probe(found, ring, cos(angle), sin(angle), NULL, &next->point);
+    }
+}
+
+static bool find_beyond(eb_supports *found, const outline *ring, const eb_point3 *from,
+                        const eb_point3 *to, eb_point3 *point) {
+    const double chord[3] = {to->at[0] - from->at[0], to->at[1] - from->at[1],
+                             to->at[2] - from->at[2]};
+    double normal[2] = {eb_dot3(chord, ring->axes + 3) / 4, -eb_dot3(chord, ring->axes) / 4};
+    return eb_normalize(normal, 2, normal) > found->slack &&
+           probe(found, ring, normal[0], normal[1], from, point);
+}
+
+/* Returns whether it has added a corner. */
+static bool split_edges(eb_supports *found, outline *ring) {
+    corner old[ENOUGH_CORNERS];
+    size_t count = ring->count;
+    memcpy(old, ring->corners, count * sizeof *old);
+    ring->count = 0;
+    for (size_t i = 0; i < count && !eb_is_cancelled(); i++) {
+        corner fresh = {.is_settled = false};
+        bool splits = !old[i].is_settled && find_beyond(found, ring, &old[i].point,
+                                                        &old[(i + 1) % count].point, &fresh.point);
+        ring->corners[ring->count++] = (corner){old[i].point, !splits};
+        if (splits) {
+            ring->corners[ring->count++] = fresh;
+        }
+    }
+    return ring->count > count;
+}
+
+bool eb_outline_trace(eb_supports *found, const double *view) {
+    outline ring;
+    seed(found, view, &ring);
+    bool has_grown = true;
+    for (size_t pass = 0; has_grown && pass < MOST_PASSES && ring.count < ENOUGH_CORNERS; pass++) {
+        has_grown = split_edges(found, &ring);
+    }
+    return !found->has_failed && !eb_is_cancelled();
+}

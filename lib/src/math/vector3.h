@@ -1,0 +1,60 @@
+/* Vectors of 3 dimensions, and rotations as quaternions (x, y, z, w). */
+#ifndef EB_MATH_VECTOR3_H
+#define EB_MATH_VECTOR3_H
+
+#include <eigenbox/base.h>
+
+#include "base/util.h"
+#include "math/box_math.h"
+
+static inline double eb_dot4(const double *a, const double *b) {
+    return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
+}
+
+static inline void eb_cross3(const double *a, const double *b, double *cross) {
+    cross[0] = a[1] * b[2] - a[2] * b[1];
+    cross[1] = a[2] * b[0] - a[0] * b[2];
+    cross[2] = a[0] * b[1] - a[1] * b[0];
+}
+
+static inline bool eb_is_coordinate(double value) {
+    return fabs(value) <= EB_MAX_COORDINATE;
+}
+
+static inline bool eb_is_position(const double *v) {
+    return eb_is_coordinate(v[0]) && eb_is_coordinate(v[1]) && eb_is_coordinate(v[2]);
+}
+
+static inline bool eb_is_length(double value) {
+    return value >= 0 && value <= EB_MAX_COORDINATE;
+}
+
+static inline bool eb_is_extents(const double *v) {
+    return eb_is_length(v[0]) && eb_is_length(v[1]) && eb_is_length(v[2]);
+}
+
+/* Scales count values to length 1, and returns the length that they had; or 0 if they are all zero,
+ * or one is no coordinate. unit may be values. */
+double eb_normalize(const double *values, size_t count, double *unit);
+
+/* One that is a unit already stays as it is, so a rotation that is read and put back is the same.
+ */
+static inline bool eb_rotation_normalize(const double *rotation, double *unit) {
+    double square = eb_dot4(rotation, rotation);
+    if (!(square > 0.25 && square < 4)) {
+        return eb_normalize(rotation, 4, unit) > 0;
+    }
+    double factor = fabs(square - 1) <= 0x1p-49 ? 1 : 1 / sqrt(square);
+    for (size_t i = 0; i < 4; i++) {
+        unit[i] = rotation[i] * factor;
+    }
+    return true;
+}
+
+/* The distance between two unit rotations, by the shorter way: 2 sin(angle / 4). */
+double eb_rotation_chord(const double *from, const double *to);
+
+/* The rotation that lies this part of the shorter way, at an even pace. */
+void eb_rotation_between(const double *from, const double *to, double part, double *between);
+
+#endif

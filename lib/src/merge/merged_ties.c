@@ -1,0 +1,122 @@
+/* Tied axes about several parts, without their hulls: turn the axes about a few of their extreme
+ * points, add those that stick out of that box, and repeat until none does. */
+#include <string.h>
+
+#include "box/turn.h"
+#include "merge/placement.h"
+#include "stats/sums.h"
+
+/* Only a round shape needs so many, and its boxes hardly differ by then. */
+enum { MAX_ROUNDS = 48 };
+
+typedef struct extreme {
+    const double *from;
+    double direction[3];
+    double height;
+    eb_point3 spot;
+} extreme;
+
+static double offer(extreme *best, const eb_placed_set *part, const double *turn,
+                    const double *local) {
+    eb_point3 spot;
+    eb_place_point(part, turn, local, spot.at);
+    const double offset[3] = {spot.at[0] - best->from[0], spot.at[1] - best->from[1],
+                              spot.at[2] - best->from[2]};
+    double height = eb_dot3(offset, best->direction);
+    if (height > best->height) {
+        best->height = height;
+        best->spot = spot;
+    }
+    return height;
+}
+
+/* The wall stands at the best height so far, so most parts end at their tree's root. */
+static void reach_into(extreme *best, const eb_placed_set *part, const double *turn) {
+    double origin[3] = {0};
+    eb_pocket all = {{0}, {0}};
+    eb_wall wall = {.corners = {origin}};
+    eb_tree_bounds(&part->set->tree, all.low, all.high);
+    eb_sums_mean(part->set->moments, origin);
+    double own = offer(best, part, turn, origin);
+    eb_to_frame(turn, best->direction, wall.normal);
+    wall.normal[2] = part->set->dim == 3 ? wall.normal[2] : 0;
+    double span = 0;
+    for (size_t i = 0; i < 3; i++) {
+        span += fabs(wall.normal[i]) * (all.high[i] - all.low[i]);
+    }
+    double square = eb_dot3(wall.normal, wall.normal);
+    if (best->height - own >= span || square == 0) {
+        return;
+    }
+    for (size_t i = 0; i < 3; i++) {
+        origin[i] += wall.normal[i] * ((best->height - own) / square);
+    }
+    eb_point3 found;
+    if (eb_find_beyond(&part->set->tree, &wall, &all, &found, &(eb_work){0})) {
+        (void)offer(best, part, turn, found.at);
+    }
+}
+
+/* Puts the two extremes along each axis into the sample, and writes the sum of those widths. */
+static eb_status take_extremes(eb_set *sample, const eb_components *frame,
+                               const eb_placed_set *parts, size_t count, double *widths) {
+    size_t dim = frame->dim;
+    const double mean[3] = {frame->mean[0], frame->mean[1], dim == 3 ? frame->mean[2] : 0};
+    extreme sides[2 * EB_LOW_DIM];
+    for (size_t side = 0; side < 2 * dim; side++) {
+        sides[side] = (extreme){.from = mean, .height = -INFINITY};
+        for (size_t i = 0; i < dim; i++) {
+            sides[side].direction[i] = frame->axes[side / 2 * dim + i] * (side % 2 == 0 ? 1 : -1);
+        }
+    }
+    eb_status status = EB_OK;
+    for (const eb_placed_set *part = parts; part < parts + count && status == EB_OK; part++) {
+        double turn[9];
+        status = eb_placement_read(part, turn);
+        for (size_t side = 0; status == EB_OK && eb_set_count(part->set) > 0 && side < 2 * dim;
+             side++) {
+            reach_into(&sides[side], part, turn);
+        }
+    }
+    *widths = 0;
+    for (size_t side = 0; side < 2 * dim && status == EB_OK; side++) {
+        *widths += sides[side].height;
+        status = isinf(sides[side].height) ? EB_EMPTY
+                                           : eb_set_put(sample, sides[side].spot.at, NULL, 1, NULL);
+    }
+    return status;
+}
+
+eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set *parts,
+                                  size_t count) {
+    if (!eb_has_tie(components)) {
+        return EB_OK;
+    }
+    size_t dim = components->dim;
+    eb_set *sample = NULL;
+    eb_box *box = NULL;
+    double widths = 0;
+    double axes[9];
+    memcpy(axes, components->axes, dim * dim * sizeof(double));
+    eb_status status = eb_set_create(dim, &sample);
+    status = status == EB_OK ? eb_box_create(dim, &box) : status;
+    status = status == EB_OK ? take_extremes(sample, components, parts, count, &widths) : status;
+    for (size_t round = 0; round < MAX_ROUNDS && status == EB_OK; round++) {
+        status = eb_turn_ties(components, sample);
+        status =
+            status == EB_OK ? eb_box_along(box, components, &sample, 1, EB_METHOD_EXACT) : status;
+        status =
+            status == EB_OK ? take_extremes(sample, components, parts, count, &widths) : status;
+        const double *half = box->half_extents;
+        double held = 2 * (half[0] + half[1] + (dim == 3 ? half[2] : 0));
+        if (widths - held <= 1e-13 * (held + eb_largest_size(components->mean, dim))) {
+            break;
+        }
+    }
+    if (status != EB_OK) {
+        memcpy(components->axes, axes, dim * dim * sizeof(double));
+    }
+    eb_box_destroy(box);
+    eb_set_destroy(sample);
+    return status;
+}

@@ -1,0 +1,31 @@
+#ifndef EB_MERGE_PLACEMENT_H
+#define EB_MERGE_PLACEMENT_H
+
+#include <eigenbox/placed.h>
+
+#include "math/vector3.h"
+
+/* Checks a part, and writes where its axes go, scaled, as rows. */
+static inline eb_status eb_placement_read(const eb_placed_set *part, double *turn) {
+    size_t dim = eb_set_dim(part->set);
+    double unit[4];
+    if ((dim != 2 && dim != 3) || !eb_rotation_normalize(part->rotation, unit) ||
+        !eb_is_length(part->scale) || part->scale == 0) {
+        return EB_INVALID;
+    }
+    eb_rotation_axes(unit, turn);
+    for (size_t i = 0; i < 9; i++) {
+        turn[i] *= part->scale;
+    }
+    return eb_is_position(part->position) ? EB_OK : EB_BAD_COORDINATE;
+}
+
+static inline void eb_place_point(const eb_placed_set *part, const double *turn,
+                                  const double *local, double *point) {
+    eb_from_frame(turn, local, point);
+    for (size_t i = 0; i < 3; i++) {
+        point[i] += part->position[i];
+    }
+}
+
+#endif

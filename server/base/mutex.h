@@ -1,0 +1,54 @@
+/* Mutexes with ranks. A thread may only take a mutex of a higher rank than all that it holds, so no
+ * two threads can wait for each other. Builds with assertions check that at every lock. */
+#ifndef SERVER_MUTEX_H
+#define SERVER_MUTEX_H
+
+#include <pthread.h>
+#include <stdbool.h>
+
+/* docs/threads.md says what each one protects. */
+typedef enum mutex_rank {
+    RANK_BACKUP,
+    RANK_DATABASE,
+    RANK_STORE,
+    RANK_CLUSTER,
+    RANK_FEED,
+    RANK_LISTING,
+    RANK_MAILBOX,
+    RANK_WORKERS,
+    RANK_PROGRESS
+} mutex_rank;
+
+typedef struct mutex {
+    pthread_mutex_t native; /* for waiting on a condition */
+    mutex_rank rank;
+} mutex;
+
+static inline void mutex_init(mutex *self, mutex_rank rank) {
+    pthread_mutex_init(&self->native, NULL);
+    self->rank = rank;
+}
+
+static inline void mutex_destroy(mutex *self) {
+    pthread_mutex_destroy(&self->native);
+}
+
+/* For assertions, and only defined in builds that have them: whether this thread holds a mutex of
+ * that rank, and whether it holds any. */
+bool mutex_is_held(mutex_rank rank);
+bool mutex_any_is_held(void);
+
+#ifdef EB_ASSERTIONS
+void mutex_lock(mutex *self);
+void mutex_unlock(mutex *self);
+#else
+static inline void mutex_lock(mutex *self) {
+    pthread_mutex_lock(&self->native);
+}
+
+static inline void mutex_unlock(mutex *self) {
+    pthread_mutex_unlock(&self->native);
+}
+#endif
+
+#endif

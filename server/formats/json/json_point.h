@@ -1,0 +1,21 @@
+/* One point in JSON: [1, 2, 3], or {"x": 1, "y": 2, "z": 3} with an optional "id". */
+#ifndef SERVER_JSON_JSON_POINT_H
+#define SERVER_JSON_JSON_POINT_H
+
+#include "reading.h"
+#include "json/json_in.h"
+
+enum { MEMBER_X, MEMBER_Y, MEMBER_Z, MEMBER_ID, MEMBER_OTHER };
+enum { JSON_NAME_SIZE = 256 };
+
+/* Reads a member's name and its colon. Returns which of those members it is, or -1. */
+int json_member_read(json_in *in, char name[JSON_NAME_SIZE]);
+
+/* Adds it, or fails and adds nothing. The first settles the dimension, and whether all have ids.
+ * *culprit gets the place of an array's coordinate that is at fault. */
+bool json_point_read(json_in *in, reading *self, size_t *culprit);
+
+/* Whether the object that comes next has a member x. */
+bool json_point_is_next(json_in in);
+
+#endif

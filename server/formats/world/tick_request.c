@@ -1,0 +1,110 @@
+/* A tick as JSON or as 64-byte records. */
+#include <inttypes.h>
+
+#include "world/json_queries.h"
+
+_Static_assert(sizeof(eb_pose) == 64, "a binary tick is read in place");
+
+enum { ID, POSITION, ROTATION, TELEPORT };
+static const char *const POSE_FIELDS[] = {"id", "position", "rotation", "teleport", NULL};
+
+typedef struct pose_reader {
+    eb_pose pose;
+    bool teleports;
+} pose_reader;
+
+static bool read_pose_member(json_in *in, int field, void *context) {
+    pose_reader *self = context;
+    switch (field) {
+    case ID:
+        return in_whole(in, EB_MAX_ID, &self->pose.id);
+    case POSITION:
+        return in_vector(in, 2, 3, self->pose.position);
+    case ROTATION:
+        return in_vector(in, 4, 4, self->pose.rotation);
+    default:
+        return in_flag(in, &self->teleports);
+    }
+}
+
+static bool read_pose(json_in *in, void *context) {
+    buffer *poses = context;
+    pose_reader self = {0};
+    unsigned given = 0;
+    if (!in_object(in, POSE_FIELDS, read_pose_member, &self, &given) ||
+        !in_require(in, POSE_FIELDS, given, 1U << ID)) {
+        return false;
+    }
+    self.pose.id |= (self.teleports ? EB_POSE_TELEPORT : 0) |
+                    (given & 1U << POSITION ? 0 : EB_POSE_SAME_POSITION) |
+                    (given & 1U << ROTATION ? 0 : EB_POSE_SAME_ROTATION);
+    buffer_add(poses, &self.pose, sizeof self.pose);
+    return !poses->failed || fail_no_memory(in->error);
+}
+
+enum { QUERIES, POSES, SWEPT };
+
+static bool read_tick_member(json_in *in, int field, void *context) {
+    tick_request *request = context;
+    eb_tick *tick = &request->tick;
+    if (field != POSES) {
+        return field == QUERIES ? in_queries(in, request) : in_flag(in, &tick->swept);
+    }
+    bool valid =
+        in_array(in, "poses", EB_MAX_BODIES, read_pose, &request->poses, &tick->pose_count);
+    tick->poses = (const eb_pose *)(const void *)request->poses.data;
+    return valid;
+}
+
+static bool read_members(tick_request *request, const char *body, size_t size,
+                         const char *const *fields, unsigned needed, fault *error) {
+    json_in in;
+    unsigned given = 0;
+    return in_begin(&in, body, size, error) &&
+           in_object(&in, fields, read_tick_member, request, &given) &&
+           in_require(&in, fields, given, needed) && in_end(&in);
+}
+
+bool tick_read_json(tick_request *request, const char *body, size_t size, fault *error) {
+    static const char *const fields[] = {"queries", "poses", "swept", NULL};
+    *request = (tick_request){0};
+    if (size == 0 || read_members(request, body, size, fields, 0, error)) {
+        return true;
+    }
+    if (size % sizeof(eb_pose) == 0 && memchr(body, '\0', sizeof(eb_pose)) != NULL) {
+        fault_prefix(error, "a binary tick needs Content-Type: application/octet-stream; as JSON");
+    }
+    return false;
+}
+
+bool queries_read_json(tick_request *request, const char *body, size_t size, fault *error) {
+    static const char *const fields[] = {"queries", NULL};
+    *request = (tick_request){0};
+    return read_members(request, body, size, fields, 1U << QUERIES, error);
+}
+
+bool tick_read_binary(tick_request *request, const char *body, size_t size, fault *error) {
+    const eb_pose *poses = (const eb_pose *)(const void *)body;
+    size_t count = size / sizeof *poses;
+    *request = (tick_request){.tick = {.poses = poses, .pose_count = count}};
+    if (size % sizeof *poses != 0) {
+        return FAIL(error, FAULT_INVALID,
+                    "application/octet-stream means poses of 64 bytes, but the body has %zu; "
+                    "send JSON with another Content-Type",
+                    size);
+    }
+    /* The library would take two of the high bits for its own flags. */
+    for (size_t i = 0; i < count; i++) {
+        if ((poses[i].id & ~EB_POSE_TELEPORT) > EB_MAX_ID) {
+            return FAIL(error, FAULT_INVALID, "poses[%zu]: id %" PRIu64 " is larger than 2^53 - 1",
+                        i, poses[i].id & ~EB_POSE_TELEPORT);
+        }
+    }
+    return true;
+}
+
+void tick_request_free(tick_request *request) {
+    buffer_free(&request->poses);
+    buffer_free(&request->queries);
+    buffer_free(&request->planes);
+}

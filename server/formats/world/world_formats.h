@@ -1,0 +1,49 @@
+/* From the bytes of a request to bodies, poses and queries. Only their form is checked here; the
+ * library judges their values. Each list is to be freed even after a failure. */
+#ifndef SERVER_WORLD_WORLD_FORMATS_H
+#define SERVER_WORLD_WORLD_FORMATS_H
+
+#include <eigenbox/tick.h>
+
+#include "buffer.h"
+#include "fault.h"
+
+enum { MAX_LISTED_BODIES = 1000000, MAX_QUERIES = 100000 };
+
+/* The set that a body names. */
+typedef struct named_set {
+    size_t name; /* its place among the names; SIZE_MAX for a plain box */
+    eb_fit fit;
+} named_set;
+
+typedef struct body_list {
+    buffer bodies; /* eb_body, without shapes */
+    buffer sets;   /* named_set, one for each */
+    buffer names;
+    size_t count;
+} body_list;
+
+/* fit_names ends with NULL. */
+bool body_list_read(body_list *list, const char *body, size_t size, const char *const *fit_names,
+                    fault *error);
+void body_list_free(body_list *list);
+
+/* {"ids": [...]}, as eb_id. */
+bool id_list_read(buffer *ids, const char *body, size_t size, fault *error);
+
+/* A tick, or queries alone. It may borrow from the body. */
+typedef struct tick_request {
+    eb_tick tick;
+    buffer poses;
+    buffer queries;
+    buffer planes;
+} tick_request;
+
+/* An empty body moves nothing. */
+bool tick_read_json(tick_request *request, const char *body, size_t size, fault *error);
+/* The body is aligned for doubles. */
+bool tick_read_binary(tick_request *request, const char *body, size_t size, fault *error);
+bool queries_read_json(tick_request *request, const char *body, size_t size, fault *error);
+void tick_request_free(tick_request *request);
+
+#endif

@@ -1,0 +1,104 @@
+/* Queries about a world's bodies. A long batch is answered from a snapshot, so that ticks and saves
+ * go on meanwhile and all its answers are still those of one moment. */
+#include "bodies/bodies.h"
+#include "bodies/tick_reply.h"
+#include "bodies/world_failure.h"
+#include "cancel.h"
+#include "cost.h"
+#include "handlers.h"
+#include "json_out.h"
+#include "memory_limit.h"
+#include "world/world_formats.h"
+
+/* What can be copied in the time of one test. */
+enum { BYTES_A_TEST = 16 };
+
+typedef struct batch {
+    tick_request asked;
+    const eb_hits *answers;
+    eb_flaw flaw;
+} batch;
+
+static size_t most_tests(void) {
+    return eb_world_defaults().limits.tests;
+}
+
+static eb_status ask(batch *self, eb_world *world, size_t tests) {
+    const eb_tick *asked = &self->asked.tick;
+    eb_limits limits = eb_world_defaults().limits;
+    limits.tests = tests;
+    eb_world_set_limits(world, limits);
+    return eb_world_query(world, asked->queries, asked->query_count, &self->answers, &self->flaw);
+}
+
+static bool write_outcome(context *ctx, const batch *self, const eb_world *world,
+                          eb_status status) {
+    if (status != EB_OK) {
+        return fail_in_world(ctx, world, &self->asked.tick, status, &self->flaw);
+    }
+    out_open(ctx->out, NULL, '{');
+    out_whole(ctx->out, "tick", eb_world_last_tick(world));
+    write_answers(ctx->out, self->answers, self->asked.tick.query_count);
+    out_close(ctx->out, '}');
+    return true;
+}
+
+/* What a batch takes cannot be known beforehand. So it is tried with a budget that suits its
+ * thread, and starts again on the next kind of thread if that runs out. */
+static bool answer_if_short(context *ctx, batch *self, eb_world *world) {
+    bool is_on_loop = !ctx->call->may_wait;
+    eb_status status = ask(self, world, is_on_loop ? QUICK_TESTS : SMALL_TESTS);
+    if (status == EB_TOO_MANY_TESTS) {
+        return afford(ctx, is_on_loop ? SMALL_COST : HEAVY_COST);
+    }
+    return write_outcome(ctx, self, world, status);
+}
+
+/* Holds the world for about as long as a snapshot would take, and then takes one if there is room.
+ * In that case it leaves the batch unanswered. */
+static bool answer_or_snapshot(context *ctx, batch *self, eb_world *world, eb_world **snapshot) {
+    const eb_tick *asked = &self->asked.tick;
+    size_t size = eb_world_snapshot_size(world, asked->queries, asked->query_count);
+    size_t budget = size / BYTES_A_TEST;
+    if (budget < most_tests() && memory_can_grow(size)) {
+        eb_status status = ask(self, world, budget);
+        if (status != EB_TOO_MANY_TESTS) {
+            return write_outcome(ctx, self, world, status);
+        }
+        if (eb_world_snapshot(world, asked->queries, asked->query_count, snapshot) == EB_OK) {
+            return true;
+        }
+    }
+    return write_outcome(ctx, self, world, ask(self, world, most_tests()));
+}
+
+static bool answer(context *ctx, batch *self) {
+    bodies_guard guard;
+    eb_world *snapshot = NULL;
+    if (!bodies_acquire(&guard, ctx->call, ctx->world, ctx->error)) {
+        return false;
+    }
+    bool done = proceed_if_reading(ctx) &&
+                afford(ctx, fmin(scene_cost(eb_world_backlog(guard.bodies), 0), SMALL_COST));
+    if (done) {
+        done = ctx->call->priority == WORK_HEAVY
+                   ? answer_or_snapshot(ctx, self, guard.bodies, &snapshot)
+                   : answer_if_short(ctx, self, guard.bodies);
+    }
+    bodies_release(&guard);
+    if (snapshot != NULL) {
+        done = write_outcome(ctx, self, snapshot, ask(self, snapshot, most_tests()));
+        eb_world_destroy(snapshot);
+    }
+    return done;
+}
+
+bool post_queries(context *ctx) {
+    const request *question = ctx->request;
+    batch self = {0};
+    bool done = afford(ctx, tick_body_cost(question->body_size, false)) &&
+                queries_read_json(&self.asked, question->body, question->body_size, ctx->error) &&
+                answer(ctx, &self);
+    tick_request_free(&self.asked);
+    return done;
+}

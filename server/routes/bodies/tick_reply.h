@@ -1,0 +1,19 @@
+/* A tick's result as JSON, as binary, and as an event. */
+#ifndef SERVER_BODIES_TICK_REPLY_H
+#define SERVER_BODIES_TICK_REPLY_H
+
+#include <eigenbox/tick.h>
+
+#include "buffer.h"
+
+/* Members of an object that is open. */
+void write_pairs(buffer *out, const char *name, eb_pairs pairs);
+void write_answers(buffer *out, const eb_hits *answers, size_t count);
+
+void write_tick_json(buffer *out, const eb_tick_result *result, bool with_pairs, size_t queries);
+void write_tick_binary(buffer *out, const eb_tick_result *result, bool with_pairs);
+
+/* Writes nothing for a tick without changes. */
+void write_tick_event(buffer *out, const eb_tick_result *result);
+
+#endif

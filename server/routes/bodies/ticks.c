@@ -1,0 +1,168 @@
+/* Ticks, and the stream of their changes. */
+#include <inttypes.h>
+#include <math.h>
+
+#include "bodies/bodies.h"
+#include "bodies/tick_reply.h"
+#include "bodies/world_failure.h"
+#include "cost.h"
+#include "handlers.h"
+#include "input.h"
+#include "log.h"
+#include "media.h"
+#include "memory_limit.h"
+#include "world/world_formats.h"
+
+static const char BINARY[] = "application/octet-stream";
+
+/* After a tick that proved too slow for an event loop, so many go straight to a worker. */
+enum { SLOW_TICKS = 120 };
+
+/* What a tick takes cannot be known beforehand. So on an event loop it gets a small budget, and
+ * starts again on a worker if it runs out. */
+static bool afford_in_scene(context *ctx, bodies_guard *guard, const eb_tick *tick) {
+    eb_limits limits = eb_world_defaults().limits;
+    limits.tests = ctx->call->may_wait ? limits.tests : QUICK_TESTS;
+    eb_world_set_limits(guard->bodies, limits);
+    return afford(ctx, scene_cost(eb_world_backlog(guard->bodies), tick->pose_count));
+}
+
+typedef struct ticking {
+    context *ctx;
+    tick_request asked;
+    uint64_t after_tick;
+    bool with_pairs;
+    bool is_binary;
+    bodies_guard guard;
+    bool lacks_number;
+    buffer event;
+} ticking;
+
+/* All that can still fail happens before the tick is final. */
+static bool confirm(void *argument, const eb_tick_result *result) {
+    ticking *self = argument;
+    context *ctx = self->ctx;
+    self->lacks_number = !bodies_has_reserved(&self->guard, result->tick);
+    if (self->lacks_number) {
+        return false;
+    }
+    if (self->is_binary) {
+        ctx->reply->content_type = BINARY;
+        ctx->reply->is_verbatim = true;
+        write_tick_binary(ctx->out, result, self->with_pairs);
+    } else {
+        write_tick_json(ctx->out, result, self->with_pairs, self->asked.tick.query_count);
+    }
+    if (feed_has_listeners(store_events(ctx->call->store), ctx->world)) {
+        write_tick_event(&self->event, result);
+    }
+    return !ctx->out->failed && !self->event.failed;
+}
+
+/* For the next request, its reply and the saved poses, which come in huge pages. */
+enum { SPARE_BYTES = 8 << 20 };
+
+/* Lag compensation is worth less than the ticks themselves. */
+static void shed_history(eb_world *world) {
+    static log_throttle throttle;
+    if (eb_world_history(world) > 1) {
+        eb_world_shed(world, eb_world_history(world) * 3 / 4);
+        log_seldom(&throttle, "--max-memory is full, so a world keeps fewer ticks than --history");
+    }
+}
+
+static bool tick_in_scene(context *ctx, ticking *self) {
+    eb_world *world = self->guard.bodies;
+    const eb_tick *tick = &self->asked.tick;
+    unsigned *slow_ticks = bodies_slow_ticks(&self->guard);
+    if (self->after_tick != EB_NO_ID && self->after_tick != eb_world_last_tick(world)) {
+        return FAIL(ctx->error, FAULT_VERSION_MISMATCH,
+                    "?after_tick=%" PRIu64 " does not hold: the last tick was %" PRIu64,
+                    self->after_tick, eb_world_last_tick(world));
+    }
+    if (!afford(ctx, *slow_ticks > 0 ? SMALL_COST : 0) ||
+        !afford_in_scene(ctx, &self->guard, tick)) {
+        return false;
+    }
+    eb_tick_result result;
+    eb_flaw flaw = {0};
+    eb_status status = eb_world_tick(world, tick, &result, &flaw);
+    if (status == EB_NO_MEMORY || memory_is_full(SPARE_BYTES)) {
+        shed_history(world);
+    }
+    *slow_ticks = status == EB_TOO_MANY_TESTS ? SLOW_TICKS : *slow_ticks - (*slow_ticks > 0);
+    if (status == EB_TOO_MANY_TESTS && !ctx->call->may_wait) {
+        return fail_would_block(ctx->error);
+    }
+    if (status != EB_OK) {
+        return status == EB_CALLED_OFF ? fail_no_memory(ctx->error)
+                                       : fail_in_world(ctx, world, tick, status, &flaw);
+    }
+    /* Inside the lease, so that events keep the order of their ticks. */
+    if (self->event.size > 0) {
+        feed_publish(store_events(ctx->call->store), ctx->world, &self->event);
+    }
+    bodies_note_tick(&self->guard);
+    return true;
+}
+
+/* Numbers are reserved only for a tick that has proved good, so a bad one creates no world. */
+static bool make_tick(context *ctx, ticking *self) {
+    for (;;) {
+        self->lacks_number = false;
+        if (!bodies_acquire(&self->guard, ctx->call, ctx->world, ctx->error)) {
+            return false;
+        }
+        bool done = tick_in_scene(ctx, self);
+        bodies_release(&self->guard);
+        if (!self->lacks_number) {
+            return done;
+        }
+        if (!afford_waiting(ctx) || !bodies_reserve_ticks(ctx->call, ctx->world, ctx->error)) {
+            return false;
+        }
+    }
+}
+
+static bool read_tick(context *ctx, ticking *self) {
+    const request *question = ctx->request;
+    bool has_records = media_is(question->content_type, BINARY);
+    bool swept = false;
+    eb_missing missing = EB_MISSING_FAILS;
+    if (!query_flag(ctx, "pairs", &self->with_pairs) || !query_flag(ctx, "swept", &swept) ||
+        !query_whole(ctx, "after_tick", 0, EB_MAX_ID, &self->after_tick) ||
+        !query_missing(ctx, &missing) ||
+        !afford(ctx, tick_body_cost(question->body_size, has_records)) ||
+        !(has_records ? tick_read_binary : tick_read_json)(&self->asked, question->body,
+                                                           question->body_size, ctx->error)) {
+        return false;
+    }
+    eb_tick *tick = &self->asked.tick;
+    tick->swept |= swept;
+    tick->missing = missing;
+    tick->confirm = confirm;
+    tick->context = self;
+    self->is_binary = media_prefers(question->accept, BINARY, "application/json");
+    return !self->is_binary || tick->query_count == 0 ||
+           FAIL(ctx->error, FAULT_INVALID, "queries need the JSON reply, but Accept asks for %s",
+                BINARY);
+}
+
+bool post_tick(context *ctx) {
+    ticking self = {.ctx = ctx, .after_tick = EB_NO_ID, .with_pairs = true};
+    bool done = read_tick(ctx, &self) && make_tick(ctx, &self);
+    tick_request_free(&self.asked);
+    buffer_free(&self.event);
+    return done;
+}
+
+bool get_events(context *ctx) {
+    ctx->reply->content_type = "text/event-stream";
+    ctx->reply->is_verbatim = true;
+    if (strcmp(ctx->request->method, "HEAD") == 0) {
+        ctx->reply->lacks_length = true;
+        return true;
+    }
+    ctx->reply->listener = feed_listen(store_events(ctx->call->store), ctx->world, ctx->error);
+    return ctx->reply->listener != NULL;
+}

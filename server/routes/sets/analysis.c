@@ -1,0 +1,96 @@
+/* Questions about one set: its components, its box, and where other points lie along its axes. */
+#include <stdlib.h>
+
+#include "cost.h"
+#include "handlers.h"
+#include "input.h"
+#include "json_out.h"
+#include "sets/answer.h"
+#include "sets/mesh_reply.h"
+#include "sets/upload.h"
+
+static bool show_shape(context *ctx, set_guard *guard, void *argument) {
+    const shape_query *query = argument;
+    unsigned key = 1U << 24 | query->kind << 20 | query->over << 17 | query->ddof << 16 |
+                   query->fit << 8 | query->method;
+    if (guard_recall(guard, key, ctx->out)) {
+        return true;
+    }
+    bool written = shape_prepare(ctx, guard, query, NULL) && require_not_empty(ctx, guard) &&
+                   shape_write(ctx, guard, query, NULL);
+    if (written) {
+        guard_remember(guard, key, ctx->out);
+    }
+    return written;
+}
+
+bool get_components(context *ctx) {
+    shape_query query;
+    return shape_parse(ctx, SHAPE_COMPONENTS, &query) &&
+           with_set(ctx, GUARD_EXISTING, show_shape, &query);
+}
+
+typedef struct box_request {
+    shape_query query;
+    point_format format;
+} box_request;
+
+static bool show_box_mesh(context *ctx, set_guard *guard, void *argument) {
+    const box_request *asked = argument;
+    eb_box *box = NULL;
+    bool done = require_low_dim(ctx, guard, "a box as a mesh") &&
+                shape_prepare(ctx, guard, &asked->query, NULL) && require_not_empty(ctx, guard) &&
+                shape_compute_box(ctx, guard, &asked->query, &box);
+    if (done) {
+        reply_box_mesh(ctx, asked->format, box);
+    }
+    eb_box_destroy(box);
+    return done;
+}
+
+bool get_box(context *ctx) {
+    box_request asked;
+    if (!shape_parse(ctx, SHAPE_BOX, &asked.query) || !query_mesh_format(ctx, &asked.format)) {
+        return false;
+    }
+    return asked.format == FORMAT_JSON ? with_set(ctx, GUARD_EXISTING, show_shape, &asked.query)
+                                       : with_set(ctx, GUARD_EXISTING, show_box_mesh, &asked);
+}
+
+typedef struct projection {
+    point_list list;
+    size_t asked_dim;
+} projection;
+
+static bool project(context *ctx, set_guard *guard, void *argument) {
+    projection *asked = argument;
+    point_list *list = &asked->list;
+    uint64_t k = guard->info->settings.dim < 2 ? 1 : 2;
+    const eb_components *components = NULL;
+    if (!query_whole(ctx, "k", 1, guard->info->settings.dim, &k) ||
+        !upload_fit(ctx, guard, list, asked->asked_dim) || !require_not_empty(ctx, guard) ||
+        !afford(ctx, components_cost(guard->info)) ||
+        !succeeded(guard_components(guard, 0, &components), ctx->error)) {
+        return false;
+    }
+    double *scores = malloc((list->count + 1) * k * sizeof(double));
+    eb_status status = scores != NULL
+                           ? eb_components_project(components, list->values, list->count, k, scores)
+                           : EB_NO_MEMORY;
+    if (status == EB_OK) {
+        out_open(ctx->out, NULL, '{');
+        out_matrix(ctx->out, "points", scores, list->count, k);
+        upload_report(ctx, list);
+        out_close(ctx->out, '}');
+    }
+    free(scores);
+    return succeeded(status, ctx->error);
+}
+
+bool project_points(context *ctx) {
+    projection asked = {0};
+    bool done = upload_point_rows(ctx, &asked.list, &asked.asked_dim) &&
+                with_set(ctx, GUARD_EXISTING, project, &asked);
+    point_list_free(&asked.list);
+    return done;
+}

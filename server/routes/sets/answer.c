@@ -1,0 +1,236 @@
+#include "sets/answer.h"
+
+#include "cancel.h"
+#include "cost.h"
+#include "input.h"
+#include "json_out.h"
+
+const char *const OVER_NAMES[] = {[OVER_POINTS] = "points",
+                                  [OVER_HULL_VOLUME] = "hull_volume",
+                                  [OVER_HULL_BOUNDARY] = "hull_boundary",
+                                  NULL};
+static const char *const SHAPE_NAMES[] = {
+    [SHAPE_BOX] = "box", [SHAPE_COMPONENTS] = "components", NULL};
+const char *const FIT_NAMES[] = {
+    [EB_FIT_POINTS] = "points",           [EB_FIT_WORLD] = "world",
+    [EB_FIT_HULL_VOLUME] = "hull_volume", [EB_FIT_HULL_BOUNDARY] = "hull_boundary",
+    [EB_FIT_MIN_VOLUME] = "min_volume",   NULL};
+const char *const METHOD_NAMES[] = {[EB_METHOD_EXACT] = "exact",
+                                    [EB_METHOD_AP] = "ap",
+                                    [EB_METHOD_AGP] = "agp",
+                                    [EB_METHOD_EGP] = "egp",
+                                    [EB_METHOD_AGP_CENTERS] = "agp_centers",
+                                    [EB_METHOD_EGP_CENTERS] = "egp_centers",
+                                    [EB_METHOD_GRID_EXACT] = "grid_exact",
+                                    NULL};
+
+bool shape_parse(context *ctx, shape_kind kind, shape_query *query) {
+    int over = 0;
+    uint64_t ddof = 0;
+    int fit = EB_FIT_POINTS;
+    int method = EB_METHOD_EXACT;
+    bool valid = query_choice(ctx, "over", OVER_NAMES, &over) &&
+                 query_whole(ctx, "ddof", 0, 1, &ddof) &&
+                 query_choice(ctx, "fit", FIT_NAMES, &fit) &&
+                 query_choice(ctx, "method", METHOD_NAMES, &method);
+    *query = (shape_query){kind, (over_what)over, (unsigned)ddof, (eb_fit)fit, (eb_method)method};
+    return valid && require_ddof_fits(query->over, query->ddof, ctx->error);
+}
+
+static bool refuse_parameters(context *ctx, const char *const *names, shape_kind owner) {
+    for (; *names != NULL; names++) {
+        if (url_parameter(&ctx->url, *names) != NULL) {
+            return FAIL(ctx->error, FAULT_INVALID, "query parameter \"%s\" needs ?return=%s",
+                        *names, SHAPE_NAMES[owner]);
+        }
+    }
+    return true;
+}
+
+bool shape_parse_return(context *ctx, shape_query *query) {
+    static const char *const of_box[] = {BOX_PARAMETERS, NULL};
+    static const char *const of_components[] = {COMPONENTS_PARAMETERS, NULL};
+    int kind = SHAPE_NONE;
+    return query_choice(ctx, "return", SHAPE_NAMES, &kind) &&
+           (kind == SHAPE_BOX || refuse_parameters(ctx, of_box, SHAPE_BOX)) &&
+           (kind == SHAPE_COMPONENTS || refuse_parameters(ctx, of_components, SHAPE_COMPONENTS)) &&
+           shape_parse(ctx, (shape_kind)kind, query);
+}
+
+bool require_low_dim(context *ctx, const set_guard *guard, const char *purpose) {
+    size_t dim = guard->info->settings.dim;
+    return require_points_kept(ctx, guard, purpose) &&
+           (dim == 2 || dim == 3 ||
+            FAIL(ctx->error, FAULT_INVALID, "%s needs dim 2 or 3, and set \"%s\" has dim %zu",
+                 purpose, guard->name, dim));
+}
+
+bool require_grid(context *ctx, const set_guard *guard) {
+    return require_low_dim(ctx, guard, "a grid");
+}
+
+bool require_hull(context *ctx, const set_guard *guard) {
+    return require_low_dim(ctx, guard, "a hull");
+}
+
+bool require_ddof_fits(over_what over, unsigned ddof, fault *error) {
+    return over == OVER_POINTS || ddof == 0 ||
+           FAIL(error, FAULT_INVALID, "ddof=1 is for a sample of points, and not for over=%s",
+                OVER_NAMES[over]);
+}
+
+bool grid_succeeded(context *ctx, const set_guard *guard, eb_status status) {
+    if (status == EB_TOO_FINE) {
+        return FAIL(ctx->error, FAULT_INVALID,
+                    "cell_size %g is too fine for set \"%s\": a coordinate is more than 2^53 cells "
+                    "from zero",
+                    guard->info->settings.cell_size, guard->name);
+    }
+    return succeeded(status, ctx->error);
+}
+
+static bool fit_uses_hull(eb_fit fit) {
+    return fit != EB_FIT_POINTS && fit != EB_FIT_WORLD;
+}
+
+bool shape_uses_hull(const shape_query *query) {
+    return query->kind == SHAPE_BOX ? fit_uses_hull(query->fit) : query->over != OVER_POINTS;
+}
+
+double set_hull_cost(const set_guard *guard, size_t changes) {
+    const eb_set *set = guard_points(guard);
+    return hull_cost((set != NULL ? eb_hull_backlog(set) : 0) + changes);
+}
+
+/* Of the work on the hull, or on tied axes, that a query and these fits may take. */
+static double outline_cost(const set_guard *guard, const shape_query *query, unsigned fits,
+                           const coming_change *change) {
+    const unsigned without_hull = 1U << EB_FIT_POINTS | 1U << EB_FIT_WORLD;
+    size_t changes = change->count + change->removals;
+    if (shape_uses_hull(query) || (fits & ~without_hull) != 0) {
+        return set_hull_cost(guard, changes);
+    }
+    const eb_set *set = guard_points(guard);
+    bool may_tie =
+        (fits >> EB_FIT_POINTS & 1) != 0 &&
+        guard->info->count + change->count > MAX_QUICK_HULL_POINTS &&
+        eb_box_may_need_hull(set, EB_FIT_POINTS, change->points, change->count, change->removals);
+    return may_tie ? hull_cost(eb_box_tie_backlog(set) + changes) : 0;
+}
+
+bool shape_prepare(context *ctx, const set_guard *guard, const shape_query *query,
+                   const coming_change *change) {
+    static const coming_change none = {0};
+    bool is_write = change != NULL;
+    unsigned fits = is_write ? guard_body_fits(guard) : 0;
+    change = is_write ? change : &none;
+    double cost = change->cost;
+    if (query->kind == SHAPE_BOX && guard_points(guard) != NULL) {
+        fits |= 1U << query->fit;
+    }
+    if (shape_uses_hull(query) && !require_hull(ctx, guard)) {
+        return false;
+    }
+    cost += outline_cost(guard, query, fits, change);
+    /* The search for the smallest box can take a tenth of a second even for a few points. */
+    if (!is_write && query->kind == SHAPE_BOX && query->fit == EB_FIT_MIN_VOLUME) {
+        cost = HEAVY_COST;
+    }
+    if (is_write && guard_is_listed(guard)) {
+        cost += copy_cost(guard->info, guard->info->count);
+    }
+    if (query->kind != SHAPE_BOX) {
+        return afford(ctx, cost + (query->kind == SHAPE_NONE ? 0 : components_cost(guard->info)));
+    }
+    bool uses_grid = eb_method_uses_grid(query->method);
+    if (uses_grid ? !require_grid(ctx, guard) : !require_points_kept(ctx, guard, "a box")) {
+        return false;
+    }
+    /* After a write, an automatic size may be another. */
+    bool may_resize = is_write && guard->info->settings.cell_size == 0;
+    if (uses_grid && (may_resize || !eb_grid_is_ready(guard_points(guard)))) {
+        cost += points_cost(guard->info, guard->info->count);
+    }
+    return afford(ctx, cost + components_cost(guard->info) + box_cost(guard->info, query->method));
+}
+
+bool components_succeeded(eb_status status, fault *error) {
+    if (status == EB_INVALID) {
+        return FAIL(error, FAULT_INVALID, "ddof=1 needs two or more points");
+    }
+    return succeeded(status, error);
+}
+
+static bool write_set_components(context *ctx, set_guard *guard, const shape_query *query) {
+    components_note note = {
+        OVER_NAMES[query->over],    query->ddof, (double)guard->info->count,
+        query->over != OVER_POINTS, 0,           !guard->info->settings.keep_points};
+    const eb_components *components = NULL;
+    eb_components *own = NULL;
+    eb_status status = EB_OK;
+    if (query->over == OVER_POINTS) {
+        status = guard_components(guard, query->ddof, &components);
+    } else if ((status = eb_components_create(guard->info->settings.dim, &own)) == EB_OK) {
+        status =
+            eb_hull_components(own, guard_points(guard), hull_over(query->over), &note.hull_dim);
+        components = own;
+    }
+    if (status == EB_OK) {
+        write_components(ctx->out, components, &note);
+    }
+    eb_components_destroy(own);
+    return components_succeeded(status, ctx->error);
+}
+
+bool shape_compute_box(context *ctx, set_guard *guard, const shape_query *query, eb_box **box) {
+    eb_status status = eb_box_create(guard->info->settings.dim, box);
+    if (status == EB_OK) {
+        status = eb_box_compute(*box, guard_points(guard), query->fit, query->method);
+    }
+    return grid_succeeded(ctx, guard, status);
+}
+
+static bool write_set_box(context *ctx, set_guard *guard, const shape_query *query) {
+    eb_box *box = NULL;
+    bool computed = shape_compute_box(ctx, guard, query, &box);
+    if (computed) {
+        write_box(ctx->out, box, query->fit, query->method, guard->info->count);
+    }
+    eb_box_destroy(box);
+    return computed;
+}
+
+bool shape_write(context *ctx, set_guard *guard, const shape_query *query, const char *name) {
+    out_open(ctx->out, name, '{');
+    bool written = query->kind == SHAPE_BOX ? write_set_box(ctx, guard, query)
+                                            : write_set_components(ctx, guard, query);
+    out_whole(ctx->out, "version", guard->info->version);
+    out_close(ctx->out, '}');
+    return written;
+}
+
+/* If the client leaves, the write stands, and only the work for its reply is given up. */
+static bool write_returned(context *ctx, set_guard *guard, const shape_query *query) {
+    unsigned reasons = ctx->cancellable;
+    cancel_on(ctx, reasons | CANCEL_CLIENT_LEFT);
+    bool written = shape_write(ctx, guard, query, SHAPE_NAMES[query->kind]);
+    if (!written && (ctx->cancelled & CANCEL_CLIENT_LEFT) == 0) {
+        return false;
+    }
+    ctx->reply->cancelled = written ? 0 : CANCEL_CLIENT_LEFT;
+    cancel_on(ctx, reasons);
+    return true;
+}
+
+bool shape_finish_write(context *ctx, set_guard *guard, const shape_query *query) {
+    bool written = true;
+    out_whole(ctx->out, "count", guard->info->count);
+    out_whole(ctx->out, "version", guard->info->version);
+    if (query->kind != SHAPE_NONE && guard->info->count == 0) {
+        out_null(ctx->out, SHAPE_NAMES[query->kind]);
+    } else if (query->kind != SHAPE_NONE) {
+        written = write_returned(ctx, guard, query);
+    }
+    out_close(ctx->out, '}');
+    return written;
+}

@@ -1,0 +1,26 @@
+/* The moments of a merge's parts together. */
+#ifndef SERVER_SETS_MERGE_SUM_H
+#define SERVER_SETS_MERGE_SUM_H
+
+#include "sets/answer.h"
+#include "sets/guard_group.h"
+#include "sets/merge_parts.h"
+
+/* The caller sets over, and the note's over and ddof. */
+typedef struct merge_sum {
+    over_what over;
+    components_note note;
+    eb_moments *whole;
+    bool has_perimeter;
+    bool has_area;
+    /* One of each for each part, as long as each has its points. */
+    eb_set **sets;
+    eb_placed_set *placed;
+    size_t set_count;
+} merge_sum;
+
+/* group has the parts' sets. To be freed even after a failure. */
+bool merge_sum_up(context *ctx, merge_sum *sum, const merge_parts *parts, const guard_group *group);
+void merge_sum_free(merge_sum *sum);
+
+#endif

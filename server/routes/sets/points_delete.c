@@ -1,0 +1,205 @@
+/* Deleting points: by id, by coordinates, by region, or all. */
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "cost.h"
+#include "handlers.h"
+#include "input.h"
+#include "json_out.h"
+#include "number.h"
+#include "sets/answer.h"
+#include "sets/upload.h"
+
+typedef struct deletion {
+    point_list list;
+    size_t asked_dim;
+    json_t *within;
+    bool all;
+    bool ignore_missing;
+    shape_query shape;
+} deletion;
+
+static bool read_query_ids(context *ctx, const char *text, point_list *list) {
+    for (bool more = *text != '\0'; more; list->id_count++) {
+        size_t length = strcspn(text, ",");
+        eb_id id = 0;
+        if (!number_read_whole(text, length, EB_MAX_ID, &id)) {
+            return FAIL(ctx->error, FAULT_INVALID,
+                        "?ids=: ids[%zu] must be a whole number from 0 to %" PRIu64
+                        ", not \"%.*s\"",
+                        list->id_count, EB_MAX_ID, (int)(length < 32 ? length : 32), text);
+        }
+        buffer_add(&list->own_ids, &id, sizeof id);
+        more = text[length] == ',';
+        text += length + more;
+    }
+    list->has_ids = true;
+    list->ids = (const eb_id *)(const void *)list->own_ids.data;
+    return !list->own_ids.failed || fail_no_memory(ctx->error);
+}
+
+static bool read_selection(context *ctx, deletion *asked) {
+    static const char *const fields[] = {"ids", "points", "within", "all", NULL};
+    point_list *list = &asked->list;
+    const char *query_ids = url_parameter(&ctx->url, "ids");
+    bool has_body = ctx->request->body_size > 0 ||
+                    (query_ids == NULL && url_parameter(&ctx->url, "format") != NULL);
+    if ((has_body && !upload_points(ctx, fields, list, &asked->asked_dim)) ||
+        !value_flag(member(list->fields, "all"), "all", &asked->all, ctx->error)) {
+        return false;
+    }
+    point_list_drop_ids(list);
+    asked->within = member(list->fields, "within");
+    int given = (query_ids != NULL) + list->has_ids + list->has_points + asked->all +
+                (asked->within != NULL);
+    if (given != 1) {
+        return FAIL(ctx->error, FAULT_INVALID,
+                    "give exactly one of \"ids\" (or ?ids=), \"points\", \"within\" and "
+                    "\"all\": true; this request has %d",
+                    given);
+    }
+    return query_ids == NULL || read_query_ids(ctx, query_ids, list);
+}
+
+static bool remove_ids(context *ctx, set_guard *guard, const deletion *asked) {
+    const eb_id *ids = asked->list.ids;
+    eb_missing missing = asked->ignore_missing ? EB_MISSING_IGNORED : EB_MISSING_FAILS;
+    eb_change change;
+    eb_status status = guard_remove(guard, ids, asked->list.id_count, missing, &change);
+    if (status == EB_NOT_FOUND) {
+        return FAIL(ctx->error, FAULT_NOT_FOUND, "ids[%zu]: set \"%s\" has no point %" PRIu64,
+                    change.culprit, guard->name, ids[change.culprit]);
+    }
+    if (status == EB_DUPLICATE_ID) {
+        return fail_repeated_id(ctx, ids, change.culprit);
+    }
+    return succeeded(status, ctx->error);
+}
+
+/* Frees ids, which are known to be there. */
+static bool remove_found(context *ctx, set_guard *guard, eb_id *ids, size_t count) {
+    eb_change change;
+    eb_status status = guard_remove(guard, ids, count, EB_MISSING_IGNORED, &change);
+    free(ids);
+    return succeeded(status, ctx->error);
+}
+
+static bool remove_copies(context *ctx, set_guard *guard, const deletion *asked) {
+    const point_list *list = &asked->list;
+    eb_id *ids = malloc((list->count + 1) * sizeof(eb_id));
+    if (ids == NULL) {
+        return fail_no_memory(ctx->error);
+    }
+    bool found =
+        succeeded(eb_set_find(guard_points(guard), list->values, list->count, ids), ctx->error);
+    size_t count = 0;
+    for (size_t i = 0; found && i < list->count; i++) {
+        if (ids[i] != EB_NO_ID) {
+            ids[count++] = ids[i];
+        } else if (!asked->ignore_missing) {
+            found = FAIL(ctx->error, FAULT_NOT_FOUND,
+                         "points[%zu]: set \"%s\" has no such point, or no further copy of it", i,
+                         guard->name);
+        }
+    }
+    if (!found) {
+        free(ids);
+        return false;
+    }
+    return remove_found(ctx, guard, ids, count);
+}
+
+static bool remove_on_trust(context *ctx, set_guard *guard, const point_list *list) {
+    eb_status status = guard_subtract_points(guard, list->values, list->count);
+    if (status == EB_IMPOSSIBLE) {
+        return FAIL(ctx->error, FAULT_INVALID,
+                    "\"points\" cannot all be in set \"%s\": without them its statistics would be "
+                    "impossible",
+                    guard->name);
+    }
+    return succeeded(status, ctx->error);
+}
+
+static bool read_region(json_t *within, size_t dim, double *min, double *max, fault *error) {
+    static const char *const fields[] = {"min", "max", NULL};
+    if (!json_is_object(within)) {
+        return FAIL(error, FAULT_INVALID, "within must be an object with \"min\" and \"max\"");
+    }
+    if (!check_fields(within, fields, error)) {
+        fault_prefix(error, "within");
+        return false;
+    }
+    if (!value_vector(member(within, "min"), "within.min", dim, min, error) ||
+        !value_vector(member(within, "max"), "within.max", dim, max, error)) {
+        return false;
+    }
+    for (size_t i = 0; i < dim; i++) {
+        if (min[i] > max[i]) {
+            return FAIL(error, FAULT_INVALID, "within.min[%zu] is above within.max[%zu]", i, i);
+        }
+    }
+    return true;
+}
+
+static bool remove_region(context *ctx, set_guard *guard, json_t *within) {
+    double min[EB_MAX_DIM];
+    double max[EB_MAX_DIM];
+    if (!read_region(within, guard->info->settings.dim, min, max, ctx->error)) {
+        return false;
+    }
+    size_t count = eb_set_within(guard_points(guard), min, max, NULL, 0);
+    eb_id *ids = malloc((count + 1) * sizeof(eb_id));
+    if (ids == NULL) {
+        return fail_no_memory(ctx->error);
+    }
+    eb_set_within(guard_points(guard), min, max, ids, count);
+    return remove_found(ctx, guard, ids, count);
+}
+
+static bool remove_selection(context *ctx, set_guard *guard, deletion *asked) {
+    if (asked->all) {
+        guard_clear(guard);
+        return true;
+    }
+    if (asked->within != NULL) {
+        return require_points_kept(ctx, guard, "\"within\"") &&
+               remove_region(ctx, guard, asked->within);
+    }
+    if (asked->list.has_ids) {
+        return require_points_kept(ctx, guard, "\"ids\"") && remove_ids(ctx, guard, asked);
+    }
+    return upload_fit(ctx, guard, &asked->list, asked->asked_dim) &&
+           (guard->info->settings.keep_points ? remove_copies(ctx, guard, asked)
+                                              : remove_on_trust(ctx, guard, &asked->list));
+}
+
+static bool delete_from_set(context *ctx, set_guard *guard, void *argument) {
+    deletion *asked = argument;
+    uint64_t before = guard->info->count;
+    coming_change coming = {write_cost(guard->info),
+                            .removals = asked->list.id_count + asked->list.value_count};
+    if (asked->all || asked->within != NULL) {
+        coming.cost += points_cost(guard->info, before);
+        coming.removals = before;
+    }
+    if (!shape_prepare(ctx, guard, &asked->shape, &coming) ||
+        !remove_selection(ctx, guard, asked)) {
+        return false;
+    }
+    out_open(ctx->out, NULL, '{');
+    out_whole(ctx->out, "removed", before - guard->info->count);
+    if (asked->list.has_points) {
+        upload_report(ctx, &asked->list);
+    }
+    return shape_finish_write(ctx, guard, &asked->shape);
+}
+
+bool delete_points(context *ctx) {
+    deletion asked = {0};
+    bool done = shape_parse_return(ctx, &asked.shape) &&
+                query_flag(ctx, "ignore_missing", &asked.ignore_missing) &&
+                read_selection(ctx, &asked) &&
+                with_set(ctx, GUARD_EXISTING, delete_from_set, &asked);
+    point_list_free(&asked.list);
+    return done;
+}

@@ -1,0 +1,274 @@
+#include "postgres/postgres_link.h"
+
+#include <endian.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <poll.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "deadline.h"
+#include "log.h"
+
+enum {
+    MAX_PARAMETERS = 16,
+    /* Of silence, after which a link looks whether the others get answers. */
+    GLANCE_MILLISECONDS = 2000,
+    /* libpq keeps what is sent and answered in memory until it is collected. */
+    MAX_UNANSWERED = 4096,
+    /* Type numbers, which are the same in every PostgreSQL. */
+    TYPE_BOOL = 16,
+    TYPE_BYTEA = 17,
+    TYPE_INT8 = 20,
+    TYPE_TEXT = 25,
+    TYPE_FLOAT8 = 701
+};
+
+/* A commit must be on the disk whatever the server's default. Plans are kept, and one that was made
+ * for an empty table would scan it for ever. */
+static const char SETTINGS[] =
+    "SELECT set_config(name, value, false) FROM (VALUES ('search_path', 'eigenbox'),"
+    " ('enable_seqscan', 'off'), ('jit', 'off'), ('default_transaction_isolation', 'read "
+    "committed'),"
+    " ('tcp_keepalives_idle', '5'), ('tcp_keepalives_interval', '2'), ('tcp_keepalives_count', "
+    "'3'),"
+    " ('synchronous_commit', replace(current_setting('synchronous_commit'), 'off', 'on')))"
+    " AS settings (name, value)";
+
+static const char END_BACKEND[] = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity"
+                                  " WHERE pid = $1 AND pid <> pg_backend_pid() AND "
+                                  "application_name = current_setting('application_name')";
+
+void pg_disconnect(pg_link *link) {
+    PQfinish(link->connection);
+    link->connection = NULL;
+    link->is_listening = false;
+    link->unanswered = 0;
+    memset((void *)link->prepared, 0, sizeof link->prepared);
+}
+
+/* cause is NULL for libpq's own. */
+static bool fail_link(pg_link *link, const char *cause, fault *error) {
+    cause = cause != NULL ? cause : PQerrorMessage(link->connection);
+    fault_set(error, FAULT_UNAVAILABLE, "PostgreSQL is out of reach: %.*s",
+              (int)strcspn(cause, "\n"), cause);
+    pg_disconnect(link);
+    return false;
+}
+
+static bool fail_statement(pg_link *link, const PGresult *result, fault *error) {
+    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+    const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+    bool is_full = state != NULL && strcmp(state, "53100") == 0;
+    link->base.has_lost_track |= state != NULL && strcmp(state, "EB001") == 0;
+    link->was_locked_out = state != NULL && strcmp(state, "55P03") == 0;
+    return FAIL(error, is_full ? FAULT_NO_SPACE : FAULT_UNAVAILABLE, "%s",
+                message != NULL ? message : "the connection to PostgreSQL was lost");
+}
+
+/* Sends what is buffered, and with for_result reads until the next one is whole. */
+static bool pump(pg_link *link, bool for_result, fault *error) {
+    for (int silence = 0;;) {
+        int unsent = PQflush(link->connection);
+        if (unsent < 0) {
+            return fail_link(link, NULL, error);
+        }
+        if (for_result ? !PQisBusy(link->connection) : unsent == 0) {
+            return true;
+        }
+        struct pollfd watched = {PQsocket(link->connection),
+                                 (short)(POLLIN | (unsent ? POLLOUT : 0)), 0};
+        int ready = poll(&watched, 1, GLANCE_MILLISECONDS);
+        silence = ready == 0 ? silence + GLANCE_MILLISECONDS : 0;
+        if (silence >= link->patience || (ready == 0 && link->first->is_doubted) ||
+            (ready < 0 && errno != EINTR)) {
+            return fail_link(link, "it does not answer", error);
+        }
+        if (!PQconsumeInput(link->connection)) {
+            return fail_link(link, NULL, error);
+        }
+    }
+}
+
+/* Reads up to the mark that pg_collect has sent. The first error is the one that counts. */
+static bool read_results(pg_link *link, PGresult **last, fault *error) {
+    bool has_failed = false;
+    fault later;
+    while (pump(link, true, has_failed ? &later : error)) {
+        PGresult *result = PQgetResult(link->connection);
+        ExecStatusType status = PQresultStatus(result);
+        if (result != NULL && (status == PGRES_TUPLES_OK || status == PGRES_COMMAND_OK)) {
+            PQclear(*last);
+            *last = result;
+            continue;
+        }
+        if (result != NULL && status != PGRES_PIPELINE_SYNC && !has_failed) {
+            has_failed = !fail_statement(link, result, error);
+        }
+        PQclear(result);
+        if (status == PGRES_PIPELINE_SYNC) {
+            link->answered_at = monotonic_milliseconds();
+            return !has_failed;
+        }
+        if (PQstatus(link->connection) != CONNECTION_OK) {
+            return fail_link(link, NULL, has_failed ? &later : error);
+        }
+    }
+    return false;
+}
+
+bool pg_collect(pg_link *link, PGresult **last, fault *error) {
+    PGresult *rows = NULL;
+    link->unanswered = 0;
+    bool done = PQpipelineSync(link->connection) ? read_results(link, &rows, error)
+                                                 : fail_link(link, NULL, error);
+    if (done && last != NULL) {
+        *last = rows;
+        return true;
+    }
+    PQclear(rows);
+    if (!done && link->connection != NULL) {
+        /* Some may not have been prepared after all. This also rolls a transaction back. */
+        link->was_refused = true;
+        pg_disconnect(link);
+    }
+    return done;
+}
+
+bool pg_collect_integer(pg_link *link, int64_t *value, fault *error) {
+    PGresult *rows = NULL;
+    bool done = pg_collect(link, &rows, error);
+    *value = done && PQntuples(rows) > 0 ? pg_integer(rows, 0, 0) : 0;
+    PQclear(rows);
+    return done;
+}
+
+typedef struct parameters {
+    int count;
+    Oid types[MAX_PARAMETERS];
+    const char *values[MAX_PARAMETERS];
+    int sizes[MAX_PARAMETERS];
+    int formats[MAX_PARAMETERS];
+    uint64_t words[MAX_PARAMETERS];
+    size_t weight;
+} parameters;
+
+static void add_bytes(parameters *list, Oid type, const void *bytes, size_t size) {
+    list->types[list->count] = type;
+    list->values[list->count] = bytes;
+    list->sizes[list->count] = (int)size;
+    list->formats[list->count++] = 1;
+    list->weight += size >> 10;
+}
+
+static void add_word(parameters *list, Oid type, const void *value) {
+    uint64_t *word = &list->words[list->count];
+    memcpy(word, value, sizeof *word);
+    *word = htobe64(*word);
+    add_bytes(list, type, word, sizeof *word);
+}
+
+static bool send_prepared(pg_link *link, const char *sql, const parameters *list, fault *error) {
+    size_t place = 0;
+    while (link->prepared[place] != NULL && link->prepared[place] != sql) {
+        place++;
+    }
+    const char name[] = {(char)('A' + place), '\0'};
+    bool sent = (link->prepared[place] != NULL ||
+                 PQsendPrepare(link->connection, name, sql, list->count, list->types)) &&
+                PQsendQueryPrepared(link->connection, name, list->count, list->values, list->sizes,
+                                    list->formats, 1);
+    link->prepared[place] = sql;
+    link->unanswered += 1 + list->weight;
+    return sent || fail_link(link, NULL, error);
+}
+
+bool pg_send(pg_link *link, fault *error, const char *sql, const char *types, ...) {
+    parameters list = {0};
+    va_list arguments;
+    va_start(arguments, types);
+    for (; *types != '\0'; types++) {
+        if (*types == 'i') {
+            add_word(&list, TYPE_INT8, &(int64_t){va_arg(arguments, int64_t)});
+        } else if (*types == 'd') {
+            add_word(&list, TYPE_FLOAT8, &(double){va_arg(arguments, double)});
+        } else if (*types == 'b') {
+            add_bytes(&list, TYPE_BOOL, va_arg(arguments, int) ? "\1" : "", 1);
+        } else if (*types == 't') {
+            const char *text = va_arg(arguments, const char *);
+            add_bytes(&list, TYPE_TEXT, text, text != NULL ? strlen(text) : 0);
+        } else {
+            const void *bytes = va_arg(arguments, const void *);
+            add_bytes(&list, TYPE_BYTEA, bytes, va_arg(arguments, size_t));
+        }
+    }
+    va_end(arguments);
+    return pg_ready(link, error) &&
+           (link->unanswered < MAX_UNANSWERED || pg_collect(link, NULL, error)) &&
+           send_prepared(link, sql, &list, error);
+}
+
+static void log_notice(void *context, const char *message) {
+    (void)context;
+    log_line(LOG_DEBUG, "PostgreSQL: %.*s", (int)strcspn(message, "\n"), message);
+}
+
+static bool make_connection(pg_link *link, fault *error) {
+    char name[64];
+    (void)snprintf(name, sizeof name, "eigenbox %" PRId64, link->node);
+    /* The URL overrides those before it. Of several hosts, libpq would take even a standby. */
+    const char *const keys[] = {"target_session_attrs",
+                                "connect_timeout",
+                                "keepalives_idle",
+                                "tcp_user_timeout",
+                                "dbname",
+                                "application_name",
+                                "client_encoding",
+                                NULL};
+    const char *const values[] = {"read-write", "3", "5", "10000", link->url, name, "UTF8", NULL};
+    link->connection = PQconnectdbParams(keys, values, 1);
+    if (PQstatus(link->connection) != CONNECTION_OK || PQsetnonblocking(link->connection, 1) != 0 ||
+        !PQenterPipelineMode(link->connection)) {
+        return fail_link(link, NULL, error);
+    }
+    PQsetNoticeProcessor(link->connection, log_notice, NULL);
+    parameters last = {0};
+    add_word(&last, TYPE_INT8, &(int64_t){link->last_backend});
+    if (!send_prepared(link, SETTINGS, &(parameters){0}, error) ||
+        (link->last_backend != 0 && !send_prepared(link, END_BACKEND, &last, error)) ||
+        !pg_collect(link, NULL, error)) {
+        return false;
+    }
+    link->last_backend = PQbackendPID(link->connection);
+    return true;
+}
+
+bool pg_ready(pg_link *link, fault *error) {
+    if (link->in_transaction || link->unanswered > 0) {
+        return link->connection != NULL || fail_link(link, "the connection was lost", error);
+    }
+    /* A server that has stopped meanwhile has left its last words, and then the end. */
+    struct pollfd watched = {PQsocket(link->connection), POLLIN, 0};
+    while (link->connection != NULL && poll(&watched, 1, 0) > 0) {
+        if (!PQconsumeInput(link->connection)) {
+            pg_disconnect(link);
+        }
+    }
+    return link->connection != NULL || make_connection(link, error);
+}
+
+int64_t pg_integer(const PGresult *rows, int row, int column) {
+    uint64_t word = 0;
+    if (PQgetlength(rows, row, column) == sizeof word) {
+        memcpy(&word, PQgetvalue(rows, row, column), sizeof word);
+    }
+    return (int64_t)be64toh(word);
+}
+
+double pg_double(const PGresult *rows, int row, int column) {
+    int64_t bits = pg_integer(rows, row, column);
+    double value = 0;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}

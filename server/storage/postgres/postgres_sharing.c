@@ -1,0 +1,162 @@
+/* Leases on PostgreSQL. The rules are the functions of postgres_format_*.sql. */
+#include <inttypes.h>
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "postgres/postgres.h"
+#include "postgres/postgres_link.h"
+
+static storage *another(storage *db, int patience) {
+    const pg_link *first = link_of(db);
+    pg_link *link = malloc(sizeof *link);
+    if (link == NULL) {
+        return NULL;
+    }
+    *link = (pg_link){.base = {.methods = db->methods, .sharing = db->sharing},
+                      .url = first->url,
+                      .node = first->node,
+                      .first = first->first,
+                      .patience = patience > 0 ? patience : first->patience};
+    return &link->base;
+}
+
+static bool start_listening(pg_link *link, fault *error) {
+    char sql[64];
+    (void)snprintf(sql, sizeof sql, "LISTEN eigenbox_%" PRId64, link->node);
+    link->is_listening =
+        pg_ready(link, error) &&
+        (link->is_listening ||
+         ((PQsendQueryParams(link->connection, sql, 0, NULL, NULL, NULL, NULL, 0) ||
+           FAIL(error, FAULT_UNAVAILABLE, "cannot listen to PostgreSQL")) &&
+          pg_collect(link, NULL, error)));
+    return link->is_listening;
+}
+
+static bool join(storage *db, int64_t milliseconds, fault *error) {
+    pg_link *link = link_of(db);
+    return start_listening(link, error) &&
+           pg_send(
+               link, error,
+               "INSERT INTO nodes VALUES ($1, clock_timestamp() + $2 * interval '1 ms', timeline())"
+               " ON CONFLICT (id) DO UPDATE SET expires = excluded.expires, timeline = "
+               "excluded.timeline",
+               "ii", link->node, milliseconds) &&
+           pg_collect(link, NULL, error);
+}
+
+static bool renew(storage *db, int64_t milliseconds, bool *was_ousted, fault *error) {
+    pg_link *link = link_of(db);
+    int64_t found = 0;
+    bool done = start_listening(link, error) &&
+                pg_send(link, error,
+                        "UPDATE nodes SET expires = clock_timestamp() + $2 * interval '1 ms'"
+                        " WHERE id = $1 AND timeline = timeline() RETURNING 1::int8",
+                        "ii", link->node, milliseconds) &&
+                pg_collect_integer(link, &found, error);
+    link->first->is_doubted = !done;
+    *was_ousted = done && found == 0;
+    return done;
+}
+
+static bool reap(storage *db, bool *has_litter, fault *error) {
+    int64_t found = 0;
+    bool done = pg_send(link_of(db), error, "SELECT reap()", "") &&
+                pg_send(link_of(db), error,
+                        "SELECT 1::int8 WHERE (SELECT min(id) FROM unswept) IS NOT NULL"
+                        " OR (SELECT min(serial) FROM records WHERE world = '') IS NOT NULL",
+                        "") &&
+                pg_collect_integer(link_of(db), &found, error);
+    *has_litter = found != 0;
+    return done;
+}
+
+static bool clean_up(storage *db, bool *has_more, fault *error) {
+    int64_t found = 0;
+    bool done = pg_send(link_of(db), error, "SELECT 1::int8 WHERE clean_up()", "") &&
+                pg_collect_integer(link_of(db), &found, error);
+    *has_more = found != 0;
+    return done;
+}
+
+static void resign(storage *db) {
+    fault error;
+    (void)(pg_send(link_of(db), &error, "SELECT oust($1)", "i", link_of(db)->node) &&
+           pg_collect(link_of(db), NULL, &error));
+}
+
+static size_t pass_on_wishes(pg_link *link, storage_wish_visitor *visit, void *context) {
+    size_t count = 0;
+    for (PGnotify *note = NULL; (note = PQnotifies(link->connection)) != NULL; count++) {
+        char *world = NULL;
+        int64_t epoch = strtoll(note->extra, &world, 10);
+        if (*world == ' ') {
+            visit(context, world + 1, epoch);
+        }
+        PQfreemem(note);
+    }
+    return count;
+}
+
+static void await_wishes(storage *db, int bell, int milliseconds, storage_wish_visitor *visit,
+                         void *context) {
+    pg_link *link = link_of(db);
+    struct pollfd watched[] = {{PQsocket(link->connection), POLLIN, 0}, {bell, POLLIN, 0}};
+    if (pass_on_wishes(link, visit, context) == 0 && poll(watched, 2, milliseconds) > 0 &&
+        watched[0].revents != 0 && !PQconsumeInput(link->connection)) {
+        pg_disconnect(link);
+    }
+}
+
+static bool claim(storage *db, const char *world, int64_t *epoch, fault *error) {
+    return pg_send(link_of(db), error, "SELECT claim($1, $2)", "ti", world, link_of(db)->node) &&
+           pg_collect_integer(link_of(db), epoch, error);
+}
+
+static bool release(storage *db, const char *world, int64_t epoch, fault *error) {
+    return pg_send(link_of(db), error, "SELECT release($1, $2, $3)", "tii", world,
+                   link_of(db)->node, epoch) &&
+           pg_collect(link_of(db), NULL, error);
+}
+
+static bool fence(storage *db, const char *world, int64_t epoch, fault *error) {
+    return pg_send(link_of(db), error, "SELECT fence($1, $2, $3)", "tii", world, link_of(db)->node,
+                   epoch);
+}
+
+static bool reserve(storage *db, const char *world, fault *error) {
+    return pg_send(link_of(db), error, "SELECT reserve($1)", "t", world) &&
+           pg_collect(link_of(db), NULL, error);
+}
+
+static bool list_worlds(storage *db, const char *after, size_t limit, storage_totals_visitor *visit,
+                        void *context, fault *error) {
+    PGresult *rows = NULL;
+    bool done =
+        pg_send(link_of(db), error,
+                "SELECT name, sets, points, (SELECT count FROM scenes WHERE world = name)"
+                " FROM (SELECT name FROM worlds WHERE name > $1 ORDER BY name LIMIT $2) AS page,"
+                " LATERAL (SELECT count(*) AS sets, sum(count)::int8 AS points FROM sets"
+                "  WHERE world = page.name) AS totals ORDER BY name",
+                "ti", after, (int64_t)limit) &&
+        pg_collect(link_of(db), &rows, error);
+    for (int row = 0; row < PQntuples(rows); row++) {
+        visit(context, &(storage_totals){PQgetvalue(rows, row, 0), pg_integer(rows, row, 1),
+                                         pg_integer(rows, row, 2), pg_integer(rows, row, 3)});
+    }
+    PQclear(rows);
+    return done;
+}
+
+const storage_sharing POSTGRES_SHARING = {.another = another,
+                                          .join = join,
+                                          .renew = renew,
+                                          .reap = reap,
+                                          .resign = resign,
+                                          .await_wishes = await_wishes,
+                                          .claim = claim,
+                                          .release = release,
+                                          .clean_up = clean_up,
+                                          .fence = fence,
+                                          .reserve = reserve,
+                                          .list_worlds = list_worlds};

@@ -1,0 +1,160 @@
+#include "sqlite/sqlite_chores.h"
+
+enum {
+    /* The log is copied into the file at this share of its limit, so that it seldom passes the
+     * limit and need not be cut and grow again. */
+    CHECKPOINT_PERCENT = 98,
+    /* Under load, free pages are kept for reuse up to this many, and a quarter of the file. */
+    KEPT_FREE_PAGES = 256,
+    KEPT_FREE_DIVISOR = 4,
+    VACUUM_PAGES = 512,
+    /* With the pages that point to it, deleting a row or moving a page changes fewer than this. */
+    PAGES_PER_STEP = 8
+};
+
+int64_t chores_cramped_steps(const sqlite_chores *chores) {
+    return 1 + chores->file->reserve.log_room / chores->page_size / PAGES_PER_STEP;
+}
+
+static void checkpoint_if_due(sqlite_chores *chores) {
+    int64_t most =
+        sqlite_file_log_limit(chores->file) / chores->page_size * CHECKPOINT_PERCENT / 100;
+    if (chores->is_cramped) {
+        most = chores_cramped_steps(chores);
+    }
+    if (chores->log.pages > 0 && chores->log.pages >= most) {
+        sqlite_log_checkpoint(&chores->log, chores->file, false);
+    }
+}
+
+static bool measure_file(sqlite_chores *chores, fault *error) {
+    int64_t pages = 0;
+    if (!sqlite_file_ask(chores->file, "PRAGMA page_count", &pages, error)) {
+        return false;
+    }
+    chores->file->reserve.size = pages * chores->page_size;
+    return true;
+}
+
+/* Runs a statement that makes the database smaller, and frees it. NULL stands for one that memory
+ * did not suffice for. */
+static bool shrink(sqlite_chores *chores, char *sql) {
+    fault error;
+    checkpoint_if_due(chores);
+    bool done = sql != NULL
+                    ? sqlite_file_run(chores->file, sql, &error) && measure_file(chores, &error)
+                    : fail_no_memory(&error);
+    if (!done) {
+        fault_prefix(&error, "cannot shrink the database");
+        log_seldom(&chores->warnings, error.detail);
+    }
+    sqlite3_free(sql);
+    return done;
+}
+
+static int64_t count_free_pages(const sqlite_chores *chores) {
+    int64_t pages = 0;
+    (void)sqlite_file_ask(chores->file, "PRAGMA freelist_count", &pages, &(fault){0});
+    return pages;
+}
+
+/* Returns whether it has given pages back. */
+static bool vacuum(sqlite_chores *chores, bool idle) {
+    const sqlite_reserve *reserve = &chores->file->reserve;
+    int64_t free_pages = count_free_pages(chores);
+    int64_t pages = reserve->size / chores->page_size;
+    if (free_pages <= (idle ? 0 : KEPT_FREE_PAGES + pages / KEPT_FREE_DIVISOR)) {
+        return false;
+    }
+    chores->is_cramped = chores->is_cramped || !reserve_disk_has_plenty(reserve);
+    long long step = chores->is_cramped ? chores_cramped_steps(chores) : VACUUM_PAGES;
+    return shrink(chores, sqlite3_mprintf("PRAGMA incremental_vacuum(%lld)", step)) &&
+           count_free_pages(chores) < free_pages;
+}
+
+static int note_orphans_world(void *context, int count, char **values, char **names) {
+    (void)count;
+    (void)names;
+    sqlite_chores *chores = context;
+    chores->orphans_world = sqlite3_mprintf("%s", values[0]);
+    return chores->orphans_world == NULL;
+}
+
+/* Returns whether it has got anywhere. Their records are litter, which goes another way. */
+static bool delete_orphans(sqlite_chores *chores) {
+    static const char find[] = "SELECT world FROM sets WHERE world NOT IN worlds LIMIT 1";
+    sqlite3 *connection = chores->file->connection;
+    if (chores->orphans_world == NULL) {
+        int result = sqlite3_exec(connection, find, note_orphans_world, chores, NULL);
+        chores->has_orphans = result != SQLITE_OK || chores->orphans_world != NULL;
+    }
+    const char *world = chores->orphans_world;
+    if (world == NULL ||
+        !shrink(chores, sqlite3_mprintf("DELETE FROM sets WHERE rowid IN (SELECT rowid FROM sets"
+                                        " WHERE world = %Q AND %Q NOT IN worlds LIMIT %lld)",
+                                        world, world, (long long)chores_cramped_steps(chores)))) {
+        return false;
+    }
+    if (sqlite3_changes(connection) == 0) {
+        sqlite3_free(chores->orphans_world);
+        chores->orphans_world = NULL;
+    }
+    chores->has_freed_pages = true;
+    return true;
+}
+
+/* Takes what is missing of the reserve, if the disk has room for it. */
+static void restore_reserve(sqlite_chores *chores) {
+    sqlite_reserve *reserve = &chores->file->reserve;
+    fault error;
+    bool lacks = !reserve_take(reserve, reserve->size, &error);
+    if (lacks == chores->lacks_reserve) {
+        return;
+    }
+    if (lacks) {
+        log_line(LOG_WARNING, "the disk has no room for the reserve that deletions need: %s",
+                 error.detail);
+    } else {
+        log_line(LOG_INFO, "the disk's reserve is whole again");
+    }
+    chores->lacks_reserve = lacks;
+}
+
+bool chores_do_some(sqlite_chores *chores, bool idle) {
+    if (chores->is_cramped) {
+        chores->is_cramped = !reserve_disk_has_plenty(&chores->file->reserve);
+    }
+    bool has_more = chores->has_orphans && delete_orphans(chores);
+    chores->has_freed_pages = (idle || chores->has_freed_pages) && vacuum(chores, idle);
+    has_more = has_more || chores->has_freed_pages;
+    if (idle && !has_more) {
+        sqlite_log_checkpoint(&chores->log, chores->file, true);
+    } else {
+        checkpoint_if_due(chores);
+    }
+    restore_reserve(chores);
+    return has_more;
+}
+
+bool chores_are_waiting(const sqlite_chores *chores) {
+    return chores->log.needs_another || chores->lacks_reserve || chores->has_orphans;
+}
+
+bool chores_begin(sqlite_chores *chores, sqlite_file *file, fault *error) {
+    chores->file = file;
+    if (!sqlite_file_ask(file, "PRAGMA page_size", &chores->page_size, error) ||
+        !measure_file(chores, error)) {
+        return false;
+    }
+    sqlite_log_watch(&chores->log, file);
+    chores->log.needs_another = sqlite_log_size(file) > sqlite_file_log_limit(file);
+    chores->has_freed_pages = true; /* by the sweep */
+    chores->has_orphans = true;     /* after a crash */
+    chores->is_cramped = !reserve_disk_has_plenty(&file->reserve);
+    restore_reserve(chores);
+    return true;
+}
+
+void chores_end(sqlite_chores *chores) {
+    sqlite3_free(chores->orphans_world);
+}

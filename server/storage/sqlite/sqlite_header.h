@@ -1,0 +1,26 @@
+/* Whether a file is ours to open. It is read here, because SQLite may write to one merely to open
+ * it. */
+#ifndef SERVER_SQLITE_SQLITE_HEADER_H
+#define SERVER_SQLITE_SQLITE_HEADER_H
+
+#include <limits.h>
+
+#include "fault.h"
+
+#define APPLICATION_ID 1161973592 /* "EBOX" */
+#define FORMAT_VERSION 3
+
+/* For the path of a file beside the database, which is the database's own and an ending. */
+enum { SIDE_PATH_SIZE = PATH_MAX + 32 };
+
+const char *sqlite_side_path(const char *path, const char *ending, char side[SIDE_PATH_SIZE]);
+
+/* Whether the file is in WAL mode. A new one is not, and neither is a backup. */
+bool sqlite_has_log(int descriptor);
+
+/* The path has no symbolic links. */
+bool sqlite_check_headers(int descriptor, const char *path, fault *error);
+bool sqlite_check_format(int64_t application, int64_t version, fault *error);
+bool sqlite_fail_damaged(fault *error, const char *cause);
+
+#endif

@@ -1,0 +1,42 @@
+/* The records of a scene's log. The writers append to a buffer, and leave the checksums to
+ * record_seal, which need not hold up ticks. */
+#ifndef SERVER_BODIES_BODY_RECORD_H
+#define SERVER_BODIES_BODY_RECORD_H
+
+#include <eigenbox/tick.h>
+
+#include "log/record.h"
+
+/* As docs/architecture.md describes it. */
+typedef struct stored_body {
+    uint64_t id;
+    uint64_t set_serial; /* 0 for a plain box */
+    uint8_t fit;
+    uint8_t is_static;
+    uint8_t has_view;
+    uint8_t spare;
+    uint32_t view_mask;
+    uint32_t layer;
+    uint32_t mask;
+    double half_extents[3];
+    double position[3];
+    double rotation[4];
+    double scale;
+    double margin;
+    double range;
+    double leave_range;
+} stored_body;
+
+void record_bodies(buffer *out, const eb_body *bodies, size_t count);
+void record_all_bodies(buffer *out, const eb_world *world);
+
+/* Takes the poses that ticks have changed. */
+void record_moved(buffer *out, eb_world *world);
+
+/* The last tick: its number, pairs and sightings. */
+void record_handover(buffer *out, const eb_world *world);
+
+/* Without its shape. */
+eb_body body_from_stored(const stored_body *stored);
+
+#endif

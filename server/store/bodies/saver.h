@@ -1,0 +1,20 @@
+/* The thread that saves poses, half a second after a world's first tick that has unsaved ones. */
+#ifndef SERVER_BODIES_SAVER_H
+#define SERVER_BODIES_SAVER_H
+
+#include "registry.h"
+
+bool saver_start(store *sets, fault *error);
+
+/* Saves what is waiting first. */
+void saver_stop(store *sets);
+
+/* These need the store's lock. */
+void saver_schedule(store *sets, scene *stage);
+void saver_forget(store *sets, scene *stage);
+
+/* For a writer that has the gate, and so may be in the saver's way: takes the save over if it is
+ * due. */
+bool saver_hand_over(store *sets, scene *stage);
+
+#endif

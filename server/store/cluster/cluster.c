@@ -1,0 +1,105 @@
+#include "cluster/cluster.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "blocking.h"
+#include "cluster/heartbeat.h"
+#include "cluster/migration.h"
+#include "utf8.h"
+
+enum { LISTER_PATIENCE_MILLISECONDS = 10000 };
+
+bool cluster_start(store *sets, const store_options *options, fault *error) {
+    cluster *self = sets->cluster = calloc(1, sizeof *self);
+    if (self == NULL) {
+        return fail_no_memory(error);
+    }
+    self->sets = sets;
+    self->lease_milliseconds = 1000 * (int64_t)options->lease_seconds;
+    self->idle_milliseconds = 1000 * (int64_t)options->unload_seconds;
+    mutex_init(&self->lock, RANK_CLUSTER);
+    mutex_init(&self->lister_lock, RANK_DATABASE);
+    pthread_cond_init(&self->has_moves, NULL);
+    TAILQ_INIT(&self->moves);
+    self->lister = sets->db->sharing->another(sets->db, LISTER_PATIENCE_MILLISECONDS);
+    return (self->lister != NULL || fail_no_memory(error)) && keeper_start(self, error) &&
+           movers_start(self, error);
+}
+
+void cluster_stop(store *sets) {
+    cluster *self = sets->cluster;
+    if (self != NULL && self->keeper != NULL) {
+        movers_stop(self);
+        keeper_stop(self);
+    }
+}
+
+void cluster_free(store *sets) {
+    cluster *self = sets->cluster;
+    if (self == NULL) {
+        return;
+    }
+    name_table_free(&self->tenures, free); /* wishes that came after the movers had gone */
+    if (self->lister != NULL) {
+        self->lister->methods->close(self->lister);
+    }
+    pthread_cond_destroy(&self->has_moves);
+    mutex_destroy(&self->lister_lock);
+    mutex_destroy(&self->lock);
+    free(self);
+}
+
+bool cluster_is_ready(store *sets, fault *error) {
+    cluster *self = sets->cluster;
+    mutex_lock(&self->lock);
+    bool is_trusted = lease_clock() < self->valid_until;
+    mutex_unlock(&self->lock);
+    return is_trusted || tenure_is_reachable(self, error);
+}
+
+void store_drain(store *sets) {
+    if (sets->cluster != NULL) {
+        mutex_lock(&sets->cluster->lock);
+        sets->cluster->is_draining = true;
+        mutex_unlock(&sets->cluster->lock);
+    }
+}
+
+static void note_world(void *context, const storage_totals *totals) {
+    listed_name *name = (*(listed_name **)context)++;
+    *name = (listed_name){.sets = (uint64_t)totals->sets,
+                          .points = (uint64_t)totals->points,
+                          .bodies = (uint64_t)totals->bodies};
+    (void)snprintf(name->name, sizeof name->name, "%s", totals->world);
+}
+
+static bool is_text(const char *text) {
+    uint32_t character = 0;
+    size_t step = 1;
+    for (size_t left = strlen(text); left > 0 && step > 0; text += step, left -= step) {
+        step = utf8_decode(text, left, &character);
+    }
+    return step > 0;
+}
+
+bool cluster_list_worlds(store_call *call, const char *after, listed_name *names, size_t *count,
+                         fault *error) {
+    cluster *self = call->store->cluster;
+    if (!is_text(after)) {
+        return FAIL(error, FAULT_INVALID, "after must be UTF-8");
+    }
+    if (!call->may_wait) {
+        return fail_would_block(error);
+    }
+    listed_name *end = names;
+    blocking_begin();
+    mutex_lock(&self->lister_lock);
+    bool done = tenure_is_reachable(self, error) &&
+                self->lister->sharing->list_worlds(self->lister, after, *count, note_world,
+                                                   (void *)&end, error);
+    mutex_unlock(&self->lister_lock);
+    blocking_end();
+    *count = (size_t)(end - names);
+    return done;
+}
