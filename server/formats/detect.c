@@ -1,4 +1,4 @@
-/* Which format a file has. A table is what is left: text that is nothing else. */
+/* Finds a file's format from its bytes. Text that fits no other format is taken for a table. */
 #include "lines.h"
 #include "readers.h"
 
@@ -8,7 +8,8 @@ const char *const FORMAT_NAMES[FORMAT_COUNT + 1] = {
     [FORMAT_GLTF] = "gltf", [FORMAT_PCD] = "pcd",       [FORMAT_LAS] = "las", [FORMAT_LAZ] = "laz",
     [FORMAT_NPY] = "npy",   [FORMAT_F64] = "f64",       [FORMAT_F32] = "f32"};
 
-/* A binary STL starts with any 80 bytes, so its size speaks first. */
+/* The first test that fits wins. A binary STL may start with any 80 bytes, so it comes first, and
+ * is known by its size. */
 static const struct {
     recogniser *fits;
     point_format format;
@@ -20,7 +21,7 @@ static const struct {
              {is_pcd, FORMAT_PCD},        {is_off, FORMAT_OFF},
              {is_stl, FORMAT_STL},        {is_obj, FORMAT_OBJ}};
 
-/* What curl sends when the @ is forgotten. */
+/* Without the @ before a file's name, curl sends the name itself. */
 static bool is_file_name(span body) {
     static const char *const others[] = {"xyz", "tsv",   "pts", "txt", "asc",
                                          "gz",  "jsonl", "bin", NULL};

@@ -1,4 +1,5 @@
-/* Formats that people send and that are not read, each with a way forward. */
+/* Recognises formats that people send and that we do not read, so that the error can say how to
+ * convert each. */
 #include "lines.h"
 #include "readers.h"
 
@@ -59,7 +60,7 @@ static bool is_tar(span file) {
     return span_size(file) >= 512 && memcmp(file.at + magic_at, "ustar", 5) == 0;
 }
 
-/* Two counts, the scanner's place and axes, and a matrix. */
+/* A PTX file starts with two counts, the scanner's position and three axes, and a 4 by 4 matrix. */
 static bool is_ptx(span file) {
     static const size_t lengths[] = {1, 1, 3, 3, 3, 3, 4, 4, 4, 4};
     lines text = lines_of(file);

@@ -1,4 +1,5 @@
-/* From the bytes of a request to points and faces. */
+/* Turns the body of a request into points and faces. This header is what the routes use;
+ * readers.h is the side that each format implements. */
 #ifndef SERVER_FORMATS_H
 #define SERVER_FORMATS_H
 
@@ -28,7 +29,7 @@ typedef enum point_format {
     FORMAT_COUNT
 } point_format;
 
-/* Ends with NULL. */
+/* The values of ?format=. The list ends with NULL. */
 extern const char *const FORMAT_NAMES[FORMAT_COUNT + 1];
 
 static inline bool format_is_raw(point_format format) {
@@ -39,10 +40,10 @@ enum { MAX_ROW_VALUES = 65536 };
 
 typedef enum header_use { HEADER_GUESSED, HEADER_ABSENT, HEADER_PRESENT } header_use;
 
-/* What is zero is guessed, or off. */
+/* An option that is zero is guessed from the body, or is off. */
 typedef struct read_options {
     point_format format;
-    const char *const *fields; /* that a JSON object may have; ends with NULL */
+    const char *const *fields; /* the members that a JSON object may have; ends with NULL */
     size_t max_unpacked;       /* the bytes that compression or instances may grow to */
     bool wants_faces;
     bool skip_invalid;
@@ -56,7 +57,8 @@ typedef struct read_options {
     header_use header;
 } read_options;
 
-/* What a body holds. Zeroed, it is empty. It may borrow from the body. */
+/* The points, ids and faces of a body. A zeroed list is empty. Its values may point into the body,
+ * so the body must outlive it. */
 typedef struct point_list {
     point_format format;
     bool has_points;
@@ -66,7 +68,7 @@ typedef struct point_list {
     size_t count;
 
     bool has_ids;
-    bool ids_are_in_rows; /* and not a list of their own */
+    bool ids_are_in_rows; /* each point came with its id, and there was no separate list */
     const eb_id *ids;
     size_t id_count;
 
@@ -83,7 +85,8 @@ typedef struct point_list {
     buffer own_ids;
 } point_list;
 
-/* Finds the format from the bytes. Fails for one that is known and not read, or is no format. */
+/* Finds the format from the bytes. Fails for a format that we know and do not read, and for binary
+ * data of no known format. */
 bool format_detect(span body, point_format *format, fault *error);
 
 /* People say las for LAZ and gltf for GLB, and the other way round. The bytes tell them apart. */
@@ -92,13 +95,13 @@ point_format format_refine(point_format named, span body);
 /* The list is to be freed even after a failure. */
 bool point_list_read(point_list *list, span body, const read_options *options, fault *error);
 
-/* Settles the dimension, and checks the points against it. */
+/* Checks the points against a dimension. Raw rows do not say theirs, and get this one. */
 bool point_list_shape(point_list *list, size_t dim, fault *error);
 
-/* Where ids in the rows are of no use, makes them one more ignored column. */
+/* For a request that has no use for ids: treats those in the rows as one more ignored column. */
 void point_list_drop_ids(point_list *list);
 
-/* Its indices are not checked. */
+/* The mesh borrows from the list. Its indices may be out of range, which eb_mesh_measure checks. */
 eb_mesh point_list_mesh(const point_list *list);
 
 void point_list_warn(point_list *list, const char *format, ...)
@@ -109,7 +112,8 @@ void point_list_free(point_list *list);
 /* jansson's tree can take 45 times the bytes of its text. This holds ten summaries of dim 256. */
 enum { MAX_OBJECT_BYTES = 16 << 20 };
 
-/* Any other JSON: an object, which the caller releases, or NULL. */
+/* Parses a JSON body that holds no long list of points. Returns an object, which the caller
+ * releases, or NULL with a fault. */
 json_t *json_object_read(const char *body, size_t size, fault *error);
 
 #endif

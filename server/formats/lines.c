@@ -14,7 +14,8 @@ lines lines_of_text(span file) {
     return lines_of(file);
 }
 
-/* The next CR, or a place a little beyond the LF up to which there is none. */
+/* The next CR. The search stops a little beyond the LF, and then returns the place where it
+ * stopped. */
 static const char *next_cr(span rest, const char *lf) {
     span ahead = {rest.at, span_head((span){lf, rest.end}, 4096).end};
     const char *found = memchr(ahead.at, '\r', span_size(ahead));
@@ -35,7 +36,9 @@ bool lines_next(lines *text, span *line) {
     }
     *line = (span){rest->at, text->next_cr < text->next_lf ? text->next_cr : text->next_lf};
     rest->at = line->end;
-    rest->at += span_starts(*rest, "\r\n") ? 2 : !span_is_empty(*rest);
+    if (!span_is_empty(*rest)) {
+        rest->at += span_starts(*rest, "\r\n") ? 2 : 1;
+    }
     text->number++;
     return true;
 }
@@ -61,7 +64,7 @@ bool is_text(span file) {
     for (const char *at = head.at; at < head.end; at++) {
         odd += (unsigned char)*at < ' ' && (*at < '\t' || *at > '\r') && *at != '\x1B';
     }
-    /* One in ten random bytes is odd. */
+    /* One in ten random bytes is such a control character. */
     return odd <= 1 + span_size(head) / 32 && (span_is_empty(file) || *file.at != '\0');
 }
 

@@ -8,12 +8,13 @@
 typedef struct lines {
     span rest;
     size_t number; /* of the last line that was taken, from 1 */
-    /* Remembered, since a file may have only one kind. */
+    /* Where the next LF and CR are. Most files have only one of the two, and the search for the
+     * other must not start again at each line. */
     const char *next_lf;
     const char *next_cr;
 } lines;
 
-/* Without a byte-order mark. */
+/* The file's lines, after any byte-order mark. */
 lines lines_of(span file);
 
 /* The same, and without the NULs and the Ctrl-Z that some programs put at the end of text. */
@@ -26,11 +27,11 @@ bool lines_next_filled(lines *text, span *line);
 
 bool has_line_end(span file);
 
-/* Judged by how rare control characters are near its start. */
+/* A file is text if control characters are rare near its start. */
 bool is_text(span file);
 
-/* Where the byte first is, or the end. Eight at a time: for a line or a cell, memchr is slow to
- * start. */
+/* The first place of the byte, or else the end of the text. This tests eight bytes at a time,
+ * because memchr is slow to start for text as short as a line or a cell. */
 static inline const char *find_or_end(span text, char byte) {
     const uint64_t each = UINT64_C(0x0101010101010101);
     for (uint64_t word = 0; span_size(text) >= sizeof word; text.at += sizeof word) {
@@ -47,6 +48,15 @@ static inline const char *find_or_end(span text, char byte) {
     return text.at;
 }
 
+/* Steps past these bytes, if the text starts with them. */
+static inline bool span_take(span *text, const char *start) {
+    bool found = span_starts(*text, start);
+    if (found) {
+        text->at += strlen(start);
+    }
+    return found;
+}
+
 static inline bool is_blank(char byte) {
     return byte == ' ' || byte == '\t' || byte == '\f' || byte == '\v';
 }
@@ -57,7 +67,7 @@ static inline void skip_blanks(span *line) {
     }
 }
 
-/* Takes a word off the line. It is empty at the end. */
+/* Takes the next word off the line. At the line's end, the word is empty. */
 static inline span word_next(span *line) {
     skip_blanks(line);
     span word = {line->at, line->at};
@@ -73,9 +83,11 @@ bool word_whole(reading *self, span *line, uint64_t *value);
 /* Whether the word spells a NaN or an infinity, as some C library prints them. */
 bool word_is_not_finite(span word, double *value);
 
+/* The slow path of word_number. */
 bool word_odd_number(reading *self, span *line, double *value);
 
-/* Also takes nan and inf, and the decimal comma of a program that followed its locale. */
+/* Takes a number off the line. That may be nan or inf, or have the decimal comma of a program that
+ * followed its locale. */
 static inline bool word_number(reading *self, span *line, double *value) {
     skip_blanks(line);
     const char *after = number_read_loose(line->at, line->end, '.', value);

@@ -1,6 +1,8 @@
+/* Runs the reader for a body's format, and makes the checks that all formats share. */
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "assertion.h"
 #include "lines.h"
 #include "readers.h"
 
@@ -17,12 +19,20 @@ static bool is_file(point_format format) {
     return format >= FORMAT_CSV && format <= FORMAT_NPY;
 }
 
+/* The name of an option that was given and only suits tables, or NULL. */
+static const char *find_table_option(const read_options *options) {
+    if (options->separator != 0) {
+        return "separator";
+    }
+    if (options->decimal != 0) {
+        return "decimal";
+    }
+    return options->header != HEADER_GUESSED ? "header" : NULL;
+}
+
 static bool check_options(const read_options *options, fault *error) {
     bool is_table = options->format == FORMAT_CSV;
-    const char *needless = options->separator != 0             ? "separator"
-                           : options->decimal != 0             ? "decimal"
-                           : options->header != HEADER_GUESSED ? "header"
-                                                               : NULL;
+    const char *needless = find_table_option(options);
     bool is_raw = format_is_raw(options->format);
     if (options->row != 0 && !is_raw) {
         return FAIL(error, FAULT_INVALID, "?row= is for ?format=f32 or f64, and the body is %s",
@@ -36,7 +46,8 @@ static bool check_options(const read_options *options, fault *error) {
                 FORMAT_NAMES[options->format]);
 }
 
-/* Looks for a better cause than the one that the reader stumbled over. */
+/* After a reader has failed, looks for a more helpful cause: a format that we do not read, or a
+ * file whose line ends curl has stripped. */
 static void explain(span body, point_format format, fault *error) {
     if (error->code == FAULT_INVALID && format <= FORMAT_NPY && check_not_foreign(body, error) &&
         is_file(format) && !has_line_end(body) && !span_has(body, '\0')) {
@@ -45,7 +56,7 @@ static void explain(span body, point_format format, fault *error) {
 }
 
 /* A batch of points in JSON or raw rows may lose them all, since a program that streams batches has
- * to go on with the next. A file that loses all was misunderstood. */
+ * to go on with the next. A file that loses all its points has been misread. */
 static bool check_losses(reading *self) {
     point_list *list = self->list;
     if (list->skipped <= list->count) {
@@ -79,6 +90,9 @@ static bool finish(reading *self) {
         list->value_count = list->own_values.size / sizeof(double);
     }
     list->ids = (const eb_id *)(const void *)list->own_ids.data;
+    EB_ASSERT(self->corners == 0);
+    EB_ASSERT(list->dim == 0 || list->own_values.failed ||
+              list->value_count == list->count * list->dim);
     return !(list->own_ids.failed || list->indices.failed || list->face_sizes.failed ||
              list->warnings.failed) ||
            fail_no_memory(self->error);
@@ -161,7 +175,9 @@ void point_list_warn(point_list *list, const char *format, ...) {
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     buffer_add(&list->warnings, text, strlen(text) + 1);
-    list->warning_count += !list->warnings.failed;
+    if (!list->warnings.failed) {
+        list->warning_count++;
+    }
 }
 
 void point_list_free(point_list *list) {

@@ -1,5 +1,5 @@
 /* The interface of the readers: one for each format, and a test of whether bytes are its own.
- * A reader sets the list's dim, and then adds what it finds through reading.h. */
+ * A reader sets the list's dim, and then adds its points through reading.h. */
 #ifndef SERVER_READERS_H
 #define SERVER_READERS_H
 

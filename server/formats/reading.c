@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "assertion.h"
 #include "utf8.h"
 
 static bool is_listed(const char *text, const char *name) {
@@ -34,6 +35,7 @@ void reading_cut_off(reading *self, uint64_t found, uint64_t promised, const cha
 }
 
 bool reading_reject(reading *self, const char *unit, size_t number) {
+    EB_ASSERT(self->error->code != FAULT_NONE);
     if (self->error->code != FAULT_INVALID) {
         return false;
     }

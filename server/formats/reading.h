@@ -1,4 +1,5 @@
-/* Where a reader puts what it finds. Memory grows with what is found, never with what is promised.
+/* The state that all readers share, and the calls by which a reader adds points, faces and
+ * warnings. Memory grows with the points that are really there, never with a header's count.
  */
 #ifndef SERVER_READING_H
 #define SERVER_READING_H
@@ -35,7 +36,7 @@ typedef struct reading {
 
 #define FAIL_READING(self, ...) FAIL((self)->error, FAULT_INVALID, __VA_ARGS__)
 
-/* The file ends after so many of the things that it promised. */
+/* Sets the error for a file that has only `found` of the `promised` things, such as vertices. */
 void reading_cut_off(reading *self, uint64_t found, uint64_t promised, const char *things);
 #define FAIL_CUT_OFF(...) (reading_cut_off(__VA_ARGS__), false)
 
@@ -45,12 +46,14 @@ static inline bool fail_at(reading *self, const char *unit, size_t number) {
     return false;
 }
 
-/* The error says why a row is bad. Skips the row where that is asked for, or else fails at it. */
+/* Call this with the error set to why a row is bad. With ?skip_invalid it counts the row as skipped
+ * and returns true. Otherwise it adds the place to the error, and returns false. */
 bool reading_reject(reading *self, const char *unit, size_t number);
 
+/* Fails if a coordinate is not finite or is too large. */
 bool reading_check(reading *self, const double *point);
 
-/* Does nothing for 0 bytes. */
+/* Warns of bytes after the data that the header counts, unless there are none. */
 void reading_warn_of_extra_bytes(reading *self, size_t count);
 
 /* Warns if so few rows of so many columns are more likely an axis each than a point each. */
@@ -86,15 +89,16 @@ static inline bool reading_add_unless_nan(reading *self, const double *point) {
     return has_nan || reading_add(self, point);
 }
 
-/* For the point that was added last. */
+/* Gives the next id to the list. Either every point has one, or none. */
 void reading_add_id(reading *self, eb_id id);
 
-/* A face is its corners, from 0, and then its end. One of fewer than 3 has no area, and is dropped.
+/* To add a face, add the index of each corner, counting from 0, and then end the face. A face of
+ * fewer than 3 corners has no area, and is dropped.
  */
 void reading_add_corner(reading *self, uint32_t index);
 void reading_end_face(reading *self);
 
-/* For an index as a file spells it, which must be one of so many vertices. */
+/* Adds a corner after checking that the number is the index of one of the vertices. */
 bool reading_add_index(reading *self, double index, uint64_t vertex_count);
 
 #endif

@@ -1,4 +1,5 @@
-/* Numbers in binary files, at any alignment. This machine is little-endian. */
+/* Numbers in binary files, at any alignment. The server itself only runs on little-endian machines.
+ */
 #ifndef SERVER_SCALAR_H
 #define SERVER_SCALAR_H
 
@@ -12,7 +13,8 @@ typedef struct scalar {
     bool is_big_endian;
 } scalar;
 
-/* From a letter i, u or f in either case, and a size. */
+/* Makes a type from a letter (i, u or f, in either case) and a size in bytes. False if there is no
+ * such type. */
 bool scalar_named(char letter, uint64_t size, scalar *type);
 
 /* An unsigned little-endian number of 1, 2, 4 or 8 bytes. */
@@ -41,7 +43,9 @@ double half_to_double(uint64_t bits);
 static inline double scalar_at(const char *at, scalar type) {
     unsigned spare = 64 - 8U * type.size;
     uint64_t bits = whole_at(at, type.size);
-    bits = type.is_big_endian ? __builtin_bswap64(bits) >> spare : bits;
+    if (type.is_big_endian) {
+        bits = __builtin_bswap64(bits) >> spare;
+    }
     if (type.kind != SCALAR_REAL) {
         return type.kind == SCALAR_UNSIGNED ? (double)bits
                                             : (double)((int64_t)(bits << spare) >> spare);
@@ -68,8 +72,8 @@ static inline double column_at(const column *values, size_t row) {
     return scalar_at(values->data + values->offset + row * values->stride, values->type);
 }
 
-/* Adds so many points, which the caller has seen to be there, from a column for each coordinate.
- * With skips_nan, a point that has a NaN is a placeholder. */
+/* Adds `count` points, from one column for each coordinate. The caller has checked that the file
+ * holds them all. With skips_nan, a point that has a NaN is skipped as a placeholder. */
 bool columns_read(reading *self, const column *columns, size_t count, bool skips_nan);
 
 #endif

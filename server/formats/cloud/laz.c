@@ -96,7 +96,7 @@ static bool receive_points(decoding *self, las_receiver *receive, void *context)
     return true;
 }
 
-/* Returns the signal that ended it, or 0. One that had already exited keeps its own status. */
+/* Kills the decoder, and returns the signal that ended it. That is 0 if it had already exited. */
 static int end_child(const decoding *self) {
     int status = 0;
     kill(self->child, SIGKILL);

@@ -11,9 +11,7 @@ bool is_npy(span file) {
 
 static bool take(span *text, const char *word) {
     skip_blanks(text);
-    bool found = span_starts(*text, word);
-    text->at += found ? strlen(word) : 0;
-    return found;
+    return span_take(text, word);
 }
 
 static bool take_whole(span *text, uint64_t *value) {
@@ -31,7 +29,7 @@ static bool take_quote(span *text) {
     return take(text, "'") || take(text, "\"");
 }
 
-/* What follows a key, or nothing. */
+/* The text from a key's value on. It is empty if the header has no such key. */
 static span value_of(span header, const char *key) {
     /* A field may have the same name, but no colon follows that. */
     for (const char *found; (found = span_find(header, key)) != NULL;) {
@@ -78,7 +76,9 @@ static bool take_type(span *text, npy_field *field, uint64_t *size) {
         return false;
     }
     field->is_number = letter >= 'a' && scalar_named(letter, *size, &field->type);
-    *size *= letter == 'U' ? 4 : 1;
+    if (letter == 'U') {
+        *size *= 4; /* the size counts characters of UTF-32 */
+    }
     return true;
 }
 
@@ -93,9 +93,11 @@ static bool take_field(span *text, npy_header *header) {
          !take_shape(text, (uint64_t[NPY_MAX_AXES]){0}, &(size_t){0}, &field->count))) {
         return false;
     }
-    bool fits = !__builtin_mul_overflow(size, field->count, &size) && size <= UINT32_MAX;
-    header->item_size += fits ? size : 0;
-    return fits && take(text, ")");
+    if (__builtin_mul_overflow(size, field->count, &size) || size > UINT32_MAX) {
+        return false;
+    }
+    header->item_size += size;
+    return take(text, ")");
 }
 
 static bool read_fields(npy_header *header, reading *self, span text) {
@@ -136,7 +138,9 @@ bool npy_header_read(npy_header *header, reading *self, span file) {
         return FAIL_READING(self, "the body does not start as an NPY file does");
     }
     uint64_t size = LENGTH_AT + width;
-    size += span_size(file) >= size ? whole_at(file.at + LENGTH_AT, width) : 0;
+    if (span_size(file) >= size) {
+        size += whole_at(file.at + LENGTH_AT, width);
+    }
     if (span_size(file) < size) {
         return FAIL_CUT_OFF(self, span_size(file), size, "header bytes");
     }

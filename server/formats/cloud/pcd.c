@@ -9,7 +9,7 @@
 #include "scalar.h"
 
 enum {
-    MAX_PADDING = 4096, /* PCL fills a page */
+    MAX_PADDING = 4096, /* PCL pads a binary file to a whole page */
     /* Three bytes of LZF stand for at most 264. */
     MAX_LZF_RATIO = 88
 };
@@ -51,7 +51,7 @@ static bool read_entries(pcd *file, reading *self) {
            FAIL_READING(self, "the PCD header is cut off, or lacks FIELDS or DATA");
 }
 
-/* Takes the entry's next number. An entry that is absent leaves the value. */
+/* Takes the entry's next number. If the header has no such entry, *value stays as it is. */
 static bool take_whole(pcd *file, reading *self, entry which, uint64_t *value) {
     if (file->entries[which].at == NULL || word_whole(self, &file->entries[which], value)) {
         return true;
@@ -120,7 +120,9 @@ static bool read_text_row(const pcd *file, reading *self, span line) {
             return false;
         }
         for (size_t i = 0; i < dim; i++) {
-            point[i] = file->places[i] == place ? value : point[i];
+            if (file->places[i] == place) {
+                point[i] = value;
+            }
         }
     }
     words_end(self, line, file->text.number);
@@ -156,7 +158,9 @@ static bool read_binary(pcd *file, reading *self, span data, bool is_by_column) 
     for (size_t i = 0; i < self->list->dim; i++) {
         column *axis = &file->axes[i];
         axis->data = data.at;
-        axis->offset *= is_by_column ? file->count : 1;
+        if (is_by_column) {
+            axis->offset *= file->count;
+        }
         axis->stride = is_by_column ? axis->type.size : file->row_size;
     }
     return columns_read(self, file->axes, file->count, true);

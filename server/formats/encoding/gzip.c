@@ -1,3 +1,5 @@
+/* Unpacks gzip with zlib. Where the size is not known, a first pass only counts the bytes, so that
+ * a small file cannot take much memory before it is refused. */
 #define ZLIB_CONST
 #include <zlib.h>
 
@@ -5,7 +7,8 @@
 #include "scalar.h"
 
 enum {
-    /* The size in a trailer is only a hint, and is followed up to this many times the input. */
+    /* The size in gzip's trailer may be wrong. We believe it up to this many times the packed size.
+     */
     BELIEVED_RATIO = 8,
     SCRATCH_SIZE = 64 << 10,
     STEP = 1 << 30, /* zlib counts in 32 bits */
@@ -74,7 +77,9 @@ bool unwrap_gzip(span *body, buffer *owned, size_t limit, fault *error) {
         return fail_no_memory(error);
     }
     size_t size = span_size(*body) >= 4 ? whole_at(body->end - 4, 4) : 0;
-    size = size <= limit && size <= BELIEVED_RATIO * span_size(*body) ? size : 0;
+    if (size > limit || size > BELIEVED_RATIO * span_size(*body)) {
+        size = 0;
+    }
     buffer out = {0};
     bool done =
         make_room(&out, size, error) && inflate_all(&stream, *body, &out, limit, &size, error) &&

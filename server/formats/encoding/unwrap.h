@@ -1,4 +1,4 @@
-/* What may lie around a body: a form, gzip, and the encodings UTF-16 and UTF-32. */
+/* Removes the wrappings that a body may arrive in: a multipart form, gzip, UTF-16 or UTF-32. */
 #ifndef SERVER_ENCODING_UNWRAP_H
 #define SERVER_ENCODING_UNWRAP_H
 
@@ -6,19 +6,20 @@
 #include "fault.h"
 #include "span.h"
 
-/* Each of these turns *body into what it holds. Where that takes memory, *owned gets it, and gives
- * up what it had, into which the body may point. */
+/* Each unwrap function replaces *body by its content. If the content needs new memory, that goes
+ * into *owned, whose old memory is freed. The body may point into *owned, so calls can be chained.
+ */
 
 bool is_gzip(span body);
-/* Finds that it is too large before it takes the memory. */
+/* Content beyond the limit is refused before any memory is taken for it. */
 bool unwrap_gzip(span *body, buffer *owned, size_t limit, fault *error);
 
-/* As curl -F and browsers send a file. */
+/* curl -F and browsers send a file as a form. */
 bool is_form(span body);
 bool unwrap_form(span *body, fault *error);
 
 bool is_wide_text(span body);
-/* To UTF-8. */
+/* Converts UTF-16 or UTF-32 to UTF-8. */
 bool unwrap_wide_text(span *body, buffer *owned, fault *error);
 
 #endif

@@ -10,7 +10,7 @@ static uint32_t unit_at(const char *at, scalar unit) {
     return (uint32_t)scalar_at(at, unit);
 }
 
-/* Without a mark, it has to start with plain ASCII. */
+/* Text without a byte-order mark has to start with plain ASCII. */
 static bool is_encoded_as(span text, scalar unit) {
     size_t count = span_size(span_head(text, 64)) / unit.size;
     if (count > 0 && unit_at(text.at, unit) == BYTE_ORDER_MARK) {
@@ -25,7 +25,7 @@ static bool is_encoded_as(span text, scalar unit) {
     return count >= 2;
 }
 
-/* Takes one character, which a lone half of a pair is not. */
+/* Takes one character, joining a surrogate pair. A lone surrogate is returned as it is. */
 static uint32_t take_character(span *text, scalar unit) {
     uint32_t value = unit_at(text->at, unit);
     text->at += unit.size;
@@ -37,7 +37,7 @@ static uint32_t take_character(span *text, scalar unit) {
     return value;
 }
 
-/* Its unit, or one of size 0. */
+/* The type of the text's code units. Its size is 0 if the text is not UTF-16 or UTF-32. */
 static scalar encoding_of(span body) {
     static const scalar units[] = {{SCALAR_UNSIGNED, 4, false},
                                    {SCALAR_UNSIGNED, 4, true},
@@ -71,7 +71,9 @@ bool unwrap_wide_text(span *body, buffer *owned, fault *error) {
             buffer_free(&out);
             return fail_no_memory(error);
         }
-        out.size += character != BYTE_ORDER_MARK ? utf8_encode(character, room) : 0;
+        if (character != BYTE_ORDER_MARK) {
+            out.size += utf8_encode(character, room);
+        }
     }
     buffer_free(owned);
     *owned = out;

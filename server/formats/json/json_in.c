@@ -8,7 +8,7 @@
 #include "json/json_tree.h"
 
 enum {
-    /* Of what goes to jansson: ample for a region in 256 dimensions. */
+    /* The longest value that is handed to jansson. It is ample for a region in 256 dimensions. */
     MAX_VALUE_BYTES = 64 << 10,
     /* How much of the offending text an error quotes. */
     QUOTED_BYTES = 24,
@@ -70,7 +70,9 @@ static bool accept_word(json_in *in, const char *word) {
     size_t length = strlen(word);
     bool found = in_is_next(in, word[0]) && (size_t)(in->end - in->at) >= length &&
                  memcmp(in->at, word, length) == 0;
-    in->at += found ? length : 0;
+    if (found) {
+        in->at += length;
+    }
     return found;
 }
 
@@ -84,7 +86,7 @@ bool in_number(json_in *in, double *value) {
     return true;
 }
 
-/* Near 2^53 a fraction rounds away, so the text has to be asked. */
+/* Near 2^53 a fraction rounds away in a double, so this looks at the text. */
 static bool has_fraction(const char *at, const char *end) {
     while (end > at && end[-1] == '0') {
         end--;
@@ -253,7 +255,8 @@ bool in_text(json_in *in, char *text, size_t size) {
     return fits;
 }
 
-/* The place of the next member's name in fields, or -1. They tend to come in that order. */
+/* The place of the next member's name in fields, or -1. Members tend to come in the order of the
+ * fields, so `likely` is tried first. */
 static int read_name(json_in *in, const char *const *fields, int likely) {
     char name[2 * WHAT_SIZE];
     if (!in_is_next(in, '"')) {
@@ -293,7 +296,9 @@ bool in_object(json_in *in, const char *const *fields, in_member_reader *read, v
             in->is_placed = false;
             return false;
         }
-        *given |= is_null ? 0 : 1U << field;
+        if (!is_null) {
+            *given |= 1U << field;
+        }
     }
     return in_accept(in, '}') || in_expected(in, "',' or '}'");
 }

@@ -1,5 +1,6 @@
 /* Reads JSON of a known shape in one pass and without a tree, for bodies that hold long lists.
- * Errors say what was expected, and where. */
+ * Errors say what was expected, and where. Each in_ function reads at the current place, and steps
+ * past what it has read. */
 #ifndef SERVER_JSON_JSON_IN_H
 #define SERVER_JSON_JSON_IN_H
 
@@ -17,7 +18,8 @@ typedef struct json_in {
     const char *end;
     fault *error;
     bool is_placed; /* the error already names the member that is being read */
-    bool is_quiet;  /* errors give no line and column, which take a pass over the body */
+    bool is_quiet; /* errors give no line and column, since finding those takes a pass over the body
+                    */
 } json_in;
 
 bool in_begin(json_in *in, const char *body, size_t size, fault *error);
@@ -68,7 +70,7 @@ bool in_whole(json_in *in, uint64_t most, uint64_t *value);
 bool in_layers(json_in *in, uint32_t *layers);
 bool in_flag(json_in *in, bool *value);
 
-/* An array of least to most coordinates. Those that are left out are zero. */
+/* An array of between `least` and `most` coordinates. Those that are left out become zero. */
 bool in_vector(json_in *in, size_t least, size_t most, double *values);
 
 /* A string without a NUL, of fewer than size bytes. */
@@ -92,8 +94,9 @@ bool in_is_request_member(span name);
 /* Reads the value of the member that has this place among the fields. */
 typedef bool in_member_reader(json_in *in, int field, void *context);
 
-/* fields ends with NULL. Many clients write null for a member that they leave out, so that is
- * skipped. *given gets a bit for each of the others. */
+/* Reads an object whose members are among `fields`, which ends with NULL. Many clients write null
+ * for a member that they leave out, so such a member is skipped. *given gets a bit for each member
+ * that was read. */
 bool in_object(json_in *in, const char *const *fields, in_member_reader *read, void *context,
                unsigned *given);
 
@@ -102,7 +105,7 @@ bool in_require(json_in *in, const char *const *fields, unsigned given, unsigned
 
 typedef bool in_item_reader(json_in *in, void *context);
 
-/* An array of at most so many items, which are called name[i] in errors. */
+/* Reads an array of up to `most` items. Errors call an item name[i]. */
 bool in_array(json_in *in, const char *name, size_t most, in_item_reader *read, void *context,
               size_t *count);
 

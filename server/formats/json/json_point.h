@@ -11,8 +11,9 @@ enum { JSON_NAME_SIZE = 256 };
 /* Reads a member's name and its colon. Returns which of those members it is, or -1. */
 int json_member_read(json_in *in, char name[JSON_NAME_SIZE]);
 
-/* Adds it, or fails and adds nothing. The first settles the dimension, and whether all have ids.
- * *culprit gets the place of an array's coordinate that is at fault. */
+/* Adds the point that comes next, or fails and adds nothing. The first point of a body settles the
+ * dimension, and whether points have ids. If a coordinate of an array is bad, *culprit gets its
+ * index. */
 bool json_point_read(json_in *in, reading *self, size_t *culprit);
 
 /* Whether the object that comes next has a member x. */

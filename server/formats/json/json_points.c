@@ -53,7 +53,9 @@ static bool read_member(json_in *in, int field, void *context) {
     if (value == NULL) {
         return false;
     }
-    list->fields = list->fields != NULL ? list->fields : json_object();
+    if (list->fields == NULL) {
+        list->fields = json_object();
+    }
     return json_object_set_new(list->fields, name, value) == 0 || fail_no_memory(in->error);
 }
 

@@ -7,7 +7,8 @@
 
 static _Thread_local bool has_run_out;
 
-/* A refused block is taken all the same, and the text then ends early. */
+/* jansson must not see a failure, so a block that the memory limit refuses is taken all the same.
+ * read_more then ends the text early, which stops the parser. */
 static void *allocate(size_t size) {
     void *block = malloc(size);
     if (block == NULL) {
@@ -21,7 +22,7 @@ static void *allocate(size_t size) {
 
 static size_t read_more(void *room, size_t size, void *context) {
     span *text = context;
-    size = size < span_size(*text) ? size : span_size(*text);
+    size = span_size(span_head(*text, size));
     memcpy(room, text->at, size);
     text->at += size;
     return has_run_out ? 0 : size;

@@ -7,8 +7,9 @@
 
 #include "span.h"
 
-/* Any value, with every number as a real and no name twice; flags are further ones of jansson's.
- * After NULL, cause->text is empty if memory ran out. */
+/* Parses any JSON value, with every number as a real, and refuses an object that has a name twice.
+ * `flags` are further flags of jansson. On failure it returns NULL, and cause->text is empty if
+ * memory ran out. */
 json_t *json_tree_read(span text, size_t flags, json_error_t *cause);
 
 #endif

@@ -29,7 +29,8 @@ bool ndjson_read(reading *self, span file) {
     span line = {in.at, in.at};
     for (in_skip_space(&in); in.at < in.end; in_skip_space(&in)) {
         advance_to(&text, &line, in.at);
-        /* A point may span lines, as from jq, until one is bad: each such could read far ahead. */
+        /* A point may span lines, as jq writes it. After the first bad point that is no longer
+         * allowed, because each further bad one could read far ahead. */
         in.end = self->has_rejected ? line.end : file.end;
         if (!json_point_read(&in, self, &(size_t){0})) {
             if (!reading_reject(self, "line", text.number)) {

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "assertion.h"
+
 enum { FIRST_CAPACITY = 256 };
 
 static uint32_t *slot_for(const distinct *table, const double *points, const double *vertex) {
@@ -27,7 +29,7 @@ static uint32_t *slot_for(const distinct *table, const double *points, const dou
 }
 
 static bool grow(distinct *table, const double *points, size_t count) {
-    /* A seed that the sender cannot know keeps a file from filling one chain. */
+    /* With a seed that the sender cannot know, no file can make all its vertices collide. */
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     free(table->slots);
@@ -49,6 +51,7 @@ bool distinct_add(distinct *table, reading *self, const double *vertex, uint32_t
     if (2 * list->count >= table->capacity && !grow(table, points, list->count)) {
         return fail_no_memory(self->error);
     }
+    EB_ASSERT(list->dim == 3);
     uint32_t *slot = slot_for(table, points, vertex);
     if (*slot == 0) {
         if (!reading_add(self, vertex)) {

@@ -2,8 +2,8 @@
 
 #include "mesh/text_row.h"
 
-/* A count of three or more, and then indices: at least so many of them as that, if it is to be
- * complete. */
+/* Whether a line looks like a face: a count of three or more, and then indices of vertices. With
+ * is_complete, none of the counted indices may be missing. */
 static bool is_face(span line, uint64_t vertex_count, bool is_complete) {
     span word = word_next(&line);
     uint64_t corners = 0;

@@ -19,7 +19,7 @@ enum { TRIANGLES = 4, TRIANGLE_STRIP = 5, TRIANGLE_FAN = 6 };
 typedef struct scene {
     gltf_file file;
     distinct vertices;
-    buffer places; /* of one primitive's vertices among those */
+    buffer places; /* for each vertex of the current primitive, its index in the list */
     bool *is_visited;
     uint64_t unpacked;
     gltf_skin skin;

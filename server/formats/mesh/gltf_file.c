@@ -1,5 +1,6 @@
 #include "mesh/gltf_file.h"
 
+#include "assertion.h"
 #include "readers.h"
 #include "json/json_in.h"
 
@@ -214,7 +215,8 @@ static bool read_type(reading *self, const json_t *object, scalar *type) {
     return true;
 }
 
-/* Finds so many rows of values->type where an object's bufferView and byteOffset point. */
+/* Points *values at the rows that an object's bufferView and byteOffset name, after checking that
+ * `count` rows of `width` numbers are there. */
 static bool locate(gltf_file *file, reading *self, const json_t *object, uint64_t count,
                    size_t width, column *values) {
     const json_t *view =
@@ -232,7 +234,9 @@ static bool locate(gltf_file *file, reading *self, const json_t *object, uint64_
         !gltf_whole(self, object, "byteOffset", &offset)) {
         return false;
     }
-    stride = stride != 0 ? stride : row_size;
+    if (stride == 0) {
+        stride = row_size;
+    }
     if (start + length > span_size(data) || offset > length ||
         (count > 0 && (count - 1) * stride + row_size > length - offset)) {
         return FAIL_READING(self, "an accessor reaches beyond its bufferView or its buffer");
@@ -284,6 +288,7 @@ bool gltf_accessor_open(gltf_file *file, reading *self, const json_t *index, siz
 }
 
 double gltf_accessor_at(const gltf_accessor *accessor, size_t row, size_t component) {
+    EB_ASSERT(row < accessor->count);
     size_t low = 0;
     for (size_t high = accessor->patch_count; low < high;) {
         size_t middle = low + (high - low) / 2;

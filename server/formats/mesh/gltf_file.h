@@ -12,7 +12,7 @@ typedef struct gltf_file {
     gltf_embedded embedded;
 } gltf_file;
 
-/* To be closed even after a failure. */
+/* The file has to be closed even if this fails. */
 bool gltf_open(gltf_file *file, reading *self, span bytes);
 
 void gltf_close(gltf_file *file);
@@ -21,10 +21,10 @@ void gltf_close(gltf_file *file);
 const json_t *gltf_item(const gltf_file *file, reading *self, const char *list,
                         const json_t *index);
 
-/* Leaves the value where the member is absent. */
+/* Reads a member that is a whole number. If the member is absent, *value stays as it is. */
 bool gltf_whole(reading *self, const json_t *object, const char *name, uint64_t *value);
 
-/* An array of so many. Leaves the values where the member is absent. */
+/* The same for a member that is an array of `count` numbers. */
 bool gltf_numbers(reading *self, const json_t *object, const char *name, size_t count,
                   double *values);
 
@@ -33,7 +33,8 @@ typedef struct gltf_accessor {
     size_t count;
     column values;  /* its data is NULL where they are all zero */
     double divisor; /* of integers that stand for fractions, or 0 */
-    /* Rows that replace others, in ascending order. */
+    /* A sparse accessor has patches, which are rows that replace others. They are in ascending
+     * order. */
     size_t patch_count;
     column patch_rows;
     column patch_values;

@@ -14,7 +14,7 @@ typedef struct transform {
 
 static const transform IDENTITY = {{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}};
 
-/* The node's own, without its parent's. */
+/* Reads the node's own transform, without that of its parent. */
 bool transform_read(reading *self, const json_t *node, transform *own);
 
 transform transform_compose(const transform *outer, const transform *inner);

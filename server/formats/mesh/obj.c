@@ -32,7 +32,8 @@ typedef struct obj {
     lines text;
     buffer joined;
     size_t line;    /* where the statement starts */
-    double highest; /* index, from 1; one may come before its vertex */
+    double highest; /* index of any face, from 1. It is checked last, as a face may precede its
+                       vertices. */
     size_t highest_at;
     bool has_warned;
 } obj;
@@ -58,7 +59,7 @@ static void join_lines(obj *file, span *line) {
 static bool read_vertex(reading *self, span line) {
     double point[3];
     bool read = word_numbers(self, &line, 3, point);
-    /* A weight, which only curves use, or a colour. */
+    /* A weight or a colour may follow. We use neither. */
     for (skip_blanks(&line); read && !span_is_empty(line); skip_blanks(&line)) {
         read = word_number(self, &line, &(double){0});
     }

@@ -15,7 +15,9 @@ typedef struct off {
 
 static bool take(span *line, const char *letters) {
     bool found = span_is(span_head(*line, strlen(letters)), letters);
-    line->at += found ? strlen(letters) : 0;
+    if (found) {
+        line->at += strlen(letters);
+    }
     return found;
 }
 
@@ -26,7 +28,7 @@ static bool take_keyword(off *file, span *line) {
     take(&rest, "C");
     take(&rest, "N");
     bool is_homogeneous = take(&rest, "4");
-    /* Here alone the case matters: N is for normals. */
+    /* Here alone the case matters: n announces a dimension, and N normals. */
     bool names_dim = take(&rest, "n") || (rest.at > line->at && rest.at[-1] == 'n');
     if (!take(&rest, "OFF") ||
         (!span_is_empty(rest) && strchr(" \t0123456789", *rest.at) == NULL)) {

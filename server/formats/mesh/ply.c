@@ -1,4 +1,5 @@
-/* PLY, the Stanford polygon format. Every element is walked, so that a cut anywhere shows. */
+/* PLY, the Stanford polygon format. Elements that we do not use are read too, so that a file that
+ * is cut off anywhere is noticed. */
 #include <stdlib.h>
 
 #include "mesh/face_flaws.h"
@@ -8,7 +9,7 @@
 
 bool is_ply(span file) {
     span text = lines_of(file).rest;
-    /* The last two are what curl -d leaves. */
+    /* The last two are what is left after curl -d has stripped the line ends. */
     static const char *const starts[] = {"ply\n", "ply\r",     "ply ",      "PLY\n",
                                          "PLY\r", "plyformat", "plycomment"};
     for (size_t i = 0; i < sizeof starts / sizeof starts[0]; i++) {

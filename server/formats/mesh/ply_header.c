@@ -77,7 +77,9 @@ static bool read_property(ply_header *header, reading *self, span line) {
     }
     element->property_count++;
     element->has_lists |= property->is_list;
-    element->row_size += property->is_list ? 0 : property->type.size;
+    if (!property->is_list) {
+        element->row_size += property->type.size;
+    }
     return true;
 }
 
@@ -92,9 +94,13 @@ static bool read_element(ply_header *header, reading *self, span line) {
     if (span_is(name, "vertex") && header->vertices != NULL) {
         return FAIL_READING(self, "there is a second element vertex");
     }
-    header->vertices = span_is(name, "vertex") ? element : header->vertices;
-    header->faces = span_is(name, "face") ? element : header->faces;
-    header->strips = span_is(name, "tristrips") ? element : header->strips;
+    if (span_is(name, "vertex")) {
+        header->vertices = element;
+    } else if (span_is(name, "face")) {
+        header->faces = element;
+    } else if (span_is(name, "tristrips")) {
+        header->strips = element;
+    }
     return word_whole(self, &line, &element->count);
 }
 

@@ -18,7 +18,7 @@ typedef struct ply_property {
 } ply_property;
 
 typedef struct ply_element {
-    char rows[64]; /* what messages call them */
+    char rows[64]; /* what errors call its rows, such as "face rows" */
     uint64_t count;
     ply_property *properties;
     size_t property_count;

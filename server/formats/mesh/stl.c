@@ -14,8 +14,9 @@ static uint64_t present(span file) {
     return (span_size(file) - RECORDS_AT) / RECORD_SIZE;
 }
 
-/* Many binary files start with "solid" too. Text cannot hold a count that fits its size: that would
- * take 7 GB, and is_text settles those. */
+/* Many binary files start with "solid" as text files do, so the test is whether the count fits the
+ * size. Four bytes of text make a count that needs 7 GB, and is_text decides for files that large.
+ */
 bool is_binary_stl(span file) {
     return span_size(file) >= RECORDS_AT + RECORD_SIZE && promised(file) == present(file) &&
            (promised(file) >> 24 == 0 || !is_text(file));
@@ -29,7 +30,7 @@ static void read_record(span file, size_t index, double values[12]) {
     }
 }
 
-/* Whether it has an area, and a normal that is zero, of length 1, or the triangle's own. */
+/* Whether a record has an area, and a normal that is zero, of length 1, or the triangle's own. */
 static bool is_triangle(const double values[12]) {
     double length = 0;
     double area = 0;
@@ -46,8 +47,8 @@ static bool is_triangle(const double values[12]) {
            (length == 0 || fabs(length - 1) < 1e-3 || along * along > 0.9999 * length * area);
 }
 
-/* Where the count is zero or bytes follow the records, the size says nothing, and the records have
- * to speak for themselves. */
+/* Where the count is zero or bytes follow the records, the size does not identify the file. Then it
+ * is an STL if most of a sample of its records make sense as triangles. */
 static bool has_triangles(span file) {
     enum { MOST_SAMPLES = 64 };
     if (span_size(file) < RECORDS_AT + RECORD_SIZE || promised(file) > present(file)) {
@@ -123,7 +124,7 @@ static bool read_binary(reading *self, distinct *vertices, span file) {
     return true;
 }
 
-/* From after its line "facet" to its "endfacet". */
+/* Reads one facet, from after the line "facet" to the line "endfacet". */
 static bool read_facet(reading *self, distinct *vertices, lines *text) {
     static const char *const fillers[] = {"outer", "endloop", NULL};
     double corners[9];

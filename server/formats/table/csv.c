@@ -1,5 +1,6 @@
-/* Any table of text: CSV, TSV, XYZ, PTS. Its first rows settle the layout, and every row is then
- * held to that. */
+/* Any table of text: CSV, TSV, XYZ, PTS. The steps are: guess the separator (csv_dialect.h), take
+ * the first rows as a sample and find its header (csv_sample.h), choose the columns (csv_layout.h),
+ * and then read every row by that layout. */
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -13,7 +14,7 @@ typedef struct table {
     csv_layout layout;
     double point[EB_MAX_DIM];  /* of the row being read */
     size_t spoilt[EB_MAX_DIM]; /* how many rows each coordinate has spoilt */
-    /* A count, as in PTS, which has one for each scan. */
+    /* A line may say how many points follow. A PTS file has such a line for each scan. */
     size_t count_line; /* or 0 */
     uint64_t promised;
     uint64_t rows; /* since that line */
@@ -103,7 +104,7 @@ static bool read_row(table *file, reading *self, const csv_row *row) {
     return true;
 }
 
-/* For the last few lines. */
+/* Only run on the last few lines, which may be cut off or hold totals. */
 static bool check_ending(const table *file, reading *self, const csv_row *row) {
     static const char *const totals[] = {"total",  "totals", "total:", "grand total", "totale",
                                          "totaal", "summe",  "gesamt", NULL};
@@ -127,7 +128,8 @@ static bool check_ending(const table *file, reading *self, const csv_row *row) {
     return true;
 }
 
-/* Two ditto marks make one quoted cell of the rows between them. */
+/* Two ditto marks (") turn the rows between them into one quoted cell, so points would be lost
+ * unseen. */
 static void note_long_quote(table *file, reading *self, const csv_row *row, size_t last_line) {
     size_t separators = 0;
     for (const char *at = row->text.at; at < row->text.end; at++) {
@@ -140,7 +142,8 @@ static void note_long_quote(table *file, reading *self, const csv_row *row, size
     }
 }
 
-/* A label such as #12 makes a comment of its row. */
+/* A row that starts with a label such as #12 looks like a comment, so its point would be lost
+ * unseen. */
 static void note_comment(table *file, reading *self, const csv_row *row) {
     const csv_layout *layout = &file->layout;
     bool is_row = !file->has_told_of_comment && row->count >= layout->least_cells;

@@ -6,9 +6,11 @@ static void note_number(census *sum, double value, size_t earlier, double last) 
     double step = value - last;
     if (earlier == 0) {
         sum->first = value;
+    } else if (earlier == 1) {
+        sum->least_step = sum->greatest_step = step;
     } else {
-        sum->least_step = earlier == 1 ? step : fmin(sum->least_step, step);
-        sum->greatest_step = earlier == 1 ? step : fmax(sum->greatest_step, step);
+        sum->least_step = fmin(sum->least_step, step);
+        sum->greatest_step = fmax(sum->greatest_step, step);
     }
     sum->largest = fmax(sum->largest, fabs(value));
 }

@@ -4,7 +4,7 @@
 
 #include "table/csv_sample.h"
 
-/* Fewer rows count up by chance. */
+/* With fewer rows than this, a column may count up by chance. */
 enum { ROWS_OF_AN_INDEX = 3 };
 
 typedef struct census {

@@ -7,7 +7,7 @@ enum { JUDGED_ROWS = 200, JUDGED_CELLS = 2000, ENOUGH_VOTES = 100 };
 typedef struct tally {
     long numbers;
     long cuts;   /* cells such as 5;2, which show that the row was cut in the wrong places */
-    long ragged; /* rows whose length differs from that of the last */
+    long ragged; /* rows whose length differs from that of the row before */
 } tally;
 
 static bool is_cut(csv_cell cell) {
@@ -53,7 +53,9 @@ static tally try_separator(csv_scanner scanner, char separator) {
         if (sum.numbers > before) {
             sum.ragged += last_count != 0 && row.count != last_count;
             last_count = row.count;
-            cells += separator == ' ' ? 0 : row.filled;
+            if (separator != ' ') {
+                cells += row.filled;
+            }
         }
     }
     return sum;
@@ -63,7 +65,8 @@ static long score_of(tally sum) {
     return sum.numbers - 2 * sum.cuts;
 }
 
-/* With no number to go by, as under a header alone: the first that the last line has. */
+/* For a table without numbers, such as a header alone: the first candidate that occurs in the last
+ * line. */
 static char separator_of_names(lines text, const char *candidates) {
     span last = span_of("");
     for (size_t rows = 0; rows < JUDGED_ROWS && lines_next_filled(&text, &last); rows++) {
@@ -90,11 +93,11 @@ static char guess_separator(csv_scanner scanner, char decimal) {
     if (chosen == ' ' && spaced.numbers == 0) {
         return separator_of_names(scanner.text, candidates);
     }
-    /* Tabs that only line columns up. */
+    /* Runs of tabs may only line the columns up, and then they count as spaces. */
     if (chosen == '\t' && best.numbers == spaced.numbers && best.ragged > spaced.ragged) {
         return ' ';
     }
-    /* Spaces count for half, since names such as "Point 7" have them too. */
+    /* The score of spaces counts for half, since names such as "Point 7" have spaces too. */
     bool is_clean = chosen != ',' && best.cuts == 0;
     return (char)(is_clean || 2 * score_of(best) >= score_of(spaced) ? chosen : ' ');
 }
@@ -117,7 +120,7 @@ typedef struct votes {
     size_t points;
     size_t commas;
     bool has_whole;
-    span doubtful; /* the first such as 1,234, which either mark can read */
+    span doubtful; /* the first number such as 1,234, which reads differently with each mark */
     size_t doubtful_line;
 } votes;
 
@@ -151,7 +154,8 @@ static votes count_votes(const csv_layout *layout) {
 bool csv_find_decimal(csv_layout *layout, reading *self) {
     char separator = layout->data.separator;
     layout->decimal = (char)(self->options->decimal != 0 ? self->options->decimal : '.');
-    /* Semicolons are the sign of a locale in which a point may part thousands. */
+    /* A table without commas in its cells has decimal points, unless it has semicolons. Those are
+     * the sign of a locale in which a point may separate thousands. */
     if (self->options->decimal != 0 ||
         (separator != ';' && !span_has(layout->data.text.rest, separator == ',' ? '"' : ','))) {
         return true;
@@ -161,7 +165,8 @@ bool csv_find_decimal(csv_layout *layout, reading *self) {
         layout->decimal = sum.commas > sum.points ? ',' : '.';
         return true;
     }
-    /* Three decimals throughout are a surveyor's millimetres; thousands come with small numbers. */
+    /* Every mark is followed by three digits. If no number lacks a mark, those digits are a
+     * surveyor's millimetres. Thousands would have some small whole numbers beside them. */
     layout->decimal = span_has(sum.doubtful, ',') ? ',' : '.';
     if (separator == ';' ? !sum.has_whole : layout->decimal == '.') {
         return true;

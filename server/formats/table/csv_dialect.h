@@ -7,7 +7,7 @@
 /* Sets the scanner's separator, and takes Excel's line "sep=;" off its text. */
 void csv_find_separator(csv_scanner *scanner, const read_options *options);
 
-/* Sets the layout's decimal mark from the columns that count. */
+/* Sets the layout's decimal mark by a vote among the cells of the coordinates. */
 bool csv_find_decimal(csv_layout *layout, reading *self);
 
 #endif

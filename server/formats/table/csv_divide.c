@@ -1,5 +1,6 @@
-/* Where a table's data starts. A bad first row must not pass for a title, so whatever is in doubt
- * counts as data, and is refused as such. */
+/* Divides a table's first rows into titles, a header and data. The model is a typical row of data,
+ * against which the other rows are judged. A bad first row must not pass for a title, so a row that
+ * is in doubt counts as data, and is then refused. */
 #include "table/csv_census.h"
 #include "table/csv_leading.h"
 #include "table/csv_names.h"
@@ -33,8 +34,9 @@ static const sample_row *prefer_majority(const csv_sample *sample, size_t first,
     return found;
 }
 
-/* Of the rows from first on, the last of the shape that holds the most numbers. Long rows weigh
- * more, so that many lines such as "Rows, 12" above a short table do not win. */
+/* Groups the rows from `first` on by how many numbers they have, and returns the last row of the
+ * heaviest group. Long rows weigh more, so that many lines such as "Rows, 12" above a short table
+ * do not win. */
 static const csv_row *find_model(const csv_sample *sample, size_t first) {
     const sample_row *model = NULL;
     size_t best = 1;
@@ -59,7 +61,7 @@ static bool is_like_model(const csv_row *row, const csv_row *model) {
     return !row->is_comment;
 }
 
-/* Among mere words, an x and a y may as well be prose. */
+/* Where spaces separate, a row with an x and a y in it may be a sentence and no header. */
 static bool is_prose(const csv_row *row, const csv_row *model) {
     csv_axes axes = csv_find_axes(row);
     if (!row->is_loose || !csv_has_axes(&axes) || model == NULL) {
@@ -89,7 +91,9 @@ static size_t find_named_header(csv_sample *sample, const read_options *options)
             if (entry->row.is_loose) {
                 csv_drop_units(&entry->row);
             }
-            found = is_prose(&entry->row, sample->model) ? found : i;
+            if (!is_prose(&entry->row, sample->model)) {
+                found = i;
+            }
         }
     }
     return found;
@@ -145,7 +149,8 @@ static bool is_short_header(const csv_sample *sample, size_t index, char separat
     return row->filled > 1 && !may_be_title && csv_has_row_names(sample, row, separator);
 }
 
-/* Of the rows above the data that have its length, the one with the most names. */
+/* Finds a header without x and y: of the rows above the data that are as long as the data, the one
+ * with the most names. */
 static size_t find_plain_header(csv_sample *sample, char separator, size_t data) {
     size_t found = sample->count;
     size_t most = 1;

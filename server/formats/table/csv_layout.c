@@ -55,7 +55,7 @@ static bool pick(choice *from, size_t place) {
     return true;
 }
 
-/* An id such as P7 is only a label. */
+/* A column called id gives the ids if most of its cells are whole numbers. P7 is only a label. */
 static void pick_id(choice *from) {
     size_t place = place_of(from, span_of("id"));
     if (place != NO_COLUMN) {
@@ -105,7 +105,8 @@ static bool check_first_column(const choice *from) {
            csv_check_unnamed_first(from->sample, layout->dim, from->self);
 }
 
-/* Numbers that other characters cling to would leave a point of the rest. */
+/* Refuses rows such as "(1, 2, 3)". A number with a bracket on it counts as text, so the remaining
+ * numbers would pass for a shorter point. */
 static bool check_not_torn(const choice *from) {
     const csv_row *model = from->sample->model;
     if (model == NULL) {
@@ -203,7 +204,7 @@ static bool pick_measurements(choice *from) {
 }
 
 static bool pick_unnamed(choice *from) {
-    /* A point with all its attributes, as in PTS or with normals, has no more. */
+    /* A point with its colour, normal and intensity has fewer columns than this. */
     enum { MOST_COLUMNS_OF_A_POINT = 12 };
     const csv_sample *sample = from->sample;
     size_t dim = from->self->options->dim;
@@ -258,7 +259,8 @@ static void name_the_others(const choice *from) {
     }
 }
 
-/* Commas may part decimals or thousands too, so there the header alone says how long a row is. */
+/* Sets how many cells a row may have. A comma may also mark decimals or thousands, so in a table
+ * with commas only the header says how long a row is. */
 static void limit_lengths(const choice *from) {
     csv_layout *layout = from->layout;
     const csv_row *model = from->sample->model;
@@ -267,10 +269,12 @@ static void limit_lengths(const choice *from) {
                              : from->width;
     for (size_t place = 0; model != NULL && place < model->filled; place++) {
         census sum = census_of(from->sample, place);
-        layout->least_cells =
-            2 * (sum.numbers + sum.gaps) >= sum.rows ? place + 1 : layout->least_cells;
+        if (2 * (sum.numbers + sum.gaps) >= sum.rows) {
+            layout->least_cells = place + 1;
+        }
     }
-    /* Where separators keep the place, a short row has only lost its end. */
+    /* An empty cell keeps its place between two separators, so a short row has only lost its last
+     * cells. */
     if (layout->data.separator != ' ' && from->header != NULL) {
         layout->least_cells = 0;
     }
@@ -293,7 +297,9 @@ bool csv_choose_columns(csv_layout *layout, const csv_sample *sample, reading *s
     if (header != NULL) {
         from.shift = csv_has_row_names(sample, header, layout->data.separator);
         size_t names = header->filled + from.shift;
-        from.width = names > from.width ? names : from.width;
+        if (names > from.width) {
+            from.width = names;
+        }
     }
     if (from.shift == 1 && !model->cells[0].is_quoted) {
         point_list_warn(self->list, "the header is one name short, so column 1 names the rows");

@@ -6,7 +6,7 @@
 #include "table/csv_sample.h"
 
 typedef struct csv_layout {
-    csv_scanner data; /* at the first row of it */
+    csv_scanner data; /* stands at the first row of data */
     char decimal;
     size_t dim;
     size_t columns[EB_MAX_DIM];

@@ -5,7 +5,7 @@
 
 enum { NAME_SIZE = 128 };
 
-/* Its letters and digits in lower case, up to a bracket. */
+/* The name's letters and digits in lower case, up to the bracket that starts a unit. */
 static span plain_name(span name, char plain[NAME_SIZE]) {
     char text[NAME_SIZE];
     size_t size = 0;
@@ -20,13 +20,14 @@ static span plain_name(span name, char plain[NAME_SIZE]) {
     return (span){plain, plain + size};
 }
 
-/* Only these: normal_x and vel_x are no positions. */
+/* The words that may stand beside an axis's letter. normal_x and vel_x are no positions. */
 static const char *const POSITION_WORDS[] = {
     "",       "pos",   "position", "point", "points", "pt",         "coord",       "coords",
     "vertex", "world", "location", "loc",   "axis",   "coordinate", "coordinates", "koordinate",
     "global", "value", "local",    NULL};
 
-/* 2 for the letter alone, 1 with such words, and otherwise 0. */
+/* How well a name fits an axis: 2 for the letter alone, 1 for the letter with such words, and
+ * otherwise 0. */
 static int fit_of(span name, char letter) {
     for (const char *at = name.at; at < name.end; at++) {
         span after = {at + 1, name.end};

@@ -8,10 +8,11 @@
 
 typedef struct csv_axes {
     size_t columns[3]; /* NO_COLUMN for one that is not named */
-    size_t rival;      /* another that is named as well as one of those, or NO_COLUMN */
+    size_t rival;      /* a column that fits an axis as well as the chosen one, or NO_COLUMN */
 } csv_axes;
 
-/* X, //X, "x (m)", pos_x, Points:0 and the like. A plain x wins over those with more words. */
+/* Finds the columns that are called X, //X, "x (m)", pos_x, Points:0 or the like. A plain x wins
+ * over a longer name. */
 csv_axes csv_find_axes(const csv_row *header);
 
 static inline bool csv_has_axes(const csv_axes *axes) {
@@ -21,7 +22,8 @@ static inline bool csv_has_axes(const csv_axes *axes) {
 /* The column that can stand for z, or NO_COLUMN. */
 size_t csv_find_elevation(const csv_row *header);
 
-/* The first of this name: as it is spelt if there is one, else without regard to case or unit. */
+/* The first column with exactly this name. If there is none, the first whose name differs only in
+ * case or unit, or else NO_COLUMN. */
 size_t csv_find_name(const csv_row *header, span name);
 
 /* The place of an item of ?columns=, which is a name or a position from 1. It may be beyond the
@@ -31,10 +33,11 @@ size_t csv_find_listed(const csv_row *header, size_t shift, span item);
 /* Whether a first column of this name only numbers the rows. */
 bool csv_is_index_name(span name);
 
-/* Whether it does so if its values are fit for that: "Node", "PtNo". */
+/* Whether a first column of this name, such as "Node" or "PtNo", numbers the rows if it holds whole
+ * numbers. */
 bool csv_is_number_name(span name);
 
-/* The same for one that says when each row was taken. */
+/* Whether a first column of this name times the rows if its values rise. */
 bool csv_is_time_name(span name);
 
 /* Where spaces separate, "x (m)" is two cells. This drops the units, and a label as in "Columns:".

@@ -1,15 +1,11 @@
 #include "table/csv_number.h"
 
+#include "lines.h"
+
 enum { MAX_ODD_LENGTH = 64 };
 
 static bool is_digit(char byte) {
     return byte >= '0' && byte <= '9';
-}
-
-static bool take(span *text, const char *start) {
-    bool found = span_starts(*text, start);
-    text->at += found ? strlen(start) : 0;
-    return found;
 }
 
 static size_t count_digits(span text) {
@@ -21,14 +17,16 @@ static size_t count_digits(span text) {
 }
 
 static bool take_group_space(span *text) {
-    return take(text, "\xC2\xA0") || take(text, "\xE2\x80\xAF") || take(text, "\xA0") ||
-           take(text, "'") || take(text, "\xE2\x80\x99");
+    return span_take(text, "\xC2\xA0") || span_take(text, "\xE2\x80\xAF") ||
+           span_take(text, "\xA0") || span_take(text, "'") || span_take(text, "\xE2\x80\x99");
 }
 
 spelling csv_odd_number(span text, char decimal, double *value) {
     const char *remark = span_find(span_head(text, MAX_ODD_LENGTH), " #");
-    for (text.end = remark != NULL ? remark : text.end;
-         text.end > text.at && text.end[-1] == ' ';) {
+    if (remark != NULL) {
+        text.end = remark;
+    }
+    while (text.end > text.at && text.end[-1] == ' ') {
         text.end--;
     }
     if (span_size(text) > MAX_ODD_LENGTH) {
@@ -36,7 +34,7 @@ spelling csv_odd_number(span text, char decimal, double *value) {
     }
     char plain[MAX_ODD_LENGTH];
     size_t size = 0;
-    if (take(&text, "\xE2\x88\x92") || take(&text, "-")) {
+    if (span_take(&text, "\xE2\x88\x92") || span_take(&text, "-")) {
         plain[size++] = '-';
     }
     spelling result = SPELT_PLAINLY;
@@ -45,9 +43,11 @@ spelling csv_odd_number(span text, char decimal, double *value) {
         memcpy(plain + size, text.at, digits);
         size += digits;
         text.at += digits;
-        bool is_marked = take(&text, decimal == '.' ? "," : ".") || take(&text, " ");
+        bool is_marked = span_take(&text, decimal == '.' ? "," : ".") || span_take(&text, " ");
         may_group = is_marked || take_group_space(&text);
-        result = is_marked ? SPELT_IN_GROUPS : result;
+        if (is_marked) {
+            result = SPELT_IN_GROUPS;
+        }
         if (may_group && count_digits(text) != 3) {
             return SPELT_BADLY;
         }
@@ -104,7 +104,9 @@ static bool is_dressed_number(span text) {
     while (unit.at > bare.at && !is_digit(unit.at[-1]) && unit.at[-1] != ' ') {
         unit.at--;
     }
-    bare.end = span_is_one_of(unit, UNITS) ? unit.at : bare.end;
+    if (span_is_one_of(unit, UNITS)) {
+        bare.end = unit.at;
+    }
     return is_number(without_ends(bare, "", " "));
 }
 

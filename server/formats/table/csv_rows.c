@@ -5,7 +5,8 @@
 /* A quote that stays open for longer is only a character. */
 enum { MAX_QUOTED_BYTES = 64 << 10 };
 
-/* Also the no-break space, and the byte-order mark of a file that was joined on. */
+/* Takes blanks off both ends. That includes the no-break space, and the byte-order mark that is
+ * left where two files were joined. */
 static span trim(span text) {
     static const char *const spaces[] = {"\xC2\xA0", "\xEF\xBB\xBF"};
     skip_blanks(&text);
@@ -17,7 +18,9 @@ static span trim(span text) {
     }
     for (size_t i = 0; i < 2; i++) {
         size_t size = strlen(spaces[i]);
-        text.at += span_starts(text, spaces[i]) ? size : 0;
+        if (span_starts(text, spaces[i])) {
+            text.at += size;
+        }
         if (span_size(text) >= size && memcmp(text.end - size, spaces[i], size) == 0) {
             text.end -= size;
         }
@@ -52,7 +55,7 @@ static const char *find_closing(span text, char separator) {
     return NULL;
 }
 
-/* Takes a cell off the line, up to its separator. A quoted one may take further lines with it. */
+/* Takes a cell off the line, up to its separator. A quoted cell may go on over further lines. */
 static csv_cell take_cell(csv_scanner *scanner, span *line, bool is_comment) {
     char separator = scanner->separator;
     if (line->at < line->end && *line->at == '"') {
@@ -110,7 +113,9 @@ bool csv_next_row(csv_scanner *scanner, csv_row *row) {
             csv_cell cell = take_cell(scanner, &line, row->is_comment);
             if (row->count < CSV_MAX_CELLS) {
                 row->cells[row->count++] = cell;
-                row->filled = span_is_empty(cell.text) ? row->filled : row->count;
+                if (!span_is_empty(cell.text)) {
+                    row->filled = row->count;
+                }
             }
             more = !span_is_empty(line);
             line.at += more && separator != ' ';

@@ -6,7 +6,7 @@
 
 enum { CSV_MAX_CELLS = 4096 };
 
-/* Without its quotes and the spaces around it. A doubled quote stays doubled. */
+/* A cell's text has no quotes or spaces around it. A doubled quote within it stays doubled. */
 typedef struct csv_cell {
     span text;
     bool is_quoted;
@@ -14,12 +14,12 @@ typedef struct csv_cell {
 
 typedef struct csv_row {
     csv_cell *cells;
-    size_t count;  /* any beyond CSV_MAX_CELLS are left out */
-    size_t filled; /* without the empty ones at its end */
+    size_t count;  /* of cells; any beyond CSV_MAX_CELLS are left out */
+    size_t filled; /* the count without the empty cells at the row's end */
     size_t line;
     span text;
     bool is_comment; /* its cells start after the mark */
-    bool is_loose;   /* of a sample: its cells are mere words, which need not be columns */
+    bool is_loose;   /* in a sample: its cells may be the words of a sentence, and no columns */
 } csv_row;
 
 typedef struct csv_scanner {
@@ -28,10 +28,10 @@ typedef struct csv_scanner {
     csv_cell *cells; /* room for CSV_MAX_CELLS, which each row uses anew */
 } csv_scanner;
 
-/* Passes over rows that have nothing in them. */
+/* Reads the next row that is not empty. Its cells are valid until the scanner's next row. */
 bool csv_next_row(csv_scanner *scanner, csv_row *row);
 
-/* Empty beyond the row's end. */
+/* A cell beyond the row's end is empty. */
 static inline csv_cell csv_cell_at(const csv_row *row, size_t place) {
     return place < row->count ? row->cells[place]
                               : (csv_cell){{row->text.end, row->text.end}, false};

@@ -16,7 +16,7 @@ typedef struct sample_row {
 } sample_row;
 
 typedef struct csv_sample {
-    sample_row rows[SAMPLE_ROWS]; /* of comments, only those that could be a header */
+    sample_row rows[SAMPLE_ROWS]; /* a comment is only kept if it could be a header */
     size_t count;
     bool is_whole; /* the table has no further rows */
     lines after;
@@ -38,7 +38,7 @@ bool csv_sample_divide(csv_sample *sample, char separator, reading *self);
 /* Whether the row names x and y, or the first column that the request names. */
 bool csv_names_columns(const csv_row *row, const read_options *options);
 
-/* Whether it is one whole number. */
+/* Whether the row is nothing but one whole number. */
 bool csv_is_count(const csv_row *row, uint64_t *count);
 
 #endif
