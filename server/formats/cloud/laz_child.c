@@ -31,7 +31,7 @@ static rlim_t mapped_bytes(void) {
     return strtoull(text, NULL, 10) * (rlim_t)sysconf(_SC_PAGESIZE);
 }
 
-static void lower_limit(int resource, rlim_t most) {
+static void lower_limit(unsigned resource, rlim_t most) {
     struct rlimit limit;
     bool is_set = getrlimit(resource, &limit) == 0;
     if (is_set && most < limit.rlim_cur) {
