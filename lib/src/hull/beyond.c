@@ -1,5 +1,7 @@
 #include "hull/beyond.h"
 
+#include "points/tree_walk.h"
+
 /* Heights above a wall along an axis are exact, so all that lies in it is pruned at once. */
 static void make_exact(eb_wall *wall, size_t axis, double sign) {
     for (size_t i = 0; i < 3; i++) {
@@ -61,7 +63,8 @@ static void consider(search *self, const eb_point3 *spot, double height, double 
     }
 }
 
-static void search_leaf(search *self, uint32_t leaf) {
+static void search_leaf(void *context, uint32_t leaf) {
+    search *self = context;
     const eb_wall *wall = self->wall;
     const double *block = eb_tree_block(self->tree, leaf);
     double heights[EB_LEAF_SIZE];
@@ -91,9 +94,11 @@ static void search_leaf(search *self, uint32_t leaf) {
 
 /* Writes the most that each child's part of the pocket could reach, and returns those that count.
  */
-static unsigned rate_children(const search *self, const eb_node *node, double *bounds) {
+static unsigned bound_children(void *context, const eb_node *node, double bounds[EB_FANOUT]) {
+    const search *self = context;
     const eb_wall *wall = self->wall;
     double depths[EB_FANOUT];
+    self->work->spent += EB_WORK_OF_READ;
     for (size_t place = 0; place < EB_FANOUT; place++) {
         bounds[place] = wall->floor;
         depths[place] = 0;
@@ -116,27 +121,15 @@ static unsigned rate_children(const search *self, const eb_node *node, double *b
     return places;
 }
 
-static void search_node(search *self, uint32_t number) {
-    const eb_node *node = eb_tree_node(self->tree, number);
-    double bounds[EB_FANOUT];
-    self->work->spent += EB_WORK_OF_READ;
-    for (unsigned places = rate_children(self, node, bounds); places != 0;) {
-        unsigned top = (unsigned)__builtin_ctz(places);
-        for (unsigned rest = places & (places - 1); rest != 0; rest &= rest - 1) {
-            unsigned place = (unsigned)__builtin_ctz(rest);
-            top = bounds[place] > bounds[top] ? place : top;
-        }
-        if (bounds[top] <= self->best || eb_work_is_over(self->work)) {
-            return;
-        }
-        places &= ~(1U << top);
-        (node->bottom ? search_leaf : search_node)(self, node->child[top]);
-    }
+static bool is_worth_visiting(const void *context, double bound) {
+    const search *self = context;
+    return bound > self->best && !eb_work_is_over(self->work);
 }
 
 bool eb_find_beyond(const eb_tree *tree, const eb_wall *wall, const eb_pocket *pocket,
                     eb_point3 *found, eb_work *work) {
+    static const eb_tree_walker walker = {bound_children, is_worth_visiting, search_leaf};
     search self = {tree, wall, pocket, 0, found, work};
-    (tree->node_pool.used > 0 ? search_node : search_leaf)(&self, 0);
+    eb_tree_walk_best_first(tree, &walker, &self);
     return self.best > 0;
 }

@@ -34,10 +34,6 @@ static void prefetch(const void *object, size_t size) {
     }
 }
 
-static bool has_nodes(const eb_tree *tree) {
-    return tree->node_pool.used > 0;
-}
-
 /* Whether one child has three times its fair share, or three quarters of everything. */
 static bool is_lopsided(const eb_node *node) {
     size_t total = 0;
@@ -77,7 +73,7 @@ bool eb_tree_begin(eb_tree_edit *edit, eb_tree *tree, size_t insertions, size_t 
     if (!eb_array_reserve(&tree->homes, slot_count, sizeof(uint32_t))) {
         return false;
     }
-    if (!has_nodes(tree)) {
+    if (!eb_tree_has_nodes(tree)) {
         bool fits = tree->leaf_pool.used == 1 && tree->count + insertions <= EB_LEAF_SIZE;
         return fits || insertions == 0 || begin_whole(edit);
     }
@@ -148,7 +144,7 @@ void eb_tree_insert(eb_tree_edit *edit, uint32_t slot, const double *point) {
     if (edit->items != NULL) {
         return;
     }
-    if (has_nodes(tree)) {
+    if (eb_tree_has_nodes(tree)) {
         insert_under_root(edit, item);
     } else {
         eb_tree_append(tree, 0, item);

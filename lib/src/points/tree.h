@@ -78,6 +78,10 @@ static inline eb_node *eb_tree_node(const eb_tree *tree, uint32_t node) {
     return (eb_node *)tree->nodes.items + node;
 }
 
+static inline bool eb_tree_has_nodes(const eb_tree *tree) {
+    return tree->node_pool.used > 0;
+}
+
 /* The points under the span places that start at first. */
 static inline uint32_t eb_node_count(const eb_node *node, unsigned first, unsigned span) {
     uint32_t count = 0;

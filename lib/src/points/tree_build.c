@@ -132,7 +132,7 @@ void eb_node_bounds(const eb_node *node, size_t dim, double *low, double *high) 
 }
 
 void eb_tree_bounds(const eb_tree *tree, double *low, double *high) {
-    if (tree->node_pool.used > 0) {
+    if (eb_tree_has_nodes(tree)) {
         eb_node_bounds(eb_tree_node(tree, 0), tree->dim, low, high);
         return;
     }

@@ -43,7 +43,7 @@ static bool visit_node(const region_walk *walk, uint32_t number) {
 
 void eb_tree_visit(const eb_tree *tree, eb_region region, eb_tree_visitor *visit, void *context) {
     region_walk walk = {tree, region, visit, context};
-    if (tree->node_pool.used > 0) {
+    if (eb_tree_has_nodes(tree)) {
         visit_node(&walk, 0);
     } else if (tree->leaf_pool.used > 0) {
         visit_leaf(&walk, 0);

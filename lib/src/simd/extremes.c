@@ -93,15 +93,6 @@ EB_INLINE unsigned promising_children(size_t dim, const eb_search *search, const
     return places;
 }
 
-static inline unsigned top_place(const double *bound, unsigned places) {
-    unsigned top = (unsigned)__builtin_ctz(places);
-    for (places &= places - 1; places != 0; places &= places - 1) {
-        unsigned place = (unsigned)__builtin_ctz(places);
-        top = bound[place] > bound[top] ? place : top;
-    }
-    return top;
-}
-
 /* A search that goes depth first, into the most promising child first. */
 typedef struct descent {
     eb_search *search;
@@ -159,7 +150,7 @@ EB_INLINE void descend_in(size_t dim, descent *walk, uint32_t number) {
     const eb_node *node = &search->nodes[number];
     double bound[EB_FANOUT];
     for (unsigned places = promising_children(dim, search, node, bound); places != 0;) {
-        unsigned top = top_place(bound, places);
+        unsigned top = eb_best_place(bound, places);
         if (bound[top] <= search->best) {
             return;
         }

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/assertion.h"
 #include "base/util.h"
 
 /* A leaf's coordinates are a block: dim columns of EB_LEAF_SIZE doubles. Unused lanes hold NaN,
@@ -29,5 +30,17 @@ typedef struct eb_node {
     bool bottom;
     double plane[EB_FANOUT - 1]; /* three levels of splits, in heap order */
 } eb_node;
+
+/* Of the places whose bits are set, the first with the highest bound. */
+static inline unsigned eb_best_place(const double bounds[EB_FANOUT], unsigned places) {
+    EB_ASSERT(places != 0);
+    unsigned best = (unsigned)__builtin_ctz(places);
+    for (places &= places - 1; places != 0; places &= places - 1) {
+        unsigned place = (unsigned)__builtin_ctz(places);
+        /* Branchless, because which child wins cannot be predicted. */
+        best = bounds[place] > bounds[best] ? place : best;
+    }
+    return best;
+}
 
 #endif
