@@ -24,7 +24,8 @@ void eb_moments_destroy(eb_moments *moments);
 void eb_moments_clear(eb_moments *moments);
 
 size_t eb_moments_dim(const eb_moments *moments);
-/* The number of points, or the sum of the weights that were assigned. */
+/* The total weight. Each point that is added weighs 1, but assigned summaries, hulls and meshes
+ * bring weights of their own, so in general this is not a number of points. */
 double eb_moments_weight(const eb_moments *moments);
 
 /* Adds points. O(count). Can fail with EB_BAD_COORDINATE. */

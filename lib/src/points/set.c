@@ -54,7 +54,7 @@ size_t eb_set_dim(const eb_set *set) {
 }
 
 size_t eb_set_count(const eb_set *set) {
-    return set->ledger.live;
+    return eb_set_live_count(set);
 }
 
 eb_id eb_set_next_id(const eb_set *set) {
@@ -71,7 +71,7 @@ void eb_set_begin_restore(eb_set *set) {
 }
 
 eb_status eb_set_restore(eb_set *set, const eb_moments *moments, eb_id next_id) {
-    if (moments->dim != set->dim || moments->weight.hi != (double)set->ledger.live ||
+    if (moments->dim != set->dim || eb_sums_weight(moments) != eb_set_stored_weight(set) ||
         next_id < set->next_id || next_id > EB_MAX_ID + 1) {
         return EB_INVALID;
     }

@@ -12,6 +12,7 @@
 #include "points/grid.h"
 #include "points/ledger.h"
 #include "points/tree.h"
+#include "stats/sums.h"
 
 #define EB_SET_GRIDS 2
 
@@ -31,6 +32,17 @@ struct eb_set {
     uint64_t hull_work;     /* of all builds and repairs so far, as hull/work.h counts it */
     double column_errors[]; /* above 3 dimensions; see eb_batch */
 };
+
+/* The number of points, as eb_set_count gives it. Limits, windows and emptiness go by the count. */
+static inline size_t eb_set_live_count(const eb_set *set) {
+    return set->ledger.live;
+}
+
+/* The total weight of the stored points. The moments have this weight too, except while the set is
+ * being edited or restored. */
+static inline double eb_set_stored_weight(const eb_set *set) {
+    return eb_weight_of_points(eb_set_live_count(set));
+}
 
 static inline void eb_set_drop_grid(eb_set *set, size_t which) {
     eb_grid_destroy(set->grids[which]);

@@ -45,7 +45,7 @@ static void update_grids(eb_set *set, eb_status (*update)(eb_grid *, const doubl
     for (size_t i = 0; i < EB_SET_GRIDS; i++) {
         eb_grid *grid = set->grids[i];
         if (grid != NULL &&
-            ((i > 0 && ++grid->changes > set->ledger.live) || update(grid, point) != EB_OK)) {
+            ((i > 0 && ++grid->changes > eb_set_live_count(set)) || update(grid, point) != EB_OK)) {
             eb_set_drop_grid(set, i);
         }
     }
@@ -53,7 +53,7 @@ static void update_grids(eb_set *set, eb_status (*update)(eb_grid *, const doubl
 
 /* A watcher is let go too, once catching up would cost more than starting afresh. */
 static void log_change(eb_set *set, const double *point, bool is_added) {
-    const size_t notes_per_build = 64 + set->ledger.live / 8;
+    const size_t notes_per_build = 64 + eb_set_live_count(set) / 8;
     for (size_t i = 0; i < EB_CACHE_KINDS; i++) {
         eb_change_log *watch = set->change_logs[i];
         if (watch != NULL && (watch->added.count + watch->removed.count >= notes_per_build ||
@@ -142,11 +142,11 @@ static void recompute_moments(set_edit *edit) {
     }
     while ((point = next_point(&walk)) != NULL) {
         for (size_t i = 0; i < set->dim; i++) {
-            mean[i] += point[i] - first[i];
+            mean[i] += eb_weight_of_points(1) * (point[i] - first[i]);
         }
     }
     for (size_t i = 0; i < set->dim; i++) {
-        mean[i] = first[i] + mean[i] / set->ledger.live;
+        mean[i] = first[i] + mean[i] / eb_set_stored_weight(set);
     }
     eb_batch_restart(&edit->batch, mean);
     walk.position = 0;
@@ -160,7 +160,7 @@ static void end_edit(set_edit *edit) {
     eb_set *set = edit->set;
     eb_tree_end(&edit->tree);
     eb_batch_flush(&edit->batch);
-    if (set->ledger.live == 0) {
+    if (eb_set_live_count(set) == 0) {
         eb_set_clear(set);
     } else {
         for (size_t i = 0; i < EB_SET_GRIDS; i++) {
@@ -177,6 +177,8 @@ static void end_edit(set_edit *edit) {
         }
     }
     eb_batch_close(&edit->batch);
+    EB_ASSERT(set->tree.count == eb_set_live_count(set));
+    EB_ASSERT(set->restoring || eb_sums_weight(set->moments) == eb_set_stored_weight(set));
 }
 
 static eb_change *reset_change(eb_change *change, eb_change *unwanted) {
@@ -243,7 +245,7 @@ eb_status eb_set_put(eb_set *set, const double *points, const eb_id *ids, size_t
     }
     edit_plan plan;
     eb_status status = plan_put(set, ids, count, &plan, &change->culprit);
-    if (status == EB_OK && set->ledger.live + plan.added > EB_MAX_POINTS) {
+    if (status == EB_OK && eb_set_live_count(set) + plan.added > EB_MAX_POINTS) {
         status = EB_TOO_LARGE;
     }
     set_edit edit;
@@ -318,16 +320,16 @@ eb_status eb_set_remove(eb_set *set, const eb_id *ids, size_t count, eb_missing 
 eb_status eb_set_keep_newest(eb_set *set, size_t count, eb_change *change) {
     eb_change unwanted;
     change = reset_change(change, &unwanted);
-    if (set->ledger.live <= count) {
+    if (eb_set_live_count(set) <= count) {
         return EB_OK;
     }
-    edit_plan plan = {.removed = set->ledger.live - count};
+    edit_plan plan = {.removed = eb_set_live_count(set) - count};
     set_edit edit;
     eb_status status = begin_edit(&edit, set, plan);
     if (status != EB_OK) {
         return status;
     }
-    while (set->ledger.live > count) {
+    while (eb_set_live_count(set) > count) {
         remove_point(&edit, set->ledger.oldest);
     }
     end_edit(&edit);

@@ -64,7 +64,7 @@ eb_status eb_grid_prepare(eb_set *set, double *cell_size, size_t *cell_count) {
     if (!has_grids(set)) {
         return EB_INVALID;
     }
-    if (set->ledger.live == 0) {
+    if (eb_set_live_count(set) == 0) {
         return EB_EMPTY;
     }
     double size = wanted_size(set);

@@ -24,7 +24,7 @@ eb_status eb_batch_open(eb_batch *batch, eb_moments *moments) {
     batch->rows = NULL;
     batch->part = NULL;
     batch->column_errors = NULL;
-    batch->origin_chosen = moments->weight.hi != 0;
+    batch->origin_chosen = !eb_sums_are_empty(moments);
     if (dim <= EB_LOW_DIM) {
         return EB_OK;
     }
@@ -70,7 +70,7 @@ bool eb_batch_columns_are_accurate(const eb_batch *batch) {
 void eb_batch_assume_errors(const eb_moments *moments, double *column_errors) {
     for (size_t i = 0; i < moments->dim; i++) {
         column_errors[i] =
-            moments->weight.hi > 0 ? EB_CHUNK * EB_ROUNDING * column_scatter(moments, i) : 0;
+            eb_sums_have_mean(moments) ? EB_CHUNK * EB_ROUNDING * column_scatter(moments, i) : 0;
     }
 }
 
@@ -179,11 +179,12 @@ static void centre_rows(eb_batch *batch, const double *typical) {
 static void book_column_errors(const eb_batch *batch, const double *products) {
     size_t dim = batch->moments->dim;
     double count = (double)batch->count;
+    double weight = eb_weight_of_points(batch->count);
     for (size_t i = 0; batch->column_errors != NULL && i < dim; i++) {
         double squares = products[i * dim + i];
         double shift = fabs(batch->part->origin[i] - batch->moments->origin[i]);
         batch->column_errors[i] +=
-            EB_ROUNDING * ((count + 4) * squares + 4 * shift * sqrt(count * squares));
+            EB_ROUNDING * ((count + 4) * squares + 4 * shift * sqrt(weight * squares));
     }
 }
 
@@ -205,8 +206,9 @@ static void add_rows(eb_batch *batch) {
     }
     /* Centring rounds each value once, and BLAS may add its products in any order. */
     double count = (double)batch->count;
-    part->weight = (eb_dd){count, 0};
-    part->first_error = 2 * EB_ROUNDING * sqrt(count * squares);
+    double weight = eb_weight_of_points(batch->count);
+    part->weight = (eb_dd){weight, 0};
+    part->first_error = 2 * EB_ROUNDING * sqrt(weight * squares);
     part->second_error = (count + 4) * EB_ROUNDING * squares;
     book_column_errors(batch, products);
     eb_sums_add_part(batch->moments, part, batch->sign);

@@ -131,12 +131,15 @@ static void rescale(eb_components *components, double factor) {
 eb_status eb_components_compute(eb_components *components, const eb_moments *moments,
                                 unsigned ddof) {
     size_t dim = moments->dim;
-    double weight = moments->weight.hi;
+    double weight = eb_sums_weight(moments);
     if (components->dim != dim || ddof > 1) {
         return EB_INVALID;
     }
+    if (!eb_sums_have_mean(moments)) {
+        return EB_EMPTY;
+    }
     if (weight <= ddof) {
-        return weight <= 0 ? EB_EMPTY : EB_INVALID;
+        return EB_INVALID;
     }
     components->weight = weight;
     eb_sums_mean(moments, components->mean);

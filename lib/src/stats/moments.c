@@ -53,7 +53,7 @@ size_t eb_moments_dim(const eb_moments *moments) {
 }
 
 double eb_moments_weight(const eb_moments *moments) {
-    return moments->weight.hi;
+    return eb_sums_weight(moments);
 }
 
 static eb_status add_points(eb_moments *moments, const double *points, size_t count, double sign) {
@@ -110,8 +110,9 @@ eb_status eb_moments_check_shape(const eb_moments *moments, double max_rank) {
 /* Takes trial over if some points could have it. */
 static eb_status accept_remainder(eb_moments *moments, const eb_moments *trial, double max_rank) {
     /* Weights such as 0.1 + 0.2 - 0.3 are meant to cancel, and whole numbers never round. */
-    double left = trial->weight.hi;
-    if (fabs(left) < 1 && fabs(left) <= 4 * EB_ROUNDING * moments->weight.hi) {
+    double left = eb_sums_weight(trial);
+    bool is_less_than_a_point = fabs(eb_sums_implied_count(trial)) < 1;
+    if (is_less_than_a_point && fabs(left) <= 4 * EB_ROUNDING * eb_sums_weight(moments)) {
         if (!eb_sums_vanish(trial)) {
             return EB_IMPOSSIBLE;
         }
@@ -143,7 +144,7 @@ eb_status eb_moments_remove(eb_moments *moments, const double *points, size_t co
     }
     if (status == EB_OK) {
         /* n points span at most n - 1 dimensions. */
-        status = accept_remainder(moments, trial, trial->weight.hi - 1);
+        status = accept_remainder(moments, trial, eb_sums_implied_count(trial) - 1);
     }
     eb_moments_destroy(trial);
     return status;
@@ -219,7 +220,7 @@ eb_status eb_moments_assign(eb_moments *moments, double weight, const double *me
 }
 
 eb_status eb_moments_summary(const eb_moments *moments, double *mean, double *covariance) {
-    if (moments->weight.hi <= 0) {
+    if (!eb_sums_have_mean(moments)) {
         return EB_EMPTY;
     }
     eb_sums_mean(moments, mean);

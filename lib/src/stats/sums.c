@@ -73,7 +73,7 @@ void eb_sums_add_point(eb_moments *moments, const double *point, double sign) {
     eb_dd_vector offset = vector_in(&room);
     double reach = offset_from(moments->origin, point, moments->dim, offset);
     book_rounding(moments, 2, reach, reach * reach);
-    moments->weight = dd_add(moments->weight, (eb_dd){sign, 0});
+    moments->weight = dd_add(moments->weight, (eb_dd){sign * eb_weight_of_points(1), 0});
     moments->kernels->add_scaled(moments->first, (eb_dd){sign, 0}, offset, moments->dim);
     add_outer(moments, offset, offset, sign);
 }
@@ -81,10 +81,11 @@ void eb_sums_add_point(eb_moments *moments, const double *point, double sign) {
 void eb_sums_add_chunk(eb_moments *moments, const eb_chunk_sums *sums, size_t count, double sign) {
     static const size_t row_start[EB_LOW_DIM] = {0, 3, 5};
     double squares = eb_max(sums->second[0].hi, eb_max(sums->second[3].hi, sums->second[5].hi));
-    double distances = sqrt((double)count * squares); /* by Cauchy and Schwarz */
+    double weight = eb_weight_of_points(count);
+    double distances = sqrt(weight * squares); /* by Cauchy and Schwarz */
     double steps = (double)(count + EB_CHUNK_PADDING);
     book_rounding(moments, 1, steps * distances, steps * squares);
-    moments->weight = dd_add(moments->weight, (eb_dd){sign * (double)count, 0});
+    moments->weight = dd_add(moments->weight, (eb_dd){sign * weight, 0});
     for (size_t i = 0; i < moments->dim && i < EB_LOW_DIM; i++) {
         dd_set(moments->first, i,
                dd_add(dd_get(moments->first, i), dd_signed(sums->first[i], sign)));
@@ -101,7 +102,7 @@ static void add_shift(eb_moments *moments, const eb_moments *part, eb_dd_vector 
                       double sign) {
     size_t dim = moments->dim;
     double reach = eb_largest_size(shift.hi, dim);
-    double pull = fabs(part->weight.hi) * reach;
+    double pull = fabs(eb_sums_weight(part)) * reach;
     moments->second_error += 2 * reach * part->first_error;
     book_rounding(moments, 6, pull, reach * (pull + 2 * largest_first(part)));
 
@@ -117,10 +118,10 @@ static void add_shift(eb_moments *moments, const eb_moments *part, eb_dd_vector 
 
 void eb_sums_add_part(eb_moments *moments, const eb_moments *part, double sign) {
     size_t dim = moments->dim;
-    if (part->weight.hi == 0) {
+    if (eb_sums_are_empty(part)) {
         return;
     }
-    if (moments->weight.hi == 0 && sign > 0) {
+    if (eb_sums_are_empty(moments) && sign > 0) {
         eb_sums_copy(moments, part);
         return;
     }
@@ -189,7 +190,7 @@ static void traces(const eb_moments *moments, double *about_origin, double *abou
         drift += moments->first.hi[i] * moments->first.hi[i];
     }
     *about_origin = squares;
-    *about_mean = squares - drift / moments->weight.hi;
+    *about_mean = squares - drift / eb_sums_weight(moments);
 }
 
 void eb_sums_reweigh(eb_moments *moments, double factor) {
@@ -208,7 +209,7 @@ void eb_sums_reweigh(eb_moments *moments, double factor) {
 }
 
 void eb_sums_follow_mean(eb_moments *moments) {
-    if (moments->weight.hi <= 0) {
+    if (!eb_sums_have_mean(moments)) {
         return;
     }
     double about_origin = 0;
@@ -231,7 +232,7 @@ void eb_sums_follow_mean(eb_moments *moments) {
 static double scatter_error(const eb_moments *moments) {
     double error = moments->first_error;
     return moments->second_error +
-           error * (2 * largest_first(moments) + error) / moments->weight.hi +
+           error * (2 * largest_first(moments) + error) / eb_sums_weight(moments) +
            4 * EB_DD_ROUNDING * largest_second(moments);
 }
 
@@ -241,7 +242,7 @@ bool eb_sums_accurate(const eb_moments *moments) {
     traces(moments, &about_origin, &trace);
     trace = eb_max(trace - (double)(moments->dim + 4) * EB_ROUNDING * about_origin, 0);
     return scatter_error(moments) <= ERROR_BUDGET * trace + UNDERFLOW_LIMIT &&
-           moments->first_error <= ERROR_BUDGET * sqrt((trace + DBL_MIN) * moments->weight.hi);
+           moments->first_error <= ERROR_BUDGET * sqrt((trace + DBL_MIN) * eb_sums_weight(moments));
 }
 
 bool eb_sums_vanish(const eb_moments *moments) {
@@ -259,7 +260,7 @@ void eb_sums_mean(const eb_moments *moments, double *mean) {
 
 double eb_sums_covariance(const eb_moments *moments, double *covariance) {
     size_t dim = moments->dim;
-    double weight = moments->weight.hi;
+    double weight = eb_sums_weight(moments);
     double largest = 0;
     for (size_t i = 0; i < dim; i++) {
         vector_room room;
@@ -281,7 +282,8 @@ double eb_sums_covariance(const eb_moments *moments, double *covariance) {
     double error = scatter_error(moments) / weight;
     /* Noise should not pass for a shape. The rest of the bound is too cautious to judge by, except
      * that one point can have no shape at all. */
-    if (largest <= (weight == 1 ? error : moments->noise / weight)) {
+    bool is_one_point = eb_sums_implied_count(moments) == 1;
+    if (largest <= (is_one_point ? error : moments->noise / weight)) {
         memset(covariance, 0, dim * dim * sizeof(double));
         return error + largest;
     }
@@ -311,7 +313,7 @@ void eb_sums_covariance_along(const eb_moments *moments, const double *axes, dou
             for (size_t i = 0; i < dim; i++) {
                 sum = dd_add(sum, dd_mul(turned[a][i], (eb_dd){axes[b * dim + i], 0}));
             }
-            covariance[a * dim + b] = sum.hi / moments->weight.hi;
+            covariance[a * dim + b] = sum.hi / eb_sums_weight(moments);
             covariance[b * dim + a] = covariance[a * dim + b];
         }
     }

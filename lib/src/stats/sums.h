@@ -23,6 +23,36 @@ struct eb_moments {
     double values[];     /* origin, first.hi, first.lo, second.hi, second.lo */
 };
 
+/* Count and weight are two quantities. A count is a number of points, and sizes loops, arrays and
+ * the number of roundings. A weight is what the sums are divided by: the total weight of some
+ * points, the measure of a hull or a mesh, or what a summary says. Moments keep only a weight.
+ * The next two functions are the only conversions, and both rest on every point weighing 1. */
+
+static inline double eb_weight_of_points(size_t count) {
+    return (double)count;
+}
+
+/* The number of points in the moments, as far as their weight tells. Where the weight is a measure
+ * or comes from a summary, the result may be a fraction, and counts nothing. */
+static inline double eb_sums_implied_count(const eb_moments *moments) {
+    return moments->weight.hi;
+}
+
+static inline double eb_sums_weight(const eb_moments *moments) {
+    return moments->weight.hi;
+}
+
+/* Whether the weight is exactly zero. */
+static inline bool eb_sums_are_empty(const eb_moments *moments) {
+    return eb_sums_weight(moments) == 0;
+}
+
+/* Whether the weight is positive, so that there is a mean. Moments can be neither empty nor
+ * positive: a removal that has yet to be checked may have left a negative weight. */
+static inline bool eb_sums_have_mean(const eb_moments *moments) {
+    return eb_sums_weight(moments) > 0;
+}
+
 static inline size_t eb_triangle_size(size_t dim) {
     return dim * (dim + 1) / 2;
 }
