@@ -1,10 +1,10 @@
-/* libeigenbox: principal components and tight boxes of point sets that change, and worlds of
- * bodies that move.
+/* libeigenbox: principal components and tight boxes of point sets that change, and worlds of bodies
+ * that move.
  *
  * Points are rows: point i of an array is points[i * dim] to points[i * dim + dim - 1].
  * A call that fails changes nothing but the results that it was filling. The library has no global
- * state and starts no threads; calls on one object need a lock unless all of them take it as const.
- */
+ * state and starts no threads. Concurrent calls on one object need a lock, unless all of them take
+ * the object as const. */
 #ifndef EIGENBOX_EIGENBOX_H
 #define EIGENBOX_EIGENBOX_H
 

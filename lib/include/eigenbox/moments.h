@@ -1,7 +1,8 @@
-/* The sufficient statistics of PCA (weight, mean and scatter), without the points.
+/* The sufficient statistics of PCA, without the points: the weight, the mean and the scatter, which
+ * is the covariance times the weight.
  *
- * Memory is O(dim^2). Costs below leave out the dimension. Every operation adds to a bound on the
- * rounding error, which eb_components reports. An eb_set keeps that bound small by itself. */
+ * Memory is O(dim^2). The costs below leave out the dimension. Every operation adds to a bound on
+ * the rounding error, which eb_components reports. An eb_set keeps that bound small by itself. */
 #ifndef EIGENBOX_MOMENTS_H
 #define EIGENBOX_MOMENTS_H
 
@@ -11,7 +12,7 @@
 extern "C" {
 #endif
 
-/* Limits of eb_moments_assign: room for the volume and the spread of any legal points. */
+/* The limits of eb_moments_assign. They admit the volume and the spread of any legal points. */
 #define EB_MAX_WEIGHT 1e100
 #define EB_MIN_WEIGHT 1e-100
 #define EB_MAX_COVARIANCE 1e61
@@ -32,7 +33,7 @@ double eb_moments_weight(const eb_moments *moments);
 eb_status eb_moments_add(eb_moments *moments, const double *points, size_t count);
 
 /* Removes points, trusting that they were added. O(count).
- * EB_IMPOSSIBLE: what is left shows that they were not. */
+ * EB_IMPOSSIBLE: the statistics that would be left show that the points were never added. */
 eb_status eb_moments_remove(eb_moments *moments, const double *points, size_t count);
 
 /* Adds all of part, which may be moments itself. O(1). */
@@ -42,8 +43,8 @@ eb_status eb_moments_merge(eb_moments *moments, const eb_moments *part);
  * EB_IMPOSSIBLE: that leaves a negative weight, or a negative variance in some direction. */
 eb_status eb_moments_subtract(eb_moments *moments, const eb_moments *part);
 
-/* Replaces moments by a summary whose dim by dim covariance was divided by weight - ddof.
- * EB_INVALID: a number is out of range. EB_BAD_COORDINATE: the mean is.
+/* Replaces moments by a summary, whose dim by dim covariance is the scatter over weight - ddof.
+ * EB_INVALID: a number is out of range. EB_BAD_COORDINATE: the mean is out of range.
  * EB_IMPOSSIBLE: the covariance is not symmetric and positive semi-definite. */
 eb_status eb_moments_assign(eb_moments *moments, double weight, const double *mean,
                             const double *covariance, unsigned ddof);
@@ -51,8 +52,9 @@ eb_status eb_moments_assign(eb_moments *moments, double weight, const double *me
 /* Writes the mean and, unless it is NULL, the dim by dim covariance. Can fail with EB_EMPTY. */
 eb_status eb_moments_summary(const eb_moments *moments, double *mean, double *covariance);
 
-/* The whole state as eb_moments_state_size(dim) doubles, which every later release will load.
- * Loading fails with EB_INVALID on a wrong size or a value that no state holds. */
+/* These save and load the whole state as eb_moments_state_size(dim) doubles, which every later
+ * release will load too. Loading fails with EB_INVALID on a wrong size, or on a value that no saved
+ * state could hold. */
 size_t eb_moments_state_size(size_t dim);
 void eb_moments_save(const eb_moments *moments, double *state);
 eb_status eb_moments_load(eb_moments *moments, const double *state, size_t size);

@@ -1,3 +1,4 @@
+/* The texts of statuses, the release, the check of coordinates, and each thread's cancellation. */
 #include <eigenbox/base.h>
 
 #include <math.h>

@@ -5,6 +5,9 @@
 #include <stdint.h>
 #include <sys/mman.h>
 
+#include "base/assertion.h"
+
+/* Maps a block that starts on a huge page, by mapping too much and cutting off both ends. */
 static char *map_aligned(size_t size) {
     char *wide =
         mmap(NULL, size + EB_HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -20,9 +23,12 @@ static char *map_aligned(size_t size) {
 }
 
 void *eb_pages_resize(void *block, size_t old_size, size_t size, bool huge) {
-    if (size <= old_size) {
-        return size == old_size || munmap((char *)block + size, old_size - size) == 0 ? block
-                                                                                      : NULL;
+    EB_ASSERT(old_size % EB_PAGES_UNIT == 0 && size % EB_PAGES_UNIT == 0);
+    if (size == old_size) {
+        return block;
+    }
+    if (size < old_size) {
+        return munmap((char *)block + size, old_size - size) == 0 ? block : NULL;
     }
     char *place = map_aligned(size);
     if (place == NULL) {

@@ -1,5 +1,5 @@
-/* Large blocks straight from the system, on huge pages where it has them. Faulting memory in 4 KiB
- * at a time can take longer than building a tree in it. */
+/* Large blocks of memory straight from the system, on huge pages where it has them. Faulting memory
+ * in 4 KiB at a time can take longer than building a tree in that memory. */
 #ifndef EB_BASE_PAGES_H
 #define EB_BASE_PAGES_H
 
@@ -7,11 +7,12 @@
 #include <stddef.h>
 
 #define EB_HUGE_PAGE ((size_t)2 << 20)
-/* Sizes are multiples of this, which every system's page size divides. */
+/* The size of a block is a multiple of this, which every system's page size divides. */
 #define EB_PAGES_UNIT ((size_t)64 << 10)
 
-/* As realloc, without copying; block is NULL for a new one. huge applies to pages that are
- * first touched from now on. Always NULL outside Linux. */
+/* Resizes a block as realloc does, but moves its pages instead of copying them. block is NULL for a
+ * new one. huge asks for huge pages, and applies to those first touched from now on. Returns NULL
+ * on failure, and always outside Linux. */
 void *eb_pages_resize(void *block, size_t old_size, size_t size, bool huge);
 
 void eb_pages_free(void *block, size_t size);

@@ -1,4 +1,4 @@
-/* Small helpers. libm's fmin and fmax are calls, for the sake of NaN; these are one instruction. */
+/* Constants and small arithmetic helpers that every part of the library uses. */
 #ifndef EB_BASE_UTIL_H
 #define EB_BASE_UTIL_H
 
@@ -6,13 +6,15 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* No slot, leaf or node. */
+/* The 32-bit index that refers to nothing: no slot, leaf or node. */
 #define EB_NONE UINT32_MAX
 
-/* Up to this dimension there are Jacobi rotations and a spatial tree; above it, BLAS and scans. */
+/* Up to this dimension, sets use Jacobi rotations and a spatial tree. Above it they use BLAS,
+ * LAPACK and scans. */
 #define EB_LOW_DIM 3
 
-/* These two give b where a is NaN. */
+/* eb_min and eb_max are one instruction each, and give b if a is NaN. libm's fmin and fmax are
+ * calls, because they handle NaN on both sides. */
 static inline double eb_min(double a, double b) {
     return a < b ? a : b;
 }
@@ -37,6 +39,7 @@ static inline double eb_median3(double a, double b, double c) {
     return eb_max(eb_min(a, b), eb_min(eb_max(a, b), c));
 }
 
+/* The largest absolute value, or 0 if count is 0. */
 static inline double eb_largest_size(const double *values, size_t count) {
     double largest = 0;
     for (size_t i = 0; i < count; i++) {

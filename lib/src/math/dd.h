@@ -1,5 +1,6 @@
-/* Double-double numbers: an unevaluated sum of two doubles, good to about 32 digits.
- * They depend on each operation being rounded once, so the build turns contraction off. */
+/* Double-double arithmetic. A number is the unevaluated sum of two doubles, good to about 32
+ * digits. The algorithms depend on each operation being rounded as written, so the build forbids
+ * the compiler to fuse multiplications and additions. */
 #ifndef EB_MATH_DD_H
 #define EB_MATH_DD_H
 
@@ -8,7 +9,8 @@
 
 /* The relative error of one rounding in double. */
 #define EB_ROUNDING 0x1p-53
-/* Covers one dd_add or dd_mul, relative to the size of its operands: 8 * 2^-106. */
+/* A bound on the error of one dd_add or dd_mul, relative to the size of its operands: 8 *
+ * 2^-106. */
 #define EB_DD_ROUNDING 0x1p-103
 
 typedef struct eb_dd {
@@ -16,20 +18,20 @@ typedef struct eb_dd {
     double lo;
 } eb_dd;
 
-/* a + b, exactly. */
+/* a + b, exactly (Knuth's TwoSum). */
 static inline eb_dd dd_sum(double a, double b) {
     double sum = a + b;
     double part = sum - a;
     return (eb_dd){sum, (a - (sum - part)) + (b - part)};
 }
 
-/* a * b, exactly unless it underflows. */
+/* a * b, exactly unless it underflows (TwoProduct). */
 static inline eb_dd dd_product(double a, double b) {
     double product = a * b;
 #ifdef FP_FAST_FMA
     return (eb_dd){product, fma(a, b, -product)};
 #else
-    /* Without the instruction, fma() is far slower than multiplying 26-bit halves. */
+    /* Without a fused instruction, fma() is far slower than Dekker's product of 26-bit halves. */
     const double splitter = 0x1p27 + 1;
     double a_hi = a * splitter - (a * splitter - a);
     double b_hi = b * splitter - (b * splitter - b);
@@ -51,7 +53,7 @@ static inline eb_dd dd_mul(eb_dd a, eb_dd b) {
     return (eb_dd){product.hi, product.lo + (a.hi * b.lo + a.lo * b.hi)};
 }
 
-/* sign is 1 or -1. */
+/* a times sign, which is 1 or -1. */
 static inline eb_dd dd_signed(eb_dd a, double sign) {
     return (eb_dd){sign * a.hi, sign * a.lo};
 }
@@ -62,7 +64,7 @@ static inline eb_dd dd_div(eb_dd a, eb_dd b) {
     return dd_sum(quotient, rest.hi / b.hi);
 }
 
-/* A vector of them, split so that kernels load each half whole. */
+/* A vector of double-doubles as a structure of arrays, so that SIMD kernels can load it. */
 typedef struct eb_dd_vector {
     double *hi;
     double *lo;
@@ -77,6 +79,7 @@ static inline void dd_set(eb_dd_vector vector, size_t index, eb_dd value) {
     vector.lo[index] = value.lo;
 }
 
+/* The tail of a vector, from index on. */
 static inline eb_dd_vector dd_from(eb_dd_vector vector, size_t index) {
     return (eb_dd_vector){vector.hi + index, vector.lo + index};
 }

@@ -4,22 +4,29 @@
 #include <stdbool.h>
 #include <string.h>
 
+#include "base/assertion.h"
+
 enum { LIMB_BITS = 32, LEAST_EXPONENT = -1074, PRODUCT_LIMBS = 7, LIMBS_IN_VALUE = 4 };
 
 static const uint64_t LIMB_MASK = UINT32_MAX;
 
-/* value is the result times 2^(LEAST_EXPONENT + what is added to *shift). */
+/* Returns the whole number m for which |value| = m * 2^(LEAST_EXPONENT + s). It adds s to *shift,
+ * and flips *is_negative if value is negative, so that both accumulate over a product. */
 static uint64_t mantissa_of(double value, int *shift, bool *is_negative) {
     uint64_t bits = 0;
     memcpy(&bits, &value, sizeof bits);
     int field = (int)(bits >> 52 & 0x7ff);
     uint64_t hidden = UINT64_C(1) << 52;
     *is_negative ^= bits >> 63 != 0;
-    *shift += field > 0 ? field - 1 : 0;
-    return (bits & (hidden - 1)) | (field > 0 ? hidden : 0);
+    uint64_t fraction = bits & (hidden - 1);
+    if (field == 0) {
+        return fraction; /* a subnormal has no hidden bit */
+    }
+    *shift += field - 1;
+    return fraction | hidden;
 }
 
-/* Takes count limbs to count + 2. */
+/* Multiplies a number of count limbs in place. The product has count + 2 limbs. */
 static inline void multiply(uint64_t *limbs, size_t count, uint64_t factor) {
     uint64_t carry = 0;
     for (size_t i = 0; i < count; i++) {
@@ -46,6 +53,7 @@ void eb_exact_add(eb_exact *sum, double a, double b, double c) {
     multiply(product, 5, third);
 
     int first = shift / LIMB_BITS;
+    EB_ASSERT(first + PRODUCT_LIMBS <= EB_EXACT_LIMBS);
     if (sum->low == sum->high) {
         sum->low = sum->high = first;
     }
@@ -61,8 +69,9 @@ void eb_exact_add(eb_exact *sum, double a, double b, double c) {
 }
 
 eb_dd eb_exact_value(eb_exact *sum) {
-    /* With digits on both sides of zero, the highest one that is not zero has the sum's sign. A
-     * product leaves its last limb empty enough for the carry. */
+    /* Carry so that each digit lies from -base / 2 to base / 2. The highest digit that is not zero
+     * then has the sign of the sum. A product leaves enough of its last limb empty for the last
+     * carry. */
     const int64_t base = INT64_C(1) << LIMB_BITS;
     int64_t carry = 0;
     int top = -1;
@@ -70,18 +79,21 @@ eb_dd eb_exact_value(eb_exact *sum) {
         int64_t total = sum->limbs[i] + carry;
         sum->limbs[i] = (int64_t)((uint64_t)(total + base / 2) & LIMB_MASK) - base / 2;
         carry = (total - sum->limbs[i]) / base;
-        top = sum->limbs[i] != 0 ? i : top;
+        if (sum->limbs[i] != 0) {
+            top = i;
+        }
     }
     if (top < 0) {
         return (eb_dd){0, 0};
     }
     eb_dd value = {0, 0};
-    double weight = 1;
+    double place_value = 1;
     for (int i = top; i >= sum->low && i > top - LIMBS_IN_VALUE; i--) {
-        value = dd_add(value, (eb_dd){(double)sum->limbs[i] * weight, 0});
-        weight /= (double)base;
+        value = dd_add(value, (eb_dd){(double)sum->limbs[i] * place_value, 0});
+        place_value /= (double)base;
     }
     int exponent = LIMB_BITS * top + 3 * LEAST_EXPONENT;
     double hi = ldexp(value.hi, exponent);
+    /* A sum too small for a double must still keep its sign. */
     return (eb_dd){hi != 0 ? hi : copysign(DBL_TRUE_MIN, value.hi), ldexp(value.lo, exponent)};
 }

@@ -1,4 +1,6 @@
-/* Sums of products of up to three doubles, with no rounding, overflow or underflow at all. */
+/* Exact sums of products of up to three doubles, in a long fixed-point accumulator (as Kulisch's).
+ * Nothing rounds, overflows or underflows. This is the last resort of the predicates in
+ * math/orient.h. */
 #ifndef EB_MATH_EXACT_H
 #define EB_MATH_EXACT_H
 
@@ -6,13 +8,13 @@
 
 #include "math/dd.h"
 
-/* From 2^(3 * -1074) to beyond the cube of any difference of coordinates. */
+/* Enough limbs to reach from 2^(3 * -1074) to beyond the cube of any difference of coordinates. */
 #define EB_EXACT_LIMBS 120
 
-/* A fixed-point number with 32 bits to a limb, and room above them for carries. */
+/* A fixed-point number. Each limb is a digit of 32 bits, kept in 64 so that carries can wait. */
 typedef struct eb_exact {
     int64_t limbs[EB_EXACT_LIMBS];
-    int low; /* those from low to before high are in use */
+    int low; /* only the limbs from low to before high are initialised */
     int high;
 } eb_exact;
 
@@ -20,9 +22,11 @@ static inline void eb_exact_clear(eb_exact *sum) {
     sum->low = sum->high = 0;
 }
 
+/* Adds a * b * c. */
 void eb_exact_add(eb_exact *sum, double a, double b, double c);
 
-/* To some 95 bits, and never zero unless the sum is. It uses the sum up. */
+/* The sum to some 95 bits, which is never zero unless the sum is. This overwrites the limbs, so
+ * clear the sum before using it again. */
 eb_dd eb_exact_value(eb_exact *sum);
 
 #endif

@@ -1,5 +1,9 @@
-/* All intrinsics, for the instruction set that this file is compiled for; without one, a lane is a
- * double. Plain arithmetic on lanes uses the compiler's vector operators. */
+/* A thin layer over SIMD intrinsics, so that a kernel is written once for all instruction sets.
+ *
+ * The type lanes is a register of LANES doubles. The build picks the instruction set for each file
+ * that includes this header; where it picks none, lanes is a single double. Plain arithmetic on
+ * lanes uses the compiler's vector operators. Macros such as LANES_KERNELS name the table that a
+ * file exports, so that each compilation of the file defines a different symbol. */
 #ifndef EB_MATH_LANES_H
 #define EB_MATH_LANES_H
 
@@ -107,7 +111,8 @@ static inline lanes lanes_sqrt(lanes a) {
 
 #endif
 
-/* Packs those of eight values whose bit is set, and returns how many. It may write eight. */
+/* Copies those of eight values whose bit is set to the front of picked, and returns how many.
+ * picked needs room for eight, however few are set. */
 static inline size_t lanes_pick(uint32_t *picked, const uint32_t *values, unsigned bits) {
 #if LANES == 8
     __m512i all = _mm512_castsi256_si512(_mm256_loadu_si256((const void *)values));
@@ -137,7 +142,7 @@ static inline void lanes_store(double *values, lanes a) {
     LANES_CALL(storeu)(values, a);
 }
 
-/* These two give b where a is NaN. */
+/* lanes_min and lanes_max give b where a is NaN. */
 static inline lanes lanes_min(lanes a, lanes b) {
     return LANES_CALL(min)(a, b);
 }

@@ -2,9 +2,10 @@
 
 #include "math/exact.h"
 
-/* Of a determinant in double-doubles, relative to its products. */
+/* A bound on the error of a determinant in double-doubles, relative to its products. */
 static const double DD_ERROR = 0x1p-100;
-/* Their low halves underflow much sooner than doubles. */
+/* The absolute term of that bound. The low half of a double-double underflows much sooner than a
+ * double does. */
 static const double DD_FLOOR = 1e-250;
 
 double eb_orient2(const double *a, const double *b, const double *c, size_t u, size_t v) {
@@ -13,6 +14,8 @@ double eb_orient2(const double *a, const double *b, const double *c, size_t u, s
     if (fabs(left - right) > EB_ORIENT_ERROR * (fabs(left) + fabs(right)) + EB_ORIENT_FLOOR) {
         return left - right;
     }
+    /* The common exact zeros need no more precision: b equals c, or both products have a factor
+     * 0. */
     if ((b[u] == c[u] && b[v] == c[v]) ||
         ((b[u] == a[u] || c[v] == a[v]) && (b[v] == a[v] || c[u] == a[u]))) {
         return 0;
@@ -40,6 +43,8 @@ static void add_determinant(eb_exact *sum, const double *a, const double *b, con
     }
 }
 
+/* If the three edges from a are exact in doubles, one determinant of them will do. Otherwise it is
+ * expanded into four determinants of the points themselves. */
 static eb_dd exact_orient3(const double *a, const double *b, const double *c, const double *p) {
     const double *ends[3] = {b, c, p};
     double edges[3][3];
@@ -78,11 +83,11 @@ void eb_cross_value(const double *a, const double *b, const double *c, eb_dd *cr
     }
 }
 
-/* In doubles. *size is the sum of its products' sizes. */
+/* The determinant in doubles. *magnitude gets the sum of the absolute values of its products. */
 static inline double rough_orient3(const double *a, const double *b, const double *c,
-                                   const double *p, double *size) {
+                                   const double *p, double *magnitude) {
     double sum = 0;
-    *size = 0;
+    *magnitude = 0;
 #pragma GCC unroll 3
     for (size_t i = 0; i < 3; i++) {
         size_t j = (i + 1) % 3;
@@ -90,14 +95,14 @@ static inline double rough_orient3(const double *a, const double *b, const doubl
         double left = (b[j] - a[j]) * (c[k] - a[k]);
         double right = (b[k] - a[k]) * (c[j] - a[j]);
         sum += (left - right) * (p[i] - a[i]);
-        *size += (fabs(left) + fabs(right)) * fabs(p[i] - a[i]);
+        *magnitude += (fabs(left) + fabs(right)) * fabs(p[i] - a[i]);
     }
     return sum;
 }
 
-/* Double-doubles will do if the result is this many times their error. */
+/* The determinant in double-doubles if it is more than margin times their error, else exactly. */
 static eb_dd fine_orient3(const double *a, const double *b, const double *c, const double *p,
-                          double size, double margin) {
+                          double magnitude, double margin) {
     bool is_zero = eb_same_point(p, a) || eb_same_point(p, b) || eb_same_point(p, c);
     for (size_t i = 0; i < 3; i++) {
         is_zero |= a[i] == b[i] && a[i] == c[i] && a[i] == p[i];
@@ -111,19 +116,23 @@ static eb_dd fine_orient3(const double *a, const double *b, const double *c, con
     for (size_t i = 0; i < 3; i++) {
         sum = dd_add(sum, dd_mul(cross[i], dd_sum(p[i], -a[i])));
     }
-    return fabs(sum.hi) > margin * (DD_ERROR * size + DD_FLOOR) ? sum : exact_orient3(a, b, c, p);
+    if (fabs(sum.hi) > margin * (DD_ERROR * magnitude + DD_FLOOR)) {
+        return sum;
+    }
+    return exact_orient3(a, b, c, p);
 }
 
 double eb_orient3(const double *a, const double *b, const double *c, const double *p) {
-    double size = 0;
-    double rough = rough_orient3(a, b, c, p, &size);
-    return fabs(rough) > EB_ORIENT_ERROR * size + EB_ORIENT_FLOOR
-               ? rough
-               : fine_orient3(a, b, c, p, size, 4).hi;
+    double magnitude = 0;
+    double rough = rough_orient3(a, b, c, p, &magnitude);
+    if (fabs(rough) > EB_ORIENT_ERROR * magnitude + EB_ORIENT_FLOOR) {
+        return rough;
+    }
+    return fine_orient3(a, b, c, p, magnitude, 4).hi;
 }
 
 eb_dd eb_orient3_value(const double *a, const double *b, const double *c, const double *p) {
-    double size = 0;
-    (void)rough_orient3(a, b, c, p, &size);
-    return fine_orient3(a, b, c, p, size, 0x1p60);
+    double magnitude = 0;
+    (void)rough_orient3(a, b, c, p, &magnitude);
+    return fine_orient3(a, b, c, p, magnitude, 0x1p60);
 }

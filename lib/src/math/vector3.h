@@ -1,4 +1,5 @@
-/* Vectors of 3 dimensions, and rotations as quaternions (x, y, z, w). */
+/* Vectors of 3 dimensions, rotations as quaternions (x, y, z, w), and checks that either is
+ * legal. */
 #ifndef EB_MATH_VECTOR3_H
 #define EB_MATH_VECTOR3_H
 
@@ -33,12 +34,13 @@ static inline bool eb_is_extents(const double *v) {
     return eb_is_length(v[0]) && eb_is_length(v[1]) && eb_is_length(v[2]);
 }
 
-/* Scales count values to length 1, and returns the length that they had; or 0 if they are all zero,
- * or one is no coordinate. unit may be values. */
+/* Scales a vector of count values to length 1, and returns the length that it had. Returns 0 if all
+ * values are zero, or one is not a legal coordinate. unit may be the same array as values. */
 double eb_normalize(const double *values, size_t count, double *unit);
 
-/* One that is a unit already stays as it is, so a rotation that is read and put back is the same.
- */
+/* Scales a quaternion to length 1, or returns false if it is zero or not legal. A quaternion whose
+ * length is 1 up to rounding is left as it is, so that a rotation that is read and put back does
+ * not change. */
 static inline bool eb_rotation_normalize(const double *rotation, double *unit) {
     double square = eb_dot4(rotation, rotation);
     if (!(square > 0.25 && square < 4)) {
@@ -51,10 +53,12 @@ static inline bool eb_rotation_normalize(const double *rotation, double *unit) {
     return true;
 }
 
-/* The distance between two unit rotations, by the shorter way: 2 sin(angle / 4). */
+/* The distance between two unit quaternions, with the signs that make it shortest. That is 2
+ * sin(angle / 4), for the angle that turns one rotation into the other. */
 double eb_rotation_chord(const double *from, const double *to);
 
-/* The rotation that lies this part of the shorter way, at an even pace. */
-void eb_rotation_between(const double *from, const double *to, double part, double *between);
+/* Spherical linear interpolation (slerp): the rotation that lies this fraction of the way from one
+ * unit quaternion to the other, by the shorter arc. */
+void eb_rotation_between(const double *from, const double *to, double fraction, double *between);
 
 #endif

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/assertion.h"
+
 enum {
     /* Fewer points than this are quicker one by one. */
     SHORTEST_CHUNK = 8
@@ -14,6 +16,7 @@ enum {
  * six of their digits away for good. Such rows go one by one, in double-double. */
 static const double OUTLIER_SQUARED_RATIO = 1e6;
 
+/* The error that a column's scatter may have, relative to that scatter. */
 static const double COLUMN_ERROR_BUDGET = 1e-10;
 
 eb_status eb_batch_open(eb_batch *batch, eb_moments *moments) {
@@ -69,8 +72,8 @@ bool eb_batch_columns_are_accurate(const eb_batch *batch) {
 
 void eb_batch_assume_errors(const eb_moments *moments, double *column_errors) {
     for (size_t i = 0; i < moments->dim; i++) {
-        column_errors[i] =
-            eb_sums_have_mean(moments) ? EB_CHUNK * EB_ROUNDING * column_scatter(moments, i) : 0;
+        double scatter = eb_sums_have_mean(moments) ? column_scatter(moments, i) : 0;
+        column_errors[i] = EB_CHUNK * EB_ROUNDING * scatter;
     }
 }
 
@@ -79,8 +82,9 @@ static double coordinate(const eb_batch *batch, size_t point, size_t axis) {
                                : batch->columns[axis * EB_CHUNK + point];
 }
 
-/* A place among the waiting points that one outlier cannot move. */
+/* Writes a position among the waiting points that one outlier cannot move: a median of three. */
 static void typical_point(const eb_batch *batch, double *point) {
+    EB_ASSERT(batch->count > 0);
     size_t last = batch->count - 1;
     for (size_t i = 0; i < batch->moments->dim; i++) {
         point[i] = eb_median3(coordinate(batch, 0, i), coordinate(batch, last / 2, i),
@@ -98,6 +102,8 @@ static void add_one_by_one(eb_batch *batch) {
     }
 }
 
+/* Sums a chunk of up to EB_LOW_DIM dimensions with the SIMD kernel. Unused lanes and axes are
+ * filled with the origin, so that they add nothing. */
 static void add_columns(eb_batch *batch) {
     eb_moments *moments = batch->moments;
     size_t padded = eb_divide_up(batch->count, EB_CHUNK_PADDING) * EB_CHUNK_PADDING;
@@ -117,33 +123,39 @@ static void add_columns(eb_batch *batch) {
     eb_sums_add_chunk(moments, &sums, batch->count, batch->sign);
 }
 
-/* Adds the outliers among the rows by themselves, and closes up the others. */
+/* Adds the outliers among the rows one by one, and moves the other rows up to fill their places. */
 static void add_outliers(eb_batch *batch, const double *typical) {
     size_t dim = batch->moments->dim;
     size_t count = batch->count;
-    double distance[EB_CHUNK] = {0};
+    EB_ASSERT(count >= SHORTEST_CHUNK);
+    double distance[EB_CHUNK] = {0}; /* squared, from the typical point */
     for (size_t row = 0; row < count; row++) {
-        double reach = 0;
+        double square = 0;
         for (size_t i = 0; i < dim; i++) {
             double offset = batch->rows[row * dim + i] - typical[i];
-            reach += offset * offset;
+            square += offset * offset;
         }
-        distance[row] = reach;
+        distance[row] = square;
     }
-    /* Other rows than those that made the typical point, which lie too close to it. */
+    /* The three rows that made the typical point lie too close to it, so three others give the
+     * usual distance. */
     double usual = eb_median3(distance[1], distance[count / 2 + 1], distance[count - 2]);
     batch->count = 0;
     for (size_t row = 0; row < count; row++) {
         const double *point = batch->rows + row * dim;
         if (usual > 0 && distance[row] > OUTLIER_SQUARED_RATIO * usual) {
             eb_sums_add_point(batch->moments, point, batch->sign);
-        } else if (batch->count++ != row) {
-            memcpy(batch->rows + (batch->count - 1) * dim, point, dim * sizeof(double));
+            continue;
         }
+        if (batch->count != row) {
+            memcpy(batch->rows + batch->count * dim, point, dim * sizeof(double));
+        }
+        batch->count++;
     }
 }
 
-/* Makes the rows' mean the origin of part, takes it off each row, and sums what is left. */
+/* Makes the rows' mean the origin of the batch's part, subtracts that mean from each row, and gives
+ * the part the first sums of the centred rows. */
 static void centre_rows(eb_batch *batch, const double *typical) {
     eb_moments *part = batch->part;
     size_t dim = part->dim;
@@ -175,8 +187,10 @@ static void centre_rows(eb_batch *batch, const double *typical) {
     }
 }
 
-/* As the bounds of the whole chunk, with what its first sums do to the scatter of all points. */
-static void book_column_errors(const eb_batch *batch, const double *products) {
+/* Adds a chunk's rounding to each column's error. The two terms are those of add_rows, column by
+ * column: the error of the second sums, and that of the first sums, which reaches the scatter when
+ * the chunk is shifted to the origin of all points. */
+static void add_column_errors(const eb_batch *batch, const double *products) {
     size_t dim = batch->moments->dim;
     double count = (double)batch->count;
     double weight = eb_weight_of_points(batch->count);
@@ -188,6 +202,7 @@ static void book_column_errors(const eb_batch *batch, const double *products) {
     }
 }
 
+/* Sums a chunk above EB_LOW_DIM dimensions with BLAS, about its own mean, and merges the result. */
 static void add_rows(eb_batch *batch) {
     eb_moments *part = batch->part;
     size_t dim = part->dim;
@@ -210,7 +225,7 @@ static void add_rows(eb_batch *batch) {
     part->weight = (eb_dd){weight, 0};
     part->first_error = 2 * EB_ROUNDING * sqrt(weight * squares);
     part->second_error = (count + 4) * EB_ROUNDING * squares;
-    book_column_errors(batch, products);
+    add_column_errors(batch, products);
     eb_sums_add_part(batch->moments, part, batch->sign);
 }
 
@@ -234,6 +249,7 @@ static void add_waiting(eb_batch *batch) {
 
 void eb_batch_push(eb_batch *batch, const double *point, double sign) {
     size_t dim = batch->moments->dim;
+    EB_ASSERT(fabs(sign) == 1 && batch->count <= EB_CHUNK);
     if (batch->count == EB_CHUNK || sign != batch->sign) {
         add_waiting(batch);
         batch->sign = sign;

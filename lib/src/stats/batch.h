@@ -1,5 +1,6 @@
-/* Feeds points into moments a chunk at a time, each chunk by the quickest way that is accurate.
- * Opening allocates all that is needed, so that a change cannot fail half way. */
+/* Feeds points into moments a chunk at a time, each chunk by the quickest way that is accurate: a
+ * SIMD kernel up to EB_LOW_DIM dimensions, BLAS above, and one by one for a few points. Opening a
+ * batch allocates all that it needs, so that a change to a set cannot fail half way. */
 #ifndef EB_STATS_BATCH_H
 #define EB_STATS_BATCH_H
 
@@ -7,15 +8,17 @@
 
 typedef struct eb_batch {
     eb_moments *moments;
-    double sign;
-    size_t count;
-    /* Above EB_LOW_DIM: EB_CHUNK rows and then a dim by dim matrix, and the chunk's moments. */
+    double sign;  /* of all the waiting points */
+    size_t count; /* of the points that wait to be summed */
+    /* Above EB_LOW_DIM, points wait in rows, which has room for EB_CHUNK of them and then for a dim
+     * by dim matrix. part takes the moments of one chunk. Up to EB_LOW_DIM both are NULL. */
     double *rows;
     eb_moments *part;
-    double columns[EB_LOW_DIM * EB_CHUNK]; /* otherwise */
-    bool origin_chosen;
-    /* NULL, or for each column the running error of its scatter, from chunks that BLAS has summed.
-     * The moments' own bound is one for all columns, so a large column hides a small one's. */
+    double columns[EB_LOW_DIM * EB_CHUNK]; /* where points wait up to EB_LOW_DIM */
+    bool origin_chosen;                    /* if not, the first chunk chooses the moments' origin */
+    /* NULL, or for each column a running bound on the error that BLAS has left in its scatter. The
+     * moments have one bound for all columns, in which a large column hides a small one's error.
+     * The caller owns this array, and sets the pointer after opening. */
     double *column_errors;
 } eb_batch;
 
@@ -33,7 +36,8 @@ void eb_batch_restart(eb_batch *batch, const double *origin);
 /* Whether each column's variance is right to 1e-10 of itself, as far as column_errors tell. */
 bool eb_batch_columns_are_accurate(const eb_batch *batch);
 
-/* Writes the column errors of moments that were summed once, and have had nothing taken away. */
+/* Writes the column errors that moments would have if they were summed once, with nothing taken
+ * away. This stands in for the errors of loaded moments, which are not saved. */
 void eb_batch_assume_errors(const eb_moments *moments, double *column_errors);
 
 /* Frees the batch, without a flush. */

@@ -8,7 +8,7 @@
 #include "stats/graded.h"
 #include "stats/sums.h"
 
-/* Relative to the largest eigenvalue. */
+/* An eigenvalue below this share of the largest counts as zero. */
 static const double RANK_THRESHOLD = 1e-12;
 
 void eb_components_place(eb_components *components, size_t dim, double *values) {
@@ -49,7 +49,9 @@ static double determinant(size_t dim, const double *m) {
 static double largest_entry(size_t dim, const double *axis) {
     double largest = axis[0];
     for (size_t i = 1; i < dim; i++) {
-        largest = fabs(axis[i]) > fabs(largest) ? axis[i] : largest;
+        if (fabs(axis[i]) > fabs(largest)) {
+            largest = axis[i];
+        }
     }
     return largest;
 }
@@ -76,7 +78,9 @@ static void describe_spectrum(eb_components *components) {
     components->ambiguous = false;
     for (size_t i = 0; i < components->dim; i++) {
         components->explained[i] = total > 0 ? values[i] / total : 0;
-        components->rank += values[i] > RANK_THRESHOLD * values[0];
+        if (values[i] > RANK_THRESHOLD * values[0]) {
+            components->rank++;
+        }
         if (i > 0 && eb_eigenvalues_tie(components, i - 1)) {
             components->ambiguous = true;
         }
@@ -84,8 +88,9 @@ static void describe_spectrum(eb_components *components) {
 }
 
 /* Rounding the covariance to doubles tilts a flat set's normal by a rounding times the square of
- * its aspect ratio, which would give its box a thickness. Along the rough axes the small entries
- * are exact enough, and Jacobi keeps them so. */
+ * the set's aspect ratio, which would give its box a thickness. So we take the covariance again,
+ * along the rough axes, and solve that. In their frame the small entries are accurate, and Jacobi
+ * rotations keep them so. */
 static void refine_flat(eb_components *components, const eb_moments *moments) {
     size_t dim = components->dim;
     double rough[EB_LOW_DIM * EB_LOW_DIM];
@@ -116,7 +121,7 @@ static eb_status find_eigenvectors(eb_components *components) {
     return eb_eigen_solve(dim, components->axes, components->eigenvalues, true);
 }
 
-/* Done last, so that the axes do not depend on ddof. */
+/* Applies ddof. This is done last, so that the axes do not depend on ddof. */
 static void rescale(eb_components *components, double factor) {
     size_t dim = components->dim;
     for (size_t i = 0; i < dim * dim; i++) {
@@ -176,7 +181,8 @@ eb_status eb_components_project(const eb_components *components, const double *p
     if (count == 0) {
         return EB_OK;
     }
-    /* Centring comes first: taking the mean's score off afterwards would cancel on far data. */
+    /* Centre the points first. Subtracting the mean's score afterwards would cancel on data far
+     * from zero. */
     double *centred = malloc(eb_min_size(count, EB_CHUNK) * dim * sizeof(double));
     if (centred == NULL) {
         return EB_NO_MEMORY;

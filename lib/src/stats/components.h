@@ -1,4 +1,5 @@
-/* What boxes need of components. */
+/* The parts of PCA that the rest of the library needs beyond the public functions: components
+ * without an allocation, the rule for tied eigenvalues, and the signs of axes. */
 #ifndef EB_STATS_COMPONENTS_H
 #define EB_STATS_COMPONENTS_H
 
@@ -8,12 +9,13 @@
 
 #define EB_COMPONENTS_VALUES(dim) ((size_t)(dim) * (3 + 2 * (size_t)(dim)))
 
-/* In memory that the caller brings, so that a small box needs no allocation.
- * values has room for EB_COMPONENTS_VALUES(dim). */
+/* Sets components up with their arrays in the caller's memory, so that a small box needs no
+ * allocation. values has room for EB_COMPONENTS_VALUES(dim) doubles. */
 void eb_components_place(eb_components *components, size_t dim, double *values);
 
-/* The widest gap that is a tie, between an eigenvalue and the next smaller one. Files round their
- * coordinates to float32 or to six decimals, which parts equal eigenvalues by some 1e-6. */
+/* The widest gap between an eigenvalue and the next smaller one that still counts as a tie. Files
+ * round their coordinates to float32 or to six decimals, which separates equal eigenvalues by some
+ * 1e-6. */
 static inline double eb_tie_gap(double largest, double eigenvalue) {
     return eb_max(1e-9 * largest, 1e-5 * eigenvalue);
 }

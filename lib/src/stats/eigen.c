@@ -7,21 +7,22 @@
 #include "math/dd.h"
 
 enum {
-    /* Convergence is quadratic, and takes about four. */
+    /* Convergence is quadratic, and takes about four sweeps. */
     MAX_SWEEPS = 32
 };
 
 /* With the matrix scaled to 1, an entry below this moves no axis by as much as a rounding. */
 static const double NEGLIGIBLE = 0x1p-110;
 
-/* Entry (p, q) of the matrix is off[3 - p - q]. */
+/* A symmetric 3 by 3 matrix on its way to being diagonal, and the product of the rotations so far.
+ * Off the diagonal, entry (p, q) is off[3 - p - q]. */
 typedef struct jacobi {
     double diagonal[3];
     double off[3];
     double vectors[3][3];
 } jacobi;
 
-static inline void turn(double *a, double *b, double cosine, double sine) {
+static inline void rotate_pair(double *a, double *b, double cosine, double sine) {
     double old_a = *a;
     *a = cosine * old_a - sine * *b;
     *b = sine * old_a + cosine * *b;
@@ -30,7 +31,8 @@ static inline void turn(double *a, double *b, double cosine, double sine) {
 /* Zeroes entry (p, q), and returns whether that took a rotation. */
 static inline bool rotate(jacobi *state, size_t p, size_t q) {
     double entry = state->off[3 - p - q];
-    /* Relative to its own diagonal, so that the short axes of a thin set are accurate too. */
+    /* An entry is judged against the diagonal of its own row and column, so that the short axes of
+     * a thin set are accurate too. */
     double floor = EB_ROUNDING * EB_ROUNDING * fabs(state->diagonal[p] * state->diagonal[q]);
     if (entry * entry <= floor + NEGLIGIBLE * NEGLIGIBLE) {
         return false;
@@ -40,7 +42,7 @@ static inline bool rotate(jacobi *state, size_t p, size_t q) {
     double sine = 0;
     double shift = 0;
     if (entry * entry < EB_ROUNDING * gap * gap) {
-        /* So small an angle is its own sine, and the last sweep is spared its square roots. */
+        /* So small an angle equals its sine, which spares the last sweep its square roots. */
         sine = entry / (2 * gap);
         shift = entry * sine;
     } else {
@@ -54,14 +56,15 @@ static inline bool rotate(jacobi *state, size_t p, size_t q) {
     state->diagonal[p] -= shift;
     state->diagonal[q] += shift;
     state->off[3 - p - q] = 0;
-    turn(&state->off[q], &state->off[p], cosine, sine);
+    rotate_pair(&state->off[q], &state->off[p], cosine, sine);
     for (size_t i = 0; i < 3; i++) {
-        turn(&state->vectors[p][i], &state->vectors[q][i], cosine, sine);
+        rotate_pair(&state->vectors[p][i], &state->vectors[q][i], cosine, sine);
     }
     return true;
 }
 
-/* Jacobi rather than the closed form, which loses half its digits near equal eigenvalues. */
+/* This uses Jacobi rotations, because the closed form loses half its digits near equal eigenvalues.
+ * The matrix is scaled by a power of two, so that no square overflows. */
 static void solve_small(size_t dim, double *matrix, double *values) {
     int exponent = 0;
     (void)frexp(eb_max(eb_largest_size(matrix, dim * dim), 0x1p-1000), &exponent);
@@ -73,34 +76,36 @@ static void solve_small(size_t dim, double *matrix, double *values) {
             state.off[3 - p - q] = matrix[p * dim + q] * scale;
         }
     }
-    bool turned = true;
-    for (int sweep = 0; turned && sweep < MAX_SWEEPS; sweep++) {
-        turned = rotate(&state, 0, 1);
-        turned |= rotate(&state, 0, 2);
-        turned |= rotate(&state, 1, 2);
+    bool has_rotated = true;
+    for (int sweep = 0; has_rotated && sweep < MAX_SWEEPS; sweep++) {
+        has_rotated = rotate(&state, 0, 1);
+        has_rotated |= rotate(&state, 0, 2);
+        has_rotated |= rotate(&state, 1, 2);
     }
     for (size_t p = 0; p < dim; p++) {
-        size_t place = 0;
+        size_t rank = 0;
         for (size_t q = 0; q < dim; q++) {
             double excess = state.diagonal[q] - state.diagonal[p];
-            place += excess > 0 || (excess == 0 && q < p);
+            /* Counting the larger eigenvalues sorts without a branch, and every box comes here. */
+            rank += excess > 0 || (excess == 0 && q < p);
         }
-        values[place] = state.diagonal[p] / scale;
+        values[rank] = state.diagonal[p] / scale;
         for (size_t i = 0; i < dim; i++) {
-            matrix[place * dim + i] = state.vectors[p][i];
+            matrix[rank * dim + i] = state.vectors[p][i];
         }
     }
 }
 
 static eb_status solve_large(size_t dim, double *matrix, double *values, bool want_vectors) {
-    /* The least that dsyevd documents, and room for its blocked reduction. */
+    /* The workspace is the least that dsyevd documents, plus room for its blocked reduction. */
     size_t reals = 1 + 70 * dim + (want_vectors ? 2 * dim * dim : 0);
     size_t integers = 3 + 5 * dim;
     double *work = malloc(reals * sizeof(double) + integers * sizeof(lapack_int));
     if (work == NULL) {
         return EB_NO_MEMORY;
     }
-    /* LAPACK's order is ascending, and its columns are our rows. */
+    /* LAPACK sorts eigenvalues in ascending order, so we solve the negated matrix. LAPACK's columns
+     * are our rows. */
     for (size_t i = 0; i < dim * dim; i++) {
         matrix[i] = -matrix[i];
     }

@@ -10,8 +10,8 @@
 /* Below this ratio of variances, the usual solvers lose at most four more digits than this one. */
 static const double GRADED_RATIO = 1e4;
 
-/* Of the factor's last pivot: a column that changes no other eigenvalue by as much as a rounding.
- */
+/* The length of a filler column, as a share of the factor's last pivot. So short a column changes
+ * no other eigenvalue by as much as a rounding. */
 static const double FILLER_SHARE = 0x1p-80;
 
 bool eb_is_graded(size_t dim, const double *covariance) {
@@ -27,18 +27,18 @@ bool eb_is_graded(size_t dim, const double *covariance) {
     return most > GRADED_RATIO * least;
 }
 
-/* The lower triangular factor of the matrix with its rows and columns in the order of pivots. */
+/* The lower triangular Cholesky factor of the matrix, with rows and columns in pivot order. */
 typedef struct factor {
     size_t dim;
     lapack_int rank;
     double *columns;
-    double *work;       /* 2 * dim */
-    lapack_int *pivots; /* from 1 */
+    double *work;       /* LAPACK's workspace, of 2 * dim */
+    lapack_int *pivots; /* counted from 1, as in Fortran */
 } factor;
 
-/* Clears what LAPACK has left outside the factor. Columns beyond the rank become tiny unit vectors,
- * which the rotations turn into a basis of the null space. */
-static void complete(const factor *cholesky) {
+/* Clears what LAPACK has left outside the factor. The columns beyond the rank become fillers: tiny
+ * vectors along the axes, which the rotations turn into a basis of the null space. */
+static void complete_factor(const factor *cholesky) {
     size_t dim = cholesky->dim;
     size_t rank = (size_t)cholesky->rank;
     for (size_t k = 0; k < dim; k++) {
@@ -50,8 +50,8 @@ static void complete(const factor *cholesky) {
     }
 }
 
-/* In an indefinite matrix a tiny pivot can blow its column up, and then a row's squares add up to
- * more than its variance. */
+/* Whether the factor reproduces the matrix's diagonal. In an indefinite matrix a tiny pivot can
+ * blow its column up, and then the squares of a row add up to more than that row's variance. */
 static bool fits_diagonal(const factor *cholesky, const double *matrix) {
     size_t dim = cholesky->dim;
     double largest = cholesky->columns[0] * cholesky->columns[0];
@@ -67,22 +67,27 @@ static bool fits_diagonal(const factor *cholesky, const double *matrix) {
     return true;
 }
 
-/* The factor's left singular vectors are the eigenvectors, and its singular values their roots. */
+/* The factor's left singular vectors are the eigenvectors, and its singular values are the square
+ * roots of the eigenvalues. */
 static bool solve(factor *cholesky, double *matrix, double *values) {
     size_t dim = cholesky->dim;
     lapack_int size = (lapack_int)dim;
     memcpy(cholesky->columns, matrix, dim * dim * sizeof *matrix);
-    if (LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'L', size, cholesky->columns, size, cholesky->pivots,
-                            &cholesky->rank, 0, cholesky->work) < 0 ||
-        cholesky->rank < 1) {
+    lapack_int info = LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'L', size, cholesky->columns, size,
+                                          cholesky->pivots, &cholesky->rank, 0, cholesky->work);
+    if (info < 0 || cholesky->rank < 1) {
         return false;
     }
-    complete(cholesky);
+    complete_factor(cholesky);
+    if (!fits_diagonal(cholesky, matrix)) {
+        return false;
+    }
     double unused = 0;
-    if (!fits_diagonal(cholesky, matrix) ||
-        LAPACKE_dgesvj_work(LAPACK_COL_MAJOR, 'L', 'U', 'N', size, size, cholesky->columns, size,
-                            values, 0, &unused, 1, cholesky->work, 2 * size) != 0 ||
-        cholesky->work[2] < (double)dim) { /* the number of values that did not underflow */
+    info = LAPACKE_dgesvj_work(LAPACK_COL_MAJOR, 'L', 'U', 'N', size, size, cholesky->columns, size,
+                               values, 0, &unused, 1, cholesky->work, 2 * size);
+    /* dgesvj leaves the scale of the values in work[0], and in work[2] the number of values that
+     * did not underflow. */
+    if (info != 0 || cholesky->work[2] < (double)dim) {
         return false;
     }
     double scale = cholesky->work[0];
@@ -96,12 +101,13 @@ static bool solve(factor *cholesky, double *matrix, double *values) {
 }
 
 eb_status eb_graded_solve(size_t dim, double *matrix, double *values) {
-    double *room = malloc(dim * ((dim + 2) * sizeof(double) + sizeof(lapack_int)));
-    if (room == NULL) {
+    double *scratch = malloc(dim * ((dim + 2) * sizeof(double) + sizeof(lapack_int)));
+    if (scratch == NULL) {
         return EB_NO_MEMORY;
     }
-    factor cholesky = {dim, 0, room, room + dim * dim, (lapack_int *)(room + dim * (dim + 2))};
+    factor cholesky = {dim, 0, scratch, scratch + dim * dim,
+                       (lapack_int *)(scratch + dim * (dim + 2))};
     bool solved = solve(&cholesky, matrix, values);
-    free(room);
+    free(scratch);
     return solved ? EB_OK : EB_NO_CONVERGENCE;
 }

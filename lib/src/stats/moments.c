@@ -1,4 +1,6 @@
-/* The public face of the sums: checks what callers bring, and what a subtraction leaves. */
+/* The public functions of eb_moments. They check what callers bring and what a subtraction leaves,
+ * and stats/sums.c does the arithmetic. A call that can be refused works on a trial copy, so that a
+ * failure changes nothing. */
 #include "stats/moments.h"
 
 #include <float.h>
@@ -11,10 +13,11 @@
 /* A saved state starts with the weight's two halves, the two error bounds and the noise. */
 enum { STATE_HEADER = 5 };
 
-/* A covariance may miss symmetry or definiteness by this much of its trace, as others round. */
-static const double SHAPE_TOLERANCE = 1e-9;
+/* A covariance may miss symmetry or definiteness by this much of its trace, because the programs
+ * that make summaries round too. */
+static const double COVARIANCE_TOLERANCE = 1e-9;
 
-/* A summary is taken to be as accurate as our own. */
+/* The error that we assume of a caller's summary, relative to its trace: the same as our own. */
 static const double SUMMARY_ERROR = 1e-12;
 
 eb_status eb_moments_create(size_t dim, eb_moments **moments) {
@@ -95,7 +98,7 @@ eb_status eb_moments_check_shape(const eb_moments *moments, double max_rank) {
     }
     double tolerance = (double)dim * eb_sums_covariance(moments, matrix) + DBL_MIN;
     for (size_t i = 0; i < dim; i++) {
-        tolerance += SHAPE_TOLERANCE * fabs(matrix[i * dim + i]);
+        tolerance += COVARIANCE_TOLERANCE * fabs(matrix[i * dim + i]);
     }
     double values[EB_MAX_DIM];
     eb_status status = eb_eigen_solve(dim, matrix, values, false);
@@ -103,13 +106,14 @@ eb_status eb_moments_check_shape(const eb_moments *moments, double max_rank) {
     if (status != EB_OK) {
         return status;
     }
-    bool too_wide = max_rank < (double)dim && values[(size_t)max_rank] > tolerance;
-    return too_wide || values[dim - 1] < -tolerance ? EB_IMPOSSIBLE : EB_OK;
+    bool exceeds_rank = max_rank < (double)dim && values[(size_t)max_rank] > tolerance;
+    return exceeds_rank || values[dim - 1] < -tolerance ? EB_IMPOSSIBLE : EB_OK;
 }
 
-/* Takes trial over if some points could have it. */
+/* Replaces moments by trial, the result of a subtraction, if some points could have that result. */
 static eb_status accept_remainder(eb_moments *moments, const eb_moments *trial, double max_rank) {
-    /* Weights such as 0.1 + 0.2 - 0.3 are meant to cancel, and whole numbers never round. */
+    /* Weights such as 0.1 + 0.2 - 0.3 are meant to cancel, so a remainder of a few roundings counts
+     * as nothing. A whole point is never such a remainder, since whole numbers do not round. */
     double left = eb_sums_weight(trial);
     bool is_less_than_a_point = fabs(eb_sums_implied_count(trial)) < 1;
     if (is_less_than_a_point && fabs(left) <= 4 * EB_ROUNDING * eb_sums_weight(moments)) {
@@ -124,7 +128,7 @@ static eb_status accept_remainder(eb_moments *moments, const eb_moments *trial, 
     }
     double mean[EB_MAX_DIM];
     eb_sums_mean(trial, mean);
-    double slack = trial->first_error / left + SHAPE_TOLERANCE * EB_MAX_COORDINATE;
+    double slack = trial->first_error / left + COVARIANCE_TOLERANCE * EB_MAX_COORDINATE;
     if (!(eb_largest_size(mean, trial->dim) <= EB_MAX_COORDINATE + slack)) {
         return EB_IMPOSSIBLE;
     }
@@ -165,7 +169,7 @@ eb_status eb_moments_subtract(eb_moments *moments, const eb_moments *part) {
     return status;
 }
 
-/* Sets the sums of empty moments from a covariance, if that is symmetric. */
+/* Sets the second sums of new moments to divisor times a covariance, which must be symmetric. */
 static eb_status take_covariance(eb_moments *moments, const double *covariance, eb_dd divisor) {
     size_t dim = moments->dim;
     double trace = 0;
@@ -173,13 +177,15 @@ static eb_status take_covariance(eb_moments *moments, const double *covariance, 
         if (!(fabs(covariance[i]) <= EB_MAX_COVARIANCE)) {
             return EB_INVALID;
         }
-        trace += i % (dim + 1) == 0 ? fabs(covariance[i]) : 0;
+    }
+    for (size_t i = 0; i < dim; i++) {
+        trace += fabs(covariance[i * dim + i]);
     }
     for (size_t i = 0; i < dim; i++) {
         for (size_t j = i; j < dim; j++) {
             double upper = covariance[i * dim + j];
             double lower = covariance[j * dim + i];
-            if (fabs(upper - lower) > SHAPE_TOLERANCE * trace) {
+            if (fabs(upper - lower) > COVARIANCE_TOLERANCE * trace) {
                 return EB_IMPOSSIBLE;
             }
             eb_dd entry = {(upper + lower) / 2, 0};
@@ -210,7 +216,7 @@ eb_status eb_moments_assign(eb_moments *moments, double weight, const double *me
         status = eb_moments_check_shape(trial, INFINITY);
     }
     if (status == EB_OK) {
-        /* The mean was rounded, and is itself no better than the covariance. */
+        /* The mean was rounded to doubles, and is assumed no more accurate than the covariance. */
         double rounding = 2 * EB_ROUNDING * eb_largest_size(mean, dim);
         trial->first_error = weight * rounding + sqrt(SUMMARY_ERROR * trial->second_error * weight);
         eb_sums_copy(moments, trial);

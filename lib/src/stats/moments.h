@@ -1,9 +1,12 @@
+/* The check that some points could have given moments, for other parts of the library that build
+ * moments by hand. */
 #ifndef EB_STATS_MOMENTS_H
 #define EB_STATS_MOMENTS_H
 
 #include "stats/sums.h"
 
-/* EB_IMPOSSIBLE unless the covariance has no negative eigenvalue, and at most max_rank positive. */
+/* Returns EB_IMPOSSIBLE if the covariance has a negative eigenvalue, or more than max_rank positive
+ * ones, beyond what rounding explains. */
 eb_status eb_moments_check_shape(const eb_moments *moments, double max_rank);
 
 #endif

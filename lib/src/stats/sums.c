@@ -3,23 +3,26 @@
 #include <float.h>
 #include <string.h>
 
+#include "base/assertion.h"
+
 /* Half of the promised 1e-12, which leaves room for the last roundings. */
 static const double ERROR_BUDGET = 5e-13;
 
-/* The origin moves once the mean is 32 standard deviations away, which costs 3 of 32 digits. */
+/* The origin moves once the mean is 32 standard deviations away from it. At that distance,
+ * cancellation costs 3 of the 32 digits. */
 static const double DRIFT_LIMIT = 32.0 * 32.0;
 
 /* Squares underflow below this, and relative accuracy has no meaning. */
 static const double UNDERFLOW_LIMIT = DBL_MIN / DBL_EPSILON;
 
-/* Stack room for a vector of any dimension. */
-typedef struct vector_room {
+/* Storage on the stack for a vector of any dimension. */
+typedef struct vector_storage {
     double hi[EB_MAX_DIM];
     double lo[EB_MAX_DIM];
-} vector_room;
+} vector_storage;
 
-static eb_dd_vector vector_in(vector_room *room) {
-    return (eb_dd_vector){room->hi, room->lo};
+static eb_dd_vector vector_in(vector_storage *storage) {
+    return (eb_dd_vector){storage->hi, storage->lo};
 }
 
 static double largest_first(const eb_moments *moments) {
@@ -35,15 +38,16 @@ static double largest_second(const eb_moments *moments) {
     return largest;
 }
 
-/* Books the rounding of steps operations that add terms of these sizes. */
-static void book_rounding(eb_moments *moments, double steps, double first, double second) {
+/* Widens the error bounds for steps operations, each of which adds terms no larger than first to
+ * the first sums, and no larger than second to the second sums. */
+static void add_rounding_error(eb_moments *moments, double steps, double first, double second) {
     moments->first_error += steps * EB_DD_ROUNDING * (largest_first(moments) + first);
     double rounding = steps * EB_DD_ROUNDING * (largest_second(moments) + second);
     moments->second_error += rounding;
     moments->noise += rounding;
 }
 
-/* Writes point - origin exactly, and returns its largest entry. */
+/* Writes point - origin exactly, and returns the largest absolute value in that offset. */
 static double offset_from(const double *origin, const double *point, size_t dim,
                           eb_dd_vector offset) {
     for (size_t i = 0; i < dim; i++) {
@@ -61,6 +65,7 @@ static void add_outer(eb_moments *moments, eb_dd_vector left, eb_dd_vector right
 }
 
 void eb_sums_copy(eb_moments *to, const eb_moments *from) {
+    EB_ASSERT(to->dim == from->dim);
     to->weight = from->weight;
     to->first_error = from->first_error;
     to->second_error = from->second_error;
@@ -69,22 +74,23 @@ void eb_sums_copy(eb_moments *to, const eb_moments *from) {
 }
 
 void eb_sums_add_point(eb_moments *moments, const double *point, double sign) {
-    vector_room room;
-    eb_dd_vector offset = vector_in(&room);
-    double reach = offset_from(moments->origin, point, moments->dim, offset);
-    book_rounding(moments, 2, reach, reach * reach);
+    vector_storage storage;
+    eb_dd_vector offset = vector_in(&storage);
+    double largest_offset = offset_from(moments->origin, point, moments->dim, offset);
+    add_rounding_error(moments, 2, largest_offset, largest_offset * largest_offset);
     moments->weight = dd_add(moments->weight, (eb_dd){sign * eb_weight_of_points(1), 0});
     moments->kernels->add_scaled(moments->first, (eb_dd){sign, 0}, offset, moments->dim);
     add_outer(moments, offset, offset, sign);
 }
 
 void eb_sums_add_chunk(eb_moments *moments, const eb_chunk_sums *sums, size_t count, double sign) {
-    static const size_t row_start[EB_LOW_DIM] = {0, 3, 5};
+    static const size_t row_start[EB_LOW_DIM] = {0, 3, 5}; /* of xx, yy and zz in sums->second */
+    EB_ASSERT(moments->dim <= EB_LOW_DIM && count <= EB_CHUNK);
     double squares = eb_max(sums->second[0].hi, eb_max(sums->second[3].hi, sums->second[5].hi));
     double weight = eb_weight_of_points(count);
-    double distances = sqrt(weight * squares); /* by Cauchy and Schwarz */
+    double distances = sqrt(weight * squares); /* bounds the first sums (Cauchy-Schwarz) */
     double steps = (double)(count + EB_CHUNK_PADDING);
-    book_rounding(moments, 1, steps * distances, steps * squares);
+    add_rounding_error(moments, 1, steps * distances, steps * squares);
     moments->weight = dd_add(moments->weight, (eb_dd){sign * weight, 0});
     for (size_t i = 0; i < moments->dim && i < EB_LOW_DIM; i++) {
         dd_set(moments->first, i,
@@ -96,18 +102,20 @@ void eb_sums_add_chunk(eb_moments *moments, const eb_chunk_sums *sums, size_t co
     }
 }
 
-/* Adds what the sums of part gain when they are taken about an origin that lies shift lower:
- * w * shift to the first, and shift * (first + w * shift)^T + first * shift^T to the second. */
+/* Adds to moments what the sums of part gain when their origin moves by -shift (the parallel axis
+ * theorem). With w for the weight of part, the first sums gain w * shift, and the second sums gain
+ * shift * (first + w * shift)^T + first * shift^T. part may be moments itself. */
 static void add_shift(eb_moments *moments, const eb_moments *part, eb_dd_vector shift,
                       double sign) {
     size_t dim = moments->dim;
-    double reach = eb_largest_size(shift.hi, dim);
-    double pull = fabs(eb_sums_weight(part)) * reach;
-    moments->second_error += 2 * reach * part->first_error;
-    book_rounding(moments, 6, pull, reach * (pull + 2 * largest_first(part)));
+    double largest_offset = eb_largest_size(shift.hi, dim);
+    double largest_first_gain = fabs(eb_sums_weight(part)) * largest_offset;
+    moments->second_error += 2 * largest_offset * part->first_error;
+    add_rounding_error(moments, 6, largest_first_gain,
+                       largest_offset * (largest_first_gain + 2 * largest_first(part)));
 
-    vector_room room;
-    eb_dd_vector shifted = vector_in(&room);
+    vector_storage storage;
+    eb_dd_vector shifted = vector_in(&storage);
     memcpy(shifted.hi, part->first.hi, dim * sizeof(double));
     memcpy(shifted.lo, part->first.lo, dim * sizeof(double));
     moments->kernels->add_scaled(shifted, part->weight, shift, dim);
@@ -118,6 +126,7 @@ static void add_shift(eb_moments *moments, const eb_moments *part, eb_dd_vector 
 
 void eb_sums_add_part(eb_moments *moments, const eb_moments *part, double sign) {
     size_t dim = moments->dim;
+    EB_ASSERT(part->dim == dim && fabs(sign) == 1);
     if (eb_sums_are_empty(part)) {
         return;
     }
@@ -125,15 +134,15 @@ void eb_sums_add_part(eb_moments *moments, const eb_moments *part, double sign) 
         eb_sums_copy(moments, part);
         return;
     }
-    vector_room room;
-    eb_dd_vector shift = vector_in(&room);
+    vector_storage storage;
+    eb_dd_vector shift = vector_in(&storage);
     if (offset_from(moments->origin, part->origin, dim, shift) > 0) {
         add_shift(moments, part, shift, sign);
     }
     moments->first_error += part->first_error;
     moments->second_error += part->second_error;
     moments->noise += part->noise;
-    book_rounding(moments, 1, largest_first(part), largest_second(part));
+    add_rounding_error(moments, 1, largest_first(part), largest_second(part));
     eb_dd factor = {sign, 0};
     moments->weight = dd_add(moments->weight, dd_signed(part->weight, sign));
     moments->kernels->add_scaled(moments->first, factor, part->first, dim);
@@ -154,8 +163,9 @@ static eb_dd mapped_second(const eb_moments *part, const double *matrix, size_t 
 
 void eb_sums_map(eb_moments *moments, const eb_moments *part, const double *matrix,
                  const double *offset) {
-    double residue[2][EB_LOW_DIM] = {{0}};
-    double stretch = 0;
+    EB_ASSERT(moments->dim == EB_LOW_DIM && part->dim <= EB_LOW_DIM);
+    double residue[2][EB_LOW_DIM] = {{0}}; /* what rounding takes off the origin, as hi and lo */
+    double stretch = 0;                    /* the most by which the matrix can magnify an error */
     for (size_t i = 0; i < EB_LOW_DIM; i++) {
         eb_dd origin = {offset[i], 0};
         eb_dd first = {0, 0};
@@ -175,13 +185,14 @@ void eb_sums_map(eb_moments *moments, const eb_moments *part, const double *matr
     moments->first_error = stretch * part->first_error;
     moments->second_error = stretch * stretch * part->second_error;
     moments->noise = stretch * stretch * part->noise;
-    book_rounding(moments, 18, 0, 0);
-    /* The sums are about the exact image of the origin, which is not a double. */
+    add_rounding_error(moments, 18, 0, 0);
+    /* So far the sums are about the exact image of the origin. Move them to the rounded one. */
     add_shift(moments, moments, (eb_dd_vector){residue[0], residue[1]}, 1);
 }
 
 /* The trace of the scatter about the origin, and about the mean. Plain doubles will do while the
- * origin is near; where it is not, the second is merely small, and the origin moves. */
+ * origin is near the mean. If it is far, about_mean cancels to something inaccurate but small,
+ * which is still enough to make the origin move. */
 static void traces(const eb_moments *moments, double *about_origin, double *about_mean) {
     double squares = 0;
     double drift = 0;
@@ -205,7 +216,7 @@ void eb_sums_reweigh(eb_moments *moments, double factor) {
     moments->first_error *= factor;
     moments->second_error *= factor;
     moments->noise *= factor;
-    book_rounding(moments, 1, 0, 0);
+    add_rounding_error(moments, 1, 0, 0);
 }
 
 void eb_sums_follow_mean(eb_moments *moments) {
@@ -219,8 +230,8 @@ void eb_sums_follow_mean(eb_moments *moments) {
         return;
     }
     double mean[EB_MAX_DIM];
-    vector_room room;
-    eb_dd_vector shift = vector_in(&room);
+    vector_storage storage;
+    eb_dd_vector shift = vector_in(&storage);
     eb_sums_mean(moments, mean);
     if (offset_from(mean, moments->origin, moments->dim, shift) > 0) {
         add_shift(moments, moments, shift, 1);
@@ -228,7 +239,7 @@ void eb_sums_follow_mean(eb_moments *moments) {
     }
 }
 
-/* A bound on each entry of second - first * first^T / weight. */
+/* A bound on the error of each entry of the scatter, second - first * first^T / weight. */
 static double scatter_error(const eb_moments *moments) {
     double error = moments->first_error;
     return moments->second_error +
@@ -240,6 +251,7 @@ bool eb_sums_accurate(const eb_moments *moments) {
     double about_origin = 0;
     double trace = 0;
     traces(moments, &about_origin, &trace);
+    /* Take off what rounding may have added, so that the trace errs on the small side. */
     trace = eb_max(trace - (double)(moments->dim + 4) * EB_ROUNDING * about_origin, 0);
     return scatter_error(moments) <= ERROR_BUDGET * trace + UNDERFLOW_LIMIT &&
            moments->first_error <= ERROR_BUDGET * sqrt((trace + DBL_MIN) * eb_sums_weight(moments));
@@ -263,8 +275,8 @@ double eb_sums_covariance(const eb_moments *moments, double *covariance) {
     double weight = eb_sums_weight(moments);
     double largest = 0;
     for (size_t i = 0; i < dim; i++) {
-        vector_room room;
-        eb_dd_vector scatter = vector_in(&room);
+        vector_storage storage;
+        eb_dd_vector scatter = vector_in(&storage);
         eb_dd_vector row = eb_sums_row(moments, i);
         for (size_t j = 0; i + j < dim; j++) {
             dd_set(scatter, j, dd_get(row, j));
@@ -273,15 +285,16 @@ double eb_sums_covariance(const eb_moments *moments, double *covariance) {
         moments->kernels->add_scaled(scatter, dd_signed(offset, -1), dd_from(moments->first, i),
                                      dim - i);
         for (size_t j = i; j < dim; j++) {
-            double value = scatter.hi[j - i] / weight + 0.0;
+            double value = scatter.hi[j - i] / weight + 0.0; /* the sum turns -0.0 into 0.0 */
             covariance[i * dim + j] = value;
             covariance[j * dim + i] = value;
             largest = eb_max(fabs(value), largest);
         }
     }
     double error = scatter_error(moments) / weight;
-    /* Noise should not pass for a shape. The rest of the bound is too cautious to judge by, except
-     * that one point can have no shape at all. */
+    /* A covariance that is no larger than the rounding noise becomes exactly zero, so that equal
+     * points get no spread. The whole error bound is too cautious for that test, and would erase
+     * real spread, except in a single point, which has none. */
     bool is_one_point = eb_sums_implied_count(moments) == 1;
     if (largest <= (is_one_point ? error : moments->noise / weight)) {
         memset(covariance, 0, dim * dim * sizeof(double));
@@ -291,6 +304,7 @@ double eb_sums_covariance(const eb_moments *moments, double *covariance) {
 }
 
 void eb_sums_covariance_along(const eb_moments *moments, const double *axes, double *covariance) {
+    EB_ASSERT(moments->dim <= EB_LOW_DIM);
     size_t dim = eb_min_size(moments->dim, EB_LOW_DIM);
     eb_dd turned[EB_LOW_DIM][EB_LOW_DIM] = {0}; /* axes * scatter */
     for (size_t i = 0; i < dim; i++) {

@@ -1,8 +1,10 @@
-/* What eb_moments holds: sums of first and second powers about a nearby origin, in double-double.
+/* What eb_moments holds: the sums of the first and second powers of the points' offsets from a
+ * nearby origin, in double-double. This is the shifted-data algorithm for a covariance, with a
+ * running bound on its error.
  *
- * Sums make removal the exact mirror of addition, and errors that only add up are easy to bound.
- * The origin keeps far-away data from cancelling, and makes the sums of equal points exactly zero.
- * Nothing here allocates or fails. */
+ * With plain sums, removing a point is the exact mirror of adding it, and errors only add up, so
+ * they are easy to bound. The origin keeps data far from zero from cancelling, and makes the sums
+ * of equal points exactly zero. Nothing here allocates or fails. */
 #ifndef EB_STATS_SUMS_H
 #define EB_STATS_SUMS_H
 
@@ -16,11 +18,11 @@ struct eb_moments {
     eb_dd weight;
     double first_error;  /* no entry of first is further than this from the truth */
     double second_error; /* the same for second */
-    double noise;        /* the part of that which is double-double rounding */
+    double noise;        /* the part of second_error that is double-double rounding */
     double *origin;
     eb_dd_vector first;  /* the sum of x - origin */
-    eb_dd_vector second; /* the sum of its outer square: the upper triangle, row by row */
-    double values[];     /* origin, first.hi, first.lo, second.hi, second.lo */
+    eb_dd_vector second; /* the sum of that offset's outer square: upper triangle, by rows */
+    double values[];     /* storage for origin, first.hi, first.lo, second.hi, second.lo */
 };
 
 /* Count and weight are two quantities. A count is a number of points, and sizes loops, arrays and
@@ -68,33 +70,37 @@ static inline eb_dd_vector eb_sums_row(const eb_moments *moments, size_t row) {
 
 void eb_sums_copy(eb_moments *to, const eb_moments *from);
 
-/* In these three, sign is 1 to add and -1 to take away. */
+/* These add one point, a chunk of count points that a kernel has summed about the same origin, or
+ * other moments. sign is 1 to add and -1 to take away. */
 void eb_sums_add_point(eb_moments *moments, const double *point, double sign);
 void eb_sums_add_chunk(eb_moments *moments, const eb_chunk_sums *sums, size_t count, double sign);
 void eb_sums_add_part(eb_moments *moments, const eb_moments *part, double sign);
 
-/* Makes empty moments of 3 dimensions those of offset + x * matrix, for the points x of part, which
- * has 2 or 3. The rows of matrix are orthogonal and equally long. */
+/* Fills moments, which are empty and have 3 dimensions, with those of offset + x * matrix for the
+ * points x of part. part has 2 or 3 dimensions. The rows of matrix are orthogonal and equally
+ * long. */
 void eb_sums_map(eb_moments *moments, const eb_moments *part, const double *matrix,
                  const double *offset);
 
-/* Gives every point this many times its weight. */
+/* Multiplies the weight of every point by factor. */
 void eb_sums_reweigh(eb_moments *moments, double factor);
 
 /* Moves the origin to the mean, if the points have drifted away from it. */
 void eb_sums_follow_mean(eb_moments *moments);
 
-/* Whether the covariance is surely right to 1e-12 of its trace, and the mean to match. */
+/* Whether the error bounds guarantee the covariance to 1e-12 of its trace, and the mean to 1e-12 of
+ * the root of that trace. */
 bool eb_sums_accurate(const eb_moments *moments);
 
 /* Whether every sum could be zero, given the error bounds. */
 bool eb_sums_vanish(const eb_moments *moments);
 
-/* These need a positive weight. */
+/* The last three functions need a positive weight. */
 void eb_sums_mean(const eb_moments *moments, double *mean);
-/* Returns a bound on the error of each entry. */
+/* Writes the dim by dim covariance, and returns a bound on the error of each entry. */
 double eb_sums_covariance(const eb_moments *moments, double *covariance);
-/* The covariance in the frame of these axes, rounded only at the end. Up to EB_LOW_DIM. */
+/* Writes the covariance in the frame of these axes, rounding only at the end. It handles up to
+ * EB_LOW_DIM dimensions. */
 void eb_sums_covariance_along(const eb_moments *moments, const double *axes, double *covariance);
 
 #endif
