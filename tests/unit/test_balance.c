@@ -60,7 +60,8 @@ START_TEST(one_point_at_a_time_and_then_through_a_window) {
 }
 END_TEST
 
-/* Batches just small enough to go in point by point strain the room reserved for them. */
+/* A batch that is just small enough to go in point by point needs the most of the room that was
+ * reserved for it. */
 START_TEST(the_largest_batches_that_are_not_rebuilds) {
     rng random = rng_stream(_i);
     double *points = must_allocate(3 * (size_t)COUNT, sizeof(double));

@@ -50,7 +50,8 @@ static int compare_descending(const void *left, const void *right) {
            (*(const double *)left > *(const double *)right);
 }
 
-/* Against two-sided Jacobi rotations in long double, which share nothing with LAPACK. */
+/* Compares the set's eigenvalues with those from two-sided Jacobi rotations in long double, which
+ * share nothing with LAPACK. */
 static void require_eigenvalues(const eb_set *set, const double *points, size_t count) {
     static matrix m;
     size_t dim = eb_set_dim(set);
@@ -117,8 +118,8 @@ START_TEST(the_order_and_scale_of_columns_do_not_matter) {
 }
 END_TEST
 
-/* It is far beyond its own column, and yet small beside the timestamps. In the second case the set
- * is restored from its saved moments in between. */
+/* The outlier is far beyond the rest of its own column, and yet small beside the timestamps. In the
+ * second case, the set is restored from its saved moments before the outlier is removed. */
 START_TEST(an_outlier_in_a_small_column_leaves_no_trace) {
     enum { DIM = 5 };
     rng random = rng_stream(_i);

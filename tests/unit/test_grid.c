@@ -10,7 +10,7 @@
 #include "unit/validate.h"
 
 enum { CAPACITY = 3000 };
-enum shape { CLOUD, LATTICE, SURVEY, TALL, SHAPES };
+enum distribution { CLOUD, LATTICE, SURVEY, TALL, DISTRIBUTIONS };
 
 static eb_set *set_of(const double *points, size_t count, size_t dim, double cell_size) {
     eb_set *set = NULL;
@@ -20,27 +20,28 @@ static eb_set *set_of(const double *points, size_t count, size_t dim, double cel
     return set;
 }
 
-static double *fresh_points(rng *random, enum shape shape, size_t count, size_t dim) {
+static double *fresh_points(rng *random, enum distribution distribution, size_t count, size_t dim) {
     double *points = rng_cloud(random, count, dim);
     for (size_t i = 0; i < count * dim; i++) {
-        if (shape == LATTICE) {
+        if (distribution == LATTICE) {
             points[i] =
                 round(3 * points[i]) * 0.3; /* on the cells' walls, give or take a rounding */
-        } else if (shape == SURVEY) {
+        } else if (distribution == SURVEY) {
             points[i] -= 5.4e6;
-        } else if (shape == TALL) {
+        } else if (distribution == TALL) {
             points[i] *= i % dim == dim - 1 ? 1e4 : 0.1;
         }
     }
     return points;
 }
 
-static void change_at_random(rng *random, enum shape shape, eb_set *set, model *expected) {
-    size_t action = rng_below(random, 4);
+static void change_at_random(rng *random, enum distribution distribution, eb_set *set,
+                             model *expected) {
+    size_t action = rng_below(random, 4); /* 0 and 1 add, 2 moves, and 3 removes */
     size_t count = (size_t)pow(300, rng_uniform(random));
     size_t room = action < 2 ? CAPACITY - expected->count : expected->count - 1;
-    count = count < room ? count : room;
-    double *points = fresh_points(random, shape, count, expected->dim);
+    count = eb_min_size(count, room);
+    double *points = fresh_points(random, distribution, count, expected->dim);
     eb_id *ids = must_allocate(count, sizeof(eb_id));
     if (action >= 2) {
         memcpy(ids, expected->ids + rng_below(random, expected->count - count),
@@ -57,15 +58,16 @@ static void change_at_random(rng *random, enum shape shape, eb_set *set, model *
     free(ids);
 }
 
-/* Each point's cell, as its corners or as its centre. */
-static double *cell_marks(const model *expected, double size, size_t marks) {
+/* Replaces each point by per_cell points of its cell: the cell's centre if that is 1, and else its
+ * corners. */
+static double *cell_points(const model *expected, double size, size_t per_cell) {
     size_t dim = expected->dim;
-    double *points = must_allocate(expected->count * marks * dim, sizeof(double));
-    for (size_t i = 0; i < expected->count * marks * dim; i++) {
-        size_t mark = i / dim % marks;
-        double offset = marks == 1 ? 0.5 : (double)((mark >> (i % dim)) & 1);
+    double *points = must_allocate(expected->count * per_cell * dim, sizeof(double));
+    for (size_t i = 0; i < expected->count * per_cell * dim; i++) {
+        size_t corner = i / dim % per_cell;
+        double offset = per_cell == 1 ? 0.5 : (double)((corner >> (i % dim)) & 1);
         points[i] =
-            (floor(expected->points[i / dim / marks * dim + i % dim] / size) + offset) * size;
+            (floor(expected->points[i / dim / per_cell * dim + i % dim] / size) + offset) * size;
     }
     return points;
 }
@@ -80,8 +82,8 @@ static void require_boxes(eb_set *set, const model *expected, eb_fit fit) {
     REQUIRE_OK(eb_box_compute(box, set, fit, EB_METHOD_GRID_EXACT));
     ck_assert_mem_eq(box->center, exact->center, dim * sizeof(double));
     ck_assert_mem_eq(box->half_extents, exact->half_extents, dim * sizeof(double));
-    double *corners = cell_marks(expected, box->cell_size, (size_t)1 << dim);
-    double *centres = cell_marks(expected, box->cell_size, 1);
+    double *corners = cell_points(expected, box->cell_size, (size_t)1 << dim);
+    double *centres = cell_points(expected, box->cell_size, 1);
     for (int all = 0; all < 2; all++) {
         REQUIRE_OK(eb_box_compute(box, set, fit, all ? EB_METHOD_AGP : EB_METHOD_EGP));
         require_tight_box(box, corners, expected->count << dim);
@@ -104,9 +106,9 @@ static void require_boxes(eb_set *set, const model *expected, eb_fit fit) {
 START_TEST(a_grid_follows_every_change) {
     size_t dim = 2 + (size_t)_i % 2;
     double chosen = _i / 2 % 2 == 0 ? 0.3 : 0;
-    enum shape shape = (enum shape)(_i / 4);
+    enum distribution distribution = (enum distribution)(_i / 4);
     rng random = rng_stream(_i);
-    double *points = fresh_points(&random, shape, 200, dim);
+    double *points = fresh_points(&random, distribution, 200, dim);
     eb_set *set = set_of(points, 200, dim, chosen);
     model expected = model_make(dim, CAPACITY);
     model_put(&expected, points, NULL, 200);
@@ -115,7 +117,7 @@ START_TEST(a_grid_follows_every_change) {
         if (step % 8 == 0) {
             require_boxes(set, &expected, step % 16 == 0 ? EB_FIT_POINTS : EB_FIT_WORLD);
         }
-        change_at_random(&random, shape, set, &expected);
+        change_at_random(&random, distribution, set, &expected);
         REQUIRE(chosen == 0 || eb_grid_is_ready(set), "the grid was dropped, and not kept up");
         require_valid_grid(set, &expected);
     }
@@ -125,7 +127,8 @@ START_TEST(a_grid_follows_every_change) {
 }
 END_TEST
 
-/* A slab of the paper's width misses the extreme in about one of a hundred such sets. */
+/* A slab of width sqrt(3) * cell_size / 2, as Dimitrov et al. give it, misses the extreme in about
+ * one of a hundred such sets. */
 START_TEST(the_slab_is_wide_enough) {
     rng random = rng_stream(0);
     eb_box *box = NULL;
@@ -152,11 +155,13 @@ START_TEST(an_automatic_size_follows_the_diagonal_without_wavering) {
     for (int step = 0; step < 400; step++) {
         double reach = pow(1.02, step) * (1 + 0.3 * rng_uniform(&random));
         REQUIRE_OK(eb_set_put(set, (double[]){0.6 * reach, -0.8 * reach}, (eb_id[]){1}, 1, NULL));
-        rebuilds += !eb_grid_is_ready(set);
+        if (!eb_grid_is_ready(set)) {
+            rebuilds++;
+        }
         REQUIRE_OK(eb_grid_prepare(set, &size, &cells));
         ck_assert(size >= reach / 400 && size <= reach / 100 && cells == 2);
     }
-    ck_assert_int_le(rebuilds, 13); /* it has doubled twelve times */
+    ck_assert_int_le(rebuilds, 13); /* the diagonal has doubled twelve times */
     eb_set_destroy(set);
     free(points);
 }
@@ -211,7 +216,8 @@ START_TEST(an_outlier_costs_one_cell_until_it_cannot_be_numbered) {
 }
 END_TEST
 
-/* Spoiling the table of all cells changes AGP's answer, and not EGP's. */
+/* Spoiling the table of all cells changes the box of EB_METHOD_AGP, which reads all cells, and not
+ * that of EB_METHOD_EGP. */
 START_TEST(egp_reads_only_the_columns) {
     rng random = rng_stream(0);
     double *points = rng_cloud(&random, 500, 3);
@@ -232,7 +238,7 @@ START_TEST(egp_reads_only_the_columns) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_grid_follows_every_change, 0, 4 * SHAPES);
+    tcase_add_loop_test(tests, a_grid_follows_every_change, 0, 4 * DISTRIBUTIONS);
     tcase_add_test(tests, the_slab_is_wide_enough);
     tcase_add_test(tests, an_automatic_size_follows_the_diagonal_without_wavering);
     tcase_add_test(tests, huge_cells_still_hold_every_point);

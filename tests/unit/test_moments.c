@@ -169,8 +169,10 @@ START_TEST(removing_what_was_never_added) {
     eb_moments *moments = moments_of(points, 3, 2);
     ck_assert_int_eq(eb_moments_remove(moments, far, 1), EB_IMPOSSIBLE);
     REQUIRE_OK(eb_moments_remove(moments, points + 4, 1));
-    ck_assert_int_eq(eb_moments_remove(moments, between, 1), EB_IMPOSSIBLE);    /* a wide point */
-    ck_assert_int_eq(eb_moments_remove(moments, points + 2, 2), EB_IMPOSSIBLE); /* a wide nothing */
+    ck_assert_int_eq(eb_moments_remove(moments, between, 1),
+                     EB_IMPOSSIBLE); /* would leave one point with a spread */
+    ck_assert_int_eq(eb_moments_remove(moments, points + 2, 2),
+                     EB_IMPOSSIBLE); /* would leave a spread and no point */
     ck_assert_int_eq(eb_moments_remove(moments, points, 3), EB_IMPOSSIBLE);
     require_moments(moments, points, 2, 1e-15);
     eb_moments_destroy(moments);
@@ -205,7 +207,7 @@ START_TEST(a_cautious_bound_erases_nothing) {
 }
 END_TEST
 
-START_TEST(equal_points_that_are_left_have_no_shape) {
+START_TEST(equal_points_that_are_left_have_no_spread) {
     rng random = rng_stream(_i);
     double *points = rng_cloud(&random, 100, 3);
     memcpy(points + 3, points, 3 * sizeof(double));
@@ -262,7 +264,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, removing_what_was_never_added);
     tcase_add_loop_test(tests, a_summary_stands_for_its_points, 0, all);
     tcase_add_test(tests, a_cautious_bound_erases_nothing);
-    tcase_add_loop_test(tests, equal_points_that_are_left_have_no_shape, 0, 10);
+    tcase_add_loop_test(tests, equal_points_that_are_left_have_no_spread, 0, 10);
     tcase_add_test(tests, bad_summaries_are_refused);
     tcase_add_test(tests, a_saved_state_loads_unchanged);
 }

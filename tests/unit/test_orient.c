@@ -1,4 +1,4 @@
-/* The predicates against whole numbers of 128 bits, at every scale. */
+/* The orientation predicates against integer arithmetic of 128 bits, at every scale. */
 #include "math/orient.h"
 #include "support/oracle.h"
 #include "support/random.h"
@@ -14,8 +14,8 @@ static int64_t pick(rng *random, int bits) {
     return (int64_t)(rng_bits(random) >> (63 - bits)) - (INT64_C(1) << bits);
 }
 
-/* Four points in a plane, the third of them on the line of the first two if asked; then one is
- * nudged. */
+/* Picks four points in a plane. With in_line, the third lies on the line through the first two.
+ * Then one coordinate of one point is nudged by -1, 0 or 1. */
 static void pick_points(rng *random, int64_t points[4][3], bool in_line) {
     int bits = 1 + (int)rng_below(random, 34);
     int64_t steps[4][2] = {
@@ -61,7 +61,7 @@ START_TEST(signs_are_exact) {
 }
 END_TEST
 
-/* Differences of these are not doubles. */
+/* The differences of these coordinates cannot be held exactly in doubles. */
 START_TEST(the_least_number_counts_beside_the_largest) {
     const double a[3] = {1e30, 1e30, 1e30};
     const double b[3] = {-3e-200, -3e-200, -3e-200};

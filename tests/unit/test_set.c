@@ -153,7 +153,8 @@ START_TEST(deleting_alone_needs_no_more_room) {
 }
 END_TEST
 
-/* Large enough that its arrays move from the heap to pages of their own, and shrink there. */
+/* The set is large enough that its arrays move from the heap to pages of their own, and then
+ * shrink. */
 START_TEST(a_set_grows_large_and_small_again) {
     enum { STEP = 20000, STEPS = 20 };
     rng random = rng_stream(0);

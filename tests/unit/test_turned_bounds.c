@@ -18,7 +18,7 @@ typedef struct history {
     eb_set *set;
 } history;
 
-/* On two tilted faces, in steps so coarse that many heights are equal. */
+/* Adds points on two tilted faces, in steps so coarse that many heights are equal. */
 static void add_points(history *self, size_t count) {
     double *points = must_allocate(count * self->dim, sizeof(double));
     for (double *point = points; point < points + count * self->dim; point += self->dim) {
@@ -100,7 +100,9 @@ START_TEST(searches_agree_with_brute_force) {
         require_extents(&self, origin);
         scarce_fail_after(-1);
         require_support(&self, origin, step % 2 == 0 ? 0 : rng_normal(&self.random) / 10);
-        turned += self.set->tree.turned != NULL;
+        if (self.set->tree.turned != NULL) {
+            turned++;
+        }
     }
     ck_assert_uint_gt(turned, STEPS / 2);
     eb_set_destroy(self.set);

@@ -8,6 +8,7 @@
 #include "support/oracle.h"
 #include "support/random.h"
 
+/* What a subtree really holds, to be compared with what its parent says. */
 typedef struct summary {
     double low[EB_LOW_DIM];
     double high[EB_LOW_DIM];
@@ -35,8 +36,8 @@ static summary check_leaf(const eb_tree *tree, uint32_t number, uint32_t link) {
             found.high[i] = fmax(found.high[i], value);
         }
         REQUIRE(lane >= leaf->count ||
-                    *eb_tree_home(tree, leaf->slots[lane]) == number * EB_LEAF_SIZE + lane,
-                "a slot of leaf %u has another home", number);
+                    *eb_tree_location(tree, leaf->slots[lane]) == number * EB_LEAF_SIZE + lane,
+                "a slot of leaf %u has another location", number);
     }
     return found;
 }

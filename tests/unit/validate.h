@@ -1,4 +1,5 @@
-/* Holds a real set to its model, and its structure to its invariants. */
+/* Compares a real set with its model, a plain list of points, and checks the invariants of the
+ * set's tree and grid. */
 #ifndef TESTS_VALIDATE_H
 #define TESTS_VALIDATE_H
 
@@ -6,16 +7,17 @@
 
 #include "support/model.h"
 
-/* Checks every link, count, plane and bound of the tree, and returns its depth in nodes. */
+/* Checks every link, count, plane and AABB of the tree, and returns its depth in nodes. */
 size_t require_valid_tree(const eb_set *set);
 
-/* The same points, ids and ages. */
+/* Checks that the set has the same points, ids and ages as the model. */
 void require_same_points(const eb_set *set, const model *expected);
 
-/* If the grid is built: the cells and their counts, and both ends of every column. */
+/* If the grid is built, checks its cells and their counts, and both ends of every column. */
 void require_valid_grid(const eb_set *set, const model *expected);
 
-/* All of the above, and the components and every kind of box. */
+/* Makes all of the checks above, and those of the components and of the boxes that searches and
+ * scans give. */
 void require_agreement(eb_set *set, const model *expected);
 
 #endif

@@ -2,9 +2,12 @@
 
 #include <stdlib.h>
 
+#include "base/assertion.h"
+
 enum {
     FEWEST_BUCKETS = 16,
-    /* Buckets to an entry: linear probing is quick from two on, and beyond eight they are waste. */
+    /* The least and the most buckets for each entry. Linear probing is quick from two on, and more
+     * than eight waste memory. */
     LEAST_SPREAD = 2,
     MOST_SPREAD = 8
 };
@@ -25,7 +28,8 @@ static size_t first_bucket(const eb_cell_table *table, const double *key, size_t
     return eb_mix(hash) & (table->bucket_count - 1);
 }
 
-/* The bucket that holds the key, or the empty one where it would go. */
+/* The bucket that holds the key, or the empty one where it would go. The key's indices lie stride
+ * doubles apart. */
 static size_t probe(const eb_cell_table *table, const double *key, size_t stride) {
     size_t bucket = first_bucket(table, key, stride);
     for (; table->buckets[bucket] != 0; bucket = (bucket + 1) & (table->bucket_count - 1)) {
@@ -42,10 +46,14 @@ static size_t probe(const eb_cell_table *table, const double *key, size_t stride
 }
 
 uint32_t eb_cell_table_find(const eb_cell_table *table, const double *cell) {
-    return table->entries == 0 ? EB_NONE : table->buckets[probe(table, cell, 1)] - 1;
+    if (table->entries == 0) {
+        return EB_NONE;
+    }
+    return table->buckets[probe(table, cell, 1)] - 1; /* an empty bucket wraps to EB_NONE */
 }
 
 static bool rehash(eb_cell_table *table, size_t bucket_count) {
+    EB_ASSERT((bucket_count & (bucket_count - 1)) == 0 && bucket_count > table->entries);
     uint32_t *buckets = calloc(bucket_count, sizeof *buckets);
     if (buckets == NULL) {
         return false;
@@ -103,7 +111,8 @@ uint32_t eb_cell_table_add(eb_cell_table *table, const double *cell) {
     return entry;
 }
 
-/* Empties a bucket, and moves up those that could otherwise no longer be reached. */
+/* Empties a bucket by backward-shift deletion: later entries move up into the hole if a probe could
+ * otherwise no longer reach them. */
 static void close_bucket(eb_cell_table *table, size_t hole) {
     size_t mask = table->bucket_count - 1;
     for (size_t at = (hole + 1) & mask; table->buckets[at] != 0; at = (at + 1) & mask) {
@@ -116,6 +125,7 @@ static void close_bucket(eb_cell_table *table, size_t hole) {
     table->buckets[hole] = 0;
 }
 
+/* Moves the last entry into the place of one that is removed, which keeps the entries dense. */
 static void fill_from_last(eb_cell_table *table, uint32_t entry) {
     uint32_t last = --table->entries;
     double *from = eb_cell_table_lane(table, last);
@@ -134,8 +144,11 @@ static void fill_from_last(eb_cell_table *table, uint32_t entry) {
 
 uint32_t eb_cell_table_take(eb_cell_table *table, const double *cell) {
     size_t bucket = probe(table, cell, 1);
+    EB_ASSERT(table->buckets[bucket] != 0);
     uint32_t entry = table->buckets[bucket] - 1;
-    if (--*eb_cell_table_count(table, entry) > 0) {
+    uint32_t *count = eb_cell_table_count(table, entry);
+    --*count;
+    if (*count > 0) {
         return entry;
     }
     close_bucket(table, bucket);

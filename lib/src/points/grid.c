@@ -3,14 +3,19 @@
 #include <float.h>
 #include <stdlib.h>
 
-/* A column's next cell is usually this near, and a lookup is far cheaper than asking the tree. */
+#include "base/assertion.h"
+
+/* How many cells past a lost end are looked up before the tree is asked. A column's next cell is
+ * usually this near, and a lookup is far cheaper than a search. */
 enum { NEARBY_CELLS = 3 };
 
+/* A cell that has emptied at the top or the bottom of its column. */
 typedef struct lost_end {
     double cell[EB_LOW_DIM];
     bool is_top;
 } lost_end;
 
+/* Writes the indices of a point's cell. Returns false if one is too large to be exact. */
 static bool find_cell(const eb_grid *grid, const double *point, double *cell) {
     bool numbered = true;
     for (size_t i = 0; i < grid->cells.dim && i < EB_LOW_DIM; i++) {
@@ -24,7 +29,7 @@ static size_t last_axis(const eb_grid *grid) {
     return grid->cells.dim == 2 ? 1 : 2;
 }
 
-/* The last index of the column's lowest cell, and after it that of the highest. */
+/* Two indices along the last axis: that of the column's lowest cell, and that of its highest. */
 static double *ends_of(const eb_grid *grid, uint32_t column) {
     return eb_cell_table_lane(&grid->columns, column) + last_axis(grid) * EB_LEAF_SIZE;
 }
@@ -35,10 +40,13 @@ eb_status eb_grid_insert(eb_grid *grid, const double *point) {
         return EB_TOO_FINE;
     }
     uint32_t entry = eb_cell_table_add(&grid->cells, cell);
-    if (entry != EB_NONE && *eb_cell_table_count(&grid->cells, entry) > 1) {
+    if (entry == EB_NONE) {
+        return EB_NO_MEMORY;
+    }
+    if (*eb_cell_table_count(&grid->cells, entry) > 1) {
         return EB_OK;
     }
-    uint32_t column = entry != EB_NONE ? eb_cell_table_add(&grid->columns, cell) : EB_NONE;
+    uint32_t column = eb_cell_table_add(&grid->columns, cell);
     if (column == EB_NONE) {
         return EB_NO_MEMORY;
     }
@@ -73,7 +81,8 @@ void eb_grid_span(const eb_grid *grid, double first, double last, double *min, d
     *max = (last + 1 + 2 * DBL_EPSILON * (fabs(last) + 1)) * grid->size + DBL_TRUE_MIN;
 }
 
-/* The region shrinks to the cells beyond the best so far, so that the tree skips the others. */
+/* A search of the tree for the new end of a column. The region from min to max shrinks to the cells
+ * beyond the best one so far, so that the tree skips the others. */
 typedef struct end_search {
     const eb_grid *grid;
     const eb_tree *tree;
@@ -91,17 +100,23 @@ static bool consider_point(void *context, uint32_t slot) {
     eb_tree_read(search->tree, slot, point);
     find_cell(search->grid, point, cell);
     bool is_top = search->lost->is_top;
-    if (cell[0] == search->lost->cell[0] && cell[up - 1] == search->lost->cell[up - 1] &&
-        (is_top ? cell[up] > search->best : cell[up] < search->best)) {
+    bool is_in_column =
+        cell[0] == search->lost->cell[0] && cell[up - 1] == search->lost->cell[up - 1];
+    bool is_further = is_top ? cell[up] > search->best : cell[up] < search->best;
+    if (is_in_column && is_further) {
         double unused = 0;
         search->best = cell[up];
-        eb_grid_span(search->grid, cell[up] + 1, cell[up] - 1, is_top ? &search->min[up] : &unused,
-                     is_top ? &unused : &search->max[up]);
+        if (is_top) {
+            eb_grid_span(search->grid, cell[up] + 1, cell[up] + 1, &search->min[up], &unused);
+        } else {
+            eb_grid_span(search->grid, cell[up] - 1, cell[up] - 1, &unused, &search->max[up]);
+        }
     }
     return true;
 }
 
-/* ends may be out of date, but only ever too wide. */
+/* Returns the index of the column's new end. ends may be out of date, but only by being too
+ * wide. */
 static double find_end(const eb_grid *grid, const eb_tree *tree, const lost_end *lost,
                        const double *ends) {
     size_t up = last_axis(grid);
@@ -119,6 +134,7 @@ static double find_end(const eb_grid *grid, const eb_tree *tree, const lost_end 
     }
     eb_grid_span(grid, ends[0], ends[1], &search.min[up], &search.max[up]);
     eb_tree_visit(tree, (eb_region){search.min, search.max, lost->is_top}, consider_point, &search);
+    EB_ASSERT(isfinite(search.best)); /* a column that is in the table has a point */
     return search.best;
 }
 
@@ -136,6 +152,7 @@ void eb_grid_settle(eb_grid *grid, const eb_tree *tree) {
 }
 
 eb_status eb_grid_create(const eb_tree *tree, double size, eb_grid **grid) {
+    EB_ASSERT((tree->dim == 2 || tree->dim == 3) && size > 0);
     eb_grid *made = malloc(sizeof *made);
     if (made == NULL) {
         return EB_NO_MEMORY;

@@ -1,4 +1,4 @@
-/* An ordered map from ids to slots: a B+ tree. Zeroed, it is empty.
+/* An ordered map from ids to slots: a B+ tree. A zeroed index is empty.
  *
  * Entries are added or overwritten but never removed, since the ledger marks removals itself and
  * builds the index anew when it closes its gaps. So every node but the last of its level is at
@@ -12,7 +12,7 @@
 
 typedef struct eb_id_index {
     eb_array nodes;
-    uint32_t used;
+    uint32_t used; /* nodes */
     uint32_t root;
     uint32_t height; /* levels above the leaves */
     uint32_t entries;
@@ -25,7 +25,7 @@ typedef struct eb_id_cursor {
 
 bool eb_id_index_reserve(eb_id_index *index, size_t more);
 
-/* Needs reserved room. */
+/* Adds an entry, in room that was reserved, or overwrites the slot of an id that has one. */
 void eb_id_index_put(eb_id_index *index, eb_id id, uint32_t slot);
 
 /* A cursor before the first entry whose id is first or above. */
@@ -37,7 +37,8 @@ uint32_t eb_id_index_next(const eb_id_index *index, eb_id_cursor *cursor);
 /* Empties the index and keeps its room. */
 void eb_id_index_reset(eb_id_index *index);
 
-/* Keeps the room to put any of the present entries again, which may take more nodes than all. */
+/* Gives back spare room. Enough is kept to put any subset of the present entries again, which may
+ * take more nodes than all of them take now. */
 void eb_id_index_shrink(eb_id_index *index);
 
 #endif

@@ -21,7 +21,7 @@ eb_status eb_ids_check_distinct(const eb_id *ids, size_t count, size_t *culprit)
     while (size < 2 * count) {
         size *= 2;
     }
-    uint32_t *seen = calloc(size, sizeof *seen); /* an index into ids, plus one */
+    uint32_t *seen = calloc(size, sizeof *seen); /* a hash set of indices into ids, plus one */
     if (seen == NULL) {
         return EB_NO_MEMORY;
     }

@@ -6,7 +6,8 @@
 
 bool eb_ids_ascend(const eb_id *ids, size_t count);
 
-/* EB_DUPLICATE_ID: ids[*culprit] was listed before. O(count), expected. */
+/* Returns EB_DUPLICATE_ID if an id is listed twice, with the index of its second listing in
+ * *culprit. It takes O(count) expected time, and can fail with EB_NO_MEMORY. */
 eb_status eb_ids_check_distinct(const eb_id *ids, size_t count, size_t *culprit);
 
 #endif

@@ -1,17 +1,21 @@
 #include "points/ledger.h"
 
+#include "base/assertion.h"
 #include "base/util.h"
 
-/* Gaps are closed at one to every four live slots. */
+/* Gaps are closed once there is more than one removed slot to every four live ones. */
 enum { GAP_DIVISOR = 4 };
 
 bool eb_ledger_reserve(eb_ledger *ledger, size_t more, bool in_order) {
     bool extends_run = in_order && ledger->ascending == ledger->slots;
-    return eb_array_reserve(&ledger->ids, ledger->slots + more, sizeof(eb_id)) &&
-           (more == 0 || extends_run || eb_id_index_reserve(&ledger->index, more));
+    if (!eb_array_reserve(&ledger->ids, ledger->slots + more, sizeof(eb_id))) {
+        return false;
+    }
+    return more == 0 || extends_run || eb_id_index_reserve(&ledger->index, more);
 }
 
 uint32_t eb_ledger_append(eb_ledger *ledger, eb_id id) {
+    EB_ASSERT(id <= EB_MAX_ID && ledger->slots < ledger->ids.capacity);
     uint32_t slot = ledger->slots++;
     ((eb_id *)ledger->ids.items)[slot] = id;
     ledger->live++;
@@ -24,6 +28,7 @@ uint32_t eb_ledger_append(eb_ledger *ledger, eb_id id) {
 }
 
 void eb_ledger_remove(eb_ledger *ledger, uint32_t slot) {
+    EB_ASSERT(slot < ledger->slots && eb_ledger_is_live(ledger, slot));
     ((eb_id *)ledger->ids.items)[slot] |= EB_LEDGER_REMOVED;
     ledger->live--;
     while (ledger->oldest < ledger->slots && !eb_ledger_is_live(ledger, ledger->oldest)) {
@@ -40,7 +45,9 @@ static uint32_t seek_in_run(const eb_ledger *ledger, eb_id id) {
     if (id <= eb_ledger_id(ledger, 0)) {
         return 0;
     }
-    /* Ids rise by at least one a slot, so only the missing ones leave anything to search. */
+    /* Ids rise by at least one a slot, so the distances to the run's first and last id each limit
+     * the slot. If the run skips no id, those limits meet and the binary search has nothing to
+     * do. */
     eb_id from_first = id - eb_ledger_id(ledger, 0);
     eb_id to_last = eb_ledger_id(ledger, length - 1) - id;
     uint32_t low = to_last < length ? length - 1 - (uint32_t)to_last : 0;

@@ -1,4 +1,4 @@
-/* A set's life, and reading its points by id and by age. */
+/* Creating, clearing and restoring a set, and reading its points by id and by age. */
 #include "points/set.h"
 
 #include <stdlib.h>
@@ -26,7 +26,7 @@ eb_status eb_set_create(size_t dim, eb_set **set) {
     return EB_OK;
 }
 
-static void assume_errors(eb_set *set) {
+static void reset_column_errors(eb_set *set) {
     if (eb_set_has_rows(set)) {
         eb_batch_assume_errors(set->moments, set->column_errors);
     }
@@ -35,7 +35,7 @@ static void assume_errors(eb_set *set) {
 void eb_set_clear(eb_set *set) {
     eb_set_shed(set);
     eb_moments_clear(set->moments);
-    assume_errors(set);
+    reset_column_errors(set);
     eb_ledger_free(&set->ledger);
     eb_tree_clear(&set->tree);
     eb_array_free(&set->rows);
@@ -76,7 +76,7 @@ eb_status eb_set_restore(eb_set *set, const eb_moments *moments, eb_id next_id) 
         return EB_INVALID;
     }
     eb_sums_copy(set->moments, moments);
-    assume_errors(set);
+    reset_column_errors(set);
     set->next_id = next_id;
     set->restoring = false;
     return EB_OK;

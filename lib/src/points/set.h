@@ -1,8 +1,9 @@
-/* What an eb_set holds.
+/* What an eb_set holds: a ledger of ids, a tree of coordinates, the moments, and the grids and
+ * caches that were built from the points.
  *
- * Up to 3 dimensions the coordinates live in the tree alone. Above, where no tree would prune,
- * they are rows in order of slot, and the tree has one dimension: each row's hash, by which a
- * point is found from its coordinates. */
+ * Up to 3 dimensions the coordinates live in the tree alone. Above 3, no tree would prune, so the
+ * coordinates are rows in order of slot. The tree then has one dimension and holds each row's hash,
+ * by which a point is found from its coordinates. */
 #ifndef EB_POINTS_SET_H
 #define EB_POINTS_SET_H
 
@@ -18,17 +19,18 @@
 
 struct eb_set {
     uint32_t dim;
-    bool restoring;
+    bool restoring; /* from eb_set_begin_restore on, edits leave the moments alone */
     eb_id next_id;
     eb_moments *moments;
     eb_ledger ledger;
     eb_tree tree;
-    eb_array rows;
-    double cell_size; /* as chosen, or 0 */
-    /* The grid in use, and the one before it; NULL until needed. An automatic size goes back and
-     * forth when an outlier does, and the second grid saves a rebuild each time. */
+    eb_array rows;    /* only above 3 dimensions */
+    double cell_size; /* as the caller chose it, or 0 for an automatic size */
+    /* The grid in use, and a spare: the one that was in use before. Each is NULL until needed. An
+     * automatic size goes back and forth when an outlier comes and goes, and the spare saves a
+     * rebuild each time. */
     eb_grid *grids[EB_SET_GRIDS];
-    eb_change_log *change_logs[EB_CACHE_KINDS]; /* each NULL until needed */
+    eb_change_log *change_logs[EB_CACHE_KINDS]; /* the caches, each NULL until needed */
     uint64_t hull_work;     /* of all builds and repairs so far, as hull/work.h counts it */
     double column_errors[]; /* above 3 dimensions; see eb_batch */
 };
@@ -56,11 +58,11 @@ static inline void eb_set_drop_grids(eb_set *set) {
 }
 
 static inline void eb_set_drop_cache(eb_set *set, eb_cache_kind which) {
-    eb_change_log *watch = set->change_logs[which];
-    if (watch != NULL) {
-        eb_point_list_free(&watch->added);
-        eb_point_list_free(&watch->removed);
-        watch->destroy(watch);
+    eb_change_log *changes = set->change_logs[which];
+    if (changes != NULL) {
+        eb_point_list_free(&changes->added);
+        eb_point_list_free(&changes->removed);
+        changes->destroy(changes);
         set->change_logs[which] = NULL;
     }
 }
@@ -73,25 +75,27 @@ static inline double *eb_set_row(const eb_set *set, size_t slot) {
     return (double *)set->rows.items + slot * set->dim;
 }
 
-/* The point in a live slot: borrowed from the set, or copied to room. */
-static inline const double *eb_set_point(const eb_set *set, size_t slot, double room[EB_LOW_DIM]) {
+/* The point in a live slot. The result points into the set's rows, or to a copy in scratch. */
+static inline const double *eb_set_point(const eb_set *set, size_t slot,
+                                         double scratch[EB_LOW_DIM]) {
     if (eb_set_has_rows(set)) {
         return eb_set_row(set, slot);
     }
-    eb_tree_read(&set->tree, slot, room);
-    return room;
+    eb_tree_read(&set->tree, slot, scratch);
+    return scratch;
 }
 
-/* The same for all equal points, -0.0 and 0.0 among them. */
+/* A hash that is the same for equal points. It takes -0.0 to equal 0.0. */
 uint64_t eb_point_hash(const double *point, size_t dim);
 
-/* What stands for a point in the tree: the point itself, or its hash, written to room. */
-static inline const double *eb_set_key(const eb_set *set, const double *point, double *room) {
+/* A point's key in the tree. That is the point itself, or in a set with rows its hash, which is cut
+ * to the 53 bits of a double and written to scratch. */
+static inline const double *eb_set_key(const eb_set *set, const double *point, double *scratch) {
     if (!eb_set_has_rows(set)) {
         return point;
     }
-    *room = (double)(eb_point_hash(point, set->dim) >> 11);
-    return room;
+    *scratch = (double)(eb_point_hash(point, set->dim) >> 11);
+    return scratch;
 }
 
 #endif

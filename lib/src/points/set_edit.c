@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/assertion.h"
 #include "points/id_list.h"
 #include "points/set.h"
 #include "stats/batch.h"
@@ -21,12 +22,17 @@ typedef struct edit_plan {
     bool in_order; /* the new ids ascend from the set's next one */
 } edit_plan;
 
+/* Allocates all that the plan needs. If this succeeds, nothing up to end_edit can fail. */
 static eb_status begin_edit(set_edit *edit, eb_set *set, edit_plan plan) {
     size_t slots = set->ledger.slots + plan.added;
     edit->set = set;
-    if (!eb_ledger_reserve(&set->ledger, plan.added, plan.in_order) ||
-        (eb_set_has_rows(set) && !eb_array_reserve(&set->rows, slots, set->dim * sizeof(double))) ||
-        eb_batch_open(&edit->batch, set->moments) != EB_OK) {
+    if (!eb_ledger_reserve(&set->ledger, plan.added, plan.in_order)) {
+        return EB_NO_MEMORY;
+    }
+    if (eb_set_has_rows(set) && !eb_array_reserve(&set->rows, slots, set->dim * sizeof(double))) {
+        return EB_NO_MEMORY;
+    }
+    if (eb_batch_open(&edit->batch, set->moments) != EB_OK) {
         return EB_NO_MEMORY;
     }
     edit->batch.column_errors = eb_set_has_rows(set) ? set->column_errors : NULL;
@@ -38,48 +44,62 @@ static eb_status begin_edit(set_edit *edit, eb_set *set, edit_plan plan) {
     return EB_OK;
 }
 
-/* A grid that cannot follow is let go; its next use builds it again, or says why not. So is the
- * spare one, once keeping it up has cost as much as building it would. */
+/* A grid whose update fails is dropped. Its next use builds it again, or reports why it cannot. The
+ * spare grid is dropped too, once keeping it up has cost as much as building it would. */
 static void update_grids(eb_set *set, eb_status (*update)(eb_grid *, const double *),
                          const double *point) {
     for (size_t i = 0; i < EB_SET_GRIDS; i++) {
         eb_grid *grid = set->grids[i];
-        if (grid != NULL &&
-            ((i > 0 && ++grid->changes > eb_set_live_count(set)) || update(grid, point) != EB_OK)) {
+        if (grid == NULL) {
+            continue;
+        }
+        bool is_spare = i > 0;
+        if (is_spare) {
+            grid->changes++;
+        }
+        bool costs_too_much = is_spare && grid->changes > eb_set_live_count(set);
+        if (costs_too_much || update(grid, point) != EB_OK) {
             eb_set_drop_grid(set, i);
         }
     }
 }
 
-/* A watcher is let go too, once catching up would cost more than starting afresh. */
-static void log_change(eb_set *set, const double *point, bool is_added) {
-    const size_t notes_per_build = 64 + eb_set_live_count(set) / 8;
+/* Logs a point that has come or gone for each cache. A cache is dropped if memory runs out, or once
+ * catching up with its log would cost more than building the cache again. */
+static inline void log_change(eb_set *set, const double *point, bool is_added) {
     for (size_t i = 0; i < EB_CACHE_KINDS; i++) {
-        eb_change_log *watch = set->change_logs[i];
-        if (watch != NULL && (watch->added.count + watch->removed.count >= notes_per_build ||
-                              !eb_point_list_push(is_added ? &watch->added : &watch->removed,
-                                                  (eb_point3){{point[0], point[1],
-                                                               set->dim == 3 ? point[2] : 0}}))) {
+        eb_change_log *changes = set->change_logs[i];
+        if (changes == NULL) {
+            continue;
+        }
+        EB_ASSERT(set->dim == 2 || set->dim == 3);
+        eb_point3 entry = {{point[0], point[1], set->dim == 3 ? point[2] : 0}};
+        eb_point_list *list = is_added ? &changes->added : &changes->removed;
+        size_t longest_log = 64 + eb_set_live_count(set) / 8;
+        bool is_full = changes->added.count + changes->removed.count >= longest_log;
+        if (is_full || !eb_point_list_push(list, entry)) {
             eb_set_drop_cache(set, (eb_cache_kind)i);
         }
     }
 }
 
-static void place_point(set_edit *edit, uint32_t slot, const double *point) {
+/* Gives a slot its coordinates, everywhere but in the moments, which apply_put has seen to. */
+static void attach_point(set_edit *edit, uint32_t slot, const double *point) {
     eb_set *set = edit->set;
     if (eb_set_has_rows(set)) {
         memcpy(eb_set_row(set, slot), point, set->dim * sizeof(double));
     }
-    double room = 0;
-    eb_tree_insert(&edit->tree, slot, eb_set_key(set, point, &room));
+    double scratch = 0;
+    eb_tree_insert(&edit->tree, slot, eb_set_key(set, point, &scratch));
     update_grids(set, eb_grid_insert, point);
     log_change(set, point, true);
 }
 
-static void lift_point(set_edit *edit, uint32_t slot) {
+/* Takes a slot's coordinates out of everything, the moments included. The slot keeps its id. */
+static void detach_point(set_edit *edit, uint32_t slot) {
     eb_set *set = edit->set;
-    double room[EB_LOW_DIM] = {0};
-    const double *point = eb_set_point(set, slot, room);
+    double scratch[EB_LOW_DIM] = {0};
+    const double *point = eb_set_point(set, slot, scratch);
     if (!set->restoring) {
         eb_batch_push(&edit->batch, point, -1);
     }
@@ -89,10 +109,11 @@ static void lift_point(set_edit *edit, uint32_t slot) {
 }
 
 static void remove_point(set_edit *edit, uint32_t slot) {
-    lift_point(edit, slot);
+    detach_point(edit, slot);
     eb_ledger_remove(&edit->set->ledger, slot);
 }
 
+/* Renumbers the live slots from 0, in the tree, the rows and the ledger alike. */
 static void close_gaps(eb_set *set) {
     size_t row_size = set->dim * sizeof(double);
     uint32_t kept = 0;
@@ -114,23 +135,25 @@ static void close_gaps(eb_set *set) {
 typedef struct point_walk {
     const eb_set *set;
     uint32_t position;
-    double room[EB_LOW_DIM];
+    double scratch[EB_LOW_DIM];
 } point_walk;
 
 static const double *next_point(point_walk *walk) {
     const eb_set *set = walk->set;
     if (eb_set_has_rows(set)) {
         while (walk->position < set->ledger.slots) {
-            if (eb_ledger_is_live(&set->ledger, walk->position++)) {
-                return eb_set_row(set, walk->position - 1);
+            uint32_t slot = walk->position++;
+            if (eb_ledger_is_live(&set->ledger, slot)) {
+                return eb_set_row(set, slot);
             }
         }
         return NULL;
     }
-    return eb_tree_next(&set->tree, &walk->position, walk->room) ? walk->room : NULL;
+    return eb_tree_next(&set->tree, &walk->position, walk->scratch) ? walk->scratch : NULL;
 }
 
-/* Sums the points afresh about their mean, which is itself taken about one of them. */
+/* Sums the points afresh, which resets the bound on the error. A first pass finds their mean, to be
+ * the origin. That pass sums offsets from the first point, so that far data do not cancel. */
 static void recompute_moments(set_edit *edit) {
     const eb_set *set = edit->set;
     double first[EB_MAX_DIM] = {0};
@@ -156,6 +179,10 @@ static void recompute_moments(set_edit *edit) {
     eb_batch_flush(&edit->batch);
 }
 
+static bool are_moments_accurate(const set_edit *edit) {
+    return eb_sums_accurate(edit->set->moments) && eb_batch_columns_are_accurate(&edit->batch);
+}
+
 static void end_edit(set_edit *edit) {
     eb_set *set = edit->set;
     eb_tree_end(&edit->tree);
@@ -171,8 +198,7 @@ static void end_edit(set_edit *edit) {
         if (eb_ledger_has_gaps(&set->ledger)) {
             close_gaps(set);
         }
-        if (!set->restoring &&
-            !(eb_sums_accurate(set->moments) && eb_batch_columns_are_accurate(&edit->batch))) {
+        if (!set->restoring && !are_moments_accurate(edit)) {
             recompute_moments(edit);
         }
     }
@@ -181,8 +207,11 @@ static void end_edit(set_edit *edit) {
     EB_ASSERT(set->restoring || eb_sums_weight(set->moments) == eb_set_stored_weight(set));
 }
 
+/* Clears and returns the caller's report, or unwanted if the caller has passed NULL. */
 static eb_change *reset_change(eb_change *change, eb_change *unwanted) {
-    change = change != NULL ? change : unwanted;
+    if (change == NULL) {
+        change = unwanted;
+    }
     *change = (eb_change){.first_id = EB_NO_ID};
     return change;
 }
@@ -210,6 +239,7 @@ static eb_status plan_put(const eb_set *set, const eb_id *ids, size_t count, edi
     return eb_ids_check_distinct(ids, count, culprit);
 }
 
+/* moves is the number of ids that are in the set already. Once all are found, lookups stop. */
 static void apply_put(set_edit *edit, const double *points, const eb_id *ids, size_t count,
                       size_t moves) {
     eb_set *set = edit->set;
@@ -221,14 +251,17 @@ static void apply_put(set_edit *edit, const double *points, const eb_id *ids, si
         eb_id id = ids != NULL ? ids[i] : set->next_id;
         uint32_t slot = moves > 0 ? eb_ledger_find(&set->ledger, id) : EB_NONE;
         if (slot != EB_NONE) {
-            lift_point(edit, slot);
+            detach_point(edit, slot);
             moves--;
         } else {
             slot = eb_ledger_append(&set->ledger, id);
-            set->next_id = id >= set->next_id ? id + 1 : set->next_id;
+            if (id >= set->next_id) {
+                set->next_id = id + 1;
+            }
         }
-        place_point(edit, slot, points + i * set->dim);
+        attach_point(edit, slot, points + i * set->dim);
     }
+    EB_ASSERT(moves == 0);
 }
 
 eb_status eb_set_put(eb_set *set, const double *points, const eb_id *ids, size_t count,
@@ -279,7 +312,9 @@ static eb_status check_all_present(const eb_set *set, const eb_id *ids, size_t c
 static size_t count_present(const eb_set *set, const eb_id *ids, size_t count) {
     size_t present = 0;
     for (size_t i = 0; i < count; i++) {
-        present += eb_ledger_find(&set->ledger, ids[i]) != EB_NONE;
+        if (eb_ledger_find(&set->ledger, ids[i]) != EB_NONE) {
+            present++;
+        }
     }
     return present;
 }

@@ -10,7 +10,7 @@ uint64_t eb_point_hash(const double *point, size_t dim) {
         double value = point[i] + 0.0; /* turns -0.0 into 0.0 */
         uint64_t bits = 0;
         memcpy(&bits, &value, sizeof bits);
-        /* The terms do not wait for each other, as they would in a chain. */
+        /* A sum, unlike a chain of hashes, lets the processor mix all coordinates at once. */
         hash += eb_mix(bits + (i + 1) * UINT64_C(0x9e3779b97f4a7c15));
     }
     return hash;
@@ -25,13 +25,14 @@ static bool is_between(const double *point, const double *min, const double *max
     return true;
 }
 
-typedef struct wanted {
+/* A point that the caller has listed, and its index in that list. */
+typedef struct wanted_point {
     const double *point;
     uint32_t dim;
     uint32_t index;
-} wanted;
+} wanted_point;
 
-static int compare_points(const wanted *a, const wanted *b) {
+static int compare_points(const wanted_point *a, const wanted_point *b) {
     for (size_t i = 0; i < a->dim; i++) {
         if (a->point[i] != b->point[i]) {
             return a->point[i] < b->point[i] ? -1 : 1;
@@ -41,17 +42,18 @@ static int compare_points(const wanted *a, const wanted *b) {
 }
 
 static int compare_wanted(const void *left, const void *right) {
-    const wanted *a = left;
-    const wanted *b = right;
+    const wanted_point *a = left;
+    const wanted_point *b = right;
     int order = compare_points(a, b);
     return order != 0 ? order : (a->index > b->index) - (a->index < b->index);
 }
 
-/* Hands stored copies of one point to the listings from next to end. */
+/* Hands out the ids of one point's stored copies, to the listings of that point from next to
+ * end. */
 typedef struct copy_search {
     const eb_set *set;
-    const wanted *next;
-    const wanted *end;
+    const wanted_point *next;
+    const wanted_point *end;
     eb_id *ids;
 } copy_search;
 
@@ -59,6 +61,7 @@ static bool take_copy(void *context, uint32_t slot) {
     copy_search *search = context;
     const eb_set *set = search->set;
     const double *point = search->next->point;
+    /* With rows, the tree has only matched the hash, so the coordinates must be compared too. */
     if (!eb_set_has_rows(set) || is_between(eb_set_row(set, slot), point, point, set->dim)) {
         search->ids[search->next->index] = eb_ledger_id(&set->ledger, slot);
         search->next++;
@@ -78,12 +81,12 @@ eb_status eb_set_find(const eb_set *set, const double *points, size_t count, eb_
         return EB_OK;
     }
     /* Sorting brings equal points together, so that one walk finds all their copies. */
-    wanted *list = malloc(count * sizeof *list);
+    wanted_point *list = malloc(count * sizeof *list);
     if (list == NULL) {
         return EB_NO_MEMORY;
     }
     for (size_t i = 0; i < count; i++) {
-        list[i] = (wanted){points + i * dim, (uint32_t)dim, (uint32_t)i};
+        list[i] = (wanted_point){points + i * dim, (uint32_t)dim, (uint32_t)i};
         ids[i] = EB_NO_ID;
     }
     qsort(list, count, sizeof *list, compare_wanted);
@@ -91,8 +94,8 @@ eb_status eb_set_find(const eb_set *set, const double *points, size_t count, eb_
         while (end < count && compare_points(&list[first], &list[end]) == 0) {
             end++;
         }
-        double room = 0;
-        const double *key = eb_set_key(set, list[first].point, &room);
+        double scratch = 0;
+        const double *key = eb_set_key(set, list[first].point, &scratch);
         copy_search search = {set, list + first, list + end, ids};
         eb_tree_visit(&set->tree, (eb_region){key, key, false}, take_copy, &search);
     }

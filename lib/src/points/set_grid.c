@@ -6,10 +6,11 @@
 
 #include "points/set.h"
 
-/* An automatic size puts from this many cells to twice as many along the diagonal. */
+/* With an automatic size, the diagonal of the points' AABB is from this many cells long to twice as
+ * many. */
 static const double FEWEST_CELLS = 141;
 
-/* The finest such size, relative to the largest coordinate. */
+/* The finest automatic size, relative to the largest coordinate. */
 static const double FINEST = 4 / EB_MAX_CELL_INDEX;
 
 static bool has_grids(const eb_set *set) {
@@ -77,6 +78,7 @@ eb_status eb_grid_prepare(eb_set *set, double *cell_size, size_t *cell_count) {
                 return status;
             }
         }
+        /* The spare has the wanted size now, and changes places with the grid in use. */
         set->grids[0] = set->grids[1];
         set->grids[1] = grid;
     }

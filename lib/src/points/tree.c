@@ -5,11 +5,12 @@
 #include "points/turned_bounds.h"
 
 enum {
-    /* A change to more than one point in this many is quicker by building anew. */
+    /* A change to more than one point in this many is quicker by building the tree anew. */
     WHOLE_DIVISOR = 4,
-    /* Below this a lopsided node costs less than the rebuild would. */
+    /* With fewer points than this, an unbalanced node costs less than its rebuild would. */
     SMALLEST_BALANCED = 512,
-    /* Points to a leaf, on average, below which memory for each point would pass its promise. */
+    /* The fewest points that a leaf may hold on average. Emptier leaves would break the documented
+     * bound on the memory for each point. */
     SPARSEST_FILL = 19
 };
 
@@ -22,11 +23,12 @@ void eb_tree_clear(eb_tree *tree) {
     eb_array_free(&tree->blocks);
     eb_array_free(&tree->leaves);
     eb_array_free(&tree->nodes);
-    eb_array_free(&tree->homes);
+    eb_array_free(&tree->locations);
     *tree = (eb_tree){.kernels = tree->kernels, .dim = tree->dim};
 }
 
-/* In a large set, cache misses are most of a change. This makes those of one object overlap. */
+/* In a large set, cache misses take most of the time of a change. Prefetching all lines of an
+ * object makes their misses overlap. */
 static void prefetch(const void *object, size_t size) {
     const size_t cache_line = 64;
     for (size_t offset = 0; offset < size; offset += cache_line) {
@@ -34,55 +36,60 @@ static void prefetch(const void *object, size_t size) {
     }
 }
 
-/* Whether one child has three times its fair share, or three quarters of everything. */
-static bool is_lopsided(const eb_node *node) {
+/* Whether one child has more than three times its fair share of the node's points, or more than
+ * three quarters of them. */
+static bool is_unbalanced(const eb_node *node) {
     size_t total = 0;
-    size_t heaviest = 0;
+    size_t largest = 0;
     for (unsigned place = 0; place < EB_FANOUT; place++) {
         total += node->count[place];
-        heaviest = eb_max_size(node->count[place], heaviest);
+        largest = eb_max_size(node->count[place], largest);
     }
-    return total >= SMALLEST_BALANCED && heaviest * eb_max_size(node->children, 4) > 3 * total;
+    return total >= SMALLEST_BALANCED && largest * eb_max_size(node->children, 4) > 3 * total;
 }
 
-/* Balance is a matter of speed alone, so this may quietly fail for want of memory. */
+/* Rebuilds a node's subtree. Balance affects only speed, so this does nothing if memory runs
+ * out. */
 static void rebalance(eb_tree_edit *edit, uint32_t node) {
     eb_tree *tree = edit->tree;
     size_t count = eb_node_count(eb_tree_node(tree, node), 0, EB_FANOUT);
-    eb_array room = {0};
-    if (eb_array_reserve_briefly(&room, count, sizeof(eb_item)) &&
-        eb_tree_reserve(tree, count, edit->promised)) {
-        eb_tree_rebuild_node(tree, node, room.items, 0);
+    eb_array scratch = {0};
+    if (eb_array_reserve_briefly(&scratch, count, sizeof(eb_item)) &&
+        eb_tree_reserve(tree, count, edit->insertions_left)) {
+        eb_tree_rebuild_node(tree, node, scratch.items, 0);
     }
-    eb_array_free(&room);
+    eb_array_free(&scratch);
 }
 
-static bool begin_whole(eb_tree_edit *edit) {
-    size_t most = edit->tree->count + edit->promised;
-    if (!eb_array_reserve_briefly(&edit->room, most, sizeof(eb_item)) ||
+/* Reserves all that is needed to build the tree anew when the edit ends. */
+static bool begin_whole_rebuild(eb_tree_edit *edit) {
+    size_t most = edit->tree->count + edit->insertions_left;
+    if (!eb_array_reserve_briefly(&edit->scratch, most, sizeof(eb_item)) ||
         !eb_tree_reserve_whole(edit->tree, most)) {
-        eb_array_free(&edit->room);
+        eb_array_free(&edit->scratch);
     }
-    edit->items = edit->room.items;
+    edit->items = edit->scratch.items;
     return edit->items != NULL;
 }
 
 bool eb_tree_begin(eb_tree_edit *edit, eb_tree *tree, size_t insertions, size_t removals,
                    size_t slot_count) {
-    *edit = (eb_tree_edit){.tree = tree, .promised = insertions};
-    if (!eb_array_reserve(&tree->homes, slot_count, sizeof(uint32_t))) {
+    *edit = (eb_tree_edit){.tree = tree, .insertions_left = insertions};
+    if (!eb_array_reserve(&tree->locations, slot_count, sizeof(uint32_t))) {
         return false;
     }
     if (!eb_tree_has_nodes(tree)) {
         bool fits = tree->leaf_pool.used == 1 && tree->count + insertions <= EB_LEAF_SIZE;
-        return fits || insertions == 0 || begin_whole(edit);
+        return fits || insertions == 0 || begin_whole_rebuild(edit);
     }
     if (eb_max_size(insertions, removals) > tree->count / WHOLE_DIVISOR) {
-        return begin_whole(edit);
+        return begin_whole_rebuild(edit);
     }
     return insertions == 0 || eb_tree_reserve(tree, 0, insertions);
 }
 
+/* Follows a node's three levels of planes to the place where a new point belongs. A point on a
+ * plane goes to the side with fewer points. */
 static unsigned place_for(const eb_node *node, const double *at) {
     unsigned place = 0;
     unsigned index = 0;
@@ -92,6 +99,7 @@ static unsigned place_for(const eb_node *node, const double *at) {
         if (value == node->plane[index]) {
             right = eb_node_count(node, place + span, span) < eb_node_count(node, place, span);
         }
+        /* Branchless, because the side cannot be predicted. */
         place += right * span;
         index = 2 * index + 1 + right;
     }
@@ -101,7 +109,7 @@ static unsigned place_for(const eb_node *node, const double *at) {
 static void insert_under_root(eb_tree_edit *edit, const eb_item *item) {
     eb_tree *tree = edit->tree;
     uint32_t number = 0;
-    uint32_t highest_lopsided = EB_NONE;
+    uint32_t highest_unbalanced = EB_NONE;
     eb_node *node = NULL;
     unsigned place = 0;
     for (;; number = node->child[place]) {
@@ -117,8 +125,8 @@ static void insert_under_root(eb_tree_edit *edit, const eb_item *item) {
         if (node->bottom) {
             break;
         }
-        if (highest_lopsided == EB_NONE && is_lopsided(node)) {
-            highest_lopsided = number;
+        if (highest_unbalanced == EB_NONE && is_unbalanced(node)) {
+            highest_unbalanced = number;
         }
     }
     if (node->count[place] <= EB_LEAF_SIZE) {
@@ -126,13 +134,14 @@ static void insert_under_root(eb_tree_edit *edit, const eb_item *item) {
     } else {
         eb_tree_overflow(tree, number, place, item);
     }
-    if (highest_lopsided != EB_NONE) {
-        rebalance(edit, highest_lopsided);
+    if (highest_unbalanced != EB_NONE) {
+        rebalance(edit, highest_unbalanced);
     }
 }
 
 void eb_tree_insert(eb_tree_edit *edit, uint32_t slot, const double *point) {
     eb_tree *tree = edit->tree;
+    EB_ASSERT(edit->insertions_left > 0 && slot < tree->locations.capacity);
     eb_item single;
     eb_item *item = edit->items != NULL ? &edit->items[edit->item_count++] : &single;
     for (size_t i = 0; i < EB_LOW_DIM; i++) {
@@ -140,7 +149,7 @@ void eb_tree_insert(eb_tree_edit *edit, uint32_t slot, const double *point) {
     }
     item->slot = slot;
     tree->count++;
-    edit->promised--;
+    edit->insertions_left--;
     if (edit->items != NULL) {
         return;
     }
@@ -151,20 +160,23 @@ void eb_tree_insert(eb_tree_edit *edit, uint32_t slot, const double *point) {
     }
 }
 
-/* Fills the point's lane with the leaf's last one. */
-static void take_from_leaf(eb_tree *tree, uint32_t home) {
-    eb_leaf *leaf = eb_tree_leaf(tree, home / EB_LEAF_SIZE);
-    double *block = eb_tree_block(tree, home / EB_LEAF_SIZE);
-    uint32_t lane = home % EB_LEAF_SIZE;
+/* Removes the point at a location from its leaf, whose last point moves into the freed lane. */
+static void take_from_leaf(eb_tree *tree, uint32_t location) {
+    eb_leaf *leaf = eb_tree_leaf(tree, location / EB_LEAF_SIZE);
+    double *block = eb_tree_block(tree, location / EB_LEAF_SIZE);
+    uint32_t lane = location % EB_LEAF_SIZE;
+    EB_ASSERT(lane < leaf->count);
     uint32_t last = --leaf->count;
     for (size_t i = 0; i < tree->dim; i++) {
         block[i * EB_LEAF_SIZE + lane] = block[i * EB_LEAF_SIZE + last];
         block[i * EB_LEAF_SIZE + last] = NAN;
     }
     leaf->slots[lane] = leaf->slots[last];
-    *eb_tree_home(tree, leaf->slots[lane]) = home;
+    *eb_tree_location(tree, leaf->slots[lane]) = location;
 }
 
+/* Whether a point lies on the surface of a child's AABB. Only then can its removal shrink the
+ * AABB. */
 static bool touches_bounds(const eb_tree *tree, const eb_node *node, unsigned place,
                            const double *point) {
     bool touches = false;
@@ -176,17 +188,17 @@ static bool touches_bounds(const eb_tree *tree, const eb_node *node, unsigned pl
 
 void eb_tree_remove(eb_tree_edit *edit, uint32_t slot) {
     eb_tree *tree = edit->tree;
-    uint32_t home = *eb_tree_home(tree, slot);
+    uint32_t location = *eb_tree_location(tree, slot);
     double point[EB_LOW_DIM] = {0};
     eb_tree_read(tree, slot, point);
-    take_from_leaf(tree, home);
+    take_from_leaf(tree, location);
     tree->count--;
     if (edit->items != NULL) {
         return;
     }
-    uint32_t highest_lopsided = EB_NONE;
+    uint32_t highest_unbalanced = EB_NONE;
     bool may_shrink = true;
-    for (uint32_t link = eb_tree_leaf(tree, home / EB_LEAF_SIZE)->link; link != EB_NONE;) {
+    for (uint32_t link = eb_tree_leaf(tree, location / EB_LEAF_SIZE)->link; link != EB_NONE;) {
         eb_node *node = eb_tree_node(tree, link / EB_FANOUT);
         unsigned place = link % EB_FANOUT;
         node->count[place]--;
@@ -195,34 +207,38 @@ void eb_tree_remove(eb_tree_edit *edit, uint32_t slot) {
         if (may_shrink) {
             eb_tree_fit_child(tree, node, place);
         }
-        if (!node->bottom && is_lopsided(node)) {
-            highest_lopsided = link / EB_FANOUT;
+        if (!node->bottom && is_unbalanced(node)) {
+            highest_unbalanced = link / EB_FANOUT;
         }
         link = node->link;
     }
-    if (highest_lopsided != EB_NONE) {
-        rebalance(edit, highest_lopsided);
+    if (highest_unbalanced != EB_NONE) {
+        rebalance(edit, highest_unbalanced);
     }
 }
 
 void eb_tree_end(eb_tree_edit *edit) {
     eb_tree *tree = edit->tree;
-    edit->promised = 0;
+    EB_ASSERT(edit->insertions_left == 0);
     bool sparse = (size_t)tree->leaf_pool.used * SPARSEST_FILL > tree->count + EB_LEAF_SIZE;
-    if (edit->items != NULL || (sparse && tree->count > 0 && begin_whole(edit))) {
+    if (edit->items == NULL && sparse && tree->count > 0) {
+        (void)begin_whole_rebuild(edit); /* without the memory, the tree just stays sparse */
+    }
+    if (edit->items != NULL) {
         eb_turned_drop(tree);
         eb_tree_rebuild_whole(tree, edit->items, edit->item_count);
-        eb_array_free(&edit->room);
+        eb_array_free(&edit->scratch);
         eb_tree_shrink(tree);
     }
 }
 
 void eb_tree_renumber(eb_tree *tree, uint32_t from, uint32_t to) {
-    uint32_t home = *eb_tree_home(tree, from);
-    *eb_tree_home(tree, to) = home;
-    eb_tree_leaf(tree, home / EB_LEAF_SIZE)->slots[home % EB_LEAF_SIZE] = to;
+    EB_ASSERT(to <= from);
+    uint32_t location = *eb_tree_location(tree, from);
+    *eb_tree_location(tree, to) = location;
+    eb_tree_leaf(tree, location / EB_LEAF_SIZE)->slots[location % EB_LEAF_SIZE] = to;
 }
 
 void eb_tree_forget_slots(eb_tree *tree, size_t slot_count) {
-    eb_array_shrink(&tree->homes, slot_count, sizeof(uint32_t));
+    eb_array_shrink(&tree->locations, slot_count, sizeof(uint32_t));
 }

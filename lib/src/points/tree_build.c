@@ -4,8 +4,9 @@
 #include "points/turned_bounds.h"
 
 enum {
-    /* Points to a leaf. A whole tree is packed for scans and memory; a part is being rebuilt
-     * because points arrive there, so it gets room for them. */
+    /* How many points a build puts in a leaf. A whole tree is packed tightly, which saves memory
+     * and speeds up scans. A part is being rebuilt because points arrive there, so it gets room for
+     * more. */
     WHOLE_FILL = 29,
     PART_FILL = 26,
     /* Neighbours share an overflow as long as that leaves each of them a free lane. */
@@ -23,7 +24,8 @@ static bool reserve_pools(eb_tree *tree, size_t leaves, size_t nodes) {
            eb_array_reserve(&tree->nodes, nodes, sizeof(eb_node));
 }
 
-/* Every node of a build but its top has four children or more. */
+/* The most nodes that a build puts over so many leaves. Every node but the top one gets four
+ * children or more. */
 static size_t nodes_over(size_t leaves) {
     return leaves / 3 + 1;
 }
@@ -68,10 +70,14 @@ static void empty_leaf(eb_tree *tree, uint32_t leaf, uint32_t link) {
 
 static uint32_t take_leaf(eb_tree *tree, uint32_t link) {
     eb_pool *pool = &tree->leaf_pool;
-    uint32_t leaf = pool->spares > 0 ? pool->first_spare : pool->used++;
+    uint32_t leaf = 0;
     if (pool->spares > 0) {
+        leaf = pool->first_spare;
         pool->first_spare = eb_tree_leaf(tree, leaf)->link;
         pool->spares--;
+    } else {
+        EB_ASSERT(pool->used < tree->leaves.capacity && pool->used < tree->blocks.capacity);
+        leaf = pool->used++;
     }
     empty_leaf(tree, leaf, link);
     return leaf;
@@ -79,10 +85,14 @@ static uint32_t take_leaf(eb_tree *tree, uint32_t link) {
 
 static uint32_t take_node(eb_tree *tree, uint32_t link) {
     eb_pool *pool = &tree->node_pool;
-    uint32_t node = pool->spares > 0 ? pool->first_spare : pool->used++;
+    uint32_t node = 0;
     if (pool->spares > 0) {
+        node = pool->first_spare;
         pool->first_spare = eb_tree_node(tree, node)->link;
         pool->spares--;
+    } else {
+        EB_ASSERT(pool->used < tree->nodes.capacity);
+        node = pool->used++;
     }
     eb_tree_node(tree, node)->link = link;
     return node;
@@ -91,15 +101,17 @@ static uint32_t take_node(eb_tree *tree, uint32_t link) {
 void eb_tree_append(eb_tree *tree, uint32_t leaf, const eb_item *item) {
     eb_leaf *entry = eb_tree_leaf(tree, leaf);
     double *block = eb_tree_block(tree, leaf);
+    EB_ASSERT(entry->count < EB_LEAF_SIZE);
     uint32_t lane = entry->count++;
     for (size_t i = 0; i < tree->dim && i < EB_LOW_DIM; i++) {
         block[i * EB_LEAF_SIZE + lane] = item->at[i];
     }
     entry->slots[lane] = (uint32_t)item->slot;
-    *eb_tree_home(tree, item->slot) = leaf * EB_LEAF_SIZE + lane;
+    *eb_tree_location(tree, item->slot) = leaf * EB_LEAF_SIZE + lane;
 }
 
-/* Four runs side by side hide the latency of each comparison. count is a multiple of four. */
+/* The greatest of the values if sign is 1, and the least if it is -1, passing over NaN. Four runs
+ * side by side hide the latency of each comparison. count is a multiple of four. */
 static double extreme(const double *values, size_t count, double sign) {
     double most[4] = {-EB_FAR, -EB_FAR, -EB_FAR, -EB_FAR};
     for (size_t i = 0; i < count; i += 4) {
@@ -142,16 +154,16 @@ void eb_tree_bounds(const eb_tree *tree, double *low, double *high) {
     }
 }
 
-/* Some points, and how many leaves they are to fill. */
-typedef struct share {
+/* The points of a subtree that is to be built, and how many leaves they are to fill. */
+typedef struct subtree_points {
     eb_item *items;
     size_t count;
     size_t leaves;
-} share;
+} subtree_points;
 
-static void build_node(eb_tree *tree, uint32_t number, share points);
+static void build_node(eb_tree *tree, uint32_t number, subtree_points points);
 
-static uint32_t build_leaf(eb_tree *tree, uint32_t link, share points) {
+static uint32_t build_leaf(eb_tree *tree, uint32_t link, subtree_points points) {
     uint32_t leaf = take_leaf(tree, link);
     for (size_t i = 0; i < points.count; i++) {
         eb_tree_append(tree, leaf, &points.items[i]);
@@ -159,13 +171,14 @@ static uint32_t build_leaf(eb_tree *tree, uint32_t link, share points) {
     return leaf;
 }
 
-/* The plane that halves the span places that start at place. */
+/* The index of the plane that halves span places, from place on. */
 static unsigned plane_index(unsigned place, unsigned span) {
     return (EB_FANOUT + place) / span - 1;
 }
 
-/* Deals points to so many children, in the span places that start at place. */
-static void build_children(eb_tree *tree, uint32_t number, share points, size_t children,
+/* Divides points among so many children of a node, which go into span places from place on. Each
+ * level of the recursion sets one plane. */
+static void build_children(eb_tree *tree, uint32_t number, subtree_points points, size_t children,
                            unsigned place, unsigned span) {
     eb_node *node = eb_tree_node(tree, number);
     if (children <= 1 || span <= 1 || points.leaves <= 1) {
@@ -181,10 +194,11 @@ static void build_children(eb_tree *tree, uint32_t number, share points, size_t 
         return;
     }
     size_t left_children = (children + 1) / 2;
-    share left = {.items = points.items, .leaves = points.leaves * left_children / children};
+    subtree_points left = {.items = points.items,
+                           .leaves = points.leaves * left_children / children};
     left.count = points.count * left.leaves / points.leaves;
-    share right = {points.items + left.count, points.count - left.count,
-                   points.leaves - left.leaves};
+    subtree_points right = {points.items + left.count, points.count - left.count,
+                            points.leaves - left.leaves};
 
     eb_plane plane = eb_split(points.items, points.count, left.count);
     unsigned index = plane_index(place, span);
@@ -194,7 +208,7 @@ static void build_children(eb_tree *tree, uint32_t number, share points, size_t 
     build_children(tree, number, right, children - left_children, place + span / 2, span / 2);
 }
 
-/* Empties the span places that start at first, and removes the planes between them. */
+/* Empties span places from first on, and removes the planes between them. */
 static void clear_places(eb_node *node, unsigned first, unsigned span) {
     for (unsigned place = first; place < first + span; place++) {
         for (size_t i = 0; i < EB_LOW_DIM; i++) {
@@ -211,8 +225,8 @@ static void clear_places(eb_node *node, unsigned first, unsigned span) {
     }
 }
 
-static void build_node(eb_tree *tree, uint32_t number, share points) {
-    /* As few children as will do, which makes those below them full. */
+static void build_node(eb_tree *tree, uint32_t number, subtree_points points) {
+    /* The node gets as few children as will do, which makes the nodes below it full. */
     size_t leaves_per_child = 1;
     while (leaves_per_child * EB_FANOUT < points.leaves) {
         leaves_per_child *= EB_FANOUT;
@@ -226,6 +240,8 @@ static void build_node(eb_tree *tree, uint32_t number, share points) {
     build_children(tree, number, points, node->children, 0, EB_FANOUT);
 }
 
+/* Copies a leaf's points to items, and returns how many. The build that follows will write their
+ * locations, so those are prefetched. */
 static size_t gather_leaf(const eb_tree *tree, uint32_t leaf, eb_item *items) {
     const eb_leaf *entry = eb_tree_leaf(tree, leaf);
     const double *block = eb_tree_block(tree, leaf);
@@ -234,12 +250,13 @@ static size_t gather_leaf(const eb_tree *tree, uint32_t leaf, eb_item *items) {
             items[lane].at[i] = i < tree->dim ? block[i * EB_LEAF_SIZE + lane] : 0;
         }
         items[lane].slot = entry->slots[lane];
-        __builtin_prefetch(eb_tree_home(tree, entry->slots[lane]), 1);
+        __builtin_prefetch(eb_tree_location(tree, entry->slots[lane]), 1);
     }
     return entry->count;
 }
 
-/* Moves the points under some places into items, and all that held them back to the pools. */
+/* Moves the points under some places into items, and returns how many. The leaves and nodes that
+ * held them go back to the pools. */
 static size_t dismantle(eb_tree *tree, const eb_node *node, unsigned first, unsigned span,
                         eb_item *items) {
     size_t count = 0;
@@ -264,11 +281,13 @@ static size_t dismantle(eb_tree *tree, const eb_node *node, unsigned first, unsi
 
 void eb_tree_rebuild_node(eb_tree *tree, uint32_t node, eb_item *items, size_t count) {
     count += dismantle(tree, eb_tree_node(tree, node), 0, EB_FANOUT, items + count);
-    build_node(tree, node, (share){items, count, eb_max_size(eb_divide_up(count, PART_FILL), 1)});
+    build_node(tree, node,
+               (subtree_points){items, count, eb_max_size(eb_divide_up(count, PART_FILL), 1)});
 }
 
 void eb_tree_overflow(eb_tree *tree, uint32_t number, unsigned place, const eb_item *item) {
     eb_node *node = eb_tree_node(tree, number);
+    EB_ASSERT(node->bottom && node->count[place] == EB_LEAF_SIZE + 1);
     eb_item items[EB_FANOUT * EB_LEAF_SIZE + 1];
     items[0] = *item;
     for (unsigned span = 2; span <= EB_FANOUT; span *= 2) {
@@ -279,7 +298,8 @@ void eb_tree_overflow(eb_tree *tree, uint32_t number, unsigned place, const eb_i
             dismantle(tree, node, first, span, items + 1);
             clear_places(node, first, span);
             eb_turned_mark(tree, number, ((1U << span) - 1) << first);
-            build_children(tree, number, (share){items, count, leaves}, leaves, first, span);
+            build_children(tree, number, (subtree_points){items, count, leaves}, leaves, first,
+                           span);
             return;
         }
     }
@@ -292,7 +312,7 @@ void eb_tree_rebuild_whole(eb_tree *tree, eb_item *items, size_t count) {
     }
     tree->leaf_pool = (eb_pool){0};
     tree->node_pool = (eb_pool){0};
-    share points = {items, count, leaves_for_whole(count)};
+    subtree_points points = {items, count, leaves_for_whole(count)};
     if (points.leaves == 1) {
         build_leaf(tree, EB_NONE, points);
     } else {

@@ -1,11 +1,14 @@
-/* The extremes of the tree's points along given directions. */
+/* The extremes of the tree's points along given directions. The kernels of simd/extremes.h do the
+ * searching. This file sets their searches up, and chooses between a scan, the tree's own AABBs and
+ * its turned bounds. */
 #include "points/tree.h"
 #include "points/turned_bounds.h"
 
 enum {
-    /* Six searches cost more than one scan of so few leaves. */
+    /* The searches for a box's six sides cost more than one scan of so few leaves. */
     SCANNED_LEAVES = 8,
-    /* The six searches of a curved surface read fewer nodes and leaves than this. */
+    /* On a curved surface, the six searches together read fewer nodes and leaves than this. Any
+     * further reads count as wasted. */
     USUAL_READS = 256
 };
 
@@ -19,8 +22,8 @@ void eb_tree_scan_extents(eb_tree *tree, const double *origin, const double *axe
 /* Callers of these pass a constant dim, so that each dimension gets its own unrolled code. */
 #define SPECIALISED static inline __attribute__((always_inline))
 
-SPECIALISED void aim(size_t dim, eb_search *search, const eb_tree *tree, const double *origin,
-                     const double *direction, double sign) {
+SPECIALISED void init_search(size_t dim, eb_search *search, const eb_tree *tree,
+                             const double *origin, const double *direction, double sign) {
     search->nodes = tree->nodes.items;
     search->blocks = tree->blocks.items;
     search->dim = dim;
@@ -40,11 +43,11 @@ SPECIALISED size_t search_sides_in(size_t dim, eb_tree *tree, const double *orig
         eb_search *search = &searches[side];
         size_t axis = side / 2;
         bool against = side % 2 == 1;
-        aim(dim, search, tree, origin, axes + axis * dim, against ? -1 : 1);
+        init_search(dim, search, tree, origin, axes + axis * dim, against ? -1 : 1);
         if (is_turned) {
             eb_turned_offer(tree->turned, search, EB_WITHIN_ROUNDINGS);
         }
-        /* No lower than this, which is above the bound of every empty child. */
+        /* An empty child's bound is below -EB_FAR / 4, so starting there prunes all of those. */
         search->best = eb_max(against ? -low[axis] : high[axis], -EB_FAR / 4);
         /* A change turns the axes only a little, so the last extreme usually still is one. */
         search->leaf = tree->hints[side] < tree->leaf_pool.used ? tree->hints[side] : 0;
@@ -52,14 +55,19 @@ SPECIALISED size_t search_sides_in(size_t dim, eb_tree *tree, const double *orig
     size_t reads = tree->kernels->extremes->search(searches, 2 * dim, most_reads);
     for (size_t side = 0; side < 2 * dim; side++) {
         const eb_search *search = &searches[side];
-        (side % 2 == 1 ? low : high)[side / 2] = side % 2 == 1 ? -search->best : search->best;
+        if (side % 2 == 1) {
+            low[side / 2] = -search->best;
+        } else {
+            high[side / 2] = search->best;
+        }
         tree->hints[side] = search->leaf;
     }
     tree->reads += reads;
     return reads;
 }
 
-/* Returns how many nodes and leaves it has read. Above most_reads, it has not finished. */
+/* Searches along and against each axis, and returns how many nodes and leaves that has read. A
+ * result above most_reads means that the searches have not finished. */
 static size_t search_sides(eb_tree *tree, const double *origin, const double *axes, double *low,
                            double *high, size_t most_reads) {
     if (tree->dim == EB_LOW_DIM) {
@@ -68,8 +76,8 @@ static size_t search_sides(eb_tree *tree, const double *origin, const double *ax
     return search_sides_in(tree->dim == 2 ? 2 : 1, tree, origin, axes, low, high, most_reads);
 }
 
-/* Turning the bounds to new axes reads every leaf. It is done once searches have wasted as many
- * reads, so it at most doubles the work on a shape that it does not help. */
+/* Turning the bounds to new axes reads every leaf. We do it once searches have wasted as many
+ * reads, so it at most doubles the work on a set that it does not help. */
 void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *axes, double *low,
                             double *high) {
     size_t leaves = tree->leaf_pool.used;
@@ -93,8 +101,9 @@ void eb_tree_search_extents(eb_tree *tree, const double *origin, const double *a
 }
 
 bool eb_tree_support(eb_tree *tree, const eb_ruler *ruler, double *height, double *point) {
+    EB_ASSERT(eb_tree_has_nodes(tree));
     eb_search search;
-    aim(tree->dim, &search, tree, ruler->origin, ruler->direction, 1);
+    init_search(tree->dim, &search, tree, ruler->origin, ruler->direction, 1);
     if (tree->turned != NULL && eb_turned_refresh(tree)) {
         eb_turned_offer(tree->turned, &search, EB_TO_THE_BIT);
     }

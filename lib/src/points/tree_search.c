@@ -1,4 +1,5 @@
-/* The points of the tree in a region. */
+/* Range search: the points of the tree that lie in an AABB. The tests on each axis are joined by &
+ * and not &&, because their outcomes cannot be predicted. */
 #include "points/tree.h"
 
 typedef struct region_walk {
@@ -8,6 +9,7 @@ typedef struct region_walk {
     void *context;
 } region_walk;
 
+/* visit_leaf and visit_node return false once the visitor has ended the search. */
 static bool visit_leaf(const region_walk *walk, uint32_t leaf) {
     const eb_leaf *entry = eb_tree_leaf(walk->tree, leaf);
     const double *block = eb_tree_block(walk->tree, leaf);
@@ -33,8 +35,12 @@ static bool visit_node(const region_walk *walk, uint32_t number) {
             meets &= (node->low[i][place] <= walk->region.max[i]) &
                      (node->high[i][place] >= walk->region.min[i]);
         }
+        if (!meets) {
+            continue;
+        }
         uint32_t child = node->child[place];
-        if (meets && !(node->bottom ? visit_leaf(walk, child) : visit_node(walk, child))) {
+        bool goes_on = node->bottom ? visit_leaf(walk, child) : visit_node(walk, child);
+        if (!goes_on) {
             return false;
         }
     }

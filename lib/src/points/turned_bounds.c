@@ -5,12 +5,14 @@
 
 #include "points/tree_build.h"
 
-/* In roundings of a point's distance from the origins. The first is what the two ways to a height
- * usually differ by at most, and the second is above what they can. */
+/* A height that is computed through the turned frame differs from one computed directly. It usually
+ * differs by no more than the first of these, and never by as much as the second. The unit is one
+ * rounding of the point's distance from the two origins. */
 static const double USUAL_DISAGREEMENT = 8;
 static const double WORST_DISAGREEMENT = 64;
 
-/* One step of refinement takes an error of this size down to a rounding. */
+/* How far axes may be from orthonormal. The one step of refinement in turn_direction takes an error
+ * of this size down to a rounding. */
 static const double MOST_SKEW = 1e-12;
 
 /* Below this the squares of lengths underflow, and errors are no longer relative. */
@@ -21,8 +23,9 @@ static const double ZERO[EB_LOW_DIM] = {0};
 static bool are_orthonormal(const double *axes, size_t dim) {
     for (size_t a = 0; a < dim; a++) {
         for (size_t b = 0; b <= a; b++) {
-            if (!(fabs(eb_height(axes + a * dim, 1, dim, ZERO, axes + b * dim) - (a == b)) <=
-                  MOST_SKEW)) {
+            double dot = eb_height(axes + a * dim, 1, dim, ZERO, axes + b * dim);
+            double wanted = a == b ? 1 : 0;
+            if (!(fabs(dot - wanted) <= MOST_SKEW)) {
                 return false;
             }
         }
@@ -30,7 +33,7 @@ static bool are_orthonormal(const double *axes, size_t dim) {
     return true;
 }
 
-/* Writes the middle of the tree's bounds, and returns their longest side. */
+/* Writes the middle of the tree's AABB, and returns its longest side. */
 static double find_middle(const eb_tree *tree, double *middle) {
     double low[EB_LOW_DIM];
     double high[EB_LOW_DIM];
@@ -43,8 +46,9 @@ static double find_middle(const eb_tree *tree, double *middle) {
     return longest;
 }
 
-/* Heights round in proportion to their distance from the origin, so it has to stay near. */
-static bool have_points_left(const eb_tree *tree) {
+/* Whether the points have moved away from the origin of the turned bounds. Heights round in
+ * proportion to their distance from that origin, so the origin has to stay near the points. */
+static bool have_points_drifted(const eb_tree *tree) {
     double offset[EB_LOW_DIM] = {0};
     double longest = find_middle(tree, offset);
     for (size_t i = 0; i < tree->dim; i++) {
@@ -59,7 +63,8 @@ static void refit_place(eb_tree *tree, const eb_node *node, unsigned place, eb_n
     const eb_turned_bounds *turned = tree->turned;
     double low[EB_LOW_DIM] = {EB_FAR, EB_FAR, EB_FAR};
     double high[EB_LOW_DIM] = {-EB_FAR, -EB_FAR, -EB_FAR};
-    uint32_t child = copy->child[place] = node->child[place];
+    uint32_t child = node->child[place];
+    copy->child[place] = child;
     if (child != EB_NONE && node->bottom) {
         tree->kernels->extremes->scan(eb_tree_block(tree, child), 1, tree->dim, turned->origin,
                                       turned->axes, low, high);
@@ -75,6 +80,7 @@ static void refit_place(eb_tree *tree, const eb_node *node, unsigned place, eb_n
 }
 
 static void refit(eb_tree *tree, uint32_t number) {
+    EB_ASSERT(number < tree->turned->node_count);
     const eb_node *node = eb_tree_node(tree, number);
     eb_node *copy = (eb_node *)tree->turned->nodes.items + number;
     uint8_t *stale = (uint8_t *)tree->turned->stale.items + number;
@@ -86,7 +92,9 @@ static void refit(eb_tree *tree, uint32_t number) {
     tree->reads++;
 }
 
+/* Extends the bounds to count nodes, and marks the new ones as stale. */
 static bool make_room(eb_turned_bounds *turned, uint32_t count) {
+    EB_ASSERT(count >= turned->node_count);
     if (!eb_array_reserve(&turned->nodes, count, sizeof(eb_node)) ||
         !eb_array_reserve(&turned->stale, count, 1)) {
         return false;
@@ -99,10 +107,11 @@ static bool make_room(eb_turned_bounds *turned, uint32_t count) {
 
 bool eb_turned_refresh(eb_tree *tree) {
     eb_turned_bounds *turned = tree->turned;
+    /* Every change marks the root, so if the root is fresh, all nodes are. */
     if (turned->node_count > 0 && *(const uint8_t *)turned->stale.items == 0) {
         return true;
     }
-    if (have_points_left(tree) || !make_room(turned, tree->node_pool.used)) {
+    if (have_points_drifted(tree) || !make_room(turned, tree->node_pool.used)) {
         eb_turned_drop(tree);
         return false;
     }
@@ -122,11 +131,15 @@ bool eb_turned_refresh(eb_tree *tree) {
 }
 
 bool eb_turned_begin(eb_tree *tree, const double *axes) {
+    EB_ASSERT(eb_tree_has_nodes(tree));
     size_t dim = tree->dim;
     if (!are_orthonormal(axes, dim)) {
         return false;
     }
-    if (tree->turned == NULL && (tree->turned = calloc(1, sizeof *tree->turned)) == NULL) {
+    if (tree->turned == NULL) {
+        tree->turned = calloc(1, sizeof *tree->turned);
+    }
+    if (tree->turned == NULL) {
         return false;
     }
     memcpy(tree->turned->axes, axes, dim * dim * sizeof *axes);
@@ -144,8 +157,9 @@ void eb_turned_drop(eb_tree *tree) {
     }
 }
 
-/* Of all vectors of one length, those along an axis have the least such sum. */
-static double sum_of_sizes(const double *vector, size_t dim) {
+/* Of all vectors of one length, those along an axis have the least L1 norm. So a direction prunes
+ * best in the frame where this norm is smaller. */
+static double l1_norm(const double *vector, size_t dim) {
     double sum = 0;
     for (size_t i = 0; i < dim; i++) {
         sum += fabs(vector[i]);
@@ -153,7 +167,8 @@ static double sum_of_sizes(const double *vector, size_t dim) {
     return sum;
 }
 
-/* The axes are orthonormal only up to some roundings, which the second step makes up for. */
+/* Writes a direction in the frame of the axes. Those are orthonormal only up to some roundings,
+ * which one step of iterative refinement makes up for. */
 static inline void turn_direction(const double *axes, size_t dim, const double *direction,
                                   double *turned) {
     double rest[EB_LOW_DIM];
@@ -173,14 +188,15 @@ static inline void offer_in(size_t dim, const eb_turned_bounds *turned, eb_searc
     const eb_ruler *given = &search->for_points;
     eb_ruler ruler = {{0}, {0}};
     turn_direction(turned->axes, dim, given->direction, ruler.direction);
-    if (sum_of_sizes(ruler.direction, dim) >= sum_of_sizes(given->direction, dim)) {
+    if (l1_norm(ruler.direction, dim) >= l1_norm(given->direction, dim)) {
         return;
     }
     for (size_t axis = 0; axis < dim; axis++) {
         ruler.origin[axis] =
             eb_height(given->origin, 1, dim, turned->origin, turned->axes + axis * dim);
     }
-    /* Moving the origin along the direction lowers every bound. */
+    /* Moving the origin along the direction lowers every bound by so many roundings. A negative
+     * number raises the bounds. */
     double shift = roundings * EB_ROUNDING * (turned->radius + eb_largest_size(ruler.origin, dim));
     for (size_t axis = 0; axis < dim; axis++) {
         ruler.origin[axis] += shift * ruler.direction[axis];

@@ -1,12 +1,13 @@
-/* A second set of bounds for the tree's nodes, along the axes of a recent box.
+/* Turned bounds: a second set of bounds for the tree's nodes, along the axes of a recent box. They
+ * are OBBs that all share one frame.
  *
- * Axis-aligned bounds stick out of a tilted flat face, so they cannot prune across it. But the only
+ * An AABB sticks out of a tilted flat face, so AABBs cannot prune across such a face. But the only
  * faces that slow a search are those that lie nearly flush with a side of the box, and bounds along
- * that box's own axes lie flush with them too. A change to the points turns the axes so little that
- * the same bounds serve for many changes.
+ * that box's own axes lie flush with those faces too. A change to the points turns the axes so
+ * little that the same bounds serve for many changes.
  *
- * A change only marks the bounds above it as stale, and the next search refits them. Nothing
- * depends on these bounds but speed, so where memory runs out they are let go. */
+ * A change only marks the bounds above it as stale, and the next search refits them. Only speed
+ * depends on these bounds, so they are dropped if memory runs out. */
 #ifndef EB_POINTS_TURNED_BOUNDS_H
 #define EB_POINTS_TURNED_BOUNDS_H
 
@@ -18,7 +19,7 @@ typedef struct eb_turned_bounds {
     double radius;                        /* no point is further from the origin */
     eb_array nodes;      /* numbered as the tree's; only their bounds and children are set */
     eb_array stale;      /* a byte for each node, with a bit for each place */
-    uint32_t node_count; /* those beyond it are wholly stale */
+    uint32_t node_count; /* the nodes from this number on are wholly stale */
 } eb_turned_bounds;
 
 #define EB_ALL_PLACES ((1U << EB_FANOUT) - 1)
@@ -35,7 +36,7 @@ static inline void eb_turned_mark(const eb_tree *tree, uint32_t node, unsigned p
  * orthonormal, or memory runs out. */
 bool eb_turned_begin(eb_tree *tree, const double *axes);
 
-/* Refits what is stale. False if the bounds were let go instead. */
+/* Refits the stale bounds. Returns false if it has dropped all turned bounds instead. */
 bool eb_turned_refresh(eb_tree *tree);
 
 void eb_turned_drop(eb_tree *tree);
@@ -46,7 +47,8 @@ typedef enum eb_turned_accuracy {
     EB_TO_THE_BIT        /* read all that could hold a higher one, which may be a whole face */
 } eb_turned_accuracy;
 
-/* Points a search at fresh turned bounds, if they suit its direction better than the tree's own. */
+/* Makes a search use the turned bounds, if they suit its direction better than the tree's own AABBs
+ * do. The turned bounds must have been refreshed. */
 void eb_turned_offer(const eb_turned_bounds *turned, eb_search *search,
                      eb_turned_accuracy accuracy);
 

@@ -1,16 +1,17 @@
-/* Compiled once for each instruction set. Inlined functions get a constant dim from their callers,
- * so that each dimension has its own unrolled code. */
+/* The build compiles this file once for each instruction set. The EB_INLINE functions get a
+ * constant dim from their callers, so that each dimension has its own unrolled code. */
 #include "simd/extremes.h"
 
 #include <string.h>
 
 #include "math/lanes.h"
 
-/* Room for six searches of some millions of points on a surface. */
+/* Enough for the six searches of a box, in a surface of some millions of points. */
 enum { FRONTIER_SIZE = 512 };
 
-/* The columns of a block are read side by side, which hardware prefetchers follow badly. Further
- * ahead was faster up to this, which is still well within the first cache. */
+/* How far ahead a scan prefetches. The columns of a block are read side by side, which hardware
+ * prefetchers follow badly. A longer distance was faster up to this one, which is still well within
+ * the first-level cache. */
 enum { PREFETCH_BLOCKS = 28 };
 
 EB_INLINE lanes heights(const double *lane, size_t dim, const double *origin,
@@ -76,7 +77,8 @@ EB_INLINE void search_leaf(size_t dim, eb_search *search, uint32_t leaf) {
     }
 }
 
-/* Writes each child's greatest possible height, and returns the places that could win. */
+/* Writes each child's greatest possible height, and returns a mask of the places that could beat
+ * the best height so far. */
 EB_INLINE unsigned promising_children(size_t dim, const eb_search *search, const eb_node *node,
                                       double *bound) {
     const eb_ruler *ruler = &search->for_bounds;
@@ -93,17 +95,20 @@ EB_INLINE unsigned promising_children(size_t dim, const eb_search *search, const
     return places;
 }
 
-/* A search that goes depth first, into the most promising child first. */
+/* A search that goes depth first, into the most promising child first. This is the walk of
+ * points/tree_walk.h, which a kernel cannot use because it may read other nodes than the tree's
+ * own. */
 typedef struct descent {
     eb_search *search;
     size_t reads;
     size_t most_reads;
-    /* NULL unless the highest point is wanted. The search's best then stays one rounding below
+    /* NULL unless the highest point is wanted. The search's best is then kept one rounding below
      * that point's height, so that points of equal height are read too. */
     double *point;
-    double height;
+    double height; /* of point */
 } descent;
 
+/* Whether the point in a lane comes after point, by x, then y, then z. */
 static bool is_greater(const double *lane, size_t dim, const double *point) {
     size_t i = 0;
     while (i + 1 < dim && lane[i * EB_LEAF_SIZE] == point[i]) {
@@ -112,7 +117,7 @@ static bool is_greater(const double *lane, size_t dim, const double *point) {
     return lane[i * EB_LEAF_SIZE] > point[i];
 }
 
-/* The leaf has just raised the search's best. */
+/* Takes the highest point of a leaf that has just raised the search's best. */
 EB_INLINE void take_point(size_t dim, descent *walk, uint32_t leaf) {
     eb_search *search = walk->search;
     const eb_ruler *ruler = &search->for_points;
@@ -164,7 +169,8 @@ EB_INLINE void descend_in(size_t dim, descent *walk, uint32_t number) {
 }
 
 static void descend(descent *walk, uint32_t number) {
-    if (++walk->reads > walk->most_reads) {
+    walk->reads++;
+    if (walk->reads > walk->most_reads) {
         return;
     }
     if (walk->search->dim == 3) {
@@ -176,7 +182,7 @@ static void descend(descent *walk, uint32_t number) {
     }
 }
 
-/* Nodes or leaves that some search still has to look at. */
+/* A queue of nodes or leaves, each with the index of the search that has yet to read it. */
 typedef struct frontier {
     uint32_t numbers[FRONTIER_SIZE + EB_FANOUT];
     uint8_t searches[FRONTIER_SIZE + EB_FANOUT];
@@ -188,10 +194,11 @@ static inline size_t add_children(frontier *to, size_t count, const eb_node *nod
     return count + lanes_pick(to->numbers + count, node->child, places);
 }
 
-/* When the first leaves hold the extremes, as they mostly do, all that is left is to prove it, and
- * order does not matter. Breadth first and with all searches in one queue, no node waits for the
- * one before it. Returns false if so many could still win that order does matter. */
-EB_INLINE bool search_broadly(size_t dim, eb_search *searches, size_t count, size_t *reads) {
+/* Each search starts at the leaf that it was given, which mostly holds its extreme. All that is
+ * left then is to prove so, and the order of the nodes does not matter. Breadth first, with all
+ * searches in one queue, the read of a node need not wait for the node before it. Returns false if
+ * so many nodes could still win that the order does matter. */
+EB_INLINE bool search_breadth_first(size_t dim, eb_search *searches, size_t count, size_t *reads) {
     frontier nodes;
     frontier leaves;
     size_t node_count = count;
@@ -226,10 +233,16 @@ EB_INLINE bool search_broadly(size_t dim, eb_search *searches, size_t count, siz
 }
 
 static size_t search_tree(eb_search *searches, size_t count, size_t most_reads) {
+    EB_ASSERT(count <= 2 * (size_t)EB_LOW_DIM);
     descent walk = {.most_reads = most_reads};
-    bool done = searches->dim == 3   ? search_broadly(3, searches, count, &walk.reads)
-                : searches->dim == 2 ? search_broadly(2, searches, count, &walk.reads)
-                                     : search_broadly(1, searches, count, &walk.reads);
+    bool done = false;
+    if (searches->dim == 3) {
+        done = search_breadth_first(3, searches, count, &walk.reads);
+    } else if (searches->dim == 2) {
+        done = search_breadth_first(2, searches, count, &walk.reads);
+    } else {
+        done = search_breadth_first(1, searches, count, &walk.reads);
+    }
     for (size_t i = 0; !done && i < count; i++) {
         walk.search = &searches[i];
         descend(&walk, 0);

@@ -1,4 +1,5 @@
-/* The parts of the point tree that kernels read. points/tree.h describes the whole. */
+/* The memory layout of the point tree's leaves and nodes, which the SIMD kernels read. Both are
+ * structures of arrays. points/tree.h describes the tree as a whole. */
 #ifndef EB_SIMD_LAYOUT_H
 #define EB_SIMD_LAYOUT_H
 
@@ -8,27 +9,30 @@
 #include "base/assertion.h"
 #include "base/util.h"
 
-/* A leaf's coordinates are a block: dim columns of EB_LEAF_SIZE doubles. Unused lanes hold NaN,
- * which loses every comparison, so kernels need neither counts nor masks. */
+/* A leaf's coordinates are a block: dim columns of EB_LEAF_SIZE doubles. A point's index in its
+ * block is its lane. Unused lanes hold NaN, which loses every comparison, so kernels need neither
+ * counts nor masks. */
 #define EB_LEAF_SIZE 32
 
-/* One AVX-512 register of doubles. */
+/* The children of a node, which fill one AVX-512 register of doubles. A child's index in its node
+ * is its place. */
 #define EB_FANOUT 8
 
-/* An empty child has low = EB_FAR and high = -EB_FAR. Infinity would give NaN when times zero. */
+/* An empty child has low = EB_FAR and high = -EB_FAR. Infinity would not do, because infinity times
+ * a zero in a direction is NaN. */
 #define EB_FAR 1e300
 
-/* Eight cache lines. */
+/* A node holds the AABB of each of its children, from low to high. It fills eight cache lines. */
 typedef struct eb_node {
     double low[EB_LOW_DIM][EB_FANOUT];
     double high[EB_LOW_DIM][EB_FANOUT];
-    uint32_t child[EB_FANOUT]; /* leaves if bottom, else nodes; EB_NONE in unused places */
-    uint32_t count[EB_FANOUT]; /* points under each child */
-    uint32_t link;             /* parent * EB_FANOUT + place in it; EB_NONE for the root */
-    uint16_t plane_axes;       /* two bits for each plane */
-    uint8_t children;          /* when it was built */
-    bool bottom;
-    double plane[EB_FANOUT - 1]; /* three levels of splits, in heap order */
+    uint32_t child[EB_FANOUT];   /* leaves if bottom, else nodes; EB_NONE in unused places */
+    uint32_t count[EB_FANOUT];   /* points under each child */
+    uint32_t link;               /* parent * EB_FANOUT + place in it; EB_NONE for the root */
+    uint16_t plane_axes;         /* the axis that each plane cuts, in two bits */
+    uint8_t children;            /* how many children the node had when it was built */
+    bool bottom;                 /* whether the children are leaves */
+    double plane[EB_FANOUT - 1]; /* three levels of binary splits, in heap order */
 } eb_node;
 
 /* Of the places whose bits are set, the first with the highest bound. */

@@ -1,4 +1,4 @@
-/* The portable kernels for sums, which are also the reference for the others. */
+/* The portable kernels for the sums of moments. Tests hold the SIMD kernels to these. */
 #include "simd/kernels.h"
 
 static void add_scaled(eb_dd_vector sums, eb_dd factor, eb_dd_vector terms, size_t count) {

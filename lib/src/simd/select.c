@@ -1,3 +1,4 @@
+/* Runtime dispatch: picks the kernels of the widest instruction set that this processor has. */
 #include <eigenbox/base.h>
 
 #include "simd/kernels.h"
@@ -6,7 +7,7 @@ size_t eb_kernels_supported(const eb_kernels *supported[EB_KERNEL_SETS]) {
     size_t count = 0;
     supported[count++] = &eb_kernels_scalar;
 #ifdef EB_X86_KERNELS
-    /* These also check that the operating system saves the registers. */
+    /* These built-ins also check that the operating system saves the wide registers. */
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
         supported[count++] = &eb_kernels_avx2;
         if (__builtin_cpu_supports("avx512f")) {

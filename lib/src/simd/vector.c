@@ -1,8 +1,9 @@
-/* The vector kernels for sums. The build compiles this file twice, for AVX2 and for AVX-512. */
+/* The SIMD kernels for the sums of moments. The build compiles this file twice, for AVX2 and for
+ * AVX-512. */
 #include "math/lanes.h"
 #include "simd/kernels.h"
 
-/* math/dd.h, lane by lane. */
+/* A double-double in each lane. The wide_ functions mirror the dd_ functions of math/dd.h. */
 typedef struct dd_lanes {
     lanes hi;
     lanes lo;
@@ -54,6 +55,7 @@ static void add_scaled(eb_dd_vector sums, eb_dd factor, eb_dd_vector terms, size
 static void sum_chunk(const double *columns, size_t count, const double *origin,
                       eb_chunk_sums *sums) {
     enum { PRODUCTS = sizeof sums->second / sizeof sums->second[0] };
+    EB_ASSERT(count % LANES == 0 && count <= EB_CHUNK);
     dd_lanes first[EB_LOW_DIM] = {0};
     dd_lanes second[PRODUCTS] = {0};
     for (size_t point = 0; point < count; point += LANES) {
