@@ -59,7 +59,8 @@ static int compare_reads(const void *left, const void *right) {
            (*(const uint64_t *)left < *(const uint64_t *)right);
 }
 
-/* So many points that one more or less does not break a tie. A scan reads 14,000 leaves. */
+/* The set has so many points that one more or less does not break a tie. A scan of it would read
+ * 14,000 leaves. */
 START_TEST(an_update_reads_a_small_part_of_the_tree) {
     enum { UPDATES = 41 };
     exhibit shown = exhibit_of(_i, 400000);
@@ -75,7 +76,7 @@ START_TEST(an_update_reads_a_small_part_of_the_tree) {
     uint64_t median = reads[UPDATES / 2];
     REQUIRE(median <= most, "%s: %.0f reads", gallery_name(shown.shape), (double)median);
     if (shown.shape <= GALLERY_LINE && _i % 2 == 0) {
-        /* Its noise is taken out of a flat box, so the search and the scan agree to the bit. */
+        /* A flat box has its noise taken out, so the search and the scan agree to the bit. */
         double center[3] = {shown.box->center[0], shown.box->center[1], shown.box->center[2]};
         REQUIRE_OK(eb_box_compute(shown.box, shown.set, EB_FIT_POINTS, EB_METHOD_AP));
         ck_assert(eb_same_point(center, shown.box->center) && shown.box->half_extents[2] == 0);
@@ -84,7 +85,7 @@ START_TEST(an_update_reads_a_small_part_of_the_tree) {
 }
 END_TEST
 
-/* Returns the work that it took. */
+/* Writes the hull's volume, and returns the work that finding it took. */
 static double measure_hull(eb_set *set, double *volume) {
     uint64_t before = set->hull_work;
     eb_moments *moments = NULL;
@@ -95,7 +96,7 @@ static double measure_hull(eb_set *set, double *volume) {
     return (double)(set->hull_work - before);
 }
 
-/* Holds the hull after a change to a fresh one, in its answer and in its work. */
+/* Compares the repaired hull with a fresh one, in its volume and in the work that it took. */
 static void require_cheap_repair(exhibit *shown, double most_builds, const char *change) {
     double volumes[2];
     double repair = measure_hull(shown->set, &volumes[0]);

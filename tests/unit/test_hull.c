@@ -1,4 +1,5 @@
-/* The hull over random histories, proved after each step and held to Qhull; and closed forms. */
+/* The hull over random histories, validated and compared with Qhull's after each step; and hulls
+ * whose moments have closed forms. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -60,7 +61,10 @@ static void pick_point(history *self, double *point) {
     double plain[3] = {0};
     pick_plain(self, plain);
     bool is_outlier = self->kind == OUTLIERS && rng_below(&self->random, 150) == 0;
-    double scale = self->kind == TINY ? 1e-40 : is_outlier ? 1e9 : 1;
+    double scale = self->kind == TINY ? 1e-40 : 1;
+    if (is_outlier) {
+        scale = 1e9;
+    }
     for (size_t i = 0; i < self->dim; i++) {
         point[i] = self->kind == FAR ? plain[i] + 5e6 : plain[i] * scale;
         if (self->kind == TURNED_LATTICE || self->kind == TURNED_FACES) {
@@ -72,7 +76,8 @@ static void pick_point(history *self, double *point) {
     }
 }
 
-/* Mostly at the hull's own vertices, where something happens. */
+/* Makes one change or a burst of them. It often starts at a vertex of the hull, since other points
+ * seldom matter. */
 static void change(history *self) {
     eb_id id = rng_below(&self->random, IDS);
     size_t what = rng_below(&self->random, 5);
@@ -137,8 +142,10 @@ START_TEST(a_random_history_agrees_with_qhull) {
             live->smallest.rank = (size_t)step + 1; /* a mark that a new build would lose */
         }
         ck_assert_uint_eq(require_sound_hull(self.set), self.dim);
-        repairs += ((eb_live_hull *)self.set->change_logs[EB_CACHE_HULL])->smallest.rank ==
-                   (size_t)step + 1;
+        live = (eb_live_hull *)self.set->change_logs[EB_CACHE_HULL];
+        if (live->smallest.rank == (size_t)step + 1) {
+            repairs++;
+        }
         require_qhull_agrees(&self);
     }
     ck_assert_uint_gt(repairs, STEPS * 3 / 4);
@@ -146,8 +153,8 @@ START_TEST(a_random_history_agrees_with_qhull) {
 }
 END_TEST
 
-/* Few points of a small lattice, so that the hull keeps falling and rising. A fresh set is the
- * judge. */
+/* With few points of a small lattice, the hull's affine dimension keeps changing. A fresh set of
+ * the same points gives the expected answer. */
 START_TEST(dimensions_fall_and_rise) {
     history self = {
         rng_stream(_i), _i < 2 ? LATTICE : TURNED_LATTICE, 2 + (size_t)_i % 2, {0}, NULL};
@@ -271,8 +278,8 @@ START_TEST(a_ring_gains_and_loses_an_apex) {
 }
 END_TEST
 
-/* Each new corner of a lid is level with the lid and with a side. Cutting the lid up anew each time
- * would make its corners' degrees, and the work, grow with their number. */
+/* Each new corner of a lid is coplanar with the lid and with a side. Triangulating the lid anew
+ * each time would make the degrees of its corners, and the work, grow with their number. */
 START_TEST(a_can_keeps_its_lids_as_they_are_cut) {
     enum { SIDES = 400, RINGS = 3 };
     static double points[3 * SIDES * RINGS];

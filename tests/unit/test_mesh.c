@@ -58,8 +58,8 @@ START_TEST(a_ring_in_either_winding_near_and_far) {
     const double center = _i < 2 ? 0 : 1e5;
     const double angle = 2 * M_PI / SIDES;
     make_ring(&washer, center, _i % 2 == 1);
-    /* Of a regular polygon of radius r, over r^2: its area, and the variances of its inside and its
-     * edge. */
+    /* The area of a regular polygon of radius r, and the variances of its inside and of its edge,
+     * each divided by r^2. */
     const double area = SIDES * sin(angle) / 2;
     const double inside = (2 + cos(angle)) / 12;
     const double edge = (2 + cos(angle)) / 6;
@@ -85,9 +85,11 @@ START_TEST(a_flaw_is_named_and_changes_nothing) {
     ck_assert_int_eq(eb_mesh_moments(moments, &washer.mesh, EB_OVER_VOLUME, &flaw), EB_NOT_CLOSED);
     size_t ends = 0;
     for (size_t i = 4 * (CORNERS - 1); i < 4 * CORNERS; i++) {
-        ends += washer.indices[i] == flaw.from || washer.indices[i] == flaw.to;
+        if (washer.indices[i] == flaw.from || washer.indices[i] == flaw.to) {
+            ends++;
+        }
     }
-    ck_assert_uint_eq(ends, 2); /* it is an edge of the face that is missing */
+    ck_assert_uint_eq(ends, 2); /* the flaw is an edge of the missing face */
     washer.indices[4 * 7 + 2] = CORNERS;
     ck_assert_int_eq(eb_mesh_moments(moments, &washer.mesh, EB_OVER_BOUNDARY, &flaw), EB_BAD_INDEX);
     ck_assert(flaw.face == 7 && flaw.from == CORNERS);

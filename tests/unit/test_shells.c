@@ -56,7 +56,7 @@ static void add_prism(const double *outline, uint32_t size, double low, double h
     add_face(lids[1], size, is_inward);
 }
 
-/* A negative half side winds it inward. */
+/* A negative half side winds the cube inward. */
 static void add_cube(double x, double y, double z, double half) {
     double h = fabs(half);
     add_prism((const double[]){x - h, y - h, x + h, y - h, x + h, y + h, x - h, y + h}, 4, z - h,
@@ -74,8 +74,9 @@ static void add_u(double inset, bool is_inward) {
 static eb_status try_measure(double *volume, eb_mesh_repairs *repairs) {
     eb_moments *moments = NULL;
     eb_status status = eb_moments_create(3, &moments);
-    status = status == EB_OK ? eb_mesh_measure(moments, &made.mesh, EB_OVER_VOLUME, NULL, repairs)
-                             : status;
+    if (status == EB_OK) {
+        status = eb_mesh_measure(moments, &made.mesh, EB_OVER_VOLUME, NULL, repairs);
+    }
     *volume = status == EB_OK ? eb_moments_weight(moments) : 0;
     eb_moments_destroy(moments);
     return status;
@@ -108,7 +109,7 @@ static const scene SCENES[] = {
     {"in an arm of the U", 56 - 1, 0, true, {{1, 4, 1, -0.5}}},
     {"with one edge in the gap", 56 + 1, 1, true, {{1.51, 1.51, 1, -0.5}}}};
 
-/* As they are, turned as doubles, and turned as float32. */
+/* Each arrangement has three cases: as it is, turned as doubles, and turned as float32. */
 START_TEST(a_shell_in_no_other_is_a_solid) {
     const scene *given = &SCENES[_i / 3];
     rng random = rng_stream(_i);
@@ -131,7 +132,7 @@ START_TEST(a_shell_in_no_other_is_a_solid) {
 }
 END_TEST
 
-/* The fans of its lids reach out over the gap, where no face is. */
+/* The triangle fans of the U's lids reach out over its gap, where no face is. */
 START_TEST(a_hollow_u_has_a_cavity) {
     double volume = 0;
     eb_mesh_repairs repairs;

@@ -69,8 +69,12 @@ static double volume_along(const subject *self, const double *axes) {
             for (size_t i = 0; i < self->dim; i++) {
                 height += self->points[k * self->dim + i] * axes[axis * self->dim + i];
             }
-            span[0] = height < span[0] ? height : span[0];
-            span[1] = height > span[1] ? height : span[1];
+            if (height < span[0]) {
+                span[0] = height;
+            }
+            if (height > span[1]) {
+                span[1] = height;
+            }
         }
         volume *= span[1] - span[0];
     }
@@ -85,10 +89,10 @@ START_TEST(in_the_plane_it_is_exact) {
     for (size_t i = 0; i < count * count; i++) {
         double x = self.points[i / count * 2] - self.points[i % count * 2];
         double y = self.points[i / count * 2 + 1] - self.points[i % count * 2 + 1];
-        least =
-            i / count > i % count
-                ? fmin(volume_along(&self, (const double[]){x, y, -y, x}) / (x * x + y * y), least)
-                : least;
+        if (i / count > i % count) {
+            least =
+                fmin(volume_along(&self, (const double[]){x, y, -y, x}) / (x * x + y * y), least);
+        }
     }
     ck_assert_double_eq_tol(smallest_volume(&self), least, 1e-12 * least);
 
@@ -127,7 +131,8 @@ START_TEST(no_random_frame_beats_it) {
 }
 END_TEST
 
-/* Its least box touches only its edges, and is half as large as any that a face lies flush with. */
+/* A regular tetrahedron's smallest box touches only its edges, and is half as large as any box that
+ * is flush with a face. */
 START_TEST(a_regular_tetrahedron_gets_its_cube) {
     static const double corners[12] = {1, 1, 1, 1, -1, -1, -1, 1, -1, -1, -1, 1};
     rng random = rng_stream(_i);

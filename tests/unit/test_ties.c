@@ -1,4 +1,4 @@
-/* Tied axes: of shapes from files, and of large sets, which are turned about support points. */
+/* Tied axes: of boxes as files round them, and of large sets, which use support points. */
 #include <stdlib.h>
 
 #include "points/set.h"
@@ -139,8 +139,7 @@ START_TEST(kept_support_points_give_the_axes_of_fresh_ones) {
     eb_set *set = set_of(points, count, 3);
     fitted whole = fit_of(set, EB_FIT_POINTS);
     for (size_t round = 0; round < 24; round++) {
-        /* A cross along the box's own axes, about the mean, which sticks out in every third round.
-         */
+        /* A cross of six points around the mean, which sticks out in every third round. */
         double mean[3];
         double cross[18];
         const eb_id ids[6] = {COUNT * 2,     COUNT * 2 + 1, COUNT * 2 + 2,
@@ -187,7 +186,9 @@ START_TEST(a_failure_changes_no_later_answer_and_leaks_nothing) {
         eb_status status = try_fit(set, EB_FIT_POINTS, &got);
         eb_cancel_when(NULL, NULL);
         has_failed = scarce_fail_after(-1) < 0;
-        has_failed = _i % 2 == 0 ? has_failed : left < 0;
+        if (_i % 2 == 1) {
+            has_failed = left < 0;
+        }
         ck_assert(status == EB_OK
                       ? have_same_axes(&got, &expected)
                       : has_failed && status == (_i % 2 == 0 ? EB_NO_MEMORY : EB_CALLED_OFF));

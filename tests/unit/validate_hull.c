@@ -10,7 +10,8 @@ static double side_of(const eb_polytope *solid, const eb_facet *facet, const dou
                       eb_corner(solid, facet, 2), point);
 }
 
-/* Counts each vertex's edges, and those of them that are not inside a flat face. */
+/* Also counts, for each corner, its edges in edges[vertex][0], and in edges[vertex][1] those that
+ * are not inside a flat face. */
 static void require_sound_facet(const eb_polytope *solid, uint32_t number, uint32_t (*edges)[2]) {
     const eb_facet *facet = eb_facet_at(solid, number);
     REQUIRE(facet->is_settled && facet->mark == 0 && facet->outside == EB_NONE,
@@ -25,8 +26,9 @@ static void require_sound_facet(const eb_polytope *solid, uint32_t number, uint3
                     other->corners[(edge + 1) % 3] == facet->corners[i],
                 "facet %u and its neighbour disagree", number);
         edges[facet->corners[i]][0]++;
-        edges[facet->corners[i]][1] +=
-            side_of(solid, facet, eb_corner(solid, other, (edge + 2) % 3)) < 0;
+        if (side_of(solid, facet, eb_corner(solid, other, (edge + 2) % 3)) < 0) {
+            edges[facet->corners[i]][1]++;
+        }
     }
 }
 

@@ -1,3 +1,4 @@
+/* Checks of a set's hull, by brute force. */
 #ifndef TESTS_VALIDATE_HULL_H
 #define TESTS_VALIDATE_HULL_H
 
@@ -8,7 +9,7 @@
  * are true corners and points of the set, and no point is outside. Returns its dimension. */
 size_t require_sound_hull(eb_set *set);
 
-/* Holds the components over a hull to these. */
+/* Requires the components over a hull to have this weight, mean and covariance. */
 void require_hull_components(eb_set *set, eb_over over, double weight, const double *mean,
                              const double *covariance);
 

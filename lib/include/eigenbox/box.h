@@ -1,4 +1,5 @@
-/* Oriented boxes that hold every point, up to a few roundings of the largest coordinate. */
+/* Oriented bounding boxes (OBBs). A box holds every point of its set, up to a few roundings of the
+ * largest coordinate. */
 #ifndef EIGENBOX_BOX_H
 #define EIGENBOX_BOX_H
 
@@ -16,7 +17,7 @@ typedef enum eb_fit {
     EB_FIT_POINTS,        /* the principal components of the points */
     EB_FIT_WORLD,         /* the coordinate axes */
     EB_FIT_HULL_VOLUME,   /* the components of the hull's interior */
-    EB_FIT_HULL_BOUNDARY, /* and of its surface */
+    EB_FIT_HULL_BOUNDARY, /* the components of the hull's surface */
     /* The smallest box found, longest axis first: exact in 2 dimensions and for a flat set, and
      * never larger than another fit's. The search is the same on every run, and is kept until the
      * hull changes. */
@@ -32,15 +33,15 @@ typedef enum eb_method {
     EB_METHOD_AGP,         /* over the corners of all cells that hold points */
     EB_METHOD_EGP,         /* the same box, from the two ends of each column */
     EB_METHOD_AGP_CENTERS, /* over the cells' centres, grown by half a cell's diagonal */
-    EB_METHOD_EGP_CENTERS,
-    EB_METHOD_GRID_EXACT /* exact, from the points of the cells near each supporting plane */
+    EB_METHOD_EGP_CENTERS, /* the same box, from the two ends of each column */
+    EB_METHOD_GRID_EXACT   /* exact, from the points of the cells near each supporting plane */
 } eb_method;
 
 static inline bool eb_method_uses_grid(eb_method method) {
     return method >= EB_METHOD_AGP && method <= EB_METHOD_GRID_EXACT;
 }
 
-/* Made by eb_box_create alone, so that fields can be added. It owns its arrays. */
+/* Only eb_box_create makes a box, so that later releases can add fields. A box owns its arrays. */
 typedef struct eb_box {
     size_t dim;
     double *center;
@@ -50,7 +51,7 @@ typedef struct eb_box {
     double cell_size; /* of the grid that was used (the coarsest, of several), or 0 */
 } eb_box;
 
-/* Makes room for results, to be filled any number of times. The caller destroys it. */
+/* Makes a box, which can be filled any number of times. The caller destroys it. */
 eb_status eb_box_create(size_t dim, eb_box **box);
 void eb_box_destroy(eb_box *box);
 
@@ -59,9 +60,9 @@ void eb_box_destroy(eb_box *box);
  * after a failure the contents of box mean nothing. */
 eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method);
 
-/* Whether that may need the hull or have tied axes to turn, once these points have been put and so
- * many others removed. O(count); for a caller that schedules the work. points may be NULL for none.
- */
+/* Whether eb_box_compute may need the hull or have tied axes to turn, once these points have been
+ * put and so many others removed. O(count); for a caller that schedules the work. points may be
+ * NULL if count is 0. */
 bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, size_t count,
                           size_t removals);
 
@@ -69,7 +70,8 @@ bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, s
 size_t eb_box_tie_backlog(const eb_set *set);
 
 /* Fills box with the common box of several sets along the axes of components, which usually come
- * from their merged moments. Costs 2 * dim searches a set. EB_EMPTY: all the sets are. */
+ * from their merged moments. Costs 2 * dim searches for each set. Fails with EB_EMPTY if all the
+ * sets are empty. */
 eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *const *sets,
                        size_t count, eb_method method);
 

@@ -16,11 +16,12 @@ typedef struct eb_obb {
     double half_extents[3];
 } eb_obb;
 
-/* Whether two boxes overlap or touch. No contact is missed; boxes apart by less than 1e-14 of their
- * largest coordinate may count as touching. */
+/* Whether two boxes overlap or touch. It is never false for boxes that do; boxes that are apart by
+ * less than 1e-14 of their largest coordinate may count as touching. */
 bool eb_obb_touch(const eb_obb *a, const eb_obb *b);
 
-/* Fills a box of 3 dimensions, for its volume, corners and rotation. EB_INVALID: it has not 3. */
+/* Fills box from an OBB, for its volume, corners and rotation. Fails with EB_INVALID unless box has
+ * 3 dimensions. */
 eb_status eb_box_from_obb(eb_box *box, const eb_obb *obb);
 
 /* A point p of the set stands at position + rotation * (scale * p). */
@@ -31,20 +32,20 @@ typedef struct eb_placed_set {
     double scale;       /* above 0 */
 } eb_placed_set;
 
-/* These fail with EB_INVALID where a dimension, the rotation or the scale is out of range,
- * and with EB_BAD_COORDINATE. */
+/* The functions below fail with EB_INVALID if a dimension, the rotation or the scale is out of
+ * range, and with EB_BAD_COORDINATE if a position or a result is. */
 
 /* Adds the placed points to moments of 3 dimensions. O(1). */
 eb_status eb_moments_merge_placed(eb_moments *moments, const eb_placed_set *part);
 
-/* The same for the hull of the placed points, as eb_hull_moments has it. A 2D set keeps its
- * perimeter.
- */
+/* Adds the moments of the placed points' hull, as eb_hull_moments gives them. For a 2D set, the
+ * boundary is still its perimeter. */
 eb_status eb_moments_merge_placed_hull(eb_moments *moments, const eb_placed_set *part, eb_over over,
                                        size_t *hull_dim);
 
-/* Turns the axes of tied eigenvalues to the tightest box about all parts, by up to 48 rounds of 2 *
- * dim searches a part. Components of 2 dimensions leave z out. O(1) where none tie. */
+/* Turns the axes of tied eigenvalues to the tightest box around all parts. Takes up to 48 rounds,
+ * each of 2 * dim searches in every part, or O(1) if none tie. Components of 2 dimensions leave z
+ * out. */
 eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set *parts,
                                   size_t count);
 

@@ -1,4 +1,5 @@
-/* From axes and extents to a box. */
+/* Makes a box from given axes: measures the sets' extents along them, and derives the centre, the
+ * half extents and the volume. */
 #include "box/box.h"
 
 #include <eigenbox/grid.h>
@@ -6,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/assertion.h"
 #include "base/util.h"
 #include "box/extents.h"
 
@@ -43,7 +45,7 @@ static eb_status prepare(eb_box *box, eb_set *set, eb_method method) {
     return status;
 }
 
-/* frame is NULL for the coordinate axes. */
+/* Writes the extents of all the sets together. frame is NULL for the coordinate axes. */
 static eb_status measure(eb_box *box, eb_set *const *sets, size_t count, eb_method method,
                          const eb_components *frame, double *low, double *high) {
     if (method != EB_METHOD_EXACT && method != EB_METHOD_AP && !eb_method_uses_grid(method)) {
@@ -54,22 +56,27 @@ static eb_status measure(eb_box *box, eb_set *const *sets, size_t count, eb_meth
         high[i] = -INFINITY;
     }
     box->cell_size = 0;
+    const double *origin = frame != NULL ? frame->mean : NULL;
+    const double *axes = frame != NULL ? frame->axes : NULL;
     eb_status status = EB_EMPTY;
     for (size_t i = 0; i < count && (status == EB_OK || status == EB_EMPTY); i++) {
         if (eb_set_dim(sets[i]) != box->dim) {
             status = EB_INVALID;
-        } else if (eb_set_count(sets[i]) > 0 && (status = prepare(box, sets[i], method)) == EB_OK) {
-            status = eb_extents_widen(sets[i], method, frame != NULL ? frame->mean : NULL,
-                                      frame != NULL ? frame->axes : NULL, low, high);
+        } else if (eb_set_count(sets[i]) > 0) {
+            status = prepare(box, sets[i], method);
+            if (status == EB_OK) {
+                status = eb_extents_widen(sets[i], method, origin, axes, low, high);
+            }
         }
     }
     return status;
 }
 
-/* In many dimensions a running product could overflow on its way to a volume that does not. */
+/* In many dimensions a running product could overflow although the volume does not, so there the
+ * exponent is kept apart. */
 static double volume_of(const double *half_extents, size_t dim) {
     if (dim == EB_LOW_DIM) {
-        /* By size, so that the order of the axes does not change a rounding. */
+        /* Multiply in order of size, so that the order of the axes cannot change the rounding. */
         const double *half = half_extents;
         return 8 * eb_max(eb_max(half[0], half[1]), half[2]) *
                eb_median3(half[0], half[1], half[2]) * eb_min(eb_min(half[0], half[1]), half[2]);
@@ -87,7 +94,7 @@ static double volume_of(const double *half_extents, size_t dim) {
     return exponent == 0 ? volume : ldexp(volume, exponent);
 }
 
-/* No more than the largest coordinate of any point, give or take a small factor. */
+/* A lower bound on the largest coordinate of any point in the box, give or take a small factor. */
 static double coordinate_scale(const eb_box *box) {
     double longest = eb_largest_size(box->half_extents, box->dim);
     return eb_max(eb_largest_size(box->center, box->dim), longest / sqrt((double)box->dim));
@@ -105,14 +112,16 @@ static void place_center(eb_box *box, const double *mean, const double *middles)
     }
 }
 
-/* Takes the rounding noise out of a flat box: its thickness, and its centre's height above the
- * mean. So it does not matter which of the noisy points a search has found. */
+/* Takes the rounding noise out of a flat box's thickness, and out of its centre's height above the
+ * mean. The box is then the same whichever of the noisy points a search has found. */
 static void flatten(eb_box *box, const eb_components *components, double *middles) {
     double noise = FLAT_ROUNDINGS * (double)box->dim * DBL_EPSILON / 2 * coordinate_scale(box);
     for (size_t i = components->rank; i < box->dim; i++) {
         if (box->half_extents[i] <= noise) {
             box->half_extents[i] = 0;
-            middles[i] = fabs(middles[i]) <= noise / 2 ? 0 : middles[i];
+            if (fabs(middles[i]) <= noise / 2) {
+                middles[i] = 0;
+            }
         }
     }
     place_center(box, components->mean, middles);
@@ -121,11 +130,12 @@ static void flatten(eb_box *box, const eb_components *components, double *middle
 void eb_box_fill(eb_box *box, const eb_components *components, const double *low,
                  const double *high, bool are_exact) {
     size_t dim = box->dim;
+    EB_ASSERT(components->dim == dim);
     double middles[EB_MAX_DIM];
     memcpy(box->axes, components->axes, dim * dim * sizeof(double));
     for (size_t i = 0; i < dim; i++) {
         middles[i] = (low[i] + high[i]) / 2;
-        box->half_extents[i] = (high[i] - low[i]) / 2 + 0.0;
+        box->half_extents[i] = (high[i] - low[i]) / 2 + 0.0; /* adding 0.0 turns -0.0 into 0.0 */
     }
     place_center(box, components->mean, middles);
     if (components->rank < dim && are_exact) {

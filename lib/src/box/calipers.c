@@ -2,17 +2,18 @@
 
 #include <string.h>
 
+#include "base/assertion.h"
 #include "math/orient.h"
 #include "math/vector3.h"
 
-/* A turn must gain this share of the area, so that rounding does not decide between equals. */
+/* Other axes must save this share of the area, so that rounding does not decide between equals. */
 static const double LEAST_GAIN = 1e-14;
 
 typedef struct shadow {
     double at[2];
 } shadow;
 
-/* Bits that order as the numbers do, and back. */
+/* Maps a number to an integer that sorts in the same order. value_of is the inverse. */
 static uint64_t key_of(double value) {
     uint64_t bits = 0;
     value += 0.0;
@@ -27,11 +28,12 @@ static double value_of(uint64_t key) {
     return value;
 }
 
-/* Andrew's monotone chain. The predicate is exact, so even the shortest edge points the right way.
- * Returns the number of corners, the first of which is repeated after them. */
+/* Writes the convex hull of sorted points, by Andrew's monotone chain. The predicate is exact, so
+ * even the shortest edge points the right way. Returns the number of corners, the first of which is
+ * repeated after the last. */
 static size_t outline(const eb_link *sorted, size_t count, shadow *ring) {
     size_t size = 0;
-    size_t fixed = 1;
+    size_t fixed = 1; /* so many corners can no longer be popped */
     for (size_t step = 0; step < 2 * count - 1; step++) {
         const eb_link *item = &sorted[step < count ? step : 2 * count - 2 - step];
         shadow next = {{value_of(item->a), value_of(item->b)}};
@@ -40,7 +42,9 @@ static size_t outline(const eb_link *sorted, size_t count, shadow *ring) {
             size--;
         }
         ring[size++] = next;
-        fixed = step == count - 1 ? size : fixed;
+        if (step == count - 1) {
+            fixed = size; /* the lower chain is complete */
+        }
     }
     return size - 1;
 }
@@ -49,12 +53,23 @@ static double step_along(const shadow *from, const shadow *to, double x, double 
     return (to->at[0] - from->at[0]) * x + (to->at[1] - from->at[1]) * y;
 }
 
-/* One side of the least rectangle lies on an edge. Writes its direction, if it beats this area.
- * A later edge must beat an earlier one by the share in preference too. */
+/* Moves a jaw of the calipers on, to the corner that is furthest in a direction. */
+static size_t advance_jaw(const shadow *ring, size_t size, size_t jaw, const double *direction) {
+    for (size_t left = size;
+         left > 0 && step_along(&ring[jaw], &ring[jaw + 1], direction[0], direction[1]) > 0;
+         left--) {
+        jaw = jaw + 1 < size ? jaw + 1 : 0;
+    }
+    return jaw;
+}
+
+/* One side of the least rectangle lies on an edge of the hull. Writes that edge's direction to
+ * best, if its rectangle is smaller than area. A later edge must also beat an earlier one by the
+ * share in preference. */
 static void find_best_edge(const shadow *ring, size_t size, double area, double preference,
                            double *best) {
-    size_t jaws[3] = {
-        0}; /* the furthest corners ahead of the edge, across from it, and behind it */
+    /* The furthest corners ahead of the edge, across from it, and behind it. */
+    size_t jaws[3] = {0};
     for (size_t i = 0; i < size; i++) {
         double x = ring[i + 1].at[0] - ring[i].at[0];
         double y = ring[i + 1].at[1] - ring[i].at[1];
@@ -66,13 +81,9 @@ static void find_best_edge(const shadow *ring, size_t size, double area, double 
         y /= longer;
         const double ways[3][2] = {{x, y}, {-y, x}, {-x, -y}};
         for (size_t k = 0; k < 3; k++) {
-            size_t jaw = i > 0 ? jaws[k] : k > 0 ? jaws[k - 1] : 0;
-            for (size_t left = size;
-                 left > 0 && step_along(&ring[jaw], &ring[jaw + 1], ways[k][0], ways[k][1]) > 0;
-                 left--) {
-                jaw = jaw + 1 < size ? jaw + 1 : 0;
-            }
-            jaws[k] = jaw;
+            /* At the first edge, each jaw starts where the one before it has stopped. */
+            size_t start = i == 0 && k > 0 ? jaws[k - 1] : jaws[k];
+            jaws[k] = advance_jaw(ring, size, start, ways[k]);
         }
         double square = x * x + y * y;
         double trial = step_along(&ring[jaws[2]], &ring[jaws[0]], x, y) *
@@ -87,6 +98,7 @@ static void find_best_edge(const shadow *ring, size_t size, double area, double 
 
 bool eb_calipers_turn(eb_calipers *room, const eb_point3 *spots, size_t count, double *u,
                       double *v) {
+    EB_ASSERT(count > 0);
     room->order.count = 0;
     eb_link *items = eb_links_room(&room->order, count);
     if (items == NULL || !eb_array_reserve(&room->shadows, 2 * count, sizeof(shadow))) {

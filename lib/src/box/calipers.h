@@ -1,21 +1,22 @@
-/* The rectangle of least area about points in a plane, by rotating calipers. */
+/* The rectangle of least area around points in a plane, by rotating calipers. */
 #ifndef EB_BOX_CALIPERS_H
 #define EB_BOX_CALIPERS_H
 
 #include "base/links.h"
 #include "math/point_list.h"
 
-/* Room that is kept from one call to the next. Zeroed, it is empty. */
+/* Scratch that is kept from one call to the next, and one setting. It starts zeroed. */
 typedef struct eb_calipers {
     eb_links order;
-    eb_array shadows;
-    /* The share of area that may be given away for a steady choice among edges that are nearly as
-     * good as each other, or 0 for the least rectangle. */
+    eb_array shadows; /* the convex hull of the projected points */
+    /* The share of area that may be given up, so that the first of several nearly equal rectangles
+     * is chosen steadily. With 0, the least rectangle is chosen. */
     double preference;
 } eb_calipers;
 
-/* Turns two orthonormal axes in their plane, to the least rectangle about the points' shadows on
- * it; unless they are as good as that already. O(count). False if memory runs out. */
+/* Turns the orthonormal axes u and v within their plane, to those of the least rectangle around the
+ * points' projections. Axes that are as good already stay as they are. O(count). Returns false if
+ * memory runs out. */
 bool eb_calipers_turn(eb_calipers *room, const eb_point3 *spots, size_t count, double *u,
                       double *v);
 

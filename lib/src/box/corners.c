@@ -28,14 +28,17 @@ eb_status eb_box_rotation(const eb_box *box, double rotation[4]) {
     const double *x = box->axes;
     const double *y = box->axes + 3;
     const double *z = box->axes + 6;
-    /* This is 4 q q^T. Any row is a multiple of q; the one with the largest diagonal is safest. */
+    /* For the quaternion q, this matrix is 4 q q^T. Every row is a multiple of q, and the row with
+     * the largest diagonal entry is the most accurate (Shepperd's method). */
     const double products[4][4] = {{1 + x[0] - y[1] - z[2], x[1] + y[0], x[2] + z[0], y[2] - z[1]},
                                    {x[1] + y[0], 1 - x[0] + y[1] - z[2], y[2] + z[1], z[0] - x[2]},
                                    {x[2] + z[0], y[2] + z[1], 1 - x[0] - y[1] + z[2], x[1] - y[0]},
                                    {y[2] - z[1], z[0] - x[2], x[1] - y[0], 1 + x[0] + y[1] + z[2]}};
     size_t best = 0;
     for (size_t i = 1; i < 4; i++) {
-        best = products[i][i] > products[best][best] ? i : best;
+        if (products[i][i] > products[best][best]) {
+            best = i;
+        }
     }
     const double *row = products[best];
     double length = sqrt(row[0] * row[0] + row[1] * row[1] + row[2] * row[2] + row[3] * row[3]);

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/assertion.h"
 #include "math/vector3.h"
 
 enum { BLOCK_VALUES = 3 * EB_LEAF_SIZE };
@@ -17,6 +18,7 @@ static void write_lane(eb_gauge *gauge, size_t index, const double *at) {
 }
 
 void eb_gauge_keep(eb_gauge *gauge, size_t count) {
+    EB_ASSERT(count <= gauge->spots.count);
     gauge->spots.count = count;
     for (size_t index = count; index % EB_LEAF_SIZE != 0; index++) {
         write_lane(gauge, index, (const double[]){NAN, NAN, NAN});
@@ -33,7 +35,7 @@ bool eb_gauge_add(eb_gauge *gauge, eb_point3 spot) {
     write_lane(gauge, index, spot.at);
     if (index % EB_LEAF_SIZE == 0) {
         gauge->kernels = eb_kernels_best();
-        eb_gauge_keep(gauge, index + 1);
+        eb_gauge_keep(gauge, index + 1); /* pads the new block */
     }
     return true;
 }
@@ -44,6 +46,7 @@ void eb_gauge_free(eb_gauge *gauge) {
 }
 
 double eb_gauge_volume(const eb_gauge *gauge, const double *axes) {
+    EB_ASSERT(gauge->spots.count > 0);
     double low[3] = {INFINITY, INFINITY, INFINITY};
     double high[3] = {-INFINITY, -INFINITY, -INFINITY};
     gauge->kernels->extremes->scan(gauge->blocks.items,
@@ -52,7 +55,8 @@ double eb_gauge_volume(const eb_gauge *gauge, const double *axes) {
     return (high[0] - low[0]) * (high[1] - low[1]) * (high[2] - low[2]);
 }
 
-/* The kernel finds the run of blocks with each extreme, and only that is searched for its place. */
+/* The kernel gives heights and not indices. So the blocks are scanned in runs, to find the run that
+ * holds each extreme, and only that run is searched point by point. */
 void eb_gauge_extremes(const eb_gauge *gauge, const double *directions, size_t *places) {
     size_t count = gauge->spots.count;
     size_t blocks = eb_divide_up(count, EB_LEAF_SIZE);
@@ -66,7 +70,9 @@ void eb_gauge_extremes(const eb_gauge *gauge, const double *directions, size_t *
                                        bounds[0], bounds[1]);
         for (size_t side = 0; side < 6; side++) {
             bool has_moved = first == 0 || bounds[side % 2][side / 2] != before[side % 2][side / 2];
-            places[side] = has_moved ? first * EB_LEAF_SIZE : places[side];
+            if (has_moved) {
+                places[side] = first * EB_LEAF_SIZE;
+            }
         }
     }
     const eb_point3 *spots = eb_point_list_items(&gauge->spots);
@@ -89,12 +95,13 @@ void eb_turn_frame(const double *axes, const double *step, double *turned) {
     }
 }
 
+/* A vertex of the Nelder-Mead simplex: a rotation of the starting frame, and the volume there. */
 typedef struct corner {
     double step[3];
     double volume;
 } corner;
 
-/* The corner at from + ratio * (to - from). */
+/* Evaluates the rotation from + ratio * (to - from). */
 static corner probe(const eb_gauge *gauge, const double *axes, const double *from, const double *to,
                     double ratio) {
     corner made;
@@ -107,7 +114,7 @@ static corner probe(const eb_gauge *gauge, const double *axes, const double *fro
     return made;
 }
 
-/* Returns the simplex's size. */
+/* Sorts the vertices by volume, the least first, and returns the simplex's size. */
 static double sort_corners(corner *simplex) {
     for (size_t i = 1; i < 4; i++) {
         for (size_t k = i; k > 0 && simplex[k].volume < simplex[k - 1].volume; k--) {
@@ -125,6 +132,8 @@ static double sort_corners(corner *simplex) {
     return size;
 }
 
+/* One iteration: reflects the worst vertex through the middle of the others, and expands or
+ * contracts that step. If none of those helps, the simplex shrinks towards its best vertex. */
 static void move_worst(const eb_gauge *gauge, const double *axes, corner *simplex) {
     double middle[3];
     for (size_t i = 0; i < 3; i++) {
@@ -133,10 +142,14 @@ static void move_worst(const eb_gauge *gauge, const double *axes, corner *simple
     corner *worst = &simplex[3];
     corner mirrored = probe(gauge, axes, middle, worst->step, -1);
     if (mirrored.volume < simplex[2].volume) {
-        corner further = mirrored.volume < simplex[0].volume
-                             ? probe(gauge, axes, middle, worst->step, -2)
-                             : mirrored;
-        *worst = further.volume < mirrored.volume ? further : mirrored;
+        corner best = mirrored;
+        if (mirrored.volume < simplex[0].volume) {
+            corner expanded = probe(gauge, axes, middle, worst->step, -2);
+            if (expanded.volume < mirrored.volume) {
+                best = expanded;
+            }
+        }
+        *worst = best;
         return;
     }
     corner nearer =

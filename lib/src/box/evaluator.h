@@ -1,4 +1,6 @@
-/* Points laid out for measuring many boxes about them. Zeroed, it is empty. */
+/* Evaluates the boxes around one list of points, for many frames in turn. A frame is three
+ * orthonormal axes, stored as rows. The points are also kept as a structure of arrays, so that the
+ * vector kernels can scan them. A zeroed evaluator is empty. */
 #ifndef EB_BOX_EVALUATOR_H
 #define EB_BOX_EVALUATOR_H
 
@@ -7,31 +9,34 @@
 
 typedef struct eb_gauge {
     eb_point_list spots;
-    eb_array blocks; /* as a tree's leaves */
+    eb_array blocks; /* the same points, laid out as the k-d tree's leaves; NaN pads the last */
     const eb_kernels *kernels;
 } eb_gauge;
 
-/* Three orthonormal rows, and the volume of the box along them. */
+/* A frame, and the volume of the box along it. */
 typedef struct eb_trial {
     double axes[9];
     double volume;
 } eb_trial;
 
+/* Returns false if memory runs out. */
 bool eb_gauge_add(eb_gauge *gauge, eb_point3 spot);
 
-/* Forgets all but the first count. */
+/* Forgets all but the first count points. */
 void eb_gauge_keep(eb_gauge *gauge, size_t count);
 void eb_gauge_free(eb_gauge *gauge);
 
 double eb_gauge_volume(const eb_gauge *gauge, const double *axes);
 
-/* Writes the places of the lowest and the highest point along each of three directions. */
+/* Writes six indices: those of the lowest and the highest point along each of three directions. */
 void eb_gauge_extremes(const eb_gauge *gauge, const double *directions, size_t *places);
 
-/* The frame turned by the quaternion (step, 1) about its own axes. */
+/* Writes the frame rotated about its own axes by the quaternion (step, 1), normalised. So step is a
+ * Rodrigues vector: the axis of rotation times the tangent of half the angle. */
 void eb_turn_frame(const double *axes, const double *step, double *turned);
 
-/* Nelder and Mead's descent over rotations, from steps of one size until they are of another. */
+/* Rotates a trial towards a local minimum of the volume, by the Nelder-Mead method. The simplex
+ * starts with the size first_step, and the descent ends once it has shrunk to last_step. */
 void eb_gauge_descend(const eb_gauge *gauge, eb_trial *trial, double first_step, double last_step,
                       size_t most_turns);
 

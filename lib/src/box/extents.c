@@ -3,6 +3,7 @@
 #include <cblas.h>
 #include <stdlib.h>
 
+#include "base/assertion.h"
 #include "base/checkpoint.h"
 #include "box/grid_extents.h"
 #include "points/set.h"
@@ -15,7 +16,8 @@ static void widen(const double *restrict heights, size_t dim, double *restrict l
     }
 }
 
-/* Chunks hold live rows in order of age, so BLAS rounds alike wherever the set has gaps. */
+/* Scans a set of more than 3 dimensions. Each chunk holds live rows in order of age, so BLAS rounds
+ * the same way wherever the set's storage has gaps. */
 static eb_status scan_rows(const eb_set *set, const double *origin, const double *axes, double *low,
                            double *high) {
     size_t dim = set->dim;
@@ -25,9 +27,8 @@ static eb_status scan_rows(const eb_set *set, const double *origin, const double
     }
     double *heights = axes != NULL ? rows + EB_CHUNK * dim : rows;
     size_t cursor = 0;
-    size_t count = 0;
-    while ((count = eb_set_list_by_age(set, &cursor, EB_CHUNK, NULL, rows)) > 0 &&
-           !eb_is_cancelled()) {
+    size_t count = eb_set_list_by_age(set, &cursor, EB_CHUNK, NULL, rows);
+    while (count > 0 && !eb_is_cancelled()) {
         if (axes != NULL) {
             for (size_t row = 0; row < count; row++) {
                 for (size_t i = 0; i < dim; i++) {
@@ -40,6 +41,7 @@ static eb_status scan_rows(const eb_set *set, const double *origin, const double
         for (size_t row = 0; row < count; row++) {
             widen(heights + row * dim, dim, low, high);
         }
+        count = eb_set_list_by_age(set, &cursor, EB_CHUNK, NULL, rows);
     }
     free(rows);
     return count == 0 ? EB_OK : EB_CALLED_OFF;
@@ -58,6 +60,7 @@ eb_status eb_extents_widen(eb_set *set, eb_method method, const double *origin, 
         axes = identity[set->dim - 1];
     }
     if (eb_method_uses_grid(method)) {
+        EB_ASSERT(set->grids[0] != NULL);
         eb_grid_extents_widen(set->grids[0], &set->tree, method, origin, axes, low, high);
     } else if (method == EB_METHOD_AP) {
         eb_tree_scan_extents(&set->tree, origin, axes, low, high);

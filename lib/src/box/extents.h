@@ -4,9 +4,9 @@
 
 #include <eigenbox/box.h>
 
-/* Widens low and high to the heights of the set's points above origin, along dim axes.
- * axes may be NULL for the coordinate axes, and origin is then not used.
- * For a grid method, the grid is prepared. */
+/* Widens low and high to cover the heights of the set's points above origin, along each of dim
+ * axes. axes may be NULL for the coordinate axes, and origin is then not used. For a grid method,
+ * the caller has prepared the grid. */
 eb_status eb_extents_widen(eb_set *set, eb_method method, const double *origin, const double *axes,
                            double *low, double *high);
 

@@ -1,6 +1,7 @@
-/* The axes for each fit. */
+/* Chooses a box's axes for each eb_fit, and foresees whether that choice will need the hull. */
 #include <string.h>
 
+#include "base/assertion.h"
 #include "box/box.h"
 #include "box/turn.h"
 #include "stats/components.h"
@@ -16,18 +17,20 @@ typedef struct small_room {
 } small_room;
 
 static void prepare_room(small_room *room, size_t dim) {
+    EB_ASSERT(dim <= EB_LOW_DIM);
     eb_components_place(&room->components, dim, room->values);
     room->box = (eb_box){dim, room->center, room->axes, room->half_extents, 0, 0};
 }
 
 static eb_status find_axes(eb_components *components, eb_set *set, eb_fit fit) {
-    eb_status status =
-        fit == EB_FIT_POINTS
-            ? eb_components_compute(components, eb_set_moments(set), 0)
-            : eb_hull_components(components, set,
-                                 fit == EB_FIT_HULL_VOLUME ? EB_OVER_VOLUME : EB_OVER_BOUNDARY,
-                                 NULL);
-    return status == EB_OK && eb_has_tie(components) ? eb_turn_ties(components, set) : status;
+    eb_over over = fit == EB_FIT_HULL_VOLUME ? EB_OVER_VOLUME : EB_OVER_BOUNDARY;
+    eb_status status = fit == EB_FIT_POINTS
+                           ? eb_components_compute(components, eb_set_moments(set), 0)
+                           : eb_hull_components(components, set, over, NULL);
+    if (status == EB_OK && eb_has_tie(components)) {
+        status = eb_turn_ties(components, set);
+    }
+    return status;
 }
 
 static eb_status fit_components(eb_box *box, eb_set *set, eb_fit fit, eb_method method) {
@@ -39,8 +42,12 @@ static eb_status fit_components(eb_box *box, eb_set *set, eb_fit fit, eb_method 
     } else {
         status = eb_components_create(box->dim, &components);
     }
-    status = status == EB_OK ? find_axes(components, set, fit) : status;
-    status = status == EB_OK ? eb_box_along(box, components, &set, 1, method) : status;
+    if (status == EB_OK) {
+        status = find_axes(components, set, fit);
+    }
+    if (status == EB_OK) {
+        status = eb_box_along(box, components, &set, 1, method);
+    }
     if (components != &room.components) {
         eb_components_destroy(components);
     }
@@ -56,42 +63,53 @@ static eb_stand stand_of(const eb_components *components) {
 }
 
 static eb_status measure(eb_box *box, eb_set *set, eb_stand stand, eb_method method) {
-    eb_components frame = {
+    EB_ASSERT(stand.is_known);
+    eb_components components = {
         .dim = box->dim, .mean = stand.mean, .axes = stand.axes, .rank = stand.rank};
     return stand.is_world ? eb_box_along_world(box, set, method)
-                          : eb_box_along(box, &frame, &set, 1, method);
+                          : eb_box_along(box, &components, &set, 1, method);
 }
 
-/* Takes this fit's axes in place of best, if its box is smaller. */
+/* Replaces best by this fit's frame, if that gives a smaller box. */
 static eb_status challenge(eb_stand *best, eb_set *set, eb_fit fit) {
     small_room room;
     prepare_room(&room, eb_set_dim(set));
     eb_stand other = {.is_known = true, .is_world = true};
-    eb_status status = fit == EB_FIT_WORLD ? EB_OK : find_axes(&room.components, set, fit);
-    if (status == EB_OK && fit != EB_FIT_WORLD) {
+    if (fit != EB_FIT_WORLD) {
+        eb_status status = find_axes(&room.components, set, fit);
+        if (status != EB_OK) {
+            return status;
+        }
         other = stand_of(&room.components);
     }
-    status = status == EB_OK ? measure(&room.box, set, *best, EB_METHOD_EXACT) : status;
+    eb_status status = measure(&room.box, set, *best, EB_METHOD_EXACT);
+    if (status != EB_OK) {
+        return status;
+    }
     double volume = room.box.volume;
-    status = status == EB_OK ? measure(&room.box, set, other, EB_METHOD_EXACT) : status;
+    status = measure(&room.box, set, other, EB_METHOD_EXACT);
     if (status == EB_OK && room.box.volume < volume) {
         *best = other;
     }
     return status;
 }
 
-/* A flat set in 3 dimensions is judged by its area, and its volumes are noise. */
+/* The smallest box of a planar set in 3 dimensions is the one of least area. The volumes of its
+ * boxes are only noise, so they must not be compared. */
 static bool is_sheet(const eb_live_hull *hull, const eb_set *set) {
     return set->dim == 3 && hull->span.dim == 2;
 }
 
-/* The best of all that the hull alone decides. */
+/* Caches the best frame of those that depend on the hull alone: the search's, and those of every
+ * fit but EB_FIT_POINTS. */
 static eb_status find_smallest(eb_live_hull *hull, eb_set *set) {
     static const eb_fit others[] = {EB_FIT_WORLD, EB_FIT_HULL_VOLUME, EB_FIT_HULL_BOUNDARY};
     small_room room;
     prepare_room(&room, eb_set_dim(set));
     eb_status status = eb_hull_components(&room.components, set, EB_OVER_VOLUME, NULL);
-    status = status == EB_OK ? eb_turn_all(&room.components, set) : status;
+    if (status == EB_OK) {
+        status = eb_turn_all(&room.components, set);
+    }
     if (status != EB_OK) {
         return status;
     }
@@ -101,7 +119,9 @@ static eb_status find_smallest(eb_live_hull *hull, eb_set *set) {
          status == EB_OK && !is_sheet(hull, set) && i < sizeof others / sizeof *others; i++) {
         status = challenge(&best, set, others[i]);
     }
-    hull->smallest = status == EB_OK ? best : hull->smallest;
+    if (status == EB_OK) {
+        hull->smallest = best;
+    }
     return status;
 }
 
@@ -116,7 +136,8 @@ static void put_longest_first(eb_box *box) {
     eb_orient_axes(dim, box->axes);
 }
 
-/* The points' own axes turn while the hull stands still, so they are tried each time. */
+/* The axes of EB_FIT_POINTS change with every point, even while the hull does not. So they are
+ * tried anew each time, against the cached frame. */
 static eb_status fit_smallest(eb_box *box, eb_set *set, eb_method method) {
     eb_live_hull *hull = NULL;
     eb_status status = box->dim == set->dim ? eb_hull_of(set, &hull) : EB_INVALID;
@@ -127,8 +148,12 @@ static eb_status fit_smallest(eb_box *box, eb_set *set, eb_method method) {
         return status;
     }
     eb_stand best = hull->smallest;
-    status = !is_sheet(hull, set) ? challenge(&best, set, EB_FIT_POINTS) : EB_OK;
-    status = status == EB_OK ? measure(box, set, best, method) : status;
+    if (!is_sheet(hull, set)) {
+        status = challenge(&best, set, EB_FIT_POINTS);
+    }
+    if (status == EB_OK) {
+        status = measure(box, set, best, method);
+    }
     if (status == EB_OK) {
         put_longest_first(box);
     }
@@ -149,8 +174,9 @@ eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method)
     return EB_INVALID;
 }
 
-/* By Weyl's inequality no eigenvalue moves further than the covariance does, and a point that comes
- * or goes moves that by no more than the square of the diameter over the count. */
+/* By Weyl's inequality, no eigenvalue moves further than the covariance does. A point that is added
+ * or removed moves the covariance by no more than the square of the set's diameter over its
+ * count. */
 bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, size_t count,
                           size_t removals) {
     size_t dim = set->dim;

@@ -1,6 +1,5 @@
 /* The corner of a cell that reaches furthest along an axis is the same for all cells. So only each
- * cell's own index is projected, in units of cells, and that corner's offset is added at the end.
- */
+ * cell's index is projected, in units of cells, and that corner's offset is added at the end. */
 #include "box/grid_extents.h"
 
 #include <float.h>
@@ -11,7 +10,7 @@ typedef struct grid_frame {
     size_t dim;
     const double *origin;
     const double *axes;
-    double in_cells[EB_LOW_DIM]; /* the origin */
+    double in_cells[EB_LOW_DIM]; /* the origin, in units of cells */
 } grid_frame;
 
 typedef struct extents {
@@ -44,7 +43,7 @@ typedef struct slab {
     const grid_frame *frame;
     double direction[EB_LOW_DIM];
     double floor; /* cells whose index is lower than this along the direction cannot matter */
-    double best;
+    double best;  /* the greatest height of a point so far */
 } slab;
 
 static bool consider_point(void *context, uint32_t slot) {
@@ -56,7 +55,7 @@ static bool consider_point(void *context, uint32_t slot) {
     return true;
 }
 
-/* Reads the points of those of a column's cells that are in the slab. */
+/* Reads the points in the part of one column that lies in the slab. */
 static void search_column(const grid_frame *frame, slab *side, const double *lane) {
     size_t up = frame->dim == 2 ? 1 : 2;
     bool from_top = side->direction[up] > 0;
@@ -80,8 +79,9 @@ static void search_column(const grid_frame *frame, slab *side, const double *lan
     eb_tree_visit(frame->tree, (eb_region){min, max, false}, consider_point, side);
 }
 
-/* The furthest cell holds a point, so the extreme lies in no cell that is more than one cell's
- * depth behind it. That depth is the direction's 1-norm; the paper's sqrt(3) / 2 is too little. */
+/* Makes a slab for each side of the box. The furthest cell holds a point, so the extreme point lies
+ * in no cell that is more than one cell's depth behind that one. This depth is the direction's
+ * 1-norm; the paper's sqrt(3) / 2 is too little. */
 static void place_slabs(const grid_frame *frame, const extents *cells, slab *sides) {
     size_t dim = frame->dim;
     double largest = eb_largest_size(frame->in_cells, dim) + eb_largest_size(cells->low, dim) +
@@ -100,6 +100,8 @@ static void place_slabs(const grid_frame *frame, const extents *cells, slab *sid
     }
 }
 
+/* EB_METHOD_GRID_EXACT: goes from the cells' extents to the points', by searching the columns that
+ * reach into a slab. */
 static void refine(const grid_frame *frame, const extents *cells, double *low, double *high) {
     enum { BLOCKS_AT_ONCE = 4, COLUMNS_AT_ONCE = BLOCKS_AT_ONCE * EB_LEAF_SIZE / 2 };
     const eb_cell_table *columns = &frame->grid->columns;
@@ -147,8 +149,8 @@ void eb_grid_extents_widen(const eb_grid *grid, const eb_tree *tree, eb_method m
             below = centre - sqrt((double)dim) / 2;
             above = centre + sqrt((double)dim) / 2;
         }
-        /* A tilted box rounds by a part of the cell, which may be far larger than any coordinate.
-         */
+        /* A tilted box's rounding error grows with the cell, which may be far larger than any
+         * coordinate. */
         double margin = above - below > 1 ? 4 * DBL_EPSILON * (above - below) : 0;
         below -= margin;
         above += margin;

@@ -3,9 +3,11 @@
 #include "math/vector3.h"
 #include "stats/eigen.h"
 
-/* Three steps about each axis, and six directions from each frame. */
+/* The first subset is the extremes along the axes of so many frames: three rotations about each
+ * axis. */
 enum { CORE_FRAMES = 27 };
 
+/* Finds the principal axes, and writes their eigenvalues to spreads. */
 static void find_frame(eb_sample *self, double *spreads) {
     for (size_t k = 0; k < self->all.spots.count; k++) {
         const double *at = eb_point_list_items(&self->all.spots)[k].at;
@@ -41,7 +43,8 @@ bool eb_sample_take_all(eb_sample *self) {
     return taken;
 }
 
-/* The directions are even for the shape stretched round, so a thin one is covered as well. */
+/* The directions would be evenly spread if the hull were stretched until it is round. So a thin
+ * hull is covered as well as any other. */
 static bool choose_core(eb_sample *self, const double *spreads) {
     static const double identity[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
     bool chosen = true;

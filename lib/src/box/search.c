@@ -1,17 +1,20 @@
-/* The search for the smallest box. O'Rourke's exact method is cubic, so this one tries many starts,
- * cheaply, on a core of some hundred vertices:
+/* O'Rourke's exact method takes cubic time, so this is a multi-start local search. It tries many
+ * frames cheaply, on a coreset of about a hundred vertices:
  *
- * 1. the core's largest facets, each with calipers, which is exact where a face lies flush;
- * 2. the hollows of a grid over all rotations, each with a rough descent;
- * 3. the best of those, polished while the core takes in the vertices that stick out.
+ * 1. frames flush with the coreset's largest facets, each turned by rotating calipers, which is
+ *    exact if a face of the best box lies on that facet;
+ * 2. the local minima of a grid over all rotations, each after a rough descent;
+ * 3. the best of those starts, polished while the coreset takes in the vertices that stick out.
  *
- * The core's box is never larger than the true one, so it rules most starts out for good. A round
- * shape has hundreds of hollows that are nearly as deep, and gets a second, wider pass. */
+ * The coreset's box is never larger than the true one, so it rules most starts out for good. A
+ * round hull has hundreds of local minima that are nearly as deep, and gets a second, wider
+ * pass. */
 #include "box/search.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/assertion.h"
 #include "base/checkpoint.h"
 #include "box/calipers.h"
 #include "box/sample.h"
@@ -21,27 +24,28 @@
 enum {
     FACET_STARTS = 24,
     ROUGH_TURNS = 40,
-    /* A shape is round where nine tenths of all rotations come this near to the best, in percent.
-     */
+    /* A hull is round if nine tenths of the grid's boxes are within this percentage of the best. */
     ROUND_PERCENT = 12,
-    /* With more vertices, the boxes of a round shape hardly differ. */
+    /* A round hull with more vertices gets no second pass, since its boxes hardly differ. */
     MAX_ROUND_VERTICES = 4096,
     MAX_GRID_SIDE = 21,
     MAX_STARTS = 256
 };
 
+/* How widely one pass looks. */
 typedef struct breadth {
-    size_t grid_side;
-    size_t grid_starts;
-    size_t polished;
+    size_t grid_side;   /* cells along each side of the grid of rotations */
+    size_t grid_starts; /* how many of the grid's local minima get a rough descent */
+    size_t polished;    /* how many distinct starts are polished */
 } breadth;
 
 static const breadth USUAL = {11, 40, 10};
 static const breadth WIDE = {MAX_GRID_SIDE, MAX_STARTS, 24};
 
+/* How hard one start is polished. */
 typedef struct effort {
     size_t rounds;
-    size_t turns; /* of the descent, in each */
+    size_t turns; /* of the descent, in each round */
     double last_step;
 } effort;
 
@@ -54,28 +58,34 @@ static const double SAME_SHARE = 1e-12;
 typedef struct search {
     eb_sample sample;
     eb_calipers calipers;
-    bool has_failed;
-    double floor; /* no box can be smaller */
-    eb_trial starts[MAX_STARTS];
+    bool has_failed;             /* memory has run out, or the work was cancelled */
+    double floor;                /* the volume of the coreset's hull; no box can be smaller */
+    eb_trial starts[MAX_STARTS]; /* the least volume first */
     size_t start_count;
     breadth width;
-    double volumes[MAX_GRID_SIDE * MAX_GRID_SIDE * MAX_GRID_SIDE];
+    double volumes[MAX_GRID_SIDE * MAX_GRID_SIDE * MAX_GRID_SIDE]; /* by cell of the grid */
     eb_trial hollows[MAX_STARTS];
 } search;
 
+/* Turns a trial about one of its axes, to the best angle for the coreset. */
 static void turn_about(search *self, eb_trial *trial, size_t axis) {
-    self->has_failed |=
-        eb_is_cancelled() ||
-        !eb_calipers_turn(&self->calipers, eb_point_list_items(&self->sample.core.spots),
-                          self->sample.core.spots.count, trial->axes + (axis + 1) % 3 * 3,
-                          trial->axes + (axis + 2) % 3 * 3);
+    const eb_point_list *points = &self->sample.core.spots;
+    double *u = trial->axes + (axis + 1) % 3 * 3;
+    double *v = trial->axes + (axis + 2) % 3 * 3;
+    if (eb_is_cancelled() ||
+        !eb_calipers_turn(&self->calipers, eb_point_list_items(points), points->count, u, v)) {
+        self->has_failed = true;
+    }
     trial->volume = eb_gauge_volume(&self->sample.core, trial->axes);
 }
 
-/* Keeps the least few of a list, by volume and then by arrival. */
+/* Inserts a trial into a list that is sorted by volume and then by arrival, and that keeps only its
+ * first `most` entries. */
 static void keep_least(eb_trial *list, size_t *count, size_t most, const eb_trial *trial) {
     size_t place = *count;
-    *count += *count < most;
+    if (*count < most) {
+        ++*count;
+    }
     for (; place > 0 && trial->volume < list[place - 1].volume; place--) {
         if (place < most) {
             list[place] = list[place - 1];
@@ -90,7 +100,8 @@ static void add_start(search *self, const eb_trial *trial) {
     keep_least(self->starts, &self->start_count, MAX_STARTS, trial);
 }
 
-/* Along the facet's first edge, and across it. Its volume stands for the area, negated. */
+/* The frame of the facet's first edge, the direction across that edge, and the normal. The field
+ * volume holds minus twice the facet's area, so that keep_least keeps the largest facets. */
 static eb_trial flush_with(const eb_polytope *solid, const eb_facet *facet) {
     eb_trial trial = {{0}, 0};
     eb_dd cross[3];
@@ -107,14 +118,17 @@ static eb_trial flush_with(const eb_polytope *solid, const eb_facet *facet) {
     return trial;
 }
 
+/* Step 1. Also sums the cones under the facets, which gives the lower bound. */
 static void start_from_facets(search *self) {
     const eb_point_list *core = &self->sample.core.spots;
     eb_span span = eb_span_of(eb_point_list_items(core), core->count, 1e-14);
     eb_polytope solid = {0};
     eb_trial largest[FACET_STARTS];
     size_t count = 0;
-    self->has_failed |=
-        span.dim == 3 && !eb_polytope_build(&solid, eb_point_list_items(core), core->count, &span);
+    if (span.dim == 3 &&
+        !eb_polytope_build(&solid, eb_point_list_items(core), core->count, &span)) {
+        self->has_failed = true;
+    }
     for (uint32_t number = 0; !self->has_failed && number < solid.facet_pool.used; number++) {
         const eb_facet *facet = eb_facet_at(&solid, number);
         if (eb_facet_is_live(facet)) {
@@ -146,7 +160,7 @@ static void grid_trial(const search *self, size_t cell, eb_trial *trial) {
     eb_turn_frame(self->sample.frame, step, trial->axes);
 }
 
-/* Cells that no neighbour beats come first, and then those that one does. */
+/* Step 2. Cells that one neighbour beats count as local minima too, with a handicap of 5%. */
 static void start_from_grid(search *self) {
     size_t side = self->width.grid_side;
     size_t cells = side * side * side;
@@ -162,8 +176,12 @@ static void start_from_grid(search *self) {
         size_t lower = 0;
         for (size_t stride = 1; stride < cells; stride *= side) {
             size_t place = cell / stride % side;
-            lower += place > 0 && volumes[cell - stride] < volumes[cell];
-            lower += place + 1 < side && volumes[cell + stride] < volumes[cell];
+            if (place > 0 && volumes[cell - stride] < volumes[cell]) {
+                lower++;
+            }
+            if (place + 1 < side && volumes[cell + stride] < volumes[cell]) {
+                lower++;
+            }
         }
         if (lower <= 1) {
             grid_trial(self, cell, &trial);
@@ -178,7 +196,9 @@ static void start_from_grid(search *self) {
     }
 }
 
-/* Improves best from this start, for as long as the core says that it might. */
+/* Step 3. Descends from one start and updates best, until the start stops improving or the coreset
+ * shows that it cannot win. The first three rounds always run, one for each axis of the
+ * calipers. */
 static void polish(search *self, eb_trial trial, effort most, eb_trial *best) {
     double step = grid_step(self) / 4;
     double before = INFINITY;
@@ -191,10 +211,13 @@ static void polish(search *self, eb_trial trial, effort most, eb_trial *best) {
         }
         eb_trial whole = trial;
         whole.volume = eb_gauge_volume(&self->sample.all, trial.axes);
-        *best = whole.volume < best->volume * (1 - SAME_SHARE) ? whole : *best;
+        if (whole.volume < best->volume * (1 - SAME_SHARE)) {
+            *best = whole;
+        }
         size_t size = self->sample.core.spots.count;
-        self->has_failed |=
-            whole.volume > trial.volume && !eb_sample_widen(&self->sample, trial.axes);
+        if (whole.volume > trial.volume && !eb_sample_widen(&self->sample, trial.axes)) {
+            self->has_failed = true;
+        }
         bool has_grown = self->sample.core.spots.count > size;
         if (!has_grown && round >= 2 && trial.volume > before * (1 - SAME_SHARE)) {
             return;
@@ -215,7 +238,9 @@ static bool are_alike(const eb_trial *a, const eb_trial *b) {
     return alike;
 }
 
+/* Steps 2 and 3. The coreset is cut back after each start, so that it stays quick to evaluate. */
 static void search_widely(search *self, breadth width, eb_trial *best) {
+    EB_ASSERT(width.grid_side <= MAX_GRID_SIDE && width.grid_starts <= MAX_STARTS);
     self->width = width;
     start_from_grid(self);
     size_t most = self->sample.core.spots.count + EB_CORE_SIZE;
@@ -236,7 +261,9 @@ static bool is_round(const search *self, const eb_trial *best) {
     size_t cells = self->width.grid_side * self->width.grid_side * self->width.grid_side;
     size_t near = 0;
     for (size_t cell = 0; cell < cells; cell++) {
-        near += self->volumes[cell] <= best->volume * (1 + ROUND_PERCENT / 100.0);
+        if (self->volumes[cell] <= best->volume * (1 + ROUND_PERCENT / 100.0)) {
+            near++;
+        }
     }
     return near >= cells - cells / 10 && self->sample.all.spots.count <= MAX_ROUND_VERTICES;
 }
@@ -252,11 +279,11 @@ static eb_trial find_best(search *self) {
     best = self->starts[0];
     best.volume = eb_gauge_volume(&self->sample.all, best.axes);
     if (best.volume <= self->floor * (1 + SAME_SHARE)) {
-        return best; /* the shape is a box */
+        return best; /* the hull is itself a box */
     }
     search_widely(self, USUAL, &best);
     if (!self->has_failed && is_round(self, &best)) {
-        self->has_failed |= !eb_sample_take_all(&self->sample);
+        self->has_failed = !eb_sample_take_all(&self->sample);
         self->start_count = 0;
         search_widely(self, WIDE, &best);
     }

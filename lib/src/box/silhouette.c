@@ -1,10 +1,11 @@
-/* Each pass probes along the normal of every edge so far, and splits the edge at the point that it
- * finds beyond. This is the sandwich algorithm with the chord rule, whose error falls with the
- * square of the number of corners. */
+/* Each pass probes along the normal of every edge so far, and splits the edge at the support point
+ * that it finds beyond. This is the sandwich algorithm with the chord rule, whose error falls with
+ * the square of the number of corners. */
 #include "box/silhouette.h"
 
 #include <string.h>
 
+#include "base/assertion.h"
 #include "base/checkpoint.h"
 #include "math/vector3.h"
 
@@ -15,7 +16,7 @@ typedef struct corner {
     bool is_settled; /* nothing lies beyond the edge from here to the next corner */
 } corner;
 
-/* Counter-clockwise in the plane of two axes. */
+/* The corners so far, counter-clockwise in the plane of the two axes. A pass may double them. */
 typedef struct outline {
     double axes[6];
     corner corners[2 * ENOUGH_CORNERS];
@@ -30,6 +31,8 @@ void eb_outline_axes(const double *normal, const double *view, double *rows) {
     eb_cross3(normal, rows, rows + 3);
 }
 
+/* Probes along the direction (x, y) in the silhouette's plane. If edge is not NULL, it is a point
+ * of the edge that the support point must lie beyond. */
 static bool probe(eb_supports *found, const outline *ring, double x, double y,
                   const eb_point3 *edge, eb_point3 *point) {
     double direction[3];
@@ -43,7 +46,8 @@ static bool probe(eb_supports *found, const outline *ring, double x, double y,
 static void seed(eb_supports *found, const double *view, outline *ring) {
     eb_outline_axes(view, view, ring->axes);
     for (ring->count = 0; ring->count < SEEDS; ring->count++) {
-        /* The odd start makes these meet corners, and not whole faces of an upright shape. */
+        /* The odd first angle makes the probes meet corners, and not whole faces of an upright
+         * set. */
         double angle = 0.3 + 6.283185307179586 * (double)ring->count / SEEDS;
         corner *next = &ring->corners[ring->count];
         *next = (corner){.is_settled = false};
@@ -60,10 +64,11 @@ static bool find_beyond(eb_supports *found, const outline *ring, const eb_point3
            probe(found, ring, normal[0], normal[1], from, point);
 }
 
-/* Returns whether it has added a corner. */
+/* Makes one pass, and returns whether that has added a corner. */
 static bool split_edges(eb_supports *found, outline *ring) {
     corner old[ENOUGH_CORNERS];
     size_t count = ring->count;
+    EB_ASSERT(count <= ENOUGH_CORNERS);
     memcpy(old, ring->corners, count * sizeof *old);
     ring->count = 0;
     for (size_t i = 0; i < count && !eb_is_cancelled(); i++) {

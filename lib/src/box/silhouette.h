@@ -1,16 +1,17 @@
-/* The outline of a set as seen along a direction, which is the convex hull of its shadow. */
+/* The silhouette of a set as seen along a direction, the view: the convex hull of the set's
+ * projection along it. */
 #ifndef EB_BOX_SILHOUETTE_H
 #define EB_BOX_SILHOUETTE_H
 
 #include "box/support.h"
 
-/* Writes two orthonormal rows across a unit normal. They turn smoothly with a normal that stays
- * near the view, and are x and y where it is z. */
+/* Writes two orthonormal rows that are perpendicular to a unit normal. The rows vary smoothly while
+ * the normal stays near the view, and are x and y if the normal is z. */
 void eb_outline_axes(const double *normal, const double *view, double *rows);
 
-/* Adds the outline's corners to the points found: all of them, or of a round outline some hundreds
- * that leave out less than 1e-4 of its radius. view is a unit. False if memory runs out, or the
- * work is cancelled. */
+/* Adds the silhouette's corners to the support points: all of them, or for a round silhouette some
+ * hundreds that miss less than 1e-4 of its radius. view is a unit vector. Returns false if memory
+ * runs out or the work is cancelled. */
 bool eb_outline_trace(eb_supports *found, const double *view);
 
 #endif

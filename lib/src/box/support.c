@@ -4,8 +4,8 @@
 
 #include "math/vector3.h"
 
-/* In roundings of the set's diagonal. It is above the margin that turned bounds keep, so that a
- * probe passes over a flat face which lies flush with its floor. */
+/* The slack, in roundings of the set's diagonal. It is above the margin of the tree's second set of
+ * bounds, so that a probe can skip a flat face which lies just at its least height. */
 static const double SLACK_ROUNDINGS = 256;
 
 eb_supports eb_supports_begin(eb_set *set) {
@@ -54,15 +54,18 @@ bool eb_supports_probe(eb_supports *found, const double *direction, double floor
     memcpy(ruler.direction, direction, sizeof ruler.direction);
     memcpy(probe.direction, direction, sizeof probe.direction);
     bool is_above = eb_tree_support(found->tree, &ruler, &probe.height, probe.point.at);
-    found->has_failed |= !note_probe(found, &probe);
+    if (!note_probe(found, &probe)) {
+        found->has_failed = true;
+    }
     if (!is_above) {
         return false;
     }
     for (size_t i = 0; i < 3; i++) {
         point->at[i] = probe.point.at[i] - found->middle[i] + 0.0;
     }
-    found->has_failed |=
-        !has_point(&found->points, point->at) && !eb_point_list_push(&found->points, *point);
+    if (!has_point(&found->points, point->at) && !eb_point_list_push(&found->points, *point)) {
+        found->has_failed = true;
+    }
     return true;
 }
 

@@ -11,32 +11,34 @@ enum {
     FRAME_SEEDS = 128,
     MOST_ROUNDS = 16,
     MOST_IDLE_ROUNDS = 3,
-    /* Checking more changes against every probe costs more than new probes. */
+    /* Checking more changes than this against every probe costs more than probing afresh. */
     MOST_NOTES = 16384,
-    /* Each change turns the untied axis a little. An outline is traced along the nearest direction
-     * on a grid of this fineness, so that it serves for many changes. */
+    /* Each change turns the untied axis a little. So that one silhouette serves for many changes,
+     * it is traced along the nearest direction whose coordinates have only this many bits. */
     VIEW_BITS = 10,
     MOST_VIEW_BITS = 40,
-    /* So that an axis at the border of two of the grid's cells does not trace anew each time. */
+    /* With two entries, an axis that wavers between two such directions needs no new trace. */
     KEPT_SAMPLES = 2
 };
 
 /* A box must be smaller by this share to be worth another round, or a turn to another edge. A round
- * shape has many boxes that are nearly as small, and jumping between them slows each search. */
+ * set has many boxes that are nearly as small, and jumping between them slows down each search for
+ * its extents. */
 static const double LEAST_GAIN = 1e-4;
 
 static const double GOLDEN_ANGLE = 2.399963229728653;
 
-/* Support points, for the outline along a view, or for three tied axes where the view is zero. */
+/* The support points of the silhouette along a view; or, if the view is zero, those for three tied
+ * axes. */
 typedef struct sample {
     bool is_known;
     double view[3];
     eb_supports found;
-    double rows[9]; /* those three axes */
+    double rows[9]; /* the three tied axes, if the view is zero */
 } sample;
 
 typedef struct kept_samples {
-    eb_change_log watch;
+    eb_change_log watch; /* must come first, since the set holds the cache by this member */
     sample samples[KEPT_SAMPLES]; /* the one that was used last comes first */
 } kept_samples;
 
@@ -52,7 +54,8 @@ static void destroy(eb_change_log *watch) {
     free(watch);
 }
 
-/* Forgets the samples that the set's changes have touched. NULL if memory runs out. */
+/* Returns the set's cache, without the entries that the set's changes have made stale; or NULL if
+ * memory runs out. */
 static kept_samples *catch_up(eb_set *set) {
     kept_samples *kept = (kept_samples *)set->change_logs[EB_CACHE_TIED_AXES];
     if (kept == NULL) {
@@ -74,7 +77,7 @@ static kept_samples *catch_up(eb_set *set) {
     return kept;
 }
 
-/* The kept sample for this view, or else an empty one. NULL if memory runs out. */
+/* Returns the cached entry for this view, or else an empty one; or NULL if memory runs out. */
 static sample *sample_for(eb_set *set, const double *view) {
     kept_samples *kept = catch_up(set);
     if (kept == NULL) {
@@ -94,7 +97,8 @@ static sample *sample_for(eb_set *set, const double *view) {
     return first;
 }
 
-/* A slender set needs a finer grid, since a tilt moves its ends further across the view. */
+/* Writes the normal of two rows, rounded to a few bits, and with its first entry that is not zero
+ * positive. A slender set needs more bits, since a tilt moves its ends further across the view. */
 static void choose_view(const double *rows, double slenderness, double *view) {
     int bits =
         VIEW_BITS + ilogb(eb_min(eb_max(slenderness, 1), ldexp(1, MOST_VIEW_BITS - VIEW_BITS)));
@@ -117,8 +121,11 @@ bool eb_support_turn_pair(eb_set *set, double slenderness, double *rows) {
     if (outline == NULL) {
         return false;
     }
-    outline->is_known = outline->is_known || eb_outline_trace(&outline->found, view);
-    /* The eigenvectors of a tie spin with each change, so they would be no steady start. */
+    if (!outline->is_known) {
+        outline->is_known = eb_outline_trace(&outline->found, view);
+    }
+    /* Tied eigenvectors spin with each change, so the calipers start from axes that depend on the
+     * normal alone. */
     double normal[3];
     eb_cross3(rows, rows + 3, normal);
     (void)eb_normalize(normal, 3, normal);
@@ -131,7 +138,7 @@ bool eb_support_turn_pair(eb_set *set, double slenderness, double *rows) {
     return turned;
 }
 
-/* Along a Fibonacci spiral, which covers the sphere evenly. */
+/* Probes along the directions of a Fibonacci spiral, which covers the sphere evenly. */
 static void seed_frame(eb_supports *found) {
     for (size_t i = 0; i < FRAME_SEEDS; i++) {
         double z = (2 * (double)i + 1) / FRAME_SEEDS - 1;

@@ -3,10 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/assertion.h"
 #include "box/search.h"
 #include "math/vector3.h"
 
-/* Another frame must gain this share, so that a box along the world's axes stays exactly there. */
+/* A volume or a width must differ by this share to count, so that a box along the coordinate axes
+ * stays exactly there. */
 static const double LEAST_GAIN = 1e-13;
 
 static double width_along(const eb_point_list *points, const double *axis) {
@@ -20,6 +22,7 @@ static double width_along(const eb_point_list *points, const double *axis) {
 }
 
 double eb_put_widest_first(const eb_point_list *points, double *rows, size_t count) {
+    EB_ASSERT(count <= 3);
     double widths[3];
     double product = 1;
     for (size_t i = 0; i < count; i++) {
@@ -33,7 +36,7 @@ double eb_put_widest_first(const eb_point_list *points, double *rows, size_t cou
     return product;
 }
 
-/* Roundings of many turns add up. */
+/* The search rotates its frames many times, and the roundings add up. */
 static void make_orthonormal(double *axes) {
     (void)eb_normalize(axes, 3, axes);
     eb_cross3(axes, axes + 3, axes + 6);

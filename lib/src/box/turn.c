@@ -3,19 +3,21 @@
 #include <eigenbox/box.h>
 #include <string.h>
 
+#include "base/assertion.h"
 #include "base/checkpoint.h"
 #include "box/support_turn.h"
 #include "box/tightest.h"
 #include "stats/components.h"
 
-/* Turning about so many vertices takes some hundreds of microseconds. */
+/* The largest hull to use for ties. Turning axes around it takes some hundreds of microseconds. */
 enum { MOST_VERTICES = 4096 };
 
-/* Tied eigenvalues below this share of the first belong to a rod 100 times as long as it is wide.
- */
+/* A set whose tied eigenvalues are below this share of the first is a rod, at least 100 times as
+ * long as it is wide. */
 static const double ROD_SHARE = 1e-4;
 
-/* About a middle that depends on them alone, and not on the hull's history. */
+/* Lists the vertices as offsets from the middle of their AABB, which does not depend on the hull's
+ * history. */
 static bool list_vertices(const eb_live_hull *hull, eb_point_list *vertices) {
     if (!eb_hull_list(hull, vertices)) {
         return false;
@@ -52,10 +54,11 @@ static bool turn_pair_about_hull(const eb_live_hull *hull, double *rows) {
     return turned;
 }
 
-/* Turns two axes, from first on: about the hull, or about support points where that is NULL. */
+/* Turns axes first and first + 1. It uses the hull, or support points if hull is NULL. */
 static bool turn_pair(eb_components *components, size_t first, eb_set *set,
                       const eb_live_hull *hull) {
     size_t dim = components->dim;
+    EB_ASSERT(first + 2 <= dim && dim <= EB_LOW_DIM);
     double rows[6] = {0};
     for (size_t i = 0; i < 2; i++) {
         memcpy(rows + 3 * i, components->axes + (first + i) * dim, dim * sizeof(double));
@@ -81,7 +84,7 @@ static bool turn_three(eb_components *components, eb_set *set, eb_live_hull *hul
     return true;
 }
 
-/* Turns the axes from first to before end, but for those along which the hull is flat. */
+/* Turns the axes from first to before end, except for those along which the hull is flat. */
 static eb_status turn(eb_components *components, size_t first, size_t end, eb_set *set,
                       eb_live_hull *hull) {
     size_t filled = hull != NULL ? hull->span.dim : set->dim;
@@ -89,17 +92,18 @@ static eb_status turn(eb_components *components, size_t first, size_t end, eb_se
         return EB_OK;
     }
     bool turns_three = end - first == 3 && filled == 3;
-    if (!(turns_three ? turn_three(components, set, hull)
-                      : turn_pair(components, first, set, hull))) {
+    bool is_turned =
+        turns_three ? turn_three(components, set, hull) : turn_pair(components, first, set, hull);
+    if (!is_turned) {
         return eb_why_abandoned();
     }
     eb_orient_axes(components->dim, components->axes);
     return EB_OK;
 }
 
-/* A large set is turned about support points, since its hull may be large, and slow to repair. But
- * across a rod every leaf of the tree reaches the surface, so there a small hull is the quicker.
- * The choice depends on the points alone, and so gives the same box after a restart. */
+/* A large set uses support points, since its hull may be large and slow to repair. But across a rod
+ * every leaf of the tree reaches the surface, so for a rod a small hull is quicker. The choice
+ * depends on the points alone, and so gives the same box after a restart. */
 eb_status eb_turn_ties(eb_components *components, eb_set *set) {
     size_t first = eb_eigenvalues_tie(components, 0) ? 0 : 1;
     size_t end = components->dim == 3 && eb_eigenvalues_tie(components, 1) ? 3 : 2;

@@ -1,19 +1,20 @@
-/* Axes that the outermost points decide: those of tied eigenvalues, and those of the smallest box.
- */
+/* Where eigenvalues tie, as they do for a cube or a cylinder, the covariance does not decide their
+ * axes. Those axes are turned to the tightest box, which the outermost points decide. The smallest
+ * box is found in the same way, with all axes free to turn. */
 #ifndef EB_BOX_TURN_H
 #define EB_BOX_TURN_H
 
 #include "hull/hull.h"
 
-/* Whether components of 2 or 3 dimensions have axes to turn. */
+/* Whether the components have tied axes to turn. Only those of 2 or 3 dimensions can. */
 static inline bool eb_has_tie(const eb_components *components) {
     return components->ambiguous && components->rank > 0 && components->dim <= EB_LOW_DIM;
 }
 
-/* Turns the tied axes to the tightest box about the set, the longer first. */
+/* Turns the tied axes to the tightest box around the set, with its longer sides first. */
 eb_status eb_turn_ties(eb_components *components, eb_set *set);
 
-/* Turns all axes of the hull's own components that have a thickness. */
+/* Given the components of the set's hull, turns every axis along which the hull has a thickness. */
 eb_status eb_turn_all(eb_components *components, eb_set *set);
 
 #endif

@@ -3,11 +3,15 @@
 #include <string.h>
 
 static uint32_t take_new(eb_pool *pool, eb_array *array, size_t item_size) {
-    /* Three edges of each facet are numbered in 32 bits. */
-    bool fits = pool->used < array->capacity ||
-                (pool->used < EB_NONE / 6 &&
-                 eb_array_reserve(array, pool->used + pool->used / 2 + 4, item_size));
-    return fits ? pool->used++ : EB_NONE;
+    if (pool->used < array->capacity) {
+        return pool->used++;
+    }
+    /* The edges, three to a facet, must have numbers of 32 bits even after the array has grown. */
+    if (pool->used >= EB_NONE / 6 ||
+        !eb_array_reserve(array, pool->used + pool->used / 2 + 4, item_size)) {
+        return EB_NONE;
+    }
+    return pool->used++;
 }
 
 uint32_t eb_vertex_make(eb_polytope *solid, const double *point) {
@@ -16,7 +20,10 @@ uint32_t eb_vertex_make(eb_polytope *solid, const double *point) {
     if (pool->spares > 0) {
         pool->spares--;
         pool->first_spare = eb_vertex_at(solid, number)->link;
-    } else if ((number = take_new(pool, &solid->vertices, sizeof(eb_vertex))) == EB_NONE) {
+    } else {
+        number = take_new(pool, &solid->vertices, sizeof(eb_vertex));
+    }
+    if (number == EB_NONE) {
         return EB_NONE;
     }
     *eb_vertex_at(solid, number) = (eb_vertex){{point[0], point[1], point[2]}, 0, EB_NONE};
@@ -24,12 +31,16 @@ uint32_t eb_vertex_make(eb_polytope *solid, const double *point) {
 }
 
 uint32_t eb_facet_make(eb_polytope *solid, uint32_t a, uint32_t b, uint32_t c) {
+    EB_ASSERT(a != b && b != c && c != a);
     eb_pool *pool = &solid->facet_pool;
     uint32_t number = pool->first_spare;
     if (pool->spares > 0) {
         pool->spares--;
         pool->first_spare = eb_facet_at(solid, number)->across[0];
-    } else if ((number = take_new(pool, &solid->facets, sizeof(eb_facet))) == EB_NONE) {
+    } else {
+        number = take_new(pool, &solid->facets, sizeof(eb_facet));
+    }
+    if (number == EB_NONE) {
         return EB_NONE;
     }
     solid->work.spent += EB_WORK_OF_FACET;
@@ -53,17 +64,25 @@ uint32_t eb_facet_make(eb_polytope *solid, uint32_t a, uint32_t b, uint32_t c) {
     return eb_numbers_push(&solid->unsettled, number) ? number : EB_NONE;
 }
 
+/* Adds the facet to an integral that is in use, or with a sign of -1 subtracts it. */
 static void integrate(eb_polytope *solid, eb_over over, const eb_facet *facet, double sign) {
     eb_integral *sum = &solid->integrals[over];
-    if (sum->corners != 0) {
-        solid->work.spent += EB_WORK_OF_MOMENTS;
-        (over == EB_OVER_VOLUME ? eb_integral_add_cone : eb_integral_add_triangle)(
-            sum, eb_corner(solid, facet, 0), eb_corner(solid, facet, 1), eb_corner(solid, facet, 2),
-            sign);
+    if (sum->corners == 0) {
+        return;
+    }
+    solid->work.spent += EB_WORK_OF_MOMENTS;
+    const double *a = eb_corner(solid, facet, 0);
+    const double *b = eb_corner(solid, facet, 1);
+    const double *c = eb_corner(solid, facet, 2);
+    if (over == EB_OVER_VOLUME) {
+        eb_integral_add_cone(sum, a, b, c, sign);
+    } else {
+        eb_integral_add_triangle(sum, a, b, c, sign);
     }
 }
 
 void eb_facet_settle(eb_polytope *solid, eb_facet *facet) {
+    EB_ASSERT(eb_facet_is_live(facet) && !facet->is_settled);
     facet->is_settled = true;
     solid->has_center = solid->has_center && eb_facet_height(solid, facet, solid->center) < 0;
     integrate(solid, EB_OVER_VOLUME, facet, 1);
@@ -72,13 +91,16 @@ void eb_facet_settle(eb_polytope *solid, eb_facet *facet) {
 
 void eb_facet_drop(eb_polytope *solid, uint32_t number) {
     eb_facet *facet = eb_facet_at(solid, number);
+    EB_ASSERT(eb_facet_is_live(facet));
     if (facet->is_settled) {
         integrate(solid, EB_OVER_VOLUME, facet, -1);
         integrate(solid, EB_OVER_BOUNDARY, facet, -1);
     }
     for (size_t i = 0; i < 3; i++) {
         eb_vertex *vertex = eb_vertex_at(solid, facet->corners[i]);
-        if (--vertex->degree == 0) {
+        EB_ASSERT(vertex->degree > 0);
+        vertex->degree--;
+        if (vertex->degree == 0) {
             vertex->link = solid->vertex_pool.first_spare;
             solid->vertex_pool.first_spare = facet->corners[i];
             solid->vertex_pool.spares++;
@@ -93,7 +115,7 @@ void eb_facet_drop(eb_polytope *solid, uint32_t number) {
 void eb_facets_drop_visible(eb_polytope *solid) {
     size_t facets = solid->facet_pool.used - solid->facet_pool.spares;
     if (2 * (size_t)solid->visible.count > facets) {
-        /* Summing what is left is quicker than taking away what goes. */
+        /* Most facets go, so summing the rest afresh is quicker than subtracting these. */
         solid->integrals[EB_OVER_VOLUME].corners = solid->integrals[EB_OVER_BOUNDARY].corners = 0;
     }
     solid->work.spent += EB_WORK_OF_HEIGHT * (uint64_t)solid->visible.count;
@@ -107,8 +129,13 @@ void eb_polytope_middle(const eb_polytope *solid, double *middle) {
     double sum[3] = {0};
     for (uint32_t number = 0; number < solid->vertex_pool.used; number++) {
         const eb_vertex *vertex = eb_vertex_at(solid, number);
-        first = first == NULL && vertex->degree > 0 ? vertex->at : first;
-        for (size_t i = 0; i < 3 && vertex->degree > 0; i++) {
+        if (vertex->degree == 0) {
+            continue;
+        }
+        if (first == NULL) {
+            first = vertex->at; /* offsets from a vertex stay accurate far from the origin */
+        }
+        for (size_t i = 0; i < 3; i++) {
             sum[i] += vertex->at[i] - first[i];
         }
     }

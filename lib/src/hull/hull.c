@@ -1,21 +1,25 @@
-/* Builds a set's hull in the dimension that its points fill, and catches up with their changes. */
+/* Builds a set's hull in the affine dimension of its points, and catches up with their changes. A
+ * repair never changes that dimension, so a hull that gains or loses one is built again. */
 #include "hull/hull.h"
 
 #include <stdlib.h>
 
+#include "base/assertion.h"
 #include "base/checkpoint.h"
 #include "stats/components.h"
 
-/* Some 450 roundings of the largest coordinate. */
+/* A set is flat if it is no thicker than this share of its largest coordinate, which is some 450
+ * roundings. That thickness is called the tolerance below. */
 static const double FLAT_RATIO = 1e-13;
-/* Distances from a span are wrong by up to this share of that. */
+/* Distances from an affine hull are wrong by up to this share of the tolerance. */
 static const double BLUR = 0.01;
-/* The fifth power of a length, as in a solid's second moments, must not underflow. */
+/* The tolerance is never less than this, because a solid's second moments hold the fifth power of a
+ * length, which must not underflow. */
 static const double LEAST_THICKNESS = 1e-50;
 /* An eigenvalue of this share of the largest is far above its error. */
 static const double SURE_SHARE = 1e-10;
 
-/* So that small hulls are repaired too. */
+/* Work that any repair may spend, so that small hulls are repaired too. */
 enum { LEAST_REPAIR_LIMIT = 50000 };
 
 static void destroy(eb_change_log *watch) {
@@ -40,8 +44,11 @@ static double tolerance_of(const eb_set *set) {
     return eb_max(FLAT_RATIO * largest, LEAST_THICKNESS);
 }
 
-/* The extremes along the coordinate axis that is most like the line. O(log n). */
+/* Finds the hull of a segment or a point, in O(log n). A segment's ends are the extremes along the
+ * coordinate axis that is nearest to its direction. Each search starts from a plane just short of
+ * the set's AABB. */
 static void find_ends(eb_live_hull *hull, const eb_set *set) {
+    EB_ASSERT(hull->span.dim < 2);
     eb_pocket all = bounds_of(set);
     size_t axis = hull->span.dim == 1 ? eb_span_main_axis(&hull->span) : 0;
     for (size_t end = 0; end < 2; end++) {
@@ -54,13 +61,14 @@ static void find_ends(eb_live_hull *hull, const eb_set *set) {
     }
 }
 
-/* A span that was measured beside a far point must not vouch for what is left without it. */
+/* Raises the recorded thickness to the error of measuring it. A far point makes that error large,
+ * and once the far point has gone, the points that are left must not pass for flat on such
+ * evidence. */
 static void blur(eb_span *span, const eb_set *set, double tolerance) {
     span->thickness = span->dim < set->dim ? eb_max(BLUR * tolerance, span->thickness) : 0;
 }
 
-/* Whether the points' own covariance shows that they fill so many dimensions. It does unless they
- * are thin. */
+/* Whether the points' covariance proves that they fill dim dimensions. For thin sets it cannot. */
 static bool surely_fills(const eb_set *set, size_t dim, double tolerance) {
     double values[EB_COMPONENTS_VALUES(EB_LOW_DIM)];
     eb_components spread;
@@ -98,25 +106,44 @@ static bool build(eb_live_hull *hull, const eb_set *set) {
     return built;
 }
 
-bool eb_hull_list(const eb_live_hull *hull, eb_point_list *vertices) {
-    size_t dim = hull->span.dim;
-    size_t slots = dim == 3   ? hull->solid.vertex_pool.used
-                   : dim == 2 ? hull->flat.ring.count
-                              : dim + 1;
+/* The list has room. Adding 0.0 turns -0.0 into 0.0. */
+static void append_vertex(eb_point_list *vertices, const double *at) {
+    eb_point_list_items(vertices)[vertices->count++] =
+        (eb_point3){{at[0] + 0.0, at[1] + 0.0, at[2] + 0.0}};
+}
+
+static bool list_polytope(const eb_polytope *solid, eb_point_list *vertices) {
+    uint32_t slots = solid->vertex_pool.used;
     if (!eb_array_reserve(&vertices->array, vertices->count + slots, sizeof(eb_point3))) {
         return false;
     }
-    for (uint32_t i = 0; i < slots; i++) {
-        const double *at = dim == 3   ? eb_vertex_at(&hull->solid, i)->at
-                           : dim == 2 ? eb_point_list_items(&hull->flat.ring)[i].at
-                                      : hull->ends[i].at;
-        eb_point_list_items(vertices)[vertices->count] =
-            (eb_point3){{at[0] + 0.0, at[1] + 0.0, at[2] + 0.0}};
-        vertices->count += dim < 3 || eb_vertex_at(&hull->solid, i)->degree > 0;
+    for (uint32_t number = 0; number < slots; number++) {
+        const eb_vertex *vertex = eb_vertex_at(solid, number);
+        if (vertex->degree > 0) {
+            append_vertex(vertices, vertex->at);
+        }
     }
     return true;
 }
 
+bool eb_hull_list(const eb_live_hull *hull, eb_point_list *vertices) {
+    if (hull->span.dim == 3) {
+        return list_polytope(&hull->solid, vertices);
+    }
+    size_t count = eb_hull_vertex_count(hull);
+    const eb_point3 *corners =
+        hull->span.dim == 2 ? eb_point_list_items(&hull->flat.ring) : hull->ends;
+    if (!eb_array_reserve(&vertices->array, vertices->count + count, sizeof(eb_point3))) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        append_vertex(vertices, corners[i].at);
+    }
+    return true;
+}
+
+/* Whether an added point has left the affine hull. Also updates the affine hull's thickness. A
+ * point that is too far out counts only if the set still has it. */
 static bool has_risen(eb_live_hull *hull, const eb_set *set, double tolerance) {
     eb_span *span = &hull->span;
     for (size_t i = 0; span->dim < set->dim && i < hull->watch.added.count; i++) {
@@ -131,13 +158,14 @@ static bool has_risen(eb_live_hull *hull, const eb_set *set, double tolerance) {
     return span->thickness > tolerance;
 }
 
+/* Whether the repaired hull has become flat. Also true if memory runs out. */
 static bool has_fallen(const eb_live_hull *hull, double tolerance) {
     size_t dim = hull->span.dim;
     if (hull->is_thick || dim == 0) {
         return false;
     }
     eb_point_list vertices = {0};
-    /* Half, so that a hull on the very border is not built again and again. */
+    /* With half the tolerance, a hull on the very border is not built again and again. */
     bool fallen =
         !eb_hull_list(hull, &vertices) ||
         eb_span_of(eb_point_list_items(&vertices), vertices.count, tolerance / 2).dim < dim;
@@ -145,9 +173,16 @@ static bool has_fallen(const eb_live_hull *hull, double tolerance) {
     return fallen;
 }
 
-/* NULL for a point or a segment, whose ends take two searches. */
+/* Returns NULL for a point or a segment, whose two searches are not worth counting. */
 static eb_work *work_of(eb_live_hull *hull) {
-    return hull->span.dim == 3 ? &hull->solid.work : hull->span.dim == 2 ? &hull->flat.work : NULL;
+    switch (hull->span.dim) {
+    case 3:
+        return &hull->solid.work;
+    case 2:
+        return &hull->flat.work;
+    default:
+        return NULL;
+    }
 }
 
 /* Moves what the hull has spent to the set's total. */
@@ -159,8 +194,9 @@ static void book_work(eb_set *set) {
     }
 }
 
-/* No more than a new build would take, so that a repair which gives way to one has at most doubled
- * the cost. A thin set may have fallen flat, and a flat hull is the quicker to build. */
+/* The work that a repair may spend. It is no more than a new build would take, so a repair that is
+ * abandoned for a build has at most doubled the cost. A thin set may have become flat, so it gets
+ * the lower limit of a flat hull. */
 static uint64_t repair_limit(const eb_live_hull *hull, const eb_set *set) {
     bool is_solid = hull->span.dim == 3 && hull->is_thick;
     uint64_t for_point = EB_WORK_OF_POINT + (is_solid ? 3 * EB_WORK_OF_HEIGHT : 0);
@@ -169,7 +205,18 @@ static uint64_t repair_limit(const eb_live_hull *hull, const eb_set *set) {
            LEAST_REPAIR_LIMIT;
 }
 
-/* Additions first: after them, every point is inside. */
+static eb_repair add_point(eb_live_hull *hull, const eb_tree *tree, const double *point) {
+    return hull->span.dim == 3 ? eb_polytope_add(&hull->solid, tree, point)
+                               : eb_polygon_add(&hull->flat, tree, point);
+}
+
+static eb_repair remove_point(eb_live_hull *hull, const eb_tree *tree, const double *point) {
+    return hull->span.dim == 3 ? eb_polytope_remove(&hull->solid, tree, point)
+                               : eb_polygon_remove(&hull->flat, tree, point);
+}
+
+/* Applies the logged changes. Additions come first, because a removal needs every point of the tree
+ * to be inside the hull. */
 static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
     if (hull->span.dim < 2) {
         find_ends(hull, set);
@@ -177,7 +224,6 @@ static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
     }
     const eb_point_list *added = &hull->watch.added;
     const eb_point_list *removed = &hull->watch.removed;
-    bool is_solid = hull->span.dim == 3;
     eb_work *work = work_of(hull);
     work->limit = repair_limit(hull, set);
     eb_repair worst = EB_UNTOUCHED;
@@ -186,20 +232,18 @@ static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
         if (eb_work_is_over(work)) {
             return EB_BROKEN;
         }
-        bool adds = i < added->count;
-        const double *point = (adds ? eb_point_list_items(added) + i
-                                    : eb_point_list_items(removed) + (i - added->count))
-                                  ->at;
         eb_repair outcome =
-            is_solid
-                ? (adds ? eb_polytope_add : eb_polytope_remove)(&hull->solid, &set->tree, point)
-                : (adds ? eb_polygon_add : eb_polygon_remove)(&hull->flat, &set->tree, point);
-        worst = outcome > worst ? outcome : worst;
+            i < added->count
+                ? add_point(hull, &set->tree, eb_point_list_items(added)[i].at)
+                : remove_point(hull, &set->tree, eb_point_list_items(removed)[i - added->count].at);
+        if (outcome > worst) {
+            worst = outcome;
+        }
     }
     return worst;
 }
 
-/* False if the hull has to be built again. */
+/* Returns false if the hull has to be built again. */
 static bool catch_up(eb_live_hull *hull, const eb_set *set) {
     if (hull->watch.added.count + hull->watch.removed.count == 0) {
         return true;
@@ -208,7 +252,7 @@ static bool catch_up(eb_live_hull *hull, const eb_set *set) {
     bool was_thick = hull->is_thick;
     hull->is_thick = surely_fills(set, hull->span.dim, tolerance);
     if ((was_thick && !hull->is_thick) || has_risen(hull, set, tolerance)) {
-        return false; /* it has most likely changed its dimension, which no repair does */
+        return false; /* the dimension has most likely changed */
     }
     eb_repair outcome = repair(hull, set);
     if (outcome == EB_REPAIRED) {

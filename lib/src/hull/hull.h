@@ -1,4 +1,5 @@
-/* The hull that a set keeps once it has been asked for one. */
+/* The dynamic convex hull that a set keeps once it has been asked for one. The set only logs its
+ * changes, and the hull catches up with them at its next use. */
 #ifndef EB_HULL_HULL_H
 #define EB_HULL_HULL_H
 
@@ -6,41 +7,47 @@
 #include "hull/polytope.h"
 #include "points/set.h"
 
-/* A box's axes, the point from which it is measured, and how many of them have a thickness. */
+/* Where a box stands, without its extents. */
 typedef struct eb_stand {
-    bool is_known;
-    bool is_world;
-    size_t rank;
-    double mean[3];
+    bool is_known;  /* false until the frame has been found */
+    bool is_world;  /* the box lies along the coordinate axes, and the rest is unused */
+    size_t rank;    /* along how many of the axes the set has a thickness */
+    double mean[3]; /* the point from which extents are measured */
     double axes[9]; /* rows of the set's dimension */
 } eb_stand;
 
 typedef struct eb_live_hull {
-    eb_change_log watch;
-    eb_span span;  /* as of the build. Its thickness has followed the points that came since. */
-    bool is_thick; /* the points' covariance has shown that they fill the span */
-    /* One of these, by the span's dimension. */
+    eb_change_log watch; /* must come first, since the set holds the hull by this member */
+    /* As of the build, except that its thickness also covers the points added since. */
+    eb_span span;
+    bool is_thick; /* the points' covariance shows that they fill affine.dim dimensions */
+    /* The hull itself: for an affine.dim of 3, of 2, and of less. */
     union {
         eb_polytope solid;
         eb_polygon flat;
         eb_point3 ends[2]; /* of a segment; or twice the one point */
     };
-    /* Until the hull changes. */
-    eb_stand searched;
-    eb_stand smallest;
+    /* Results that box/ caches here. A change to the hull forgets them. */
+    eb_stand searched; /* the axes that the search for the smallest box found */
+    eb_stand smallest; /* the best of those and of the other fits that the hull decides */
 } eb_live_hull;
 
-/* Borrows the set's hull, up to date, until the set changes. */
+/* Builds the set's hull or brings it up to date. The caller borrows it until the set changes. */
 eb_status eb_hull_of(eb_set *set, eb_live_hull **hull);
 
 static inline size_t eb_hull_vertex_count(const eb_live_hull *hull) {
-    size_t dim = hull->span.dim;
-    return dim == 3   ? eb_polytope_vertex_count(&hull->solid)
-           : dim == 2 ? hull->flat.ring.count
-                      : dim + 1;
+    switch (hull->span.dim) {
+    case 3:
+        return eb_polytope_vertex_count(&hull->solid);
+    case 2:
+        return hull->flat.ring.count;
+    default:
+        return hull->span.dim + 1;
+    }
 }
 
-/* Appends the vertices. Those of a polygon are in order. */
+/* Appends the hull's vertices; those of a polygon come in order. Returns false if memory runs
+ * out. */
 bool eb_hull_list(const eb_live_hull *hull, eb_point_list *vertices);
 
 #endif

@@ -1,4 +1,4 @@
-/* A hull for the caller, in an order that does not depend on the set's history. */
+/* Copies a hull out for the caller, in an order that does not depend on the set's history. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,17 +14,24 @@ typedef struct id_search {
 static bool note_id(void *context, uint32_t slot) {
     id_search *search = context;
     eb_id id = eb_ledger_id(&search->set->ledger, slot);
-    search->lowest = id < search->lowest ? id : search->lowest;
+    if (id < search->lowest) {
+        search->lowest = id;
+    }
     return true;
 }
 
-/* Gives each vertex a link of its id and its place in the list, in the order of the copy. */
+/* Fills order with a link for each vertex, in the order of the copy: a is the vertex's id, and b
+ * its index in vertices. A polytope's vertices are sorted by id. A polygon's keep their cycle and
+ * start at the lowest id; they are written twice in a row, so that one move rotates them. */
 static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_point_list *vertices,
                            eb_links *order) {
     size_t count = vertices->count;
     eb_link *items = eb_links_room(order, 2 * count);
+    if (items == NULL) {
+        return false;
+    }
     size_t first = 0;
-    for (size_t i = 0; items != NULL && i < count; i++) {
+    for (size_t i = 0; i < count; i++) {
         if (eb_is_cancelled()) {
             return false;
         }
@@ -32,21 +39,23 @@ static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_point_li
         id_search search = {set, EB_NO_ID};
         eb_tree_visit(&set->tree, (eb_region){at, at, false}, note_id, &search);
         items[i] = items[count + i] = (eb_link){.a = search.lowest, .b = i};
-        first = items[i].a < items[first].a ? i : first;
-    }
-    if (items == NULL) {
-        return false;
+        if (items[i].a < items[first].a) {
+            first = i;
+        }
     }
     memmove(items, items + first, count * sizeof *items);
     order->count = count;
     return hull_dim < 3 || eb_links_sort(order, 0);
 }
 
-/* places has the place in the copy of each live vertex, in their order. */
+/* Writes the facets in sorted order, each starting at its lowest index. places has the index in the
+ * copy of each live vertex, in the polytope's order. */
 static bool copy_faces(eb_polytope *solid, const uint32_t *places, uint32_t *faces) {
     for (uint32_t number = 0, live = 0; number < solid->vertex_pool.used; number++) {
         eb_vertex *vertex = eb_vertex_at(solid, number);
-        vertex->link = vertex->degree > 0 ? places[live++] : vertex->link;
+        if (vertex->degree > 0) {
+            vertex->link = places[live++];
+        }
     }
     eb_links sorted = {0};
     eb_link *items = eb_links_room(&sorted, solid->facet_pool.used);
@@ -59,7 +68,9 @@ static bool copy_faces(eb_polytope *solid, const uint32_t *places, uint32_t *fac
         size_t least = 0;
         for (size_t i = 0; i < 3; i++) {
             corners[i] = eb_vertex_at(solid, facet->corners[i])->link;
-            least = corners[i] < corners[least] ? i : least;
+            if (corners[i] < corners[least]) {
+                least = i;
+            }
         }
         items[sorted.count++] =
             (eb_link){corners[least], corners[(least + 1) % 3], {corners[(least + 2) % 3]}};
@@ -74,10 +85,12 @@ static bool copy_faces(eb_polytope *solid, const uint32_t *places, uint32_t *fac
     return copied;
 }
 
+/* The copy is one block: the struct, the vertices, the ids, the faces, and scratch for
+ * copy_faces. */
 static eb_hull *make_copy(eb_live_hull *live, size_t dim, const eb_point_list *vertices,
                           const eb_links *order) {
     size_t count = vertices->count;
-    size_t faces = live->span.dim == 3 ? 2 * count - 4 : 0;
+    size_t faces = live->span.dim == 3 ? 2 * count - 4 : 0; /* by Euler's formula */
     eb_hull *copy = malloc(sizeof *copy + count * (dim + 1) * sizeof(double) +
                            (3 * faces + count) * sizeof(uint32_t));
     if (copy == NULL) {

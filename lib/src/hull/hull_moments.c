@@ -1,3 +1,4 @@
+/* The moments and principal components of a set's hull, whatever its affine dimension. */
 #include "hull/hull.h"
 #include "stats/sums.h"
 
@@ -40,8 +41,12 @@ eb_status eb_hull_components(eb_components *components, eb_set *set, eb_over ove
     eb_moments *moments = NULL;
     size_t dim = 0;
     eb_status status = eb_moments_create(set->dim, &moments);
-    status = status == EB_OK ? eb_hull_moments(moments, set, over, &dim) : status;
-    status = status == EB_OK ? eb_components_compute(components, moments, 0) : status;
+    if (status == EB_OK) {
+        status = eb_hull_moments(moments, set, over, &dim);
+    }
+    if (status == EB_OK) {
+        status = eb_components_compute(components, moments, 0);
+    }
     eb_moments_destroy(moments);
     if (status == EB_OK && dim == 0) {
         components->weight = 0;

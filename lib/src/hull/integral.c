@@ -1,23 +1,30 @@
 #include "hull/integral.h"
 
+#include "base/assertion.h"
 #include "stats/sums.h"
 
-/* Terms are right to 2^-60, so this much cancellation leaves 1e-11. */
+/* Subtracting terms loses precision. Each is right to 2^-60, so when the terms are this many times
+ * as large as their sum, the sum is still right to 1e-11. */
 static const double MAX_CANCELLATION = 0x1p24;
 
-/* What is this small beside the whole is left over from rounding, and depends on the history. */
+/* A value below this share of the whole is left over from rounding. It would depend on the history,
+ * so it is reported as zero. */
 static const double RESIDUE = 0x1p-76;
 
+/* Where the rows of the upper triangle start. */
 static const size_t DIAGONAL[3] = {0, 3, 5};
 
 void eb_integral_begin(eb_integral *sum, size_t corners, const double *origin) {
+    EB_ASSERT(corners >= 2 && corners <= 4);
     *sum = (eb_integral){.corners = corners, .origin = {origin[0], origin[1], origin[2]}};
 }
 
-/* With s the sum of its k corners, a simplex has the mean s / k and the mean outer square
- * (s s^T + the sum of the corners' own) / (k (k + 1)). */
+/* With s the sum of its k corners, a simplex has the mean s / k and the mean outer square (s s^T +
+ * the sum of the corners' outer squares) / (k (k + 1)). A cone's apex is the origin and adds
+ * nothing to either, so it is not passed. */
 static void add_simplex(eb_integral *sum, const double *const *corners, size_t count,
                         eb_dd measure) {
+    EB_ASSERT(sum->corners == count || sum->corners == count + 1);
     eb_dd offsets[4][3] = {0};
     eb_dd *total = offsets[count];
     for (size_t k = 0; k < count; k++) {
@@ -36,7 +43,9 @@ static void add_simplex(eb_integral *sum, const double *const *corners, size_t c
                 square = dd_add(square, dd_mul(offsets[k][i], offsets[k][j]));
             }
             sum->second[entry] = dd_add(sum->second[entry], dd_mul(measure, square));
-            sum->gross_second += i == j ? fabs(measure.hi) * square.hi : 0;
+            if (i == j) {
+                sum->gross_second += fabs(measure.hi) * square.hi;
+            }
         }
     }
 }
@@ -76,7 +85,8 @@ void eb_integral_add_cone(eb_integral *sum, const double *a, const double *b, co
                 dd_signed(eb_orient3_value(a, b, c, sum->origin), -sign));
 }
 
-/* Writes the mean less the origin, and the covariance. Returns its trace. */
+/* Writes the mean, as an offset from the origin, and the covariance. Returns the covariance's
+ * trace. */
 static double reduce(const eb_integral *sum, eb_dd *mean, eb_dd *covariance) {
     double k = (double)sum->corners;
     for (size_t i = 0; i < 3; i++) {

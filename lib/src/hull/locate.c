@@ -1,6 +1,6 @@
-/* Walks over the surface to the facet that a ray from the centre to the point passes through. Seen
- * from inside, a convex surface has no cycle for such a walk to be caught in. A cube of hints about
- * the centre says where to start. */
+/* A visibility walk over the surface, to the facet that the ray from the centre to the point passes
+ * through. Seen from inside, a convex surface has no cycle for such a walk to be caught in. The
+ * walk starts from a hint: a cube map around the centre holds a facet for each direction. */
 #include "hull/locate.h"
 
 #include <string.h>
@@ -10,6 +10,7 @@
 
 enum { FACETS_PER_HINT = 8 };
 
+/* The number of cells along one edge of the cube map. */
 static uint32_t hints_side(const eb_polytope *solid) {
     return (uint32_t)sqrt(solid->hints.count / 6.0);
 }
@@ -17,8 +18,10 @@ static uint32_t hints_side(const eb_polytope *solid) {
 static uint32_t *hint_for(const eb_polytope *solid, const double *point) {
     const double offset[3] = {point[0] - solid->center[0], point[1] - solid->center[1],
                               point[2] - solid->center[2]};
-    size_t axis = fabs(offset[1]) > fabs(offset[0]);
-    axis = fabs(offset[2]) > fabs(offset[axis]) ? 2 : axis;
+    size_t axis = fabs(offset[1]) > fabs(offset[0]) ? 1 : 0;
+    if (fabs(offset[2]) > fabs(offset[axis])) {
+        axis = 2;
+    }
     size_t side = hints_side(solid);
     size_t cell = 2 * axis + (offset[axis] < 0);
     for (size_t i = 1; i < 3; i++) {
@@ -28,7 +31,8 @@ static uint32_t *hint_for(const eb_polytope *solid, const double *point) {
     return eb_numbers_of(&solid->hints) + cell;
 }
 
-/* Leaves has_center unset if rounding or memory is against it. */
+/* Chooses a centre and fills the cube map. has_center stays false if memory runs out, or if the
+ * polytope is so thin that the rounded mean of its vertices is not strictly inside. */
 static void choose_center(eb_polytope *solid) {
     uint32_t side = (uint32_t)sqrt(solid->facet_pool.used / (6.0 * FACETS_PER_HINT)) + 1;
     solid->has_center = eb_array_reserve(&solid->hints.array, 6 * side * side, sizeof(uint32_t));
@@ -48,16 +52,19 @@ static void choose_center(eb_polytope *solid) {
     }
 }
 
+/* Locates a point without a centre, by trying every facet. */
 static uint32_t scan(const eb_polytope *solid, const double *point) {
     uint32_t found = EB_NONE;
     for (uint32_t number = 0; number < solid->facet_pool.used; number++) {
         const eb_facet *facet = eb_facet_at(solid, number);
-        bool decides = eb_facet_is_live(facet) && eb_facet_height(solid, facet, point) > 0;
-        for (size_t i = 0; i < 3 && eb_facet_is_live(facet); i++) {
-            decides |= eb_same_point(eb_corner(solid, facet, i), point);
-            found = number;
+        if (!eb_facet_is_live(facet)) {
+            continue;
         }
-        if (decides) {
+        found = number;
+        if (eb_facet_height(solid, facet, point) > 0 ||
+            eb_same_point(eb_corner(solid, facet, 0), point) ||
+            eb_same_point(eb_corner(solid, facet, 1), point) ||
+            eb_same_point(eb_corner(solid, facet, 2), point)) {
             break;
         }
     }
@@ -65,6 +72,7 @@ static uint32_t scan(const eb_polytope *solid, const double *point) {
 }
 
 uint32_t eb_polytope_locate(eb_polytope *solid, const double *point) {
+    EB_ASSERT(eb_polytope_vertex_count(solid) >= 4);
     if (!solid->has_center || solid->facet_pool.used > 4 * FACETS_PER_HINT * solid->hints.count) {
         choose_center(solid);
     }
@@ -77,6 +85,7 @@ uint32_t eb_polytope_locate(eb_polytope *solid, const double *point) {
     while (!eb_facet_is_live(eb_facet_at(solid, number))) {
         number = (number + 1) % solid->facet_pool.used;
     }
+    /* Cross any edge that has the ray on its far side, until the facet has no such edge. */
     uint32_t came_from = EB_NONE;
     for (size_t edge = 0; edge < 3;) {
         const eb_facet *facet = eb_facet_at(solid, number);

@@ -2,18 +2,22 @@
 
 #include <string.h>
 
+#include "base/assertion.h"
 #include "base/checkpoint.h"
 
+/* How many corners a memmove shifts in one unit of work. */
 enum { CORNERS_MOVED_PER_WORK = 2 };
 
 static const double *corner_at(const eb_polygon *flat, size_t index) {
     return eb_point_list_items(&flat->ring)[index % flat->ring.count].at;
 }
 
+/* Positive if a, b and c are counter-clockwise, and 0 if they are collinear. */
 static double turn(const eb_polygon *flat, const double *a, const double *b, const double *c) {
     return eb_orient2(a, b, c, (flat->axis + 1) % 3, (flat->axis + 2) % 3);
 }
 
+/* Adds a run of edges to an integral that is in use, or with a sign of -1 subtracts them. */
 static void integrate(eb_polygon *flat, eb_over over, size_t first, size_t edges, double sign) {
     eb_integral *sum = &flat->integrals[over];
     for (size_t i = first; sum->corners != 0 && i < first + edges; i++) {
@@ -42,23 +46,25 @@ void eb_polygon_moments(eb_polygon *flat, eb_over over, eb_moments *moments) {
         }
         integrate(flat, over, 0, flat->ring.count, 1);
     }
-    /* A tilted plane has more area than it shows. */
+    /* A tilted polygon has more area than its projection. */
     eb_dd tilt = over == EB_OVER_VOLUME
                      ? dd_div(eb_length_value(flat->area), flat->area[flat->axis])
                      : (eb_dd){1, 0};
     eb_integral_finish(sum, tilt, moments);
 }
 
-/* Puts count corners in place of the gone ones that follow corner first. */
+/* Replaces the `gone` corners that follow corner first by count new ones. Returns false if memory
+ * runs out, or if fewer than three corners would be left. */
 static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_point3 *fresh,
                    size_t count) {
     size_t size = flat->ring.count;
+    EB_ASSERT(first < size && gone < size);
     size_t new_size = size - gone + count;
     if (new_size < 3 || !eb_array_reserve(&flat->ring.array, new_size, sizeof *fresh)) {
         return false;
     }
     if (gone > new_size) {
-        /* Summing what is left is quicker than taking away what goes. */
+        /* Most corners go, so summing the rest afresh is quicker than subtracting these. */
         flat->integrals[EB_OVER_VOLUME].corners = flat->integrals[EB_OVER_BOUNDARY].corners = 0;
     }
     integrate(flat, EB_OVER_VOLUME, first, gone + 1, -1);
@@ -68,6 +74,7 @@ static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_point3 
     if (last <= size) {
         memmove(ring + first + 1 + count, ring + last, (size - last) * sizeof *ring);
     } else {
+        /* The corners that go wrap around the end of the array. */
         first -= last - size;
         memmove(ring, ring + last - size, (first + 1) * sizeof *ring);
     }
@@ -80,12 +87,14 @@ static bool splice(eb_polygon *flat, size_t first, size_t gone, const eb_point3 
 }
 
 static const double *from_top(const eb_point_list *stack, size_t depth) {
+    EB_ASSERT(depth < stack->count);
     return eb_point_list_items(stack)[stack->count - 1 - depth].at;
 }
 
-/* Appends the corners after the last of done, up to and with to, which is a corner as well. The
- * edge in hand runs from the top of done to the top of ahead. Where the chain is monotone in its
- * first coordinate, an edge need be searched only between its own ends. */
+/* Quickhull for one chain, with the tree in place of conflict lists. Appends to done the corners
+ * that follow its last one, up to and including the corner `to`. done and ahead are stacks, and the
+ * edge being tested runs from the top of one to the top of the other. If the chain is monotone in
+ * its first coordinate, only the strip between an edge's ends has to be searched. */
 static bool trace(eb_polygon *flat, const eb_tree *tree, const eb_pocket *pocket, bool is_monotone,
                   eb_point_list *done, eb_point3 to) {
     eb_point_list ahead = {0};
@@ -102,9 +111,12 @@ static bool trace(eb_polygon *flat, const eb_tree *tree, const eb_pocket *pocket
             strip.high[wall.u] = eb_max(wall.corners[0][wall.u], wall.corners[1][wall.u]);
         }
         if (!eb_find_beyond(tree, &wall, &strip, &found, &flat->work)) {
-            traced = eb_point_list_push(done, eb_point_list_items(&ahead)[--ahead.count]);
+            ahead.count--;
+            traced = eb_point_list_push(done, eb_point_list_items(&ahead)[ahead.count]);
             continue;
         }
+        /* The point found is the furthest only up to rounding, so it may show that earlier ones
+         * were not true corners. */
         while (ahead.count > 1 &&
                turn(flat, found.at, from_top(&ahead, 0), from_top(&ahead, 1)) <= 0) {
             ahead.count--;
@@ -140,7 +152,9 @@ bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_point3 *sp
     bool built = eb_point_list_push(&flat->ring, ends[0]) &&
                  trace(flat, tree, &all, true, &flat->ring, ends[1]) &&
                  trace(flat, tree, &all, true, &flat->ring, ends[0]);
-    flat->ring.count -= built;
+    if (built) {
+        flat->ring.count--; /* the second chain has ended with the first corner again */
+    }
     return built;
 }
 
@@ -149,8 +163,10 @@ void eb_polygon_free(eb_polygon *flat) {
     memset(flat, 0, sizeof *flat);
 }
 
-/* The edge across which the point lies as seen from corner 0, or one beside that corner. */
+/* A binary search over the fan of triangles at corner 0. Returns the edge that the ray from that
+ * corner to the point crosses. For a point outside the fan, it returns an edge at corner 0. */
 static size_t locate(const eb_polygon *flat, const double *point) {
+    EB_ASSERT(flat->ring.count >= 3);
     const double *hub = corner_at(flat, 0);
     size_t low = 1;
     size_t high = flat->ring.count - 1;
@@ -162,7 +178,11 @@ static size_t locate(const eb_polygon *flat, const double *point) {
     }
     while (high - low > 1) {
         size_t middle = low + (high - low) / 2;
-        *(turn(flat, hub, corner_at(flat, middle), point) >= 0 ? &low : &high) = middle;
+        if (turn(flat, hub, corner_at(flat, middle), point) >= 0) {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     return low;
 }
@@ -173,7 +193,7 @@ static double turn_from_edge(const eb_polygon *flat, size_t edge, const double *
 
 eb_repair eb_polygon_add(eb_polygon *flat, const eb_tree *tree, const double *point) {
     size_t size = flat->ring.count;
-    size_t first = size + locate(flat, point);
+    size_t first = size + locate(flat, point); /* a lap ahead, so that it can count down */
     size_t last = first;
     if (turn_from_edge(flat, first, point) >= 0 || !eb_tree_has(tree, point)) {
         return EB_UNTOUCHED;
@@ -191,11 +211,14 @@ eb_repair eb_polygon_add(eb_polygon *flat, const eb_tree *tree, const double *po
 eb_repair eb_polygon_remove(eb_polygon *flat, const eb_tree *tree, const double *point) {
     size_t size = flat->ring.count;
     size_t corner = locate(flat, point);
-    corner += !eb_same_point(corner_at(flat, corner), point);
+    if (!eb_same_point(corner_at(flat, corner), point)) {
+        corner++; /* try the edge's other end */
+    }
     if (!eb_same_point(corner_at(flat, corner), point) || eb_tree_has(tree, point)) {
         return EB_UNTOUCHED;
     }
     size_t before = (corner + size - 1) % size;
+    /* Any point that the removal uncovers lies between the corner and its two neighbours. */
     eb_pocket pocket = eb_pocket_at(point);
     eb_pocket_widen(&pocket, corner_at(flat, before));
     eb_pocket_widen(&pocket, corner_at(flat, corner + 1));

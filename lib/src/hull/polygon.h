@@ -1,6 +1,6 @@
-/* A convex hull of 2 dimensions, or of a flat set in 3 as seen down one axis: its true corners,
- * counter-clockwise in an array. A repair is a binary search and one memmove. Zeroed, it is empty.
- * The calls are those of polytope.h. */
+/* The convex hull of a set of 2 dimensions, or of a flat set of 3 as projected along one coordinate
+ * axis. It is an array of its true corners, counter-clockwise, so a repair is a binary search and
+ * one memmove. A zeroed polygon is empty. The functions behave as those of polytope.h do. */
 #ifndef EB_HULL_POLYGON_H
 #define EB_HULL_POLYGON_H
 
@@ -11,13 +11,13 @@
 
 typedef struct eb_polygon {
     eb_point_list ring;
-    size_t axis; /* that it is seen down */
+    size_t axis; /* along which the points are projected */
     eb_work work;
-    eb_integral integrals[2];
-    eb_dd area[3]; /* twice its vector area, while the first integral is in use */
+    eb_integral integrals[2]; /* by eb_over */
+    eb_dd area[3]; /* twice the vector area, while the EB_OVER_VOLUME integral is in use */
 } eb_polygon;
 
-/* spots are all the points of the tree. */
+/* points must be all the points of the tree. */
 bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_point3 *spots, size_t count,
                       size_t axis);
 void eb_polygon_free(eb_polygon *flat);

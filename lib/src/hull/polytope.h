@@ -1,11 +1,16 @@
-/* A convex hull of 3 dimensions, as triangles. Zeroed, it is empty.
+/* A convex hull of 3 dimensions, as triangular facets that know their neighbours. A zeroed polytope
+ * is empty.
  *
- * Every vertex is a true corner: none lies inside an edge or a flat face. So no three are in a
- * line, and no triangle is degenerate, which is what lets a hole be capped without special cases.
+ * Every vertex is a true corner: none lies inside an edge or a flat face. So no three vertices are
+ * collinear and no triangle is degenerate, which lets a hole be capped without special cases.
  *
  *          2            Edge i runs from corner i to corner i + 1, counter-clockwise from outside,
- *        /   \          and across[i] is the facet on its other side.
- *       0 --- 1
+ *        /   \          and across[i] is the facet on its other side. Edge i of facet f has the
+ *       0 --- 1         number 3 * f + i.
+ *
+ * A point is "beyond" a facet if it lies strictly on the outer side of the facet's plane, and the
+ * facet is then "visible" from the point. The "horizon" is the loop of edges around the visible
+ * facets. A new facet is "unsettled" until we know that no point is beyond it.
  *
  * After a call that fails, the polytope can only be freed. */
 #ifndef EB_HULL_POLYTOPE_H
@@ -13,27 +18,28 @@
 
 #include <eigenbox/hull.h>
 
+#include "base/assertion.h"
 #include "hull/beyond.h"
 #include "hull/integral.h"
 #include "hull/span.h"
 
 typedef struct eb_facet {
-    double normal[3];
-    double error;        /* of a height, for each unit of offset from corner 0 */
-    uint32_t corners[3]; /* the first is EB_NONE in a free facet */
-    uint32_t across[3];  /* in a free facet, the first is the next free one */
-    uint32_t outside;    /* during a build: a list of points beyond it, the furthest first */
-    uint8_t mark;        /* during one change */
-    bool is_settled;     /* no point is beyond it, and it is in the integrals */
+    double normal[3];    /* points outward, and is as long as twice the area */
+    double error;        /* bounds a height's error, for each unit of offset from corner 0 */
+    uint32_t corners[3]; /* vertices; the first is EB_NONE in a free facet */
+    uint32_t across[3];  /* facets; in a free facet, the first is the next free one */
+    uint32_t outside;    /* during a build, the head of its conflict list (quickhull.c) */
+    uint8_t mark;        /* while a vertex is inserted, the side on which it lies; else 0 */
+    bool is_settled;     /* no point is beyond the facet, and the integrals include it */
 } eb_facet;
 
 typedef struct eb_vertex {
     double at[3];
-    uint32_t degree; /* 0 in a free vertex */
-    uint32_t link;   /* the next free one; or during one change, a facet at this vertex */
+    uint32_t degree; /* how many facets meet here; 0 in a free vertex */
+    uint32_t link;   /* in a free vertex, the next free one; in a live one, scratch */
 } eb_vertex;
 
-/* Zeroed, it is empty. */
+/* A growing list of the numbers of facets or edges. A zeroed list is empty. */
 typedef struct eb_numbers {
     eb_array array;
     uint32_t count;
@@ -48,14 +54,15 @@ typedef struct eb_polytope {
 
     eb_work work;
 
-    /* For finding the facet in a direction. */
+    /* For point location (locate.c). */
     double center[3];
-    bool has_center; /* it is strictly inside */
-    eb_numbers hints;
+    bool has_center;  /* center is known to be strictly inside */
+    eb_numbers hints; /* for each direction from the centre, a facet to start from */
 
-    eb_numbers unsettled; /* facets; some may have gone, or be listed twice */
-    eb_numbers visible;
-    eb_numbers horizon; /* edges, as 3 * facet + edge, of the facets that stay */
+    /* The state of the change in progress. */
+    eb_numbers unsettled; /* facets; some may have been dropped, or be listed twice */
+    eb_numbers visible;   /* the facets that the change replaces */
+    eb_numbers horizon;   /* the edges around those, numbered as edges of the facets that stay */
 } eb_polytope;
 
 static inline uint32_t *eb_numbers_of(const eb_numbers *list) {
@@ -87,8 +94,11 @@ static inline bool eb_facet_is_live(const eb_facet *facet) {
     return facet->corners[0] != EB_NONE;
 }
 
-/* Which of a facet's corners a vertex is, and so which of its edges starts there. */
+/* Returns which of the facet's corners the vertex is, and so which of its edges starts there. This
+ * is the innermost step of every walk, so it has no branch. */
 static inline uint32_t eb_corner_of(const eb_facet *facet, uint32_t vertex) {
+    EB_ASSERT(facet->corners[0] == vertex || facet->corners[1] == vertex ||
+              facet->corners[2] == vertex);
     return (uint32_t)(facet->corners[1] == vertex) + 2U * (facet->corners[2] == vertex);
 }
 
@@ -96,7 +106,8 @@ static inline size_t eb_polytope_vertex_count(const eb_polytope *solid) {
     return solid->vertex_pool.used - solid->vertex_pool.spares;
 }
 
-/* As eb_orient3. */
+/* Positive if the point is beyond the facet, and 0 if it is coplanar. The sign is exact: where the
+ * stored normal cannot decide it, eb_orient3 does. */
 static inline double eb_facet_height(const eb_polytope *solid, const eb_facet *facet,
                                      const double *point) {
     const double *from = eb_corner(solid, facet, 0);
@@ -109,19 +120,22 @@ static inline double eb_facet_height(const eb_polytope *solid, const eb_facet *f
                : eb_orient3(from, eb_corner(solid, facet, 1), eb_corner(solid, facet, 2), point);
 }
 
-/* Builds an empty one from points that span 3 dimensions. */
+/* Fills an empty polytope with the hull of points whose affine hull has 3 dimensions. Returns false
+ * if memory runs out or the work is cancelled. */
 bool eb_polytope_build(eb_polytope *solid, const eb_point3 *spots, size_t count,
                        const eb_span *span);
 void eb_polytope_free(eb_polytope *solid);
 
-/* Takes in a point that was added, if it is outside and the tree still has it. */
+/* Catches up with a point that the set has gained. It becomes a vertex if it is outside the
+ * polytope and the tree still has it. */
 eb_repair eb_polytope_add(eb_polytope *solid, const eb_tree *tree, const double *point);
 
-/* Lets go of one that was removed, if it is a vertex and the tree has no other there. All points of
- * the tree are inside. */
+/* Catches up with a point that the set has lost. That matters only if the point is a vertex and the
+ * tree has no other in the same place. No point of the tree may be outside the polytope. */
 eb_repair eb_polytope_remove(eb_polytope *solid, const eb_tree *tree, const double *point);
 
-/* O(facets) at first, and from then on kept up with each change. */
+/* Borrows the integral over the volume or the boundary. The first call takes O(facets), and from
+ * then on each change keeps the integral up to date. */
 const eb_integral *eb_polytope_integral(eb_polytope *solid, eb_over over);
 
 #endif

@@ -1,7 +1,8 @@
-/* A new vertex, in place of the facets that it is beyond. */
+/* Inserts a vertex into a polytope, by the beneath-beyond step: finds the facets that are visible
+ * from the point, and replaces them by a cone of new facets from their horizon to the point. */
 #include "hull/facets.h"
 
-/* Where a facet lies to the point. */
+/* The values of eb_facet.mark: how the facet lies to the point that is being inserted. */
 enum { UNSEEN, VISIBLE, LEVEL, HIDDEN };
 
 static inline uint8_t side_of(const eb_polytope *solid, const eb_facet *facet,
@@ -10,10 +11,13 @@ static inline uint8_t side_of(const eb_polytope *solid, const eb_facet *facet,
         return facet->mark;
     }
     double height = eb_facet_height(solid, facet, point);
-    return height > 0 ? VISIBLE : height == 0 ? LEVEL : HIDDEN;
+    if (height > 0) {
+        return VISIBLE;
+    }
+    return height == 0 ? LEVEL : HIDDEN;
 }
 
-/* Floods the facets that the point is beyond. */
+/* Extends the list of visible facets by a flood fill, and lists the horizon anew. */
 static bool find_horizon(eb_polytope *solid, const double *point) {
     solid->horizon.count = 0;
     for (uint32_t next = 0; next < solid->visible.count; next++) {
@@ -26,8 +30,9 @@ static bool find_horizon(eb_polytope *solid, const double *point) {
             }
             other->mark = side_of(solid, other, point);
             uint32_t edge = 3 * number + eb_corner_of(other, facet->corners[(i + 1) % 3]);
-            if (!(other->mark == VISIBLE ? eb_numbers_push(&solid->visible, number)
-                                         : eb_numbers_push(&solid->horizon, edge))) {
+            bool is_listed = other->mark == VISIBLE ? eb_numbers_push(&solid->visible, number)
+                                                    : eb_numbers_push(&solid->horizon, edge);
+            if (!is_listed) {
                 return false;
             }
         }
@@ -35,9 +40,9 @@ static bool find_horizon(eb_polytope *solid, const double *point) {
     return true;
 }
 
-/* Whether the vertex at the start of this edge of the horizon would stop being a corner, as all
- * that is left about it is level. Walks from both ends of that fan, since either may be a long flat
- * face. */
+/* Whether the vertex at the start of this horizon edge would stop being a true corner, because all
+ * the facets that it keeps are coplanar with the point. The walk goes inward from both ends of that
+ * fan of facets, since either end may be a long flat face. The vertex's link holds the far end. */
 static bool would_flatten(const eb_polytope *solid, uint32_t edge, const double *point) {
     const eb_facet *facet = eb_facet_at(solid, edge / 3);
     uint32_t vertex = facet->corners[edge % 3];
@@ -55,6 +60,7 @@ static bool would_flatten(const eb_polytope *solid, uint32_t edge, const double 
     return true;
 }
 
+/* Counts a facet as visible if it is coplanar with the point. Returns false if memory runs out. */
 static bool take_if_level(eb_polytope *solid, uint32_t number, const double *point) {
     eb_facet *facet = eb_facet_at(solid, number);
     if (side_of(solid, facet, point) != LEVEL) {
@@ -64,8 +70,9 @@ static bool take_if_level(eb_polytope *solid, uint32_t number, const double *poi
     return eb_numbers_push(&solid->visible, number);
 }
 
-/* A vertex that would stop being a corner goes, with the whole of the flat faces at it. Other level
- * faces stay as they are cut, or a large one that grows a corner at a time would be quadratic. */
+/* Removes each vertex that would stop being a true corner, by counting the whole of the flat faces
+ * at it as visible. Other coplanar faces keep their triangles. Otherwise a large face that grows by
+ * one corner at a time would take quadratic time. */
 static bool take_flattened(eb_polytope *solid, const double *point) {
     uint32_t *edges = eb_numbers_of(&solid->horizon);
     bool has_level = false;
@@ -81,13 +88,15 @@ static bool take_flattened(eb_polytope *solid, const double *point) {
             return false;
         }
     }
-    /* Those are marked only now, so that each vertex was judged alike; and are listed only once. */
+    /* The facets just listed are seeds. They are marked only now, so that every vertex was judged
+     * by the same marks. Listing them again from the start drops the duplicates. */
     uint32_t seeds = solid->visible.count;
     bool taken = true;
     solid->visible.count = first;
     for (uint32_t i = first; i < seeds; i++) {
         taken &= take_if_level(solid, eb_numbers_of(&solid->visible)[i], point);
     }
+    /* Flood each flat face from its seed. */
     for (uint32_t next = 3 * first; taken && next < 3 * solid->visible.count; next++) {
         const eb_facet *facet = eb_facet_at(solid, eb_numbers_of(&solid->visible)[next / 3]);
         taken = take_if_level(solid, facet->across[next % 3], point);
@@ -96,27 +105,32 @@ static bool take_flattened(eb_polytope *solid, const double *point) {
 }
 
 bool eb_facets_raise(eb_polytope *solid, uint32_t facet, const double *point) {
+    EB_ASSERT(eb_facet_is_live(eb_facet_at(solid, facet)));
     solid->visible.count = 0;
     eb_facet_at(solid, facet)->mark = VISIBLE;
     if (!eb_numbers_push(&solid->visible, facet) || !find_horizon(solid, point) ||
         !take_flattened(solid, point)) {
         return false;
     }
+    EB_ASSERT(solid->horizon.count >= 3);
     uint32_t apex = eb_vertex_make(solid, point);
+    if (apex == EB_NONE) {
+        return false;
+    }
     uint32_t first_new = solid->unsettled.count;
     for (uint32_t i = 0; i < solid->horizon.count; i++) {
         uint32_t edge = eb_numbers_of(&solid->horizon)[i];
         eb_facet *kept = eb_facet_at(solid, edge / 3);
         uint32_t start = kept->corners[(edge + 1) % 3];
         kept->mark = UNSEEN;
-        uint32_t made =
-            apex != EB_NONE ? eb_facet_make(solid, start, kept->corners[edge % 3], apex) : EB_NONE;
+        uint32_t made = eb_facet_make(solid, start, kept->corners[edge % 3], apex);
         if (made == EB_NONE) {
             return false;
         }
         eb_edges_join(solid, 3 * made, edge);
         eb_vertex_at(solid, start)->link = made;
     }
+    /* Join the new facets to each other. A horizon vertex links to the one that starts at it. */
     for (uint32_t i = first_new; i < solid->unsettled.count; i++) {
         uint32_t made = eb_numbers_of(&solid->unsettled)[i];
         uint32_t next = eb_vertex_at(solid, eb_facet_at(solid, made)->corners[1])->link;

@@ -1,12 +1,14 @@
-/* Local repairs of a polytope. A new point replaces the facets that it sees. A vertex that has gone
- * leaves a hole, which is capped from its rim; the tree then gives the furthest point beyond each
- * new facet, until there is none. */
+/* Local repairs of a polytope. An added point replaces the facets that are visible from it. A
+ * removed vertex leaves a hole, whose boundary is called the rim. Gift wrapping caps the hole with
+ * facets between the rim's vertices. The set's tree then gives the furthest point beyond each new
+ * facet, which becomes a vertex, until no facet has such a point. */
 #include "base/checkpoint.h"
 #include "hull/facets.h"
 #include "hull/locate.h"
 
-/* pocket is NULL where no point can be beyond a new facet. Finishing is then quicker than any
- * build. */
+/* Settles all new facets, inserting the points of the region that are beyond them. region is NULL
+ * if no point can be beyond one. Finishing is then quicker than any build, so the limit on work
+ * does not apply. Returns false if the repair is abandoned. */
 static bool settle(eb_polytope *solid, const eb_tree *tree, const eb_pocket *pocket) {
     for (uint32_t i = 0; i < solid->unsettled.count; i++) {
         uint32_t number = eb_numbers_of(&solid->unsettled)[i];
@@ -46,7 +48,7 @@ eb_repair eb_polytope_add(eb_polytope *solid, const eb_tree *tree, const double 
     return settle(solid, tree, NULL) ? EB_REPAIRED : EB_BROKEN;
 }
 
-/* Lists the facets about a vertex as visible, and the edges beyond them as the horizon, both
+/* Lists the facets around a vertex as visible, and the rim's edges as the horizon, both
  * counter-clockwise. */
 static bool find_rim(eb_polytope *solid, uint32_t first, uint32_t vertex) {
     solid->visible.count = solid->horizon.count = 0;
@@ -75,25 +77,33 @@ static const double *rim_point(const eb_polytope *solid, uint32_t i) {
     return eb_vertex_at(solid, rim_vertex(solid, i))->at;
 }
 
-/* Wraps a plane about the chord from last to first, until no vertex between them is beyond it. Of
- * those in that plane it takes the most central, which keeps a flat cap at O(k log k). */
+/* One step of gift wrapping: turns a plane about the chord from rim vertex last to rim vertex
+ * first, until no vertex between them is beyond it, and returns the vertex that it rests on. Of
+ * coplanar vertices it takes the one nearest the middle, so that a flat cap of k vertices takes O(k
+ * log k). */
 static uint32_t wrap(const eb_polytope *solid, uint32_t first, uint32_t last) {
     uint32_t middle = first + (last - first) / 2;
     uint32_t best = middle;
     for (uint32_t i = first + 1; i < last; i++) {
-        double height = i == best ? 0
-                                  : eb_orient3(rim_point(solid, first), rim_point(solid, best),
-                                               rim_point(solid, last), rim_point(solid, i));
-        best = height > 0 || (height == 0 && i < middle && best < i) ? i : best;
+        if (i == best) {
+            continue;
+        }
+        double height = eb_orient3(rim_point(solid, first), rim_point(solid, best),
+                                   rim_point(solid, last), rim_point(solid, i));
+        if (height > 0 || (height == 0 && i < middle && best < i)) {
+            best = i;
+        }
     }
     return best;
 }
 
-/* Caps the rim from vertex first to vertex last, whose chord is to join the given edge. The longer
- * side is done in the loop, so that the recursion stays shallow. */
+/* Caps the part of the rim from vertex first to vertex last, and joins the chord between those two
+ * to the edge `chord`. Each new facet splits that part in two. The shorter side is capped by
+ * recursion and the longer one by the loop, so that the recursion stays shallow. */
 static bool cap(eb_polytope *solid, uint32_t first, uint32_t last, uint32_t chord) {
+    EB_ASSERT(first < last && last < solid->horizon.count);
     while (last - first > 1) {
-        /* A long rim that splits unevenly is quadratic. */
+        /* A long rim that splits unevenly takes quadratic time, so this work is counted. */
         solid->work.spent += EB_WORK_OF_PREDICATE * (uint64_t)(last - first);
         if (eb_work_is_over(&solid->work) || eb_is_cancelled()) {
             return false;
@@ -105,17 +115,25 @@ static bool cap(eb_polytope *solid, uint32_t first, uint32_t last, uint32_t chor
             return false;
         }
         eb_edges_join(solid, 3 * made + 2, chord);
-        bool is_early = tip - first < last - tip;
-        if (!(is_early ? cap(solid, first, tip, 3 * made) : cap(solid, tip, last, 3 * made + 1))) {
+        bool is_capped = false;
+        if (tip - first < last - tip) {
+            is_capped = cap(solid, first, tip, 3 * made);
+            first = tip;
+            chord = 3 * made + 1;
+        } else {
+            is_capped = cap(solid, tip, last, 3 * made + 1);
+            last = tip;
+            chord = 3 * made;
+        }
+        if (!is_capped) {
             return false;
         }
-        *(is_early ? &first : &last) = tip;
-        chord = 3 * made + is_early;
     }
     eb_edges_join(solid, chord, eb_numbers_of(&solid->horizon)[first]);
     return true;
 }
 
+/* Whether the rim has all the vertices but the removed one, and lies in one plane. */
 static bool would_fall_flat(const eb_polytope *solid) {
     uint32_t count = solid->horizon.count;
     bool is_flat = count + 1 == eb_polytope_vertex_count(solid);
@@ -139,7 +157,7 @@ eb_repair eb_polytope_remove(eb_polytope *solid, const eb_tree *tree, const doub
     if (!find_rim(solid, number, facet->corners[corner]) || would_fall_flat(solid)) {
         return EB_BROKEN;
     }
-    /* Whatever comes to light was between the rim and the vertex. */
+    /* Any point that the removal uncovers lies between the rim and the removed vertex. */
     uint32_t last = solid->horizon.count - 1;
     eb_pocket pocket = eb_pocket_at(point);
     for (uint32_t i = 0; i <= last; i++) {

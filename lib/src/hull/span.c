@@ -1,5 +1,6 @@
 #include "hull/span.h"
 
+#include "base/assertion.h"
 #include "math/vector3.h"
 
 static inline double square_distance(size_t dim, const eb_span *span, const double *point) {
@@ -17,15 +18,22 @@ static inline double square_distance(size_t dim, const eb_span *span, const doub
 }
 
 double eb_span_distance(const eb_span *span, const double *point) {
+    EB_ASSERT(span->dim < 3);
     return sqrt(square_distance(span->dim, span, point));
 }
 
 size_t eb_span_main_axis(const eb_span *span) {
-    size_t axis = fabs(span->axis[1]) > fabs(span->axis[0]);
-    return fabs(span->axis[2]) > fabs(span->axis[axis]) ? 2 : axis;
+    size_t axis = 0;
+    for (size_t i = 1; i < 3; i++) {
+        if (fabs(span->axis[i]) > fabs(span->axis[axis])) {
+            axis = i;
+        }
+    }
+    return axis;
 }
 
-/* Sets the thickness, and makes the furthest point the next corner. */
+/* Finds the point furthest from the simplex's first dim + 1 corners. That point becomes the next
+ * corner, and its distance the thickness. */
 static inline void find_furthest(size_t dim, eb_span *span, const eb_point3 *spots, size_t count) {
     size_t furthest = 0;
     double most = 0;
@@ -41,7 +49,8 @@ static inline void find_furthest(size_t dim, eb_span *span, const eb_point3 *spo
     span->thickness = sqrt(most);
 }
 
-/* A quarter of it, which is a legal coordinate. */
+/* Writes a quarter of the simplex's first edge, since eb_normalize refuses a value that is larger
+ * than any legal coordinate. */
 static void first_edge(const eb_span *span, double *edge) {
     for (size_t i = 0; i < 3; i++) {
         edge[i] = (span->corners[1].at[i] - span->corners[0].at[i]) / 4;
@@ -49,6 +58,7 @@ static void first_edge(const eb_span *span, double *edge) {
 }
 
 eb_span eb_span_of(const eb_point3 *spots, size_t count, double tolerance) {
+    EB_ASSERT(count > 0);
     eb_span span = {.corners = {spots[0]}};
     find_furthest(0, &span, spots, count);
     span.corners[0] = span.corners[1];
@@ -63,7 +73,7 @@ eb_span eb_span_of(const eb_point3 *spots, size_t count, double tolerance) {
     if (span.thickness <= tolerance) {
         return span;
     }
-    /* In doubles, the normal of a needle would not be square to its length. */
+    /* In plain doubles, the normal of a needle would not be perpendicular to the needle. */
     eb_dd cross[3];
     eb_cross_value(span.corners[0].at, span.corners[1].at, span.corners[2].at, cross);
     double length = hypot(hypot(cross[0].hi, cross[1].hi), cross[2].hi);

@@ -1,23 +1,25 @@
-/* How many dimensions some points fill, and points that show it. */
+/* The affine hull of some points: the point, line, plane or space that they fill, to within a
+ * tolerance. It comes with a simplex of those points, from which Quickhull starts. */
 #ifndef EB_HULL_SPAN_H
 #define EB_HULL_SPAN_H
 
 #include "math/orient.h"
 
 typedef struct eb_span {
-    size_t dim;
-    eb_point3 corners[4]; /* dim + 1, each far from those before */
-    double axis[3];       /* a unit: along a line, or across a plane */
-    double thickness;     /* the furthest that a point is from that point, line or plane */
+    size_t dim;           /* the affine dimension, from 0 to 3 */
+    eb_point3 corners[4]; /* the simplex: dim + 1 points, each far from those before */
+    double axis[3];       /* a unit vector: the direction of a line, or the normal of a plane */
+    double thickness;     /* the greatest distance of a point from the affine hull */
 } eb_span;
 
-/* There is at least one. What is no thicker than tolerance is flat. */
+/* count is at least 1. The points count as flat in a direction if they are no thicker than
+ * tolerance along it. O(count). */
 eb_span eb_span_of(const eb_point3 *spots, size_t count, double tolerance);
 
-/* From a span of fewer than 3 dimensions. */
+/* The distance of a point from an affine hull of fewer than 3 dimensions. */
 double eb_span_distance(const eb_span *span, const double *point);
 
-/* The coordinate axis that is most like the span's own. */
+/* The coordinate axis that is nearest to the line's direction, or to the plane's normal. */
 size_t eb_span_main_axis(const eb_span *span);
 
 #endif

@@ -1,21 +1,24 @@
-/* Tied axes about several parts, without their hulls: turn the axes about a few of their extreme
- * points, add those that stick out of that box, and repeat until none does. */
+/* Turns the tied axes of merged parts without their hulls, by a cutting-plane method: turn the axes
+ * around a few of the parts' support points, add those that stick out of that box, and repeat until
+ * none does. */
 #include <string.h>
 
 #include "box/turn.h"
 #include "merge/placement.h"
 #include "stats/sums.h"
 
-/* Only a round shape needs so many, and its boxes hardly differ by then. */
+/* Only round parts need so many rounds, and by then their boxes hardly differ. */
 enum { MAX_ROUNDS = 48 };
 
+/* The furthest point so far along a direction, in the world's coordinates. */
 typedef struct extreme {
-    const double *from;
+    const double *from; /* where heights are measured from */
     double direction[3];
     double height;
     eb_point3 spot;
 } extreme;
 
+/* Places a point of a part, and keeps it if it is the furthest so far. Returns its height. */
 static double offer(extreme *best, const eb_placed_set *part, const double *turn,
                     const double *local) {
     eb_point3 spot;
@@ -30,7 +33,8 @@ static double offer(extreme *best, const eb_placed_set *part, const double *turn
     return height;
 }
 
-/* The wall stands at the best height so far, so most parts end at their tree's root. */
+/* Searches one part for a further point. The search looks beyond a plane at the best height so far,
+ * so for most parts it ends at the root of the tree. */
 static void reach_into(extreme *best, const eb_placed_set *part, const double *turn) {
     double origin[3] = {0};
     eb_pocket all = {{0}, {0}};
@@ -39,7 +43,9 @@ static void reach_into(extreme *best, const eb_placed_set *part, const double *t
     eb_sums_mean(part->set->moments, origin);
     double own = offer(best, part, turn, origin);
     eb_to_frame(turn, best->direction, wall.normal);
-    wall.normal[2] = part->set->dim == 3 ? wall.normal[2] : 0;
+    if (part->set->dim == 2) {
+        wall.normal[2] = 0;
+    }
     double span = 0;
     for (size_t i = 0; i < 3; i++) {
         span += fabs(wall.normal[i]) * (all.high[i] - all.low[i]);
@@ -57,7 +63,8 @@ static void reach_into(extreme *best, const eb_placed_set *part, const double *t
     }
 }
 
-/* Puts the two extremes along each axis into the sample, and writes the sum of those widths. */
+/* Adds the two support points along each axis to a set of them, and writes the sum of the parts'
+ * widths along the axes. */
 static eb_status take_extremes(eb_set *sample, const eb_components *frame,
                                const eb_placed_set *parts, size_t count, double *widths) {
     size_t dim = frame->dim;
@@ -99,18 +106,24 @@ eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set
     double axes[9];
     memcpy(axes, components->axes, dim * dim * sizeof(double));
     eb_status status = eb_set_create(dim, &sample);
-    status = status == EB_OK ? eb_box_create(dim, &box) : status;
-    status = status == EB_OK ? take_extremes(sample, components, parts, count, &widths) : status;
+    if (status == EB_OK) {
+        status = eb_box_create(dim, &box);
+    }
+    if (status == EB_OK) {
+        status = take_extremes(sample, components, parts, count, &widths);
+    }
     for (size_t round = 0; round < MAX_ROUNDS && status == EB_OK; round++) {
         status = eb_turn_ties(components, sample);
-        status =
-            status == EB_OK ? eb_box_along(box, components, &sample, 1, EB_METHOD_EXACT) : status;
-        status =
-            status == EB_OK ? take_extremes(sample, components, parts, count, &widths) : status;
+        if (status == EB_OK) {
+            status = eb_box_along(box, components, &sample, 1, EB_METHOD_EXACT);
+        }
+        if (status == EB_OK) {
+            status = take_extremes(sample, components, parts, count, &widths);
+        }
         const double *half = box->half_extents;
         double held = 2 * (half[0] + half[1] + (dim == 3 ? half[2] : 0));
         if (widths - held <= 1e-13 * (held + eb_largest_size(components->mean, dim))) {
-            break;
+            break; /* nothing sticks out of the box */
         }
     }
     if (status != EB_OK) {

@@ -1,4 +1,5 @@
-/* The moments, the box and the points of sets that stand somewhere else. */
+/* The moments, the box and the points of placed sets. The points are never copied for moments or a
+ * box: the sums are mapped into the world, and the box's axes into each set. */
 #include <eigenbox/world.h>
 #include <string.h>
 
@@ -7,7 +8,8 @@
 #include "merge/placement.h"
 #include "stats/sums.h"
 
-/* Adds own, which is in the part's frame, with its weight times the scale to this power. */
+/* Maps own from the part's coordinates to the world's, and adds it to moments. Its weight is
+ * multiplied by the scale to this power: 0 for a count, 1 for a length, and so on. */
 static eb_status merge_mapped(eb_moments *moments, const eb_placed_set *part, const eb_moments *own,
                               size_t power) {
     double turn[9];
@@ -44,8 +46,9 @@ eb_status eb_moments_merge_placed_hull(eb_moments *moments, const eb_placed_set 
         status = eb_hull_moments(own, part->set, over, &own_dim);
     }
     if (status == EB_OK) {
-        status = merge_mapped(moments, part, own,
-                              own_dim - (own_dim == dim && over == EB_OVER_BOUNDARY));
+        /* A boundary has one dimension less than its hull, but a flat hull is its own boundary. */
+        size_t power = own_dim == dim && over == EB_OVER_BOUNDARY ? own_dim - 1 : own_dim;
+        status = merge_mapped(moments, part, own, power);
     }
     if (hull_dim != NULL) {
         *hull_dim = own_dim;
@@ -54,7 +57,8 @@ eb_status eb_moments_merge_placed_hull(eb_moments *moments, const eb_placed_set 
     return status;
 }
 
-/* Asks the set along the frame's axes as it sees them, from its own mean. */
+/* Widens low and high to cover one part. The frame's axes are mapped into the set's coordinates,
+ * and the set is measured along them from its own mean. */
 static eb_status widen(const eb_placed_set *part, const double *turn, const eb_components *frame,
                        double *low, double *high) {
     size_t dim = eb_set_dim(part->set);
@@ -68,7 +72,7 @@ static eb_status widen(const eb_placed_set *part, const double *turn, const eb_c
     eb_status status = EB_OK;
     /* A set takes as many axes at a time as it has dimensions. */
     for (size_t first = 0; first + dim <= 3 && status == EB_OK; first++) {
-        double axes[9 + 1];
+        double axes[9 + 1]; /* eb_to_frame writes 3 entries even for a row of 2 */
         double least[3] = {INFINITY, INFINITY, INFINITY};
         double most[3] = {-INFINITY, -INFINITY, -INFINITY};
         for (size_t i = 0; i < dim; i++) {
@@ -99,8 +103,11 @@ eb_status eb_box_along_placed(eb_box *box, const eb_components *components,
             status = widen(&parts[i], turn, components, low, high);
         }
     }
-    if (status != EB_OK || low[0] > high[0]) {
-        return status != EB_OK ? status : EB_EMPTY;
+    if (status != EB_OK) {
+        return status;
+    }
+    if (low[0] > high[0]) {
+        return EB_EMPTY;
     }
     box->cell_size = 0;
     eb_box_fill(box, components, low, high, true);

@@ -1,3 +1,5 @@
+/* The transform of a placed set, from its own coordinates to the world's. A "part" is one placed
+ * set of a merge. */
 #ifndef EB_MERGE_PLACEMENT_H
 #define EB_MERGE_PLACEMENT_H
 
@@ -5,7 +7,8 @@
 
 #include "math/vector3.h"
 
-/* Checks a part, and writes where its axes go, scaled, as rows. */
+/* Checks a part, and writes its basis: the images of its three axes, rotated and scaled, as
+ * rows. */
 static inline eb_status eb_placement_read(const eb_placed_set *part, double *turn) {
     size_t dim = eb_set_dim(part->set);
     double unit[4];

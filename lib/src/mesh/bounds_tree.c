@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/assertion.h"
 #include "points/split.h"
 
 typedef struct builder {
@@ -10,6 +11,7 @@ typedef struct builder {
     const void *context;
 } builder;
 
+/* A subtree of count items takes the 2 * count - 1 nodes from number on. */
 static void build(const builder *work, uint32_t number, eb_item *centers, size_t count) {
     eb_bounds_node *node = &work->nodes[number];
     node->end = number + 2 * (uint32_t)count - 1;
@@ -31,8 +33,15 @@ static void build(const builder *work, uint32_t number, eb_item *centers, size_t
 
 bool eb_bounds_tree_build(eb_bounds_tree *tree, size_t count, eb_bounds_reader *bounds_of,
                           const void *context) {
-    eb_item *centers = count > 0 && count < EB_NONE / 2 ? malloc(count * sizeof *centers) : NULL;
-    tree->nodes = centers != NULL ? malloc((2 * count - 1) * sizeof *tree->nodes) : NULL;
+    EB_ASSERT(tree->nodes == NULL);
+    if (count == 0 || count >= EB_NONE / 2) {
+        return false;
+    }
+    eb_item *centers = malloc(count * sizeof *centers);
+    if (centers == NULL) {
+        return false;
+    }
+    tree->nodes = malloc((2 * count - 1) * sizeof *tree->nodes);
     if (tree->nodes != NULL) {
         for (uint32_t item = 0; item < count; item++) {
             eb_pocket bounds = bounds_of(context, item);
@@ -54,8 +63,10 @@ void eb_bounds_tree_free(eb_bounds_tree *tree) {
 
 uint32_t eb_bounds_tree_next(const eb_bounds_tree *tree, const eb_pocket *region,
                              uint32_t *position, uint64_t *tests) {
+    EB_ASSERT(tree->nodes != NULL);
     while (*position < tree->nodes[0].end) {
         const eb_bounds_node *node = &tree->nodes[*position];
+        /* This is the innermost loop of every ray, so the comparisons have no branches. */
         bool meets = true;
         for (size_t i = 0; i < 3; i++) {
             meets &=

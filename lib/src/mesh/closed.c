@@ -2,13 +2,18 @@
 
 #include <stdlib.h>
 
+#include "base/assertion.h"
 #include "base/links.h"
 #include "mesh/faces.h"
 #include "mesh/precision.h"
 #include "mesh/weld.h"
 
-/* A link has an edge's welded ends, the lower first; twice its face, plus 1 if it runs that
- * way; and its ends as given. */
+/* Lists each use of an edge by a face, sorted so that the uses of one edge are together. Edges that
+ * welding has shrunk to a point are left out. A use is a link of:
+ *
+ *   a     the edge's two welded ends, the lower in the high 32 bits
+ *   b     twice the face's number, plus 1 if the face runs from the lower end to the higher
+ *   tags  the two ends as the face gives them */
 static bool list_edges(const eb_mesh *mesh, const uint32_t *firsts, eb_links *links) {
     const uint32_t *corners = mesh->indices;
     links->count = 0;
@@ -21,11 +26,13 @@ static bool list_edges(const eb_mesh *mesh, const uint32_t *firsts, eb_links *li
             const uint32_t ends[2] = {corners[i], corners[(i + 1) % size]};
             uint64_t from = firsts[ends[0]];
             uint64_t to = firsts[ends[1]];
-            ((eb_link *)links->items.items)[links->count] =
-                (eb_link){from < to ? from << 32 | to : to << 32 | from,
-                          2 * face + (from < to),
-                          {ends[0], ends[1]}};
-            links->count += from != to;
+            if (from == to) {
+                continue;
+            }
+            bool runs_up = from < to;
+            uint64_t edge = runs_up ? from << 32 | to : to << 32 | from;
+            ((eb_link *)links->items.items)[links->count++] =
+                (eb_link){edge, 2 * face + runs_up, {ends[0], ends[1]}};
         }
     }
     return eb_links_sort(links, 0);
@@ -71,14 +78,15 @@ static bool weld_open_edges(const eb_mesh *mesh, const eb_links *links, uint32_t
     return welded;
 }
 
-/* Joins each use of an edge to one that runs the other way. Where shells touch, an edge has more
- * than two. A file lists the faces of one part together, so each takes the latest that is free. */
+/* Finds the shells, by pairing each use of an edge with one that runs the other way. Where shells
+ * touch, an edge has more than two uses. A file lists the faces of one part together, so each use
+ * is paired with the latest one that is still free. */
 static void join_faces(const eb_mesh *mesh, eb_links *links, uint32_t *shells) {
     for (uint32_t face = 0; face < mesh->face_count; face++) {
         shells[face] = face;
     }
     eb_link *uses = links->items.items;
-    size_t waiting = 0; /* a stack, which takes the place of the uses that are done with */
+    size_t waiting = 0; /* the free uses are a stack, which overwrites those already read */
     for (size_t i = 0; i < links->count; i++) {
         if (waiting > 0 && uses[waiting - 1].b % 2 != uses[i].b % 2) {
             waiting--;
@@ -87,6 +95,7 @@ static void join_faces(const eb_mesh *mesh, eb_links *links, uint32_t *shells) {
             uses[waiting++] = uses[i];
         }
     }
+    EB_ASSERT(waiting == 0);
     for (uint32_t face = 0; face < mesh->face_count; face++) {
         shells[face] = eb_group_of(shells, face);
     }

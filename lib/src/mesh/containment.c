@@ -1,6 +1,6 @@
-/* Looks for witnesses: points that are inside the inner shell and outside the outer one. Candidates
- * lie just under the inner shell's triangles, at their middles and where they cross the outer
- * shell. Keeping them off the surface is what lets shells touch. */
+/* Looks for witnesses: points that are inside the inner shell and outside the outer one. The
+ * candidates lie just under the inner shell's triangles, at their middles and where they cross the
+ * outer shell. Because they are off the surface, shells that only touch have no witness. */
 #include "mesh/containment.h"
 
 #include "base/checkpoint.h"
@@ -12,17 +12,17 @@ enum { SAMPLED_TRIANGLES = 256, TESTS_OF_TRIANGLE = 4, TESTS_OF_CROSSINGS = 24 }
  * float, or of the inner shell's size if that is less. */
 static const double OUTER_SHARE = 1e-5;
 static const double INNER_SHARE = 1e-2;
-/* A triangle's corners are pulled this share of the way to its middle. */
+/* A sunken triangle's corners are pulled this share of the way to its middle. */
 static const double INSET = 0.01;
 
-/* The wall of a hollowed scan pierces its outside here and there. So triangles with witnesses must
- * make up this share of the inner shell's area. */
+/* The cavity of a hollowed scan pierces the outer surface here and there. So a shell counts as
+ * outside only if the triangles with witnesses make up this share of its area. */
 static const double LEAST_SHARE_OUTSIDE = 0.01;
 
 typedef struct search {
     const eb_shell *outer;
     const eb_shell *inner;
-    double depth;
+    double depth; /* of the candidates, under the inner shell's surface */
     uint64_t *tests;
 } search;
 
@@ -38,8 +38,9 @@ static int sign_of(double value) {
     return (value > 0) - (value < 0);
 }
 
-/* The side of an edge on which the point lies, as seen along x. A point on its line counts as moved
- * by ever so little, so that a ray meets exactly one of two triangles that share the edge. */
+/* The side of an edge on which the point lies, as seen along x. A point on the edge's line counts
+ * as moved very slightly (simulation of simplicity), so that a ray meets exactly one of two
+ * triangles that share the edge. */
 static int side_of(const double *a, const double *b, const double *point) {
     int side = sign_of(eb_orient2(a, b, point, 1, 2));
     if (side != 0) {
@@ -48,14 +49,17 @@ static int side_of(const double *a, const double *b, const double *point) {
     return a[2] != b[2] ? sign_of(a[2] - b[2]) : sign_of(b[1] - a[1]);
 }
 
-/* By the winding number, which a ray along x counts. */
+/* Whether the shell encloses the point, by the winding number that a ray along x counts. */
 static bool encloses(const eb_shell *shell, const double *point, uint64_t *tests) {
     eb_pocket ray = eb_pocket_at(point);
     ray.high[0] = INFINITY;
     int winding = 0;
     uint32_t position = 0;
-    for (uint32_t item = 0;
-         (item = eb_bounds_tree_next(&shell->tree, &ray, &position, tests)) != EB_NONE;) {
+    while (true) {
+        uint32_t item = eb_bounds_tree_next(&shell->tree, &ray, &position, tests);
+        if (item == EB_NONE) {
+            break;
+        }
         const double *const *at = shell->triangles[item].corners;
         int side = side_of(at[0], at[1], point);
         *tests += TESTS_OF_TRIANGLE;
@@ -86,7 +90,7 @@ static double area_of(const eb_triangle *triangle) {
     return find_normal(triangle, normal) / 2;
 }
 
-/* Writes a step of this length out of a shell, across one of its triangles. */
+/* Writes the vector of this length that points out of a shell, normal to one of its triangles. */
 static void step_out(const eb_shell *shell, const eb_triangle *triangle, double length,
                      double *step) {
     double size = find_normal(triangle, step);
@@ -95,6 +99,7 @@ static void step_out(const eb_shell *shell, const eb_triangle *triangle, double 
     }
 }
 
+/* Whether a segment passes through a triangle. If it does, writes where. */
 static bool find_crossing(const double *from, const double *to, const eb_triangle *triangle,
                           double *point) {
     const double *const *at = triangle->corners;
@@ -112,7 +117,8 @@ static bool find_crossing(const double *from, const double *to, const eb_triangl
     return true;
 }
 
-/* Tries just outside each place where an edge of one triangle passes through the other. */
+/* Tries a candidate just outside the outer shell, at each place where an edge of either triangle
+ * passes through the other. wall is a triangle of the outer shell. */
 static bool has_witness_at_crossing(const search *self, const eb_triangle *sunken,
                                     const eb_triangle *wall) {
     *self->tests += TESTS_OF_CROSSINGS;
@@ -132,7 +138,8 @@ static bool has_witness_at_crossing(const search *self, const eb_triangle *sunke
     return false;
 }
 
-/* Writes the corners of a slightly smaller triangle just inside the inner shell, and its middle. */
+/* Sinks a triangle of the inner shell: writes the corners and the middle of a slightly smaller one
+ * just under it. */
 static void sink(const search *self, const eb_triangle *triangle, double corners[3][3],
                  double *middle) {
     const double *const *at = triangle->corners;
@@ -147,7 +154,8 @@ static void sink(const search *self, const eb_triangle *triangle, double corners
     }
 }
 
-/* A triangle that comes near no wall is on the same side as its neighbours, and needs no ray. */
+/* A triangle that comes near no triangle of the outer shell is on the same side as its neighbours,
+ * so it needs no ray. */
 static bool has_witness_near_wall(const search *self, const eb_triangle *triangle) {
     double corners[3][3];
     double middle[3];
@@ -156,8 +164,11 @@ static bool has_witness_near_wall(const search *self, const eb_triangle *triangl
     eb_pocket region = bounds_of_triangle(triangle, 0);
     bool is_near = false;
     uint32_t position = 0;
-    for (uint32_t item = 0; (item = eb_bounds_tree_next(&self->outer->tree, &region, &position,
-                                                        self->tests)) != EB_NONE;) {
+    while (true) {
+        uint32_t item = eb_bounds_tree_next(&self->outer->tree, &region, &position, self->tests);
+        if (item == EB_NONE) {
+            break;
+        }
         is_near = true;
         if (has_witness_at_crossing(self, &sunken, &self->outer->triangles[item])) {
             return true;
@@ -166,6 +177,7 @@ static bool has_witness_near_wall(const search *self, const eb_triangle *triangl
     return is_near && is_witness(self, middle);
 }
 
+/* The quick test, which tries the middles of a sample of the inner shell's triangles. */
 static bool sample_sticks_out(const search *self) {
     const eb_shell *inner = self->inner;
     size_t stride = eb_divide_up(inner->count, SAMPLED_TRIANGLES);
@@ -185,6 +197,7 @@ static bool sample_sticks_out(const search *self) {
     return allowed < 0;
 }
 
+/* The thorough test, which tries every triangle near the outer shell until the tests run out. */
 static bool crosses_wall(const search *self, uint64_t most_tests) {
     const eb_shell *inner = self->inner;
     double allowed = 0;

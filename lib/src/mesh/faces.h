@@ -1,4 +1,5 @@
-/* Reading a mesh whose indices are sound. */
+/* Helpers for reading a mesh whose indices have been checked, and for grouping its vertices or
+ * faces. */
 #ifndef EB_MESH_FACES_H
 #define EB_MESH_FACES_H
 
@@ -8,12 +9,13 @@ static inline size_t eb_face_size(const eb_mesh *mesh, size_t face) {
     return mesh->face_sizes != NULL ? mesh->face_sizes[face] : 3;
 }
 
-/* In a mesh of 3 dimensions. */
+/* The mesh has 3 dimensions. */
 static inline const double *eb_mesh_vertex(const eb_mesh *mesh, size_t index) {
     return mesh->vertices + 3 * index;
 }
 
-/* Union-find: each item names an earlier one of its group, and the first names itself. */
+/* Union-find with path halving. Each item's parent is an earlier item of its group, and the first
+ * item is its own parent. Returns that first item. */
 static inline uint32_t eb_group_of(uint32_t *parents, uint32_t item) {
     while (parents[item] != item) {
         parents[item] = parents[parents[item]];
@@ -25,7 +27,11 @@ static inline uint32_t eb_group_of(uint32_t *parents, uint32_t item) {
 static inline void eb_groups_join(uint32_t *parents, uint32_t a, uint32_t b) {
     a = eb_group_of(parents, a);
     b = eb_group_of(parents, b);
-    parents[a > b ? a : b] = a > b ? b : a;
+    if (a > b) {
+        parents[a] = b;
+    } else {
+        parents[b] = a;
+    }
 }
 
 #endif

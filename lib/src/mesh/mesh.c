@@ -1,4 +1,5 @@
-/* Meshes and polygons: the hull's integrals, over facets that the caller gives. */
+/* The moments of meshes and polygons: the integrals of hull/integral.h, over faces that the caller
+ * gives. */
 #include <eigenbox/mesh.h>
 #include <stdlib.h>
 
@@ -10,7 +11,8 @@
 #include "mesh/winding.h"
 #include "stats/moments.h"
 
-/* Below this share of its terms, a measure is no more than the rounding of the coordinates. */
+/* A volume, area or length below this share of its terms is only the rounding of the
+ * coordinates. */
 static const double LEAST_SHARE = 1e-13;
 
 static eb_point3 vertex_of(const eb_mesh *mesh, size_t index) {
@@ -30,17 +32,18 @@ static void add_polygon(eb_integral *sum, const eb_mesh *mesh, eb_over over) {
     }
 }
 
-/* Of triangle i in the fan of a face. */
+/* Writes the normal of triangle i in the fan of a face. */
 static void fan_normal(const eb_mesh *mesh, const uint32_t *corners, size_t i, double *normal) {
     eb_dd cross[3];
-    eb_cross_value(mesh->vertices + 3 * (size_t)corners[0], mesh->vertices + 3 * (size_t)corners[i],
-                   mesh->vertices + 3 * (size_t)corners[i + 1], cross);
+    eb_cross_value(eb_mesh_vertex(mesh, corners[0]), eb_mesh_vertex(mesh, corners[i]),
+                   eb_mesh_vertex(mesh, corners[i + 1]), cross);
     for (size_t k = 0; k < 3; k++) {
         normal[k] = cross[k].hi;
     }
 }
 
-/* In a face that is not convex, the triangles that face backward take area away. */
+/* Adds a face as a fan of triangles. If the face is not convex, the triangles that face backward
+ * subtract their area. */
 static void add_face(eb_integral *sum, const eb_mesh *mesh, const uint32_t *corners, size_t size,
                      eb_over over, double sign) {
     bool may_fold = over == EB_OVER_BOUNDARY && size > 3;
@@ -56,16 +59,21 @@ static void add_face(eb_integral *sum, const eb_mesh *mesh, const uint32_t *corn
         if (may_fold) {
             fan_normal(mesh, corners, i, normal);
         }
-        (over == EB_OVER_VOLUME ? eb_integral_add_cone : eb_integral_add_triangle)(
-            sum, mesh->vertices + 3 * (size_t)corners[0], mesh->vertices + 3 * (size_t)corners[i],
-            mesh->vertices + 3 * (size_t)corners[i + 1], eb_dot3(normal, whole) < 0 ? -sign : sign);
+        const double *a = eb_mesh_vertex(mesh, corners[0]);
+        const double *b = eb_mesh_vertex(mesh, corners[i]);
+        const double *c = eb_mesh_vertex(mesh, corners[i + 1]);
+        if (over == EB_OVER_VOLUME) {
+            eb_integral_add_cone(sum, a, b, c, sign);
+        } else {
+            eb_integral_add_triangle(sum, a, b, c, eb_dot3(normal, whole) < 0 ? -sign : sign);
+        }
     }
 }
 
-/* is_turned marks the faces that count as wound the other way, and is NULL for none. */
+/* is_flipped marks the faces that count as wound the other way, or is NULL if none does. */
 static void add_all(eb_integral *sum, const eb_mesh *mesh, eb_over over, const bool *is_turned,
                     const double *origin) {
-    eb_integral_begin(sum, mesh->dim + (over == EB_OVER_VOLUME), origin);
+    eb_integral_begin(sum, over == EB_OVER_VOLUME ? mesh->dim + 1 : mesh->dim, origin);
     if (mesh->dim == 2) {
         add_polygon(sum, mesh, over);
     }
@@ -121,9 +129,12 @@ static eb_status integrate(eb_moments *moments, const eb_mesh *mesh, eb_over ove
     eb_point3 origin = vertex_of(mesh, mesh->dim == 3 ? mesh->indices[0] : 0);
     add_all(&sum, mesh, over, is_turned, origin.at);
     if (sum.weight.hi != 0 && !eb_integral_is_accurate(&sum)) {
+        /* Too much has cancelled, so sum again about the mean that the first pass has found. */
         for (size_t i = 0; i < 3; i++) {
             double mean = origin.at[i] + sum.first[i].hi / sum.weight.hi / (double)sum.corners;
-            origin.at[i] = eb_is_coordinate(mean) ? mean : origin.at[i];
+            if (eb_is_coordinate(mean)) {
+                origin.at[i] = mean;
+            }
         }
         add_all(&sum, mesh, over, is_turned, origin.at);
     }
@@ -150,8 +161,12 @@ static eb_status integrate_solid(eb_moments *moments, const eb_mesh *mesh, eb_me
     eb_status status = shells != NULL && is_turned != NULL
                            ? eb_mesh_find_shells(mesh, shells, flaw, repairs)
                            : EB_NO_MEMORY;
-    status = status == EB_OK ? eb_mesh_orient_shells(mesh, shells, is_turned, repairs) : status;
-    status = status == EB_OK ? integrate(moments, mesh, EB_OVER_VOLUME, is_turned) : status;
+    if (status == EB_OK) {
+        status = eb_mesh_orient_shells(mesh, shells, is_turned, repairs);
+    }
+    if (status == EB_OK) {
+        status = integrate(moments, mesh, EB_OVER_VOLUME, is_turned);
+    }
     free(shells);
     free(is_turned);
     return status;
@@ -160,7 +175,9 @@ static eb_status integrate_solid(eb_moments *moments, const eb_mesh *mesh, eb_me
 eb_status eb_mesh_measure(eb_moments *moments, const eb_mesh *mesh, eb_over over,
                           eb_mesh_flaw *flaw, eb_mesh_repairs *repairs) {
     eb_mesh_flaw unwanted;
-    flaw = flaw != NULL ? flaw : &unwanted;
+    if (flaw == NULL) {
+        flaw = &unwanted;
+    }
     *repairs = (eb_mesh_repairs){0};
     eb_status status =
         eb_moments_dim(moments) == mesh->dim ? check_mesh(mesh, over, flaw) : EB_INVALID;

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/assertion.h"
 #include "base/checkpoint.h"
 #include "mesh/containment.h"
 #include "mesh/faces.h"
@@ -10,6 +11,7 @@
  * checking every triangle. */
 enum { BASE_TESTS = 100000000, TESTS_PER_TRIANGLE = 1000 };
 
+/* A shell, and its place among the others. */
 typedef struct part {
     eb_shell shell;
     const double *apex; /* of the cones that make up its volume */
@@ -26,16 +28,23 @@ typedef struct nesting {
     eb_containment_work work;
 } nesting;
 
-/* Replaces each face's first face by the number of its shell, and returns how many there are. */
+/* On entry, shells has the first face of each face's shell. Replaces that by the shell's number,
+ * and returns how many shells there are. */
 static size_t number_shells(const eb_mesh *mesh, uint32_t *shells) {
     uint32_t count = 0;
     for (size_t face = 0; face < mesh->face_count; face++) {
-        shells[face] = shells[face] == face ? count++ : shells[shells[face]];
+        EB_ASSERT(shells[face] <= face);
+        if (shells[face] == face) {
+            shells[face] = count++;
+        } else {
+            shells[face] = shells[shells[face]];
+        }
     }
     return count;
 }
 
-/* Returns whether the shells are of both windings. */
+/* Finds each shell's AABB, signed volume and number of triangles. Returns whether there are shells
+ * of both windings. */
 static bool measure(nesting *self, const eb_mesh *mesh, const uint32_t *shells) {
     const uint32_t *corners = mesh->indices;
     for (size_t face = 0; face < mesh->face_count; corners += eb_face_size(mesh, face++)) {
@@ -91,7 +100,8 @@ static eb_pocket bounds_of_part(const void *parts, uint32_t item) {
     return ((const part *)parts)[item].shell.bounds;
 }
 
-/* Finds the outermost shell that this one lies in, or NULL. All larger ones have been placed. */
+/* Finds the outermost shell that this one lies in, or NULL. All larger shells have been
+ * classified. */
 static eb_status find_container(nesting *self, part *inner, const part **container) {
     const eb_pocket *bounds = &inner->shell.bounds;
     eb_pocket middle;
@@ -100,9 +110,11 @@ static eb_status find_container(nesting *self, part *inner, const part **contain
     }
     *container = NULL;
     uint32_t position = 0;
-    for (uint32_t item = 0;
-         *container == NULL && (item = eb_bounds_tree_next(&self->tree, &middle, &position,
-                                                           &self->work.tests)) != EB_NONE;) {
+    while (*container == NULL) {
+        uint32_t item = eb_bounds_tree_next(&self->tree, &middle, &position, &self->work.tests);
+        if (item == EB_NONE) {
+            break;
+        }
         part *outer = &self->parts[item];
         bool contains = false;
         if (outer->is_outermost &&
@@ -112,7 +124,9 @@ static eb_status find_container(nesting *self, part *inner, const part **contain
         if (self->work.tests > 2 * self->work.most_for_all_triangles) {
             return EB_TOO_MANY_TESTS;
         }
-        *container = contains ? outer : NULL;
+        if (contains) {
+            *container = outer;
+        }
     }
     return eb_is_cancelled() ? EB_CALLED_OFF : EB_OK;
 }
@@ -124,6 +138,8 @@ static int compare_largest_first(const void *left, const void *right) {
     return excess != 0 ? (excess > 0) - (excess < 0) : (a > b) - (a < b);
 }
 
+/* Decides which shells are outermost and which must flip. The largest go first, since only a larger
+ * shell can contain another. */
 static eb_status place_parts(nesting *self, eb_mesh_repairs *repairs) {
     part **order = malloc(self->count * sizeof(part *));
     if (order == NULL) {
@@ -143,7 +159,9 @@ static eb_status place_parts(nesting *self, eb_mesh_repairs *repairs) {
         order[i]->is_turned = container != NULL
                                   ? container->is_turned
                                   : (order[i]->shell.volume > 0) != (order[0]->shell.volume > 0);
-        repairs->turned_solids += order[i]->is_outermost && order[i]->is_turned;
+        if (order[i]->is_outermost && order[i]->is_turned) {
+            repairs->turned_solids++;
+        }
     }
     free((void *)order);
     return status;

@@ -4,9 +4,9 @@
 
 #include <eigenbox/mesh.h>
 
-/* Marks the faces that must be turned over, so that every shell that lies in no other is wound as
- * the largest is. Those inside a shell turn with it. shells is from eb_mesh_find_shells, and is
- * used up; is_turned starts as all false. */
+/* Marks the faces that must be flipped, so that every shell that lies in no other is wound as the
+ * largest is. The shells inside a flipped shell flip with it. shells comes from eb_mesh_find_shells
+ * and is overwritten; is_flipped starts as all false. */
 eb_status eb_mesh_orient_shells(const eb_mesh *mesh, uint32_t *shells, bool *is_turned,
                                 eb_mesh_repairs *repairs);
 

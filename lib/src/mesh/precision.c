@@ -4,7 +4,8 @@
 #include "math/dd.h"
 #include "mesh/faces.h"
 
-/* The sine of a whole turn is some 3 roundings, and an angle that was added up has more. */
+/* The two sides of a computed seam may be this many roundings apart. The sine of 2 pi is off by
+ * some 3, and that of an angle which was summed in steps by more. */
 static const double BINARY_ROUNDINGS = 16;
 static const double FLOAT_ROUNDING = 0x1p-24;
 
@@ -25,7 +26,8 @@ static bool are_floats(const double *values, size_t count) {
     return i == count;
 }
 
-/* Whether all values from least up are whole multiples of a power of ten, but for its rounding. */
+/* Whether all values that are at least as large as `least` are whole multiples of unit, a power of
+ * ten, apart from rounding. */
 static bool are_multiples(const double *values, size_t count, double least, double unit) {
     for (size_t i = 0; i < count; i++) {
         double units = fabs(values[i]) / unit;
@@ -47,8 +49,10 @@ static double last_place(const double *values, size_t count, double decade) {
     return 0;
 }
 
-/* Only large values are read, for a fixed number of digits gives smaller ones finer places. But the
- * largest decade may hold nothing but a round number, as it does for a sphere of radius 1. */
+/* The weld distance for coordinates that were text, or 0 if they were not. Only large values are
+ * read, because a fixed number of digits gives smaller ones finer places. But the largest decade
+ * may hold nothing but a round number, as it does for a sphere of radius 1, so the next is tried
+ * too. */
 static double decimal_distance(const double *values, size_t count, double largest) {
     double decade = floor(log10(largest));
     double unit = last_place(values, count, decade);

@@ -4,7 +4,7 @@
 #include "mesh/faces.h"
 #include "points/set.h"
 
-/* Says where a vertex counts as lying: where it does, or in a cell of a grid. */
+/* Says what a vertex's place is: its own coordinates, or those of its cell in a grid. */
 typedef struct placing {
     const eb_mesh *mesh;
     double cell_size; /* 0 for no grid */
@@ -20,7 +20,8 @@ static eb_point3 place_of(const placing *how, size_t vertex) {
     return place;
 }
 
-/* Joins the vertices that share a place. is_marked is NULL for all of them. */
+/* Joins the marked vertices that share a place, which it finds by sorting their hashes. If
+ * is_marked is NULL, all vertices count as marked. */
 static bool join_by_place(const placing *how, const bool *is_marked, uint32_t *firsts) {
     eb_links links = {0};
     eb_link *items = eb_links_room(&links, how->mesh->vertex_count);
@@ -32,7 +33,9 @@ static bool join_by_place(const placing *how, const bool *is_marked, uint32_t *f
     }
     bool is_sorted = items != NULL && eb_links_sort(&links, 0);
     for (size_t i = 0, run = 0; is_sorted && i < links.count; i++) {
-        run = items[run].a == items[i].a ? run : i;
+        if (items[run].a != items[i].a) {
+            run = i; /* a new run of equal hashes starts here */
+        }
         for (size_t same = run; same < i; same++) {
             eb_point3 places[2] = {place_of(how, items[same].b), place_of(how, items[i].b)};
             if (eb_same_point(places[0].at, places[1].at)) {
@@ -65,7 +68,9 @@ bool eb_weld_near(const eb_mesh *mesh, const bool *is_marked, double distance, u
         const double *a = eb_mesh_vertex(mesh, i);
         const double *b = eb_mesh_vertex(mesh, firsts[i]);
         double gap = eb_largest_size((const double[]){b[0] - a[0], b[1] - a[1], b[2] - a[2]}, 3);
-        repairs->welded_vertices += is_marked[i] && gap > 0;
+        if (is_marked[i] && gap > 0) {
+            repairs->welded_vertices++;
+        }
         repairs->weld_distance = eb_max(gap, repairs->weld_distance);
     }
     return true;

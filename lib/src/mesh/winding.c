@@ -20,11 +20,14 @@ bool eb_polygon_turns_once(const eb_mesh *polygon) {
                                  : atan2(before[0] * edge[1] - before[1] * edge[0],
                                          before[0] * edge[0] + before[1] * edge[1]);
         if (fabs(angle) > whole_turn / 2 - 1e-9) {
-            return true; /* it doubles back, which could be either way */
+            return true; /* the polygon doubles back, which could be a turn either way */
         }
         total += angle;
         before[0] = edge[0];
         before[1] = edge[1];
     }
-    return total == 0 ? before[0] == 0 && before[1] == 0 : fabs(fabs(total) / whole_turn - 1) < 0.5;
+    if (total == 0) {
+        return before[0] == 0 && before[1] == 0; /* true if no edge has a length */
+    }
+    return fabs(fabs(total) / whole_turn - 1) < 0.5;
 }

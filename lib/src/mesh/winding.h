@@ -1,11 +1,12 @@
-/* A quick check that a polygon is not partly inside out, which would give wrong moments in silence.
- * It catches the usual ways, and not every crossing. */
+/* A quick check that a polygon is not partly inside out, which would silently give wrong moments.
+ * It catches the usual mistakes, but not every polygon that crosses itself. */
 #ifndef EB_MESH_WINDING_H
 #define EB_MESH_WINDING_H
 
 #include <eigenbox/mesh.h>
 
-/* Whether a polygon turns once around, as each does that does not cross itself. */
+/* Whether the polygon's turning number is 1 or -1, as that of every simple polygon is. Also true
+ * where the turning number is not defined. */
 bool eb_polygon_turns_once(const eb_mesh *polygon);
 
 #endif
