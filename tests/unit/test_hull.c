@@ -10,7 +10,7 @@
 
 enum { IDS = 260, STEPS = 250 };
 
-typedef enum shape {
+typedef enum distribution {
     CLOUD,
     SPHERE,
     LATTICE,
@@ -20,12 +20,12 @@ typedef enum shape {
     FAR,
     TINY,
     OUTLIERS,
-    SHAPES
-} shape;
+    DISTRIBUTIONS
+} distribution;
 
 typedef struct history {
     rng random;
-    shape kind;
+    distribution kind;
     size_t dim;
     double frame[9];
     eb_set *set;
@@ -126,7 +126,7 @@ static void require_qhull_agrees(history *self) {
 }
 
 START_TEST(a_random_history_agrees_with_qhull) {
-    history self = {rng_stream(_i), (shape)(_i / 2), 2 + (size_t)_i % 2, {0}, NULL};
+    history self = {rng_stream(_i), (distribution)(_i / 2), 2 + (size_t)_i % 2, {0}, NULL};
     rng_frame(&self.random, self.dim, self.frame);
     REQUIRE_OK(eb_set_create(self.dim, &self.set));
     for (eb_id id = 0; id < IDS / 2; id++) {
@@ -137,12 +137,12 @@ START_TEST(a_random_history_agrees_with_qhull) {
     size_t repairs = 0;
     for (int step = 0; step < STEPS; step++) {
         change(&self);
-        eb_live_hull *live = (eb_live_hull *)self.set->change_logs[EB_CACHE_HULL];
+        eb_dynamic_hull *live = (eb_dynamic_hull *)self.set->change_logs[EB_CACHE_HULL];
         if (live != NULL) {
             live->smallest.rank = (size_t)step + 1; /* a mark that a new build would lose */
         }
         ck_assert_uint_eq(require_sound_hull(self.set), self.dim);
-        live = (eb_live_hull *)self.set->change_logs[EB_CACHE_HULL];
+        live = (eb_dynamic_hull *)self.set->change_logs[EB_CACHE_HULL];
         if (live->smallest.rank == (size_t)step + 1) {
             repairs++;
         }
@@ -290,10 +290,10 @@ START_TEST(a_can_keeps_its_lids_as_they_are_cut) {
     }
     eb_set *set = set_of(3, points, SIDES * RINGS);
     require_sound_hull(set);
-    const eb_polytope *solid = &((eb_live_hull *)set->change_logs[EB_CACHE_HULL])->solid;
-    ck_assert_uint_eq(eb_polytope_vertex_count(solid), 2 * SIDES);
-    for (uint32_t number = 0; number < solid->vertex_pool.used; number++) {
-        ck_assert_uint_lt(eb_vertex_at(solid, number)->degree, SIDES / 4);
+    const eb_polytope *polytope = &((eb_dynamic_hull *)set->change_logs[EB_CACHE_HULL])->polytope;
+    ck_assert_uint_eq(eb_polytope_vertex_count(polytope), 2 * SIDES);
+    for (uint32_t number = 0; number < polytope->vertex_pool.used; number++) {
+        ck_assert_uint_lt(eb_vertex_at(polytope, number)->degree, SIDES / 4);
     }
     eb_set_destroy(set);
 }
@@ -333,7 +333,7 @@ START_TEST(a_tilted_plane_follows_its_own_coordinates) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_random_history_agrees_with_qhull, 0, 2 * SHAPES);
+    tcase_add_loop_test(tests, a_random_history_agrees_with_qhull, 0, 2 * DISTRIBUTIONS);
     tcase_add_loop_test(tests, dimensions_fall_and_rise, 0, 4);
     tcase_add_test(tests, a_box_with_a_far_visitor);
     tcase_add_test(tests, a_tetrahedron_falls_to_a_point);

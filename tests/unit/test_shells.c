@@ -8,12 +8,12 @@
 #include "support/runner.h"
 #include "support/scarce.h"
 
-enum { MOST_VERTICES = 40000 };
+enum { MAX_VERTICES = 40000 };
 
 typedef struct builder {
-    double vertices[3 * MOST_VERTICES];
-    uint32_t indices[3 * MOST_VERTICES];
-    uint32_t sizes[MOST_VERTICES];
+    double vertices[3 * MAX_VERTICES];
+    uint32_t indices[3 * MAX_VERTICES];
+    uint32_t sizes[MAX_VERTICES];
     size_t index_count;
     eb_mesh mesh;
 } builder;
@@ -82,15 +82,15 @@ static eb_status try_measure(double *volume, eb_mesh_repairs *repairs) {
     return status;
 }
 
-typedef struct scene {
+typedef struct arrangement {
     const char *name;
     double volume;
     size_t turned_solids;
     bool has_u;
     double cubes[4][4]; /* the centre and the half side */
-} scene;
+} arrangement;
 
-static const scene SCENES[] = {
+static const arrangement ARRANGEMENTS[] = {
     {"a mirrored one between two", 24, 1, false, {{-4, 0, 0, 1.0001}, {0, 0, 0, -1}, {6, 0, 0, 1}}},
     {"a cavity", 56, 0, false, {{0, 0, 0, 2}, {0, 0, 0, -1}}},
     {"a cavity in a mirrored solid",
@@ -111,7 +111,7 @@ static const scene SCENES[] = {
 
 /* Each arrangement has three cases: as it is, turned as doubles, and turned as float32. */
 START_TEST(a_shell_in_no_other_is_a_solid) {
-    const scene *given = &SCENES[_i / 3];
+    const arrangement *given = &ARRANGEMENTS[_i / 3];
     rng random = rng_stream(_i);
     begin();
     if (given->has_u) {
@@ -269,7 +269,7 @@ START_TEST(any_failed_allocation_is_an_error_that_leaks_nothing) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_shell_in_no_other_is_a_solid, 0, 3 * LENGTH(SCENES));
+    tcase_add_loop_test(tests, a_shell_in_no_other_is_a_solid, 0, 3 * LENGTH(ARRANGEMENTS));
     tcase_add_loop_test(tests, a_hollow_u_has_a_cavity, 0, 2);
     tcase_add_test(tests, a_bar_across_a_gap_is_a_solid);
     tcase_add_test(tests, a_foam_beside_thousands_of_mirrored_parts);

@@ -63,20 +63,20 @@ static double smallest_volume(subject *self) {
 static double volume_along(const subject *self, const double *axes) {
     double volume = 1;
     for (size_t axis = 0; axis < self->dim; axis++) {
-        double span[2] = {INFINITY, -INFINITY};
+        double range[2] = {INFINITY, -INFINITY};
         for (size_t k = 0; k < self->count; k++) {
             double height = 0;
             for (size_t i = 0; i < self->dim; i++) {
                 height += self->points[k * self->dim + i] * axes[axis * self->dim + i];
             }
-            if (height < span[0]) {
-                span[0] = height;
+            if (height < range[0]) {
+                range[0] = height;
             }
-            if (height > span[1]) {
-                span[1] = height;
+            if (height > range[1]) {
+                range[1] = height;
             }
         }
-        volume *= span[1] - span[0];
+        volume *= range[1] - range[0];
     }
     return volume;
 }

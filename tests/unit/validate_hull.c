@@ -5,68 +5,70 @@
 #include "hull/hull.h"
 #include "support/random.h"
 
-static double side_of(const eb_polytope *solid, const eb_facet *facet, const double *point) {
-    return eb_orient3(eb_corner(solid, facet, 0), eb_corner(solid, facet, 1),
-                      eb_corner(solid, facet, 2), point);
+static double side_of(const eb_polytope *polytope, const eb_facet *facet, const double *point) {
+    return eb_orient3(eb_corner(polytope, facet, 0), eb_corner(polytope, facet, 1),
+                      eb_corner(polytope, facet, 2), point);
 }
 
 /* Also counts, for each corner, its edges in edges[vertex][0], and in edges[vertex][1] those that
  * are not inside a flat face. */
-static void require_sound_facet(const eb_polytope *solid, uint32_t number, uint32_t (*edges)[2]) {
-    const eb_facet *facet = eb_facet_at(solid, number);
-    REQUIRE(facet->is_settled && facet->mark == 0 && facet->outside == EB_NONE,
+static void require_sound_facet(const eb_polytope *polytope, uint32_t number,
+                                uint32_t (*edges)[2]) {
+    const eb_facet *facet = eb_facet_at(polytope, number);
+    REQUIRE(facet->is_settled && facet->mark == 0 && facet->conflicts == EB_NONE,
             "facet %u is unfinished", number);
-    REQUIRE(!solid->has_center || side_of(solid, facet, solid->center) < 0,
+    REQUIRE(!polytope->has_center || side_of(polytope, facet, polytope->center) < 0,
             "the centre is outside");
     for (size_t i = 0; i < 3; i++) {
-        const eb_facet *other = eb_facet_at(solid, facet->across[i]);
+        const eb_facet *other = eb_facet_at(polytope, facet->across[i]);
         uint32_t edge = eb_corner_of(other, facet->corners[(i + 1) % 3]);
         REQUIRE(eb_facet_is_live(other) && other->across[edge] == number &&
                     other->corners[edge] == facet->corners[(i + 1) % 3] &&
                     other->corners[(edge + 1) % 3] == facet->corners[i],
                 "facet %u and its neighbour disagree", number);
         edges[facet->corners[i]][0]++;
-        if (side_of(solid, facet, eb_corner(solid, other, (edge + 2) % 3)) < 0) {
+        if (side_of(polytope, facet, eb_corner(polytope, other, (edge + 2) % 3)) < 0) {
             edges[facet->corners[i]][1]++;
         }
     }
 }
 
-static void require_sound_polytope(const eb_polytope *solid, const eb_point3 *points,
+static void require_sound_polytope(const eb_polytope *polytope, const eb_point3 *points,
                                    size_t count) {
-    uint32_t(*edges)[2] = must_allocate(solid->vertex_pool.used, sizeof *edges);
+    uint32_t(*edges)[2] = must_allocate(polytope->vertex_pool.used, sizeof *edges);
     size_t facets = 0;
-    for (uint32_t number = 0; number < solid->facet_pool.used; number++) {
-        const eb_facet *facet = eb_facet_at(solid, number);
+    for (uint32_t number = 0; number < polytope->facet_pool.used; number++) {
+        const eb_facet *facet = eb_facet_at(polytope, number);
         if (!eb_facet_is_live(facet)) {
             continue;
         }
         facets++;
-        require_sound_facet(solid, number, edges);
+        require_sound_facet(polytope, number, edges);
         double lowest = 0;
         for (size_t i = 0; i < count; i++) {
-            double side = side_of(solid, facet, points[i].at);
+            double side = side_of(polytope, facet, points[i].at);
             REQUIRE(side <= 0, "point %zu is outside", i);
             lowest = eb_min(side, lowest);
         }
         REQUIRE(lowest < 0, "facet %u is degenerate", number);
     }
-    for (uint32_t number = 0; number < solid->vertex_pool.used; number++) {
-        uint32_t degree = eb_vertex_at(solid, number)->degree;
+    for (uint32_t number = 0; number < polytope->vertex_pool.used; number++) {
+        uint32_t degree = eb_vertex_at(polytope, number)->degree;
         REQUIRE(edges[number][0] == degree && (degree == 0 || edges[number][1] >= 3),
                 "vertex %u is no corner", number);
     }
-    REQUIRE(facets == 2 * eb_polytope_vertex_count(solid) - 4 &&
-                facets == solid->facet_pool.used - solid->facet_pool.spares,
+    REQUIRE(facets == 2 * eb_polytope_vertex_count(polytope) - 4 &&
+                facets == polytope->facet_pool.used - polytope->facet_pool.spares,
             "the counts are wrong");
     free(edges);
 }
 
-static void require_sound_polygon(const eb_polygon *flat, const eb_point3 *points, size_t count) {
-    const eb_point3 *ring = eb_point_list_items(&flat->ring);
-    size_t size = flat->ring.count;
-    size_t u = (flat->axis + 1) % 3;
-    size_t v = (flat->axis + 2) % 3;
+static void require_sound_polygon(const eb_polygon *polygon, const eb_point3 *points,
+                                  size_t count) {
+    const eb_point3 *ring = eb_point_list_items(&polygon->ring);
+    size_t size = polygon->ring.count;
+    size_t u = (polygon->axis + 1) % 3;
+    size_t v = (polygon->axis + 2) % 3;
     REQUIRE(size >= 3, "a polygon of %zu corners", size);
     for (size_t k = 0; k < size; k++) {
         const double *next = ring[(k + 1) % size].at;
@@ -80,7 +82,7 @@ static void require_sound_polygon(const eb_polygon *flat, const eb_point3 *point
 }
 
 size_t require_sound_hull(eb_set *set) {
-    eb_live_hull *hull = NULL;
+    eb_dynamic_hull *hull = NULL;
     eb_point_list vertices = {0};
     size_t count = eb_set_count(set);
     eb_point3 *points = must_allocate(count, sizeof *points);
@@ -88,7 +90,7 @@ size_t require_sound_hull(eb_set *set) {
         eb_set_list_by_age(set, &cursor, 1, NULL, points[i].at);
     }
     REQUIRE_OK(eb_hull_of(set, &hull));
-    REQUIRE(eb_hull_list(hull, &vertices), "out of memory");
+    REQUIRE(eb_hull_list_vertices(hull, &vertices), "out of memory");
     for (size_t k = 0; k < vertices.count; k++) {
         size_t i = 0;
         while (i < count && !eb_same_point(points[i].at, eb_point_list_items(&vertices)[k].at)) {
@@ -96,14 +98,14 @@ size_t require_sound_hull(eb_set *set) {
         }
         REQUIRE(i < count, "vertex %zu is not in the set", k);
     }
-    if (hull->span.dim == 3) {
-        require_sound_polytope(&hull->solid, points, count);
-    } else if (hull->span.dim == 2) {
-        require_sound_polygon(&hull->flat, points, count);
+    if (hull->affine.dim == 3) {
+        require_sound_polytope(&hull->polytope, points, count);
+    } else if (hull->affine.dim == 2) {
+        require_sound_polygon(&hull->polygon, points, count);
     }
     eb_point_list_free(&vertices);
     free(points);
-    return hull->span.dim;
+    return hull->affine.dim;
 }
 
 void require_hull_components(eb_set *set, eb_over over, double weight, const double *mean,

@@ -8,7 +8,7 @@
 /* Scratch that is kept from one call to the next, and one setting. It starts zeroed. */
 typedef struct eb_calipers {
     eb_links order;
-    eb_array shadows; /* the convex hull of the projected points */
+    eb_array hull; /* the convex hull of the projected points */
     /* The share of area that may be given up, so that the first of several nearly equal rectangles
      * is chosen steadily. With 0, the least rectangle is chosen. */
     double preference;
@@ -17,9 +17,9 @@ typedef struct eb_calipers {
 /* Turns the orthonormal axes u and v within their plane, to those of the least rectangle around the
  * points' projections. Axes that are as good already stay as they are. O(count). Returns false if
  * memory runs out. */
-bool eb_calipers_turn(eb_calipers *room, const eb_point3 *spots, size_t count, double *u,
+bool eb_calipers_turn(eb_calipers *scratch, const eb_point3 *points, size_t count, double *u,
                       double *v);
 
-void eb_calipers_free(eb_calipers *room);
+void eb_calipers_free(eb_calipers *scratch);
 
 #endif

@@ -3,23 +3,23 @@
 
 #include "base/assertion.h"
 #include "box/box.h"
-#include "box/turn.h"
+#include "box/ties.h"
 #include "stats/components.h"
 
 /* Components and a box of up to 3 dimensions, on the stack. */
-typedef struct small_room {
+typedef struct small_scratch {
     eb_components components;
     eb_box box;
     double values[EB_COMPONENTS_VALUES(EB_LOW_DIM)];
     double center[EB_LOW_DIM];
     double half_extents[EB_LOW_DIM];
     double axes[EB_LOW_DIM * EB_LOW_DIM];
-} small_room;
+} small_scratch;
 
-static void prepare_room(small_room *room, size_t dim) {
+static void prepare_scratch(small_scratch *scratch, size_t dim) {
     EB_ASSERT(dim <= EB_LOW_DIM);
-    eb_components_place(&room->components, dim, room->values);
-    room->box = (eb_box){dim, room->center, room->axes, room->half_extents, 0, 0};
+    eb_components_place(&scratch->components, dim, scratch->values);
+    scratch->box = (eb_box){dim, scratch->center, scratch->axes, scratch->half_extents, 0, 0};
 }
 
 static eb_status find_axes(eb_components *components, eb_set *set, eb_fit fit) {
@@ -34,11 +34,11 @@ static eb_status find_axes(eb_components *components, eb_set *set, eb_fit fit) {
 }
 
 static eb_status fit_components(eb_box *box, eb_set *set, eb_fit fit, eb_method method) {
-    small_room room;
-    eb_components *components = &room.components;
+    small_scratch scratch;
+    eb_components *components = &scratch.components;
     eb_status status = EB_OK;
     if (box->dim <= EB_LOW_DIM) {
-        prepare_room(&room, box->dim);
+        prepare_scratch(&scratch, box->dim);
     } else {
         status = eb_components_create(box->dim, &components);
     }
@@ -48,47 +48,47 @@ static eb_status fit_components(eb_box *box, eb_set *set, eb_fit fit, eb_method 
     if (status == EB_OK) {
         status = eb_box_along(box, components, &set, 1, method);
     }
-    if (components != &room.components) {
+    if (components != &scratch.components) {
         eb_components_destroy(components);
     }
     return status;
 }
 
-static eb_stand stand_of(const eb_components *components) {
+static eb_box_frame frame_of(const eb_components *components) {
     size_t dim = components->dim;
-    eb_stand stand = {.is_known = true, .rank = components->rank};
-    memcpy(stand.mean, components->mean, dim * sizeof(double));
-    memcpy(stand.axes, components->axes, dim * dim * sizeof(double));
-    return stand;
+    eb_box_frame frame = {.is_known = true, .rank = components->rank};
+    memcpy(frame.mean, components->mean, dim * sizeof(double));
+    memcpy(frame.axes, components->axes, dim * dim * sizeof(double));
+    return frame;
 }
 
-static eb_status measure(eb_box *box, eb_set *set, eb_stand stand, eb_method method) {
-    EB_ASSERT(stand.is_known);
+static eb_status measure(eb_box *box, eb_set *set, eb_box_frame frame, eb_method method) {
+    EB_ASSERT(frame.is_known);
     eb_components components = {
-        .dim = box->dim, .mean = stand.mean, .axes = stand.axes, .rank = stand.rank};
-    return stand.is_world ? eb_box_along_world(box, set, method)
+        .dim = box->dim, .mean = frame.mean, .axes = frame.axes, .rank = frame.rank};
+    return frame.is_world ? eb_box_along_world(box, set, method)
                           : eb_box_along(box, &components, &set, 1, method);
 }
 
 /* Replaces best by this fit's frame, if that gives a smaller box. */
-static eb_status challenge(eb_stand *best, eb_set *set, eb_fit fit) {
-    small_room room;
-    prepare_room(&room, eb_set_dim(set));
-    eb_stand other = {.is_known = true, .is_world = true};
+static eb_status keep_if_smaller(eb_box_frame *best, eb_set *set, eb_fit fit) {
+    small_scratch scratch;
+    prepare_scratch(&scratch, eb_set_dim(set));
+    eb_box_frame other = {.is_known = true, .is_world = true};
     if (fit != EB_FIT_WORLD) {
-        eb_status status = find_axes(&room.components, set, fit);
+        eb_status status = find_axes(&scratch.components, set, fit);
         if (status != EB_OK) {
             return status;
         }
-        other = stand_of(&room.components);
+        other = frame_of(&scratch.components);
     }
-    eb_status status = measure(&room.box, set, *best, EB_METHOD_EXACT);
+    eb_status status = measure(&scratch.box, set, *best, EB_METHOD_EXACT);
     if (status != EB_OK) {
         return status;
     }
-    double volume = room.box.volume;
-    status = measure(&room.box, set, other, EB_METHOD_EXACT);
-    if (status == EB_OK && room.box.volume < volume) {
+    double volume = scratch.box.volume;
+    status = measure(&scratch.box, set, other, EB_METHOD_EXACT);
+    if (status == EB_OK && scratch.box.volume < volume) {
         *best = other;
     }
     return status;
@@ -96,28 +96,29 @@ static eb_status challenge(eb_stand *best, eb_set *set, eb_fit fit) {
 
 /* The smallest box of a planar set in 3 dimensions is the one of least area. The volumes of its
  * boxes are only noise, so they must not be compared. */
-static bool is_sheet(const eb_live_hull *hull, const eb_set *set) {
-    return set->dim == 3 && hull->span.dim == 2;
+static bool is_planar_in_3d(const eb_dynamic_hull *hull, const eb_set *set) {
+    return set->dim == 3 && hull->affine.dim == 2;
 }
 
 /* Caches the best frame of those that depend on the hull alone: the search's, and those of every
  * fit but EB_FIT_POINTS. */
-static eb_status find_smallest(eb_live_hull *hull, eb_set *set) {
+static eb_status find_smallest(eb_dynamic_hull *hull, eb_set *set) {
     static const eb_fit others[] = {EB_FIT_WORLD, EB_FIT_HULL_VOLUME, EB_FIT_HULL_BOUNDARY};
-    small_room room;
-    prepare_room(&room, eb_set_dim(set));
-    eb_status status = eb_hull_components(&room.components, set, EB_OVER_VOLUME, NULL);
+    small_scratch scratch;
+    prepare_scratch(&scratch, eb_set_dim(set));
+    eb_status status = eb_hull_components(&scratch.components, set, EB_OVER_VOLUME, NULL);
     if (status == EB_OK) {
-        status = eb_turn_all(&room.components, set);
+        status = eb_turn_all_axes(&scratch.components, set);
     }
     if (status != EB_OK) {
         return status;
     }
-    eb_stand best = stand_of(&room.components);
-    best.rank = hull->span.dim;
+    eb_box_frame best = frame_of(&scratch.components);
+    best.rank = hull->affine.dim;
     for (size_t i = 0;
-         status == EB_OK && !is_sheet(hull, set) && i < sizeof others / sizeof *others; i++) {
-        status = challenge(&best, set, others[i]);
+         status == EB_OK && !is_planar_in_3d(hull, set) && i < sizeof others / sizeof *others;
+         i++) {
+        status = keep_if_smaller(&best, set, others[i]);
     }
     if (status == EB_OK) {
         hull->smallest = best;
@@ -139,7 +140,7 @@ static void put_longest_first(eb_box *box) {
 /* The axes of EB_FIT_POINTS change with every point, even while the hull does not. So they are
  * tried anew each time, against the cached frame. */
 static eb_status fit_smallest(eb_box *box, eb_set *set, eb_method method) {
-    eb_live_hull *hull = NULL;
+    eb_dynamic_hull *hull = NULL;
     eb_status status = box->dim == set->dim ? eb_hull_of(set, &hull) : EB_INVALID;
     if (status == EB_OK && !hull->smallest.is_known) {
         status = find_smallest(hull, set);
@@ -147,9 +148,9 @@ static eb_status fit_smallest(eb_box *box, eb_set *set, eb_method method) {
     if (status != EB_OK) {
         return status;
     }
-    eb_stand best = hull->smallest;
-    if (!is_sheet(hull, set)) {
-        status = challenge(&best, set, EB_FIT_POINTS);
+    eb_box_frame best = hull->smallest;
+    if (!is_planar_in_3d(hull, set)) {
+        status = keep_if_smaller(&best, set, EB_FIT_POINTS);
     }
     if (status == EB_OK) {
         status = measure(box, set, best, method);
@@ -184,10 +185,10 @@ bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, s
     if (fit == EB_FIT_WORLD || dim < 2 || dim > EB_LOW_DIM) {
         return false;
     }
-    small_room room;
-    prepare_room(&room, dim);
+    small_scratch scratch;
+    prepare_scratch(&scratch, dim);
     if (fit != EB_FIT_POINTS || removals >= live ||
-        eb_components_compute(&room.components, set->moments, 0) != EB_OK) {
+        eb_components_compute(&scratch.components, set->moments, 0) != EB_OK) {
         return true;
     }
     eb_pocket bounds = {{0}, {0}};
@@ -200,7 +201,7 @@ bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, s
         }
         square += (bounds.high[i] - bounds.low[i]) * (bounds.high[i] - bounds.low[i]);
     }
-    const double *values = room.components.eigenvalues;
+    const double *values = scratch.components.eigenvalues;
     double shift = square * (double)(count + removals) / (double)(live - removals);
     bool may_tie = false;
     for (size_t i = 0; i + 1 < dim; i++) {

@@ -42,8 +42,8 @@ static void cell_reach(const double *axis, size_t dim, double *below, double *ab
 typedef struct slab {
     const grid_frame *frame;
     double direction[EB_LOW_DIM];
-    double floor; /* cells whose index is lower than this along the direction cannot matter */
-    double best;  /* the greatest height of a point so far */
+    double min_height; /* cells whose index is lower than this along the direction cannot matter */
+    double best;       /* the greatest height of a point so far */
 } slab;
 
 static bool consider_point(void *context, uint32_t slot) {
@@ -61,7 +61,7 @@ static void search_column(const grid_frame *frame, slab *side, const double *lan
     bool from_top = side->direction[up] > 0;
     double excess =
         eb_height(lane + from_top, EB_LEAF_SIZE, frame->dim, frame->in_cells, side->direction) -
-        side->floor;
+        side->min_height;
     if (excess < 0) {
         return;
     }
@@ -91,11 +91,11 @@ static void place_slabs(const grid_frame *frame, const extents *cells, slab *sid
         size_t axis = side / 2;
         bool against = side % 2 == 1;
         sides[side] = (slab){.frame = frame, .best = -INFINITY};
-        sides[side].floor = (against ? -cells->low[axis] : cells->high[axis]) - rounding;
+        sides[side].min_height = (against ? -cells->low[axis] : cells->high[axis]) - rounding;
         for (size_t i = 0; i < dim; i++) {
             double entry = frame->axes[axis * dim + i];
             sides[side].direction[i] = against ? -entry : entry;
-            sides[side].floor -= fabs(entry);
+            sides[side].min_height -= fabs(entry);
         }
     }
 }
@@ -115,7 +115,7 @@ static void refine(const grid_frame *frame, const extents *cells, double *low, d
         size_t end = eb_min_size(first + COLUMNS_AT_ONCE, columns->entries);
         for (size_t side = 0; side < 2 * frame->dim; side++) {
             double reach = side % 2 == 1 ? -some.low[side / 2] : some.high[side / 2];
-            for (size_t column = first; reach >= sides[side].floor && column < end; column++) {
+            for (size_t column = first; reach >= sides[side].min_height && column < end; column++) {
                 search_column(frame, &sides[side], eb_cell_table_lane(columns, column));
             }
         }

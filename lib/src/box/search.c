@@ -17,13 +17,13 @@
 #include "base/assertion.h"
 #include "base/checkpoint.h"
 #include "box/calipers.h"
-#include "box/sample.h"
+#include "box/coreset.h"
 #include "hull/polytope.h"
 #include "math/vector3.h"
 
 enum {
     FACET_STARTS = 24,
-    ROUGH_TURNS = 40,
+    ROUGH_ITERATIONS = 40,
     /* A hull is round if nine tenths of the grid's boxes are within this percentage of the best. */
     ROUND_PERCENT = 12,
     /* A round hull with more vertices gets no second pass, since its boxes hardly differ. */
@@ -45,7 +45,7 @@ static const breadth WIDE = {MAX_GRID_SIDE, MAX_STARTS, 24};
 /* How hard one start is polished. */
 typedef struct effort {
     size_t rounds;
-    size_t turns; /* of the descent, in each round */
+    size_t iterations; /* of the descent, in each round */
     double last_step;
 } effort;
 
@@ -56,27 +56,27 @@ static const effort FINISH = {24, 300, 1e-13};
 static const double SAME_SHARE = 1e-12;
 
 typedef struct search {
-    eb_sample sample;
+    eb_coreset coreset;
     eb_calipers calipers;
     bool has_failed;             /* memory has run out, or the work was cancelled */
-    double floor;                /* the volume of the coreset's hull; no box can be smaller */
+    double lower_bound;          /* the volume of the coreset's hull; no box can be smaller */
     eb_trial starts[MAX_STARTS]; /* the least volume first */
     size_t start_count;
     breadth width;
     double volumes[MAX_GRID_SIDE * MAX_GRID_SIDE * MAX_GRID_SIDE]; /* by cell of the grid */
-    eb_trial hollows[MAX_STARTS];
+    eb_trial minima[MAX_STARTS];
 } search;
 
 /* Turns a trial about one of its axes, to the best angle for the coreset. */
 static void turn_about(search *self, eb_trial *trial, size_t axis) {
-    const eb_point_list *points = &self->sample.core.spots;
+    const eb_point_list *points = &self->coreset.subset.points;
     double *u = trial->axes + (axis + 1) % 3 * 3;
     double *v = trial->axes + (axis + 2) % 3 * 3;
     if (eb_is_cancelled() ||
         !eb_calipers_turn(&self->calipers, eb_point_list_items(points), points->count, u, v)) {
         self->has_failed = true;
     }
-    trial->volume = eb_gauge_volume(&self->sample.core, trial->axes);
+    trial->volume = eb_evaluator_volume(&self->coreset.subset, trial->axes);
 }
 
 /* Inserts a trial into a list that is sorted by volume and then by arrival, and that keeps only its
@@ -102,14 +102,14 @@ static void add_start(search *self, const eb_trial *trial) {
 
 /* The frame of the facet's first edge, the direction across that edge, and the normal. The field
  * volume holds minus twice the facet's area, so that keep_least keeps the largest facets. */
-static eb_trial flush_with(const eb_polytope *solid, const eb_facet *facet) {
+static eb_trial flush_with(const eb_polytope *polytope, const eb_facet *facet) {
     eb_trial trial = {{0}, 0};
     eb_dd cross[3];
     double edge[3];
-    eb_cross_value(eb_corner(solid, facet, 0), eb_corner(solid, facet, 1),
-                   eb_corner(solid, facet, 2), cross);
+    eb_cross_value(eb_corner(polytope, facet, 0), eb_corner(polytope, facet, 1),
+                   eb_corner(polytope, facet, 2), cross);
     for (size_t i = 0; i < 3; i++) {
-        edge[i] = eb_corner(solid, facet, 1)[i] - eb_corner(solid, facet, 0)[i];
+        edge[i] = eb_corner(polytope, facet, 1)[i] - eb_corner(polytope, facet, 0)[i];
     }
     (void)eb_normalize(edge, 3, trial.axes);
     trial.volume =
@@ -120,28 +120,29 @@ static eb_trial flush_with(const eb_polytope *solid, const eb_facet *facet) {
 
 /* Step 1. Also sums the cones under the facets, which gives the lower bound. */
 static void start_from_facets(search *self) {
-    const eb_point_list *core = &self->sample.core.spots;
-    eb_span span = eb_span_of(eb_point_list_items(core), core->count, 1e-14);
-    eb_polytope solid = {0};
+    const eb_point_list *subset = &self->coreset.subset.points;
+    eb_affine_hull affine = eb_affine_hull_of(eb_point_list_items(subset), subset->count, 1e-14);
+    eb_polytope polytope = {0};
     eb_trial largest[FACET_STARTS];
     size_t count = 0;
-    if (span.dim == 3 &&
-        !eb_polytope_build(&solid, eb_point_list_items(core), core->count, &span)) {
+    if (affine.dim == 3 &&
+        !eb_polytope_build(&polytope, eb_point_list_items(subset), subset->count, &affine)) {
         self->has_failed = true;
     }
-    for (uint32_t number = 0; !self->has_failed && number < solid.facet_pool.used; number++) {
-        const eb_facet *facet = eb_facet_at(&solid, number);
+    for (uint32_t number = 0; !self->has_failed && number < polytope.facet_pool.used; number++) {
+        const eb_facet *facet = eb_facet_at(&polytope, number);
         if (eb_facet_is_live(facet)) {
-            eb_trial trial = flush_with(&solid, facet);
-            self->floor -= trial.volume * eb_dot3(trial.axes + 6, eb_corner(&solid, facet, 0)) / 6;
+            eb_trial trial = flush_with(&polytope, facet);
+            self->lower_bound -=
+                trial.volume * eb_dot3(trial.axes + 6, eb_corner(&polytope, facet, 0)) / 6;
             keep_least(largest, &count, FACET_STARTS, &trial);
         }
     }
-    eb_polytope_free(&solid);
+    eb_polytope_free(&polytope);
     for (size_t i = 0; i < count && largest[i].volume < 0; i++) {
         turn_about(self, &largest[i], 2);
         add_start(self, &largest[i]);
-        if (largest[i].volume <= self->floor * (1 + SAME_SHARE)) {
+        if (largest[i].volume <= self->lower_bound * (1 + SAME_SHARE)) {
             return;
         }
     }
@@ -157,7 +158,7 @@ static void grid_trial(const search *self, size_t cell, eb_trial *trial) {
     for (size_t i = 0; i < 3; i++, cell /= side) {
         step[i] = ((double)(cell % side) - (double)(side - 1) / 2) * grid_step(self);
     }
-    eb_turn_frame(self->sample.frame, step, trial->axes);
+    eb_rotate_frame(self->coreset.frame, step, trial->axes);
 }
 
 /* Step 2. Cells that one neighbour beats count as local minima too, with a handicap of 5%. */
@@ -168,9 +169,9 @@ static void start_from_grid(search *self) {
     eb_trial trial;
     for (size_t cell = 0; cell < cells; cell++) {
         grid_trial(self, cell, &trial);
-        volumes[cell] = eb_gauge_volume(&self->sample.core, trial.axes);
+        volumes[cell] = eb_evaluator_volume(&self->coreset.subset, trial.axes);
     }
-    eb_trial *hollows = self->hollows;
+    eb_trial *minima = self->minima;
     size_t count = 0;
     for (size_t cell = 0; cell < cells; cell++) {
         size_t lower = 0;
@@ -186,13 +187,14 @@ static void start_from_grid(search *self) {
         if (lower <= 1) {
             grid_trial(self, cell, &trial);
             trial.volume = volumes[cell] * (lower == 0 ? 1 : 1.05);
-            keep_least(hollows, &count, self->width.grid_starts, &trial);
+            keep_least(minima, &count, self->width.grid_starts, &trial);
         }
     }
     for (size_t i = 0; i < count && !self->has_failed; i++) {
         self->has_failed = eb_is_cancelled();
-        eb_gauge_descend(&self->sample.core, &hollows[i], grid_step(self) / 2, 1e-3, ROUGH_TURNS);
-        add_start(self, &hollows[i]);
+        eb_evaluator_descend(&self->coreset.subset, &minima[i], grid_step(self) / 2, 1e-3,
+                             ROUGH_ITERATIONS);
+        add_start(self, &minima[i]);
     }
 }
 
@@ -203,22 +205,22 @@ static void polish(search *self, eb_trial trial, effort most, eb_trial *best) {
     double step = grid_step(self) / 4;
     double before = INFINITY;
     for (size_t round = 0; round < most.rounds && !self->has_failed; round++) {
-        eb_gauge_descend(&self->sample.core, &trial, round % 2 == 0 ? step : -step, most.last_step,
-                         most.turns);
+        eb_evaluator_descend(&self->coreset.subset, &trial, round % 2 == 0 ? step : -step,
+                             most.last_step, most.iterations);
         turn_about(self, &trial, round % 3);
         if (round >= 2 && trial.volume > best->volume * (1 + 1e-4)) {
             return;
         }
         eb_trial whole = trial;
-        whole.volume = eb_gauge_volume(&self->sample.all, trial.axes);
+        whole.volume = eb_evaluator_volume(&self->coreset.all, trial.axes);
         if (whole.volume < best->volume * (1 - SAME_SHARE)) {
             *best = whole;
         }
-        size_t size = self->sample.core.spots.count;
-        if (whole.volume > trial.volume && !eb_sample_widen(&self->sample, trial.axes)) {
+        size_t size = self->coreset.subset.points.count;
+        if (whole.volume > trial.volume && !eb_coreset_add_extremes(&self->coreset, trial.axes)) {
             self->has_failed = true;
         }
-        bool has_grown = self->sample.core.spots.count > size;
+        bool has_grown = self->coreset.subset.points.count > size;
         if (!has_grown && round >= 2 && trial.volume > before * (1 - SAME_SHARE)) {
             return;
         }
@@ -239,11 +241,11 @@ static bool are_alike(const eb_trial *a, const eb_trial *b) {
 }
 
 /* Steps 2 and 3. The coreset is cut back after each start, so that it stays quick to evaluate. */
-static void search_widely(search *self, breadth width, eb_trial *best) {
+static void search_pass(search *self, breadth width, eb_trial *best) {
     EB_ASSERT(width.grid_side <= MAX_GRID_SIDE && width.grid_starts <= MAX_STARTS);
     self->width = width;
     start_from_grid(self);
-    size_t most = self->sample.core.spots.count + EB_CORE_SIZE;
+    size_t most = self->coreset.subset.points.count + EB_CORESET_SIZE;
     for (size_t i = 0, polished = 0; i < self->start_count && polished < width.polished; i++) {
         bool is_new = true;
         for (size_t k = 0; is_new && k < i; k++) {
@@ -251,7 +253,8 @@ static void search_widely(search *self, breadth width, eb_trial *best) {
         }
         if (is_new) {
             polish(self, self->starts[i], POLISH, best);
-            eb_gauge_keep(&self->sample.core, eb_min_size(self->sample.core.spots.count, most));
+            eb_evaluator_truncate(&self->coreset.subset,
+                                  eb_min_size(self->coreset.subset.points.count, most));
             polished++;
         }
     }
@@ -265,27 +268,27 @@ static bool is_round(const search *self, const eb_trial *best) {
             near++;
         }
     }
-    return near >= cells - cells / 10 && self->sample.all.spots.count <= MAX_ROUND_VERTICES;
+    return near >= cells - cells / 10 && self->coreset.all.points.count <= MAX_ROUND_VERTICES;
 }
 
 static eb_trial find_best(search *self) {
     start_from_facets(self);
     eb_trial best = {.volume = INFINITY};
-    memcpy(best.axes, self->sample.frame, sizeof best.axes);
+    memcpy(best.axes, self->coreset.frame, sizeof best.axes);
     for (size_t axis = 0; axis < 3; axis++) {
         turn_about(self, &best, axis);
     }
     add_start(self, &best);
     best = self->starts[0];
-    best.volume = eb_gauge_volume(&self->sample.all, best.axes);
-    if (best.volume <= self->floor * (1 + SAME_SHARE)) {
+    best.volume = eb_evaluator_volume(&self->coreset.all, best.axes);
+    if (best.volume <= self->lower_bound * (1 + SAME_SHARE)) {
         return best; /* the hull is itself a box */
     }
-    search_widely(self, USUAL, &best);
+    search_pass(self, USUAL, &best);
     if (!self->has_failed && is_round(self, &best)) {
-        self->has_failed = !eb_sample_take_all(&self->sample);
+        self->has_failed = !eb_coreset_take_all(&self->coreset);
         self->start_count = 0;
-        search_widely(self, WIDE, &best);
+        search_pass(self, WIDE, &best);
     }
     polish(self, best, FINISH, &best);
     return best;
@@ -296,12 +299,12 @@ bool eb_search_smallest(const eb_point3 *vertices, size_t count, double *axes) {
     if (self == NULL) {
         return false;
     }
-    self->has_failed = !eb_sample_make(&self->sample, vertices, count);
+    self->has_failed = !eb_coreset_make(&self->coreset, vertices, count);
     if (!self->has_failed) {
-        memcpy(axes, find_best(self).axes, sizeof self->sample.frame);
+        memcpy(axes, find_best(self).axes, sizeof self->coreset.frame);
     }
     bool found = !self->has_failed;
-    eb_sample_free(&self->sample);
+    eb_coreset_free(&self->coreset);
     eb_calipers_free(&self->calipers);
     free(self);
     return found;

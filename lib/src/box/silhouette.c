@@ -9,7 +9,7 @@
 #include "base/checkpoint.h"
 #include "math/vector3.h"
 
-enum { SEEDS = 8, ENOUGH_CORNERS = 256, MOST_PASSES = 32 };
+enum { SEEDS = 8, ENOUGH_CORNERS = 256, MAX_PASSES = 32 };
 
 typedef struct corner {
     eb_point3 point;
@@ -17,13 +17,13 @@ typedef struct corner {
 } corner;
 
 /* The corners so far, counter-clockwise in the plane of the two axes. A pass may double them. */
-typedef struct outline {
+typedef struct silhouette {
     double axes[6];
     corner corners[2 * ENOUGH_CORNERS];
     size_t count;
-} outline;
+} silhouette;
 
-void eb_outline_axes(const double *normal, const double *view, double *rows) {
+void eb_silhouette_axes(const double *normal, const double *view, double *rows) {
     double helper[3] = {0};
     helper[fabs(view[1]) > 0.7 ? 2 : 1] = 1;
     eb_cross3(helper, normal, rows);
@@ -33,39 +33,39 @@ void eb_outline_axes(const double *normal, const double *view, double *rows) {
 
 /* Probes along the direction (x, y) in the silhouette's plane. If edge is not NULL, it is a point
  * of the edge that the support point must lie beyond. */
-static bool probe(eb_supports *found, const outline *ring, double x, double y,
+static bool probe(eb_supports *supports, const silhouette *ring, double x, double y,
                   const eb_point3 *edge, eb_point3 *point) {
     double direction[3];
     for (size_t i = 0; i < 3; i++) {
         direction[i] = x * ring->axes[i] + y * ring->axes[3 + i];
     }
-    double floor = edge != NULL ? eb_dot3(edge->at, direction) + found->slack : -INFINITY;
-    return eb_supports_probe(found, direction, floor, point);
+    double min_height = edge != NULL ? eb_dot3(edge->at, direction) + supports->slack : -INFINITY;
+    return eb_supports_probe(supports, direction, min_height, point);
 }
 
-static void seed(eb_supports *found, const double *view, outline *ring) {
-    eb_outline_axes(view, view, ring->axes);
+static void seed(eb_supports *supports, const double *view, silhouette *ring) {
+    eb_silhouette_axes(view, view, ring->axes);
     for (ring->count = 0; ring->count < SEEDS; ring->count++) {
         /* The odd first angle makes the probes meet corners, and not whole faces of an upright
          * set. */
         double angle = 0.3 + 6.283185307179586 * (double)ring->count / SEEDS;
         corner *next = &ring->corners[ring->count];
         *next = (corner){.is_settled = false};
-        (void)probe(found, ring, cos(angle), sin(angle), NULL, &next->point);
+        (void)probe(supports, ring, cos(angle), sin(angle), NULL, &next->point);
     }
 }
 
-static bool find_beyond(eb_supports *found, const outline *ring, const eb_point3 *from,
+static bool find_beyond(eb_supports *supports, const silhouette *ring, const eb_point3 *from,
                         const eb_point3 *to, eb_point3 *point) {
     const double chord[3] = {to->at[0] - from->at[0], to->at[1] - from->at[1],
                              to->at[2] - from->at[2]};
     double normal[2] = {eb_dot3(chord, ring->axes + 3) / 4, -eb_dot3(chord, ring->axes) / 4};
-    return eb_normalize(normal, 2, normal) > found->slack &&
-           probe(found, ring, normal[0], normal[1], from, point);
+    return eb_normalize(normal, 2, normal) > supports->slack &&
+           probe(supports, ring, normal[0], normal[1], from, point);
 }
 
 /* Makes one pass, and returns whether that has added a corner. */
-static bool split_edges(eb_supports *found, outline *ring) {
+static bool split_edges(eb_supports *supports, silhouette *ring) {
     corner old[ENOUGH_CORNERS];
     size_t count = ring->count;
     EB_ASSERT(count <= ENOUGH_CORNERS);
@@ -73,7 +73,7 @@ static bool split_edges(eb_supports *found, outline *ring) {
     ring->count = 0;
     for (size_t i = 0; i < count && !eb_is_cancelled(); i++) {
         corner fresh = {.is_settled = false};
-        bool splits = !old[i].is_settled && find_beyond(found, ring, &old[i].point,
+        bool splits = !old[i].is_settled && find_beyond(supports, ring, &old[i].point,
                                                         &old[(i + 1) % count].point, &fresh.point);
         ring->corners[ring->count++] = (corner){old[i].point, !splits};
         if (splits) {
@@ -83,12 +83,12 @@ static bool split_edges(eb_supports *found, outline *ring) {
     return ring->count > count;
 }
 
-bool eb_outline_trace(eb_supports *found, const double *view) {
-    outline ring;
-    seed(found, view, &ring);
+bool eb_silhouette_trace(eb_supports *supports, const double *view) {
+    silhouette ring;
+    seed(supports, view, &ring);
     bool has_grown = true;
-    for (size_t pass = 0; has_grown && pass < MOST_PASSES && ring.count < ENOUGH_CORNERS; pass++) {
-        has_grown = split_edges(found, &ring);
+    for (size_t pass = 0; has_grown && pass < MAX_PASSES && ring.count < ENOUGH_CORNERS; pass++) {
+        has_grown = split_edges(supports, &ring);
     }
-    return !found->has_failed && !eb_is_cancelled();
+    return !supports->has_failed && !eb_is_cancelled();
 }

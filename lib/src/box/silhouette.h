@@ -7,11 +7,11 @@
 
 /* Writes two orthonormal rows that are perpendicular to a unit normal. The rows vary smoothly while
  * the normal stays near the view, and are x and y if the normal is z. */
-void eb_outline_axes(const double *normal, const double *view, double *rows);
+void eb_silhouette_axes(const double *normal, const double *view, double *rows);
 
 /* Adds the silhouette's corners to the support points: all of them, or for a round silhouette some
  * hundreds that miss less than 1e-4 of its radius. view is a unit vector. Returns false if memory
  * runs out or the work is cancelled. */
-bool eb_outline_trace(eb_supports *found, const double *view);
+bool eb_silhouette_trace(eb_supports *supports, const double *view);
 
 #endif

@@ -26,17 +26,18 @@ typedef struct eb_supports {
 /* The set has 2 or 3 dimensions, and its tree has nodes. In either case, directions are unit
  * vectors with 3 entries. */
 eb_supports eb_supports_begin(eb_set *set);
-void eb_supports_free(eb_supports *found);
+void eb_supports_free(eb_supports *supports);
 
 /* Finds the support point along a direction. If it is above min_height, adds it to the points,
  * writes it as an offset from the middle, and returns true. */
-bool eb_supports_probe(eb_supports *found, const double *direction, double floor, eb_point3 *point);
+bool eb_supports_probe(eb_supports *supports, const double *direction, double min_height,
+                       eb_point3 *point);
 
 /* Takes the box around the points so far along three axes, and adds the support points that stick
  * out of it. Returns the volume of the whole set's box along those axes. */
-double eb_supports_widen(eb_supports *found, const double *rows);
+double eb_supports_add_extremes(eb_supports *supports, const double *rows);
 
 /* Whether the set would still answer every probe as it did, after the logged changes. */
-bool eb_supports_still_hold(const eb_supports *found, eb_set *set, const eb_change_log *changes);
+bool eb_supports_still_hold(const eb_supports *supports, eb_set *set, const eb_change_log *changes);
 
 #endif

@@ -12,22 +12,22 @@
  * roundings. That thickness is called the tolerance below. */
 static const double FLAT_RATIO = 1e-13;
 /* Distances from an affine hull are wrong by up to this share of the tolerance. */
-static const double BLUR = 0.01;
+static const double ERROR_SHARE = 0.01;
 /* The tolerance is never less than this, because a solid's second moments hold the fifth power of a
  * length, which must not underflow. */
-static const double LEAST_THICKNESS = 1e-50;
+static const double MIN_THICKNESS = 1e-50;
 /* An eigenvalue of this share of the largest is far above its error. */
 static const double SURE_SHARE = 1e-10;
 
 /* Work that any repair may spend, so that small hulls are repaired too. */
-enum { LEAST_REPAIR_LIMIT = 50000 };
+enum { MIN_REPAIR_LIMIT = 50000 };
 
-static void destroy(eb_change_log *watch) {
-    eb_live_hull *hull = (eb_live_hull *)watch;
-    if (hull->span.dim == 3) {
-        eb_polytope_free(&hull->solid);
-    } else if (hull->span.dim == 2) {
-        eb_polygon_free(&hull->flat);
+static void destroy(eb_change_log *changes) {
+    eb_dynamic_hull *hull = (eb_dynamic_hull *)changes;
+    if (hull->affine.dim == 3) {
+        eb_polytope_free(&hull->polytope);
+    } else if (hull->affine.dim == 2) {
+        eb_polygon_free(&hull->polygon);
     }
     free(hull);
 }
@@ -41,31 +41,32 @@ static eb_pocket bounds_of(const eb_set *set) {
 static double tolerance_of(const eb_set *set) {
     eb_pocket all = bounds_of(set);
     double largest = eb_max(eb_largest_size(all.low, 3), eb_largest_size(all.high, 3));
-    return eb_max(FLAT_RATIO * largest, LEAST_THICKNESS);
+    return eb_max(FLAT_RATIO * largest, MIN_THICKNESS);
 }
 
 /* Finds the hull of a segment or a point, in O(log n). A segment's ends are the extremes along the
  * coordinate axis that is nearest to its direction. Each search starts from a plane just short of
  * the set's AABB. */
-static void find_ends(eb_live_hull *hull, const eb_set *set) {
-    EB_ASSERT(hull->span.dim < 2);
+static void find_ends(eb_dynamic_hull *hull, const eb_set *set) {
+    EB_ASSERT(hull->affine.dim < 2);
     eb_pocket all = bounds_of(set);
-    size_t axis = hull->span.dim == 1 ? eb_span_main_axis(&hull->span) : 0;
+    size_t axis = hull->affine.dim == 1 ? eb_affine_hull_main_axis(&hull->affine) : 0;
     for (size_t end = 0; end < 2; end++) {
-        double sign = end == 1 && hull->span.dim == 1 ? 1 : -1;
+        double sign = end == 1 && hull->affine.dim == 1 ? 1 : -1;
         eb_point3 behind = {{0}};
         behind.at[axis] = nextafter(sign > 0 ? all.high[axis] : all.low[axis], -sign * INFINITY);
-        eb_wall wall = {.corners = {behind.at}};
-        wall.normal[axis] = sign;
-        (void)eb_find_beyond(&set->tree, &wall, &all, &hull->ends[end], &(eb_work){0});
+        eb_wall plane = {.corners = {behind.at}};
+        plane.normal[axis] = sign;
+        (void)eb_find_beyond(&set->tree, &plane, &all, &hull->ends[end], &(eb_work){0});
     }
 }
 
 /* Raises the recorded thickness to the error of measuring it. A far point makes that error large,
  * and once the far point has gone, the points that are left must not pass for flat on such
  * evidence. */
-static void blur(eb_span *span, const eb_set *set, double tolerance) {
-    span->thickness = span->dim < set->dim ? eb_max(BLUR * tolerance, span->thickness) : 0;
+static void allow_for_error(eb_affine_hull *affine, const eb_set *set, double tolerance) {
+    affine->thickness =
+        affine->dim < set->dim ? eb_max(ERROR_SHARE * tolerance, affine->thickness) : 0;
 }
 
 /* Whether the points' covariance proves that they fill dim dimensions. For thin sets it cannot. */
@@ -78,47 +79,47 @@ static bool surely_fills(const eb_set *set, size_t dim, double tolerance) {
                             eb_max(SURE_SHARE * spread.eigenvalues[0], 16 * tolerance * tolerance));
 }
 
-static bool build(eb_live_hull *hull, const eb_set *set) {
+static bool build(eb_dynamic_hull *hull, const eb_set *set) {
     size_t count = eb_set_count(set);
-    eb_array room = {0};
-    if (eb_is_cancelled() || !eb_array_reserve_briefly(&room, count, sizeof(eb_point3))) {
+    eb_array scratch = {0};
+    if (eb_is_cancelled() || !eb_array_reserve_briefly(&scratch, count, sizeof(eb_point3))) {
         return false;
     }
-    eb_point3 *spots = room.items;
+    eb_point3 *points = scratch.items;
     uint32_t position = 0;
     for (size_t i = 0; i < count; i++) {
-        spots[i].at[2] = 0;
-        (void)eb_tree_next(&set->tree, &position, spots[i].at);
+        points[i].at[2] = 0;
+        (void)eb_tree_next(&set->tree, &position, points[i].at);
     }
-    hull->span = eb_span_of(spots, count, tolerance_of(set));
-    blur(&hull->span, set, tolerance_of(set));
-    hull->is_thick = surely_fills(set, hull->span.dim, tolerance_of(set));
+    hull->affine = eb_affine_hull_of(points, count, tolerance_of(set));
+    allow_for_error(&hull->affine, set, tolerance_of(set));
+    hull->is_dim_certain = surely_fills(set, hull->affine.dim, tolerance_of(set));
     bool built = true;
-    if (hull->span.dim == 3) {
-        built = eb_polytope_build(&hull->solid, spots, count, &hull->span);
-    } else if (hull->span.dim == 2) {
-        built =
-            eb_polygon_build(&hull->flat, &set->tree, spots, count, eb_span_main_axis(&hull->span));
+    if (hull->affine.dim == 3) {
+        built = eb_polytope_build(&hull->polytope, points, count, &hull->affine);
+    } else if (hull->affine.dim == 2) {
+        built = eb_polygon_build(&hull->polygon, &set->tree, points, count,
+                                 eb_affine_hull_main_axis(&hull->affine));
     } else {
         find_ends(hull, set);
     }
-    eb_array_free(&room);
+    eb_array_free(&scratch);
     return built;
 }
 
-/* The list has room. Adding 0.0 turns -0.0 into 0.0. */
+/* The caller has reserved the space. Adding 0.0 turns -0.0 into 0.0. */
 static void append_vertex(eb_point_list *vertices, const double *at) {
     eb_point_list_items(vertices)[vertices->count++] =
         (eb_point3){{at[0] + 0.0, at[1] + 0.0, at[2] + 0.0}};
 }
 
-static bool list_polytope(const eb_polytope *solid, eb_point_list *vertices) {
-    uint32_t slots = solid->vertex_pool.used;
+static bool list_polytope(const eb_polytope *polytope, eb_point_list *vertices) {
+    uint32_t slots = polytope->vertex_pool.used;
     if (!eb_array_reserve(&vertices->array, vertices->count + slots, sizeof(eb_point3))) {
         return false;
     }
     for (uint32_t number = 0; number < slots; number++) {
-        const eb_vertex *vertex = eb_vertex_at(solid, number);
+        const eb_vertex *vertex = eb_vertex_at(polytope, number);
         if (vertex->degree > 0) {
             append_vertex(vertices, vertex->at);
         }
@@ -126,13 +127,13 @@ static bool list_polytope(const eb_polytope *solid, eb_point_list *vertices) {
     return true;
 }
 
-bool eb_hull_list(const eb_live_hull *hull, eb_point_list *vertices) {
-    if (hull->span.dim == 3) {
-        return list_polytope(&hull->solid, vertices);
+bool eb_hull_list_vertices(const eb_dynamic_hull *hull, eb_point_list *vertices) {
+    if (hull->affine.dim == 3) {
+        return list_polytope(&hull->polytope, vertices);
     }
     size_t count = eb_hull_vertex_count(hull);
     const eb_point3 *corners =
-        hull->span.dim == 2 ? eb_point_list_items(&hull->flat.ring) : hull->ends;
+        hull->affine.dim == 2 ? eb_point_list_items(&hull->polygon.ring) : hull->ends;
     if (!eb_array_reserve(&vertices->array, vertices->count + count, sizeof(eb_point3))) {
         return false;
     }
@@ -144,50 +145,50 @@ bool eb_hull_list(const eb_live_hull *hull, eb_point_list *vertices) {
 
 /* Whether an added point has left the affine hull. Also updates the affine hull's thickness. A
  * point that is too far out counts only if the set still has it. */
-static bool has_risen(eb_live_hull *hull, const eb_set *set, double tolerance) {
-    eb_span *span = &hull->span;
-    for (size_t i = 0; span->dim < set->dim && i < hull->watch.added.count; i++) {
-        const double *point = eb_point_list_items(&hull->watch.added)[i].at;
-        double distance = eb_span_distance(span, point);
-        if (distance > span->thickness &&
+static bool has_gained_dimension(eb_dynamic_hull *hull, const eb_set *set, double tolerance) {
+    eb_affine_hull *affine = &hull->affine;
+    for (size_t i = 0; affine->dim < set->dim && i < hull->changes.added.count; i++) {
+        const double *point = eb_point_list_items(&hull->changes.added)[i].at;
+        double distance = eb_affine_hull_distance(affine, point);
+        if (distance > affine->thickness &&
             (distance <= tolerance || eb_tree_has(&set->tree, point))) {
-            span->thickness = distance;
+            affine->thickness = distance;
         }
     }
-    blur(span, set, tolerance);
-    return span->thickness > tolerance;
+    allow_for_error(affine, set, tolerance);
+    return affine->thickness > tolerance;
 }
 
 /* Whether the repaired hull has become flat. Also true if memory runs out. */
-static bool has_fallen(const eb_live_hull *hull, double tolerance) {
-    size_t dim = hull->span.dim;
-    if (hull->is_thick || dim == 0) {
+static bool has_lost_dimension(const eb_dynamic_hull *hull, double tolerance) {
+    size_t dim = hull->affine.dim;
+    if (hull->is_dim_certain || dim == 0) {
         return false;
     }
     eb_point_list vertices = {0};
     /* With half the tolerance, a hull on the very border is not built again and again. */
-    bool fallen =
-        !eb_hull_list(hull, &vertices) ||
-        eb_span_of(eb_point_list_items(&vertices), vertices.count, tolerance / 2).dim < dim;
+    bool is_flatter =
+        !eb_hull_list_vertices(hull, &vertices) ||
+        eb_affine_hull_of(eb_point_list_items(&vertices), vertices.count, tolerance / 2).dim < dim;
     eb_point_list_free(&vertices);
-    return fallen;
+    return is_flatter;
 }
 
 /* Returns NULL for a point or a segment, whose two searches are not worth counting. */
-static eb_work *work_of(eb_live_hull *hull) {
-    switch (hull->span.dim) {
+static eb_work *work_of(eb_dynamic_hull *hull) {
+    switch (hull->affine.dim) {
     case 3:
-        return &hull->solid.work;
+        return &hull->polytope.work;
     case 2:
-        return &hull->flat.work;
+        return &hull->polygon.work;
     default:
         return NULL;
     }
 }
 
 /* Moves what the hull has spent to the set's total. */
-static void book_work(eb_set *set) {
-    eb_work *work = work_of((eb_live_hull *)set->change_logs[EB_CACHE_HULL]);
+static void record_work(eb_set *set) {
+    eb_work *work = work_of((eb_dynamic_hull *)set->change_logs[EB_CACHE_HULL]);
     if (work != NULL) {
         set->hull_work += work->spent;
         *work = (eb_work){0};
@@ -197,33 +198,33 @@ static void book_work(eb_set *set) {
 /* The work that a repair may spend. It is no more than a new build would take, so a repair that is
  * abandoned for a build has at most doubled the cost. A thin set may have become flat, so it gets
  * the lower limit of a flat hull. */
-static uint64_t repair_limit(const eb_live_hull *hull, const eb_set *set) {
-    bool is_solid = hull->span.dim == 3 && hull->is_thick;
+static uint64_t repair_limit(const eb_dynamic_hull *hull, const eb_set *set) {
+    bool is_solid = hull->affine.dim == 3 && hull->is_dim_certain;
     uint64_t for_point = EB_WORK_OF_POINT + (is_solid ? 3 * EB_WORK_OF_HEIGHT : 0);
     uint64_t for_vertex = is_solid ? 2 * EB_WORK_OF_FACET : 4 * EB_WORK_OF_READ;
     return for_point * eb_set_count(set) + for_vertex * eb_hull_vertex_count(hull) +
-           LEAST_REPAIR_LIMIT;
+           MIN_REPAIR_LIMIT;
 }
 
-static eb_repair add_point(eb_live_hull *hull, const eb_tree *tree, const double *point) {
-    return hull->span.dim == 3 ? eb_polytope_add(&hull->solid, tree, point)
-                               : eb_polygon_add(&hull->flat, tree, point);
+static eb_repair add_point(eb_dynamic_hull *hull, const eb_tree *tree, const double *point) {
+    return hull->affine.dim == 3 ? eb_polytope_add(&hull->polytope, tree, point)
+                                 : eb_polygon_add(&hull->polygon, tree, point);
 }
 
-static eb_repair remove_point(eb_live_hull *hull, const eb_tree *tree, const double *point) {
-    return hull->span.dim == 3 ? eb_polytope_remove(&hull->solid, tree, point)
-                               : eb_polygon_remove(&hull->flat, tree, point);
+static eb_repair remove_point(eb_dynamic_hull *hull, const eb_tree *tree, const double *point) {
+    return hull->affine.dim == 3 ? eb_polytope_remove(&hull->polytope, tree, point)
+                                 : eb_polygon_remove(&hull->polygon, tree, point);
 }
 
 /* Applies the logged changes. Additions come first, because a removal needs every point of the tree
  * to be inside the hull. */
-static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
-    if (hull->span.dim < 2) {
+static eb_repair repair(eb_dynamic_hull *hull, const eb_set *set) {
+    if (hull->affine.dim < 2) {
         find_ends(hull, set);
         return EB_REPAIRED;
     }
-    const eb_point_list *added = &hull->watch.added;
-    const eb_point_list *removed = &hull->watch.removed;
+    const eb_point_list *added = &hull->changes.added;
+    const eb_point_list *removed = &hull->changes.removed;
     eb_work *work = work_of(hull);
     work->limit = repair_limit(hull, set);
     eb_repair worst = EB_UNTOUCHED;
@@ -244,36 +245,37 @@ static eb_repair repair(eb_live_hull *hull, const eb_set *set) {
 }
 
 /* Returns false if the hull has to be built again. */
-static bool catch_up(eb_live_hull *hull, const eb_set *set) {
-    if (hull->watch.added.count + hull->watch.removed.count == 0) {
+static bool catch_up(eb_dynamic_hull *hull, const eb_set *set) {
+    if (hull->changes.added.count + hull->changes.removed.count == 0) {
         return true;
     }
     double tolerance = tolerance_of(set);
-    bool was_thick = hull->is_thick;
-    hull->is_thick = surely_fills(set, hull->span.dim, tolerance);
-    if ((was_thick && !hull->is_thick) || has_risen(hull, set, tolerance)) {
+    bool was_dim_certain = hull->is_dim_certain;
+    hull->is_dim_certain = surely_fills(set, hull->affine.dim, tolerance);
+    if ((was_dim_certain && !hull->is_dim_certain) || has_gained_dimension(hull, set, tolerance)) {
         return false; /* the dimension has most likely changed */
     }
     eb_repair outcome = repair(hull, set);
     if (outcome == EB_REPAIRED) {
         hull->searched.is_known = hull->smallest.is_known = false;
     }
-    eb_change_log_clear(&hull->watch);
-    return outcome == EB_UNTOUCHED || (outcome == EB_REPAIRED && !has_fallen(hull, tolerance));
+    eb_change_log_clear(&hull->changes);
+    return outcome == EB_UNTOUCHED ||
+           (outcome == EB_REPAIRED && !has_lost_dimension(hull, tolerance));
 }
 
-eb_status eb_hull_of(eb_set *set, eb_live_hull **hull) {
+eb_status eb_hull_of(eb_set *set, eb_dynamic_hull **hull) {
     if (set->dim != 2 && set->dim != 3) {
         return EB_INVALID;
     }
     if (eb_set_count(set) == 0) {
         return EB_EMPTY;
     }
-    *hull = (eb_live_hull *)set->change_logs[EB_CACHE_HULL];
+    *hull = (eb_dynamic_hull *)set->change_logs[EB_CACHE_HULL];
     if (*hull != NULL) {
-        book_work(set);
+        record_work(set);
         bool has_caught_up = catch_up(*hull, set);
-        book_work(set);
+        record_work(set);
         if (has_caught_up) {
             return EB_OK;
         }
@@ -283,18 +285,18 @@ eb_status eb_hull_of(eb_set *set, eb_live_hull **hull) {
     if (*hull == NULL) {
         return EB_NO_MEMORY;
     }
-    (*hull)->watch.destroy = destroy;
-    set->change_logs[EB_CACHE_HULL] = &(*hull)->watch;
+    (*hull)->changes.destroy = destroy;
+    set->change_logs[EB_CACHE_HULL] = &(*hull)->changes;
     if (!build(*hull, set)) {
         eb_set_drop_cache(set, EB_CACHE_HULL);
         return eb_why_abandoned();
     }
     set->hull_work += EB_WORK_OF_POINT * (uint64_t)eb_set_count(set);
-    book_work(set);
+    record_work(set);
     return EB_OK;
 }
 
 size_t eb_hull_backlog(const eb_set *set) {
-    const eb_change_log *watch = set->change_logs[EB_CACHE_HULL];
-    return watch != NULL ? watch->added.count + watch->removed.count : eb_set_count(set);
+    const eb_change_log *changes = set->change_logs[EB_CACHE_HULL];
+    return changes != NULL ? changes->added.count + changes->removed.count : eb_set_count(set);
 }

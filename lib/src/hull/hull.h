@@ -7,47 +7,47 @@
 #include "hull/polytope.h"
 #include "points/set.h"
 
-/* Where a box stands, without its extents. */
-typedef struct eb_stand {
+/* The orientation of a box, from which its extents can be measured. */
+typedef struct eb_box_frame {
     bool is_known;  /* false until the frame has been found */
     bool is_world;  /* the box lies along the coordinate axes, and the rest is unused */
     size_t rank;    /* along how many of the axes the set has a thickness */
     double mean[3]; /* the point from which extents are measured */
     double axes[9]; /* rows of the set's dimension */
-} eb_stand;
+} eb_box_frame;
 
-typedef struct eb_live_hull {
-    eb_change_log watch; /* must come first, since the set holds the hull by this member */
+typedef struct eb_dynamic_hull {
+    eb_change_log changes; /* must come first, since the set holds the hull by this member */
     /* As of the build, except that its thickness also covers the points added since. */
-    eb_span span;
-    bool is_thick; /* the points' covariance shows that they fill affine.dim dimensions */
-    /* The hull itself: for an affine.dim of 3, of 2, and of less. */
+    eb_affine_hull affine;
+    bool is_dim_certain; /* the points' covariance shows that they fill affine.dim dimensions */
+    /* The hull itself, in the member that suits affine.dim: 3, 2, or less. */
     union {
-        eb_polytope solid;
-        eb_polygon flat;
+        eb_polytope polytope;
+        eb_polygon polygon;
         eb_point3 ends[2]; /* of a segment; or twice the one point */
     };
     /* Results that box/ caches here. A change to the hull forgets them. */
-    eb_stand searched; /* the axes that the search for the smallest box found */
-    eb_stand smallest; /* the best of those and of the other fits that the hull decides */
-} eb_live_hull;
+    eb_box_frame searched; /* the axes that the search for the smallest box found */
+    eb_box_frame smallest; /* the best of those and of the other fits that the hull decides */
+} eb_dynamic_hull;
 
 /* Builds the set's hull or brings it up to date. The caller borrows it until the set changes. */
-eb_status eb_hull_of(eb_set *set, eb_live_hull **hull);
+eb_status eb_hull_of(eb_set *set, eb_dynamic_hull **hull);
 
-static inline size_t eb_hull_vertex_count(const eb_live_hull *hull) {
-    switch (hull->span.dim) {
+static inline size_t eb_hull_vertex_count(const eb_dynamic_hull *hull) {
+    switch (hull->affine.dim) {
     case 3:
-        return eb_polytope_vertex_count(&hull->solid);
+        return eb_polytope_vertex_count(&hull->polytope);
     case 2:
-        return hull->flat.ring.count;
+        return hull->polygon.ring.count;
     default:
-        return hull->span.dim + 1;
+        return hull->affine.dim + 1;
     }
 }
 
 /* Appends the hull's vertices; those of a polygon come in order. Returns false if memory runs
  * out. */
-bool eb_hull_list(const eb_live_hull *hull, eb_point_list *vertices);
+bool eb_hull_list_vertices(const eb_dynamic_hull *hull, eb_point_list *vertices);
 
 #endif

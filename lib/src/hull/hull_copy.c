@@ -48,26 +48,26 @@ static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_point_li
     return hull_dim < 3 || eb_links_sort(order, 0);
 }
 
-/* Writes the facets in sorted order, each starting at its lowest index. places has the index in the
- * copy of each live vertex, in the polytope's order. */
-static bool copy_faces(eb_polytope *solid, const uint32_t *places, uint32_t *faces) {
-    for (uint32_t number = 0, live = 0; number < solid->vertex_pool.used; number++) {
-        eb_vertex *vertex = eb_vertex_at(solid, number);
+/* Writes the facets in sorted order, each starting at its lowest index. indices has the index in
+ * the copy of each live vertex, in the polytope's order. */
+static bool copy_faces(eb_polytope *polytope, const uint32_t *indices, uint32_t *faces) {
+    for (uint32_t number = 0, live = 0; number < polytope->vertex_pool.used; number++) {
+        eb_vertex *vertex = eb_vertex_at(polytope, number);
         if (vertex->degree > 0) {
-            vertex->link = places[live++];
+            vertex->link = indices[live++];
         }
     }
     eb_links sorted = {0};
-    eb_link *items = eb_links_room(&sorted, solid->facet_pool.used);
-    for (uint32_t number = 0; items != NULL && number < solid->facet_pool.used; number++) {
-        const eb_facet *facet = eb_facet_at(solid, number);
+    eb_link *items = eb_links_room(&sorted, polytope->facet_pool.used);
+    for (uint32_t number = 0; items != NULL && number < polytope->facet_pool.used; number++) {
+        const eb_facet *facet = eb_facet_at(polytope, number);
         if (!eb_facet_is_live(facet)) {
             continue;
         }
         uint32_t corners[3];
         size_t least = 0;
         for (size_t i = 0; i < 3; i++) {
-            corners[i] = eb_vertex_at(solid, facet->corners[i])->link;
+            corners[i] = eb_vertex_at(polytope, facet->corners[i])->link;
             if (corners[i] < corners[least]) {
                 least = i;
             }
@@ -87,27 +87,27 @@ static bool copy_faces(eb_polytope *solid, const uint32_t *places, uint32_t *fac
 
 /* The copy is one block: the struct, the vertices, the ids, the faces, and scratch for
  * copy_faces. */
-static eb_hull *make_copy(eb_live_hull *live, size_t dim, const eb_point_list *vertices,
+static eb_hull *make_copy(eb_dynamic_hull *live, size_t dim, const eb_point_list *vertices,
                           const eb_links *order) {
     size_t count = vertices->count;
-    size_t faces = live->span.dim == 3 ? 2 * count - 4 : 0; /* by Euler's formula */
+    size_t faces = live->affine.dim == 3 ? 2 * count - 4 : 0; /* by Euler's formula */
     eb_hull *copy = malloc(sizeof *copy + count * (dim + 1) * sizeof(double) +
                            (3 * faces + count) * sizeof(uint32_t));
     if (copy == NULL) {
         return NULL;
     }
-    *copy = (eb_hull){dim, live->span.dim, count, (double *)(copy + 1), .face_count = faces};
+    *copy = (eb_hull){dim, live->affine.dim, count, (double *)(copy + 1), .face_count = faces};
     copy->ids = (eb_id *)(void *)(copy->vertices + count * dim);
     copy->faces = (uint32_t *)(void *)(copy->ids + count);
-    uint32_t *places = copy->faces + 3 * faces;
+    uint32_t *indices = copy->faces + 3 * faces;
     for (uint32_t i = 0; i < count; i++) {
         const eb_link *item = (const eb_link *)order->items.items + i;
         copy->ids[i] = item->a;
-        places[item->b] = i;
+        indices[item->b] = i;
         memcpy(copy->vertices + i * dim, eb_point_list_items(vertices)[item->b].at,
                dim * sizeof(double));
     }
-    if (faces > 0 && !copy_faces(&live->solid, places, copy->faces)) {
+    if (faces > 0 && !copy_faces(&live->polytope, indices, copy->faces)) {
         free(copy);
         return NULL;
     }
@@ -115,13 +115,13 @@ static eb_hull *make_copy(eb_live_hull *live, size_t dim, const eb_point_list *v
 }
 
 eb_status eb_hull_copy(eb_set *set, eb_hull **hull) {
-    eb_live_hull *live = NULL;
+    eb_dynamic_hull *live = NULL;
     eb_point_list vertices = {0};
     eb_links order = {0};
     *hull = NULL;
     eb_status status = eb_hull_of(set, &live);
-    if (status == EB_OK && eb_hull_list(live, &vertices) &&
-        order_vertices(set, live->span.dim, &vertices, &order)) {
+    if (status == EB_OK && eb_hull_list_vertices(live, &vertices) &&
+        order_vertices(set, live->affine.dim, &vertices, &order)) {
         *hull = make_copy(live, set->dim, &vertices, &order);
     }
     eb_point_list_free(&vertices);

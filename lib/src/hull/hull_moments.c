@@ -2,13 +2,13 @@
 #include "hull/hull.h"
 #include "stats/sums.h"
 
-static void find_moments(eb_live_hull *hull, size_t dim, eb_over over, eb_moments *moments) {
+static void find_moments(eb_dynamic_hull *hull, size_t dim, eb_over over, eb_moments *moments) {
     const eb_dd one = {1, 0};
-    if (hull->span.dim == 3) {
-        eb_integral_finish(eb_polytope_integral(&hull->solid, over), one, moments);
-    } else if (hull->span.dim == 2) {
-        eb_polygon_moments(&hull->flat, dim == 2 ? over : EB_OVER_VOLUME, moments);
-    } else if (hull->span.dim == 1) {
+    if (hull->affine.dim == 3) {
+        eb_integral_finish(eb_polytope_integral(&hull->polytope, over), one, moments);
+    } else if (hull->affine.dim == 2) {
+        eb_polygon_moments(&hull->polygon, dim == 2 ? over : EB_OVER_VOLUME, moments);
+    } else if (hull->affine.dim == 1) {
         eb_integral line;
         eb_integral_begin(&line, 2, hull->ends[0].at);
         eb_integral_add_segment(&line, hull->ends[0].at, hull->ends[1].at, 1);
@@ -23,7 +23,7 @@ static void find_moments(eb_live_hull *hull, size_t dim, eb_over over, eb_moment
 }
 
 eb_status eb_hull_moments(eb_moments *moments, eb_set *set, eb_over over, size_t *hull_dim) {
-    eb_live_hull *hull = NULL;
+    eb_dynamic_hull *hull = NULL;
     bool is_valid =
         moments->dim == set->dim && (over == EB_OVER_VOLUME || over == EB_OVER_BOUNDARY);
     eb_status status = is_valid ? eb_hull_of(set, &hull) : EB_INVALID;
@@ -31,7 +31,7 @@ eb_status eb_hull_moments(eb_moments *moments, eb_set *set, eb_over over, size_t
         find_moments(hull, set->dim, over, moments);
     }
     if (status == EB_OK && hull_dim != NULL) {
-        *hull_dim = hull->span.dim;
+        *hull_dim = hull->affine.dim;
     }
     return status;
 }

@@ -6,6 +6,6 @@
 
 /* Returns a facet that the point is beyond, if there is one; or else a facet that has the point as
  * a corner, if there is one; or else any facet. It usually takes a few steps. */
-uint32_t eb_polytope_locate(eb_polytope *solid, const double *point);
+uint32_t eb_polytope_locate(eb_polytope *polytope, const double *point);
 
 #endif

@@ -18,13 +18,13 @@ typedef struct eb_polygon {
 } eb_polygon;
 
 /* points must be all the points of the tree. */
-bool eb_polygon_build(eb_polygon *flat, const eb_tree *tree, const eb_point3 *spots, size_t count,
-                      size_t axis);
-void eb_polygon_free(eb_polygon *flat);
+bool eb_polygon_build(eb_polygon *polygon, const eb_tree *tree, const eb_point3 *points,
+                      size_t count, size_t axis);
+void eb_polygon_free(eb_polygon *polygon);
 
-eb_repair eb_polygon_add(eb_polygon *flat, const eb_tree *tree, const double *point);
-eb_repair eb_polygon_remove(eb_polygon *flat, const eb_tree *tree, const double *point);
+eb_repair eb_polygon_add(eb_polygon *polygon, const eb_tree *tree, const double *point);
+eb_repair eb_polygon_remove(eb_polygon *polygon, const eb_tree *tree, const double *point);
 
-void eb_polygon_moments(eb_polygon *flat, eb_over over, eb_moments *moments);
+void eb_polygon_moments(eb_polygon *polygon, eb_over over, eb_moments *moments);
 
 #endif

@@ -19,17 +19,17 @@
 #include <eigenbox/hull.h>
 
 #include "base/assertion.h"
+#include "hull/affine_hull.h"
 #include "hull/beyond.h"
 #include "hull/integral.h"
-#include "hull/span.h"
 
 typedef struct eb_facet {
     double normal[3];    /* points outward, and is as long as twice the area */
     double error;        /* bounds a height's error, for each unit of offset from corner 0 */
     uint32_t corners[3]; /* vertices; the first is EB_NONE in a free facet */
     uint32_t across[3];  /* facets; in a free facet, the first is the next free one */
-    uint32_t outside;    /* during a build, the head of its conflict list (quickhull.c) */
-    uint8_t mark;        /* while a vertex is inserted, the side on which it lies; else 0 */
+    uint32_t conflicts;  /* during a build, the head of its conflict list (quickhull.c) */
+    uint8_t mark;        /* how it lies to a point being inserted (insert_vertex.c), or 0 */
     bool is_settled;     /* no point is beyond the facet, and the integrals include it */
 } eb_facet;
 
@@ -40,10 +40,10 @@ typedef struct eb_vertex {
 } eb_vertex;
 
 /* A growing list of the numbers of facets or edges. A zeroed list is empty. */
-typedef struct eb_numbers {
+typedef struct eb_number_list {
     eb_array array;
     uint32_t count;
-} eb_numbers;
+} eb_number_list;
 
 typedef struct eb_polytope {
     eb_array facets;
@@ -56,38 +56,39 @@ typedef struct eb_polytope {
 
     /* For point location (locate.c). */
     double center[3];
-    bool has_center;  /* center is known to be strictly inside */
-    eb_numbers hints; /* for each direction from the centre, a facet to start from */
+    bool has_center;      /* center is known to be strictly inside */
+    eb_number_list hints; /* for each direction from the centre, a facet to start from */
 
     /* The state of the change in progress. */
-    eb_numbers unsettled; /* facets; some may have been dropped, or be listed twice */
-    eb_numbers visible;   /* the facets that the change replaces */
-    eb_numbers horizon;   /* the edges around those, numbered as edges of the facets that stay */
+    eb_number_list unsettled; /* facets; some may have been dropped, or be listed twice */
+    eb_number_list visible;   /* the facets that the change replaces */
+    eb_number_list horizon;   /* the edges around those, as edges of the facets that stay */
 } eb_polytope;
 
-static inline uint32_t *eb_numbers_of(const eb_numbers *list) {
+static inline uint32_t *eb_number_list_items(const eb_number_list *list) {
     return list->array.items;
 }
 
-static inline bool eb_numbers_push(eb_numbers *list, uint32_t number) {
+static inline bool eb_number_list_push(eb_number_list *list, uint32_t number) {
     if (list->count == list->array.capacity &&
         !eb_array_reserve(&list->array, 2 * (size_t)list->count + 16, sizeof number)) {
         return false;
     }
-    eb_numbers_of(list)[list->count++] = number;
+    eb_number_list_items(list)[list->count++] = number;
     return true;
 }
 
-static inline eb_facet *eb_facet_at(const eb_polytope *solid, uint32_t number) {
-    return (eb_facet *)solid->facets.items + number;
+static inline eb_facet *eb_facet_at(const eb_polytope *polytope, uint32_t number) {
+    return (eb_facet *)polytope->facets.items + number;
 }
 
-static inline eb_vertex *eb_vertex_at(const eb_polytope *solid, uint32_t number) {
-    return (eb_vertex *)solid->vertices.items + number;
+static inline eb_vertex *eb_vertex_at(const eb_polytope *polytope, uint32_t number) {
+    return (eb_vertex *)polytope->vertices.items + number;
 }
 
-static inline const double *eb_corner(const eb_polytope *solid, const eb_facet *facet, size_t i) {
-    return eb_vertex_at(solid, facet->corners[i])->at;
+static inline const double *eb_corner(const eb_polytope *polytope, const eb_facet *facet,
+                                      size_t i) {
+    return eb_vertex_at(polytope, facet->corners[i])->at;
 }
 
 static inline bool eb_facet_is_live(const eb_facet *facet) {
@@ -102,40 +103,41 @@ static inline uint32_t eb_corner_of(const eb_facet *facet, uint32_t vertex) {
     return (uint32_t)(facet->corners[1] == vertex) + 2U * (facet->corners[2] == vertex);
 }
 
-static inline size_t eb_polytope_vertex_count(const eb_polytope *solid) {
-    return solid->vertex_pool.used - solid->vertex_pool.spares;
+static inline size_t eb_polytope_vertex_count(const eb_polytope *polytope) {
+    return polytope->vertex_pool.used - polytope->vertex_pool.spares;
 }
 
 /* Positive if the point is beyond the facet, and 0 if it is coplanar. The sign is exact: where the
  * stored normal cannot decide it, eb_orient3 does. */
-static inline double eb_facet_height(const eb_polytope *solid, const eb_facet *facet,
+static inline double eb_facet_height(const eb_polytope *polytope, const eb_facet *facet,
                                      const double *point) {
-    const double *from = eb_corner(solid, facet, 0);
+    const double *from = eb_corner(polytope, facet, 0);
     double x = point[0] - from[0];
     double y = point[1] - from[1];
     double z = point[2] - from[2];
     double height = facet->normal[0] * x + facet->normal[1] * y + facet->normal[2] * z;
     return fabs(height) > facet->error * (fabs(x) + fabs(y) + fabs(z)) + EB_ORIENT_FLOOR
                ? height
-               : eb_orient3(from, eb_corner(solid, facet, 1), eb_corner(solid, facet, 2), point);
+               : eb_orient3(from, eb_corner(polytope, facet, 1), eb_corner(polytope, facet, 2),
+                            point);
 }
 
 /* Fills an empty polytope with the hull of points whose affine hull has 3 dimensions. Returns false
  * if memory runs out or the work is cancelled. */
-bool eb_polytope_build(eb_polytope *solid, const eb_point3 *spots, size_t count,
-                       const eb_span *span);
-void eb_polytope_free(eb_polytope *solid);
+bool eb_polytope_build(eb_polytope *polytope, const eb_point3 *points, size_t count,
+                       const eb_affine_hull *affine);
+void eb_polytope_free(eb_polytope *polytope);
 
 /* Catches up with a point that the set has gained. It becomes a vertex if it is outside the
  * polytope and the tree still has it. */
-eb_repair eb_polytope_add(eb_polytope *solid, const eb_tree *tree, const double *point);
+eb_repair eb_polytope_add(eb_polytope *polytope, const eb_tree *tree, const double *point);
 
 /* Catches up with a point that the set has lost. That matters only if the point is a vertex and the
  * tree has no other in the same place. No point of the tree may be outside the polytope. */
-eb_repair eb_polytope_remove(eb_polytope *solid, const eb_tree *tree, const double *point);
+eb_repair eb_polytope_remove(eb_polytope *polytope, const eb_tree *tree, const double *point);
 
 /* Borrows the integral over the volume or the boundary. The first call takes O(facets), and from
  * then on each change keeps the integral up to date. */
-const eb_integral *eb_polytope_integral(eb_polytope *solid, eb_over over);
+const eb_integral *eb_polytope_integral(eb_polytope *polytope, eb_over over);
 
 #endif

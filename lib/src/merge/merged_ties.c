@@ -3,7 +3,7 @@
  * none does. */
 #include <string.h>
 
-#include "box/turn.h"
+#include "box/ties.h"
 #include "merge/placement.h"
 #include "stats/sums.h"
 
@@ -15,58 +15,58 @@ typedef struct extreme {
     const double *from; /* where heights are measured from */
     double direction[3];
     double height;
-    eb_point3 spot;
+    eb_point3 point;
 } extreme;
 
 /* Places a point of a part, and keeps it if it is the furthest so far. Returns its height. */
-static double offer(extreme *best, const eb_placed_set *part, const double *turn,
+static double offer(extreme *best, const eb_placed_set *part, const double *basis,
                     const double *local) {
-    eb_point3 spot;
-    eb_place_point(part, turn, local, spot.at);
-    const double offset[3] = {spot.at[0] - best->from[0], spot.at[1] - best->from[1],
-                              spot.at[2] - best->from[2]};
+    eb_point3 point;
+    eb_place_point(part, basis, local, point.at);
+    const double offset[3] = {point.at[0] - best->from[0], point.at[1] - best->from[1],
+                              point.at[2] - best->from[2]};
     double height = eb_dot3(offset, best->direction);
     if (height > best->height) {
         best->height = height;
-        best->spot = spot;
+        best->point = point;
     }
     return height;
 }
 
 /* Searches one part for a further point. The search looks beyond a plane at the best height so far,
  * so for most parts it ends at the root of the tree. */
-static void reach_into(extreme *best, const eb_placed_set *part, const double *turn) {
+static void search_part(extreme *best, const eb_placed_set *part, const double *basis) {
     double origin[3] = {0};
     eb_pocket all = {{0}, {0}};
-    eb_wall wall = {.corners = {origin}};
+    eb_wall plane = {.corners = {origin}};
     eb_tree_bounds(&part->set->tree, all.low, all.high);
     eb_sums_mean(part->set->moments, origin);
-    double own = offer(best, part, turn, origin);
-    eb_to_frame(turn, best->direction, wall.normal);
+    double own = offer(best, part, basis, origin);
+    eb_to_frame(basis, best->direction, plane.normal);
     if (part->set->dim == 2) {
-        wall.normal[2] = 0;
+        plane.normal[2] = 0;
     }
-    double span = 0;
+    double width = 0;
     for (size_t i = 0; i < 3; i++) {
-        span += fabs(wall.normal[i]) * (all.high[i] - all.low[i]);
+        width += fabs(plane.normal[i]) * (all.high[i] - all.low[i]);
     }
-    double square = eb_dot3(wall.normal, wall.normal);
-    if (best->height - own >= span || square == 0) {
+    double square = eb_dot3(plane.normal, plane.normal);
+    if (best->height - own >= width || square == 0) {
         return;
     }
     for (size_t i = 0; i < 3; i++) {
-        origin[i] += wall.normal[i] * ((best->height - own) / square);
+        origin[i] += plane.normal[i] * ((best->height - own) / square);
     }
     eb_point3 found;
-    if (eb_find_beyond(&part->set->tree, &wall, &all, &found, &(eb_work){0})) {
-        (void)offer(best, part, turn, found.at);
+    if (eb_find_beyond(&part->set->tree, &plane, &all, &found, &(eb_work){0})) {
+        (void)offer(best, part, basis, found.at);
     }
 }
 
 /* Adds the two support points along each axis to a set of them, and writes the sum of the parts'
  * widths along the axes. */
-static eb_status take_extremes(eb_set *sample, const eb_components *frame,
-                               const eb_placed_set *parts, size_t count, double *widths) {
+static eb_status add_extremes(eb_set *supports, const eb_components *frame,
+                              const eb_placed_set *parts, size_t count, double *widths) {
     size_t dim = frame->dim;
     const double mean[3] = {frame->mean[0], frame->mean[1], dim == 3 ? frame->mean[2] : 0};
     extreme sides[2 * EB_LOW_DIM];
@@ -78,18 +78,19 @@ static eb_status take_extremes(eb_set *sample, const eb_components *frame,
     }
     eb_status status = EB_OK;
     for (const eb_placed_set *part = parts; part < parts + count && status == EB_OK; part++) {
-        double turn[9];
-        status = eb_placement_read(part, turn);
+        double basis[9];
+        status = eb_placement_read(part, basis);
         for (size_t side = 0; status == EB_OK && eb_set_count(part->set) > 0 && side < 2 * dim;
              side++) {
-            reach_into(&sides[side], part, turn);
+            search_part(&sides[side], part, basis);
         }
     }
     *widths = 0;
     for (size_t side = 0; side < 2 * dim && status == EB_OK; side++) {
         *widths += sides[side].height;
-        status = isinf(sides[side].height) ? EB_EMPTY
-                                           : eb_set_put(sample, sides[side].spot.at, NULL, 1, NULL);
+        status = isinf(sides[side].height)
+                     ? EB_EMPTY
+                     : eb_set_put(supports, sides[side].point.at, NULL, 1, NULL);
     }
     return status;
 }
@@ -100,25 +101,25 @@ eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set
         return EB_OK;
     }
     size_t dim = components->dim;
-    eb_set *sample = NULL;
+    eb_set *supports = NULL;
     eb_box *box = NULL;
     double widths = 0;
     double axes[9];
     memcpy(axes, components->axes, dim * dim * sizeof(double));
-    eb_status status = eb_set_create(dim, &sample);
+    eb_status status = eb_set_create(dim, &supports);
     if (status == EB_OK) {
         status = eb_box_create(dim, &box);
     }
     if (status == EB_OK) {
-        status = take_extremes(sample, components, parts, count, &widths);
+        status = add_extremes(supports, components, parts, count, &widths);
     }
     for (size_t round = 0; round < MAX_ROUNDS && status == EB_OK; round++) {
-        status = eb_turn_ties(components, sample);
+        status = eb_turn_ties(components, supports);
         if (status == EB_OK) {
-            status = eb_box_along(box, components, &sample, 1, EB_METHOD_EXACT);
+            status = eb_box_along(box, components, &supports, 1, EB_METHOD_EXACT);
         }
         if (status == EB_OK) {
-            status = take_extremes(sample, components, parts, count, &widths);
+            status = add_extremes(supports, components, parts, count, &widths);
         }
         const double *half = box->half_extents;
         double held = 2 * (half[0] + half[1] + (dim == 3 ? half[2] : 0));
@@ -130,6 +131,6 @@ eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set
         memcpy(components->axes, axes, dim * dim * sizeof(double));
     }
     eb_box_destroy(box);
-    eb_set_destroy(sample);
+    eb_set_destroy(supports);
     return status;
 }

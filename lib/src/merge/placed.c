@@ -12,19 +12,19 @@
  * multiplied by the scale to this power: 0 for a count, 1 for a length, and so on. */
 static eb_status merge_mapped(eb_moments *moments, const eb_placed_set *part, const eb_moments *own,
                               size_t power) {
-    double turn[9];
+    double basis[9];
     double factor = 1;
     for (size_t i = 0; i < power; i++) {
         factor *= part->scale;
     }
     eb_moments *placed = NULL;
-    eb_status status = eb_moments_dim(moments) == 3 ? eb_placement_read(part, turn) : EB_INVALID;
+    eb_status status = eb_moments_dim(moments) == 3 ? eb_placement_read(part, basis) : EB_INVALID;
     if (status == EB_OK) {
         status = eb_moments_weight(own) * factor <= EB_MAX_WEIGHT ? eb_moments_create(3, &placed)
                                                                   : EB_BAD_COORDINATE;
     }
     if (status == EB_OK) {
-        eb_sums_map(placed, own, turn, part->position);
+        eb_sums_map(placed, own, basis, part->position);
         eb_sums_reweigh(placed, factor);
         status = eb_moments_merge(moments, placed);
     }
@@ -59,13 +59,13 @@ eb_status eb_moments_merge_placed_hull(eb_moments *moments, const eb_placed_set 
 
 /* Widens low and high to cover one part. The frame's axes are mapped into the set's coordinates,
  * and the set is measured along them from its own mean. */
-static eb_status widen(const eb_placed_set *part, const double *turn, const eb_components *frame,
+static eb_status widen(const eb_placed_set *part, const double *basis, const eb_components *frame,
                        double *low, double *high) {
     size_t dim = eb_set_dim(part->set);
     double mean[3] = {0};
     double offset[3];
     eb_sums_mean(eb_set_moments(part->set), mean);
-    eb_from_frame(turn, mean, offset);
+    eb_from_frame(basis, mean, offset);
     for (size_t i = 0; i < 3; i++) {
         offset[i] += part->position[i] - frame->mean[i];
     }
@@ -76,7 +76,7 @@ static eb_status widen(const eb_placed_set *part, const double *turn, const eb_c
         double least[3] = {INFINITY, INFINITY, INFINITY};
         double most[3] = {-INFINITY, -INFINITY, -INFINITY};
         for (size_t i = 0; i < dim; i++) {
-            eb_to_frame(turn, frame->axes + 3 * (first + i), axes + dim * i);
+            eb_to_frame(basis, frame->axes + 3 * (first + i), axes + dim * i);
         }
         for (size_t i = 0; i < dim * dim; i++) {
             axes[i] /= part->scale;
@@ -97,10 +97,10 @@ eb_status eb_box_along_placed(eb_box *box, const eb_components *components,
     double high[3] = {-INFINITY, -INFINITY, -INFINITY};
     eb_status status = box->dim == 3 && components->dim == 3 ? EB_OK : EB_INVALID;
     for (size_t i = 0; i < count && status == EB_OK; i++) {
-        double turn[9];
-        status = eb_placement_read(&parts[i], turn);
+        double basis[9];
+        status = eb_placement_read(&parts[i], basis);
         if (status == EB_OK && eb_set_count(parts[i].set) > 0) {
-            status = widen(&parts[i], turn, components, low, high);
+            status = widen(&parts[i], basis, components, low, high);
         }
     }
     if (status != EB_OK) {
@@ -115,13 +115,13 @@ eb_status eb_box_along_placed(eb_box *box, const eb_components *components,
 }
 
 eb_status eb_placed_points(const eb_placed_set *part, double *points) {
-    double turn[9];
-    eb_status status = eb_placement_read(part, turn);
+    double basis[9];
+    eb_status status = eb_placement_read(part, basis);
     double local[3] = {0};
     size_t cursor = 0;
     for (; status == EB_OK && eb_set_list_by_age(part->set, &cursor, 1, NULL, local) > 0;
          points += 3) {
-        eb_place_point(part, turn, local, points);
+        eb_place_point(part, basis, local, points);
         status = eb_is_position(points) ? EB_OK : EB_BAD_COORDINATE;
     }
     return status;

@@ -17,7 +17,7 @@ static const double INSET = 0.01;
 
 /* The cavity of a hollowed scan pierces the outer surface here and there. So a shell counts as
  * outside only if the triangles with witnesses make up this share of its area. */
-static const double LEAST_SHARE_OUTSIDE = 0.01;
+static const double MIN_SHARE_OUTSIDE = 0.01;
 
 typedef struct search {
     const eb_shell *outer;
@@ -56,7 +56,7 @@ static bool encloses(const eb_shell *shell, const double *point, uint64_t *tests
     int winding = 0;
     uint32_t position = 0;
     while (true) {
-        uint32_t item = eb_bounds_tree_next(&shell->tree, &ray, &position, tests);
+        uint32_t item = eb_aabb_tree_next(&shell->tree, &ray, &position, tests);
         if (item == EB_NONE) {
             break;
         }
@@ -165,7 +165,7 @@ static bool has_witness_near_wall(const search *self, const eb_triangle *triangl
     bool is_near = false;
     uint32_t position = 0;
     while (true) {
-        uint32_t item = eb_bounds_tree_next(&self->outer->tree, &region, &position, self->tests);
+        uint32_t item = eb_aabb_tree_next(&self->outer->tree, &region, &position, self->tests);
         if (item == EB_NONE) {
             break;
         }
@@ -185,7 +185,7 @@ static bool sample_sticks_out(const search *self) {
     for (size_t i = 0; i < inner->count; i += stride) {
         total += area_of(&inner->triangles[i]);
     }
-    double allowed = LEAST_SHARE_OUTSIDE * total;
+    double allowed = MIN_SHARE_OUTSIDE * total;
     for (size_t i = 0; i < inner->count && allowed >= 0; i += stride) {
         double corners[3][3];
         double middle[3];
@@ -202,7 +202,7 @@ static bool crosses_wall(const search *self, uint64_t most_tests) {
     const eb_shell *inner = self->inner;
     double allowed = 0;
     for (size_t i = 0; i < inner->count; i++) {
-        allowed += LEAST_SHARE_OUTSIDE * area_of(&inner->triangles[i]);
+        allowed += MIN_SHARE_OUTSIDE * area_of(&inner->triangles[i]);
     }
     for (size_t i = 0;
          i < inner->count && allowed >= 0 && *self->tests < most_tests && !eb_is_cancelled(); i++) {
@@ -215,7 +215,7 @@ static bool crosses_wall(const search *self, uint64_t most_tests) {
 
 static bool build_tree(eb_shell *shell) {
     return shell->tree.nodes != NULL ||
-           eb_bounds_tree_build(&shell->tree, shell->count, bounds_of_triangle, shell->triangles);
+           eb_aabb_tree_build(&shell->tree, shell->count, bounds_of_triangle, shell->triangles);
 }
 
 bool eb_shell_contains(eb_shell *outer, eb_shell *inner, eb_containment_work *work,
@@ -229,7 +229,7 @@ bool eb_shell_contains(eb_shell *outer, eb_shell *inner, eb_containment_work *wo
     }
     double depth = eb_min(OUTER_SHARE * size, INNER_SHARE * cbrt(fabs(inner->volume)));
     *contains = false;
-    if (overhang > LEAST_SHARE_OUTSIDE * size) {
+    if (overhang > MIN_SHARE_OUTSIDE * size) {
         return true;
     }
     if (!build_tree(outer) || !build_tree(inner)) {

@@ -2,7 +2,7 @@
 #ifndef EB_MESH_CONTAINMENT_H
 #define EB_MESH_CONTAINMENT_H
 
-#include "mesh/bounds_tree.h"
+#include "mesh/aabb_tree.h"
 
 typedef struct eb_triangle {
     const double *corners[3];
@@ -12,8 +12,8 @@ typedef struct eb_shell {
     eb_triangle *triangles; /* its faces, cut into fans; borrowed */
     size_t count;
     eb_pocket bounds;
-    double volume;       /* negative if the shell is wound inward */
-    eb_bounds_tree tree; /* of the triangles, once it is needed; the owner frees it */
+    double volume;     /* negative if the shell is wound inward */
+    eb_aabb_tree tree; /* of the triangles, once it is needed; the owner frees it */
 } eb_shell;
 
 /* Counts work, in tests of an AABB or a triangle, which take some 10 ns each. */

@@ -5,15 +5,15 @@
 
 #include "hull/integral.h"
 #include "math/vector3.h"
-#include "mesh/closed.h"
 #include "mesh/faces.h"
 #include "mesh/nesting.h"
-#include "mesh/winding.h"
+#include "mesh/shells.h"
+#include "mesh/turning_number.h"
 #include "stats/moments.h"
 
 /* A volume, area or length below this share of its terms is only the rounding of the
  * coordinates. */
-static const double LEAST_SHARE = 1e-13;
+static const double MIN_SHARE = 1e-13;
 
 static eb_point3 vertex_of(const eb_mesh *mesh, size_t index) {
     const double *at = mesh->vertices + mesh->dim * index;
@@ -71,7 +71,7 @@ static void add_face(eb_integral *sum, const eb_mesh *mesh, const uint32_t *corn
 }
 
 /* is_flipped marks the faces that count as wound the other way, or is NULL if none does. */
-static void add_all(eb_integral *sum, const eb_mesh *mesh, eb_over over, const bool *is_turned,
+static void add_all(eb_integral *sum, const eb_mesh *mesh, eb_over over, const bool *is_flipped,
                     const double *origin) {
     eb_integral_begin(sum, over == EB_OVER_VOLUME ? mesh->dim + 1 : mesh->dim, origin);
     if (mesh->dim == 2) {
@@ -80,7 +80,7 @@ static void add_all(eb_integral *sum, const eb_mesh *mesh, eb_over over, const b
     const uint32_t *corners = mesh->indices;
     for (size_t face = 0; face < mesh->face_count; corners += eb_face_size(mesh, face++)) {
         add_face(sum, mesh, corners, eb_face_size(mesh, face), over,
-                 is_turned != NULL && is_turned[face] ? -1 : 1);
+                 is_flipped != NULL && is_flipped[face] ? -1 : 1);
     }
 }
 
@@ -124,10 +124,10 @@ static eb_status check_mesh(const eb_mesh *mesh, eb_over over, eb_mesh_flaw *fla
 }
 
 static eb_status integrate(eb_moments *moments, const eb_mesh *mesh, eb_over over,
-                           const bool *is_turned) {
+                           const bool *is_flipped) {
     eb_integral sum;
     eb_point3 origin = vertex_of(mesh, mesh->dim == 3 ? mesh->indices[0] : 0);
-    add_all(&sum, mesh, over, is_turned, origin.at);
+    add_all(&sum, mesh, over, is_flipped, origin.at);
     if (sum.weight.hi != 0 && !eb_integral_is_accurate(&sum)) {
         /* Too much has cancelled, so sum again about the mean that the first pass has found. */
         for (size_t i = 0; i < 3; i++) {
@@ -136,9 +136,9 @@ static eb_status integrate(eb_moments *moments, const eb_mesh *mesh, eb_over ove
                 origin.at[i] = mean;
             }
         }
-        add_all(&sum, mesh, over, is_turned, origin.at);
+        add_all(&sum, mesh, over, is_flipped, origin.at);
     }
-    if (fabs(sum.weight.hi) <= eb_max(LEAST_SHARE * sum.gross_weight, 1e-150)) {
+    if (fabs(sum.weight.hi) <= eb_max(MIN_SHARE * sum.gross_weight, 1e-150)) {
         return EB_EMPTY;
     }
     eb_moments *trial = NULL;
@@ -157,18 +157,18 @@ static eb_status integrate(eb_moments *moments, const eb_mesh *mesh, eb_over ove
 static eb_status integrate_solid(eb_moments *moments, const eb_mesh *mesh, eb_mesh_flaw *flaw,
                                  eb_mesh_repairs *repairs) {
     uint32_t *shells = malloc(mesh->face_count * sizeof *shells);
-    bool *is_turned = calloc(mesh->face_count, sizeof *is_turned);
-    eb_status status = shells != NULL && is_turned != NULL
+    bool *is_flipped = calloc(mesh->face_count, sizeof *is_flipped);
+    eb_status status = shells != NULL && is_flipped != NULL
                            ? eb_mesh_find_shells(mesh, shells, flaw, repairs)
                            : EB_NO_MEMORY;
     if (status == EB_OK) {
-        status = eb_mesh_orient_shells(mesh, shells, is_turned, repairs);
+        status = eb_mesh_orient_shells(mesh, shells, is_flipped, repairs);
     }
     if (status == EB_OK) {
-        status = integrate(moments, mesh, EB_OVER_VOLUME, is_turned);
+        status = integrate(moments, mesh, EB_OVER_VOLUME, is_flipped);
     }
     free(shells);
-    free(is_turned);
+    free(is_flipped);
     return status;
 }
 

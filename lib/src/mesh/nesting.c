@@ -16,7 +16,7 @@ typedef struct part {
     eb_shell shell;
     const double *apex; /* of the cones that make up its volume */
     bool is_outermost;
-    bool is_turned;
+    bool is_flipped;
 } part;
 
 typedef struct nesting {
@@ -24,7 +24,7 @@ typedef struct nesting {
     size_t count;
     size_t triangle_count;
     eb_triangle *triangles;
-    eb_bounds_tree tree; /* of the parts */
+    eb_aabb_tree tree; /* of the parts */
     eb_containment_work work;
 } nesting;
 
@@ -111,7 +111,7 @@ static eb_status find_container(nesting *self, part *inner, const part **contain
     *container = NULL;
     uint32_t position = 0;
     while (*container == NULL) {
-        uint32_t item = eb_bounds_tree_next(&self->tree, &middle, &position, &self->work.tests);
+        uint32_t item = eb_aabb_tree_next(&self->tree, &middle, &position, &self->work.tests);
         if (item == EB_NONE) {
             break;
         }
@@ -140,7 +140,7 @@ static int compare_largest_first(const void *left, const void *right) {
 
 /* Decides which shells are outermost and which must flip. The largest go first, since only a larger
  * shell can contain another. */
-static eb_status place_parts(nesting *self, eb_mesh_repairs *repairs) {
+static eb_status classify_parts(nesting *self, eb_mesh_repairs *repairs) {
     part **order = malloc(self->count * sizeof(part *));
     if (order == NULL) {
         return EB_NO_MEMORY;
@@ -156,10 +156,10 @@ static eb_status place_parts(nesting *self, eb_mesh_repairs *repairs) {
         const part *container = NULL;
         status = find_container(self, order[i], &container);
         order[i]->is_outermost = container == NULL;
-        order[i]->is_turned = container != NULL
-                                  ? container->is_turned
-                                  : (order[i]->shell.volume > 0) != (order[0]->shell.volume > 0);
-        if (order[i]->is_outermost && order[i]->is_turned) {
+        order[i]->is_flipped = container != NULL
+                                   ? container->is_flipped
+                                   : (order[i]->shell.volume > 0) != (order[0]->shell.volume > 0);
+        if (order[i]->is_outermost && order[i]->is_flipped) {
             repairs->turned_solids++;
         }
     }
@@ -167,7 +167,7 @@ static eb_status place_parts(nesting *self, eb_mesh_repairs *repairs) {
     return status;
 }
 
-eb_status eb_mesh_orient_shells(const eb_mesh *mesh, uint32_t *shells, bool *is_turned,
+eb_status eb_mesh_orient_shells(const eb_mesh *mesh, uint32_t *shells, bool *is_flipped,
                                 eb_mesh_repairs *repairs) {
     nesting self = {.count = number_shells(mesh, shells)};
     if (self.count < 2) {
@@ -180,16 +180,16 @@ eb_status eb_mesh_orient_shells(const eb_mesh *mesh, uint32_t *shells, bool *is_
     eb_status status = EB_OK;
     if (measure(&self, mesh, shells)) {
         bool is_ready = list_triangles(&self, mesh, shells) &&
-                        eb_bounds_tree_build(&self.tree, self.count, bounds_of_part, self.parts);
-        status = is_ready ? place_parts(&self, repairs) : EB_NO_MEMORY;
+                        eb_aabb_tree_build(&self.tree, self.count, bounds_of_part, self.parts);
+        status = is_ready ? classify_parts(&self, repairs) : EB_NO_MEMORY;
     }
     for (size_t face = 0; face < mesh->face_count; face++) {
-        is_turned[face] = self.parts[shells[face]].is_turned;
+        is_flipped[face] = self.parts[shells[face]].is_flipped;
     }
     for (size_t i = 0; i < self.count; i++) {
-        eb_bounds_tree_free(&self.parts[i].shell.tree);
+        eb_aabb_tree_free(&self.parts[i].shell.tree);
     }
-    eb_bounds_tree_free(&self.tree);
+    eb_aabb_tree_free(&self.tree);
     free(self.triangles);
     free(self.parts);
     return status;

@@ -7,7 +7,7 @@
 /* Marks the faces that must be flipped, so that every shell that lies in no other is wound as the
  * largest is. The shells inside a flipped shell flip with it. shells comes from eb_mesh_find_shells
  * and is overwritten; is_flipped starts as all false. */
-eb_status eb_mesh_orient_shells(const eb_mesh *mesh, uint32_t *shells, bool *is_turned,
+eb_status eb_mesh_orient_shells(const eb_mesh *mesh, uint32_t *shells, bool *is_flipped,
                                 eb_mesh_repairs *repairs);
 
 #endif

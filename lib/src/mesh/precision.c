@@ -10,13 +10,13 @@ static const double BINARY_ROUNDINGS = 16;
 static const double FLOAT_ROUNDING = 0x1p-24;
 
 /* Text has at least six decimals or six digits. Coordinates with fewer were chosen, not rounded. */
-enum { LEAST_DIGITS = 6, MOST_DIGITS = 12 };
+enum { MIN_DIGITS = 6, MAX_DIGITS = 12 };
 /* Numbers that were floats before they were text have at most nine digits. */
 static const double FINEST_OF_FLOATS = 5e-10;
 
 /* Far from the origin, a mesh of whole numbers looks like one of floats. So no weld may be longer
  * than this share of the mean edge. */
-static const double MOST_EDGE_SHARE = 0.01;
+static const double MAX_EDGE_SHARE = 0.01;
 
 static bool are_floats(const double *values, size_t count) {
     size_t i = 0;
@@ -40,10 +40,10 @@ static bool are_multiples(const double *values, size_t count, double least, doub
 
 /* The last decimal place of the values from 10^decade up, or 0 if they were not written as text. */
 static double last_place(const double *values, size_t count, double decade) {
-    for (int digits = 1; digits <= MOST_DIGITS; digits++) {
+    for (int digits = 1; digits <= MAX_DIGITS; digits++) {
         double unit = pow(10, decade + 1 - digits);
         if (are_multiples(values, count, pow(10, decade), unit)) {
-            return digits >= LEAST_DIGITS || decade + 1 - digits == -LEAST_DIGITS ? unit : 0;
+            return digits >= MIN_DIGITS || decade + 1 - digits == -MIN_DIGITS ? unit : 0;
         }
     }
     return 0;
@@ -83,5 +83,5 @@ double eb_mesh_weld_distance(const eb_mesh *mesh) {
     double rounding = are_floats(mesh->vertices, count) ? FLOAT_ROUNDING : EB_ROUNDING;
     double distance = eb_max(decimal_distance(mesh->vertices, count, largest),
                              BINARY_ROUNDINGS * rounding * largest);
-    return eb_min(distance, MOST_EDGE_SHARE * mean_edge(mesh));
+    return eb_min(distance, MAX_EDGE_SHARE * mean_edge(mesh));
 }

@@ -1,16 +1,16 @@
-#include "box/turn.h"
+#include "box/ties.h"
 
 #include <eigenbox/box.h>
 #include <string.h>
 
 #include "base/assertion.h"
 #include "base/checkpoint.h"
-#include "box/support_turn.h"
-#include "box/tightest.h"
+#include "box/min_box.h"
+#include "box/support_ties.h"
 #include "stats/components.h"
 
 /* The largest hull to use for ties. Turning axes around it takes some hundreds of microseconds. */
-enum { MOST_VERTICES = 4096 };
+enum { MAX_VERTICES = 4096 };
 
 /* A set whose tied eigenvalues are below this share of the first is a rod, at least 100 times as
  * long as it is wide. */
@@ -18,45 +18,46 @@ static const double ROD_SHARE = 1e-4;
 
 /* Lists the vertices as offsets from the middle of their AABB, which does not depend on the hull's
  * history. */
-static bool list_vertices(const eb_live_hull *hull, eb_point_list *vertices) {
-    if (!eb_hull_list(hull, vertices)) {
+static bool list_vertices(const eb_dynamic_hull *hull, eb_point_list *vertices) {
+    if (!eb_hull_list_vertices(hull, vertices)) {
         return false;
     }
-    eb_point3 *spots = eb_point_list_items(vertices);
-    eb_pocket bounds = eb_pocket_at(spots->at);
+    eb_point3 *points = eb_point_list_items(vertices);
+    eb_pocket bounds = eb_pocket_at(points->at);
     for (size_t k = 1; k < vertices->count; k++) {
-        eb_pocket_widen(&bounds, spots[k].at);
+        eb_pocket_widen(&bounds, points[k].at);
     }
     for (size_t k = 0; k < vertices->count; k++) {
         for (size_t i = 0; i < 3; i++) {
-            spots[k].at[i] -= (bounds.low[i] + bounds.high[i]) / 2;
+            points[k].at[i] -= (bounds.low[i] + bounds.high[i]) / 2;
         }
     }
     return true;
 }
 
-static bool search_once(eb_live_hull *hull) {
+static bool search_once(eb_dynamic_hull *hull) {
     eb_point_list vertices = {0};
     if (!hull->searched.is_known) {
         hull->searched.is_known =
-            list_vertices(hull, &vertices) && eb_tightest_frame(&vertices, hull->searched.axes);
+            list_vertices(hull, &vertices) && eb_min_box_axes(&vertices, hull->searched.axes);
     }
     eb_point_list_free(&vertices);
     return hull->searched.is_known;
 }
 
-static bool turn_pair_about_hull(const eb_live_hull *hull, double *rows) {
+static bool turn_pair_around_hull(const eb_dynamic_hull *hull, double *rows) {
     eb_point_list vertices = {0};
-    eb_calipers room = {0};
-    bool turned = list_vertices(hull, &vertices) && eb_tightest_pair(&room, &vertices, rows);
+    eb_calipers scratch = {0};
+    bool turned =
+        list_vertices(hull, &vertices) && eb_min_rectangle_axes(&scratch, &vertices, rows);
     eb_point_list_free(&vertices);
-    eb_calipers_free(&room);
+    eb_calipers_free(&scratch);
     return turned;
 }
 
 /* Turns axes first and first + 1. It uses the hull, or support points if hull is NULL. */
 static bool turn_pair(eb_components *components, size_t first, eb_set *set,
-                      const eb_live_hull *hull) {
+                      const eb_dynamic_hull *hull) {
     size_t dim = components->dim;
     EB_ASSERT(first + 2 <= dim && dim <= EB_LOW_DIM);
     double rows[6] = {0};
@@ -65,7 +66,7 @@ static bool turn_pair(eb_components *components, size_t first, eb_set *set,
     }
     const double *values = components->eigenvalues;
     double slenderness = first == 1 ? sqrt(values[0] / values[1]) : 1;
-    bool turned = hull != NULL ? turn_pair_about_hull(hull, rows)
+    bool turned = hull != NULL ? turn_pair_around_hull(hull, rows)
                                : eb_support_turn_pair(set, slenderness, rows);
     for (size_t i = 0; i < 2; i++) {
         memcpy(components->axes + (first + i) * dim, rows + 3 * i, dim * sizeof(double));
@@ -73,7 +74,7 @@ static bool turn_pair(eb_components *components, size_t first, eb_set *set,
     return turned;
 }
 
-static bool turn_three(eb_components *components, eb_set *set, eb_live_hull *hull) {
+static bool turn_three(eb_components *components, eb_set *set, eb_dynamic_hull *hull) {
     if (hull == NULL) {
         return eb_support_turn_frame(set, components->axes);
     }
@@ -85,9 +86,9 @@ static bool turn_three(eb_components *components, eb_set *set, eb_live_hull *hul
 }
 
 /* Turns the axes from first to before end, except for those along which the hull is flat. */
-static eb_status turn(eb_components *components, size_t first, size_t end, eb_set *set,
-                      eb_live_hull *hull) {
-    size_t filled = hull != NULL ? hull->span.dim : set->dim;
+static eb_status turn_axes(eb_components *components, size_t first, size_t end, eb_set *set,
+                           eb_dynamic_hull *hull) {
+    size_t filled = hull != NULL ? hull->affine.dim : set->dim;
     if (filled < 2) {
         return EB_OK;
     }
@@ -108,24 +109,24 @@ eb_status eb_turn_ties(eb_components *components, eb_set *set) {
     size_t first = eb_eigenvalues_tie(components, 0) ? 0 : 1;
     size_t end = components->dim == 3 && eb_eigenvalues_tie(components, 1) ? 3 : 2;
     bool is_rod = components->eigenvalues[first] <= ROD_SHARE * components->eigenvalues[0];
-    eb_live_hull *hull = NULL;
-    if (eb_set_count(set) <= MOST_VERTICES || is_rod) {
+    eb_dynamic_hull *hull = NULL;
+    if (eb_set_count(set) <= MAX_VERTICES || is_rod) {
         eb_status status = eb_hull_of(set, &hull);
         if (status != EB_OK) {
             return status;
         }
     }
-    bool uses_hull = hull != NULL && eb_hull_vertex_count(hull) <= MOST_VERTICES;
-    return turn(components, first, end, set, uses_hull ? hull : NULL);
+    bool uses_hull = hull != NULL && eb_hull_vertex_count(hull) <= MAX_VERTICES;
+    return turn_axes(components, first, end, set, uses_hull ? hull : NULL);
 }
 
-eb_status eb_turn_all(eb_components *components, eb_set *set) {
-    eb_live_hull *hull = NULL;
+eb_status eb_turn_all_axes(eb_components *components, eb_set *set) {
+    eb_dynamic_hull *hull = NULL;
     eb_status status = eb_hull_of(set, &hull);
-    return status == EB_OK ? turn(components, 0, components->dim, set, hull) : status;
+    return status == EB_OK ? turn_axes(components, 0, components->dim, set, hull) : status;
 }
 
 size_t eb_box_tie_backlog(const eb_set *set) {
-    const eb_change_log *watch = set->change_logs[EB_CACHE_TIED_AXES];
-    return watch != NULL ? watch->added.count + watch->removed.count : eb_hull_backlog(set);
+    const eb_change_log *changes = set->change_logs[EB_CACHE_TIED_AXES];
+    return changes != NULL ? changes->added.count + changes->removed.count : eb_hull_backlog(set);
 }

@@ -1,4 +1,4 @@
-#include "box/tightest.h"
+#include "box/min_box.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -9,7 +9,7 @@
 
 /* A volume or a width must differ by this share to count, so that a box along the coordinate axes
  * stays exactly there. */
-static const double LEAST_GAIN = 1e-13;
+static const double MIN_GAIN = 1e-13;
 
 static double width_along(const eb_point_list *points, const double *axis) {
     double low = INFINITY;
@@ -28,7 +28,7 @@ double eb_put_widest_first(const eb_point_list *points, double *rows, size_t cou
     for (size_t i = 0; i < count; i++) {
         widths[i] = width_along(points, rows + 3 * i);
         product *= widths[i];
-        for (size_t k = i; k > 0 && widths[k] > widths[k - 1] * (1 + LEAST_GAIN); k--) {
+        for (size_t k = i; k > 0 && widths[k] > widths[k - 1] * (1 + MIN_GAIN); k--) {
             eb_swap(widths + k, widths + k - 1, 1);
             eb_swap(rows + 3 * k, rows + 3 * k - 3, 3);
         }
@@ -44,22 +44,22 @@ static void make_orthonormal(double *axes) {
     eb_cross3(axes + 6, axes, axes + 3);
 }
 
-bool eb_tightest_pair(eb_calipers *room, const eb_point_list *points, double *rows) {
-    if (!eb_calipers_turn(room, eb_point_list_items(points), points->count, rows, rows + 3)) {
+bool eb_min_rectangle_axes(eb_calipers *scratch, const eb_point_list *points, double *rows) {
+    if (!eb_calipers_turn(scratch, eb_point_list_items(points), points->count, rows, rows + 3)) {
         return false;
     }
     (void)eb_put_widest_first(points, rows, 2);
     return true;
 }
 
-bool eb_tightest_frame(eb_point_list *points, double *rows) {
+bool eb_min_box_axes(eb_point_list *points, double *rows) {
     qsort(eb_point_list_items(points), points->count, sizeof(eb_point3), eb_compare_points3);
     if (!eb_search_smallest(eb_point_list_items(points), points->count, rows)) {
         return false;
     }
     double world[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
     make_orthonormal(rows);
-    if (eb_put_widest_first(points, world, 3) * (1 - LEAST_GAIN) <=
+    if (eb_put_widest_first(points, world, 3) * (1 - MIN_GAIN) <=
         eb_put_widest_first(points, rows, 3)) {
         memcpy(rows, world, sizeof world);
     }

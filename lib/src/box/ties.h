@@ -1,8 +1,8 @@
 /* Where eigenvalues tie, as they do for a cube or a cylinder, the covariance does not decide their
  * axes. Those axes are turned to the tightest box, which the outermost points decide. The smallest
  * box is found in the same way, with all axes free to turn. */
-#ifndef EB_BOX_TURN_H
-#define EB_BOX_TURN_H
+#ifndef EB_BOX_TIES_H
+#define EB_BOX_TIES_H
 
 #include "hull/hull.h"
 
@@ -15,6 +15,6 @@ static inline bool eb_has_tie(const eb_components *components) {
 eb_status eb_turn_ties(eb_components *components, eb_set *set);
 
 /* Given the components of the set's hull, turns every axis along which the hull has a thickness. */
-eb_status eb_turn_all(eb_components *components, eb_set *set);
+eb_status eb_turn_all_axes(eb_components *components, eb_set *set);
 
 #endif

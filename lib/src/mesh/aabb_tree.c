@@ -1,4 +1,4 @@
-#include "mesh/bounds_tree.h"
+#include "mesh/aabb_tree.h"
 
 #include <stdlib.h>
 
@@ -6,33 +6,33 @@
 #include "points/split.h"
 
 typedef struct builder {
-    eb_bounds_node *nodes;
-    eb_bounds_reader *bounds_of;
+    eb_aabb_node *nodes;
+    eb_aabb_reader *bounds_of;
     const void *context;
 } builder;
 
 /* A subtree of count items takes the 2 * count - 1 nodes from number on. */
-static void build(const builder *work, uint32_t number, eb_item *centers, size_t count) {
-    eb_bounds_node *node = &work->nodes[number];
+static void build(const builder *self, uint32_t number, eb_item *centers, size_t count) {
+    eb_aabb_node *node = &self->nodes[number];
     node->end = number + 2 * (uint32_t)count - 1;
     if (count == 1) {
         node->item = (uint32_t)centers->slot;
-        node->bounds = work->bounds_of(work->context, node->item);
+        node->bounds = self->bounds_of(self->context, node->item);
         return;
     }
     size_t left = count / 2;
     uint32_t second = number + 2 * (uint32_t)left;
     (void)eb_split(centers, count, left);
-    build(work, number + 1, centers, left);
-    build(work, second, centers + left, count - left);
+    build(self, number + 1, centers, left);
+    build(self, second, centers + left, count - left);
     node->item = EB_NONE;
-    node->bounds = work->nodes[number + 1].bounds;
-    eb_pocket_widen(&node->bounds, work->nodes[second].bounds.low);
-    eb_pocket_widen(&node->bounds, work->nodes[second].bounds.high);
+    node->bounds = self->nodes[number + 1].bounds;
+    eb_pocket_widen(&node->bounds, self->nodes[second].bounds.low);
+    eb_pocket_widen(&node->bounds, self->nodes[second].bounds.high);
 }
 
-bool eb_bounds_tree_build(eb_bounds_tree *tree, size_t count, eb_bounds_reader *bounds_of,
-                          const void *context) {
+bool eb_aabb_tree_build(eb_aabb_tree *tree, size_t count, eb_aabb_reader *bounds_of,
+                        const void *context) {
     EB_ASSERT(tree->nodes == NULL);
     if (count == 0 || count >= EB_NONE / 2) {
         return false;
@@ -56,16 +56,16 @@ bool eb_bounds_tree_build(eb_bounds_tree *tree, size_t count, eb_bounds_reader *
     return tree->nodes != NULL;
 }
 
-void eb_bounds_tree_free(eb_bounds_tree *tree) {
+void eb_aabb_tree_free(eb_aabb_tree *tree) {
     free(tree->nodes);
     tree->nodes = NULL;
 }
 
-uint32_t eb_bounds_tree_next(const eb_bounds_tree *tree, const eb_pocket *region,
-                             uint32_t *position, uint64_t *tests) {
+uint32_t eb_aabb_tree_next(const eb_aabb_tree *tree, const eb_pocket *region, uint32_t *position,
+                           uint64_t *tests) {
     EB_ASSERT(tree->nodes != NULL);
     while (*position < tree->nodes[0].end) {
-        const eb_bounds_node *node = &tree->nodes[*position];
+        const eb_aabb_node *node = &tree->nodes[*position];
         /* This is the innermost loop of every ray, so the comparisons have no branches. */
         bool meets = true;
         for (size_t i = 0; i < 3; i++) {

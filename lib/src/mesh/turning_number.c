@@ -1,4 +1,4 @@
-#include "mesh/winding.h"
+#include "mesh/turning_number.h"
 
 #include <math.h>
 

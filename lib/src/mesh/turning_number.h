@@ -1,7 +1,7 @@
 /* A quick check that a polygon is not partly inside out, which would silently give wrong moments.
  * It catches the usual mistakes, but not every polygon that crosses itself. */
-#ifndef EB_MESH_WINDING_H
-#define EB_MESH_WINDING_H
+#ifndef EB_MESH_TURNING_NUMBER_H
+#define EB_MESH_TURNING_NUMBER_H
 
 #include <eigenbox/mesh.h>
 

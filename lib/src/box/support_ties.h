@@ -4,8 +4,8 @@
  *
  * The set's tree must have nodes. Axes are rows of three, and the one along which the set is widest
  * comes first. Both functions return false if memory runs out or the work is cancelled. */
-#ifndef EB_BOX_SUPPORT_TURN_H
-#define EB_BOX_SUPPORT_TURN_H
+#ifndef EB_BOX_SUPPORT_TIES_H
+#define EB_BOX_SUPPORT_TIES_H
 
 #include <eigenbox/set.h>
 

@@ -1,4 +1,4 @@
-#include "mesh/closed.h"
+#include "mesh/shells.h"
 
 #include <stdlib.h>
 

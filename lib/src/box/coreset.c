@@ -1,16 +1,16 @@
-#include "box/sample.h"
+#include "box/coreset.h"
 
 #include "math/vector3.h"
 #include "stats/eigen.h"
 
 /* The first subset is the extremes along the axes of so many frames: three rotations about each
  * axis. */
-enum { CORE_FRAMES = 27 };
+enum { SEED_FRAMES = 27 };
 
 /* Finds the principal axes, and writes their eigenvalues to spreads. */
-static void find_frame(eb_sample *self, double *spreads) {
-    for (size_t k = 0; k < self->all.spots.count; k++) {
-        const double *at = eb_point_list_items(&self->all.spots)[k].at;
+static void find_frame(eb_coreset *self, double *spreads) {
+    for (size_t k = 0; k < self->all.points.count; k++) {
+        const double *at = eb_point_list_items(&self->all.points)[k].at;
         for (size_t i = 0; i < 9; i++) {
             self->frame[i] += at[i / 3] * at[i % 3];
         }
@@ -19,55 +19,55 @@ static void find_frame(eb_sample *self, double *spreads) {
     eb_cross3(self->frame, self->frame + 3, self->frame + 6);
 }
 
-bool eb_sample_widen(eb_sample *self, const double *directions) {
-    size_t places[6];
+bool eb_coreset_add_extremes(eb_coreset *self, const double *directions) {
+    size_t indices[6];
     bool widened = true;
-    eb_gauge_extremes(&self->all, directions, places);
+    eb_evaluator_extremes(&self->all, directions, indices);
     for (size_t side = 0; widened && side < 6; side++) {
-        eb_point3 spot = eb_point_list_items(&self->all.spots)[places[side]];
+        eb_point3 point = eb_point_list_items(&self->all.points)[indices[side]];
         bool is_new = true;
-        for (size_t i = 0; is_new && i < self->core.spots.count; i++) {
-            is_new = !eb_same_point(eb_point_list_items(&self->core.spots)[i].at, spot.at);
+        for (size_t i = 0; is_new && i < self->subset.points.count; i++) {
+            is_new = !eb_same_point(eb_point_list_items(&self->subset.points)[i].at, point.at);
         }
-        widened = !is_new || eb_gauge_add(&self->core, spot);
+        widened = !is_new || eb_evaluator_add(&self->subset, point);
     }
     return widened;
 }
 
-bool eb_sample_take_all(eb_sample *self) {
+bool eb_coreset_take_all(eb_coreset *self) {
     bool taken = true;
-    eb_gauge_keep(&self->core, 0);
-    for (size_t i = 0; taken && i < self->all.spots.count; i++) {
-        taken = eb_gauge_add(&self->core, eb_point_list_items(&self->all.spots)[i]);
+    eb_evaluator_truncate(&self->subset, 0);
+    for (size_t i = 0; taken && i < self->all.points.count; i++) {
+        taken = eb_evaluator_add(&self->subset, eb_point_list_items(&self->all.points)[i]);
     }
     return taken;
 }
 
 /* The directions would be evenly spread if the hull were stretched until it is round. So a thin
  * hull is covered as well as any other. */
-static bool choose_core(eb_sample *self, const double *spreads) {
+static bool choose_subset(eb_coreset *self, const double *spreads) {
     static const double identity[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
     bool chosen = true;
-    for (size_t k = 0; chosen && k < CORE_FRAMES; k++) {
+    for (size_t k = 0; chosen && k < SEED_FRAMES; k++) {
         double step[3];
         double even[9];
         double directions[9];
         for (size_t i = 0, rest = k; i < 3; i++, rest /= 3) {
             step[i] = ((double)(rest % 3) - 1) * EB_WIDEST_STEP * 2 / 3;
         }
-        eb_turn_frame(identity, step, even);
+        eb_rotate_frame(identity, step, even);
         for (size_t i = 0; i < 9; i++) {
             even[i] /= sqrt(eb_max(spreads[i % 3] / spreads[0], 1e-16));
         }
         for (size_t i = 0; i < 3; i++) {
             eb_from_frame(self->frame, even + 3 * i, directions + 3 * i);
         }
-        chosen = eb_sample_widen(self, directions);
+        chosen = eb_coreset_add_extremes(self, directions);
     }
     return chosen;
 }
 
-bool eb_sample_make(eb_sample *self, const eb_point3 *vertices, size_t count) {
+bool eb_coreset_make(eb_coreset *self, const eb_point3 *vertices, size_t count) {
     int exponent = 0;
     double largest = 0;
     for (size_t i = 0; i < count; i++) {
@@ -77,16 +77,17 @@ bool eb_sample_make(eb_sample *self, const eb_point3 *vertices, size_t count) {
     double scale = ldexp(1, -exponent);
     for (size_t i = 0; i < count; i++) {
         const double *at = vertices[i].at;
-        if (!eb_gauge_add(&self->all, (eb_point3){{at[0] * scale, at[1] * scale, at[2] * scale}})) {
+        if (!eb_evaluator_add(&self->all,
+                              (eb_point3){{at[0] * scale, at[1] * scale, at[2] * scale}})) {
             return false;
         }
     }
     double spreads[3];
     find_frame(self, spreads);
-    return count <= EB_CORE_SIZE ? eb_sample_take_all(self) : choose_core(self, spreads);
+    return count <= EB_CORESET_SIZE ? eb_coreset_take_all(self) : choose_subset(self, spreads);
 }
 
-void eb_sample_free(eb_sample *self) {
-    eb_gauge_free(&self->all);
-    eb_gauge_free(&self->core);
+void eb_coreset_free(eb_coreset *self) {
+    eb_evaluator_free(&self->all);
+    eb_evaluator_free(&self->subset);
 }

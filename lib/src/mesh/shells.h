@@ -1,6 +1,6 @@
 /* Splits a mesh into shells. A shell is a connected, closed surface. */
-#ifndef EB_MESH_CLOSED_H
-#define EB_MESH_CLOSED_H
+#ifndef EB_MESH_SHELLS_H
+#define EB_MESH_SHELLS_H
 
 #include <eigenbox/mesh.h>
 
