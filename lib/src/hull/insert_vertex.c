@@ -134,7 +134,8 @@ bool eb_polytope_insert_vertex(eb_polytope *polytope, uint32_t facet, const doub
         eb_edges_join(polytope, 3 * made, edge);
         eb_vertex_at(polytope, start)->link = made;
     }
-    /* Join the new facets to each other. A horizon vertex links to the one that starts at it. */
+    /* Join the new facets to each other. Each vertex of the horizon now links to the new facet that
+     * starts at it. */
     for (uint32_t i = first_new; i < polytope->unsettled.count; i++) {
         uint32_t made = eb_number_list_items(&polytope->unsettled)[i];
         uint32_t next = eb_vertex_at(polytope, eb_facet_at(polytope, made)->corners[1])->link;

@@ -78,9 +78,8 @@ static const double *rim_point(const eb_polytope *polytope, uint32_t i) {
 }
 
 /* One step of gift wrapping: turns a plane about the chord from rim vertex last to rim vertex
- * first, until no vertex between them is beyond it, and returns the vertex that it rests on. Of
- * coplanar vertices it takes the one nearest the middle, so that a flat cap of k vertices takes O(k
- * log k). */
+ * first, until no vertex between them is beyond it, and returns the vertex that it rests on. Among
+ * coplanar vertices it prefers the middle, which keeps a flat cap of k vertices at O(k log k). */
 static uint32_t gift_wrap(const eb_polytope *polytope, uint32_t first, uint32_t last) {
     uint32_t middle = first + (last - first) / 2;
     uint32_t best = middle;
