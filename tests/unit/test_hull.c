@@ -1,4 +1,5 @@
-/* The hull over random histories, proved after each step and held to Qhull; and closed forms. */
+/* The hull over random histories, validated and compared with Qhull's after each step; and hulls
+ * whose moments have closed forms. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,7 +10,7 @@
 
 enum { IDS = 260, STEPS = 250 };
 
-typedef enum shape {
+typedef enum distribution {
     CLOUD,
     SPHERE,
     LATTICE,
@@ -19,12 +20,12 @@ typedef enum shape {
     FAR,
     TINY,
     OUTLIERS,
-    SHAPES
-} shape;
+    DISTRIBUTIONS
+} distribution;
 
 typedef struct history {
     rng random;
-    shape kind;
+    distribution kind;
     size_t dim;
     double frame[9];
     eb_set *set;
@@ -60,7 +61,10 @@ static void pick_point(history *self, double *point) {
     double plain[3] = {0};
     pick_plain(self, plain);
     bool is_outlier = self->kind == OUTLIERS && rng_below(&self->random, 150) == 0;
-    double scale = self->kind == TINY ? 1e-40 : is_outlier ? 1e9 : 1;
+    double scale = self->kind == TINY ? 1e-40 : 1;
+    if (is_outlier) {
+        scale = 1e9;
+    }
     for (size_t i = 0; i < self->dim; i++) {
         point[i] = self->kind == FAR ? plain[i] + 5e6 : plain[i] * scale;
         if (self->kind == TURNED_LATTICE || self->kind == TURNED_FACES) {
@@ -72,7 +76,8 @@ static void pick_point(history *self, double *point) {
     }
 }
 
-/* Mostly at the hull's own vertices, where something happens. */
+/* Makes one change or a burst of them. It often starts at a vertex of the hull, since other points
+ * seldom matter. */
 static void change(history *self) {
     eb_id id = rng_below(&self->random, IDS);
     size_t what = rng_below(&self->random, 5);
@@ -121,7 +126,7 @@ static void require_qhull_agrees(history *self) {
 }
 
 START_TEST(a_random_history_agrees_with_qhull) {
-    history self = {rng_stream(_i), (shape)(_i / 2), 2 + (size_t)_i % 2, {0}, NULL};
+    history self = {rng_stream(_i), (distribution)(_i / 2), 2 + (size_t)_i % 2, {0}, NULL};
     rng_frame(&self.random, self.dim, self.frame);
     REQUIRE_OK(eb_set_create(self.dim, &self.set));
     for (eb_id id = 0; id < IDS / 2; id++) {
@@ -132,13 +137,15 @@ START_TEST(a_random_history_agrees_with_qhull) {
     size_t repairs = 0;
     for (int step = 0; step < STEPS; step++) {
         change(&self);
-        eb_live_hull *live = (eb_live_hull *)self.set->change_logs[EB_CACHE_HULL];
+        eb_dynamic_hull *live = (eb_dynamic_hull *)self.set->change_logs[EB_CACHE_HULL];
         if (live != NULL) {
             live->smallest.rank = (size_t)step + 1; /* a mark that a new build would lose */
         }
         ck_assert_uint_eq(require_sound_hull(self.set), self.dim);
-        repairs += ((eb_live_hull *)self.set->change_logs[EB_CACHE_HULL])->smallest.rank ==
-                   (size_t)step + 1;
+        live = (eb_dynamic_hull *)self.set->change_logs[EB_CACHE_HULL];
+        if (live->smallest.rank == (size_t)step + 1) {
+            repairs++;
+        }
         require_qhull_agrees(&self);
     }
     ck_assert_uint_gt(repairs, STEPS * 3 / 4);
@@ -146,8 +153,8 @@ START_TEST(a_random_history_agrees_with_qhull) {
 }
 END_TEST
 
-/* Few points of a small lattice, so that the hull keeps falling and rising. A fresh set is the
- * judge. */
+/* With few points of a small lattice, the hull's affine dimension keeps changing. A fresh set of
+ * the same points gives the expected answer. */
 START_TEST(dimensions_fall_and_rise) {
     history self = {
         rng_stream(_i), _i < 2 ? LATTICE : TURNED_LATTICE, 2 + (size_t)_i % 2, {0}, NULL};
@@ -271,8 +278,8 @@ START_TEST(a_ring_gains_and_loses_an_apex) {
 }
 END_TEST
 
-/* Each new corner of a lid is level with the lid and with a side. Cutting the lid up anew each time
- * would make its corners' degrees, and the work, grow with their number. */
+/* Each new corner of a lid is coplanar with the lid and with a side. Triangulating the lid anew
+ * each time would make the degrees of its corners, and the work, grow with their number. */
 START_TEST(a_can_keeps_its_lids_as_they_are_cut) {
     enum { SIDES = 400, RINGS = 3 };
     static double points[3 * SIDES * RINGS];
@@ -283,10 +290,10 @@ START_TEST(a_can_keeps_its_lids_as_they_are_cut) {
     }
     eb_set *set = set_of(3, points, SIDES * RINGS);
     require_sound_hull(set);
-    const eb_polytope *solid = &((eb_live_hull *)set->change_logs[EB_CACHE_HULL])->solid;
-    ck_assert_uint_eq(eb_polytope_vertex_count(solid), 2 * SIDES);
-    for (uint32_t number = 0; number < solid->vertex_pool.used; number++) {
-        ck_assert_uint_lt(eb_vertex_at(solid, number)->degree, SIDES / 4);
+    const eb_polytope *polytope = &((eb_dynamic_hull *)set->change_logs[EB_CACHE_HULL])->polytope;
+    ck_assert_uint_eq(eb_polytope_vertex_count(polytope), 2 * SIDES);
+    for (uint32_t number = 0; number < polytope->vertex_pool.used; number++) {
+        ck_assert_uint_lt(eb_vertex_at(polytope, number)->degree, SIDES / 4);
     }
     eb_set_destroy(set);
 }
@@ -326,7 +333,7 @@ START_TEST(a_tilted_plane_follows_its_own_coordinates) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_random_history_agrees_with_qhull, 0, 2 * SHAPES);
+    tcase_add_loop_test(tests, a_random_history_agrees_with_qhull, 0, 2 * DISTRIBUTIONS);
     tcase_add_loop_test(tests, dimensions_fall_and_rise, 0, 4);
     tcase_add_test(tests, a_box_with_a_far_visitor);
     tcase_add_test(tests, a_tetrahedron_falls_to_a_point);

@@ -1,6 +1,5 @@
 /* The corner of a cell that reaches furthest along an axis is the same for all cells. So only each
- * cell's own index is projected, in units of cells, and that corner's offset is added at the end.
- */
+ * cell's index is projected, in units of cells, and that corner's offset is added at the end. */
 #include "box/grid_extents.h"
 
 #include <float.h>
@@ -11,7 +10,7 @@ typedef struct grid_frame {
     size_t dim;
     const double *origin;
     const double *axes;
-    double in_cells[EB_LOW_DIM]; /* the origin */
+    double in_cells[EB_LOW_DIM]; /* the origin, in units of cells */
 } grid_frame;
 
 typedef struct extents {
@@ -43,8 +42,8 @@ static void cell_reach(const double *axis, size_t dim, double *below, double *ab
 typedef struct slab {
     const grid_frame *frame;
     double direction[EB_LOW_DIM];
-    double floor; /* cells whose index is lower than this along the direction cannot matter */
-    double best;
+    double min_height; /* cells whose index is lower than this along the direction cannot matter */
+    double best;       /* the greatest height of a point so far */
 } slab;
 
 static bool consider_point(void *context, uint32_t slot) {
@@ -56,13 +55,13 @@ static bool consider_point(void *context, uint32_t slot) {
     return true;
 }
 
-/* Reads the points of those of a column's cells that are in the slab. */
+/* Reads the points in the part of one column that lies in the slab. */
 static void search_column(const grid_frame *frame, slab *side, const double *lane) {
     size_t up = frame->dim == 2 ? 1 : 2;
     bool from_top = side->direction[up] > 0;
     double excess =
         eb_height(lane + from_top, EB_LEAF_SIZE, frame->dim, frame->in_cells, side->direction) -
-        side->floor;
+        side->min_height;
     if (excess < 0) {
         return;
     }
@@ -80,8 +79,9 @@ static void search_column(const grid_frame *frame, slab *side, const double *lan
     eb_tree_visit(frame->tree, (eb_region){min, max, false}, consider_point, side);
 }
 
-/* The furthest cell holds a point, so the extreme lies in no cell that is more than one cell's
- * depth behind it. That depth is the direction's 1-norm; the paper's sqrt(3) / 2 is too little. */
+/* Makes a slab for each side of the box. The furthest cell holds a point, so the extreme point lies
+ * in no cell that is more than one cell's depth behind that one. This depth is the direction's
+ * 1-norm; the paper's sqrt(3) / 2 is too little. */
 static void place_slabs(const grid_frame *frame, const extents *cells, slab *sides) {
     size_t dim = frame->dim;
     double largest = eb_largest_size(frame->in_cells, dim) + eb_largest_size(cells->low, dim) +
@@ -91,15 +91,17 @@ static void place_slabs(const grid_frame *frame, const extents *cells, slab *sid
         size_t axis = side / 2;
         bool against = side % 2 == 1;
         sides[side] = (slab){.frame = frame, .best = -INFINITY};
-        sides[side].floor = (against ? -cells->low[axis] : cells->high[axis]) - rounding;
+        sides[side].min_height = (against ? -cells->low[axis] : cells->high[axis]) - rounding;
         for (size_t i = 0; i < dim; i++) {
             double entry = frame->axes[axis * dim + i];
             sides[side].direction[i] = against ? -entry : entry;
-            sides[side].floor -= fabs(entry);
+            sides[side].min_height -= fabs(entry);
         }
     }
 }
 
+/* EB_METHOD_GRID_EXACT: goes from the cells' extents to the points', by searching the columns that
+ * reach into a slab. */
 static void refine(const grid_frame *frame, const extents *cells, double *low, double *high) {
     enum { BLOCKS_AT_ONCE = 4, COLUMNS_AT_ONCE = BLOCKS_AT_ONCE * EB_LEAF_SIZE / 2 };
     const eb_cell_table *columns = &frame->grid->columns;
@@ -113,7 +115,7 @@ static void refine(const grid_frame *frame, const extents *cells, double *low, d
         size_t end = eb_min_size(first + COLUMNS_AT_ONCE, columns->entries);
         for (size_t side = 0; side < 2 * frame->dim; side++) {
             double reach = side % 2 == 1 ? -some.low[side / 2] : some.high[side / 2];
-            for (size_t column = first; reach >= sides[side].floor && column < end; column++) {
+            for (size_t column = first; reach >= sides[side].min_height && column < end; column++) {
                 search_column(frame, &sides[side], eb_cell_table_lane(columns, column));
             }
         }
@@ -147,8 +149,8 @@ void eb_grid_extents_widen(const eb_grid *grid, const eb_tree *tree, eb_method m
             below = centre - sqrt((double)dim) / 2;
             above = centre + sqrt((double)dim) / 2;
         }
-        /* A tilted box rounds by a part of the cell, which may be far larger than any coordinate.
-         */
+        /* A tilted box's rounding error grows with the cell, which may be far larger than any
+         * coordinate. */
         double margin = above - below > 1 ? 4 * DBL_EPSILON * (above - below) : 0;
         below -= margin;
         above += margin;

@@ -1,4 +1,4 @@
-/* A hull for the caller, in an order that does not depend on the set's history. */
+/* Copies a hull out for the caller, in an order that does not depend on the set's history. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,17 +14,24 @@ typedef struct id_search {
 static bool note_id(void *context, uint32_t slot) {
     id_search *search = context;
     eb_id id = eb_ledger_id(&search->set->ledger, slot);
-    search->lowest = id < search->lowest ? id : search->lowest;
+    if (id < search->lowest) {
+        search->lowest = id;
+    }
     return true;
 }
 
-/* Gives each vertex a link of its id and its place in the list, in the order of the copy. */
+/* Fills order with a link for each vertex, in the order of the copy: a is the vertex's id, and b
+ * its index in vertices. A polytope's vertices are sorted by id. A polygon's keep their cycle and
+ * start at the lowest id; they are written twice in a row, so that one move rotates them. */
 static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_point_list *vertices,
                            eb_links *order) {
     size_t count = vertices->count;
     eb_link *items = eb_links_room(order, 2 * count);
+    if (items == NULL) {
+        return false;
+    }
     size_t first = 0;
-    for (size_t i = 0; items != NULL && i < count; i++) {
+    for (size_t i = 0; i < count; i++) {
         if (eb_is_cancelled()) {
             return false;
         }
@@ -32,34 +39,38 @@ static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_point_li
         id_search search = {set, EB_NO_ID};
         eb_tree_visit(&set->tree, (eb_region){at, at, false}, note_id, &search);
         items[i] = items[count + i] = (eb_link){.a = search.lowest, .b = i};
-        first = items[i].a < items[first].a ? i : first;
-    }
-    if (items == NULL) {
-        return false;
+        if (items[i].a < items[first].a) {
+            first = i;
+        }
     }
     memmove(items, items + first, count * sizeof *items);
     order->count = count;
     return hull_dim < 3 || eb_links_sort(order, 0);
 }
 
-/* places has the place in the copy of each live vertex, in their order. */
-static bool copy_faces(eb_polytope *solid, const uint32_t *places, uint32_t *faces) {
-    for (uint32_t number = 0, live = 0; number < solid->vertex_pool.used; number++) {
-        eb_vertex *vertex = eb_vertex_at(solid, number);
-        vertex->link = vertex->degree > 0 ? places[live++] : vertex->link;
+/* Writes the facets in sorted order, each starting at its lowest index. indices has the index in
+ * the copy of each live vertex, in the polytope's order. */
+static bool copy_faces(eb_polytope *polytope, const uint32_t *indices, uint32_t *faces) {
+    for (uint32_t number = 0, live = 0; number < polytope->vertex_pool.used; number++) {
+        eb_vertex *vertex = eb_vertex_at(polytope, number);
+        if (vertex->degree > 0) {
+            vertex->link = indices[live++];
+        }
     }
     eb_links sorted = {0};
-    eb_link *items = eb_links_room(&sorted, solid->facet_pool.used);
-    for (uint32_t number = 0; items != NULL && number < solid->facet_pool.used; number++) {
-        const eb_facet *facet = eb_facet_at(solid, number);
+    eb_link *items = eb_links_room(&sorted, polytope->facet_pool.used);
+    for (uint32_t number = 0; items != NULL && number < polytope->facet_pool.used; number++) {
+        const eb_facet *facet = eb_facet_at(polytope, number);
         if (!eb_facet_is_live(facet)) {
             continue;
         }
         uint32_t corners[3];
         size_t least = 0;
         for (size_t i = 0; i < 3; i++) {
-            corners[i] = eb_vertex_at(solid, facet->corners[i])->link;
-            least = corners[i] < corners[least] ? i : least;
+            corners[i] = eb_vertex_at(polytope, facet->corners[i])->link;
+            if (corners[i] < corners[least]) {
+                least = i;
+            }
         }
         items[sorted.count++] =
             (eb_link){corners[least], corners[(least + 1) % 3], {corners[(least + 2) % 3]}};
@@ -74,27 +85,29 @@ static bool copy_faces(eb_polytope *solid, const uint32_t *places, uint32_t *fac
     return copied;
 }
 
-static eb_hull *make_copy(eb_live_hull *live, size_t dim, const eb_point_list *vertices,
+/* The copy is one block: the struct, the vertices, the ids, the faces, and scratch for
+ * copy_faces. */
+static eb_hull *make_copy(eb_dynamic_hull *live, size_t dim, const eb_point_list *vertices,
                           const eb_links *order) {
     size_t count = vertices->count;
-    size_t faces = live->span.dim == 3 ? 2 * count - 4 : 0;
+    size_t faces = live->affine.dim == 3 ? 2 * count - 4 : 0; /* by Euler's formula */
     eb_hull *copy = malloc(sizeof *copy + count * (dim + 1) * sizeof(double) +
                            (3 * faces + count) * sizeof(uint32_t));
     if (copy == NULL) {
         return NULL;
     }
-    *copy = (eb_hull){dim, live->span.dim, count, (double *)(copy + 1), .face_count = faces};
+    *copy = (eb_hull){dim, live->affine.dim, count, (double *)(copy + 1), .face_count = faces};
     copy->ids = (eb_id *)(void *)(copy->vertices + count * dim);
     copy->faces = (uint32_t *)(void *)(copy->ids + count);
-    uint32_t *places = copy->faces + 3 * faces;
+    uint32_t *indices = copy->faces + 3 * faces;
     for (uint32_t i = 0; i < count; i++) {
         const eb_link *item = (const eb_link *)order->items.items + i;
         copy->ids[i] = item->a;
-        places[item->b] = i;
+        indices[item->b] = i;
         memcpy(copy->vertices + i * dim, eb_point_list_items(vertices)[item->b].at,
                dim * sizeof(double));
     }
-    if (faces > 0 && !copy_faces(&live->solid, places, copy->faces)) {
+    if (faces > 0 && !copy_faces(&live->polytope, indices, copy->faces)) {
         free(copy);
         return NULL;
     }
@@ -102,13 +115,13 @@ static eb_hull *make_copy(eb_live_hull *live, size_t dim, const eb_point_list *v
 }
 
 eb_status eb_hull_copy(eb_set *set, eb_hull **hull) {
-    eb_live_hull *live = NULL;
+    eb_dynamic_hull *live = NULL;
     eb_point_list vertices = {0};
     eb_links order = {0};
     *hull = NULL;
     eb_status status = eb_hull_of(set, &live);
-    if (status == EB_OK && eb_hull_list(live, &vertices) &&
-        order_vertices(set, live->span.dim, &vertices, &order)) {
+    if (status == EB_OK && eb_hull_list_vertices(live, &vertices) &&
+        order_vertices(set, live->affine.dim, &vertices, &order)) {
         *hull = make_copy(live, set->dim, &vertices, &order);
     }
     eb_point_list_free(&vertices);
