@@ -1,5 +1,6 @@
 #include "fault.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -24,6 +25,14 @@ void fault_prefix(fault *error, const char *format, ...) {
     va_end(arguments);
     fault cause = *error;
     fault_set(error, cause.code, "%s: %s", context, cause.detail);
+}
+
+void fault_prefix_item(fault *error, const char *list, size_t index, eb_id id) {
+    if (id != EB_NO_ID) {
+        fault_prefix(error, "%s[%zu] (id %" PRIu64 ")", list, index, id);
+    } else {
+        fault_prefix(error, "%s[%zu]", list, index);
+    }
 }
 
 void fault_append(fault *error, const char *advice) {

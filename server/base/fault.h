@@ -43,11 +43,20 @@ void fault_prefix(fault *error, const char *format, ...) __attribute__((format(p
 /* Puts "; advice" after the detail. */
 void fault_append(fault *error, const char *advice);
 
+/* Names the item of a request's list that the fault is about, by putting "list[index]: " before the
+ * detail. Unless id is EB_NO_ID, that becomes "list[index] (id N): ". */
+void fault_prefix_item(fault *error, const char *list, size_t index, eb_id id);
+
 /* For statuses about which the caller has nothing better to say. */
 void fault_set_status(fault *error, eb_status status);
 
 /* A macro, so that the compiler and the analyser see the false. */
 #define FAIL(error, code, ...) (fault_set(error, code, __VA_ARGS__), false)
+
+static inline bool fail_in_item(fault *error, const char *list, size_t index, eb_id id) {
+    fault_prefix_item(error, list, index, id);
+    return false;
+}
 
 static inline bool fail_no_memory(fault *error) {
     fault_set_status(error, EB_NO_MEMORY);

@@ -1,6 +1,10 @@
 #include "flaw.h"
 
-#include <inttypes.h>
+#include <string.h>
+
+bool flaw_is_in_poses(const eb_flaw *flaw) {
+    return flaw->list != NULL && strcmp(flaw->list, "poses") == 0;
+}
 
 void fault_set_flaw(fault *error, eb_status status, const eb_flaw *flaw, eb_id id) {
     eb_limits limits = eb_world_defaults().limits;
@@ -14,9 +18,7 @@ void fault_set_flaw(fault *error, eb_status status, const eb_flaw *flaw, eb_id i
     } else {
         fault_set(error, error->code, "%s", flaw->text);
     }
-    if (flaw->list != NULL && id != EB_NO_ID) {
-        fault_prefix(error, "%s[%zu] (id %" PRIu64 ")", flaw->list, flaw->index, id);
-    } else if (flaw->list != NULL) {
-        fault_prefix(error, "%s[%zu]", flaw->list, flaw->index);
+    if (flaw->list != NULL) {
+        fault_prefix_item(error, flaw->list, flaw->index, id);
     }
 }

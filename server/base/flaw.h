@@ -1,4 +1,4 @@
-/* Why a call on a world failed, as a fault. */
+/* Turns an eb_flaw, in which the library says why a call on a world has failed, into a fault. */
 #ifndef SERVER_FLAW_H
 #define SERVER_FLAW_H
 
@@ -6,7 +6,10 @@
 
 #include "fault.h"
 
-/* id is that of the item at fault, or EB_NO_ID. */
+/* A tick has two lists. This tells whether the flaw's index counts its poses. */
+bool flaw_is_in_poses(const eb_flaw *flaw);
+
+/* id is that of the item which the flaw names, or EB_NO_ID if that item has none. */
 void fault_set_flaw(fault *error, eb_status status, const eb_flaw *flaw, eb_id id);
 
 static inline bool fail_flaw(fault *error, eb_status status, const eb_flaw *flaw, eb_id id) {

@@ -2,9 +2,9 @@
 
 static bool is_cancelled(void *argument) {
     context *ctx = argument;
-    const request *question = ctx->request;
+    const request *incoming = ctx->request;
     if (ctx->cancelled == 0) {
-        ctx->cancelled = question->reasons_to_cancel(question->watcher) & ctx->cancellable;
+        ctx->cancelled = incoming->reasons_to_cancel(incoming->watcher) & ctx->cancellable;
     }
     return ctx->cancelled != 0;
 }
@@ -18,7 +18,7 @@ void cancel_on(context *ctx, unsigned reasons) {
     }
 }
 
-bool proceed_if_reading(context *ctx) {
+bool proceed_unless_cancelled(context *ctx) {
     return (ctx->cancellable & CANCEL_CLIENT_LEFT) == 0 || !is_cancelled(ctx) ||
            fail_cancelled(ctx);
 }

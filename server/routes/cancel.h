@@ -10,7 +10,7 @@ void cancel_on(context *ctx, unsigned reasons);
 
 /* A checkpoint before the work of a read, which fails if that is cancelled. A write always begins,
  * so that a stop finishes those in flight. */
-bool proceed_if_reading(context *ctx);
+bool proceed_unless_cancelled(context *ctx);
 
 /* Fills the fault for a request that was cancelled. */
 bool fail_cancelled(context *ctx);

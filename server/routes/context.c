@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "assertion.h"
 #include "cancel.h"
 #include "memory_limit.h"
 #include "number.h"
@@ -11,7 +12,7 @@ bool require_effect(context *ctx, route_effect effect) {
         role needed;
         memory_purpose purpose;
     } needs[] = {
-        [IS_OPEN] = {ROLE_NONE, MEMORY_NEEDED},     [WATCHES] = {ROLE_READER, MEMORY_NEEDED},
+        [IS_OPEN] = {ROLE_NONE, MEMORY_NEEDED},     [MONITORS] = {ROLE_READER, MEMORY_NEEDED},
         [READS] = {ROLE_READER, MEMORY_FOR_WORK},   [CHANGES] = {ROLE_WRITER, MEMORY_FOR_WORK},
         [GROWS] = {ROLE_WRITER, MEMORY_FOR_GROWTH}, [MAINTAINS] = {ROLE_WRITER, MEMORY_NEEDED}};
     memory_switch(needs[effect].purpose);
@@ -58,14 +59,14 @@ static bool lists_tag(const char *list, const set_info *info) {
 }
 
 static bool check_conditions(context *ctx, const set_guard *guard, bool *unchanged) {
-    const request *question = ctx->request;
-    if (question->if_match != NULL && !lists_tag(question->if_match, guard->info)) {
+    const request *incoming = ctx->request;
+    if (incoming->if_match != NULL && !lists_tag(incoming->if_match, guard->info)) {
         return FAIL(ctx->error, FAULT_VERSION_MISMATCH, "If-Match does not hold: set \"%s\" %s",
                     guard->name, guard_exists(guard) ? "has changed" : "does not exist");
     }
-    *unchanged = question->if_none_match != NULL && lists_tag(question->if_none_match, guard->info);
-    if (*unchanged && strcmp(question->method, "GET") != 0 &&
-        strcmp(question->method, "HEAD") != 0) {
+    *unchanged = incoming->if_none_match != NULL && lists_tag(incoming->if_none_match, guard->info);
+    if (*unchanged && strcmp(incoming->method, "GET") != 0 &&
+        strcmp(incoming->method, "HEAD") != 0) {
         return FAIL(ctx->error, FAULT_VERSION_MISMATCH,
                     "If-None-Match does not hold: set \"%s\" matches it", guard->name);
     }
@@ -87,11 +88,11 @@ bool make_reply_room(context *ctx) {
 /* A 304 may state no length but that of the body which it stands for, and libmicrohttpd 0.9.75 can
  * leave the length out only by closing the connection. So that body is made where it is quick. */
 static void reply_unchanged(context *ctx, set_guard *guard, set_action *action, void *argument) {
-    reply *answer = ctx->reply;
-    answer->lacks_length = ctx->call->may_wait || !action(ctx, guard, argument) ||
-                           !finish_body(ctx) || answer->stream != NULL;
-    answer->status = 304;
-    if (answer->lacks_length) {
+    reply *outgoing = ctx->reply;
+    outgoing->lacks_length = ctx->call->may_wait || !action(ctx, guard, argument) ||
+                             !finish_body(ctx) || outgoing->stream != NULL;
+    outgoing->status = 304;
+    if (outgoing->lacks_length) {
         buffer_free(ctx->out);
     }
 }
@@ -101,10 +102,14 @@ bool with_set(context *ctx, unsigned flags, set_action *action, void *argument) 
     if (!guard_acquire(&guard, ctx->call, ctx->world, ctx->set, flags, ctx->error)) {
         return false;
     }
+    const set_info before = *guard.info;
     bool unchanged = false;
-    bool done = proceed_if_reading(ctx) && check_conditions(ctx, &guard, &unchanged) &&
+    bool done = proceed_unless_cancelled(ctx) && check_conditions(ctx, &guard, &unchanged) &&
                 ((flags & GUARD_MAY_CREATE) != 0 || require_set(ctx, &guard)) &&
                 (unchanged || (action(ctx, &guard, argument) && finish_body(ctx)));
+    /* No change before a restart. */
+    EB_ASSERT(done || ctx->error->code != FAULT_WOULD_BLOCK ||
+              (guard.info->serial == before.serial && guard.info->version == before.version));
     if (done && unchanged) {
         reply_unchanged(ctx, &guard, action, argument);
     }

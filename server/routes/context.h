@@ -22,8 +22,8 @@ typedef struct context {
 
 /* What a request does, which settles the token that it needs and the memory that it may have. */
 typedef enum route_effect {
-    IS_OPEN, /* to anyone */
-    WATCHES, /* reads, even when memory is full */
+    IS_OPEN,  /* to anyone */
+    MONITORS, /* reads, even when memory is full */
     READS,
     CHANGES,
     GROWS,

@@ -105,8 +105,8 @@ json_t *body_object(context *ctx, const char *const *fields) {
 }
 
 bool fail_repeated_id(context *ctx, const eb_id *ids, size_t index) {
-    return FAIL(ctx->error, FAULT_INVALID, "ids[%zu]: id %" PRIu64 " is listed twice", index,
-                ids[index]);
+    fault_set(ctx->error, FAULT_INVALID, "id %" PRIu64 " is listed twice", ids[index]);
+    return fail_in_item(ctx->error, "ids", index, EB_NO_ID);
 }
 
 json_t *member(const json_t *object, const char *name) {

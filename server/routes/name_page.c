@@ -3,6 +3,7 @@
 #include "cost.h"
 #include "input.h"
 #include "json_out.h"
+#include "restart.h"
 
 /* Names fetched at a time, so that the store's lock is held for microseconds. */
 enum { BATCH = 64 };
@@ -23,7 +24,7 @@ bool write_name_page(context *ctx, const char *key, listed_writer *write_members
         size_t wanted = left < BATCH ? left : BATCH;
         size_t found = wanted + 1;
         /* The limit says little about how many there are, so it pays as it goes. */
-        if (!afford(ctx, names_cost(listed)) ||
+        if (!stay_or_restart(ctx, names_cost(listed)) ||
             !store_list(ctx->call, ctx->world, after, names, &found, ctx->error)) {
             return false;
         }

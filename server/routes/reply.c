@@ -27,32 +27,32 @@ static const problem_kind PROBLEMS[] = {
     [FAULT_UNAVAILABLE] = {503, "Service Unavailable", "unavailable"},
     [FAULT_NO_SPACE] = {507, "Insufficient Storage", "no_space"}};
 
-void reply_reset(reply *answer) {
-    buffer_free(&answer->body);
-    buffer_free(&answer->location);
-    if (answer->stream != NULL) {
-        answer->stream->close(answer->stream);
+void reply_reset(reply *outgoing) {
+    buffer_free(&outgoing->body);
+    buffer_free(&outgoing->location);
+    if (outgoing->stream != NULL) {
+        outgoing->stream->close(outgoing->stream);
     }
-    feed_leave(answer->listener);
-    if (answer->has_file) {
-        close(answer->file);
+    feed_leave(outgoing->listener);
+    if (outgoing->has_file) {
+        close(outgoing->file);
     }
-    if (answer->backed_up != NULL) {
-        store_backup_end(answer->backed_up);
+    if (outgoing->backed_up != NULL) {
+        store_backup_end(outgoing->backed_up);
     }
-    *answer = (reply){0};
+    *outgoing = (reply){0};
 }
 
-void reply_problem(reply *answer, const fault *error) {
+void reply_problem(reply *outgoing, const fault *error) {
     bool known = error->code != FAULT_NONE && error->code != FAULT_WOULD_BLOCK;
     const problem_kind *kind = &PROBLEMS[known ? error->code : FAULT_INTERNAL];
-    const struct route *found = answer->route;
-    reply_reset(answer);
-    answer->route = found;
-    answer->status = kind->status;
-    answer->content_type = "application/problem+json";
-    answer->retry_later = error->code == FAULT_UNAVAILABLE;
-    buffer *out = &answer->body;
+    const struct route *found = outgoing->route;
+    reply_reset(outgoing);
+    outgoing->route = found;
+    outgoing->status = kind->status;
+    outgoing->content_type = "application/problem+json";
+    outgoing->retry_later = error->code == FAULT_UNAVAILABLE;
+    buffer *out = &outgoing->body;
     out_open(out, NULL, '{');
     out_whole(out, "status", kind->status);
     out_text(out, "title", kind->title);

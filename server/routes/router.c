@@ -1,11 +1,14 @@
 /* Finds a request's route, and makes the checks that all routes share. */
 #include <stdio.h>
 
+#include "assertion.h"
 #include "cancel.h"
 #include "choice.h"
 #include "cost.h"
 #include "input.h"
 #include "memory_limit.h"
+#include "mutex.h"
+#include "restart.h"
 #include "sets/upload.h"
 #include "table.h"
 
@@ -67,8 +70,8 @@ static void list_methods(context *ctx, char allow[ALLOW_SIZE]) {
 }
 
 static const route *find_route(context *ctx, char allow[ALLOW_SIZE]) {
-    const request *question = ctx->request;
-    const char *method = strcmp(question->method, "HEAD") == 0 ? "GET" : question->method;
+    const request *incoming = ctx->request;
+    const char *method = strcmp(incoming->method, "HEAD") == 0 ? "GET" : incoming->method;
     expand_short_form(ctx);
     for (size_t i = 0; i < ROUTE_COUNT; i++) {
         if (strcmp(ROUTES[i].method, method) == 0 && match_path(ctx, ROUTES[i].path)) {
@@ -78,10 +81,10 @@ static const route *find_route(context *ctx, char allow[ALLOW_SIZE]) {
     list_methods(ctx, allow);
     if (allow[0] != '\0') {
         fault_set(ctx->error, FAULT_METHOD_NOT_ALLOWED, "this route takes %s, not %.32s", allow,
-                  question->method);
+                  incoming->method);
     } else {
         fault_set(ctx->error, FAULT_NOT_FOUND, "no route matches %.300s; /openapi.json lists them",
-                  question->target);
+                  incoming->target);
     }
     if (strcmp(method, "PUT") == 0) {
         fault_append(ctx->error,
@@ -91,25 +94,25 @@ static const route *find_route(context *ctx, char allow[ALLOW_SIZE]) {
 }
 
 static bool check_body(context *ctx, const route *found) {
-    const request *question = ctx->request;
+    const request *incoming = ctx->request;
     /* Someone who sends ids to DELETE /v1/sets/a does not mean to lose the whole set. */
-    bool is_blank = question->body_size == 0 ||
-                    (question->body_size == 2 && memcmp(question->body, "{}", 2) == 0);
+    bool is_blank = incoming->body_size == 0 ||
+                    (incoming->body_size == 2 && memcmp(incoming->body, "{}", 2) == 0);
     return found->body != NO_BODY || is_blank ||
            FAIL(ctx->error, FAULT_INVALID, "%s %s takes no body", found->method, found->path);
 }
 
 /* "Only if new" cannot be kept where there is no ETag, and must not pass in silence. */
 static bool check_conditions(context *ctx, const route *found) {
-    const request *question = ctx->request;
+    const request *incoming = ctx->request;
     bool writes = found->effect != READS && strcmp(found->method, "GET") != 0;
     bool wants_new =
-        question->if_none_match != NULL && strchr(question->if_none_match, '*') != NULL;
+        incoming->if_none_match != NULL && strchr(incoming->if_none_match, '*') != NULL;
     if (ctx->set == NULL &&
-        (question->if_match != NULL || (wants_new && writes && found->handle != create_set))) {
+        (incoming->if_match != NULL || (wants_new && writes && found->handle != create_set))) {
         return FAIL(ctx->error, FAULT_INVALID,
                     "%s needs a route about one set; this one has no ETag",
-                    question->if_match != NULL ? "If-Match" : "If-None-Match: *");
+                    incoming->if_match != NULL ? "If-Match" : "If-None-Match: *");
     }
     return true;
 }
@@ -136,7 +139,8 @@ static bool handle(context *ctx, const route *found) {
     buffer owned = {0};
     ctx->request = &unwrapped;
     bool done = upload_unwrap(ctx, &unwrapped, &owned) && check_body(ctx, found) &&
-                (found->body == PRICED_BODY || afford(ctx, body_cost(unwrapped.body_size))) &&
+                (found->body == BODY_WITH_OWN_COST ||
+                 stay_or_restart(ctx, request_body_cost(unwrapped.body_size))) &&
                 found->handle(ctx) && finish_body(ctx);
     ctx->request = sent;
     buffer_free(&owned);
@@ -144,33 +148,36 @@ static bool handle(context *ctx, const route *found) {
 }
 
 static bool run_route(context *ctx, const route *found) {
-    if (found->handle == post_tick || found->effect == WATCHES) {
+    if (found->handle == post_tick || found->effect == MONITORS) {
         ctx->call->priority = WORK_URGENT;
     }
     memory_begin_request();
     bool done = require_effect(ctx, found->effect) && check_request(ctx, found) &&
-                proceed_if_reading(ctx) && enter_world(ctx) && handle(ctx, found);
+                proceed_unless_cancelled(ctx) && enter_world(ctx) && handle(ctx, found);
     memory_end_request();
     return done;
 }
 
-bool routes_answer(const request *question, store_call *call, reply *answer) {
+bool routes_answer(const request *incoming, store_call *call, reply *outgoing) {
     fault error;
     error.code = FAULT_NONE;
     error.detail[0] = '\0';
     char allow[ALLOW_SIZE] = "";
-    context ctx = {
-        .request = question, .reply = answer, .out = &answer->body, .call = call, .error = &error};
-    answer->status = 200;
-    answer->content_type = "application/json";
-    if (question->is_shared && strcmp(question->method, "OPTIONS") == 0) {
-        answer->status = 204; /* a browser's preflight, which has no token */
+    context ctx = {.request = incoming,
+                   .reply = outgoing,
+                   .out = &outgoing->body,
+                   .call = call,
+                   .error = &error};
+    outgoing->status = 200;
+    outgoing->content_type = "application/json";
+    if (incoming->is_shared && strcmp(incoming->method, "OPTIONS") == 0) {
+        outgoing->status = 204; /* a browser's preflight, which has no token */
         return true;
     }
     const route *found =
-        url_parse(&ctx.url, question->target, &error) ? find_route(&ctx, allow) : NULL;
-    answer->route = found;
-    if (found == NULL && !access_require(question->role, ROLE_READER, &error)) {
+        url_parse(&ctx.url, incoming->target, &error) ? find_route(&ctx, allow) : NULL;
+    outgoing->route = found;
+    if (found == NULL && !access_require(incoming->role, ROLE_READER, &error)) {
         allow[0] = '\0';
     }
     bool done = found != NULL && run_route(&ctx, found);
@@ -180,14 +187,17 @@ bool routes_answer(const request *question, store_call *call, reply *answer) {
     }
     cancel_on(&ctx, 0);
     url_free(&ctx.url);
+    /* A handler gives back every lock, however it ends. */
+    EB_ASSERT(call->guards == 0 && !mutex_any_is_held());
     if (!done && error.code == FAULT_WOULD_BLOCK) {
-        reply_reset(answer);
+        EB_ASSERT(!call->wrote); /* no change before a restart */
+        reply_reset(outgoing);
         return false;
     }
     if (!done) {
-        reply_problem(answer, &error);
-        memcpy(answer->allow, allow, sizeof allow);
-        answer->cancelled = cancelled;
+        reply_problem(outgoing, &error);
+        memcpy(outgoing->allow, allow, sizeof allow);
+        outgoing->cancelled = cancelled;
     }
     return true;
 }

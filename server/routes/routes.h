@@ -75,12 +75,12 @@ typedef struct reply {
 
 /* Returns false, having changed nothing, if the request needs a call that may wait; or, if it had
  * one, is to start again. Otherwise the reply stands or falls with the call's verdict. */
-bool routes_answer(const request *question, store_call *call, reply *answer);
+bool routes_answer(const request *incoming, store_call *call, reply *outgoing);
 
 /* Replaces the reply by a problem. */
-void reply_problem(reply *answer, const fault *error);
+void reply_problem(reply *outgoing, const fault *error);
 
 /* Frees what it holds, and zeroes it. */
-void reply_reset(reply *answer);
+void reply_reset(reply *outgoing);
 
 #endif

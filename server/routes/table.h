@@ -10,7 +10,7 @@
 typedef enum body_use {
     NO_BODY,
     BODY,
-    PRICED_BODY /* its handler says what reading it costs */
+    BODY_WITH_OWN_COST /* its handler says what reading it costs */
 } body_use;
 
 typedef struct route {

@@ -24,13 +24,13 @@ static char *copy_until(span *text, char stop) {
 }
 
 static request with_header(char digit, const char *value) {
-    request question = {0};
-    question.if_match = digit == '1' ? value : NULL;
-    question.if_none_match = digit == '2' ? value : NULL;
-    question.content_type = digit == '3' || digit == '6' ? value : NULL;
-    question.content_encoding = digit == '4' ? value : NULL;
-    question.accept = digit == '5' || digit == '6' ? value : NULL;
-    return question;
+    request incoming = {0};
+    incoming.if_match = digit == '1' ? value : NULL;
+    incoming.if_none_match = digit == '2' ? value : NULL;
+    incoming.content_type = digit == '3' || digit == '6' ? value : NULL;
+    incoming.content_encoding = digit == '4' ? value : NULL;
+    incoming.accept = digit == '5' || digit == '6' ? value : NULL;
+    return incoming;
 }
 
 static void check(const reply *answer) {
@@ -52,13 +52,13 @@ static void send_one(span text) {
     char *target = copy_until(&text, ' ');
     char *body = malloc(span_size(text) + 1);
     INSIST(body != NULL);
-    request question = with_header(digit, header);
-    question.method = method;
-    question.target = target;
-    question.body = memcpy(body, text.at, span_size(text));
-    question.body_size = span_size(text);
+    request incoming = with_header(digit, header);
+    incoming.method = method;
+    incoming.target = target;
+    incoming.body = memcpy(body, text.at, span_size(text));
+    incoming.body_size = span_size(text);
     bool is_read = strcmp(method, "GET") == 0;
-    unsigned status = direct_send(&api, question);
+    unsigned status = direct_send(&api, incoming);
     check(&api.answer);
     if (!is_read && api.answer.route != NULL) {
         uint64_t after = direct_state(&api);

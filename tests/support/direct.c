@@ -43,17 +43,17 @@ static void gather_stream(reply *answer) {
     buffer_free(&piece);
 }
 
-unsigned direct_send(direct *api, request question) {
+unsigned direct_send(direct *api, request incoming) {
     store_call *call = &api->call;
     fault failure;
-    question.service = &api->shared;
-    question.role = ROLE_WRITER;
+    incoming.service = &api->shared;
+    incoming.role = ROLE_WRITER;
     call->failure = &failure;
     call->priority = WORK_SMALL;
     for (call->may_wait = false;; call->may_wait = true) {
         reply_reset(&api->answer);
         store_call_begin(call);
-        if (!routes_answer(&question, call, &api->answer) && !call->may_wait) {
+        if (!routes_answer(&incoming, call, &api->answer) && !call->may_wait) {
             continue;
         }
         if (!store_call_end(call)) {

@@ -17,8 +17,8 @@ bool direct_open(direct *api, const char *location, fault *error);
 void direct_close(direct *api);
 
 /* Takes the ways that an exchange would: first as an event loop, then as a worker. Returns the
- * status. The question's service and role are filled in. */
-unsigned direct_send(direct *api, request question);
+ * status. The incoming's service and role are filled in. */
+unsigned direct_send(direct *api, request incoming);
 
 /* The same for a line "METHOD TARGET BODY", in whose body ' stands for ". */
 unsigned direct_line(direct *api, const char *line);

@@ -95,9 +95,10 @@ bool tick_read_binary(tick_request *request, const char *body, size_t size, faul
     }
     /* The library would take two of the high bits for its own flags. */
     for (size_t i = 0; i < count; i++) {
-        if ((poses[i].id & ~EB_POSE_TELEPORT) > EB_MAX_ID) {
-            return FAIL(error, FAULT_INVALID, "poses[%zu]: id %" PRIu64 " is larger than 2^53 - 1",
-                        i, poses[i].id & ~EB_POSE_TELEPORT);
+        eb_id id = poses[i].id & ~EB_POSE_TELEPORT;
+        if (id > EB_MAX_ID) {
+            fault_set(error, FAULT_INVALID, "id %" PRIu64 " is larger than 2^53 - 1", id);
+            return fail_in_item(error, "poses", i, EB_NO_ID);
         }
     }
     return true;

@@ -8,6 +8,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "number.h"
+#include "restart.h"
 #include "sets/answer.h"
 #include "world/world_formats.h"
 
@@ -20,8 +21,7 @@ static bool name_sources(context *ctx, const body_list *list, body_source *sourc
     for (size_t i = 0; i < list->count; i++) {
         sources[i] = listed_source(list, i);
         if (sources[i].set != NULL && !check_name(sources[i].set, "set", ctx->error)) {
-            fault_prefix(ctx->error, "bodies[%zu]", i);
-            return false;
+            return fail_in_item(ctx->error, "bodies", i, EB_NO_ID);
         }
     }
     return true;
@@ -32,7 +32,7 @@ bool put_bodies(context *ctx) {
     body_source *sources = NULL;
     size_t added = 0;
     bool done =
-        afford_waiting(ctx) &&
+        on_worker_or_restart(ctx) &&
         body_list_read(&list, ctx->request->body, ctx->request->body_size, FIT_NAMES, ctx->error);
     if (done) {
         sources = malloc((list.count + 1) * sizeof *sources);
@@ -94,7 +94,7 @@ static bool copy_page(context *ctx, eb_world *world, eb_id first, size_t limit, 
                       bool *has_more) {
     size_t count = eb_world_count(world);
     const eb_id *ids = NULL;
-    if (!afford(ctx, bodies_page_cost(count, limit)) ||
+    if (!stay_or_restart(ctx, bodies_page_cost(count, limit)) ||
         !succeeded(eb_world_ids(world, &ids), ctx->error)) {
         return false;
     }
@@ -200,7 +200,7 @@ bool delete_body(context *ctx) {
     eb_missing missing = EB_MISSING_FAILS;
     size_t removed = 0;
     ctx->reply->status = 204;
-    if (!path_id(ctx, &id) || !query_missing(ctx, &missing) || !afford_waiting(ctx)) {
+    if (!path_id(ctx, &id) || !query_missing(ctx, &missing) || !on_worker_or_restart(ctx)) {
         return false;
     }
     return bodies_remove(ctx->call, ctx->world, &id, 1, missing, &removed, ctx->error) ||
@@ -211,7 +211,7 @@ bool delete_bodies(context *ctx) {
     eb_missing missing = EB_MISSING_FAILS;
     buffer ids = {0};
     size_t removed = 0;
-    bool done = query_missing(ctx, &missing) && afford_waiting(ctx) &&
+    bool done = query_missing(ctx, &missing) && on_worker_or_restart(ctx) &&
                 id_list_read(&ids, ctx->request->body, ctx->request->body_size, ctx->error) &&
                 make_reply_room(ctx) &&
                 bodies_remove(ctx->call, ctx->world, (const eb_id *)(void *)ids.data,

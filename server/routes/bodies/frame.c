@@ -7,6 +7,7 @@
 #include "ids.h"
 #include "input.h"
 #include "json_out.h"
+#include "restart.h"
 
 /* A pile has millions, which nobody could tell apart. */
 enum { MAX_PAIRS = 100000 };
@@ -48,7 +49,7 @@ static bool copy_frame(context *ctx, eb_world *world, size_t limit, moment *seen
     eb_pairs all = eb_world_pairs(world);
     eb_pairs pairs = {all.items, all.count < MAX_PAIRS ? all.count : MAX_PAIRS};
     const eb_id *ids = NULL;
-    if (!afford(ctx, bodies_page_cost(count, limit) + pairs_cost(pairs.count)) ||
+    if (!stay_or_restart(ctx, bodies_page_cost(count, limit) + pairs_cost(pairs.count)) ||
         !succeeded(eb_world_ids(world, &ids), ctx->error)) {
         return false;
     }
@@ -114,7 +115,7 @@ bool get_pairs(context *ctx) {
     moment seen = {.tick = eb_world_last_tick(guard.bodies)};
     eb_pairs pairs = eb_world_pairs(guard.bodies);
     eb_pairs visible = eb_world_visible(guard.bodies);
-    bool done = afford(ctx, pairs_cost(pairs.count + visible.count));
+    bool done = stay_or_restart(ctx, pairs_cost(pairs.count + visible.count));
     if (done) {
         copy_pairs(&seen.pairs, pairs);
         copy_pairs(&seen.visible, visible);

@@ -8,6 +8,7 @@
 #include "handlers.h"
 #include "json_out.h"
 #include "memory_limit.h"
+#include "restart.h"
 #include "world/world_formats.h"
 
 /* What can be copied in the time of one test. */
@@ -38,7 +39,7 @@ static bool write_outcome(context *ctx, const batch *self, const eb_world *world
     }
     out_open(ctx->out, NULL, '{');
     out_whole(ctx->out, "tick", eb_world_last_tick(world));
-    write_answers(ctx->out, self->answers, self->asked.tick.query_count);
+    write_query_results(ctx->out, self->answers, self->asked.tick.query_count);
     out_close(ctx->out, '}');
     return true;
 }
@@ -49,7 +50,7 @@ static bool answer_if_short(context *ctx, batch *self, eb_world *world) {
     bool is_on_loop = !ctx->call->may_wait;
     eb_status status = ask(self, world, is_on_loop ? QUICK_TESTS : SMALL_TESTS);
     if (status == EB_TOO_MANY_TESTS) {
-        return afford(ctx, is_on_loop ? SMALL_COST : HEAVY_COST);
+        return stay_or_restart(ctx, is_on_loop ? SMALL_COST : HEAVY_WORKER_COST);
     }
     return write_outcome(ctx, self, world, status);
 }
@@ -78,8 +79,9 @@ static bool answer(context *ctx, batch *self) {
     if (!bodies_acquire(&guard, ctx->call, ctx->world, ctx->error)) {
         return false;
     }
-    bool done = proceed_if_reading(ctx) &&
-                afford(ctx, fmin(scene_cost(eb_world_backlog(guard.bodies), 0), SMALL_COST));
+    bool done = proceed_unless_cancelled(ctx) &&
+                stay_or_restart(
+                    ctx, fmin(bodies_update_cost(eb_world_backlog(guard.bodies), 0), SMALL_COST));
     if (done) {
         done = ctx->call->priority == WORK_HEAVY
                    ? answer_or_snapshot(ctx, self, guard.bodies, &snapshot)
@@ -94,10 +96,10 @@ static bool answer(context *ctx, batch *self) {
 }
 
 bool post_queries(context *ctx) {
-    const request *question = ctx->request;
+    const request *incoming = ctx->request;
     batch self = {0};
-    bool done = afford(ctx, tick_body_cost(question->body_size, false)) &&
-                queries_read_json(&self.asked, question->body, question->body_size, ctx->error) &&
+    bool done = stay_or_restart(ctx, tick_parse_cost(incoming->body_size, false)) &&
+                queries_read_json(&self.asked, incoming->body, incoming->body_size, ctx->error) &&
                 answer(ctx, &self);
     tick_request_free(&self.asked);
     return done;

@@ -23,7 +23,7 @@ void write_pairs(buffer *out, const char *name, eb_pairs pairs) {
     out_close(out, ']');
 }
 
-void write_answers(buffer *out, const eb_hits *answers, size_t count) {
+void write_query_results(buffer *out, const eb_hits *answers, size_t count) {
     out_open(out, "results", '[');
     for (size_t i = 0; i < count; i++) {
         out_open(out, NULL, '{');
@@ -54,7 +54,7 @@ static void write_changes(buffer *out, const eb_tick_result *result, bool with_p
 void write_tick_json(buffer *out, const eb_tick_result *result, bool with_pairs, size_t queries) {
     out_open(out, NULL, '{');
     write_changes(out, result, with_pairs);
-    write_answers(out, result->answers, queries);
+    write_query_results(out, result->answers, queries);
     buffer_add_text(out, "}\n");
 }
 

@@ -8,7 +8,7 @@
 
 /* Members of an object that is open. */
 void write_pairs(buffer *out, const char *name, eb_pairs pairs);
-void write_answers(buffer *out, const eb_hits *answers, size_t count);
+void write_query_results(buffer *out, const eb_hits *answers, size_t count);
 
 void write_tick_json(buffer *out, const eb_tick_result *result, bool with_pairs, size_t queries);
 void write_tick_binary(buffer *out, const eb_tick_result *result, bool with_pairs);

@@ -11,6 +11,7 @@
 #include "log.h"
 #include "media.h"
 #include "memory_limit.h"
+#include "restart.h"
 #include "world/world_formats.h"
 
 static const char BINARY[] = "application/octet-stream";
@@ -20,11 +21,12 @@ enum { SLOW_TICKS = 120 };
 
 /* What a tick takes cannot be known beforehand. So on an event loop it gets a small budget, and
  * starts again on a worker if it runs out. */
-static bool afford_in_scene(context *ctx, bodies_guard *guard, const eb_tick *tick) {
+static bool limit_tests(context *ctx, bodies_guard *guard, const eb_tick *tick) {
     eb_limits limits = eb_world_defaults().limits;
     limits.tests = ctx->call->may_wait ? limits.tests : QUICK_TESTS;
     eb_world_set_limits(guard->bodies, limits);
-    return afford(ctx, scene_cost(eb_world_backlog(guard->bodies), tick->pose_count));
+    return stay_or_restart(ctx,
+                           bodies_update_cost(eb_world_backlog(guard->bodies), tick->pose_count));
 }
 
 typedef struct ticking {
@@ -71,7 +73,7 @@ static void shed_history(eb_world *world) {
     }
 }
 
-static bool tick_in_scene(context *ctx, ticking *self) {
+static bool tick_under_guard(context *ctx, ticking *self) {
     eb_world *world = self->guard.bodies;
     const eb_tick *tick = &self->asked.tick;
     unsigned *slow_ticks = bodies_slow_ticks(&self->guard);
@@ -80,8 +82,8 @@ static bool tick_in_scene(context *ctx, ticking *self) {
                     "?after_tick=%" PRIu64 " does not hold: the last tick was %" PRIu64,
                     self->after_tick, eb_world_last_tick(world));
     }
-    if (!afford(ctx, *slow_ticks > 0 ? SMALL_COST : 0) ||
-        !afford_in_scene(ctx, &self->guard, tick)) {
+    if (!stay_or_restart(ctx, *slow_ticks > 0 ? SMALL_COST : 0) ||
+        !limit_tests(ctx, &self->guard, tick)) {
         return false;
     }
     eb_tick_result result;
@@ -113,28 +115,29 @@ static bool make_tick(context *ctx, ticking *self) {
         if (!bodies_acquire(&self->guard, ctx->call, ctx->world, ctx->error)) {
             return false;
         }
-        bool done = tick_in_scene(ctx, self);
+        bool done = tick_under_guard(ctx, self);
         bodies_release(&self->guard);
         if (!self->lacks_number) {
             return done;
         }
-        if (!afford_waiting(ctx) || !bodies_reserve_ticks(ctx->call, ctx->world, ctx->error)) {
+        if (!on_worker_or_restart(ctx) ||
+            !bodies_reserve_ticks(ctx->call, ctx->world, ctx->error)) {
             return false;
         }
     }
 }
 
 static bool read_tick(context *ctx, ticking *self) {
-    const request *question = ctx->request;
-    bool has_records = media_is(question->content_type, BINARY);
+    const request *incoming = ctx->request;
+    bool has_records = media_is(incoming->content_type, BINARY);
     bool swept = false;
     eb_missing missing = EB_MISSING_FAILS;
     if (!query_flag(ctx, "pairs", &self->with_pairs) || !query_flag(ctx, "swept", &swept) ||
         !query_whole(ctx, "after_tick", 0, EB_MAX_ID, &self->after_tick) ||
         !query_missing(ctx, &missing) ||
-        !afford(ctx, tick_body_cost(question->body_size, has_records)) ||
-        !(has_records ? tick_read_binary : tick_read_json)(&self->asked, question->body,
-                                                           question->body_size, ctx->error)) {
+        !stay_or_restart(ctx, tick_parse_cost(incoming->body_size, has_records)) ||
+        !(has_records ? tick_read_binary : tick_read_json)(&self->asked, incoming->body,
+                                                           incoming->body_size, ctx->error)) {
         return false;
     }
     eb_tick *tick = &self->asked.tick;
@@ -142,7 +145,7 @@ static bool read_tick(context *ctx, ticking *self) {
     tick->missing = missing;
     tick->confirm = confirm;
     tick->context = self;
-    self->is_binary = media_prefers(question->accept, BINARY, "application/json");
+    self->is_binary = media_prefers(incoming->accept, BINARY, "application/json");
     return !self->is_binary || tick->query_count == 0 ||
            FAIL(ctx->error, FAULT_INVALID, "queries need the JSON reply, but Accept asks for %s",
                 BINARY);

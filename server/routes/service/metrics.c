@@ -40,12 +40,12 @@ void metrics_destroy(metrics *counts) {
     free(counts);
 }
 
-void metrics_record(metrics *counts, const reply *answer, int64_t nanoseconds) {
+void metrics_record(metrics *counts, const reply *outgoing, int64_t nanoseconds) {
     route_counts *own =
-        &counts->routes[answer->route != NULL ? (size_t)(answer->route - ROUTES) : ROUTE_COUNT];
+        &counts->routes[outgoing->route != NULL ? (size_t)(outgoing->route - ROUTES) : ROUTE_COUNT];
     size_t status = 0;
     size_t bucket = 0;
-    while (status + 1 < STATUS_COUNT && STATUSES[status] != answer->status) {
+    while (status + 1 < STATUS_COUNT && STATUSES[status] != outgoing->status) {
         status++;
     }
     while (bucket < BOUND_COUNT && (double)nanoseconds > 1e9 * BOUNDS[bucket]) {

@@ -10,7 +10,7 @@ metrics *metrics_create(void);
 void metrics_destroy(metrics *counts);
 
 /* From any thread. */
-void metrics_record(metrics *counts, const reply *answer, int64_t nanoseconds);
+void metrics_record(metrics *counts, const reply *outgoing, int64_t nanoseconds);
 
 void metrics_write(buffer *out, const service *state, store *sets);
 

@@ -1,6 +1,7 @@
 /* Routes about the service itself. */
 #include "cost.h"
 #include "handlers.h"
+#include "restart.h"
 #include "service/metrics.h"
 
 bool get_health(context *ctx) {
@@ -15,7 +16,7 @@ bool get_readiness(context *ctx) {
 }
 
 bool get_metrics(context *ctx) {
-    if (!afford_waiting(ctx)) {
+    if (!on_worker_or_restart(ctx)) {
         return false;
     }
     ctx->reply->content_type = "text/plain; version=0.0.4; charset=utf-8";
@@ -24,12 +25,13 @@ bool get_metrics(context *ctx) {
 }
 
 bool get_backup(context *ctx) {
-    reply *answer = ctx->reply;
-    answer->file = afford(ctx, HEAVY_COST) ? store_backup(ctx->call->store, ctx->error) : -1;
-    answer->has_file = answer->file >= 0;
-    answer->backed_up = answer->has_file ? ctx->call->store : NULL;
-    answer->is_verbatim = true;
-    answer->content_type = "application/vnd.sqlite3";
-    answer->disposition = "attachment; filename=\"eigenbox-backup.db\"";
-    return answer->has_file;
+    reply *outgoing = ctx->reply;
+    outgoing->file =
+        on_heavy_worker_or_restart(ctx) ? store_backup(ctx->call->store, ctx->error) : -1;
+    outgoing->has_file = outgoing->file >= 0;
+    outgoing->backed_up = outgoing->has_file ? ctx->call->store : NULL;
+    outgoing->is_verbatim = true;
+    outgoing->content_type = "application/vnd.sqlite3";
+    outgoing->disposition = "attachment; filename=\"eigenbox-backup.db\"";
+    return outgoing->has_file;
 }

@@ -2,6 +2,7 @@
 #include "handlers.h"
 #include "json_out.h"
 #include "name_page.h"
+#include "restart.h"
 
 static void write_world(buffer *out, const listed_name *world) {
     out_text(out, "name", world->name);
@@ -16,5 +17,5 @@ bool list_worlds(context *ctx) {
 
 bool delete_world(context *ctx) {
     ctx->reply->status = 204;
-    return afford_waiting(ctx) && store_drop_world(ctx->call, ctx->world, ctx->error);
+    return on_worker_or_restart(ctx) && store_drop_world(ctx->call, ctx->world, ctx->error);
 }

@@ -5,19 +5,20 @@
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
+#include "restart.h"
 #include "sets/answer.h"
 #include "sets/mesh_reply.h"
 #include "sets/upload.h"
 
-static bool show_shape(context *ctx, set_guard *guard, void *argument) {
-    const shape_query *query = argument;
+static bool show_answer(context *ctx, set_guard *guard, void *argument) {
+    const answer_query *query = argument;
     unsigned key = 1U << 24 | query->kind << 20 | query->over << 17 | query->ddof << 16 |
                    query->fit << 8 | query->method;
     if (guard_recall(guard, key, ctx->out)) {
         return true;
     }
-    bool written = shape_prepare(ctx, guard, query, NULL) && require_not_empty(ctx, guard) &&
-                   shape_write(ctx, guard, query, NULL);
+    bool written = answer_prepare(ctx, guard, query, NULL) && require_not_empty(ctx, guard) &&
+                   answer_write(ctx, guard, query, NULL);
     if (written) {
         guard_remember(guard, key, ctx->out);
     }
@@ -25,13 +26,13 @@ static bool show_shape(context *ctx, set_guard *guard, void *argument) {
 }
 
 bool get_components(context *ctx) {
-    shape_query query;
-    return shape_parse(ctx, SHAPE_COMPONENTS, &query) &&
-           with_set(ctx, GUARD_EXISTING, show_shape, &query);
+    answer_query query;
+    return answer_parse(ctx, ANSWER_COMPONENTS, &query) &&
+           with_set(ctx, GUARD_EXISTING, show_answer, &query);
 }
 
 typedef struct box_request {
-    shape_query query;
+    answer_query query;
     point_format format;
 } box_request;
 
@@ -39,8 +40,8 @@ static bool show_box_mesh(context *ctx, set_guard *guard, void *argument) {
     const box_request *asked = argument;
     eb_box *box = NULL;
     bool done = require_low_dim(ctx, guard, "a box as a mesh") &&
-                shape_prepare(ctx, guard, &asked->query, NULL) && require_not_empty(ctx, guard) &&
-                shape_compute_box(ctx, guard, &asked->query, &box);
+                answer_prepare(ctx, guard, &asked->query, NULL) && require_not_empty(ctx, guard) &&
+                answer_compute_box(ctx, guard, &asked->query, &box);
     if (done) {
         reply_box_mesh(ctx, asked->format, box);
     }
@@ -50,10 +51,10 @@ static bool show_box_mesh(context *ctx, set_guard *guard, void *argument) {
 
 bool get_box(context *ctx) {
     box_request asked;
-    if (!shape_parse(ctx, SHAPE_BOX, &asked.query) || !query_mesh_format(ctx, &asked.format)) {
+    if (!answer_parse(ctx, ANSWER_BOX, &asked.query) || !query_mesh_format(ctx, &asked.format)) {
         return false;
     }
-    return asked.format == FORMAT_JSON ? with_set(ctx, GUARD_EXISTING, show_shape, &asked.query)
+    return asked.format == FORMAT_JSON ? with_set(ctx, GUARD_EXISTING, show_answer, &asked.query)
                                        : with_set(ctx, GUARD_EXISTING, show_box_mesh, &asked);
 }
 
@@ -69,7 +70,7 @@ static bool project(context *ctx, set_guard *guard, void *argument) {
     const eb_components *components = NULL;
     if (!query_whole(ctx, "k", 1, guard->info->settings.dim, &k) ||
         !upload_fit(ctx, guard, list, asked->asked_dim) || !require_not_empty(ctx, guard) ||
-        !afford(ctx, components_cost(guard->info)) ||
+        !stay_or_restart(ctx, components_cost(guard->info)) ||
         !succeeded(guard_components(guard, 0, &components), ctx->error)) {
         return false;
     }

@@ -4,13 +4,14 @@
 #include "cost.h"
 #include "input.h"
 #include "json_out.h"
+#include "restart.h"
 
 const char *const OVER_NAMES[] = {[OVER_POINTS] = "points",
                                   [OVER_HULL_VOLUME] = "hull_volume",
                                   [OVER_HULL_BOUNDARY] = "hull_boundary",
                                   NULL};
-static const char *const SHAPE_NAMES[] = {
-    [SHAPE_BOX] = "box", [SHAPE_COMPONENTS] = "components", NULL};
+static const char *const ANSWER_NAMES[] = {
+    [ANSWER_BOX] = "box", [ANSWER_COMPONENTS] = "components", NULL};
 const char *const FIT_NAMES[] = {
     [EB_FIT_POINTS] = "points",           [EB_FIT_WORLD] = "world",
     [EB_FIT_HULL_VOLUME] = "hull_volume", [EB_FIT_HULL_BOUNDARY] = "hull_boundary",
@@ -24,7 +25,7 @@ const char *const METHOD_NAMES[] = {[EB_METHOD_EXACT] = "exact",
                                     [EB_METHOD_GRID_EXACT] = "grid_exact",
                                     NULL};
 
-bool shape_parse(context *ctx, shape_kind kind, shape_query *query) {
+bool answer_parse(context *ctx, answer_kind kind, answer_query *query) {
     int over = 0;
     uint64_t ddof = 0;
     int fit = EB_FIT_POINTS;
@@ -33,28 +34,29 @@ bool shape_parse(context *ctx, shape_kind kind, shape_query *query) {
                  query_whole(ctx, "ddof", 0, 1, &ddof) &&
                  query_choice(ctx, "fit", FIT_NAMES, &fit) &&
                  query_choice(ctx, "method", METHOD_NAMES, &method);
-    *query = (shape_query){kind, (over_what)over, (unsigned)ddof, (eb_fit)fit, (eb_method)method};
+    *query = (answer_query){kind, (over_what)over, (unsigned)ddof, (eb_fit)fit, (eb_method)method};
     return valid && require_ddof_fits(query->over, query->ddof, ctx->error);
 }
 
-static bool refuse_parameters(context *ctx, const char *const *names, shape_kind owner) {
+static bool refuse_parameters(context *ctx, const char *const *names, answer_kind owner) {
     for (; *names != NULL; names++) {
         if (url_parameter(&ctx->url, *names) != NULL) {
             return FAIL(ctx->error, FAULT_INVALID, "query parameter \"%s\" needs ?return=%s",
-                        *names, SHAPE_NAMES[owner]);
+                        *names, ANSWER_NAMES[owner]);
         }
     }
     return true;
 }
 
-bool shape_parse_return(context *ctx, shape_query *query) {
+bool answer_parse_return(context *ctx, answer_query *query) {
     static const char *const of_box[] = {BOX_PARAMETERS, NULL};
     static const char *const of_components[] = {COMPONENTS_PARAMETERS, NULL};
-    int kind = SHAPE_NONE;
-    return query_choice(ctx, "return", SHAPE_NAMES, &kind) &&
-           (kind == SHAPE_BOX || refuse_parameters(ctx, of_box, SHAPE_BOX)) &&
-           (kind == SHAPE_COMPONENTS || refuse_parameters(ctx, of_components, SHAPE_COMPONENTS)) &&
-           shape_parse(ctx, (shape_kind)kind, query);
+    int kind = ANSWER_NONE;
+    return query_choice(ctx, "return", ANSWER_NAMES, &kind) &&
+           (kind == ANSWER_BOX || refuse_parameters(ctx, of_box, ANSWER_BOX)) &&
+           (kind == ANSWER_COMPONENTS ||
+            refuse_parameters(ctx, of_components, ANSWER_COMPONENTS)) &&
+           answer_parse(ctx, (answer_kind)kind, query);
 }
 
 bool require_low_dim(context *ctx, const set_guard *guard, const char *purpose) {
@@ -93,8 +95,8 @@ static bool fit_uses_hull(eb_fit fit) {
     return fit != EB_FIT_POINTS && fit != EB_FIT_WORLD;
 }
 
-bool shape_uses_hull(const shape_query *query) {
-    return query->kind == SHAPE_BOX ? fit_uses_hull(query->fit) : query->over != OVER_POINTS;
+bool answer_uses_hull(const answer_query *query) {
+    return query->kind == ANSWER_BOX ? fit_uses_hull(query->fit) : query->over != OVER_POINTS;
 }
 
 double set_hull_cost(const set_guard *guard, size_t changes) {
@@ -103,11 +105,11 @@ double set_hull_cost(const set_guard *guard, size_t changes) {
 }
 
 /* Of the work on the hull, or on tied axes, that a query and these fits may take. */
-static double outline_cost(const set_guard *guard, const shape_query *query, unsigned fits,
-                           const coming_change *change) {
+static double hull_work_cost(const set_guard *guard, const answer_query *query, unsigned fits,
+                             const coming_change *change) {
     const unsigned without_hull = 1U << EB_FIT_POINTS | 1U << EB_FIT_WORLD;
     size_t changes = change->count + change->removals;
-    if (shape_uses_hull(query) || (fits & ~without_hull) != 0) {
+    if (answer_uses_hull(query) || (fits & ~without_hull) != 0) {
         return set_hull_cost(guard, changes);
     }
     const eb_set *set = guard_points(guard);
@@ -118,29 +120,30 @@ static double outline_cost(const set_guard *guard, const shape_query *query, uns
     return may_tie ? hull_cost(eb_box_tie_backlog(set) + changes) : 0;
 }
 
-bool shape_prepare(context *ctx, const set_guard *guard, const shape_query *query,
-                   const coming_change *change) {
+bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *query,
+                    const coming_change *change) {
     static const coming_change none = {0};
     bool is_write = change != NULL;
     unsigned fits = is_write ? guard_body_fits(guard) : 0;
     change = is_write ? change : &none;
     double cost = change->cost;
-    if (query->kind == SHAPE_BOX && guard_points(guard) != NULL) {
+    if (query->kind == ANSWER_BOX && guard_points(guard) != NULL) {
         fits |= 1U << query->fit;
     }
-    if (shape_uses_hull(query) && !require_hull(ctx, guard)) {
+    if (answer_uses_hull(query) && !require_hull(ctx, guard)) {
         return false;
     }
-    cost += outline_cost(guard, query, fits, change);
+    cost += hull_work_cost(guard, query, fits, change);
     /* The search for the smallest box can take a tenth of a second even for a few points. */
-    if (!is_write && query->kind == SHAPE_BOX && query->fit == EB_FIT_MIN_VOLUME) {
-        cost = HEAVY_COST;
+    if (!is_write && query->kind == ANSWER_BOX && query->fit == EB_FIT_MIN_VOLUME) {
+        cost = HEAVY_WORKER_COST;
     }
     if (is_write && guard_is_listed(guard)) {
         cost += copy_cost(guard->info, guard->info->count);
     }
-    if (query->kind != SHAPE_BOX) {
-        return afford(ctx, cost + (query->kind == SHAPE_NONE ? 0 : components_cost(guard->info)));
+    if (query->kind != ANSWER_BOX) {
+        return stay_or_restart(
+            ctx, cost + (query->kind == ANSWER_NONE ? 0 : components_cost(guard->info)));
     }
     bool uses_grid = eb_method_uses_grid(query->method);
     if (uses_grid ? !require_grid(ctx, guard) : !require_points_kept(ctx, guard, "a box")) {
@@ -151,7 +154,8 @@ bool shape_prepare(context *ctx, const set_guard *guard, const shape_query *quer
     if (uses_grid && (may_resize || !eb_grid_is_ready(guard_points(guard)))) {
         cost += points_cost(guard->info, guard->info->count);
     }
-    return afford(ctx, cost + components_cost(guard->info) + box_cost(guard->info, query->method));
+    return stay_or_restart(ctx, cost + components_cost(guard->info) +
+                                    box_cost(guard->info, query->method));
 }
 
 bool components_succeeded(eb_status status, fault *error) {
@@ -161,7 +165,7 @@ bool components_succeeded(eb_status status, fault *error) {
     return succeeded(status, error);
 }
 
-static bool write_set_components(context *ctx, set_guard *guard, const shape_query *query) {
+static bool write_set_components(context *ctx, set_guard *guard, const answer_query *query) {
     components_note note = {
         OVER_NAMES[query->over],    query->ddof, (double)guard->info->count,
         query->over != OVER_POINTS, 0,           !guard->info->settings.keep_points};
@@ -182,7 +186,7 @@ static bool write_set_components(context *ctx, set_guard *guard, const shape_que
     return components_succeeded(status, ctx->error);
 }
 
-bool shape_compute_box(context *ctx, set_guard *guard, const shape_query *query, eb_box **box) {
+bool answer_compute_box(context *ctx, set_guard *guard, const answer_query *query, eb_box **box) {
     eb_status status = eb_box_create(guard->info->settings.dim, box);
     if (status == EB_OK) {
         status = eb_box_compute(*box, guard_points(guard), query->fit, query->method);
@@ -190,9 +194,9 @@ bool shape_compute_box(context *ctx, set_guard *guard, const shape_query *query,
     return grid_succeeded(ctx, guard, status);
 }
 
-static bool write_set_box(context *ctx, set_guard *guard, const shape_query *query) {
+static bool write_set_box(context *ctx, set_guard *guard, const answer_query *query) {
     eb_box *box = NULL;
-    bool computed = shape_compute_box(ctx, guard, query, &box);
+    bool computed = answer_compute_box(ctx, guard, query, &box);
     if (computed) {
         write_box(ctx->out, box, query->fit, query->method, guard->info->count);
     }
@@ -200,20 +204,20 @@ static bool write_set_box(context *ctx, set_guard *guard, const shape_query *que
     return computed;
 }
 
-bool shape_write(context *ctx, set_guard *guard, const shape_query *query, const char *name) {
+bool answer_write(context *ctx, set_guard *guard, const answer_query *query, const char *name) {
     out_open(ctx->out, name, '{');
-    bool written = query->kind == SHAPE_BOX ? write_set_box(ctx, guard, query)
-                                            : write_set_components(ctx, guard, query);
+    bool written = query->kind == ANSWER_BOX ? write_set_box(ctx, guard, query)
+                                             : write_set_components(ctx, guard, query);
     out_whole(ctx->out, "version", guard->info->version);
     out_close(ctx->out, '}');
     return written;
 }
 
 /* If the client leaves, the write stands, and only the work for its reply is given up. */
-static bool write_returned(context *ctx, set_guard *guard, const shape_query *query) {
+static bool write_returned(context *ctx, set_guard *guard, const answer_query *query) {
     unsigned reasons = ctx->cancellable;
     cancel_on(ctx, reasons | CANCEL_CLIENT_LEFT);
-    bool written = shape_write(ctx, guard, query, SHAPE_NAMES[query->kind]);
+    bool written = answer_write(ctx, guard, query, ANSWER_NAMES[query->kind]);
     if (!written && (ctx->cancelled & CANCEL_CLIENT_LEFT) == 0) {
         return false;
     }
@@ -222,13 +226,13 @@ static bool write_returned(context *ctx, set_guard *guard, const shape_query *qu
     return true;
 }
 
-bool shape_finish_write(context *ctx, set_guard *guard, const shape_query *query) {
+bool answer_finish_write(context *ctx, set_guard *guard, const answer_query *query) {
     bool written = true;
     out_whole(ctx->out, "count", guard->info->count);
     out_whole(ctx->out, "version", guard->info->version);
-    if (query->kind != SHAPE_NONE && guard->info->count == 0) {
-        out_null(ctx->out, SHAPE_NAMES[query->kind]);
-    } else if (query->kind != SHAPE_NONE) {
+    if (query->kind != ANSWER_NONE && guard->info->count == 0) {
+        out_null(ctx->out, ANSWER_NAMES[query->kind]);
+    } else if (query->kind != ANSWER_NONE) {
         written = write_returned(ctx, guard, query);
     }
     out_close(ctx->out, '}');

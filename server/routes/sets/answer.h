@@ -19,20 +19,20 @@ static inline eb_over hull_over(over_what over) {
     return over == OVER_HULL_VOLUME ? EB_OVER_VOLUME : EB_OVER_BOUNDARY;
 }
 
-typedef enum shape_kind { SHAPE_BOX, SHAPE_COMPONENTS, SHAPE_NONE } shape_kind;
+typedef enum answer_kind { ANSWER_BOX, ANSWER_COMPONENTS, ANSWER_NONE } answer_kind;
 
-typedef struct shape_query {
-    shape_kind kind;
+typedef struct answer_query {
+    answer_kind kind;
     over_what over;
     unsigned ddof;
     eb_fit fit;
     eb_method method;
-} shape_query;
+} answer_query;
 
-bool shape_parse(context *ctx, shape_kind kind, shape_query *query);
+bool answer_parse(context *ctx, answer_kind kind, answer_query *query);
 
-/* The shape that ?return= asks for, if any. */
-bool shape_parse_return(context *ctx, shape_query *query);
+/* The answer that ?return= asks for, if any. */
+bool answer_parse_return(context *ctx, answer_query *query);
 
 /* A write that is about to be made. */
 typedef struct coming_change {
@@ -42,24 +42,24 @@ typedef struct coming_change {
     size_t removals; /* at most */
 } coming_change;
 
-/* Whether this set can give the shape, and on this thread. change is NULL for a read. */
-bool shape_prepare(context *ctx, const set_guard *guard, const shape_query *query,
-                   const coming_change *change);
+/* Whether this set can give the answer, and on this thread. change is NULL for a read. */
+bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *query,
+                    const coming_change *change);
 
-/* Whether the shape takes the hull, whatever the points are. */
-bool shape_uses_hull(const shape_query *query);
+/* Whether the answer takes the hull, whatever the points are. */
+bool answer_uses_hull(const answer_query *query);
 
 /* Of bringing the set's hull up to date, after so many more points have come or gone. */
 double set_hull_cost(const set_guard *guard, size_t changes);
 
 /* Of a set that is not empty. The caller destroys *box in any case. */
-bool shape_compute_box(context *ctx, set_guard *guard, const shape_query *query, eb_box **box);
+bool answer_compute_box(context *ctx, set_guard *guard, const answer_query *query, eb_box **box);
 
-/* Writes the shape of a set that is not empty, as an object of that name. */
-bool shape_write(context *ctx, set_guard *guard, const shape_query *query, const char *name);
+/* Writes the answer of a set that is not empty, as an object of that name. */
+bool answer_write(context *ctx, set_guard *guard, const answer_query *query, const char *name);
 
-/* Writes count, version and the shape that was asked for, and ends the reply to a write. */
-bool shape_finish_write(context *ctx, set_guard *guard, const shape_query *query);
+/* Writes count, version and the answer that was asked for, and ends the reply to a write. */
+bool answer_finish_write(context *ctx, set_guard *guard, const answer_query *query);
 
 /* That the set keeps its points, and has 2 or 3 dimensions. */
 bool require_low_dim(context *ctx, const set_guard *guard, const char *purpose);

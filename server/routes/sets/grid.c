@@ -5,6 +5,7 @@
 #include "cost.h"
 #include "handlers.h"
 #include "json_out.h"
+#include "restart.h"
 #include "sets/answer.h"
 
 static void write_cells(buffer *out, size_t dim, const eb_cell *cells, size_t count) {
@@ -27,7 +28,7 @@ static void write_cells(buffer *out, size_t dim, const eb_cell *cells, size_t co
 static bool show_grid(context *ctx, set_guard *guard, void *argument) {
     (void)argument;
     const set_info *info = guard->info;
-    if (!require_grid(ctx, guard) || !afford(ctx, 2 * points_cost(info, info->count))) {
+    if (!require_grid(ctx, guard) || !stay_or_restart(ctx, 2 * points_cost(info, info->count))) {
         return false;
     }
     double size = info->settings.cell_size;

@@ -6,6 +6,7 @@
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
+#include "restart.h"
 #include "sets/answer.h"
 #include "sets/mesh_reply.h"
 #include "sets/upload.h"
@@ -33,14 +34,14 @@ static bool show_hull(context *ctx, set_guard *guard, void *argument) {
     const point_format *format = argument;
     eb_hull *hull = NULL;
     if (!require_hull(ctx, guard) || !require_not_empty(ctx, guard) ||
-        !afford(ctx, set_hull_cost(guard, 0)) ||
+        !stay_or_restart(ctx, set_hull_cost(guard, 0)) ||
         !succeeded(eb_hull_copy(guard_points(guard), &hull), ctx->error)) {
         return false;
     }
     if (*format != FORMAT_JSON) {
         return reply_hull_mesh(ctx, *format, hull);
     }
-    bool done = afford(ctx, points_cost(guard->info, 2 * hull->vertex_count));
+    bool done = stay_or_restart(ctx, points_cost(guard->info, 2 * hull->vertex_count));
     if (done) {
         out_open(ctx->out, NULL, '{');
         write_hull(ctx->out, hull);
@@ -81,9 +82,10 @@ static bool mesh_succeeded(eb_status status, const eb_mesh *mesh, eb_over over,
     static const char *const measures[2][2] = {{"area", "length"}, {"volume", "area"}};
     switch (status) {
     case EB_BAD_INDEX:
-        return FAIL(error, FAULT_INVALID,
-                    "faces[%zu]: index %" PRIu32 " is beyond the %zu vertices, which count from 0",
-                    flaw->face, flaw->from, mesh->vertex_count);
+        fault_set(error, FAULT_INVALID,
+                  "index %" PRIu32 " is beyond the %zu vertices, which count from 0", flaw->from,
+                  mesh->vertex_count);
+        return fail_in_item(error, "faces", flaw->face, EB_NO_ID);
     case EB_NOT_CLOSED:
         return FAIL(error, FAULT_INVALID,
                     "the mesh is not closed, so it has no volume: no face meets the edge from "
@@ -152,9 +154,9 @@ bool get_mesh_components(context *ctx) {
     int over = EB_OVER_VOLUME;
     point_list list = {0};
     bool done = query_choice(ctx, "over", MESH_OVER_NAMES, &over) &&
-                afford(ctx, mesh_cost(ctx->request->body_size)) && upload_mesh(ctx, &list);
+                stay_or_restart(ctx, mesh_cost(ctx->request->body_size)) && upload_mesh(ctx, &list);
     eb_mesh mesh = point_list_mesh(&list);
-    done = done && proceed_if_reading(ctx) && check_form(&mesh, ctx->error) &&
+    done = done && proceed_unless_cancelled(ctx) && check_form(&mesh, ctx->error) &&
            write_mesh_components(ctx, &list, &mesh, (eb_over)over);
     point_list_free(&list);
     return done;

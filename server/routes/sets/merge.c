@@ -2,11 +2,13 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "assertion.h"
 #include "cancel.h"
 #include "cost.h"
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
+#include "restart.h"
 #include "sets/guard_group.h"
 #include "sets/merge_sum.h"
 
@@ -34,14 +36,14 @@ static bool read_request(context *ctx, const json_t *body, merger *job) {
     }
     if (over != OVER_POINTS) {
         return member(body, "into") == NULL
-                   ? afford_waiting(ctx)
+                   ? on_worker_or_restart(ctx)
                    : FAIL(ctx->error, FAULT_INVALID, "into is for a merge over points, not over %s",
                           OVER_NAMES[over]);
     }
     return member(body, "into") == NULL ||
            (require_effect(ctx, GROWS) &&
             value_name(member(body, "into"), "into", &job->into, ctx->error) &&
-            afford_waiting(ctx));
+            on_worker_or_restart(ctx));
 }
 
 static bool guard_sets(context *ctx, merger *job) {
@@ -68,14 +70,14 @@ static double part_cost(const merger *job, const set_guard *guard) {
            (job->into != NULL && guard_points(guard) != NULL ? points_cost(info, info->count) : 0);
 }
 
-static bool afford_sets(context *ctx, const merger *job) {
+static bool stay_or_restart_for_sets(context *ctx, const merger *job) {
     double cost = 0;
     for (size_t i = 0; i < job->parts.count; i++) {
         if (job->parts.items[i].name != NULL) {
             cost += part_cost(job, guard_group_find(&job->group, job->parts.items[i].name));
         }
     }
-    return proceed_if_reading(ctx) && afford(ctx, cost);
+    return proceed_unless_cancelled(ctx) && stay_or_restart(ctx, cost);
 }
 
 static bool has_all_points(const merger *job) {
@@ -107,7 +109,7 @@ static bool turn_ties(context *ctx, const merger *job, eb_components *components
     if (!components->ambiguous || components->dim > 3) {
         return true;
     }
-    if (!afford(ctx, HEAVY_COST)) {
+    if (!on_heavy_worker_or_restart(ctx)) {
         return false;
     }
     eb_status status = eb_components_turn_ties(components, job->sum.placed, job->sum.set_count);
@@ -135,9 +137,18 @@ static bool write_whole(context *ctx, const merger *job) {
     return written && finish_body(ctx);
 }
 
+static size_t count_points(const merge_sum *sum) {
+    size_t count = 0;
+    for (size_t i = 0; i < sum->set_count; i++) {
+        count += eb_set_count(sum->sets[i]);
+    }
+    return count;
+}
+
 static eb_status copy_points(const merger *job, set_guard *into) {
     size_t dim = eb_moments_dim(job->sum.whole);
-    size_t total = (size_t)eb_moments_weight(job->sum.whole);
+    size_t total = count_points(&job->sum);
+    EB_ASSERT(has_all_points(job) && total > 0);
     if (total > EB_MAX_POINTS) {
         return EB_TOO_LARGE;
     }
@@ -167,7 +178,8 @@ static bool store_whole(context *ctx, const merger *job) {
     if (guard_exists(into)) {
         return fail_name_taken(ctx, job->into);
     }
-    if (weight != floor(weight) || weight > (double)EB_MAX_ID) {
+    double count = count_for_weight(weight);
+    if (isnan(count) || count > (double)EB_MAX_ID) {
         return FAIL(ctx->error, FAULT_INVALID,
                     "into needs a weight that counts points, up to 2^53 - 1; the whole has %g",
                     weight);
@@ -194,8 +206,9 @@ bool merge(context *ctx) {
     json_t *body = body_object(ctx, fields);
     merger job = {.wants_box = true};
     bool done = body != NULL && read_request(ctx, body, &job) && guard_sets(ctx, &job) &&
-                afford_sets(ctx, &job) && merge_sum_up(ctx, &job.sum, &job.parts, &job.group) &&
-                write_whole(ctx, &job) && (job.into == NULL || store_whole(ctx, &job));
+                stay_or_restart_for_sets(ctx, &job) &&
+                merge_sum_up(ctx, &job.sum, &job.parts, &job.group) && write_whole(ctx, &job) &&
+                (job.into == NULL || store_whole(ctx, &job));
     done = guard_group_release(ctx, &job.group, done);
     merge_sum_free(&job.sum);
     merge_parts_free(&job.parts);

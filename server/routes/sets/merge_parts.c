@@ -11,15 +11,8 @@ enum { MAX_PARTS = 10000, LABEL_SIZE = 40 };
 
 static const char *const LIST_NAMES[PART_LISTS] = {"sets", "bodies", "summaries", "subtract"};
 
-static void label_part(const part *item, char label[LABEL_SIZE]) {
-    (void)snprintf(label, LABEL_SIZE, "%s[%zu]", LIST_NAMES[item->list], item->index);
-}
-
 bool fail_in_part(const part *item, fault *error) {
-    char label[LABEL_SIZE];
-    label_part(item, label);
-    fault_prefix(error, "%s", label);
-    return false;
+    return fail_in_item(error, LIST_NAMES[item->list], item->index, EB_NO_ID);
 }
 
 static bool place_body(context *ctx, const eb_world *world, eb_id id, part *item, char *name) {
@@ -47,7 +40,7 @@ static bool read_part(context *ctx, merge_parts *parts, const eb_world *world, c
         return true;
     }
     char label[LABEL_SIZE];
-    label_part(item, label);
+    (void)snprintf(label, sizeof label, "%s[%zu]", LIST_NAMES[item->list], item->index);
     if (item->list != BODIES) {
         return value_name(value, label, &item->name, ctx->error);
     }

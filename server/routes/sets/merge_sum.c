@@ -103,6 +103,14 @@ static bool add_summary(merge_sum *sum, const part *item, fault *error) {
     return added;
 }
 
+static double whole_or_nan(double count) {
+    return count == floor(count) && count >= 0 ? count : NAN;
+}
+
+double count_for_weight(double weight) {
+    return whole_or_nan(weight);
+}
+
 bool merge_sum_up(context *ctx, merge_sum *sum, const merge_parts *parts,
                   const guard_group *group) {
     sum->sets = malloc(parts->count * sizeof(eb_set *));
@@ -120,8 +128,10 @@ bool merge_sum_up(context *ctx, merge_sum *sum, const merge_parts *parts,
         }
     }
     double weight = eb_moments_weight(sum->whole);
-    double count = sum->over == OVER_POINTS ? weight : sum->note.count;
-    sum->note.count = count == floor(count) && count >= 0 ? count : NAN;
+    /* A summary of points need not state a count, so over points the count comes from the weight.
+     * Over a hull the weight is a volume, an area or a length, and the parts' counts are added. */
+    sum->note.count =
+        sum->over == OVER_POINTS ? count_for_weight(weight) : whole_or_nan(sum->note.count);
     return weight > 0 || FAIL(ctx->error, FAULT_EMPTY_SET, "the merged whole has no points");
 }
 

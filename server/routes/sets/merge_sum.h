@@ -19,6 +19,10 @@ typedef struct merge_sum {
     size_t set_count;
 } merge_sum;
 
+/* The number of points that a weight stands for, given that every point weighs 1. This is the only
+ * place where the routes take a weight for a count. NaN if no number of points has that weight. */
+double count_for_weight(double weight);
+
 /* group has the parts' sets. To be freed even after a failure. */
 bool merge_sum_up(context *ctx, merge_sum *sum, const merge_parts *parts, const guard_group *group);
 void merge_sum_free(merge_sum *sum);

@@ -5,6 +5,7 @@
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
+#include "restart.h"
 #include "sets/answer.h"
 #include "sets/upload.h"
 
@@ -13,7 +14,7 @@ enum { DEFAULT_RAW_DIM = 3 };
 typedef struct addition {
     point_list list;
     size_t asked_dim;
-    shape_query shape;
+    answer_query answer;
 } addition;
 
 static bool create_for(context *ctx, set_guard *guard, const addition *add) {
@@ -26,13 +27,13 @@ static bool create_for(context *ctx, set_guard *guard, const addition *add) {
     }
     set_info planned = {.settings = {.dim = dim != 0 ? dim : DEFAULT_RAW_DIM, .keep_points = true}};
     /* The checks that follow creation must not send the request elsewhere any more. */
-    bool may_tie = add->shape.kind == SHAPE_BOX &&
+    bool may_tie = add->answer.kind == ANSWER_BOX &&
                    list->value_count > MAX_QUICK_HULL_POINTS * planned.settings.dim;
     double cost = write_cost(&planned) + components_cost(&planned);
-    if (may_tie || shape_uses_hull(&add->shape)) {
+    if (may_tie || answer_uses_hull(&add->answer)) {
         cost += hull_cost(list->value_count / planned.settings.dim);
     }
-    if (!afford(ctx, cost)) {
+    if (!stay_or_restart(ctx, cost)) {
         return false;
     }
     reply_created(ctx, guard->name);
@@ -79,7 +80,8 @@ static bool add_to_set(context *ctx, set_guard *guard, void *argument) {
     bool displaces = add->list.has_ids || guard->info->settings.window > 0;
     coming_change coming = {write_cost(guard->info), add->list.values, add->list.count,
                             displaces ? add->list.count : 0};
-    if (!shape_prepare(ctx, guard, &add->shape, &coming) || !put(ctx, guard, &add->list, &change)) {
+    if (!answer_prepare(ctx, guard, &add->answer, &coming) ||
+        !put(ctx, guard, &add->list, &change)) {
         return false;
     }
     out_open(ctx->out, NULL, '{');
@@ -94,12 +96,12 @@ static bool add_to_set(context *ctx, set_guard *guard, void *argument) {
         out_whole(ctx->out, "evicted", change.removed);
     }
     upload_report(ctx, &add->list);
-    return shape_finish_write(ctx, guard, &add->shape);
+    return answer_finish_write(ctx, guard, &add->answer);
 }
 
 bool add_points(context *ctx) {
     addition add = {0};
-    bool done = shape_parse_return(ctx, &add.shape) &&
+    bool done = answer_parse_return(ctx, &add.answer) &&
                 upload_point_rows(ctx, &add.list, &add.asked_dim) &&
                 with_set(ctx, GUARD_MAY_CREATE, add_to_set, &add);
     point_list_free(&add.list);

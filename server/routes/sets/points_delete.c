@@ -7,6 +7,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "number.h"
+#include "restart.h"
 #include "sets/answer.h"
 #include "sets/upload.h"
 
@@ -16,7 +17,7 @@ typedef struct deletion {
     json_t *within;
     bool all;
     bool ignore_missing;
-    shape_query shape;
+    answer_query answer;
 } deletion;
 
 static bool read_query_ids(context *ctx, const char *text, point_list *list) {
@@ -67,8 +68,9 @@ static bool remove_ids(context *ctx, set_guard *guard, const deletion *asked) {
     eb_change change;
     eb_status status = guard_remove(guard, ids, asked->list.id_count, missing, &change);
     if (status == EB_NOT_FOUND) {
-        return FAIL(ctx->error, FAULT_NOT_FOUND, "ids[%zu]: set \"%s\" has no point %" PRIu64,
-                    change.culprit, guard->name, ids[change.culprit]);
+        fault_set(ctx->error, FAULT_NOT_FOUND, "set \"%s\" has no point %" PRIu64, guard->name,
+                  ids[change.culprit]);
+        return fail_in_item(ctx->error, "ids", change.culprit, EB_NO_ID);
     }
     if (status == EB_DUPLICATE_ID) {
         return fail_repeated_id(ctx, ids, change.culprit);
@@ -97,9 +99,9 @@ static bool remove_copies(context *ctx, set_guard *guard, const deletion *asked)
         if (ids[i] != EB_NO_ID) {
             ids[count++] = ids[i];
         } else if (!asked->ignore_missing) {
-            found = FAIL(ctx->error, FAULT_NOT_FOUND,
-                         "points[%zu]: set \"%s\" has no such point, or no further copy of it", i,
-                         guard->name);
+            fault_set(ctx->error, FAULT_NOT_FOUND,
+                      "set \"%s\" has no such point, or no further copy of it", guard->name);
+            found = fail_in_item(ctx->error, "points", i, EB_NO_ID);
         }
     }
     if (!found) {
@@ -182,7 +184,7 @@ static bool delete_from_set(context *ctx, set_guard *guard, void *argument) {
         coming.cost += points_cost(guard->info, before);
         coming.removals = before;
     }
-    if (!shape_prepare(ctx, guard, &asked->shape, &coming) ||
+    if (!answer_prepare(ctx, guard, &asked->answer, &coming) ||
         !remove_selection(ctx, guard, asked)) {
         return false;
     }
@@ -191,12 +193,12 @@ static bool delete_from_set(context *ctx, set_guard *guard, void *argument) {
     if (asked->list.has_points) {
         upload_report(ctx, &asked->list);
     }
-    return shape_finish_write(ctx, guard, &asked->shape);
+    return answer_finish_write(ctx, guard, &asked->answer);
 }
 
 bool delete_points(context *ctx) {
     deletion asked = {0};
-    bool done = shape_parse_return(ctx, &asked.shape) &&
+    bool done = answer_parse_return(ctx, &asked.answer) &&
                 query_flag(ctx, "ignore_missing", &asked.ignore_missing) &&
                 read_selection(ctx, &asked) &&
                 with_set(ctx, GUARD_EXISTING, delete_from_set, &asked);

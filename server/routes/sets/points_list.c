@@ -6,6 +6,7 @@
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
+#include "restart.h"
 #include "sets/listing.h"
 
 enum {
@@ -189,10 +190,10 @@ static bool list_from_set(context *ctx, set_guard *guard, void *argument) {
         ctx->reply->is_verbatim = true;
     }
     if (!asked->is_sample && rows > MAX_UNSTREAMED_PIECES * rows_a_piece(info->settings.dim)) {
-        return afford(ctx, rows < info->count ? copy_cost(info, rows) : 0) &&
+        return stay_or_restart(ctx, rows < info->count ? copy_cost(info, rows) : 0) &&
                stream_list(ctx, guard, asked);
     }
-    return afford(ctx, points_cost(info, asked->is_sample ? info->count : rows)) &&
+    return stay_or_restart(ctx, points_cost(info, asked->is_sample ? info->count : rows)) &&
            write_list(ctx, guard_points(guard), asked, rows);
 }
 

@@ -6,6 +6,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "name_page.h"
+#include "restart.h"
 
 static void write_set(buffer *out, const char *name, const set_info *info) {
     const set_settings *settings = &info->settings;
@@ -90,16 +91,17 @@ bool create_set(context *ctx) {
     return done;
 }
 
-static bool afford_whole_set(context *ctx, const set_info *info) {
-    return afford(ctx, points_cost(info, info->count));
+static bool stay_or_restart_for_whole_set(context *ctx, const set_info *info) {
+    return stay_or_restart(ctx, points_cost(info, info->count));
 }
 
 static bool adjust(context *ctx, set_guard *guard, void *argument) {
     const json_t *body = argument;
     set_settings settings = guard->info->settings;
     eb_change change;
-    if (!read_adjustable(body, &settings, ctx->error) || !afford_whole_set(ctx, guard->info) ||
-        (guard_body_fits(guard) != 0 && !afford(ctx, hull_cost(guard->info->count))) ||
+    if (!read_adjustable(body, &settings, ctx->error) ||
+        !stay_or_restart_for_whole_set(ctx, guard->info) ||
+        (guard_body_fits(guard) != 0 && !stay_or_restart(ctx, hull_cost(guard->info->count))) ||
         !succeeded(guard_configure(guard, settings.cell_size, settings.window, &change),
                    ctx->error)) {
         return false;
@@ -128,7 +130,7 @@ static bool drop(context *ctx, set_guard *guard, void *argument) {
                     "set \"%s\" is the shape of a body; delete or replace its bodies first",
                     guard->name);
     }
-    if (!afford_whole_set(ctx, guard->info)) {
+    if (!stay_or_restart_for_whole_set(ctx, guard->info)) {
         return false;
     }
     guard_drop(guard);

@@ -5,6 +5,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "media.h"
+#include "restart.h"
 
 static bool read_coding(context *ctx, bool *is_packed) {
     static const char *const names[] = {"gzip", "x-gzip", NULL};
@@ -27,12 +28,12 @@ static bool is_raw(const context *ctx) {
 
 static bool unpack(context *ctx, span *body, buffer *owned) {
     const size_t usual_ratio = 4;
-    return afford(ctx, QUICK_COST + body_cost(usual_ratio * span_size(*body))) &&
+    return stay_or_restart(ctx, QUICK_COST + request_body_cost(usual_ratio * span_size(*body))) &&
            unwrap_gzip(body, owned, ctx->request->service->max_body, ctx->error);
 }
 
-bool upload_unwrap(context *ctx, request *question, buffer *owned) {
-    span body = {question->body, question->body + question->body_size};
+bool upload_unwrap(context *ctx, request *incoming, buffer *owned) {
+    span body = {incoming->body, incoming->body + incoming->body_size};
     bool is_packed = false;
     if (span_is_empty(body)) {
         return true;
@@ -41,19 +42,21 @@ bool upload_unwrap(context *ctx, request *question, buffer *owned) {
         return false;
     }
     bool is_opaque = is_raw(ctx);
-    if (is_form(body) && (!is_opaque || media_is(question->content_type, "multipart/form-data")) &&
-        !(afford(ctx, body_cost(span_size(body))) && unwrap_form(&body, ctx->error))) {
+    if (is_form(body) && (!is_opaque || media_is(incoming->content_type, "multipart/form-data")) &&
+        !(stay_or_restart(ctx, request_body_cost(span_size(body))) &&
+          unwrap_form(&body, ctx->error))) {
         return false;
     }
     if (!is_opaque && is_gzip(body) && !unpack(ctx, &body, owned)) {
         return false;
     }
     if (!is_opaque && is_wide_text(body) &&
-        !(afford(ctx, body_cost(span_size(body))) && unwrap_wide_text(&body, owned, ctx->error))) {
+        !(stay_or_restart(ctx, request_body_cost(span_size(body))) &&
+          unwrap_wide_text(&body, owned, ctx->error))) {
         return false;
     }
-    question->body = body.at;
-    question->body_size = span_size(body);
+    incoming->body = body.at;
+    incoming->body_size = span_size(body);
     return true;
 }
 
@@ -105,7 +108,7 @@ static bool read_body(context *ctx, read_options *options, point_list *list) {
     if (options->format != FORMAT_JSON && options->dim == 0 && ctx->set != NULL) {
         options->dim = store_dim_of(ctx->call->store, ctx->world, ctx->set);
     }
-    return afford(ctx, file_cost(options->format, span_size(body))) &&
+    return stay_or_restart(ctx, file_cost(options->format, span_size(body))) &&
            point_list_read(list, body, options, ctx->error);
 }
 

@@ -10,7 +10,7 @@
 
 /* Takes a form, gzip and wide encodings off the request's body. What that needs is in *owned, which
  * the caller frees in any case. */
-bool upload_unwrap(context *ctx, request *question, buffer *owned);
+bool upload_unwrap(context *ctx, request *incoming, buffer *owned);
 
 /* fields lists what a JSON object may have. *dim is ?dim=, or 0. The caller frees the list in any
  * case. */
