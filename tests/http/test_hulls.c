@@ -84,6 +84,21 @@ START_TEST(answers_survive_a_kill) {
 }
 END_TEST
 
+/* These points suit a small worker, but would need a heavy one if their ids could move others. The
+ * server asserts that it does not restart the request after it has created the set. */
+START_TEST(a_first_write_with_ids_can_return_a_hull_fit) {
+    enum { COUNT = 3500 };
+    char *table = must_allocate(COUNT, 32);
+    int used = sprintf(table, "id,x,y,z\n");
+    for (int i = 0; i < COUNT; i++) {
+        used += sprintf(table + used, "%d,%d,%d,%d\n", i, i % 7, i % 11, i % 13);
+    }
+    call(201, "POST", "/v1/sets/a/points?return=box&fit=hull_volume", table);
+    require_members("{'added': 3500, 'version': 1}");
+    free(table);
+}
+END_TEST
+
 /* With one event loop, others are answered before it. */
 START_TEST(a_long_build_holds_up_nobody_else) {
     enum { COUNT = 200000 };
@@ -242,6 +257,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_hull_has_corners_only);
     tcase_add_test(tests, what_has_no_hull);
     tcase_add_test(tests, answers_survive_a_kill);
+    tcase_add_test(tests, a_first_write_with_ids_can_return_a_hull_fit);
     tcase_add_loop_test(tests, a_long_build_holds_up_nobody_else, 0, 2);
     tcase_add_test(tests, merges_over_hulls);
     tcase_add_test(tests, a_turned_cube_gets_its_own_box_everywhere);

@@ -26,7 +26,8 @@ static bool create_for(context *ctx, set_guard *guard, const addition *add) {
             "there are no points to give the new set \"%s\" its dimension; add ?dim=", guard->name);
     }
     set_info planned = {.settings = {.dim = dim != 0 ? dim : DEFAULT_RAW_DIM, .keep_points = true}};
-    /* The checks that follow creation must not send the request elsewhere any more. */
+    /* Creating the set is a change, after which the request must not restart. So this cost is at
+     * least what answer_prepare will come to. */
     bool may_tie = add->answer.kind == ANSWER_BOX &&
                    list->value_count > MAX_QUICK_HULL_POINTS * planned.settings.dim;
     double cost = write_cost(&planned) + components_cost(&planned);
@@ -72,12 +73,14 @@ static bool add_to_set(context *ctx, set_guard *guard, void *argument) {
     if (guard_exists(guard) && !guard->info->settings.keep_points) {
         point_list_drop_ids(&add->list);
     }
-    if ((!guard_exists(guard) && !create_for(ctx, guard, add)) ||
+    bool is_new = !guard_exists(guard);
+    if ((is_new && !create_for(ctx, guard, add)) ||
         (add->list.has_ids && !require_points_kept(ctx, guard, "\"ids\"")) ||
         !upload_fit(ctx, guard, &add->list, add->asked_dim)) {
         return false;
     }
-    bool displaces = add->list.has_ids || guard->info->settings.window > 0;
+    /* Ids can move points, and a window can evict them. A new set has none to lose. */
+    bool displaces = !is_new && (add->list.has_ids || guard->info->settings.window > 0);
     coming_change coming = {write_cost(guard->info), add->list.values, add->list.count,
                             displaces ? add->list.count : 0};
     if (!answer_prepare(ctx, guard, &add->answer, &coming) ||
