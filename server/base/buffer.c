@@ -3,14 +3,16 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-/* The library's own, since the server is always linked with it statically. */
+#include "assertion.h"
+
+/* The server may use this internal header, since it always links the library statically. */
 #include "base/pages.h"
 
 /* The largest size that glibc serves from its per-thread cache. */
 enum { FIRST_CAPACITY = 1024 };
 
-/* From here on a buffer has huge pages of its own, which grow without a copy. Faulting memory in
- * 4 KiB at a time would be half of a large upload. */
+/* From this capacity on, a buffer has huge pages of its own, which grow without a copy. Faulting
+ * memory in 4 KiB at a time would take half of a large upload's time. */
 enum { PAGES_FROM = 512 << 10 };
 
 static bool has_pages(const buffer *out) {
@@ -51,6 +53,7 @@ bool buffer_reserve(buffer *out, size_t capacity) {
 }
 
 bool buffer_grow(buffer *out, size_t more) {
+    EB_ASSERT(out->size <= out->capacity);
     if (more > SIZE_MAX / 4 - out->size) {
         out->failed = true;
         return false;

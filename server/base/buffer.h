@@ -1,5 +1,5 @@
-/* Growing bytes, aligned for any type. Zeroed, it is empty.
- * A failed allocation sticks, so a writer checks once, at the end. */
+/* A growable array of bytes, aligned for any type. A zeroed buffer is empty. After an allocation
+ * has failed, `failed` stays set, so a writer need check only once, at the end. */
 #ifndef SERVER_BUFFER_H
 #define SERVER_BUFFER_H
 
@@ -14,13 +14,15 @@ typedef struct buffer {
     bool failed;
 } buffer;
 
+/* The slow path of buffer_room: grows the buffer geometrically, by at least so many bytes. */
 bool buffer_grow(buffer *out, size_t more);
 
-/* Raises the capacity to at least this: to what buffer_rounded says. */
+/* Raises the capacity to buffer_rounded(capacity), unless it is that large already. Large buffers
+ * are rounded up to whole huge pages. */
 bool buffer_reserve(buffer *out, size_t capacity);
 size_t buffer_rounded(size_t capacity);
 
-/* Room for more bytes at the end, or NULL. The caller adds what it uses to size. */
+/* Returns room for so many more bytes at the end, or NULL. The caller adds what it uses to size. */
 static inline void *buffer_room(buffer *out, size_t more) {
     if ((out->data == NULL || more > out->capacity - out->size) && !buffer_grow(out, more)) {
         return NULL;

@@ -1,4 +1,4 @@
-/* Clocks for timed waits. */
+/* Clocks, and deadlines for timed waits. */
 #ifndef SERVER_DEADLINE_H
 #define SERVER_DEADLINE_H
 
@@ -26,7 +26,7 @@ static inline int64_t monotonic_milliseconds(void) {
     return monotonic_nanoseconds() / 1000000;
 }
 
-/* The same clock, up to a few milliseconds behind, and several times quicker to read. */
+/* The monotonic clock again, up to a few milliseconds behind, but several times quicker to read. */
 static inline int64_t coarse_milliseconds(void) {
     struct timespec now = {0};
     clock_gettime(CLOCK_MONOTONIC_COARSE, &now);

@@ -10,7 +10,7 @@ typedef struct embedded_file {
     size_t size;
 } embedded_file;
 
-/* Each ends with a NULL name. */
+/* Each list ends with a NULL name. */
 extern const embedded_file WEB_FILES[];      /* server/web/ and api/openapi.json */
 extern const embedded_file POSTGRES_FILES[]; /* the schema */
 

@@ -1,5 +1,6 @@
-/* What went wrong, in words for the user. A function that takes a fault returns false to say that
- * it has filled it. */
+/* A fault says what went wrong, in words for the user. A function that takes a fault returns false
+ * to say that it has filled the fault. The fail_ functions fill one and return false, so that a
+ * caller can write `return fail_...(error)`. */
 #ifndef SERVER_FAULT_H
 #define SERVER_FAULT_H
 
@@ -22,7 +23,8 @@ typedef enum fault_code {
     FAULT_INTERNAL,
     FAULT_UNAVAILABLE,
     FAULT_NO_SPACE,
-    /* Never sent: nothing has changed, and the request starts again on a thread that may wait. */
+    /* Never sent to a client. Nothing has changed, and the request restarts on a worker, which may
+     * wait. See routes/restart.h. */
     FAULT_WOULD_BLOCK
 } fault_code;
 
@@ -47,10 +49,12 @@ void fault_append(fault *error, const char *advice);
  * detail. Unless id is EB_NO_ID, that becomes "list[index] (id N): ". */
 void fault_prefix_item(fault *error, const char *list, size_t index, eb_id id);
 
-/* For statuses about which the caller has nothing better to say. */
+/* Fills the fault with the library's own text, for a status about which the caller has nothing
+ * better to say. */
 void fault_set_status(fault *error, eb_status status);
 
-/* A macro, so that the compiler and the analyser see the false. */
+/* Fills the fault and is false. It is a macro so that the compiler and the analyser see that
+ * value. */
 #define FAIL(error, code, ...) (fault_set(error, code, __VA_ARGS__), false)
 
 static inline bool fail_in_item(fault *error, const char *list, size_t index, eb_id id) {
@@ -74,6 +78,7 @@ static inline bool fail_would_block(fault *error) {
     return false;
 }
 
+/* Whether a library call has succeeded. If not, this fills the fault. */
 static inline bool succeeded(eb_status status, fault *error) {
     if (status != EB_OK) {
         fault_set_status(error, status);

@@ -1,5 +1,6 @@
-/* Writes JSON straight into a buffer. Building a jansson tree for a box would cost more than the
- * box. Commas are implied; name is the member's, or NULL in an array and at the top. */
+/* Writes JSON straight into a buffer, since building a jansson tree for a box would cost more than
+ * computing the box. The functions add commas themselves. name is the member's name, or NULL inside
+ * an array and at the top level. */
 #ifndef SERVER_JSON_OUT_H
 #define SERVER_JSON_OUT_H
 
@@ -19,7 +20,7 @@ void out_bool(buffer *out, const char *name, bool value);
 void out_whole(buffer *out, const char *name, uint64_t value);
 void out_integer(buffer *out, const char *name, int64_t value);
 
-/* null where the value is not finite. */
+/* Writes null if the value is not finite. */
 void out_number(buffer *out, const char *name, double value);
 
 /* Bytes that are not UTF-8 become U+FFFD. */

@@ -23,13 +23,16 @@ bool log_shows(log_level level) {
     return level >= least_shown;
 }
 
+/* Clients' words end up in the log, and must not forge lines or steer a terminal. */
 static void make_harmless(char *text) {
     for (size_t left = strlen(text), step = 0; left > 0; text += step, left -= step) {
         uint32_t character = 0;
         step = utf8_decode(text, left, &character);
         if (step == 0 || character < ' ' || (character >= 0x7F && character < 0xA0) ||
             character == 0x2028 || character == 0x2029) {
-            step = step > 0 ? step : 1;
+            if (step == 0) {
+                step = 1;
+            }
             memset(text, '?', step);
         }
     }

@@ -1,4 +1,4 @@
-/* Lines on standard error. */
+/* The log, which is lines on standard error. */
 #ifndef SERVER_LOG_H
 #define SERVER_LOG_H
 
@@ -7,22 +7,22 @@
 
 typedef enum log_level { LOG_DEBUG, LOG_INFO, LOG_WARNING, LOG_ERROR } log_level;
 
-/* Ends with NULL. */
+/* Indexed by log_level, and ends with NULL. */
 extern const char *const LOG_LEVEL_NAMES[];
 
-/* Before there are threads. */
+/* Call this before any thread is started. */
 void log_set_level(log_level least);
 bool log_shows(log_level level);
 
-/* Always one line: control characters, and bytes that are not UTF-8, become '?'. */
+/* Always writes one line: control characters, and bytes that are not UTF-8, become '?'. */
 void log_line(log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* Zeroed, it lets the next line pass. */
+/* A zeroed throttle lets the next line pass. */
 typedef struct log_throttle {
     atomic_llong quiet_until;
 } log_throttle;
 
-/* A warning that many requests may cause: at most one in ten seconds. */
+/* For a warning that many requests may cause. Each throttle lets one pass in ten seconds. */
 void log_seldom(log_throttle *throttle, const char *text);
 
 #endif

@@ -8,7 +8,8 @@
 
 #include "number.h"
 
-/* The number after so many others in the file's first line. */
+/* Reads a number from a file's first line, skipping `place` words. Returns otherwise if there is
+ * none, as for "max". */
 static uint64_t number_in(const char *path, int place, uint64_t otherwise) {
     char line[128] = "";
     FILE *file = fopen(path, "re");
@@ -18,11 +19,15 @@ static uint64_t number_in(const char *path, int place, uint64_t otherwise) {
     }
     for (; at != NULL && place > 0; place--) {
         at = strchr(at, ' ');
-        at = at != NULL ? at + 1 : NULL;
+        if (at != NULL) {
+            at++;
+        }
     }
     uint64_t value = 0;
-    return at != NULL && number_read_whole(at, strcspn(at, " \n"), UINT64_MAX, &value) ? value
-                                                                                       : otherwise;
+    if (at == NULL || !number_read_whole(at, strcspn(at, " \n"), UINT64_MAX, &value)) {
+        return otherwise;
+    }
+    return value;
 }
 
 /* The limit that one control group sets, given its folder, or UINT64_MAX for none. */
@@ -64,7 +69,8 @@ static uint64_t cores_v1(const char *folder) {
                      limit_in(folder, "cpu.cfs_period_us", 0));
 }
 
-/* A group is bound by all above it; and a container may have its own mounted as the top. */
+/* The least limit of a group and of all groups above it, since each of those binds it. The top
+ * counts too, because a container may have its own group mounted there. Overwrites group. */
 static uint64_t least_on_path(const char *root, const char *mount, char *group,
                               limit_reader *read_limit) {
     uint64_t least = UINT64_MAX;
@@ -84,7 +90,10 @@ static bool is_listed(const char *list, const char *name) {
         if (length == strlen(name) && strncmp(list, name, length) == 0) {
             return true;
         }
-        list += length + (list[length] == ',');
+        list += length;
+        if (*list == ',') {
+            list++;
+        }
     }
     return false;
 }
@@ -121,7 +130,7 @@ size_t machine_memory(const char *root) {
 
 size_t machine_cores(const char *root) {
     cpu_set_t mask;
-    long allowed = sysconf(_SC_NPROCESSORS_ONLN); /* where there are too many for the mask */
+    long allowed = sysconf(_SC_NPROCESSORS_ONLN); /* in case there are too many for the mask */
     if (sched_getaffinity(0, sizeof mask, &mask) == 0) {
         allowed = CPU_COUNT(&mask);
     }

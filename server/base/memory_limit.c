@@ -6,12 +6,15 @@
 #include "resident.h"
 
 enum {
-    /* A thread reports in steps, so that small blocks share no cache line. */
+    /* A thread reports in steps of this size, so that small allocations do not contend for the
+     * counter's cache line. */
     STEP_BYTES = 64 << 10,
-    /* Small blocks get a share more, so that what has had its large ones can finish. */
+    /* Blocks up to this size get one share more, so that work which has got its large blocks can
+     * finish. */
     SMALL_BYTES = 16 << 10,
-    /* A default page of names. */
+    /* What each request is granted even when memory is full: enough for a default page of names. */
     ALLOWANCE_BYTES = 512 << 10,
+    /* The limit is divided into shares. Each purpose may allocate until so many are in use. */
     SHARES = 32,
     CACHE_SHARES = 24,
     GROWTH_SHARES = 28,
@@ -55,8 +58,8 @@ static bool is_within(size_t taken, size_t bytes, size_t shares) {
     return bytes <= ceiling && taken <= ceiling - bytes;
 }
 
-/* What is in transit will go again, so it is not held against the share for growth. */
-static size_t used_for_good(void) {
+/* Memory in transit will soon be freed, so it is not held against the shares for growth. */
+static size_t used_apart_from_transit(void) {
     ptrdiff_t bytes =
         (ptrdiff_t)memory_used() - atomic_load_explicit(&in_transit, memory_order_relaxed);
     return bytes > 0 ? (size_t)bytes : 0;
@@ -65,22 +68,26 @@ static size_t used_for_good(void) {
 /* gaps is the resident memory that is not counted as used. */
 static bool fits_beside(size_t gaps, size_t bytes, size_t shares) {
     bool is_small = bytes > 0 && bytes <= SMALL_BYTES;
+    size_t allowed = is_small ? shares + 1 : shares;
     if (shares != GROWTH_SHARES) {
-        return is_within(memory_used() + gaps, bytes, shares + is_small);
+        return is_within(memory_used() + gaps, bytes, allowed);
     }
     /* A small block is likely to fill a gap, so gaps stop it only near the limit. */
-    return is_within(used_for_good() + (bytes > SMALL_BYTES ? gaps : 0), bytes,
-                     shares + is_small) &&
+    return is_within(used_apart_from_transit() + (bytes > SMALL_BYTES ? gaps : 0), bytes,
+                     allowed) &&
            is_within(memory_used() + gaps, bytes, WORK_SHARES);
 }
 
 static bool fits(size_t bytes, size_t shares) {
     bool has_room = fits_beside(resident_unaccounted(), bytes, shares);
+    /* If only the gaps are in the way, give free pages back and measure again before refusing. */
     if (!has_room && fits_beside(0, bytes, shares)) {
         resident_refresh((ptrdiff_t)memory_used());
         has_room = fits_beside(resident_unaccounted(), bytes, shares);
     }
-    own.has_refused |= !has_room;
+    if (!has_room) {
+        own.has_refused = true;
+    }
     return has_room;
 }
 
@@ -120,7 +127,7 @@ bool memory_is_tight(void) {
 }
 
 bool memory_is_full(size_t margin) {
-    return !is_within(used_for_good(), margin, GROWTH_SHARES);
+    return !is_within(used_apart_from_transit(), margin, GROWTH_SHARES);
 }
 
 void memory_count(ptrdiff_t bytes) {

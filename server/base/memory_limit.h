@@ -1,5 +1,6 @@
-/* The process's memory, counted as it is allocated, and held to one limit. Each thread says what it
- * allocates for, so that a full server refuses growth first and can always be made to shrink. */
+/* Holds the process to --max-memory. server/allocator.c asks here before it allocates, and reports
+ * what it has allocated and freed. Each thread says what it allocates for, so that a full server
+ * refuses growth first and can always be made to shrink. */
 #ifndef SERVER_MEMORY_H
 #define SERVER_MEMORY_H
 
@@ -7,44 +8,46 @@
 #include <stddef.h>
 
 typedef enum memory_purpose {
-    MEMORY_NEEDED,    /* never refused; how a thread starts */
-    MEMORY_FOR_WORK,  /* request bodies, questions, ticks and deletes */
+    MEMORY_NEEDED,    /* never refused; every thread starts with this purpose */
+    MEMORY_FOR_WORK,  /* request bodies, reads, ticks and deletes */
     MEMORY_FOR_GROWTH /* new points and bodies, up to 7/8 of the limit */
 } memory_purpose;
 
-/* Before there are threads. Until then there is none. */
+/* Call this before any thread is started. Until then there is no limit. */
 void memory_set_limit(size_t bytes);
 size_t memory_limit(void);
 
-/* Each thread's last 64 KiB may be missing. */
+/* The bytes in use. Threads report in steps, so up to 64 KiB of each may be missing. */
 size_t memory_used(void);
 
-/* For this thread. Returns the one before. */
+/* Sets this thread's purpose, and returns the one that it had. */
 memory_purpose memory_switch(memory_purpose purpose);
 
 /* Whether this thread's purpose has room for a block of this size. */
 bool memory_grants(size_t bytes);
 
-/* Starts a request on this thread. Its first blocks of work are granted whatever is in use, so that
- * a full server can still be listed and shrunk. */
+/* Starts a request on this thread. The request's first blocks for work are granted however much is
+ * in use, so that a full server can still be listed and shrunk. */
 void memory_begin_request(void);
 void memory_end_request(void);
 
-/* Whether it has refused one since then. */
+/* Whether the limit has refused this thread anything since memory_begin_request. */
 bool memory_has_refused(void);
 
 /* Whether growth has this much room; if not, that counts as a refusal. */
 bool memory_can_grow(size_t bytes);
 
-/* The same for a body or reply in transit, which leaves some room for other work. */
+/* The same for a request's body or a reply in transit (transit.h), which must leave some room for
+ * other work. */
 bool memory_can_hold_in_transit(size_t bytes);
 
-/* Whether what can be built again should now be freed, to leave growth its room. */
+/* Whether caches that can be built again should now be freed, to leave room for growth. */
 bool memory_is_tight(void);
 
 /* Whether growth has less than this much room. */
 bool memory_is_full(size_t margin);
 
+/* Reports bytes that have been allocated, or if negative, freed. */
 void memory_count(ptrdiff_t bytes);
 
 /* Says that so many more of the counted bytes are in transit. */

@@ -9,7 +9,7 @@
 enum {
     /* Longer than the exact decimal form of any double. */
     NUMBER_MAX_LENGTH = 1200,
-    /* What the writers may touch, which is more than they leave. */
+    /* The room that the writers need. They may overwrite bytes beyond the text that they return. */
     NUMBER_ROOM = 48
 };
 
@@ -17,7 +17,8 @@ enum {
  * ends, or NULL if there is none or it is longer than NUMBER_MAX_LENGTH. */
 const char *number_read(const char *text, const char *end, double *value);
 
-/* The same as files spell them: also +1, 007, .5, 5. and Fortran's 1D3. mark is '.' or ','. */
+/* As number_read, for the spellings of data files: also +1, 007, .5, 5. and Fortran's 1D3. mark is
+ * the decimal mark, '.' or ','. */
 const char *number_read_loose(const char *text, const char *end, char mark, double *value);
 
 /* Reads text that is nothing but decimal digits, whose value is at most limit. */

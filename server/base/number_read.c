@@ -1,5 +1,7 @@
-/* After Eisel and Lemire: multiply the digits by a 128-bit power of ten, and leave to strtod the
- * rare numbers so close to halfway between two doubles that the product cannot decide. */
+/* Parses decimal numbers by the Eisel-Lemire algorithm: multiply the digits by a 128-bit power of
+ * ten, and leave to strtod the rare numbers so close to halfway between two doubles that the
+ * product cannot decide. Every coordinate of an upload passes through here, so some steps avoid
+ * branches on purpose. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,7 +27,7 @@ static bool is_digit(const char *at, const char *end) {
     return at < end && *at >= '0' && *at <= '9';
 }
 
-/* Reads eight digits at once, from a little-endian word. */
+/* Reads eight digits at once from a little-endian word (SWAR). Fails unless all are digits. */
 static inline bool read_eight(const char *at, uint64_t *value) {
     const uint64_t each = UINT64_C(0x0101010101010101);
     uint64_t word = 0;
@@ -40,7 +42,7 @@ static inline bool read_eight(const char *at, uint64_t *value) {
     return true;
 }
 
-/* step is -1 after the decimal point, and 0 before it. */
+/* step is what each digit adds to the exponent: -1 after the decimal point, and 0 before it. */
 static inline const char *read_digits(const char *at, const char *end, decimal *number, int step) {
     uint64_t eight = 0;
     while (step < 0 && end - at >= 8 && number->count + 8 <= MAX_DIGITS && read_eight(at, &eight)) {
@@ -70,7 +72,9 @@ static const char *read_exponent(const char *at, const char *end, decimal *numbe
     }
     int exponent = 0;
     for (; is_digit(at, end); at++) {
-        exponent = exponent < EXPONENT_CAP ? exponent * 10 + (*at - '0') : exponent;
+        if (exponent < EXPONENT_CAP) {
+            exponent = exponent * 10 + (*at - '0');
+        }
     }
     number->exponent += negative ? -exponent : exponent;
     return at;
@@ -82,7 +86,8 @@ static const char *read_decimal(const char *at, const char *end, decimal *number
     }
     at = *at == '0' ? at + 1 : read_digits(at, end, number, 0);
     if (at < end && *at == '.') {
-        if (!is_digit(++at, end)) {
+        at++;
+        if (!is_digit(at, end)) {
             return NULL;
         }
         for (; number->digits == 0 && at < end && *at == '0'; at++) {
@@ -115,7 +120,8 @@ static const char *read_loose_decimal(const char *at, const char *end, char mark
     return at > start ? at : NULL;
 }
 
-/* The bits of the nearest double, unless it is not normal or the product cannot tell. */
+/* Computes the bits of the nearest double. Fails if that double is not normal, or if the product is
+ * too close to halfway to tell. */
 static inline bool nearest_bits(uint64_t digits, int exponent, uint64_t *bits) {
     if (exponent < POWER_MIN || exponent > POWER_MAX) {
         return false;
@@ -157,6 +163,8 @@ static inline const char *finish(const char *text, const char *after, const deci
     if (after == NULL || after - text > NUMBER_MAX_LENGTH) {
         return NULL;
     }
+    /* If digits were cut off, the number lies between digits and digits + 1, and both ends must
+     * round to the same double. */
     uint64_t bits = 0;
     uint64_t above = 0;
     if (number->digits != 0 &&

@@ -1,5 +1,7 @@
-/* After Giulietti's Schubfach: scale the interval of reals that round to the double so that it
- * holds at least one whole number and at most one multiple of ten, and take the best of those. */
+/* Writes the shortest decimal for a double, by Giulietti's Schubfach algorithm: scale the interval
+ * of reals that round to the double so that it holds at least one whole number and at most one
+ * multiple of ten, and take the best of those. Every number of a reply passes through here, so some
+ * steps avoid branches on purpose. */
 #include <string.h>
 
 #include "number.h"
@@ -33,7 +35,8 @@ static decimal shortest(uint64_t fraction, int biased) {
     int shift = binary + power_log2(-exponent) + 1;
     uint128 power = powers_of_ten()[-exponent - POWER_MIN] + !power_is_exact(-exponent);
 
-    /* In quarters. The ends belong to the interval only if ties round to this double. */
+    /* The interval and the double itself, in quarters of a unit. The ends belong to the interval
+     * only if ties round to this double. */
     uint64_t odd = mantissa & 1;
     uint64_t low = scale(power, (4 * mantissa - 2 + lopsided) << shift) + odd;
     uint64_t middle = scale(power, (4 * mantissa) << shift);
@@ -70,6 +73,7 @@ static inline size_t spell(uint64_t value, char digits[2 * DIGITS_ROOM]) {
     for (size_t i = 3; i-- > 0;) {
         uint64_t text = words[i] | UINT64_C(0x3030303030303030);
         memcpy(digits + 8 * i, &text, sizeof text);
+        /* Branchless, since the lengths of numbers cannot be predicted. */
         zeros = words[i] != 0 ? 8 * i + (size_t)__builtin_ctzll(words[i]) / 8 : zeros;
     }
     memset(digits + DIGITS_ROOM, '0', DIGITS_ROOM);
@@ -97,7 +101,8 @@ static char *write_exponent(char *at, int exponent) {
     return at;
 }
 
-/* Copies have a fixed size, which is quicker than an exact one. */
+/* The copies here have a fixed size, which is quicker than an exact one. NUMBER_ROOM allows for
+ * that. */
 static char *write_decimal(char *at, decimal number) {
     char room[3 * DIGITS_ROOM] = "";
     size_t zeros = spell(number.digits, room);

@@ -7,7 +7,7 @@ enum { WORDS = 16 };
 
 static uint128 table[POWER_MAX - POWER_MIN + 1];
 
-/* words[0] is the least significant. */
+/* The leading 128 bits of a big integer, whose least significant word is words[0]. */
 static uint128 leading_bits(const uint64_t *words) {
     int top = WORDS - 1;
     while (top > 2 && words[top] == 0) {
@@ -18,7 +18,8 @@ static uint128 leading_bits(const uint64_t *words) {
     return shift == 0 ? bits : bits << shift | words[top - 2] >> (64 - shift);
 }
 
-/* Factors of two move no leading bits, so powers of five will do. */
+/* 10^e is 5^e * 2^e, and factors of two do not change the leading bits, so powers of five will
+ * do. */
 static void fill_table(void) {
     uint64_t rising[WORDS] = {[2] = 1};
     for (int exponent = 0; exponent <= POWER_MAX; exponent++) {

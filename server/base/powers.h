@@ -9,10 +9,12 @@ __extension__ typedef unsigned __int128 uint128;
 
 enum { POWER_MIN = -342, POWER_MAX = 324 };
 
-/* Entry e - POWER_MIN is the leading 128 bits of 10^e, rounded down. Made at first use. */
+/* Entry e - POWER_MIN is the leading 128 bits of 10^e, rounded down. The table is made at the first
+ * call. */
 const uint128 *powers_of_ten(void);
 
-/* 5^55 is the last power of five that fits. */
+/* Whether the table's entry is not rounded. 5^55 is the last power of five that fits in 128
+ * bits. */
 static inline bool power_is_exact(int exponent) {
     return exponent >= 0 && exponent <= 55;
 }

@@ -25,12 +25,12 @@ static void *keep_reporting(void *context) {
             continue;
         }
         deadline = deadline_after(period_microseconds);
-        if (report->stage != NULL) {
+        if (report->step != NULL) {
             log_line(
                 LOG_INFO,
                 "starting for %lld s: %s; this step has read %lld MiB from a file of %lld MiB, "
                 "and %lld sets are loaded",
-                seconds_since_start(report), report->stage, (long long)(report->bytes >> 20),
+                seconds_since_start(report), report->step, (long long)(report->bytes >> 20),
                 (long long)(report->file_size >> 20), (long long)report->sets);
             report->has_reported = true;
         }
@@ -64,10 +64,10 @@ void progress_end(progress *report, bool succeeded) {
     mutex_destroy(&report->lock);
 }
 
-void progress_enter_stage(const char *stage) {
+void progress_enter_stage(const char *step) {
     if (current != NULL) {
         mutex_lock(&current->lock);
-        current->stage = stage;
+        current->step = step;
         current->bytes = 0;
         mutex_unlock(&current->lock);
     }

@@ -11,11 +11,12 @@
 enum {
     /* For stacks, the database's cache, and what malloc keeps at hand for each thread. */
     OVERHEAD_BYTES = 8 << 20,
-    /* It measures each time that this part of the limit has been allocated. */
+    /* We measure each time that the limit divided by this has been allocated. */
     MEASURED_DIVISOR = 128,
-    /* It trims after a fall by this part. */
+    /* We trim the heap once the bytes in use have fallen by the limit divided by this. */
     TRIMMED_DIVISOR = 16,
-    /* Trimming walks all free blocks, so refusals do it for at most a part of the time. */
+    /* Trimming walks all free blocks. So after a refusal has caused a trim, the next must wait this
+     * long, plus REST_RATIO times as long as the trim took. */
     REST_MILLISECONDS = 100,
     REST_RATIO = 20
 };
@@ -45,7 +46,8 @@ static void measure(ptrdiff_t used) {
     unaccounted = beyond > 0 ? (size_t)beyond : 0;
 }
 
-/* malloc keeps the small blocks that are freed, and large ones would be mapped on top of those. */
+/* malloc keeps the pages of small blocks that are freed, and large blocks would be mapped in
+ * addition to those pages. */
 static void trim_and_measure(ptrdiff_t used) {
     peak = used;
 #ifdef __GLIBC__
@@ -61,10 +63,12 @@ void resident_follow(ptrdiff_t used, ptrdiff_t change) {
     }
     if (highest - used > (ptrdiff_t)(limit / TRIMMED_DIVISOR)) {
         trim_and_measure(used);
-    } else if (change > 0 &&
-               atomic_fetch_add(&allocated_since_measured, (size_t)change) + (size_t)change >
-                   limit / MEASURED_DIVISOR) {
-        measure(used);
+    } else if (change > 0) {
+        size_t allocated =
+            atomic_fetch_add(&allocated_since_measured, (size_t)change) + (size_t)change;
+        if (allocated > limit / MEASURED_DIVISOR) {
+            measure(used);
+        }
     }
 }
 

@@ -5,17 +5,19 @@
 
 #include <stddef.h>
 
-/* Before there are threads. Measurements are then a small share of this limit, in bytes, apart. */
+/* Call this before any thread is started, with the limit on memory. Measurements are then taken
+ * each time that a small share of the limit has been allocated. */
 void resident_prepare(size_t bytes);
 
-/* After the bytes in use have changed by so many. Now and then it gives free pages back to the
- * system, and measures. */
+/* Call this after the bytes in use have changed by `change`, to `used`. Now and then it gives free
+ * pages back to the system, and measures. */
 void resident_follow(ptrdiff_t used, ptrdiff_t change);
 
-/* Does both now, unless it just has. For a caller that is about to refuse something. */
+/* Gives free pages back and measures at once, unless that has just been done. It is for a caller
+ * that is about to refuse something. */
 void resident_refresh(ptrdiff_t used);
 
-/* As last measured. */
+/* The resident bytes that no allocation accounts for, as last measured. */
 size_t resident_unaccounted(void);
 
 #endif

@@ -1,4 +1,4 @@
-/* Borrowed bytes, which need not end with a NUL. */
+/* A span is a view of borrowed bytes, which need not end with a NUL. */
 #ifndef SERVER_SPAN_H
 #define SERVER_SPAN_H
 
@@ -45,7 +45,7 @@ static inline bool span_equals(span a, span b) {
     return span_size(a) == span_size(b) && memcmp(a.at, b.at, span_size(a)) == 0;
 }
 
-/* These two take any letter case. words ends with NULL. */
+/* These two ignore the case of letters. words ends with NULL. */
 static inline bool span_is(span text, const char *word) {
     return span_size(text) == strlen(word) && strncasecmp(text.at, word, strlen(word)) == 0;
 }
@@ -57,7 +57,7 @@ static inline bool span_is_one_of(span text, const char *const *words) {
     return *words != NULL;
 }
 
-/* The arguments of a "%.*s" that quotes the start of it. */
+/* The arguments for a "%.*s" that quotes the first 40 bytes of a span. */
 #define SHOWN(text) (int)span_size(span_head(text, 40)), (text).at
 
 #endif

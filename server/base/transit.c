@@ -6,22 +6,23 @@
 #include "memory_limit.h"
 
 enum {
-    /* Up to here, a body or reply counts as any other work does. */
+    /* Up to this size, a body or reply is short, and counts as any other work does. */
     SHORT_BYTES = 64 << 10,
-    /* One above this part of the limit is large. */
+    /* A body or reply is large if it exceeds the limit divided by this, and otherwise modest. */
     LARGE_DIVISOR = 128
 };
 
-/* Modest ones have a share apart, so that stalled uploads and exports keep no tick out. */
+/* Modest bodies and replies have a share of their own, so that large uploads and exports which have
+ * stalled cannot keep a tick out. */
 typedef struct share {
-    size_t divisor; /* of the limit */
+    size_t divisor; /* the share is the limit divided by this */
     atomic_size_t held;
 } share;
 
 static share modest = {.divisor = 8};
 static share large = {.divisor = 4};
 
-/* NULL for a short one. */
+/* NULL for a short body or reply. */
 static share *share_for(size_t bytes) {
     if (bytes <= SHORT_BYTES) {
         return NULL;
@@ -29,14 +30,16 @@ static share *share_for(size_t bytes) {
     return bytes > memory_limit() / LARGE_DIVISOR ? &large : &modest;
 }
 
-/* Only the others count, so that a body of any size can come while no large one is in its way. */
+/* Only what others hold counts against the share, so that a body of any size can come while no
+ * other large one is in its way. */
 bool transit_admits(const transit *self, size_t bytes, size_t unallocated, fault *error) {
     const share *pool = share_for(bytes);
     if (pool == NULL) {
         return true;
     }
     size_t others = pool->held - (share_for(self->bytes) == pool ? self->bytes : 0);
-    /* A reply that is there already and alone is better sent than thrown away. */
+    /* A reply that is allocated already, and alone in its share, is better sent than thrown
+     * away. */
     bool is_harmless = unallocated == 0 && others == 0;
     if (!is_harmless && !memory_can_hold_in_transit(unallocated)) {
         return fail_no_memory(error);

@@ -2,8 +2,12 @@
 
 #include <string.h>
 
+#include "assertion.h"
+
 size_t utf8_decode(const char *text, size_t size, uint32_t *character) {
+    /* By length: a smaller value has a shorter encoding, and is invalid in this one. */
     static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    EB_ASSERT(size > 0);
     const unsigned char *bytes = (const unsigned char *)text;
     if (bytes[0] < 0x80) {
         *character = bytes[0];

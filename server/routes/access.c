@@ -30,10 +30,16 @@ role access_role(const access_rules *rules, const char *authorization) {
         text.end--;
     }
     char given[TOKEN_SIZE] = "";
-    memcpy(given, text.at, span_size(text) < TOKEN_SIZE ? span_size(text) : 0);
+    if (span_size(text) < TOKEN_SIZE) {
+        memcpy(given, text.at, span_size(text));
+    }
+    /* Both comparisons always run, to take constant time. */
     bool writes = is_token(rules->token, given);
-    role otherwise = is_token(rules->read_token, given) ? ROLE_READER : ROLE_NONE;
-    return writes ? ROLE_WRITER : otherwise;
+    bool reads = is_token(rules->read_token, given);
+    if (writes) {
+        return ROLE_WRITER;
+    }
+    return reads ? ROLE_READER : ROLE_NONE;
 }
 
 bool access_require(role held, role needed, fault *error) {
@@ -46,11 +52,11 @@ bool access_require(role held, role needed, fault *error) {
                : FAIL(error, FAULT_FORBIDDEN, "this needs the write token, not the read token");
 }
 
-static bool is_same(span a, span b) {
+static bool equals_in_any_case(span a, span b) {
     return span_size(a) == span_size(b) && strncasecmp(a.at, b.at, span_size(a)) == 0;
 }
 
-/* Without its scheme. */
+/* The host and port of an origin, without its scheme. */
 static span authority_of(span origin) {
     const char *mark = span_find(origin, "://");
     return (span){mark != NULL ? mark + 3 : origin.end, origin.end};
@@ -64,29 +70,46 @@ static span without_port(span authority) {
     return end > authority.at && end[-1] == ':' ? (span){authority.at, end - 1} : authority;
 }
 
-/* With by_host, text is the name of a host, and "*" stands for none. */
-static bool is_listed(const access_rules *rules, span text, bool by_host) {
-    for (const char *at = rules->origins; *at != '\0'; at += *at == ',') {
-        span entry = {at, at + strcspn(at, ",")};
-        if (by_host ? is_same(without_port(authority_of(entry)), text)
-                    : is_same(entry, text) || span_is(entry, "*")) {
+/* Takes the first entry off a list that has commas between its entries. */
+static span take_entry(const char **list) {
+    span entry = {*list, *list + strcspn(*list, ",")};
+    *list = *entry.end == ',' ? entry.end + 1 : entry.end;
+    return entry;
+}
+
+static bool lists_origin(const access_rules *rules, span origin) {
+    for (const char *rest = rules->origins; *rest != '\0';) {
+        span entry = take_entry(&rest);
+        if (equals_in_any_case(entry, origin) || span_is(entry, "*")) {
             return true;
         }
-        at = entry.end;
     }
     return false;
 }
 
-/* A name that no other site can point at this machine. */
+/* Whether a listed origin has this host. The entry "*" stands for no host. */
+static bool lists_host(const access_rules *rules, span name) {
+    for (const char *rest = rules->origins; *rest != '\0';) {
+        if (equals_in_any_case(without_port(authority_of(take_entry(&rest))), name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Whether a host's name is one that no other site can point at this machine. */
 static bool is_local(const access_rules *rules, span name) {
     static const char *const names[] = {"localhost", "[::1]", "localhost.", NULL};
     static const char suffix[] = ".localhost";
-    if (span_is_one_of(name, names) || is_same(name, without_port(span_of(rules->loopback)))) {
+    if (span_is_one_of(name, names) ||
+        equals_in_any_case(name, without_port(span_of(rules->loopback)))) {
         return true;
     }
     char text[INET_ADDRSTRLEN] = "";
     struct in_addr address;
-    memcpy(text, name.at, span_size(name) < sizeof text ? span_size(name) : 0);
+    if (span_size(name) < sizeof text) {
+        memcpy(text, name.at, span_size(name));
+    }
     return (span_starts(name, "127.") && inet_pton(AF_INET, text, &address) == 1) ||
            (span_size(name) > strlen(suffix) &&
             span_is((span){name.end - strlen(suffix), name.end}, suffix));
@@ -96,17 +119,19 @@ bool access_check_site(const access_rules *rules, const char *host, const char *
                        bool *is_shared, fault *error) {
     span authority = span_of(host != NULL ? host : "");
     span name = without_port(authority);
-    *is_shared = origin != NULL && is_listed(rules, span_of(origin), false);
+    *is_shared = origin != NULL && lists_origin(rules, span_of(origin));
+    /* Without a token, a page could reach a server on loopback by rebinding its own DNS name. */
     if (rules->loopback != NULL && !access_has_token(rules) && host != NULL &&
-        !is_local(rules, name) && (span_is_empty(name) || !is_listed(rules, name, true))) {
+        !is_local(rules, name) && (span_is_empty(name) || !lists_host(rules, name))) {
         return FAIL(error, FAULT_FORBIDDEN,
                     "Host \"%.100s\" is not this machine; use localhost, or start the server with "
                     "--token, or list that site in --allow-origin",
                     host);
     }
-    /* The scheme may differ, behind a proxy that ends TLS. */
+    /* Only host and port are compared, since the scheme differs behind a proxy that ends TLS. */
     return origin == NULL || *is_shared ||
-           (!span_is_empty(authority) && is_same(authority_of(span_of(origin)), authority)) ||
+           (!span_is_empty(authority) &&
+            equals_in_any_case(authority_of(span_of(origin)), authority)) ||
            FAIL(error, FAULT_FORBIDDEN,
                 "Origin \"%.100s\" is another site; start the server with --allow-origin to let it "
                 "in",

@@ -23,7 +23,7 @@ bool require_effect(context *ctx, route_effect effect) {
            (effect != GROWS || memory_can_grow(0) || fail_no_memory(ctx->error));
 }
 
-static void format_tag(const set_info *info, char tag[2 * NUMBER_ROOM]) {
+static void format_etag(const set_info *info, char tag[2 * NUMBER_ROOM]) {
     char *at = tag;
     *at++ = '"';
     at += number_write_whole(info->stamp != 0 ? info->stamp : info->serial, at);
@@ -33,18 +33,18 @@ static void format_tag(const set_info *info, char tag[2 * NUMBER_ROOM]) {
     *at = '\0';
 }
 
-void reply_tag(context *ctx, const set_info *info) {
+void reply_etag(context *ctx, const set_info *info) {
     char tag[2 * NUMBER_ROOM];
-    format_tag(info, tag);
+    format_etag(info, tag);
     memcpy(ctx->reply->etag, tag, strlen(tag) + 1);
 }
 
-/* Whether a list of tags, or "*", names the set as it is. Shells tend to eat a tag's quotes, and
- * compressing proxies mark it weak, so neither matters. */
-static bool lists_tag(const char *list, const set_info *info) {
+/* Whether a list of ETags, or "*", names the set as it is now. Shells tend to eat an ETag's quotes,
+ * and compressing proxies mark it as weak, so both are ignored. */
+static bool lists_etag(const char *list, const set_info *info) {
     static const char separators[] = ", \t\"";
     char tag[2 * NUMBER_ROOM];
-    format_tag(info, tag);
+    format_etag(info, tag);
     size_t tag_length = strlen(tag) - 2;
     while (info->serial != 0 && *list != '\0') {
         list += strspn(list, separators);
@@ -58,13 +58,15 @@ static bool lists_tag(const char *list, const set_info *info) {
     return false;
 }
 
+/* Checks If-Match and If-None-Match. *unchanged says that a GET or a HEAD is to get a 304. */
 static bool check_conditions(context *ctx, const set_guard *guard, bool *unchanged) {
     const request *incoming = ctx->request;
-    if (incoming->if_match != NULL && !lists_tag(incoming->if_match, guard->info)) {
+    if (incoming->if_match != NULL && !lists_etag(incoming->if_match, guard->info)) {
         return FAIL(ctx->error, FAULT_VERSION_MISMATCH, "If-Match does not hold: set \"%s\" %s",
                     guard->name, guard_exists(guard) ? "has changed" : "does not exist");
     }
-    *unchanged = incoming->if_none_match != NULL && lists_tag(incoming->if_none_match, guard->info);
+    *unchanged =
+        incoming->if_none_match != NULL && lists_etag(incoming->if_none_match, guard->info);
     if (*unchanged && strcmp(incoming->method, "GET") != 0 &&
         strcmp(incoming->method, "HEAD") != 0) {
         return FAIL(ctx->error, FAULT_VERSION_MISMATCH,
@@ -86,11 +88,15 @@ bool make_reply_room(context *ctx) {
 }
 
 /* A 304 may state no length but that of the body which it stands for, and libmicrohttpd 0.9.75 can
- * leave the length out only by closing the connection. So that body is made where it is quick. */
+ * leave the length out only by closing the connection. So we make that body, if an event loop can
+ * do so quickly. */
 static void reply_unchanged(context *ctx, set_guard *guard, set_action *action, void *argument) {
     reply *outgoing = ctx->reply;
-    outgoing->lacks_length = ctx->call->may_wait || !action(ctx, guard, argument) ||
-                             !finish_body(ctx) || outgoing->stream != NULL;
+    bool has_body = false;
+    if (!ctx->call->may_wait) {
+        has_body = action(ctx, guard, argument) && finish_body(ctx) && outgoing->stream == NULL;
+    }
+    outgoing->lacks_length = !has_body;
     outgoing->status = 304;
     if (outgoing->lacks_length) {
         buffer_free(ctx->out);
@@ -114,7 +120,7 @@ bool with_set(context *ctx, unsigned flags, set_action *action, void *argument) 
         reply_unchanged(ctx, &guard, action, argument);
     }
     if (done && guard_exists(&guard)) {
-        reply_tag(ctx, guard.info);
+        reply_etag(ctx, guard.info);
     }
     return guard_release(&guard, done, ctx->error);
 }

@@ -7,49 +7,53 @@
 
 typedef struct context {
     const request *request;
-    reply *reply; /* starts as a 200 of JSON */
-    buffer *out;  /* its body */
+    reply *reply; /* starts as a 200 with JSON */
+    buffer *out;  /* the reply's body */
     store_call *call;
     fault *error;
     url url;
-    const char *world; /* checked names, where the route has them */
+    const char *world; /* these two names are checked; NULL if the route has none */
     const char *set;
     const char *item;     /* a body's id or a file's name, not checked */
-    bool names_world;     /* whether the path does */
-    unsigned cancellable; /* these two are bits of cancel_reason */
-    unsigned cancelled;
+    bool names_world;     /* false for the short form /v1/X of the default world */
+    unsigned cancellable; /* the bits of cancel_reason that would cancel the request */
+    unsigned cancelled;   /* those of them that have */
 } context;
 
 /* What a request does, which settles the token that it needs and the memory that it may have. */
 typedef enum route_effect {
-    IS_OPEN,  /* to anyone */
-    MONITORS, /* reads, even when memory is full */
-    READS,
-    CHANGES,
-    GROWS,
+    IS_OPEN,  /* needs no token */
+    MONITORS, /* reads, even when memory is full, and is urgent */
+    READS,    /* needs the read token, and is cancelled if its client leaves */
+    CHANGES,  /* needs the write token */
+    GROWS,    /* adds data, and so is the first to be refused when memory runs short */
     MAINTAINS /* needs the write token, and works when memory is full */
 } route_effect;
 
-/* Checks that the request may have this effect. From here on it has that effect's memory, and
- * is cancelled as that effect is. */
+/* Checks that the request's token allows this effect. From here on, the effect also decides which
+ * share of memory the request may use, and what cancels it. */
 bool require_effect(context *ctx, route_effect effect);
 
 typedef bool set_action(context *ctx, set_guard *guard, void *argument);
 
-/* Leases the path's set, checks that it exists (unless it may be created) and the request's
- * conditions, runs action, and tags the reply. A failure undoes whatever action changed. */
+/* Takes the guard of the set in the path, checks that the set exists (unless it may be created) and
+ * that If-Match and If-None-Match hold, runs action, and gives the reply its ETag. A failure undoes
+ * whatever action has changed. flags holds guard_flags. */
 bool with_set(context *ctx, unsigned flags, set_action *action, void *argument);
 
-/* Ends the body, and fails if memory ran out while it was written. */
+/* Ends the reply's body, and fails if memory ran out while the body was written. */
 bool finish_body(context *ctx);
 
-/* For a short reply to a change that cannot be undone: afterwards, writing it cannot fail. */
+/* Reserves room for a short reply. Call it before a change that cannot be undone, so that writing
+ * the reply afterwards cannot fail. */
 bool make_reply_room(context *ctx);
 
-/* Makes the reply a 201 for this set. */
+/* Makes the reply a 201, with this set as its Location. */
 void reply_created(context *ctx, const char *name);
-void reply_tag(context *ctx, const set_info *info);
+void reply_etag(context *ctx, const set_info *info);
 
+/* Each require_ function fills the fault if its condition does not hold, and each fail_ function
+ * always does. purpose names what needs the points, such as "a box". */
 bool require_set(context *ctx, const set_guard *guard);
 bool require_points_kept(context *ctx, const set_guard *guard, const char *purpose);
 bool require_not_empty(context *ctx, const set_guard *guard);

@@ -9,6 +9,7 @@
 
 enum { DEFAULT_LIMIT = 1000 };
 
+/* What is wrong with a name, or NULL. */
 static const char *name_flaw(const char *name, size_t length) {
     if (length == 0 || length > STORE_MAX_NAME) {
         return "must have 1 to 128 bytes";
@@ -64,11 +65,14 @@ bool query_whole(context *ctx, const char *name, uint64_t least, uint64_t most, 
 bool query_flag(context *ctx, const char *name, bool *value) {
     static const char *const words[] = {"false", "true", NULL};
     const char *text = url_parameter(&ctx->url, name);
-    int choice = 1; /* a bare name */
-    if (text != NULL && *text != '\0' && !choose(text, name, words, &choice, ctx->error)) {
+    if (text == NULL) {
+        return true;
+    }
+    int choice = 1; /* a name without a value means true */
+    if (*text != '\0' && !choose(text, name, words, &choice, ctx->error)) {
         return false;
     }
-    *value = text != NULL ? choice == 1 : *value;
+    *value = choice == 1;
     return true;
 }
 
@@ -115,10 +119,13 @@ json_t *member(const json_t *object, const char *name) {
 }
 
 bool value_flag(const json_t *value, const char *label, bool *flag, fault *error) {
-    if (value != NULL && !json_is_boolean(value)) {
+    if (value == NULL) {
+        return true;
+    }
+    if (!json_is_boolean(value)) {
         return FAIL(error, FAULT_INVALID, "%s must be true or false", label);
     }
-    *flag = value != NULL ? json_is_true(value) : *flag;
+    *flag = json_is_true(value);
     return true;
 }
 

@@ -13,13 +13,16 @@ bool media_is(const char *content_type, const char *type) {
     return length == strlen(type) && strncasecmp(name, type, length) == 0;
 }
 
+/* The q of one item of an Accept header, which is 1 by default. */
 static double quality_of(const char *item, const char *end) {
     double quality = 1;
-    for (const char *at = item; (at = memchr(at, ';', (size_t)(end - at))) != NULL;) {
+    const char *at = memchr(item, ';', (size_t)(end - item));
+    while (at != NULL) {
         at += 1 + strspn(at + 1, SPACE);
         if (strncasecmp(at, "q=", 2) == 0 && number_read(at + 2, end, &quality) == NULL) {
             quality = 1;
         }
+        at = memchr(at, ';', (size_t)(end - at));
     }
     return quality;
 }
@@ -34,7 +37,7 @@ bool media_prefers(const char *accept, const char *type, const char *usual) {
             best = quality;
             prefers = media_is(item, type);
         }
-        item = end + (*end == ',');
+        item = *end == ',' ? end + 1 : end;
     }
     return prefers;
 }

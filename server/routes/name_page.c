@@ -14,7 +14,9 @@ bool write_name_page(context *ctx, const char *key, listed_writer *write_members
         return false;
     }
     const char *after = url_parameter(&ctx->url, "after");
-    after = after != NULL ? after : "";
+    if (after == NULL) {
+        after = "";
+    }
     listed_name names[BATCH + 1];
     listed_name last;
     out_open(ctx->out, NULL, '{');
@@ -22,8 +24,9 @@ bool write_name_page(context *ctx, const char *key, listed_writer *write_members
     bool more = true;
     for (size_t listed = BATCH; more && left > 0; listed += BATCH) {
         size_t wanted = left < BATCH ? left : BATCH;
-        size_t found = wanted + 1;
-        /* The limit says little about how many there are, so it pays as it goes. */
+        size_t found = wanted + 1; /* one more shows whether the list goes on */
+        /* The limit says little about how many names there are, so the cost is checked batch by
+         * batch. */
         if (!stay_or_restart(ctx, names_cost(listed)) ||
             !store_list(ctx->call, ctx->world, after, names, &found, ctx->error)) {
             return false;

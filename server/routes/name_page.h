@@ -1,3 +1,4 @@
+/* One page of a list of worlds or sets, in order of name. */
 #ifndef SERVER_NAME_PAGE_H
 #define SERVER_NAME_PAGE_H
 
@@ -5,7 +6,8 @@
 
 typedef void listed_writer(buffer *out, const listed_name *item);
 
-/* Answers {key: [...], "next"} by ?limit= and ?after=, for the path's world or for all worlds. */
+/* Writes the reply {key: [...], "next": ...} for ?limit= and ?after=. It lists the sets of the
+ * path's world, or the worlds if the path names none. write_members fills each item's object. */
 bool write_name_page(context *ctx, const char *key, listed_writer *write_members);
 
 #endif

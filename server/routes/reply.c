@@ -1,4 +1,4 @@
-/* Faults as HTTP problems (RFC 9457). */
+/* Resets a reply, and turns a fault into an HTTP problem (RFC 9457). */
 #include <unistd.h>
 
 #include "json_out.h"

@@ -1,4 +1,5 @@
-/* Finds a request's route, and makes the checks that all routes share. */
+/* The router: finds a request's route, makes the checks that all routes share, and runs the
+ * handler. */
 #include <stdio.h>
 
 #include "assertion.h"
@@ -27,13 +28,15 @@ static void expand_short_form(context *ctx) {
     }
 }
 
-static const char **slot_for(context *ctx, const char *placeholder) {
+static const char **field_for_placeholder(context *ctx, const char *placeholder) {
     if (strncmp(placeholder, "{world}", strlen("{world}")) == 0) {
         return &ctx->world;
     }
     return strncmp(placeholder, "{set}", strlen("{set}")) == 0 ? &ctx->set : &ctx->item;
 }
 
+/* Whether the request's path fits a route's pattern. Fills in the context's world, set and item on
+ * the way. */
 static bool match_path(context *ctx, const char *pattern) {
     ctx->world = NULL;
     ctx->set = NULL;
@@ -44,7 +47,7 @@ static bool match_path(context *ctx, const char *pattern) {
             return false;
         }
         if (*pattern == '{') {
-            *slot_for(ctx, pattern) = segment;
+            *field_for_placeholder(ctx, pattern) = segment;
             pattern = strchr(pattern, '}') + 1;
             continue;
         }
@@ -58,6 +61,7 @@ static bool match_path(context *ctx, const char *pattern) {
     return *pattern == '\0';
 }
 
+/* Writes the header Allow for the request's path, which stays empty if no route has that path. */
 static void list_methods(context *ctx, char allow[ALLOW_SIZE]) {
     for (size_t i = 0; i < ROUTE_COUNT; i++) {
         if (match_path(ctx, ROUTES[i].path)) {
@@ -102,7 +106,8 @@ static bool check_body(context *ctx, const route *found) {
            FAIL(ctx->error, FAULT_INVALID, "%s %s takes no body", found->method, found->path);
 }
 
-/* "Only if new" cannot be kept where there is no ETag, and must not pass in silence. */
+/* Only routes about one set have an ETag. Elsewhere a condition such as "only if new" cannot be
+ * honoured, and ignoring it would mislead the client. */
 static bool check_conditions(context *ctx, const route *found) {
     const request *incoming = ctx->request;
     bool writes = found->effect != READS && strcmp(found->method, "GET") != 0;
@@ -133,6 +138,8 @@ static bool enter_world(context *ctx) {
     return ctx->world == NULL || store_enter_world(ctx->call, ctx->world, ctx->error);
 }
 
+/* Runs the handler on a copy of the request whose body has been unwrapped. The original stays as it
+ * was sent, for a restart. */
 static bool handle(context *ctx, const route *found) {
     const request *sent = ctx->request;
     request unwrapped = *sent;
@@ -174,9 +181,12 @@ bool routes_answer(const request *incoming, store_call *call, reply *outgoing) {
         outgoing->status = 204; /* a browser's preflight, which has no token */
         return true;
     }
-    const route *found =
-        url_parse(&ctx.url, incoming->target, &error) ? find_route(&ctx, allow) : NULL;
+    const route *found = NULL;
+    if (url_parse(&ctx.url, incoming->target, &error)) {
+        found = find_route(&ctx, allow);
+    }
     outgoing->route = found;
+    /* A client without a token gets a 401, and learns nothing about which routes exist. */
     if (found == NULL && !access_require(incoming->role, ROLE_READER, &error)) {
         allow[0] = '\0';
     }

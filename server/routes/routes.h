@@ -1,4 +1,5 @@
-/* The API, from a request to a reply. Nothing here knows how either travels. */
+/* The API as one function from a request to a reply. Nothing in this layer knows about connections
+ * or about libmicrohttpd. */
 #ifndef SERVER_ROUTES_H
 #define SERVER_ROUTES_H
 
@@ -10,7 +11,7 @@ typedef struct metrics metrics;
 /* What all requests share. */
 typedef struct service {
     access_rules access;
-    size_t max_body; /* also of what a body unpacks to */
+    size_t max_body; /* in bytes; it also limits what a body unpacks to */
     metrics *counts;
     atomic_size_t connections;
     atomic_size_t refused_connections;
@@ -20,7 +21,7 @@ typedef struct service {
 
 typedef enum cancel_reason { CANCEL_CLIENT_LEFT = 1, CANCEL_STOPPING = 2 } cancel_reason;
 
-/* All borrowed. A header that is absent is NULL. */
+/* A request borrows all that it points to. A header that is absent is NULL. */
 typedef struct request {
     const service *service;
     const char *method;
@@ -31,11 +32,12 @@ typedef struct request {
     const char *content_encoding;
     const char *accept;
     const char *origin;
-    bool is_shared; /* that origin is a listed one */
+    bool is_shared; /* the origin is listed in --allow-origin */
     role role;
     const char *body; /* aligned for doubles */
     size_t body_size;
-    /* May be NULL. Gives the bits of cancel_reason that hold, and is called very often. */
+    /* Returns the bits of cancel_reason that hold now, given watcher. It is called very often. May
+     * be NULL. */
     unsigned (*reasons_to_cancel)(void *watcher);
     void *watcher;
 } request;
@@ -50,37 +52,38 @@ typedef struct reply_stream {
     void (*close)(struct reply_stream *self);
 } reply_stream;
 
-/* Zeroed, it is ready to be filled. A header that is empty is not sent. */
+/* A zeroed reply is ready to be filled. A header that is empty is not sent. */
 typedef struct reply {
-    const struct route *route; /* or NULL; a problem keeps it */
+    const struct route *route; /* NULL if none matched; reply_problem keeps it */
     unsigned status;
     const char *content_type;
     buffer body;
     reply_stream *stream;    /* follows the body, and the reply owns it */
     bool is_verbatim;        /* the body gets no line end */
     bool is_page;            /* for a browser to run or show */
-    feed_listener *listener; /* in place of a body: what this hears, for as long as it does */
-    bool has_file;           /* in place of a body: all of this descriptor, which the reply owns */
+    feed_listener *listener; /* in place of a body: a stream of server-sent events */
+    bool has_file;           /* in place of a body: all of file, which the reply owns */
     int file;
-    store *backed_up; /* is told when the reply ends */
+    store *backed_up; /* for a backup: the store to tell when the reply ends */
     const char *disposition;
     buffer location; /* ends with a NUL */
     char etag[ETAG_SIZE];
     char allow[ALLOW_SIZE];
     bool retry_later;
-    bool lacks_length;  /* it stands for a body that was not made, as a 304 or a HEAD may */
-    bool is_repeatable; /* its request changed nothing, so a problem may still take its place */
+    bool lacks_length;  /* no body was made, as for a 304 or a HEAD */
+    bool is_repeatable; /* the request changed nothing, so a problem may replace the reply */
     unsigned cancelled; /* bits of cancel_reason */
 } reply;
 
-/* Returns false, having changed nothing, if the request needs a call that may wait; or, if it had
- * one, is to start again. Otherwise the reply stands or falls with the call's verdict. */
+/* Makes one attempt at a request. Returns false, having changed nothing, if the request has to
+ * restart on a worker (restart.h). Otherwise the reply is filled, and the call's verdict decides
+ * whether it may be sent. */
 bool routes_answer(const request *incoming, store_call *call, reply *outgoing);
 
 /* Replaces the reply by a problem. */
 void reply_problem(reply *outgoing, const fault *error);
 
-/* Frees what it holds, and zeroes it. */
+/* Frees what the reply holds, and zeroes the reply. */
 void reply_reset(reply *outgoing);
 
 #endif

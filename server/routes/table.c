@@ -7,6 +7,7 @@
 #define PAGE "limit", "after"
 #define SELECTION POINT_PARAMETERS, "ids", "ignore_missing"
 
+/* The router tries these in order, so the busiest routes come first. */
 const route ROUTES[] = {
     {"GET", SET "/box", get_box, READS, NO_BODY, {BOX_PARAMETERS, "format"}},
     {"POST",

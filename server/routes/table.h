@@ -1,4 +1,4 @@
-/* Every route. A test holds api/openapi.json to this table. */
+/* The route table. tests/unit/test_openapi.c checks that api/openapi.json agrees with it. */
 #ifndef SERVER_TABLE_H
 #define SERVER_TABLE_H
 
@@ -9,8 +9,8 @@
 
 typedef enum body_use {
     NO_BODY,
-    BODY,
-    BODY_WITH_OWN_COST /* its handler says what reading it costs */
+    BODY,              /* the router restarts the request on a worker if the body is long */
+    BODY_WITH_OWN_COST /* the handler decides that, since this body is quicker to read */
 } body_use;
 
 typedef struct route {
@@ -19,7 +19,7 @@ typedef struct route {
     handler *handle;
     route_effect effect;
     body_use body;
-    const char *parameters[MAX_PARAMETERS]; /* of the query; ends with NULL */
+    const char *parameters[MAX_PARAMETERS]; /* those allowed in the query string; ends with NULL */
 } route;
 
 extern const route ROUTES[];

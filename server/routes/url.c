@@ -3,6 +3,8 @@
 #include <ctype.h>
 #include <strings.h>
 
+#include "assertion.h"
+
 static int hex_value(char digit) {
     if (!isxdigit((unsigned char)digit)) {
         return -1;
@@ -10,7 +12,8 @@ static int hex_value(char digit) {
     return digit <= '9' ? digit - '0' : (digit | 0x20) - 'a' + 10;
 }
 
-/* Decodes from *at up to the first of stops, into room that is already there. NULL on failure. */
+/* Decodes from *at up to the first character that is in stops, and moves *at there. The result goes
+ * into parts->text, where url_parse has made room. NULL on failure. */
 static const char *decode(url *parts, const char **at, const char *stops, bool plus_is_space,
                           fault *error) {
     char *start = parts->text.data + parts->text.size;
@@ -34,6 +37,7 @@ static const char *decode(url *parts, const char **at, const char *stops, bool p
         in += 2;
     }
     *out++ = '\0';
+    EB_ASSERT(out <= parts->text.data + parts->text.capacity);
     parts->text.size += (size_t)(out - start);
     *at = in;
     return start;
@@ -41,7 +45,8 @@ static const char *decode(url *parts, const char **at, const char *stops, bool p
 
 static bool parse_query(url *parts, const char *at, fault *error) {
     while (*at != '\0') {
-        if (*++at == '&' || *at == '\0') {
+        at++; /* past the ? or the & */
+        if (*at == '&' || *at == '\0') {
             continue;
         }
         parameter next = {decode(parts, &at, "=&", true, error), ""};

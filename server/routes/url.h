@@ -1,4 +1,5 @@
-/* A request's target, split and only then decoded, so that %2F is no separator and %00 no end. */
+/* Parses a request's target. It is split first and percent-decoded afterwards, so that %2F is not
+ * taken for a separator, nor %00 for the end. */
 #ifndef SERVER_URL_H
 #define SERVER_URL_H
 
@@ -18,17 +19,17 @@ typedef struct url {
     size_t segment_count; /* MAX_SEGMENTS also stands for more */
     parameter parameters[MAX_PARAMETERS];
     size_t parameter_count;
-    buffer text;
+    buffer text; /* holds the decoded strings */
 } url;
 
-/* To be freed even after a failure. */
+/* The caller frees parts, even after a failure. */
 bool url_parse(url *parts, const char *target, fault *error);
 void url_free(url *parts);
 
-/* NULL if it is absent. */
+/* The value of a query parameter, or NULL if the parameter is absent. */
 const char *url_parameter(const url *parts, const char *name);
 
-/* Appends one segment of a path, with its slash. */
+/* Appends a slash and one percent-encoded segment of a path. */
 void url_add_segment(buffer *out, const char *segment);
 
 #endif

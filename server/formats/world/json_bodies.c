@@ -1,10 +1,11 @@
-/* {"bodies": [body, ...]}, or one body by itself; and lists of their ids. */
+/* Reads bodies, and lists of their ids, from JSON. */
 #include "choice.h"
 #include "world/world_formats.h"
 #include "json/json_in.h"
 
 enum { TEXT_SIZE = 129 };
 
+/* A view's leave_range is by default this multiple of its range. */
 static const double USUAL_LEAVE_RATIO = 1.1;
 
 enum { RANGE, LEAVE_RANGE, VIEW_MASK };
@@ -26,7 +27,7 @@ static bool read_view(json_in *in, eb_view *view) {
     return valid;
 }
 
-/* The box is what a GET adds, and is ignored. */
+/* "box" is accepted and ignored, so that a client can post back what a GET has given it. */
 enum { ID, SET, FIT, HALF_EXTENTS, POSITION, ROTATION, SCALE, MARGIN, LAYER, MASK, STATIC, VIEW };
 static const char *const BODY_FIELDS[] = {
     "id",     "set",   "fit",  "half_extents", "position", "rotation", "scale",
@@ -42,8 +43,11 @@ typedef struct body_reader {
 static bool read_set_name(json_in *in, body_reader *self) {
     buffer *names = &self->list->names;
     char *name = buffer_room(names, TEXT_SIZE);
-    if (name == NULL || !in_text(in, name, TEXT_SIZE)) {
-        return name == NULL && fail_no_memory(in->error);
+    if (name == NULL) {
+        return fail_no_memory(in->error);
+    }
+    if (!in_text(in, name, TEXT_SIZE)) {
+        return false;
     }
     self->set.name = names->size;
     names->size += strlen(name) + 1;
@@ -52,8 +56,10 @@ static bool read_set_name(json_in *in, body_reader *self) {
 
 static bool read_fit(json_in *in, body_reader *self) {
     char word[TEXT_SIZE];
-    int fit =
-        in_text(in, word, sizeof word) ? choice_find(self->fit_names, word, "fit", in->error) : -1;
+    if (!in_text(in, word, sizeof word)) {
+        return false;
+    }
+    int fit = choice_find(self->fit_names, word, "fit", in->error);
     self->set.fit = (eb_fit)fit;
     return fit >= 0;
 }
@@ -108,7 +114,7 @@ static bool read_body(json_in *in, void *context) {
     return (!list->bodies.failed && !list->sets.failed) || fail_no_memory(in->error);
 }
 
-/* next is what a page adds, and is ignored. */
+/* "next" is accepted and ignored, so that a client can post back a page of bodies. */
 static const char *const LIST_FIELDS[] = {"bodies", "next", NULL};
 
 static bool read_list_member(json_in *in, int field, void *context) {
@@ -118,7 +124,8 @@ static bool read_list_member(json_in *in, int field, void *context) {
                : in_skip(in);
 }
 
-/* By its first member's name. */
+/* Tells a single body from a list by the name of the first member. It reads from a copy of the
+ * parser, and so consumes nothing. */
 static bool is_one_body(json_in in) {
     fault ignored;
     char name[TEXT_SIZE];

@@ -1,3 +1,4 @@
+/* Reads queries from JSON, for a tick or for a batch of their own. */
 #ifndef SERVER_WORLD_JSON_QUERIES_H
 #define SERVER_WORLD_JSON_QUERIES_H
 

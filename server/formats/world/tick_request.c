@@ -1,4 +1,4 @@
-/* A tick as JSON or as 64-byte records. */
+/* Reads a tick from JSON or from 64-byte poses, and a batch of queries from JSON. */
 #include <inttypes.h>
 
 #include "world/json_queries.h"
@@ -35,13 +35,22 @@ static bool read_pose(json_in *in, void *context) {
         !in_require(in, POSE_FIELDS, given, 1U << ID)) {
         return false;
     }
-    self.pose.id |= (self.teleports ? EB_POSE_TELEPORT : 0) |
-                    (given & 1U << POSITION ? 0 : EB_POSE_SAME_POSITION) |
-                    (given & 1U << ROTATION ? 0 : EB_POSE_SAME_ROTATION);
+    /* A pose carries its flags in the high bits of its id. */
+    if (self.teleports) {
+        self.pose.id |= EB_POSE_TELEPORT;
+    }
+    if ((given & 1U << POSITION) == 0) {
+        self.pose.id |= EB_POSE_SAME_POSITION;
+    }
+    if ((given & 1U << ROTATION) == 0) {
+        self.pose.id |= EB_POSE_SAME_ROTATION;
+    }
     buffer_add(poses, &self.pose, sizeof self.pose);
     return !poses->failed || fail_no_memory(in->error);
 }
 
+/* QUERIES comes first, so that a batch of queries can use read_tick_member with a shorter list of
+ * fields. */
 enum { QUERIES, POSES, SWEPT };
 
 static bool read_tick_member(json_in *in, int field, void *context) {
@@ -93,7 +102,8 @@ bool tick_read_binary(tick_request *request, const char *body, size_t size, faul
                     "send JSON with another Content-Type",
                     size);
     }
-    /* The library would take two of the high bits for its own flags. */
+    /* A client may set only the teleport bit. The library would take two other high bits for its
+     * own flags. */
     for (size_t i = 0; i < count; i++) {
         eb_id id = poses[i].id & ~EB_POSE_TELEPORT;
         if (id > EB_MAX_ID) {

@@ -82,14 +82,17 @@ static void write_body(buffer *out, const eb_body *body, body_source source) {
 
 static void add_to_page(body_list *page, const eb_body *body) {
     body_source source = source_of(body);
-    named_set set = {.name = source.set != NULL ? page->names.size : SIZE_MAX, .fit = source.fit};
+    named_set set = {.name = SIZE_MAX, .fit = source.fit};
+    if (source.set != NULL) {
+        set.name = page->names.size;
+        buffer_add(&page->names, source.set, strlen(source.set) + 1);
+    }
     buffer_add(&page->bodies, body, sizeof *body);
     buffer_add(&page->sets, &set, sizeof set);
-    buffer_add(&page->names, source.set, source.set != NULL ? strlen(source.set) + 1 : 0);
     page->count++;
 }
 
-/* Copies the bodies out, so that they are written as text while the world is free again. */
+/* Copies the bodies out, so that the guard can be released before they are written as text. */
 static bool copy_page(context *ctx, eb_world *world, eb_id first, size_t limit, body_list *page,
                       bool *has_more) {
     size_t count = eb_world_count(world);
@@ -203,8 +206,14 @@ bool delete_body(context *ctx) {
     if (!path_id(ctx, &id) || !query_missing(ctx, &missing) || !on_worker_or_restart(ctx)) {
         return false;
     }
-    return bodies_remove(ctx->call, ctx->world, &id, 1, missing, &removed, ctx->error) ||
-           (ctx->error->code == FAULT_NOT_FOUND && fail_no_body(ctx, id));
+    if (bodies_remove(ctx->call, ctx->world, &id, 1, missing, &removed, ctx->error)) {
+        return true;
+    }
+    /* The store's error speaks of a list of ids, which this request does not have. */
+    if (ctx->error->code == FAULT_NOT_FOUND) {
+        return fail_no_body(ctx, id);
+    }
+    return false;
 }
 
 bool delete_bodies(context *ctx) {

@@ -1,5 +1,6 @@
-/* Queries about a world's bodies. A long batch is answered from a snapshot, so that ticks and saves
- * go on meanwhile and all its answers are still those of one moment. */
+/* Queries about a world's bodies. A long batch runs on a snapshot of the world, so that ticks and
+ * saves go on meanwhile and all its results are still those of one moment. */
+#include "assertion.h"
 #include "bodies/bodies.h"
 #include "bodies/tick_reply.h"
 #include "bodies/world_failure.h"
@@ -11,12 +12,12 @@
 #include "restart.h"
 #include "world/world_formats.h"
 
-/* What can be copied in the time of one test. */
-enum { BYTES_A_TEST = 16 };
+/* So many bytes of a snapshot are copied in the time of one overlap test. */
+enum { BYTES_PER_TEST = 16 };
 
 typedef struct batch {
     tick_request asked;
-    const eb_hits *answers;
+    const eb_hits *results;
     eb_flaw flaw;
 } batch;
 
@@ -24,12 +25,12 @@ static size_t most_tests(void) {
     return eb_world_defaults().limits.tests;
 }
 
-static eb_status ask(batch *self, eb_world *world, size_t tests) {
+static eb_status run_queries(batch *self, eb_world *world, size_t tests) {
     const eb_tick *asked = &self->asked.tick;
     eb_limits limits = eb_world_defaults().limits;
     limits.tests = tests;
     eb_world_set_limits(world, limits);
-    return eb_world_query(world, asked->queries, asked->query_count, &self->answers, &self->flaw);
+    return eb_world_query(world, asked->queries, asked->query_count, &self->results, &self->flaw);
 }
 
 static bool write_outcome(context *ctx, const batch *self, const eb_world *world,
@@ -39,30 +40,33 @@ static bool write_outcome(context *ctx, const batch *self, const eb_world *world
     }
     out_open(ctx->out, NULL, '{');
     out_whole(ctx->out, "tick", eb_world_last_tick(world));
-    write_query_results(ctx->out, self->answers, self->asked.tick.query_count);
+    write_query_results(ctx->out, self->results, self->asked.tick.query_count);
     out_close(ctx->out, '}');
     return true;
 }
 
-/* What a batch takes cannot be known beforehand. So it is tried with a budget that suits its
- * thread, and starts again on the next kind of thread if that runs out. */
-static bool answer_if_short(context *ctx, batch *self, eb_world *world) {
+/* The cost of a batch cannot be known beforehand. So the batch runs with a budget of tests that
+ * suits its thread, and restarts on the next kind of thread if the budget runs out. */
+static bool run_if_short(context *ctx, batch *self, eb_world *world) {
     bool is_on_loop = !ctx->call->may_wait;
-    eb_status status = ask(self, world, is_on_loop ? QUICK_TESTS : SMALL_TESTS);
+    eb_status status = run_queries(self, world, is_on_loop ? QUICK_TESTS : SMALL_TESTS);
     if (status == EB_TOO_MANY_TESTS) {
-        return stay_or_restart(ctx, is_on_loop ? SMALL_COST : HEAVY_WORKER_COST);
+        bool stays = is_on_loop ? on_worker_or_restart(ctx) : on_heavy_worker_or_restart(ctx);
+        EB_ASSERT(!stays);
+        return stays;
     }
     return write_outcome(ctx, self, world, status);
 }
 
-/* Holds the world for about as long as a snapshot would take, and then takes one if there is room.
- * In that case it leaves the batch unanswered. */
-static bool answer_or_snapshot(context *ctx, batch *self, eb_world *world, eb_world **snapshot) {
+/* Runs the batch under the guard for about as long as a snapshot would take to make. If that is not
+ * enough, it makes *snapshot and leaves the batch to the caller. Without memory for a snapshot, the
+ * whole batch runs under the guard. */
+static bool run_or_snapshot(context *ctx, batch *self, eb_world *world, eb_world **snapshot) {
     const eb_tick *asked = &self->asked.tick;
     size_t size = eb_world_snapshot_size(world, asked->queries, asked->query_count);
-    size_t budget = size / BYTES_A_TEST;
+    size_t budget = size / BYTES_PER_TEST;
     if (budget < most_tests() && memory_can_grow(size)) {
-        eb_status status = ask(self, world, budget);
+        eb_status status = run_queries(self, world, budget);
         if (status != EB_TOO_MANY_TESTS) {
             return write_outcome(ctx, self, world, status);
         }
@@ -70,10 +74,10 @@ static bool answer_or_snapshot(context *ctx, batch *self, eb_world *world, eb_wo
             return true;
         }
     }
-    return write_outcome(ctx, self, world, ask(self, world, most_tests()));
+    return write_outcome(ctx, self, world, run_queries(self, world, most_tests()));
 }
 
-static bool answer(context *ctx, batch *self) {
+static bool run_batch(context *ctx, batch *self) {
     bodies_guard guard;
     eb_world *snapshot = NULL;
     if (!bodies_acquire(&guard, ctx->call, ctx->world, ctx->error)) {
@@ -84,12 +88,12 @@ static bool answer(context *ctx, batch *self) {
                     ctx, fmin(bodies_update_cost(eb_world_backlog(guard.bodies), 0), SMALL_COST));
     if (done) {
         done = ctx->call->priority == WORK_HEAVY
-                   ? answer_or_snapshot(ctx, self, guard.bodies, &snapshot)
-                   : answer_if_short(ctx, self, guard.bodies);
+                   ? run_or_snapshot(ctx, self, guard.bodies, &snapshot)
+                   : run_if_short(ctx, self, guard.bodies);
     }
     bodies_release(&guard);
     if (snapshot != NULL) {
-        done = write_outcome(ctx, self, snapshot, ask(self, snapshot, most_tests()));
+        done = write_outcome(ctx, self, snapshot, run_queries(self, snapshot, most_tests()));
         eb_world_destroy(snapshot);
     }
     return done;
@@ -100,7 +104,7 @@ bool post_queries(context *ctx) {
     batch self = {0};
     bool done = stay_or_restart(ctx, tick_parse_cost(incoming->body_size, false)) &&
                 queries_read_json(&self.asked, incoming->body, incoming->body_size, ctx->error) &&
-                answer(ctx, &self);
+                run_batch(ctx, &self);
     tick_request_free(&self.asked);
     return done;
 }

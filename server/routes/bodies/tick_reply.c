@@ -3,6 +3,7 @@
 #include "json_out.h"
 #include "number.h"
 
+/* A tick may have millions of pairs, so this reserves room once for each and bypasses json_out. */
 void write_pairs(buffer *out, const char *name, eb_pairs pairs) {
     out_open(out, name, '[');
     for (size_t i = 0; i < pairs.count; i++) {
@@ -11,8 +12,9 @@ void write_pairs(buffer *out, const char *name, eb_pairs pairs) {
             return;
         }
         char *at = start;
-        *at = ',';
-        at += i > 0;
+        if (i > 0) {
+            *at++ = ',';
+        }
         *at++ = '[';
         at += number_write_whole(pairs.items[i].a, at);
         *at++ = ',';
@@ -23,17 +25,17 @@ void write_pairs(buffer *out, const char *name, eb_pairs pairs) {
     out_close(out, ']');
 }
 
-void write_query_results(buffer *out, const eb_hits *answers, size_t count) {
+void write_query_results(buffer *out, const eb_hits *results, size_t count) {
     out_open(out, "results", '[');
     for (size_t i = 0; i < count; i++) {
         out_open(out, NULL, '{');
         out_open(out, "ids", '[');
-        for (size_t k = 0; k < answers[i].count; k++) {
-            out_whole(out, NULL, answers[i].ids[k]);
+        for (size_t k = 0; k < results[i].count; k++) {
+            out_whole(out, NULL, results[i].ids[k]);
         }
         out_close(out, ']');
-        if (answers[i].distances != NULL) {
-            out_vector(out, "distances", answers[i].distances, answers[i].count);
+        if (results[i].distances != NULL) {
+            out_vector(out, "distances", results[i].distances, results[i].count);
         }
         out_close(out, '}');
     }

@@ -1,4 +1,4 @@
-/* A tick's result as JSON, as binary, and as an event. */
+/* Writes a tick's result as JSON, as binary, and as a server-sent event. */
 #ifndef SERVER_BODIES_TICK_REPLY_H
 #define SERVER_BODIES_TICK_REPLY_H
 
@@ -6,9 +6,9 @@
 
 #include "buffer.h"
 
-/* Members of an object that is open. */
+/* These two write a member into an object that the caller has opened. */
 void write_pairs(buffer *out, const char *name, eb_pairs pairs);
-void write_query_results(buffer *out, const eb_hits *answers, size_t count);
+void write_query_results(buffer *out, const eb_hits *results, size_t count);
 
 void write_tick_json(buffer *out, const eb_tick_result *result, bool with_pairs, size_t queries);
 void write_tick_binary(buffer *out, const eb_tick_result *result, bool with_pairs);

@@ -1,7 +1,8 @@
-/* Ticks, and the stream of their changes. */
+/* POST /tick, and GET /events, which streams what each tick has changed. */
 #include <inttypes.h>
 #include <math.h>
 
+#include "assertion.h"
 #include "bodies/bodies.h"
 #include "bodies/tick_reply.h"
 #include "bodies/world_failure.h"
@@ -16,33 +17,35 @@
 
 static const char BINARY[] = "application/octet-stream";
 
-/* After a tick that proved too slow for an event loop, so many go straight to a worker. */
+/* After a tick has proved too slow for an event loop, so many ticks of its world go straight to a
+ * worker. */
 enum { SLOW_TICKS = 120 };
 
-/* What a tick takes cannot be known beforehand. So on an event loop it gets a small budget, and
- * starts again on a worker if it runs out. */
-static bool limit_tests(context *ctx, bodies_guard *guard, const eb_tick *tick) {
+/* The cost of a tick cannot be known beforehand. So on an event loop the tick gets a small budget
+ * of tests. If that runs out, the library undoes the tick, and the request restarts on a worker. */
+static void limit_tests(const context *ctx, eb_world *world) {
     eb_limits limits = eb_world_defaults().limits;
-    limits.tests = ctx->call->may_wait ? limits.tests : QUICK_TESTS;
-    eb_world_set_limits(guard->bodies, limits);
-    return stay_or_restart(ctx,
-                           bodies_update_cost(eb_world_backlog(guard->bodies), tick->pose_count));
+    if (!ctx->call->may_wait) {
+        limits.tests = QUICK_TESTS;
+    }
+    eb_world_set_limits(world, limits);
 }
 
-typedef struct ticking {
+typedef struct tick_job {
     context *ctx;
     tick_request asked;
-    uint64_t after_tick;
+    uint64_t after_tick; /* EB_NO_ID if the request has no such condition */
     bool with_pairs;
-    bool is_binary;
+    bool is_binary; /* whether the reply is binary */
     bodies_guard guard;
-    bool lacks_number;
+    bool lacks_number; /* the tick was called off, since its number is not reserved on disk */
     buffer event;
-} ticking;
+} tick_job;
 
-/* All that can still fail happens before the tick is final. */
+/* The library calls this just before a tick becomes final, and undoes the tick if it returns false.
+ * So all that can still fail, such as writing the reply, happens here. */
 static bool confirm(void *argument, const eb_tick_result *result) {
-    ticking *self = argument;
+    tick_job *self = argument;
     context *ctx = self->ctx;
     self->lacks_number = !bodies_has_reserved(&self->guard, result->tick);
     if (self->lacks_number) {
@@ -61,10 +64,12 @@ static bool confirm(void *argument, const eb_tick_result *result) {
     return !ctx->out->failed && !self->event.failed;
 }
 
-/* For the next request, its reply and the saved poses, which come in huge pages. */
+/* Memory to keep free for the next request, its reply and the saved poses, all of which come in
+ * huge pages. */
 enum { SPARE_BYTES = 8 << 20 };
 
-/* Lag compensation is worth less than the ticks themselves. */
+/* When memory is short, a world gives up a quarter of its history, since lag compensation is worth
+ * less than the ticks themselves. */
 static void shed_history(eb_world *world) {
     static log_throttle throttle;
     if (eb_world_history(world) > 1) {
@@ -73,7 +78,7 @@ static void shed_history(eb_world *world) {
     }
 }
 
-static bool tick_under_guard(context *ctx, ticking *self) {
+static bool tick_under_guard(context *ctx, tick_job *self) {
     eb_world *world = self->guard.bodies;
     const eb_tick *tick = &self->asked.tick;
     unsigned *slow_ticks = bodies_slow_ticks(&self->guard);
@@ -82,8 +87,11 @@ static bool tick_under_guard(context *ctx, ticking *self) {
                     "?after_tick=%" PRIu64 " does not hold: the last tick was %" PRIu64,
                     self->after_tick, eb_world_last_tick(world));
     }
-    if (!stay_or_restart(ctx, *slow_ticks > 0 ? SMALL_COST : 0) ||
-        !limit_tests(ctx, &self->guard, tick)) {
+    if (*slow_ticks > 0 && !on_worker_or_restart(ctx)) {
+        return false;
+    }
+    limit_tests(ctx, world);
+    if (!stay_or_restart(ctx, bodies_update_cost(eb_world_backlog(world), tick->pose_count))) {
         return false;
     }
     eb_tick_result result;
@@ -92,15 +100,22 @@ static bool tick_under_guard(context *ctx, ticking *self) {
     if (status == EB_NO_MEMORY || memory_is_full(SPARE_BYTES)) {
         shed_history(world);
     }
-    *slow_ticks = status == EB_TOO_MANY_TESTS ? SLOW_TICKS : *slow_ticks - (*slow_ticks > 0);
+    if (status == EB_TOO_MANY_TESTS) {
+        *slow_ticks = SLOW_TICKS;
+    } else if (*slow_ticks > 0) {
+        (*slow_ticks)--;
+    }
     if (status == EB_TOO_MANY_TESTS && !ctx->call->may_wait) {
-        return fail_would_block(ctx->error);
+        return on_worker_or_restart(ctx);
+    }
+    if (status == EB_CALLED_OFF) {
+        /* The callers replace this fault if the cause was a missing number or a cancellation. */
+        return fail_no_memory(ctx->error);
     }
     if (status != EB_OK) {
-        return status == EB_CALLED_OFF ? fail_no_memory(ctx->error)
-                                       : fail_in_world(ctx, world, tick, status, &flaw);
+        return fail_in_world(ctx, world, tick, status, &flaw);
     }
-    /* Inside the lease, so that events keep the order of their ticks. */
+    /* The event is published under the guard, so that events keep the order of their ticks. */
     if (self->event.size > 0) {
         feed_publish(store_events(ctx->call->store), ctx->world, &self->event);
     }
@@ -108,8 +123,9 @@ static bool tick_under_guard(context *ctx, ticking *self) {
     return true;
 }
 
-/* Numbers are reserved only for a tick that has proved good, so a bad one creates no world. */
-static bool make_tick(context *ctx, ticking *self) {
+/* Makes the tick. If its number is not reserved on disk yet, this reserves more numbers and tries
+ * again. Reserving creates the world, so it is done only for a tick that has proved valid. */
+static bool make_tick(context *ctx, tick_job *self) {
     for (;;) {
         self->lacks_number = false;
         if (!bodies_acquire(&self->guard, ctx->call, ctx->world, ctx->error)) {
@@ -120,6 +136,7 @@ static bool make_tick(context *ctx, ticking *self) {
         if (!self->lacks_number) {
             return done;
         }
+        EB_ASSERT(!done);
         if (!on_worker_or_restart(ctx) ||
             !bodies_reserve_ticks(ctx->call, ctx->world, ctx->error)) {
             return false;
@@ -127,7 +144,7 @@ static bool make_tick(context *ctx, ticking *self) {
     }
 }
 
-static bool read_tick(context *ctx, ticking *self) {
+static bool read_tick(context *ctx, tick_job *self) {
     const request *incoming = ctx->request;
     bool has_records = media_is(incoming->content_type, BINARY);
     bool swept = false;
@@ -135,13 +152,20 @@ static bool read_tick(context *ctx, ticking *self) {
     if (!query_flag(ctx, "pairs", &self->with_pairs) || !query_flag(ctx, "swept", &swept) ||
         !query_whole(ctx, "after_tick", 0, EB_MAX_ID, &self->after_tick) ||
         !query_missing(ctx, &missing) ||
-        !stay_or_restart(ctx, tick_parse_cost(incoming->body_size, has_records)) ||
-        !(has_records ? tick_read_binary : tick_read_json)(&self->asked, incoming->body,
-                                                           incoming->body_size, ctx->error)) {
+        !stay_or_restart(ctx, tick_parse_cost(incoming->body_size, has_records))) {
+        return false;
+    }
+    bool is_read =
+        has_records
+            ? tick_read_binary(&self->asked, incoming->body, incoming->body_size, ctx->error)
+            : tick_read_json(&self->asked, incoming->body, incoming->body_size, ctx->error);
+    if (!is_read) {
         return false;
     }
     eb_tick *tick = &self->asked.tick;
-    tick->swept |= swept;
+    if (swept) {
+        tick->swept = true;
+    }
     tick->missing = missing;
     tick->confirm = confirm;
     tick->context = self;
@@ -152,7 +176,7 @@ static bool read_tick(context *ctx, ticking *self) {
 }
 
 bool post_tick(context *ctx) {
-    ticking self = {.ctx = ctx, .after_tick = EB_NO_ID, .with_pairs = true};
+    tick_job self = {.ctx = ctx, .after_tick = EB_NO_ID, .with_pairs = true};
     bool done = read_tick(ctx, &self) && make_tick(ctx, &self);
     tick_request_free(&self.asked);
     buffer_free(&self.event);

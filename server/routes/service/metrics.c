@@ -8,13 +8,15 @@
 #include "number.h"
 #include "table.h"
 
+/* 200 is first, and the last entry also counts any status that is not listed. */
 static const unsigned STATUSES[] = {200, 201, 204, 304, 400, 401, 403, 404,
                                     405, 409, 412, 413, 415, 503, 507, 500};
-static const double BOUNDS[] = {1e-5,  2.5e-5, 1e-4, 2.5e-4, 0.001, 0.0025, 0.01,
-                                0.025, 0.1,    0.25, 1,      2.5,   10};
+/* The upper bounds of the histogram's buckets, in seconds. */
+static const double BUCKET_BOUNDS[] = {1e-5,  2.5e-5, 1e-4, 2.5e-4, 0.001, 0.0025, 0.01,
+                                       0.025, 0.1,    0.25, 1,      2.5,   10};
 enum {
     STATUS_COUNT = sizeof STATUSES / sizeof STATUSES[0],
-    BOUND_COUNT = sizeof BOUNDS / sizeof BOUNDS[0]
+    BOUND_COUNT = sizeof BUCKET_BOUNDS / sizeof BUCKET_BOUNDS[0]
 };
 
 typedef struct route_counts {
@@ -25,7 +27,7 @@ typedef struct route_counts {
 
 struct metrics {
     time_t start;
-    route_counts routes[]; /* and one more, for requests that found none */
+    route_counts routes[]; /* one for each route, and a last one for requests that matched none */
 };
 
 metrics *metrics_create(void) {
@@ -48,7 +50,7 @@ void metrics_record(metrics *counts, const reply *outgoing, int64_t nanoseconds)
     while (status + 1 < STATUS_COUNT && STATUSES[status] != outgoing->status) {
         status++;
     }
-    while (bucket < BOUND_COUNT && (double)nanoseconds > 1e9 * BOUNDS[bucket]) {
+    while (bucket < BOUND_COUNT && (double)nanoseconds > 1e9 * BUCKET_BOUNDS[bucket]) {
         bucket++;
     }
     atomic_fetch_add_explicit(&own->statuses[status], 1, memory_order_relaxed);
@@ -85,13 +87,14 @@ static void write_one(buffer *out, const char *name, const char *help, double va
     add_value(out, value);
 }
 
-/* label is a further one, or NULL; whose value is a number, or negative for +Inf. */
-static void write_sample(buffer *out, const char *name, size_t place, const char *label,
+/* Writes a sample with a route's labels. label names one more, or is NULL. A negative label_value
+ * stands for +Inf. */
+static void write_sample(buffer *out, const char *name, size_t route_index, const char *label,
                          double label_value, double value) {
-    bool is_route = place < ROUTE_COUNT;
+    bool is_route = route_index < ROUTE_COUNT;
     add_texts(out, (const char *[]){"eigenbox_", name, "{method=\"",
-                                    is_route ? ROUTES[place].method : "any", "\",route=\"",
-                                    is_route ? ROUTES[place].path : "none", NULL});
+                                    is_route ? ROUTES[route_index].method : "any", "\",route=\"",
+                                    is_route ? ROUTES[route_index].path : "none", NULL});
     if (label != NULL) {
         add_texts(out, (const char *[]){"\",", label, "=\"", label_value < 0 ? "+Inf" : "", NULL});
     }
@@ -105,16 +108,17 @@ static void write_sample(buffer *out, const char *name, size_t place, const char
 static void write_requests(buffer *out, const metrics *counts) {
     double ticks = 0;
     describe(out, "requests_total", "counter", "Replies, by route and status.");
-    for (size_t place = 0; place <= ROUTE_COUNT; place++) {
-        const route_counts *own = &counts->routes[place];
+    for (size_t route_index = 0; route_index <= ROUTE_COUNT; route_index++) {
+        const route_counts *own = &counts->routes[route_index];
         for (size_t i = 0; i < STATUS_COUNT; i++) {
             if (own->statuses[i] > 0) {
-                write_sample(out, "requests_total", place, "status", STATUSES[i],
+                write_sample(out, "requests_total", route_index, "status", STATUSES[i],
                              (double)own->statuses[i]);
             }
         }
-        ticks +=
-            place < ROUTE_COUNT && ROUTES[place].handle == post_tick ? (double)own->statuses[0] : 0;
+        if (route_index < ROUTE_COUNT && ROUTES[route_index].handle == post_tick) {
+            ticks += (double)own->statuses[0];
+        }
     }
     write_one(out, "ticks_total", "Ticks that have happened.", ticks);
 }
@@ -122,25 +126,24 @@ static void write_requests(buffer *out, const metrics *counts) {
 static void write_durations(buffer *out, const metrics *counts) {
     describe(out, "request_duration_seconds", "histogram",
              "From a request's last byte to its reply's first, with the wait for the disk.");
-    for (size_t place = 0; place <= ROUTE_COUNT; place++) {
-        const route_counts *own = &counts->routes[place];
+    for (size_t route_index = 0; route_index <= ROUTE_COUNT; route_index++) {
+        const route_counts *own = &counts->routes[route_index];
         double below = 0;
         if (own->nanoseconds == 0) {
             continue;
         }
         for (size_t i = 0; i <= BOUND_COUNT; i++) {
             below += (double)own->buckets[i];
-            write_sample(out, "request_duration_seconds_bucket", place, "le",
-                         i < BOUND_COUNT ? BOUNDS[i] : -1, below);
+            write_sample(out, "request_duration_seconds_bucket", route_index, "le",
+                         i < BOUND_COUNT ? BUCKET_BOUNDS[i] : -1, below);
         }
-        write_sample(out, "request_duration_seconds_sum", place, NULL, 0,
+        write_sample(out, "request_duration_seconds_sum", route_index, NULL, 0,
                      (double)own->nanoseconds / 1e9);
-        write_sample(out, "request_duration_seconds_count", place, NULL, 0, below);
+        write_sample(out, "request_duration_seconds_count", route_index, NULL, 0, below);
     }
 }
 
-void metrics_write(buffer *out, const service *state, store *sets) {
-    store_totals totals = store_count(sets);
+void metrics_write(buffer *out, const service *state, store_totals totals) {
     const struct {
         const char *name;
         const char *help;

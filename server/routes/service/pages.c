@@ -1,4 +1,5 @@
-/* The viewer, the reference page and the API's description. */
+/* Serves the files that are embedded in the binary: the viewer, the reference page and the OpenAPI
+ * description. */
 #include "embedded.h"
 #include "handlers.h"
 

@@ -1,4 +1,4 @@
-/* Routes about the service itself. */
+/* Routes about the service itself: health, readiness, metrics and backups. */
 #include "cost.h"
 #include "handlers.h"
 #include "restart.h"
@@ -20,18 +20,23 @@ bool get_metrics(context *ctx) {
         return false;
     }
     ctx->reply->content_type = "text/plain; version=0.0.4; charset=utf-8";
-    metrics_write(ctx->out, ctx->request->service, ctx->call->store);
+    metrics_write(ctx->out, ctx->request->service, store_count(ctx->call->store));
     return true;
 }
 
 bool get_backup(context *ctx) {
+    if (!on_heavy_worker_or_restart(ctx)) {
+        return false;
+    }
     reply *outgoing = ctx->reply;
-    outgoing->file =
-        on_heavy_worker_or_restart(ctx) ? store_backup(ctx->call->store, ctx->error) : -1;
-    outgoing->has_file = outgoing->file >= 0;
-    outgoing->backed_up = outgoing->has_file ? ctx->call->store : NULL;
+    outgoing->file = store_backup(ctx->call->store, ctx->error);
+    if (outgoing->file < 0) {
+        return false;
+    }
+    outgoing->has_file = true;
+    outgoing->backed_up = ctx->call->store;
     outgoing->is_verbatim = true;
     outgoing->content_type = "application/vnd.sqlite3";
     outgoing->disposition = "attachment; filename=\"eigenbox-backup.db\"";
-    return outgoing->has_file;
+    return true;
 }

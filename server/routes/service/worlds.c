@@ -1,3 +1,4 @@
+/* Listing and dropping worlds. */
 #include "cost.h"
 #include "handlers.h"
 #include "json_out.h"

@@ -1,4 +1,4 @@
-/* Questions about one set: its components, its box, and where other points lie along its axes. */
+/* Reading one set's components and its box, and projecting other points onto its axes. */
 #include <stdlib.h>
 
 #include "cost.h"
@@ -10,10 +10,15 @@
 #include "sets/mesh_reply.h"
 #include "sets/upload.h"
 
+/* Tells a query from all others, for the answer that a set caches. Never 0. */
+static unsigned cache_key(const answer_query *query) {
+    return 1U << 24 | query->kind << 20 | query->over << 17 | query->ddof << 16 | query->fit << 8 |
+           query->method;
+}
+
 static bool show_answer(context *ctx, set_guard *guard, void *argument) {
     const answer_query *query = argument;
-    unsigned key = 1U << 24 | query->kind << 20 | query->over << 17 | query->ddof << 16 |
-                   query->fit << 8 | query->method;
+    unsigned key = cache_key(query);
     if (guard_recall(guard, key, ctx->out)) {
         return true;
     }

@@ -1,5 +1,6 @@
 #include "sets/answer.h"
 
+#include "assertion.h"
 #include "cancel.h"
 #include "cost.h"
 #include "input.h"
@@ -104,7 +105,8 @@ double set_hull_cost(const set_guard *guard, size_t changes) {
     return hull_cost((set != NULL ? eb_hull_backlog(set) : 0) + changes);
 }
 
-/* Of the work on the hull, or on tied axes, that a query and these fits may take. */
+/* The cost of updating the hull, or of turning tied axes, for a query and for boxes of these fits.
+ * fits has a bit for each eb_fit. */
 static double hull_work_cost(const set_guard *guard, const answer_query *query, unsigned fits,
                              const coming_change *change) {
     const unsigned without_hull = 1U << EB_FIT_POINTS | 1U << EB_FIT_WORLD;
@@ -124,8 +126,12 @@ bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *qu
                     const coming_change *change) {
     static const coming_change none = {0};
     bool is_write = change != NULL;
-    unsigned fits = is_write ? guard_body_fits(guard) : 0;
-    change = is_write ? change : &none;
+    unsigned fits = 0;
+    if (is_write) {
+        fits = guard_body_fits(guard); /* a write also computes the boxes that bodies use */
+    } else {
+        change = &none;
+    }
     double cost = change->cost;
     if (query->kind == ANSWER_BOX && guard_points(guard) != NULL) {
         fits |= 1U << query->fit;
@@ -138,6 +144,7 @@ bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *qu
     if (!is_write && query->kind == ANSWER_BOX && query->fit == EB_FIT_MIN_VOLUME) {
         cost = HEAVY_WORKER_COST;
     }
+    /* While an export is reading the set, a write has to copy the points first. */
     if (is_write && guard_is_listed(guard)) {
         cost += copy_cost(guard->info, guard->info->count);
     }
@@ -149,7 +156,7 @@ bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *qu
     if (uses_grid ? !require_grid(ctx, guard) : !require_points_kept(ctx, guard, "a box")) {
         return false;
     }
-    /* After a write, an automatic size may be another. */
+    /* A write may change an automatic cell size, and then the grid is built anew. */
     bool may_resize = is_write && guard->info->settings.cell_size == 0;
     if (uses_grid && (may_resize || !eb_grid_is_ready(guard_points(guard)))) {
         cost += points_cost(guard->info, guard->info->count);
@@ -166,17 +173,22 @@ bool components_succeeded(eb_status status, fault *error) {
 }
 
 static bool write_set_components(context *ctx, set_guard *guard, const answer_query *query) {
-    components_note note = {
-        OVER_NAMES[query->over],    query->ddof, (double)guard->info->count,
-        query->over != OVER_POINTS, 0,           !guard->info->settings.keep_points};
+    components_note note = {.over = OVER_NAMES[query->over],
+                            .ddof = query->ddof,
+                            .count = (double)guard->info->count,
+                            .has_hull_dim = query->over != OVER_POINTS,
+                            .has_error_bound = !guard->info->settings.keep_points};
     const eb_components *components = NULL;
     eb_components *own = NULL;
     eb_status status = EB_OK;
     if (query->over == OVER_POINTS) {
         status = guard_components(guard, query->ddof, &components);
-    } else if ((status = eb_components_create(guard->info->settings.dim, &own)) == EB_OK) {
-        status =
-            eb_hull_components(own, guard_points(guard), hull_over(query->over), &note.hull_dim);
+    } else {
+        status = eb_components_create(guard->info->settings.dim, &own);
+        if (status == EB_OK) {
+            status = eb_hull_components(own, guard_points(guard), hull_over(query->over),
+                                        &note.hull_dim);
+        }
         components = own;
     }
     if (status == EB_OK) {
@@ -205,6 +217,7 @@ static bool write_set_box(context *ctx, set_guard *guard, const answer_query *qu
 }
 
 bool answer_write(context *ctx, set_guard *guard, const answer_query *query, const char *name) {
+    EB_ASSERT(query->kind != ANSWER_NONE && guard->info->count > 0);
     out_open(ctx->out, name, '{');
     bool written = query->kind == ANSWER_BOX ? write_set_box(ctx, guard, query)
                                              : write_set_components(ctx, guard, query);
@@ -213,7 +226,8 @@ bool answer_write(context *ctx, set_guard *guard, const answer_query *query, con
     return written;
 }
 
-/* If the client leaves, the write stands, and only the work for its reply is given up. */
+/* Writes the answer for ?return=. If the client leaves meanwhile, the write stands, and only the
+ * work for its reply is given up. */
 static bool write_returned(context *ctx, set_guard *guard, const answer_query *query) {
     unsigned reasons = ctx->cancellable;
     cancel_on(ctx, reasons | CANCEL_CLIENT_LEFT);

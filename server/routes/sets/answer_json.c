@@ -1,4 +1,4 @@
-/* Components and boxes as JSON. */
+/* Writes answers, which are components and boxes, as JSON. */
 #include "json_out.h"
 #include "sets/answer.h"
 

@@ -1,4 +1,4 @@
-/* The cells of a set's grid. */
+/* Lists the cells of a set's grid that hold points. */
 #include <math.h>
 #include <stdlib.h>
 

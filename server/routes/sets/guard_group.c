@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "assertion.h"
+
 static int compare_names(const void *left, const void *right) {
     return strcmp(*(const char *const *)left, *(const char *const *)right);
 }
@@ -22,7 +24,9 @@ bool guard_group_acquire(context *ctx, guard_group *group, const char **names, s
             continue;
         }
         unsigned flags = GUARD_SETTLED;
-        flags |= new_name != NULL && strcmp(names[i], new_name) == 0 ? GUARD_MAY_CREATE : 0U;
+        if (new_name != NULL && strcmp(names[i], new_name) == 0) {
+            flags |= GUARD_MAY_CREATE;
+        }
         set_guard *guard = &group->guards[group->count];
         if (!guard_acquire(guard, ctx->call, ctx->world, names[i], flags, ctx->error)) {
             return false;
@@ -33,13 +37,18 @@ bool guard_group_acquire(context *ctx, guard_group *group, const char **names, s
 }
 
 set_guard *guard_group_find(const guard_group *group, const char *name) {
-    return bsearch(name, group->guards, group->count, sizeof(set_guard), compare_name_to_guard);
+    set_guard *guard =
+        bsearch(name, group->guards, group->count, sizeof(set_guard), compare_name_to_guard);
+    EB_ASSERT(guard != NULL);
+    return guard;
 }
 
 bool guard_group_release(context *ctx, guard_group *group, bool keep) {
     bool kept = keep;
     for (size_t i = 0; i < group->count; i++) {
-        kept &= guard_release(&group->guards[i], keep, ctx->error);
+        if (!guard_release(&group->guards[i], keep, ctx->error)) {
+            kept = false;
+        }
     }
     free(group->guards);
     *group = (guard_group){0};

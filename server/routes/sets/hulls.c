@@ -1,4 +1,4 @@
-/* A set's hull, and the components of a mesh that is not stored. */
+/* Reading a set's convex hull, and measuring a mesh that is posted but not stored. */
 #include <inttypes.h>
 
 #include "cancel.h"
@@ -60,7 +60,7 @@ bool get_hull(context *ctx) {
 static const char *const MESH_OVER_NAMES[] = {
     [EB_OVER_VOLUME] = "volume", [EB_OVER_BOUNDARY] = "boundary", NULL};
 
-static bool check_form(const eb_mesh *mesh, fault *error) {
+static bool check_mesh(const eb_mesh *mesh, fault *error) {
     if (mesh->vertex_count < 3) {
         return FAIL(error, FAULT_INVALID, "a shape needs 3 or more vertices, and there are %zu",
                     mesh->vertex_count);
@@ -79,6 +79,7 @@ static bool check_form(const eb_mesh *mesh, fault *error) {
 
 static bool mesh_succeeded(eb_status status, const eb_mesh *mesh, eb_over over,
                            const eb_mesh_flaw *flaw, fault *error) {
+    /* By the dimension, and then by eb_over. */
     static const char *const measures[2][2] = {{"area", "length"}, {"volume", "area"}};
     switch (status) {
     case EB_BAD_INDEX:
@@ -156,7 +157,7 @@ bool get_mesh_components(context *ctx) {
     bool done = query_choice(ctx, "over", MESH_OVER_NAMES, &over) &&
                 stay_or_restart(ctx, mesh_cost(ctx->request->body_size)) && upload_mesh(ctx, &list);
     eb_mesh mesh = point_list_mesh(&list);
-    done = done && proceed_unless_cancelled(ctx) && check_form(&mesh, ctx->error) &&
+    done = done && proceed_unless_cancelled(ctx) && check_mesh(&mesh, ctx->error) &&
            write_mesh_components(ctx, &list, &mesh, (eb_over)over);
     point_list_free(&list);
     return done;

@@ -1,4 +1,5 @@
-/* The components, and where possible the box, of several sets, bodies and summaries together. */
+/* POST /merge: the components, and where possible the box, of several sets, bodies and summaries
+ * together. The result is called the whole, and "into" stores it as a new set. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -12,15 +13,15 @@
 #include "sets/guard_group.h"
 #include "sets/merge_sum.h"
 
-typedef struct merger {
+typedef struct merge_job {
     merge_parts parts;
     const char *into;
     bool wants_box;
     guard_group group;
     merge_sum sum;
-} merger;
+} merge_job;
 
-static bool read_request(context *ctx, const json_t *body, merger *job) {
+static bool read_request(context *ctx, const json_t *body, merge_job *job) {
     int over = 0;
     uint64_t ddof = 0;
     if (!query_whole(ctx, "ddof", 0, 1, &ddof) ||
@@ -34,43 +35,57 @@ static bool read_request(context *ctx, const json_t *body, merger *job) {
     if (!require_ddof_fits(job->sum.over, (unsigned)ddof, ctx->error)) {
         return false;
     }
+    const json_t *into = member(body, "into");
+    if (into == NULL) {
+        return over == OVER_POINTS || on_worker_or_restart(ctx);
+    }
     if (over != OVER_POINTS) {
-        return member(body, "into") == NULL
-                   ? on_worker_or_restart(ctx)
-                   : FAIL(ctx->error, FAULT_INVALID, "into is for a merge over points, not over %s",
-                          OVER_NAMES[over]);
+        return FAIL(ctx->error, FAULT_INVALID, "into is for a merge over points, not over %s",
+                    OVER_NAMES[over]);
     }
-    return member(body, "into") == NULL ||
-           (require_effect(ctx, GROWS) &&
-            value_name(member(body, "into"), "into", &job->into, ctx->error) &&
-            on_worker_or_restart(ctx));
+    /* The route only reads, but with into the request adds a set. */
+    return require_effect(ctx, GROWS) && value_name(into, "into", &job->into, ctx->error) &&
+           on_worker_or_restart(ctx);
 }
 
-static bool guard_sets(context *ctx, merger *job) {
-    size_t room = job->parts.count + 1;
-    const char **names = malloc(room * sizeof(const char *));
-    bool leased = names != NULL || fail_no_memory(ctx->error);
+static bool guard_sets(context *ctx, merge_job *job) {
+    const char **names = malloc((job->parts.count + 1) * sizeof(const char *));
+    if (names == NULL) {
+        return fail_no_memory(ctx->error);
+    }
     size_t count = 0;
-    for (size_t i = 0; leased && i < room; i++) {
-        names[count] = i < job->parts.count ? job->parts.items[i].name : job->into;
-        count += names[count] != NULL;
+    for (size_t i = 0; i < job->parts.count; i++) {
+        if (job->parts.items[i].name != NULL) {
+            names[count++] = job->parts.items[i].name;
+        }
     }
-    leased = leased && guard_group_acquire(ctx, &job->group, names, count, job->into);
+    if (job->into != NULL) {
+        names[count++] = job->into;
+    }
+    bool acquired = guard_group_acquire(ctx, &job->group, names, count, job->into);
     free(names);
-    return leased;
+    return acquired;
 }
 
-static double part_cost(const merger *job, const set_guard *guard) {
+static double part_cost(const merge_job *job, const set_guard *guard) {
     const set_info *info = guard->info;
     if (!guard_exists(guard)) {
         return 0;
     }
-    return components_cost(info) + (job->wants_box ? box_cost(info, EB_METHOD_EXACT) : 0) +
-           (job->sum.over != OVER_POINTS ? set_hull_cost(guard, 0) : 0) +
-           (job->into != NULL && guard_points(guard) != NULL ? points_cost(info, info->count) : 0);
+    double cost = components_cost(info);
+    if (job->wants_box) {
+        cost += box_cost(info, EB_METHOD_EXACT);
+    }
+    if (job->sum.over != OVER_POINTS) {
+        cost += set_hull_cost(guard, 0);
+    }
+    if (job->into != NULL && guard_points(guard) != NULL) {
+        cost += points_cost(info, info->count);
+    }
+    return cost;
 }
 
-static bool stay_or_restart_for_sets(context *ctx, const merger *job) {
+static bool stay_or_restart_for_sets(context *ctx, const merge_job *job) {
     double cost = 0;
     for (size_t i = 0; i < job->parts.count; i++) {
         if (job->parts.items[i].name != NULL) {
@@ -80,11 +95,13 @@ static bool stay_or_restart_for_sets(context *ctx, const merger *job) {
     return proceed_unless_cancelled(ctx) && stay_or_restart(ctx, cost);
 }
 
-static bool has_all_points(const merger *job) {
+/* Whether every part is added and keeps its points. Only then does the whole have a box. */
+static bool has_all_points(const merge_job *job) {
     return job->sum.set_count == job->parts.count;
 }
 
-static bool write_common_box(context *ctx, const merger *job, const eb_components *components) {
+static bool write_common_box(context *ctx, const merge_job *job, const eb_components *components) {
+    /* By over_what. */
     static const eb_fit fits[] = {EB_FIT_POINTS, EB_FIT_HULL_VOLUME, EB_FIT_HULL_BOUNDARY};
     eb_box *box = NULL;
     eb_status status = eb_box_create(components->dim, &box);
@@ -104,8 +121,9 @@ static bool write_common_box(context *ctx, const merger *job, const eb_component
     return succeeded(status, ctx->error);
 }
 
-/* The components get the box's axes, which are theirs as much as any others. */
-static bool turn_ties(context *ctx, const merger *job, eb_components *components) {
+/* Where eigenvalues tie, any axes in their span are principal axes. This turns the components' axes
+ * to those that suit the box. */
+static bool turn_ties(context *ctx, const merge_job *job, eb_components *components) {
     if (!components->ambiguous || components->dim > 3) {
         return true;
     }
@@ -113,10 +131,11 @@ static bool turn_ties(context *ctx, const merger *job, eb_components *components
         return false;
     }
     eb_status status = eb_components_turn_ties(components, job->sum.placed, job->sum.set_count);
-    return status == EB_BAD_COORDINATE || succeeded(status, ctx->error); /* too far out to turn */
+    /* EB_BAD_COORDINATE means that the points are too far out to turn, and the axes then stay. */
+    return status == EB_BAD_COORDINATE || succeeded(status, ctx->error);
 }
 
-static bool write_whole(context *ctx, const merger *job) {
+static bool write_whole(context *ctx, const merge_job *job) {
     eb_components *components = NULL;
     components_note note = job->sum.note;
     bool has_box = job->wants_box && has_all_points(job);
@@ -127,7 +146,9 @@ static bool write_whole(context *ctx, const merger *job) {
         (!has_box || turn_ties(ctx, job, components));
     if (written) {
         note.has_error_bound = !has_all_points(job);
-        components->weight = note.has_hull_dim && note.hull_dim == 0 ? 0 : components->weight;
+        if (note.has_hull_dim && note.hull_dim == 0) {
+            components->weight = 0; /* hulls that are single points have no measure */
+        }
         out_open(ctx->out, NULL, '{');
         write_components(ctx->out, components, &note);
         written = !has_box || write_common_box(ctx, job, components);
@@ -145,7 +166,7 @@ static size_t count_points(const merge_sum *sum) {
     return count;
 }
 
-static eb_status copy_points(const merger *job, set_guard *into) {
+static eb_status copy_points(const merge_job *job, set_guard *into) {
     size_t dim = eb_moments_dim(job->sum.whole);
     size_t total = count_points(&job->sum);
     EB_ASSERT(has_all_points(job) && total > 0);
@@ -167,12 +188,14 @@ static eb_status copy_points(const merger *job, set_guard *into) {
         done += eb_set_count(job->sum.sets[i]);
     }
     eb_change change;
-    status = status == EB_OK ? guard_put(into, points, NULL, total, &change) : status;
+    if (status == EB_OK) {
+        status = guard_put(into, points, NULL, total, &change);
+    }
     free(points);
     return status;
 }
 
-static bool store_whole(context *ctx, const merger *job) {
+static bool store_whole(context *ctx, const merge_job *job) {
     set_guard *into = guard_group_find(&job->group, job->into);
     double weight = eb_moments_weight(job->sum.whole);
     if (guard_exists(into)) {
@@ -196,7 +219,7 @@ static bool store_whole(context *ctx, const merger *job) {
         return false;
     }
     reply_created(ctx, job->into);
-    reply_tag(ctx, into->info);
+    reply_etag(ctx, into->info);
     return finish_body(ctx);
 }
 
@@ -204,7 +227,7 @@ bool merge(context *ctx) {
     static const char *const fields[] = {"sets", "bodies", "summaries", "subtract",
                                          "over", "box",    "into",      NULL};
     json_t *body = body_object(ctx, fields);
-    merger job = {.wants_box = true};
+    merge_job job = {.wants_box = true};
     bool done = body != NULL && read_request(ctx, body, &job) && guard_sets(ctx, &job) &&
                 stay_or_restart_for_sets(ctx, &job) &&
                 merge_sum_up(ctx, &job.sum, &job.parts, &job.group) && write_whole(ctx, &job) &&

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "assertion.h"
 #include "bodies/bodies.h"
 #include "input.h"
 
@@ -32,7 +33,7 @@ static bool place_body(context *ctx, const eb_world *world, eb_id id, part *item
     return true;
 }
 
-/* world is there if a body is. */
+/* world is NULL if the request lists no bodies. */
 static bool read_part(context *ctx, merge_parts *parts, const eb_world *world, const json_t *value,
                       part *item) {
     if (item->list == SUMMARIES || (item->list == SUBTRACT && !json_is_string(value))) {
@@ -44,6 +45,7 @@ static bool read_part(context *ctx, merge_parts *parts, const eb_world *world, c
     if (item->list != BODIES) {
         return value_name(value, label, &item->name, ctx->error);
     }
+    EB_ASSERT(world != NULL);
     eb_id id = 0;
     return value_whole(value, label, 0, EB_MAX_ID, &id, ctx->error) &&
            (place_body(ctx, world, id, item, parts->body_sets[item->index]) ||

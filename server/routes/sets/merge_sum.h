@@ -1,4 +1,4 @@
-/* The moments of a merge's parts together. */
+/* Adds up the moments of a merge's parts. */
 #ifndef SERVER_SETS_MERGE_SUM_H
 #define SERVER_SETS_MERGE_SUM_H
 
@@ -6,14 +6,14 @@
 #include "sets/guard_group.h"
 #include "sets/merge_parts.h"
 
-/* The caller sets over, and the note's over and ddof. */
+/* The caller zeroes this, and sets over, note.over and note.ddof. */
 typedef struct merge_sum {
     over_what over;
     components_note note;
     eb_moments *whole;
-    bool has_perimeter;
-    bool has_area;
-    /* One of each for each part, as long as each has its points. */
+    bool has_perimeter; /* over hull_boundary: some part is a polygon in 2D */
+    bool has_area;      /* over hull_boundary: some part is a flat polygon in 3D */
+    /* These two have an entry for each part that is added and keeps its points. */
     eb_set **sets;
     eb_placed_set *placed;
     size_t set_count;
@@ -23,7 +23,7 @@ typedef struct merge_sum {
  * place where the routes take a weight for a count. NaN if no number of points has that weight. */
 double count_for_weight(double weight);
 
-/* group has the parts' sets. To be freed even after a failure. */
+/* group holds the guards of the parts' sets. The caller frees sum, even after a failure. */
 bool merge_sum_up(context *ctx, merge_sum *sum, const merge_parts *parts, const guard_group *group);
 void merge_sum_free(merge_sum *sum);
 

@@ -17,6 +17,7 @@ typedef struct addition {
     answer_query answer;
 } addition;
 
+/* Creates the set that a first write names, with the dimension of its points. */
 static bool create_for(context *ctx, set_guard *guard, const addition *add) {
     const point_list *list = &add->list;
     size_t dim = add->asked_dim != 0 ? add->asked_dim : list->dim;
@@ -46,6 +47,7 @@ static bool put(context *ctx, set_guard *guard, const point_list *list, eb_chang
         return FAIL(ctx->error, FAULT_INVALID, "there are %zu points but %zu ids", list->count,
                     list->id_count);
     }
+    /* An empty list of ids must not be NULL, which would mean that none were given. */
     static const eb_id no_ids[1] = {0};
     const eb_id *ids = list->has_ids && list->count == 0 ? no_ids : list->ids;
     eb_status status = guard_put(guard, list->values, ids, list->count, change);

@@ -32,7 +32,7 @@ static bool read_query_ids(context *ctx, const char *text, point_list *list) {
         }
         buffer_add(&list->own_ids, &id, sizeof id);
         more = text[length] == ',';
-        text += length + more;
+        text += more ? length + 1 : length;
     }
     list->has_ids = true;
     list->ids = (const eb_id *)(const void *)list->own_ids.data;
@@ -78,7 +78,7 @@ static bool remove_ids(context *ctx, set_guard *guard, const deletion *asked) {
     return succeeded(status, ctx->error);
 }
 
-/* Frees ids, which are known to be there. */
+/* Removes points that a search has just found, and frees ids. */
 static bool remove_found(context *ctx, set_guard *guard, eb_id *ids, size_t count) {
     eb_change change;
     eb_status status = guard_remove(guard, ids, count, EB_MISSING_IGNORED, &change);
@@ -86,7 +86,8 @@ static bool remove_found(context *ctx, set_guard *guard, eb_id *ids, size_t coun
     return succeeded(status, ctx->error);
 }
 
-static bool remove_copies(context *ctx, set_guard *guard, const deletion *asked) {
+/* Each listed point removes one point of the set with the same coordinates. */
+static bool remove_by_coordinates(context *ctx, set_guard *guard, const deletion *asked) {
     const point_list *list = &asked->list;
     eb_id *ids = malloc((list->count + 1) * sizeof(eb_id));
     if (ids == NULL) {
@@ -111,7 +112,8 @@ static bool remove_copies(context *ctx, set_guard *guard, const deletion *asked)
     return remove_found(ctx, guard, ids, count);
 }
 
-static bool remove_on_trust(context *ctx, set_guard *guard, const point_list *list) {
+/* A set that keeps no points cannot check that it had these, and has to trust the client. */
+static bool subtract_from_moments(context *ctx, set_guard *guard, const point_list *list) {
     eb_status status = guard_subtract_points(guard, list->values, list->count);
     if (status == EB_IMPOSSIBLE) {
         return FAIL(ctx->error, FAULT_INVALID,
@@ -171,8 +173,8 @@ static bool remove_selection(context *ctx, set_guard *guard, deletion *asked) {
         return require_points_kept(ctx, guard, "\"ids\"") && remove_ids(ctx, guard, asked);
     }
     return upload_fit(ctx, guard, &asked->list, asked->asked_dim) &&
-           (guard->info->settings.keep_points ? remove_copies(ctx, guard, asked)
-                                              : remove_on_trust(ctx, guard, &asked->list));
+           (guard->info->settings.keep_points ? remove_by_coordinates(ctx, guard, asked)
+                                              : subtract_from_moments(ctx, guard, &asked->list));
 }
 
 static bool delete_from_set(context *ctx, set_guard *guard, void *argument) {

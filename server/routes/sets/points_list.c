@@ -12,7 +12,7 @@
 enum {
     /* Ids and coordinates in one piece of a stream: under 32 KiB of text, and quick enough for an
      * event loop. */
-    NUMBERS_A_PIECE = 1024,
+    NUMBERS_PER_PIECE = 1024,
     /* A list of more pieces is streamed. */
     MAX_UNSTREAMED_PIECES = 32
 };
@@ -37,11 +37,11 @@ typedef struct list_stream {
     eb_id next_id;
 } list_stream;
 
-static size_t rows_a_piece(size_t dim) {
-    return NUMBERS_A_PIECE / (1 + dim);
+static size_t rows_per_piece(size_t dim) {
+    return NUMBERS_PER_PIECE / (1 + dim);
 }
 
-/* Room for so many ids, with their points behind them. The caller frees it. */
+/* Allocates one block for so many ids and, behind them, their points. The caller frees the ids. */
 static eb_id *allocate_rows(size_t count, size_t dim, double **points) {
     eb_id *ids = malloc(count * (sizeof(eb_id) + dim * sizeof(double)));
     *points = ids != NULL ? (double *)(void *)(ids + count) : NULL;
@@ -88,8 +88,8 @@ static void end_section(buffer *out, list_section section, eb_id next) {
     }
 }
 
-/* Writes the rows that were read, and whatever follows them. One row more than is wanted shows
- * that there are further ones. */
+/* Writes the rows that were read, and the end of their section if it has come. The caller tries to
+ * read one row more than it wants, which shows whether the list goes on. */
 static stream_state write_piece(list_stream *self, buffer *out, const eb_id *ids,
                                 const double *points, size_t found, size_t wanted) {
     bool has_more = found > wanted;
@@ -114,7 +114,7 @@ static stream_state write_piece(list_stream *self, buffer *out, const eb_id *ids
 static stream_state next_piece(reply_stream *stream, buffer *out) {
     list_stream *self = (list_stream *)stream;
     size_t left = self->asked.limit - self->written;
-    size_t wanted = left < rows_a_piece(self->dim) ? left : rows_a_piece(self->dim);
+    size_t wanted = left < rows_per_piece(self->dim) ? left : rows_per_piece(self->dim);
     double *points = NULL;
     eb_id *ids = allocate_rows(wanted + 1, self->dim, &points);
     size_t found = 0;
@@ -131,7 +131,8 @@ static void close_stream(reply_stream *stream) {
     free(stream);
 }
 
-/* A page is copied, since a change would otherwise copy its whole set. */
+/* A list of all points reads the live set. A page is copied instead, since the next change would
+ * otherwise have to copy the whole set for the sake of that page. */
 static bool stream_list(context *ctx, set_guard *guard, const list_query *asked) {
     list_stream *self = malloc(sizeof *self);
     if (self == NULL) {
@@ -162,10 +163,11 @@ static bool write_list(context *ctx, const eb_set *set, const list_query *asked,
     size_t found = asked->is_sample ? eb_set_sample(set, rows, ids, points)
                                     : eb_set_list(set, asked->first, rows + 1, ids, points);
     bool has_more = found > rows && rows > 0;
+    size_t count = has_more ? found - 1 : found;
     list_section last = asked->format == FORMAT_JSON ? JSON_POINTS : FILE_ROWS;
     begin_list(ctx->out, asked->format, dim, rows);
     for (list_section section = first_section(asked); section <= last; section++) {
-        write_rows(ctx->out, asked->format, section, dim, ids, points, found - has_more);
+        write_rows(ctx->out, asked->format, section, dim, ids, points, count);
         end_section(ctx->out, section, has_more ? ids[rows - 1] : EB_NO_ID);
     }
     free(ids);
@@ -189,7 +191,7 @@ static bool list_from_set(context *ctx, set_guard *guard, void *argument) {
         ctx->reply->content_type = export_media_type(asked->format);
         ctx->reply->is_verbatim = true;
     }
-    if (!asked->is_sample && rows > MAX_UNSTREAMED_PIECES * rows_a_piece(info->settings.dim)) {
+    if (!asked->is_sample && rows > MAX_UNSTREAMED_PIECES * rows_per_piece(info->settings.dim)) {
         return stay_or_restart(ctx, rows < info->count ? copy_cost(info, rows) : 0) &&
                stream_list(ctx, guard, asked);
     }

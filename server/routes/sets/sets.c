@@ -27,7 +27,7 @@ bool list_sets(context *ctx) {
     return write_name_page(ctx, "sets", write_listed_set);
 }
 
-static bool show(context *ctx, set_guard *guard, void *argument) {
+static bool show_set(context *ctx, set_guard *guard, void *argument) {
     (void)argument;
     out_open(ctx->out, NULL, '{');
     write_set(ctx->out, guard->name, guard->info);
@@ -36,10 +36,11 @@ static bool show(context *ctx, set_guard *guard, void *argument) {
 }
 
 bool get_set(context *ctx) {
-    return with_set(ctx, GUARD_EXISTING, show, NULL);
+    return with_set(ctx, GUARD_EXISTING, show_set, NULL);
 }
 
-/* Changes whichever of cell_size and window the body has; null turns one off. */
+/* Reads cell_size and window into settings. A field that is absent stays as it is, and null turns
+ * its setting off. */
 static bool read_adjustable(const json_t *body, set_settings *settings, fault *error) {
     const json_t *cell_size = member(body, "cell_size");
     uint64_t window = 0;
@@ -72,7 +73,7 @@ static bool create(context *ctx, set_guard *guard, void *argument) {
         return fail_name_taken(ctx, guard->name);
     }
     reply_created(ctx, guard->name);
-    return succeeded(guard_create(guard, *settings), ctx->error) && show(ctx, guard, NULL);
+    return succeeded(guard_create(guard, *settings), ctx->error) && show_set(ctx, guard, NULL);
 }
 
 bool create_set(context *ctx) {

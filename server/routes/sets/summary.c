@@ -20,7 +20,7 @@ static bool read_covariance(const json_t *rows, size_t dim, double *covariance, 
     return true;
 }
 
-static bool assigned(eb_status status, fault *error) {
+static bool assign_succeeded(eb_status status, fault *error) {
     switch (status) {
     case EB_BAD_COORDINATE:
         return FAIL(error, FAULT_INVALID, "mean has an entry larger than 1e30");
@@ -34,9 +34,9 @@ static bool assigned(eb_status status, fault *error) {
 }
 
 static bool read_note(const json_t *summary, over_what over, components_note *note, fault *error) {
-    int own = (int)over;
+    int its_over = (int)over;
     uint64_t ddof = 0;
-    if (!value_choice(member(summary, "over"), "over", OVER_NAMES, &own, error) ||
+    if (!value_choice(member(summary, "over"), "over", OVER_NAMES, &its_over, error) ||
         !value_whole(member(summary, "ddof"), "ddof", 0, 1, &ddof, error)) {
         return false;
     }
@@ -48,8 +48,9 @@ static bool read_note(const json_t *summary, over_what over, components_note *no
     note->count = json_is_number(count) ? json_number_value(count) : NAN;
     note->has_hull_dim = over != OVER_POINTS && hull_dim >= 0 && hull_dim <= 3;
     note->hull_dim = note->has_hull_dim ? (size_t)hull_dim : 0;
-    return own == (int)over || FAIL(error, FAULT_INVALID, "it is over %s, but the merge is over %s",
-                                    OVER_NAMES[own], OVER_NAMES[over]);
+    return its_over == (int)over ||
+           FAIL(error, FAULT_INVALID, "it is over %s, but the merge is over %s",
+                OVER_NAMES[its_over], OVER_NAMES[over]);
 }
 
 static bool read_into(const json_t *summary, const components_note *note, eb_moments *moments,
@@ -60,7 +61,10 @@ static bool read_into(const json_t *summary, const components_note *note, eb_mom
         return false;
     }
     double weight = json_number_value(member(summary, "weight"));
-    weight = note->has_hull_dim && note->hull_dim == 0 && weight == 0 ? 1 : weight; /* a point */
+    /* A hull that is a single point reports no measure, but moments need a weight. */
+    if (note->has_hull_dim && note->hull_dim == 0 && weight == 0) {
+        weight = 1;
+    }
     if (weight < EB_MIN_WEIGHT || weight > EB_MAX_WEIGHT || weight <= (double)note->ddof) {
         return FAIL(error, FAULT_INVALID,
                     "weight must be a number from 1e-100 to 1e100, above ddof");
@@ -69,8 +73,9 @@ static bool read_into(const json_t *summary, const components_note *note, eb_mom
     if (covariance == NULL) {
         return fail_no_memory(error);
     }
-    bool read = read_covariance(member(summary, "covariance"), dim, covariance, error) &&
-                assigned(eb_moments_assign(moments, weight, mean, covariance, note->ddof), error);
+    bool read =
+        read_covariance(member(summary, "covariance"), dim, covariance, error) &&
+        assign_succeeded(eb_moments_assign(moments, weight, mean, covariance, note->ddof), error);
     free(covariance);
     return read;
 }

@@ -16,7 +16,8 @@ static bool read_coding(context *ctx, bool *is_packed) {
                 "Content-Encoding \"%.64s\" is not read; use gzip, or none", coding);
 }
 
-/* Raw rows and binary ticks may start with any bytes. */
+/* Whether the body is raw rows or a binary tick. Those may start with any bytes, so their first
+ * bytes must not be taken for the signature of a wrapping. */
 static bool is_raw(const context *ctx) {
     const char *format = url_parameter(&ctx->url, "format");
     const char *last = ctx->url.segments[ctx->url.segment_count - 1];
@@ -60,7 +61,8 @@ bool upload_unwrap(context *ctx, request *incoming, buffer *owned) {
     return true;
 }
 
-/* A mark by its name or as itself; names and marks run in step. */
+/* Reads a separator or a decimal mark, given by its name or as the character itself. names[i] is
+ * the name of marks[i]. *mark is 0 if the parameter is absent. */
 static bool query_mark(context *ctx, const char *name, const char *const *names, const char *marks,
                        char *mark) {
     const char *text = url_parameter(&ctx->url, name);
@@ -102,7 +104,9 @@ static bool read_body(context *ctx, read_options *options, point_list *list) {
         (format < 0 && !format_detect(body, &options->format, ctx->error))) {
         return false;
     }
-    options->format = format >= 0 ? (point_format)format : options->format;
+    if (format >= 0) {
+        options->format = (point_format)format;
+    }
     options->format = format_refine(options->format, body);
     options->max_unpacked = ctx->request->service->max_body;
     if (options->format != FORMAT_JSON && options->dim == 0 && ctx->set != NULL) {
@@ -121,7 +125,8 @@ bool upload_points(context *ctx, const char *const *fields, point_list *list, si
                  query_whole(ctx, "row", 1, MAX_ROW_VALUES, &row) &&
                  query_flag(ctx, "skip_invalid", &options.skip_invalid);
     options.row = (size_t)row;
-    *dim = options.dim = (size_t)asked;
+    options.dim = (size_t)asked;
+    *dim = options.dim;
     return valid && read_body(ctx, &options, list);
 }
 

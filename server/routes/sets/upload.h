@@ -1,4 +1,4 @@
-/* A body as points or a mesh, with the parameters that say how to read it. */
+/* Reads a request's body as points or as a mesh, with the query parameters that say how. */
 #ifndef SERVER_SETS_UPLOAD_H
 #define SERVER_SETS_UPLOAD_H
 
@@ -8,20 +8,21 @@
 #define TABLE_PARAMETERS "format", "columns", "separator", "decimal", "header"
 #define POINT_PARAMETERS TABLE_PARAMETERS, "dim", "row", "skip_invalid"
 
-/* Takes a form, gzip and wide encodings off the request's body. What that needs is in *owned, which
- * the caller frees in any case. */
+/* Unwraps the request's body from a multipart form, from gzip, and from UTF-16 or UTF-32. The new
+ * body may lie in *owned, which the caller frees even after a failure. */
 bool upload_unwrap(context *ctx, request *incoming, buffer *owned);
 
-/* fields lists what a JSON object may have. *dim is ?dim=, or 0. The caller frees the list in any
- * case. */
+/* fields lists the members that a JSON object may have. *dim gets ?dim=, or 0. The caller frees the
+ * list, even after a failure. */
 bool upload_points(context *ctx, const char *const *fields, point_list *list, size_t *dim);
 
-/* The same for a body that is points, and perhaps their ids. */
+/* As upload_points, for a body that must hold points, and may hold their ids. */
 bool upload_point_rows(context *ctx, point_list *list, size_t *dim);
 
 bool upload_mesh(context *ctx, point_list *list);
 
-/* Settles the list's dimension as the set's. */
+/* Checks that the list and ?dim= fit the set's dimension, and divides raw numbers into points of
+ * that dimension. */
 bool upload_fit(context *ctx, const set_guard *guard, point_list *list, size_t asked_dim);
 
 /* Adds format, skipped and warnings to the reply's object. */
