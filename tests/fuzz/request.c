@@ -1,5 +1,6 @@
-/* Requests to a store that holds a few sets and bodies. The input is up to eight of them, with a
- * form feed between: METHOD TARGET BODY. A first word that starts with a digit is a header. */
+/* Fuzzes whole requests to a store that holds a few sets and bodies. The input is up to eight
+ * requests, with a form feed between them: METHOD TARGET BODY. A first word that starts with a
+ * digit is a header, and with_header says which. */
 #include <jansson.h>
 
 #include "fuzz/fuzz.h"
@@ -8,7 +9,7 @@
 
 enum { MAX_REQUESTS = 8, PREPARED_STEPS = 8 };
 
-/* Kept from one input to the next, unless that has changed it. */
+/* The store is kept from one input to the next, unless an input has changed it. */
 static direct api;
 static bool is_fresh;
 static uint64_t state;

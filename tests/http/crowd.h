@@ -8,7 +8,7 @@
  * status. */
 long post_row(client *via, const char *world, size_t count, double spacing);
 
-/* A binary tick that puts them in such a row at this y. Returns the status. */
+/* Sends a binary tick that puts those cubes in such a row at this y. Returns the status. */
 long tick_row(client *via, const char *world, size_t count, double spacing, double y);
 
 /* One of the six words that start a binary reply. */

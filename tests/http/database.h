@@ -1,10 +1,10 @@
-/* The file of the session's server. */
+/* Reads and tampers with the database file of the session's server. */
 #ifndef TESTS_DATABASE_H
 #define TESTS_DATABASE_H
 
 #include <stddef.h>
 
-/* Runs SQL on it, and returns the first value that it gives, as text. */
+/* Runs SQL on the file, and returns the first value of the result, as text. */
 const char *sql(const char *text);
 
 /* The same, but it leaves the write-ahead log to the next server. */
@@ -12,10 +12,12 @@ const char *sql_read_only(const char *text);
 
 void write_database(const char *bytes, size_t size);
 
-/* Restarts the server on a copy of one in tests/fixtures, whose README says what they hold. */
+/* Restarts the server on a copy of a database in tests/fixtures, whose README says what each
+ * holds. */
 void open_fixture(const char *name);
 
-/* A server exits with 1 and logs these words, and the file stays as it was. */
+/* Requires that a server started on the file exits with 1 and logs these words, and that the file
+ * stays as it was. */
 void require_refused_untouched(const char *words);
 
 #endif

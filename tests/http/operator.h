@@ -1,10 +1,11 @@
-/* What whoever runs the session's server does and sees. */
+/* What an operator does with the session's server: flags, logs, health checks and metrics. */
 #ifndef TESTS_OPERATOR_H
 #define TESTS_OPERATOR_H
 
 #include "http/session.h"
 
-/* With this as its first flag, the server exits with that code and logs those words. */
+/* Requires that with this as its first flag, the server exits with that code and logs those
+ * words. */
 void require_no_start(const char *flag, int code, const char *words);
 
 /* Writes FLAG=PATH for a file in the server's folder, which gets the text unless that is NULL. */

@@ -54,7 +54,7 @@ double number_in(const json_t *object, const char *name);
 /* The numbers of an array, or of an array of arrays, which the caller frees. */
 double *numbers_in(const json_t *object, const char *name, size_t count);
 
-/* Hold a reply to brute force. */
+/* These compare a reply with brute force. */
 void require_components_reply(const json_t *reply, const double *points, size_t count, size_t dim);
 void require_box_reply(const json_t *reply, const double *points, size_t count, size_t dim);
 void require_set_holds(const char *set, const double *points, size_t count, size_t dim);

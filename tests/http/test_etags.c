@@ -31,7 +31,8 @@ START_TEST(a_restart_keeps_them) {
 }
 END_TEST
 
-/* From /backup, or else from the file of a stopped server. The caller frees it. */
+/* A copy of the database: from /backup, or else from the file of a stopped server. The caller frees
+ * it. */
 static char *copy_database(bool as_backup, size_t *size) {
     if (as_backup) {
         char *bytes = fetch("/backup");

@@ -55,7 +55,8 @@ START_TEST(other_dimensions) {
 }
 END_TEST
 
-/* Of an OBJ file, by the divergence theorem: negative if it is wound inside out. */
+/* The volume of an OBJ file, by the divergence theorem. It is negative if the mesh is wound inside
+ * out. */
 static double signed_volume(const char *text) {
     double vertices[8][3];
     double volume = 0;

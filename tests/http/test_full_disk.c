@@ -101,7 +101,7 @@ static long try_upload(client *via, const char *set, size_t count) {
     return client_send(via, "POST", path, points, count * 3 * sizeof(double));
 }
 
-/* Until not even a few points are taken. */
+/* Adds points until not even a few more are taken. */
 static void grow_until_refused(void) {
     for (size_t count = 10000; count >= 10; count /= 10) {
         while (try_upload(&http, "growth", count) < 300) {
@@ -305,8 +305,8 @@ START_TEST(more_litter_than_the_log_takes_is_swept) {
 }
 END_TEST
 
-/* Its rows alone are more than the log has room for. Then it is left alone, or made anew, or the
- * server is killed, while those rows may still be there. */
+/* The world's rows alone are more than the log has room for. After the drop, the world is left
+ * alone, or made anew, or the server is killed, while those rows may still be there. */
 START_TEST(a_world_of_many_sets_can_be_dropped) {
     start_on_disk("size=4m", false);
     for (int i = 0; i < 2500; i++) {

@@ -99,7 +99,7 @@ START_TEST(a_first_write_with_ids_can_return_a_hull_fit) {
 }
 END_TEST
 
-/* With one event loop, others are answered before it. */
+/* Even with one event loop, other requests are answered before the long one. */
 START_TEST(a_long_build_holds_up_nobody_else) {
     enum { COUNT = 200000 };
     static const char *const asks[] = {"components?over=hull_volume", "box"};

@@ -153,7 +153,7 @@ static void kill_at_work(writer *writers, size_t count, rng *random) {
     }
 }
 
-/* Whether a log was being folded or discarded, or a long write was under way. */
+/* Whether a log was being compacted or discarded, or a long write was under way. */
 static bool has_loose_records(void) {
     return sql_read_only("SELECT count(*) > (SELECT sum(log_end - log_start) FROM sets) +"
                          " (SELECT sum(log_end - log_start) FROM scenes) FROM records")[0] == '1';
@@ -172,7 +172,9 @@ START_TEST(every_request_is_there_whole_or_was_never_acknowledged) {
     call(201, "POST", "/v1/sets", "{'name': 'slab', 'window': 120000}");
     for (size_t i = 0; i < LENGTH(writers); i++) {
         writers[i] = (writer){.number = i, .send = i == SHARERS ? send_slab : send_row};
-        writers[i].send = i < SHARERS ? send_edit : writers[i].send;
+        if (i < SHARERS) {
+            writers[i].send = send_edit;
+        }
         ck_assert_int_eq(writers[i].send(&http, &writers[i]), 200);
         advance(&writers[i]);
     }

@@ -117,7 +117,7 @@ START_TEST(uploads_in_flight_count_as_memory) {
     char *blanks = memset(must_allocate(SIZE + 1, 1), ' ', SIZE);
     server.flags[0] = "--max-memory=36M";
     restart(SIGTERM);
-    int claimant = begin_upload(SIZE); /* words alone take nothing */
+    int claimant = begin_upload(SIZE); /* announcing a body takes no memory */
     int first = begin_upload(SIZE + 5);
     send_raw(first, blanks);
     await_metric("memory_used_bytes", SIZE, INFINITY);
@@ -212,7 +212,7 @@ START_TEST(dripping_clients_lose_their_place_and_slow_ones_do_not) {
 }
 END_TEST
 
-/* Every other set stays, so all pages of the heap do. */
+/* Every second set stays, so no page of the heap becomes free. */
 START_TEST(the_gaps_that_small_sets_leave_count_as_memory) {
     enum { LIMIT = 128 << 20, SMALL = 100, UNCOUNTED = 12 << 20 };
     rng random = rng_stream(0);

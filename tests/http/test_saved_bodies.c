@@ -8,7 +8,7 @@ static long sql_number(const char *text) {
     return strtol(sql(text), NULL, 10);
 }
 
-/* Until what the query counts has reached this. */
+/* Waits until the SQL query's number has reached this value. */
 static void await_number(const char *query, long least) {
     while (sql_number(query) < least) {
         nanosleep(&(struct timespec){0, 10000000}, NULL);

@@ -75,7 +75,7 @@ START_TEST(a_long_list_of_new_ids_that_ends_with_a_move) {
 }
 END_TEST
 
-/* Its records are on their way to the disk before the request turns out to fail. */
+/* The write's records are on their way to the disk before the request turns out to fail. */
 START_TEST(a_large_write_that_fails_late_leaves_nothing) {
     enum { COUNT = 150000 };
     rng random = rng_stream(0);
@@ -282,7 +282,7 @@ START_TEST(side_files_lie_beside_the_file_and_not_its_link) {
 }
 END_TEST
 
-/* As a crash leaves them, soon after the world was dropped on a full disk. */
+/* These rows are what a crash leaves, soon after their world was dropped on a full disk. */
 START_TEST(the_sets_of_a_dropped_world_stay_gone) {
     call(201, "POST", "/v1/sets/a/points", BRICK);
     call(201, "POST", "/v1/worlds/w/sets/a/points", BRICK);

@@ -146,7 +146,7 @@ START_TEST(a_pile_is_refused) {
 }
 END_TEST
 
-/* Too much for an event loop, which it cannot know beforehand. */
+/* The work is too much for an event loop, which the server cannot know beforehand. */
 START_TEST(a_tick_that_proves_slow_happens_once) {
     post_row(&http, "default", 400, 2);
     for (uint64_t tick = 1; tick <= 4; tick++) {

@@ -29,13 +29,14 @@ const char *child_psql(const char *url, const char *sql);
 /* Makes the folder. Flags and limits may then be set. */
 void child_prepare(child *server);
 
-/* Returns false if it exits without listening, with its exit code in *code if that is given. */
+/* Returns false if the server exits without listening, with its exit code in *code unless that is
+ * NULL. */
 bool child_start(child *server, int *code);
 
 /* Sends the signal and waits. Returns the exit code, or -1 if a signal ended it. */
 int child_stop(child *server, int signal_number);
 
-/* Kills it if it is running, and removes the folder. */
+/* Kills the server if it is running, and removes the folder. */
 void child_remove(child *server);
 
 /* The size of the database with its write-ahead log. */

@@ -79,7 +79,7 @@ unsigned direct_line(direct *api, const char *line) {
     if (sscanf(line, "%7s %1023s %1023[^\a]", method, target, body) < 2) {
         abort();
     }
-    for (char *quote = body; (quote = strchr(quote, '\'')) != NULL;) {
+    for (char *quote = strchr(body, '\''); quote != NULL; quote = strchr(quote, '\'')) {
         *quote = '"';
     }
     return direct_send(

@@ -8,7 +8,8 @@
 
 #include "support/child.h"
 
-/* The real file comes first, so that its own methods take this for it. */
+/* The real file comes first in the struct, so that its own methods can be given a pointer to the
+ * whole. */
 typedef struct trailer {
     sqlite3_io_methods methods;
     const sqlite3_io_methods *real;

@@ -11,7 +11,7 @@ typedef enum disk_fault {
     DISK_FAULT_COUNT
 } disk_fault;
 
-/* Makes it the default of this process. */
+/* Makes this file system SQLite's default in this process. */
 void disk_install(void);
 
 /* Lets so many writes, syncs and truncations pass before the fault; negative for none. */

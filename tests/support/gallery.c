@@ -12,7 +12,8 @@ const char *gallery_name(gallery_shape shape) {
     return names[shape];
 }
 
-/* Point number index of count. Shapes on a grid have side points in each row. */
+/* Which point is being made: number index out of count. Shapes on a grid have side points in each
+ * row. */
 typedef struct place {
     size_t index;
     size_t count;
@@ -102,7 +103,9 @@ void gallery_turn(rng *random, bool as_float32, double *points, size_t count) {
             point[i] = own[0] * axes[i] + own[1] * axes[3 + i] + own[2] * axes[6 + i];
             /* GCC 12's vectoriser drops a conversion to float and back, unless it is volatile. */
             volatile float narrow = (float)point[i];
-            point[i] = as_float32 ? narrow : point[i];
+            if (as_float32) {
+                point[i] = narrow;
+            }
         }
     }
 }

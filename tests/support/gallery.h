@@ -24,8 +24,8 @@ typedef enum gallery_shape {
 
 const char *gallery_name(gallery_shape shape);
 
-/* Nearly *count points of 3 dimensions, which the caller frees; it writes how many. They are turned
- * at random, and rounded to float32 if that is asked for. */
+/* Returns nearly *count points of 3 dimensions, which the caller frees, and sets *count to their
+ * number. They are turned at random, and rounded to float32 if that is asked for. */
 double *gallery_points(gallery_shape shape, rng *random, bool as_float32, size_t *count);
 
 /* Turns points of 3 dimensions at random. */

@@ -28,8 +28,12 @@ void model_put(model *set, const double *points, const eb_id *ids, size_t count)
     for (size_t i = 0; i < count; i++) {
         eb_id id = ids != NULL ? ids[i] : set->next_id;
         size_t position = model_find(set, id);
-        set->count += position == set->count;
-        set->next_id = id >= set->next_id ? id + 1 : set->next_id;
+        if (position == set->count) {
+            set->count++;
+        }
+        if (id >= set->next_id) {
+            set->next_id = id + 1;
+        }
         set->ids[position] = id;
         memcpy(set->points + position * set->dim, points + i * set->dim, set->dim * sizeof(double));
     }

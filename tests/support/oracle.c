@@ -106,8 +106,12 @@ void require_tight_box(const eb_box *box, const double *points, size_t count) {
                 height += ((long double)points[point * dim + i] - box->center[i]) *
                           box->axes[axis * dim + i];
             }
-            low = height < low ? height : low;
-            high = height > high ? height : high;
+            if (height < low) {
+                low = height;
+            }
+            if (height > high) {
+                high = height;
+            }
         }
         double half = box->half_extents[axis];
         REQUIRE(half >= 0 && fabsl(high - half) <= rounding && fabsl(low + half) <= rounding,

@@ -4,7 +4,7 @@
 
 typedef long double real;
 
-/* About a point inside. */
+/* Moments about a point inside the hull. */
 typedef struct sums {
     real weight;
     real first[3];

@@ -11,7 +11,8 @@ typedef struct peer_hull {
     double covariance[2][9]; /* rows of the dimension */
 } peer_hull;
 
-/* False where Qhull finds them flat. Without moments it does no more than build the hull. */
+/* Returns false if Qhull finds the points flat. Without moments it does no more than build the
+ * hull. */
 bool qhull_of(const double *points, size_t count, size_t dim, bool with_moments, peer_hull *hull);
 
 #endif

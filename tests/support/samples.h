@@ -17,7 +17,7 @@ typedef struct sample_shape {
 typedef enum sample_trait {
     SAMPLE_FACES = 1,
     SAMPLE_DOUBLES = 2,  /* the others hold floats, or steps of 1/1024 */
-    SAMPLE_SHOWS_CUT = 4 /* it has a count or an end mark */
+    SAMPLE_SHOWS_CUT = 4 /* a count or an end mark shows if the file is cut short */
 } sample_trait;
 
 typedef struct sample_kind {
@@ -41,7 +41,7 @@ const sample_kind *sample_kind_named(const char *name);
 buffer sample_write(const sample_kind *kind, const sample_shape *shape);
 buffer sample_gzip(const char *bytes, size_t size);
 buffer sample_glb(const char *json, const void *binary, size_t size); /* ' stands for " */
-/* As that, and @ stands for the binary as a data: URI. */
+/* As sample_glb, and @ stands for the binary as a data: URI. */
 buffer sample_gltf(const char *json, const void *binary, size_t size);
 buffer sample_laz(const buffer *las); /* only with EIGENBOX_LAZ */
 /* From Latin-1, in units of 2 or 4 bytes. */

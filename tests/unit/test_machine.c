@@ -40,7 +40,7 @@ START_TEST(the_least_limit_counts) {
     write_under(root, "sys/fs/cgroup/pods/memory.high", "75000000\n");
     ck_assert_uint_eq(machine_memory(root), 75000000);
 
-    /* The first version, where a container has its own group mounted as the top. */
+    /* Version 1 of control groups, where a container has its own group mounted as the top. */
     write_under(root, "proc/self/cgroup", "5:cpu:/docker/1\n4:memory:/docker/1\n");
     write_under(root, "sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n");
     ck_assert_uint_eq(machine_memory(root), whole);

@@ -46,7 +46,7 @@ static json_t *operation_of(const route *entry) {
                            method);
 }
 
-/* Of that name, or of any if it is NULL. */
+/* Counts the operation's query parameters of that name, or all of them if name is NULL. */
 static size_t count_query_parameters(const json_t *operation, const char *name) {
     const json_t *list = json_object_get(operation, "parameters");
     size_t count = 0;
