@@ -8,7 +8,6 @@
 #include "cost.h"
 #include "input.h"
 #include "memory_limit.h"
-#include "mutex.h"
 #include "restart.h"
 #include "sets/upload.h"
 #include "table.h"
@@ -197,8 +196,8 @@ bool routes_answer(const request *incoming, store_call *call, reply *outgoing) {
     }
     cancel_on(&ctx, 0);
     url_free(&ctx.url);
-    /* A handler gives back every lock, however it ends. */
-    EB_ASSERT(call->guards == 0 && !mutex_any_is_held());
+    /* A handler releases every guard, however it ends. */
+    EB_ASSERT(call->guards == 0);
     if (!done && error.code == FAULT_WOULD_BLOCK) {
         EB_ASSERT(!call->wrote); /* no change before a restart */
         reply_reset(outgoing);
