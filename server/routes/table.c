@@ -7,15 +7,16 @@
 #define PAGE "limit", "after"
 #define SELECTION POINT_PARAMETERS, "ids", "ignore_missing"
 
+/* The router tries these in order, so the busiest routes come first. */
 const route ROUTES[] = {
     {"GET", SET "/box", get_box, READS, NO_BODY, {BOX_PARAMETERS, "format"}},
     {"POST",
      IN_WORLD "/tick",
      post_tick,
      CHANGES,
-     PRICED_BODY,
+     BODY_WITH_OWN_COST,
      {"pairs", "after_tick", "swept", "ignore_missing"}},
-    {"POST", IN_WORLD "/query", post_queries, READS, PRICED_BODY, {NULL}},
+    {"POST", IN_WORLD "/query", post_queries, READS, BODY_WITH_OWN_COST, {NULL}},
     {"POST", SET "/points", add_points, GROWS, BODY, {POINT_PARAMETERS, RETURN_PARAMETERS}},
     {"GET", SET "/points", list_points, READS, NO_BODY, {PAGE, "format", "sample"}},
     {"DELETE", SET "/points", delete_points, CHANGES, BODY, {SELECTION, RETURN_PARAMETERS}},
@@ -48,7 +49,7 @@ const route ROUTES[] = {
     {"GET", "/v1/worlds", list_worlds, READS, NO_BODY, {PAGE}},
     {"GET", "/healthz", get_health, IS_OPEN, NO_BODY, {NULL}},
     {"GET", "/readyz", get_readiness, IS_OPEN, NO_BODY, {NULL}},
-    {"GET", "/metrics", get_metrics, WATCHES, NO_BODY, {NULL}},
+    {"GET", "/metrics", get_metrics, MONITORS, NO_BODY, {NULL}},
     {"GET", "/backup", get_backup, MAINTAINS, NO_BODY, {NULL}},
     {"GET", "/openapi.json", get_openapi, IS_OPEN, NO_BODY, {NULL}},
     {"GET", "/", get_viewer, IS_OPEN, NO_BODY, {NULL}},

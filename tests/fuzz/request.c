@@ -1,5 +1,6 @@
-/* Requests to a store that holds a few sets and bodies. The input is up to eight of them, with a
- * form feed between: METHOD TARGET BODY. A first word that starts with a digit is a header. */
+/* Fuzzes whole requests to a store that holds a few sets and bodies. The input is up to eight
+ * requests, with a form feed between them: METHOD TARGET BODY. A first word that starts with a
+ * digit is a header, and with_header says which. */
 #include <jansson.h>
 
 #include "fuzz/fuzz.h"
@@ -8,7 +9,7 @@
 
 enum { MAX_REQUESTS = 8, PREPARED_STEPS = 8 };
 
-/* Kept from one input to the next, unless that has changed it. */
+/* The store is kept from one input to the next, unless an input has changed it. */
 static direct api;
 static bool is_fresh;
 static uint64_t state;
@@ -24,13 +25,13 @@ static char *copy_until(span *text, char stop) {
 }
 
 static request with_header(char digit, const char *value) {
-    request question = {0};
-    question.if_match = digit == '1' ? value : NULL;
-    question.if_none_match = digit == '2' ? value : NULL;
-    question.content_type = digit == '3' || digit == '6' ? value : NULL;
-    question.content_encoding = digit == '4' ? value : NULL;
-    question.accept = digit == '5' || digit == '6' ? value : NULL;
-    return question;
+    request incoming = {0};
+    incoming.if_match = digit == '1' ? value : NULL;
+    incoming.if_none_match = digit == '2' ? value : NULL;
+    incoming.content_type = digit == '3' || digit == '6' ? value : NULL;
+    incoming.content_encoding = digit == '4' ? value : NULL;
+    incoming.accept = digit == '5' || digit == '6' ? value : NULL;
+    return incoming;
 }
 
 static void check(const reply *answer) {
@@ -52,13 +53,13 @@ static void send_one(span text) {
     char *target = copy_until(&text, ' ');
     char *body = malloc(span_size(text) + 1);
     INSIST(body != NULL);
-    request question = with_header(digit, header);
-    question.method = method;
-    question.target = target;
-    question.body = memcpy(body, text.at, span_size(text));
-    question.body_size = span_size(text);
+    request incoming = with_header(digit, header);
+    incoming.method = method;
+    incoming.target = target;
+    incoming.body = memcpy(body, text.at, span_size(text));
+    incoming.body_size = span_size(text);
     bool is_read = strcmp(method, "GET") == 0;
-    unsigned status = direct_send(&api, question);
+    unsigned status = direct_send(&api, incoming);
     check(&api.answer);
     if (!is_read && api.answer.route != NULL) {
         uint64_t after = direct_state(&api);

@@ -1,6 +1,7 @@
-/* Routes about the service itself. */
+/* Routes about the service itself: health, readiness, metrics and backups. */
 #include "cost.h"
 #include "handlers.h"
+#include "restart.h"
 #include "service/metrics.h"
 
 bool get_health(context *ctx) {
@@ -15,21 +16,27 @@ bool get_readiness(context *ctx) {
 }
 
 bool get_metrics(context *ctx) {
-    if (!afford_waiting(ctx)) {
+    if (!on_worker_or_restart(ctx)) {
         return false;
     }
     ctx->reply->content_type = "text/plain; version=0.0.4; charset=utf-8";
-    metrics_write(ctx->out, ctx->request->service, ctx->call->store);
+    metrics_write(ctx->out, ctx->request->service, store_count(ctx->call->store));
     return true;
 }
 
 bool get_backup(context *ctx) {
-    reply *answer = ctx->reply;
-    answer->file = afford(ctx, HEAVY_COST) ? store_backup(ctx->call->store, ctx->error) : -1;
-    answer->has_file = answer->file >= 0;
-    answer->backed_up = answer->has_file ? ctx->call->store : NULL;
-    answer->is_verbatim = true;
-    answer->content_type = "application/vnd.sqlite3";
-    answer->disposition = "attachment; filename=\"eigenbox-backup.db\"";
-    return answer->has_file;
+    if (!on_heavy_worker_or_restart(ctx)) {
+        return false;
+    }
+    reply *outgoing = ctx->reply;
+    outgoing->file = store_backup(ctx->call->store, ctx->error);
+    if (outgoing->file < 0) {
+        return false;
+    }
+    outgoing->has_file = true;
+    outgoing->backed_up = ctx->call->store;
+    outgoing->is_verbatim = true;
+    outgoing->content_type = "application/vnd.sqlite3";
+    outgoing->disposition = "attachment; filename=\"eigenbox-backup.db\"";
+    return true;
 }

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "assertion.h"
 #include "bodies/bodies.h"
 #include "input.h"
 
@@ -11,15 +12,8 @@ enum { MAX_PARTS = 10000, LABEL_SIZE = 40 };
 
 static const char *const LIST_NAMES[PART_LISTS] = {"sets", "bodies", "summaries", "subtract"};
 
-static void label_part(const part *item, char label[LABEL_SIZE]) {
-    (void)snprintf(label, LABEL_SIZE, "%s[%zu]", LIST_NAMES[item->list], item->index);
-}
-
 bool fail_in_part(const part *item, fault *error) {
-    char label[LABEL_SIZE];
-    label_part(item, label);
-    fault_prefix(error, "%s", label);
-    return false;
+    return fail_in_item(error, LIST_NAMES[item->list], item->index, EB_NO_ID);
 }
 
 static bool place_body(context *ctx, const eb_world *world, eb_id id, part *item, char *name) {
@@ -39,7 +33,7 @@ static bool place_body(context *ctx, const eb_world *world, eb_id id, part *item
     return true;
 }
 
-/* world is there if a body is. */
+/* world is NULL if the request lists no bodies. */
 static bool read_part(context *ctx, merge_parts *parts, const eb_world *world, const json_t *value,
                       part *item) {
     if (item->list == SUMMARIES || (item->list == SUBTRACT && !json_is_string(value))) {
@@ -47,10 +41,11 @@ static bool read_part(context *ctx, merge_parts *parts, const eb_world *world, c
         return true;
     }
     char label[LABEL_SIZE];
-    label_part(item, label);
+    (void)snprintf(label, sizeof label, "%s[%zu]", LIST_NAMES[item->list], item->index);
     if (item->list != BODIES) {
         return value_name(value, label, &item->name, ctx->error);
     }
+    EB_ASSERT(world != NULL);
     eb_id id = 0;
     return value_whole(value, label, 0, EB_MAX_ID, &id, ctx->error) &&
            (place_body(ctx, world, id, item, parts->body_sets[item->index]) ||

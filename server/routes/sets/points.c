@@ -5,6 +5,7 @@
 #include "handlers.h"
 #include "input.h"
 #include "json_out.h"
+#include "restart.h"
 #include "sets/answer.h"
 #include "sets/upload.h"
 
@@ -13,9 +14,10 @@ enum { DEFAULT_RAW_DIM = 3 };
 typedef struct addition {
     point_list list;
     size_t asked_dim;
-    shape_query shape;
+    answer_query answer;
 } addition;
 
+/* Creates the set that a first write names, with the dimension of its points. */
 static bool create_for(context *ctx, set_guard *guard, const addition *add) {
     const point_list *list = &add->list;
     size_t dim = add->asked_dim != 0 ? add->asked_dim : list->dim;
@@ -25,14 +27,15 @@ static bool create_for(context *ctx, set_guard *guard, const addition *add) {
             "there are no points to give the new set \"%s\" its dimension; add ?dim=", guard->name);
     }
     set_info planned = {.settings = {.dim = dim != 0 ? dim : DEFAULT_RAW_DIM, .keep_points = true}};
-    /* The checks that follow creation must not send the request elsewhere any more. */
-    bool may_tie = add->shape.kind == SHAPE_BOX &&
+    /* Creating the set is a change, after which the request must not restart. So this cost is at
+     * least what answer_prepare will come to. */
+    bool may_tie = add->answer.kind == ANSWER_BOX &&
                    list->value_count > MAX_QUICK_HULL_POINTS * planned.settings.dim;
     double cost = write_cost(&planned) + components_cost(&planned);
-    if (may_tie || shape_uses_hull(&add->shape)) {
+    if (may_tie || answer_uses_hull(&add->answer)) {
         cost += hull_cost(list->value_count / planned.settings.dim);
     }
-    if (!afford(ctx, cost)) {
+    if (!stay_or_restart(ctx, cost)) {
         return false;
     }
     reply_created(ctx, guard->name);
@@ -44,6 +47,7 @@ static bool put(context *ctx, set_guard *guard, const point_list *list, eb_chang
         return FAIL(ctx->error, FAULT_INVALID, "there are %zu points but %zu ids", list->count,
                     list->id_count);
     }
+    /* An empty list of ids must not be NULL, which would mean that none were given. */
     static const eb_id no_ids[1] = {0};
     const eb_id *ids = list->has_ids && list->count == 0 ? no_ids : list->ids;
     eb_status status = guard_put(guard, list->values, ids, list->count, change);
@@ -71,15 +75,18 @@ static bool add_to_set(context *ctx, set_guard *guard, void *argument) {
     if (guard_exists(guard) && !guard->info->settings.keep_points) {
         point_list_drop_ids(&add->list);
     }
-    if ((!guard_exists(guard) && !create_for(ctx, guard, add)) ||
+    bool is_new = !guard_exists(guard);
+    if ((is_new && !create_for(ctx, guard, add)) ||
         (add->list.has_ids && !require_points_kept(ctx, guard, "\"ids\"")) ||
         !upload_fit(ctx, guard, &add->list, add->asked_dim)) {
         return false;
     }
-    bool displaces = add->list.has_ids || guard->info->settings.window > 0;
+    /* Ids can move points, and a window can evict them. A new set has none to lose. */
+    bool displaces = !is_new && (add->list.has_ids || guard->info->settings.window > 0);
     coming_change coming = {write_cost(guard->info), add->list.values, add->list.count,
                             displaces ? add->list.count : 0};
-    if (!shape_prepare(ctx, guard, &add->shape, &coming) || !put(ctx, guard, &add->list, &change)) {
+    if (!answer_prepare(ctx, guard, &add->answer, &coming) ||
+        !put(ctx, guard, &add->list, &change)) {
         return false;
     }
     out_open(ctx->out, NULL, '{');
@@ -94,12 +101,12 @@ static bool add_to_set(context *ctx, set_guard *guard, void *argument) {
         out_whole(ctx->out, "evicted", change.removed);
     }
     upload_report(ctx, &add->list);
-    return shape_finish_write(ctx, guard, &add->shape);
+    return answer_finish_write(ctx, guard, &add->answer);
 }
 
 bool add_points(context *ctx) {
     addition add = {0};
-    bool done = shape_parse_return(ctx, &add.shape) &&
+    bool done = answer_parse_return(ctx, &add.answer) &&
                 upload_point_rows(ctx, &add.list, &add.asked_dim) &&
                 with_set(ctx, GUARD_MAY_CREATE, add_to_set, &add);
     point_list_free(&add.list);

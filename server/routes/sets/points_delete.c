@@ -7,6 +7,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "number.h"
+#include "restart.h"
 #include "sets/answer.h"
 #include "sets/upload.h"
 
@@ -16,7 +17,7 @@ typedef struct deletion {
     json_t *within;
     bool all;
     bool ignore_missing;
-    shape_query shape;
+    answer_query answer;
 } deletion;
 
 static bool read_query_ids(context *ctx, const char *text, point_list *list) {
@@ -31,7 +32,7 @@ static bool read_query_ids(context *ctx, const char *text, point_list *list) {
         }
         buffer_add(&list->own_ids, &id, sizeof id);
         more = text[length] == ',';
-        text += length + more;
+        text += more ? length + 1 : length;
     }
     list->has_ids = true;
     list->ids = (const eb_id *)(const void *)list->own_ids.data;
@@ -67,8 +68,9 @@ static bool remove_ids(context *ctx, set_guard *guard, const deletion *asked) {
     eb_change change;
     eb_status status = guard_remove(guard, ids, asked->list.id_count, missing, &change);
     if (status == EB_NOT_FOUND) {
-        return FAIL(ctx->error, FAULT_NOT_FOUND, "ids[%zu]: set \"%s\" has no point %" PRIu64,
-                    change.culprit, guard->name, ids[change.culprit]);
+        fault_set(ctx->error, FAULT_NOT_FOUND, "set \"%s\" has no point %" PRIu64, guard->name,
+                  ids[change.culprit]);
+        return fail_in_item(ctx->error, "ids", change.culprit, EB_NO_ID);
     }
     if (status == EB_DUPLICATE_ID) {
         return fail_repeated_id(ctx, ids, change.culprit);
@@ -76,7 +78,7 @@ static bool remove_ids(context *ctx, set_guard *guard, const deletion *asked) {
     return succeeded(status, ctx->error);
 }
 
-/* Frees ids, which are known to be there. */
+/* Removes points that a search has just found, and frees ids. */
 static bool remove_found(context *ctx, set_guard *guard, eb_id *ids, size_t count) {
     eb_change change;
     eb_status status = guard_remove(guard, ids, count, EB_MISSING_IGNORED, &change);
@@ -84,7 +86,8 @@ static bool remove_found(context *ctx, set_guard *guard, eb_id *ids, size_t coun
     return succeeded(status, ctx->error);
 }
 
-static bool remove_copies(context *ctx, set_guard *guard, const deletion *asked) {
+/* Each listed point removes one point of the set with the same coordinates. */
+static bool remove_by_coordinates(context *ctx, set_guard *guard, const deletion *asked) {
     const point_list *list = &asked->list;
     eb_id *ids = malloc((list->count + 1) * sizeof(eb_id));
     if (ids == NULL) {
@@ -97,9 +100,9 @@ static bool remove_copies(context *ctx, set_guard *guard, const deletion *asked)
         if (ids[i] != EB_NO_ID) {
             ids[count++] = ids[i];
         } else if (!asked->ignore_missing) {
-            found = FAIL(ctx->error, FAULT_NOT_FOUND,
-                         "points[%zu]: set \"%s\" has no such point, or no further copy of it", i,
-                         guard->name);
+            fault_set(ctx->error, FAULT_NOT_FOUND,
+                      "set \"%s\" has no such point, or no further copy of it", guard->name);
+            found = fail_in_item(ctx->error, "points", i, EB_NO_ID);
         }
     }
     if (!found) {
@@ -109,7 +112,8 @@ static bool remove_copies(context *ctx, set_guard *guard, const deletion *asked)
     return remove_found(ctx, guard, ids, count);
 }
 
-static bool remove_on_trust(context *ctx, set_guard *guard, const point_list *list) {
+/* A set that keeps no points cannot check that it had these, and has to trust the client. */
+static bool subtract_from_moments(context *ctx, set_guard *guard, const point_list *list) {
     eb_status status = guard_subtract_points(guard, list->values, list->count);
     if (status == EB_IMPOSSIBLE) {
         return FAIL(ctx->error, FAULT_INVALID,
@@ -169,8 +173,8 @@ static bool remove_selection(context *ctx, set_guard *guard, deletion *asked) {
         return require_points_kept(ctx, guard, "\"ids\"") && remove_ids(ctx, guard, asked);
     }
     return upload_fit(ctx, guard, &asked->list, asked->asked_dim) &&
-           (guard->info->settings.keep_points ? remove_copies(ctx, guard, asked)
-                                              : remove_on_trust(ctx, guard, &asked->list));
+           (guard->info->settings.keep_points ? remove_by_coordinates(ctx, guard, asked)
+                                              : subtract_from_moments(ctx, guard, &asked->list));
 }
 
 static bool delete_from_set(context *ctx, set_guard *guard, void *argument) {
@@ -182,7 +186,7 @@ static bool delete_from_set(context *ctx, set_guard *guard, void *argument) {
         coming.cost += points_cost(guard->info, before);
         coming.removals = before;
     }
-    if (!shape_prepare(ctx, guard, &asked->shape, &coming) ||
+    if (!answer_prepare(ctx, guard, &asked->answer, &coming) ||
         !remove_selection(ctx, guard, asked)) {
         return false;
     }
@@ -191,12 +195,12 @@ static bool delete_from_set(context *ctx, set_guard *guard, void *argument) {
     if (asked->list.has_points) {
         upload_report(ctx, &asked->list);
     }
-    return shape_finish_write(ctx, guard, &asked->shape);
+    return answer_finish_write(ctx, guard, &asked->answer);
 }
 
 bool delete_points(context *ctx) {
     deletion asked = {0};
-    bool done = shape_parse_return(ctx, &asked.shape) &&
+    bool done = answer_parse_return(ctx, &asked.answer) &&
                 query_flag(ctx, "ignore_missing", &asked.ignore_missing) &&
                 read_selection(ctx, &asked) &&
                 with_set(ctx, GUARD_EXISTING, delete_from_set, &asked);

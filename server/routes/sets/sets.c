@@ -6,6 +6,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "name_page.h"
+#include "restart.h"
 
 static void write_set(buffer *out, const char *name, const set_info *info) {
     const set_settings *settings = &info->settings;
@@ -26,7 +27,7 @@ bool list_sets(context *ctx) {
     return write_name_page(ctx, "sets", write_listed_set);
 }
 
-static bool show(context *ctx, set_guard *guard, void *argument) {
+static bool show_set(context *ctx, set_guard *guard, void *argument) {
     (void)argument;
     out_open(ctx->out, NULL, '{');
     write_set(ctx->out, guard->name, guard->info);
@@ -35,10 +36,11 @@ static bool show(context *ctx, set_guard *guard, void *argument) {
 }
 
 bool get_set(context *ctx) {
-    return with_set(ctx, GUARD_EXISTING, show, NULL);
+    return with_set(ctx, GUARD_EXISTING, show_set, NULL);
 }
 
-/* Changes whichever of cell_size and window the body has; null turns one off. */
+/* Reads cell_size and window into settings. A field that is absent stays as it is, and null turns
+ * its setting off. */
 static bool read_adjustable(const json_t *body, set_settings *settings, fault *error) {
     const json_t *cell_size = member(body, "cell_size");
     uint64_t window = 0;
@@ -71,7 +73,7 @@ static bool create(context *ctx, set_guard *guard, void *argument) {
         return fail_name_taken(ctx, guard->name);
     }
     reply_created(ctx, guard->name);
-    return succeeded(guard_create(guard, *settings), ctx->error) && show(ctx, guard, NULL);
+    return succeeded(guard_create(guard, *settings), ctx->error) && show_set(ctx, guard, NULL);
 }
 
 bool create_set(context *ctx) {
@@ -90,16 +92,17 @@ bool create_set(context *ctx) {
     return done;
 }
 
-static bool afford_whole_set(context *ctx, const set_info *info) {
-    return afford(ctx, points_cost(info, info->count));
+static bool stay_or_restart_for_whole_set(context *ctx, const set_info *info) {
+    return stay_or_restart(ctx, points_cost(info, info->count));
 }
 
 static bool adjust(context *ctx, set_guard *guard, void *argument) {
     const json_t *body = argument;
     set_settings settings = guard->info->settings;
     eb_change change;
-    if (!read_adjustable(body, &settings, ctx->error) || !afford_whole_set(ctx, guard->info) ||
-        (guard_body_fits(guard) != 0 && !afford(ctx, hull_cost(guard->info->count))) ||
+    if (!read_adjustable(body, &settings, ctx->error) ||
+        !stay_or_restart_for_whole_set(ctx, guard->info) ||
+        (guard_body_fits(guard) != 0 && !stay_or_restart(ctx, hull_cost(guard->info->count))) ||
         !succeeded(guard_configure(guard, settings.cell_size, settings.window, &change),
                    ctx->error)) {
         return false;
@@ -128,7 +131,7 @@ static bool drop(context *ctx, set_guard *guard, void *argument) {
                     "set \"%s\" is the shape of a body; delete or replace its bodies first",
                     guard->name);
     }
-    if (!afford_whole_set(ctx, guard->info)) {
+    if (!stay_or_restart_for_whole_set(ctx, guard->info)) {
         return false;
     }
     guard_drop(guard);

@@ -5,6 +5,7 @@
 #include "input.h"
 #include "json_out.h"
 #include "media.h"
+#include "restart.h"
 
 static bool read_coding(context *ctx, bool *is_packed) {
     static const char *const names[] = {"gzip", "x-gzip", NULL};
@@ -15,7 +16,8 @@ static bool read_coding(context *ctx, bool *is_packed) {
                 "Content-Encoding \"%.64s\" is not read; use gzip, or none", coding);
 }
 
-/* Raw rows and binary ticks may start with any bytes. */
+/* Whether the body is raw rows or a binary tick. Those may start with any bytes, so their first
+ * bytes must not be taken for the signature of a wrapping. */
 static bool is_raw(const context *ctx) {
     const char *format = url_parameter(&ctx->url, "format");
     const char *last = ctx->url.segments[ctx->url.segment_count - 1];
@@ -27,12 +29,12 @@ static bool is_raw(const context *ctx) {
 
 static bool unpack(context *ctx, span *body, buffer *owned) {
     const size_t usual_ratio = 4;
-    return afford(ctx, QUICK_COST + body_cost(usual_ratio * span_size(*body))) &&
+    return stay_or_restart(ctx, QUICK_COST + request_body_cost(usual_ratio * span_size(*body))) &&
            unwrap_gzip(body, owned, ctx->request->service->max_body, ctx->error);
 }
 
-bool upload_unwrap(context *ctx, request *question, buffer *owned) {
-    span body = {question->body, question->body + question->body_size};
+bool upload_unwrap(context *ctx, request *incoming, buffer *owned) {
+    span body = {incoming->body, incoming->body + incoming->body_size};
     bool is_packed = false;
     if (span_is_empty(body)) {
         return true;
@@ -41,23 +43,26 @@ bool upload_unwrap(context *ctx, request *question, buffer *owned) {
         return false;
     }
     bool is_opaque = is_raw(ctx);
-    if (is_form(body) && (!is_opaque || media_is(question->content_type, "multipart/form-data")) &&
-        !(afford(ctx, body_cost(span_size(body))) && unwrap_form(&body, ctx->error))) {
+    if (is_form(body) && (!is_opaque || media_is(incoming->content_type, "multipart/form-data")) &&
+        !(stay_or_restart(ctx, request_body_cost(span_size(body))) &&
+          unwrap_form(&body, ctx->error))) {
         return false;
     }
     if (!is_opaque && is_gzip(body) && !unpack(ctx, &body, owned)) {
         return false;
     }
     if (!is_opaque && is_wide_text(body) &&
-        !(afford(ctx, body_cost(span_size(body))) && unwrap_wide_text(&body, owned, ctx->error))) {
+        !(stay_or_restart(ctx, request_body_cost(span_size(body))) &&
+          unwrap_wide_text(&body, owned, ctx->error))) {
         return false;
     }
-    question->body = body.at;
-    question->body_size = span_size(body);
+    incoming->body = body.at;
+    incoming->body_size = span_size(body);
     return true;
 }
 
-/* A mark by its name or as itself; names and marks run in step. */
+/* Reads a separator or a decimal mark, given by its name or as the character itself. names[i] is
+ * the name of marks[i]. *mark is 0 if the parameter is absent. */
 static bool query_mark(context *ctx, const char *name, const char *const *names, const char *marks,
                        char *mark) {
     const char *text = url_parameter(&ctx->url, name);
@@ -99,13 +104,15 @@ static bool read_body(context *ctx, read_options *options, point_list *list) {
         (format < 0 && !format_detect(body, &options->format, ctx->error))) {
         return false;
     }
-    options->format = format >= 0 ? (point_format)format : options->format;
+    if (format >= 0) {
+        options->format = (point_format)format;
+    }
     options->format = format_refine(options->format, body);
     options->max_unpacked = ctx->request->service->max_body;
     if (options->format != FORMAT_JSON && options->dim == 0 && ctx->set != NULL) {
         options->dim = store_dim_of(ctx->call->store, ctx->world, ctx->set);
     }
-    return afford(ctx, file_cost(options->format, span_size(body))) &&
+    return stay_or_restart(ctx, file_cost(options->format, span_size(body))) &&
            point_list_read(list, body, options, ctx->error);
 }
 
@@ -118,7 +125,8 @@ bool upload_points(context *ctx, const char *const *fields, point_list *list, si
                  query_whole(ctx, "row", 1, MAX_ROW_VALUES, &row) &&
                  query_flag(ctx, "skip_invalid", &options.skip_invalid);
     options.row = (size_t)row;
-    *dim = options.dim = (size_t)asked;
+    options.dim = (size_t)asked;
+    *dim = options.dim;
     return valid && read_body(ctx, &options, list);
 }
 
