@@ -12,7 +12,7 @@ class Data(ClusterCase):
         return str(shutil.copy(FIXTURES / name, self.folder))
 
     def test_a_copy_has_everything_or_nothing(self):
-        for number in (1, 2):
+        for number in (1, 2, 3):
             psql(self.postgres.url(), "-c", f"CREATE DATABASE copy{number}")
             url, file = self.postgres.url(f"copy{number}"), self.fixture(f"format-{number}.db")
             command = "--db", url, "--copy-from", file
@@ -52,7 +52,7 @@ class Data(ClusterCase):
         restored = self.node("--lease=1", database=self.postgres.url("restored"))
         self.assertEqual(contents(restored), contents(node))
         self.assertNotIn("lost its leases", node.log.read_text())
-        # Each now counts to version 2, with points of its own.
+        # Each database now takes the set to version 2, with different points.
         call(node, "POST", "/v1/sets/a/points", [[4, 4]])
         call(restored, "POST", "/v1/sets/a/points", [[5, 5]])
         self.assertNotEqual(etag(restored, "/v1/sets/a"), etag(node, "/v1/sets/a"))

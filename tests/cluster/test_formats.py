@@ -1,4 +1,4 @@
-"""Every released format opens whole, and an older one is brought up to date safely."""
+"""Every released format opens whole, older ones are upgraded safely, and newer ones refused."""
 
 import shutil
 import signal
@@ -6,15 +6,28 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote
 
-from support import FIXTURES, ClusterCase, call, contents, etag, local_cluster, psql, send, until
+from support import (FIXTURES, ROOT, ClusterCase, call, contents, etag, local_cluster, psql, send,
+                     until)
 
 BRICK = "/v1/sets/brick"
 BRICK_SERIAL = 2089093399822412172
+# Holds an upgrade at its first CREATE TABLE, for as long as the table `pause` has a row. By then
+# the script for format 2 has changed `sets` and `format`.
+PAUSE_UPGRADES = """
+CREATE TABLE public.pause AS SELECT 1 AS one;
+CREATE FUNCTION public.wait() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN
+  WHILE EXISTS (SELECT FROM public.pause) LOOP
+    PERFORM pg_sleep(0.02);
+  END LOOP;
+END $$;
+CREATE EVENT TRIGGER wait ON ddl_command_end WHEN TAG IN ('CREATE TABLE')
+  EXECUTE FUNCTION public.wait()"""
+NODE_SESSIONS = "FROM pg_stat_activity WHERE application_name LIKE 'eigenbox %'"
 
 
 class Formats(ClusterCase):
     def database(self, name, version=None):
-        """A new one, which is empty or has the fixture of that version."""
+        """Returns the URL of a new database, which is empty or has the fixture of that version."""
         psql(self.postgres.url(), "-c", f"CREATE DATABASE {name}")
         if version:
             psql(self.postgres.url(name), "-f", FIXTURES / f"postgres-{version}.sql")
@@ -36,6 +49,11 @@ class Formats(ClusterCase):
             call(single, "POST", f"/v1/worlds/{quote(world['name'])}/tick", {})
         self.assertEqual(contents(node), contents(single))
         self.assertEqual(etag(node, BRICK), f'"{BRICK_SERIAL}-1"')
+
+    def test_every_script_has_a_fixture(self):
+        scripts = (ROOT / "server/storage/postgres").glob("postgres_format_*.sql")
+        self.assertEqual({path.stem.split("_")[-1] for path in scripts},
+                         {path.stem.split("-")[-1] for path in FIXTURES.glob("postgres-*.sql")})
 
     def test_format_1_opens_whole(self):
         self.load(1)
@@ -62,7 +80,7 @@ class Formats(ClusterCase):
             self.assertEqual(self.dump(url, "--schema-only"), expected)
             self.assertEqual(psql(url, "-c", "SELECT version FROM eigenbox.format"), "2")
 
-    def test_a_migration_that_fails_changes_nothing(self):
+    def test_an_upgrade_that_fails_changes_nothing(self):
         for url in (self.database("empty"), self.database("older", 1)):
             # The script for format 2 makes a table of this name, near its end.
             psql(url, "-c", "SET client_min_messages = error; CREATE SCHEMA IF NOT EXISTS eigenbox;"
@@ -73,7 +91,60 @@ class Formats(ClusterCase):
             self.assertIn("already exists", output)
             self.assertEqual(self.dump(url), before)
 
-    def test_a_migration_waits_for_a_long_transaction_and_lets_writes_pass(self):
+    def begin_paused_upgrade(self):
+        """Returns a node that is halfway through upgrading the database, and stays there."""
+        self.sql(PAUSE_UPGRADES)
+        node = self.node("--lease=1", started=False)
+        node.launch([*node.command, "--listen=127.0.0.1:0", f"--db={node.database}"],
+                    lambda: self.sql(f"SELECT pid {NODE_SESSIONS} AND wait_event = 'PgSleep'"))
+        return node
+
+    def test_an_upgrade_that_a_crash_of_postgres_interrupts_changes_nothing(self):
+        self.load(1)
+        before = self.dump(self.postgres.url())
+        node = self.begin_paused_upgrade()
+        self.postgres.stop(signal.SIGQUIT)
+        node.process.wait(60)
+        self.assertEqual(node.stop(), 1)
+        self.postgres.start()
+        self.assertEqual(self.dump(self.postgres.url()), before)
+        self.sql("DELETE FROM public.pause")
+        node.start()
+        self.assert_has_the_fixture(node)
+
+    def test_an_upgrade_whose_node_is_killed_happens_whole_or_not_at_all(self):
+        """PostgreSQL already has all the statements, so it may finish them without the node."""
+        self.load(1)
+        old = self.dump(self.postgres.url(), "--schema-only"), "1"
+        new = self.dump(self.database("expected", 2), "--schema-only"), "2"
+        node = self.begin_paused_upgrade()
+        node.stop(signal.SIGKILL)
+        self.sql("DELETE FROM public.pause")
+        until(lambda: self.sql(f"SELECT count(*) {NODE_SESSIONS}") == "0")
+        schema = self.dump(self.postgres.url(), "--schema-only")
+        self.assertIn((schema, self.sql("SELECT version FROM format")), [old, new])
+        node.start()
+        self.assert_has_the_fixture(node)
+
+    def test_a_newer_format_is_refused_and_left_as_it_is(self):
+        self.load(2)
+        self.sql("UPDATE format SET version = 99")
+        before = self.dump(self.postgres.url())
+        file = shutil.copy(FIXTURES / "format-1.db", self.folder)
+        for flag in ("--listen=127.0.0.1:0", f"--copy-from={file}"):
+            code, output = self.run_binary(f"--db={self.postgres.url()}", flag)
+            self.assertEqual(code, 1)
+            self.assertIn("format version 99", output)
+            self.assertEqual(self.dump(self.postgres.url()), before)
+
+    def test_running_nodes_go_on_serving_after_a_later_release_has_upgraded(self):
+        first, second = self.node(), self.node()
+        call(first, "POST", f"{BRICK}/points", [[1]])
+        self.sql("ALTER TABLE sets ADD COLUMN later int8; UPDATE format SET version = 99")
+        self.assertEqual(call(first, "POST", f"{BRICK}/points", [[2]])["count"], 2)
+        self.assertEqual(call(second, "POST", f"{BRICK}/points", [[3]])["count"], 3)
+
+    def test_an_upgrade_waits_for_a_long_transaction_and_lets_writes_pass(self):
         self.load(1)
         node = self.node(started=False)
         with ThreadPoolExecutor() as pool, self.locked("sets", "ACCESS SHARE"):
@@ -84,7 +155,7 @@ class Formats(ClusterCase):
         start.result()
         self.assertEqual(call(node, "GET", BRICK)["count"], 8)
 
-    def test_a_migration_ousts_a_frozen_node_that_is_in_its_way(self):
+    def test_an_upgrade_ousts_a_frozen_node_that_is_in_its_way(self):
         self.load(1)
         self.sql("INSERT INTO nodes VALUES (7, now(), timeline())")
         with self.locked("sets", "ROW EXCLUSIVE", name="eigenbox 7"):
@@ -96,6 +167,7 @@ class Formats(ClusterCase):
         call(node, "POST", f"{BRICK}/points", [[0, 0, 0]])
         self.assertNotIn(str(BRICK_SERIAL), etag(node, BRICK))
         node.stop(signal.SIGKILL)
-        self.sql("UPDATE sets SET version = version + 1")  # It does not know of the stamp.
+        # A node of format 1 writes like this, since it does not know of the stamp.
+        self.sql("UPDATE sets SET version = version + 1")
         node.start()
         self.assertEqual(send(node, "GET", BRICK).headers["ETag"], f'"{BRICK_SERIAL}-3"')
