@@ -1,4 +1,5 @@
-/* Copies a file's worlds into a shared database, row by row and in one transaction. */
+/* Carries out --copy-from: copies the worlds of an SQLite file into a shared database, row by row
+ * and in one transaction. */
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -8,7 +9,7 @@
 typedef struct copying {
     storage *from;
     storage *to;
-    storage_range range; /* of the records that are still to come */
+    storage_range range; /* the records of the present log that have yet to be copied */
     storage_totals *totals;
 } copying;
 
@@ -21,10 +22,12 @@ static bool copy_record(void *context, const void *bytes, size_t size, fault *er
 
 static bool copy_log(copying *job, storage_range log, fault *error) {
     job->range = log;
-    return job->from->methods->each_record(job->from, log, copy_record, job, error) &&
-           (job->range.first == log.end ||
-            FAIL(error, FAULT_INTERNAL, "the file is damaged: records of world \"%s\" are missing",
-                 log.world));
+    if (!job->from->methods->each_record(job->from, log, copy_record, job, error)) {
+        return false;
+    }
+    return job->range.first == log.end ||
+           FAIL(error, FAULT_INTERNAL, "the file is damaged: records of world \"%s\" are missing",
+                log.world);
 }
 
 static bool copy_set(void *context, const storage_set *set, fault *error) {
@@ -39,23 +42,23 @@ static bool copy_set(void *context, const storage_set *set, fault *error) {
 
 static bool copy_world(void *context, const char *world, fault *error) {
     copying *job = context;
-    storage_scene scene;
+    storage_scene row;
     if (!job->to->sharing->reserve(job->to, world, error) ||
         !job->to->methods->put_world(job->to, world, error) ||
         !job->from->methods->each_set(job->from, world, NULL, copy_set, job, error) ||
-        !job->from->methods->get_scene(job->from, world, &scene, error)) {
+        !job->from->methods->get_scene(job->from, world, &row, error)) {
         return false;
     }
-    job->totals->bodies += scene.count;
-    return scene.serial == 0 ||
-           (job->to->methods->put_scene(job->to, &scene, error) &&
-            copy_log(job,
-                     (storage_range){scene.serial, scene.log_start, scene.log_end, .world = world},
-                     error));
+    job->totals->bodies += row.count;
+    if (row.serial == 0) {
+        return true;
+    }
+    storage_range log = {row.serial, row.log_start, row.log_end, .world = world};
+    return job->to->methods->put_scene(job->to, &row, error) && copy_log(job, log, error);
 }
 
 bool storage_copy(const char *file, const char *location, storage_totals *totals, fault *error) {
-    /* Opening either as a file would create it. */
+    /* These checks come first, since opening a path that does not exist would create a file. */
     if (strstr(location, "://") == NULL || strstr(file, "://") != NULL) {
         return FAIL(error, FAULT_INVALID,
                     "--copy-from takes a file, and needs --db postgres://...");
@@ -64,8 +67,10 @@ bool storage_copy(const char *file, const char *location, storage_totals *totals
         return FAIL(error, FAULT_INVALID, "cannot open %s: %s", file, strerror(errno));
     }
     copying job = {.from = storage_open(file, SYNC_FULL, error), .totals = totals};
-    job.to = job.from != NULL ? storage_open(location, SYNC_FULL, error) : NULL;
-    bool has_litter = false; /* The nodes will see to that. */
+    if (job.from != NULL) {
+        job.to = storage_open(location, SYNC_FULL, error);
+    }
+    bool has_litter = false; /* ignored: the nodes clean up when they run */
     bool copied = job.to != NULL && job.to->sharing->reap(job.to, &has_litter, error) &&
                   job.to->methods->begin(job.to, error) &&
                   job.from->methods->each_world(job.from, copy_world, &job, error) &&

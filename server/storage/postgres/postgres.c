@@ -1,4 +1,5 @@
-/* The storage interface on PostgreSQL. */
+/* The methods of storage.h on PostgreSQL. Most writes are only sent, and commit collects their
+ * results. */
 #include "postgres/postgres.h"
 
 #include <stdio.h>
@@ -6,17 +7,18 @@
 #include <string.h>
 #include <sys/random.h>
 
+#include "assertion.h"
 #include "deadline.h"
 #include "postgres/postgres_format.h"
 
 enum {
-    /* Long enough to drop a world of millions of records. */
-    PATIENCE_MILLISECONDS = 30000,
-    /* After so long without an answer, a transaction first makes sure that the server is there. */
+    /* The timeout is long enough to drop a world of millions of records. */
+    TIMEOUT_MILLISECONDS = 30000,
+    /* After so long without an answer, a transaction first makes sure that PostgreSQL is there. */
     QUIET_MILLISECONDS = 100,
-    /* The moments of 256 dimensions take half a megabyte. */
-    SETS_A_PAGE = 64,
-    RECORD_BYTES_A_PAGE = 8 << 20,
+    /* Rows are read in pages. A row can be large: the moments of 256 dimensions take 0.5 MB. */
+    SETS_PER_PAGE = 64,
+    RECORD_BYTES_PER_PAGE = 8 << 20,
     NAME_SIZE = 256
 };
 
@@ -25,7 +27,7 @@ enum {
     "log_end, moments, stamp"
 #define SET_VALUES                                                                                 \
     "$3, $4, $5, nullif($6, 0), nullif($7, 0), $8, $9, $10, $11, $12, $13, $14, $15, $16"
-/* The first records of a range that make up $5 bytes, with what a row costs beside its own. */
+/* The first records of a range that add up to $5 bytes. Each row counts 256 bytes of overhead. */
 #define FIRST_RECORDS                                                                              \
     "(SELECT * FROM (SELECT number, bytes, octet_length(bytes) + 256 AS cost,"                     \
     "   sum(octet_length(bytes) + 256) OVER (ORDER BY number ROWS UNBOUNDED PRECEDING) AS total"   \
@@ -60,10 +62,10 @@ static bool each_set(storage *db, const char *world, const char *name, storage_s
                                " FROM sets WHERE world = $1 AND name > $2 ORDER BY name LIMIT $3";
     char after[NAME_SIZE] = "";
     bool done = true;
-    for (int count = SETS_A_PAGE; done && count == SETS_A_PAGE;) {
+    for (int count = SETS_PER_PAGE; done && count == SETS_PER_PAGE;) {
         PGresult *rows = NULL;
         done = pg_send(link_of(db), error, name != NULL ? one : page, "tti", world,
-                       name != NULL ? name : after, (int64_t)SETS_A_PAGE) &&
+                       name != NULL ? name : after, (int64_t)SETS_PER_PAGE) &&
                pg_collect(link_of(db), &rows, error);
         count = PQntuples(rows);
         for (int row = 0; done && row < count; row++) {
@@ -75,21 +77,21 @@ static bool each_set(storage *db, const char *world, const char *name, storage_s
     return done;
 }
 
-static bool get_scene(storage *db, const char *world, storage_scene *scene, fault *error) {
+static bool get_scene(storage *db, const char *world, storage_scene *row, fault *error) {
     PGresult *rows = NULL;
     bool done =
         pg_send(link_of(db), error,
                 "SELECT serial, count, tick, log_start, log_end FROM scenes WHERE world = $1", "t",
                 world) &&
         pg_collect(link_of(db), &rows, error);
-    *scene = (storage_scene){.world = world};
+    *row = (storage_scene){.world = world};
     if (PQntuples(rows) > 0) {
-        *scene = (storage_scene){world,
-                                 pg_integer(rows, 0, 0),
-                                 pg_integer(rows, 0, 1),
-                                 pg_integer(rows, 0, 2),
-                                 pg_integer(rows, 0, 3),
-                                 pg_integer(rows, 0, 4)};
+        *row = (storage_scene){world,
+                               pg_integer(rows, 0, 0),
+                               pg_integer(rows, 0, 1),
+                               pg_integer(rows, 0, 2),
+                               pg_integer(rows, 0, 3),
+                               pg_integer(rows, 0, 4)};
     }
     PQclear(rows);
     return done;
@@ -103,7 +105,7 @@ static bool each_record(storage *db, storage_range range, storage_record_visitor
         done = pg_send(link_of(db), error,
                        "SELECT number, bytes FROM " FIRST_RECORDS " ORDER BY number", "tiiii",
                        range.world, range.serial, range.first, range.end,
-                       (int64_t)RECORD_BYTES_A_PAGE) &&
+                       (int64_t)RECORD_BYTES_PER_PAGE) &&
                pg_collect(link_of(db), &rows, error);
         count = PQntuples(rows);
         for (int row = 0; done && row < count; row++) {
@@ -116,11 +118,12 @@ static bool each_record(storage *db, storage_range range, storage_record_visitor
     return done;
 }
 
-/* A commit that is sent to a silent server has an unknown outcome, which stops its worlds at once.
- * If only the BEGIN has been sent, they go on for the rest of the lease. A link that is busy saves
- * that round trip. */
+/* A COMMIT that is sent to a silent PostgreSQL has an unknown outcome, which stops reads and ticks
+ * in its worlds at once. If only the BEGIN was sent, those worlds go on for the rest of the lease.
+ * So a quiet link waits for the answer to BEGIN. A busy link saves that round trip. */
 static bool begin(storage *db, fault *error) {
     pg_link *link = link_of(db);
+    EB_ASSERT(!link->in_transaction);
     db->has_lost_track = false;
     if (!pg_send(link, error, "BEGIN", "")) {
         return false;
@@ -132,6 +135,7 @@ static bool begin(storage *db, fault *error) {
 
 static bool commit(storage *db, fault *error) {
     pg_link *link = link_of(db);
+    EB_ASSERT(link->in_transaction);
     link->was_refused = false;
     bool committed = pg_send(link, error, "COMMIT", "") && pg_collect(link, NULL, error);
     link->in_transaction = false;
@@ -142,7 +146,8 @@ static bool commit(storage *db, fault *error) {
     return committed;
 }
 
-/* A new connection ends the old one's session, in case the server still believes in it. */
+/* Disconnecting rolls back. PostgreSQL may not have noticed the disconnection and still hold the
+ * transaction's locks, so we connect again at once, which ends the old session. */
 static void rollback(storage *db) {
     pg_link *link = link_of(db);
     bool had_begun = link->in_transaction || db->has_lost_track;
@@ -169,13 +174,12 @@ static bool put_set(storage *db, const storage_set *set, fault *error) {
                    set->stamp, set->mean, set->covariance);
 }
 
-static bool put_scene(storage *db, const storage_scene *scene, fault *error) {
+static bool put_scene(storage *db, const storage_scene *row, fault *error) {
     return pg_send(
         link_of(db), error,
         "INSERT INTO scenes VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (world)"
         " DO UPDATE SET (serial, count, tick, log_start, log_end) = ($2, $3, $4, $5, $6)",
-        "tiiiii", scene->world, scene->serial, scene->count, scene->tick, scene->log_start,
-        scene->log_end);
+        "tiiiii", row->world, row->serial, row->count, row->tick, row->log_start, row->log_end);
 }
 
 static bool put_record(storage *db, storage_range range, const void *bytes, size_t size,
@@ -184,7 +188,8 @@ static bool put_record(storage *db, storage_range range, const void *bytes, size
                    range.world, range.serial, range.first, bytes, size);
 }
 
-/* With its records: should this node die, no other would ever look at that world again. */
+/* The world's records are swept at once. If they were left as litter and this node died, no other
+ * node would ever look at that world again. */
 static bool drop_world(storage *db, const char *world, fault *error) {
     return pg_send(link_of(db), error,
                    "WITH a AS (DELETE FROM sets WHERE world = $1),"
@@ -198,7 +203,8 @@ static bool drop_set(storage *db, const char *world, const char *name, fault *er
                    world, name);
 }
 
-/* What a failed upload has left may be gigabytes, and the node's other writes wait behind it. */
+/* A failed upload may have left gigabytes, and the node's other writes would wait while those are
+ * deleted. So throw_out() only moves the large records to the trash, for clean_up(). */
 static bool discard_all(storage *db, storage_range range, fault *error) {
     return pg_send(link_of(db), error,
                    "SELECT throw_out($1, array_agg(serial), array_agg(number)) FROM records"
@@ -209,7 +215,8 @@ static bool discard_all(storage *db, storage_range range, fault *error) {
                    range.epoch);
 }
 
-/* Once the lease has moved it does nothing, as the new owner has swept. */
+/* Does nothing once the lease has moved on, since the new owner has swept the world. A budget of
+ * about SIZE_MAX means no limit. */
 static bool discard(storage *db, storage_range range, size_t *budget, fault *error) {
     if (*budget >= INT64_MAX / 2) {
         return discard_all(db, range, error);
@@ -264,21 +271,21 @@ static const storage_methods METHODS = {.each_set = each_set,
                                         .backup = backup,
                                         .close = close_storage};
 
-/* libpq's own messages would quote the password, or the part of it that has slipped into the port,
- * the host or the database's name. */
+/* We check the URL ourselves, because libpq's messages would quote the password, or the part of it
+ * that has slipped into the port, the host or the database's name. */
 static bool is_well_formed(const char *url) {
     PQconninfoOption *parts = PQconninfoParse(url, NULL);
-    bool is_well = parts != NULL;
-    for (const PQconninfoOption *part = parts; is_well && part->keyword != NULL; part++) {
+    bool is_valid = parts != NULL;
+    for (const PQconninfoOption *part = parts; is_valid && part->keyword != NULL; part++) {
         const char *value = part->val != NULL ? part->val : "";
         if (strcmp(part->keyword, "port") == 0) {
-            is_well = value[strspn(value, "0123456789,")] == '\0';
+            is_valid = value[strspn(value, "0123456789,")] == '\0';
         } else if (strcmp(part->keyword, "host") == 0 || strcmp(part->keyword, "dbname") == 0) {
-            is_well = strchr(value, '@') == NULL;
+            is_valid = strchr(value, '@') == NULL;
         }
     }
     PQconninfoFree(parts);
-    return is_well;
+    return is_valid;
 }
 
 storage *postgres_open(const char *url, fault *error) {
@@ -289,7 +296,10 @@ storage *postgres_open(const char *url, fault *error) {
         return NULL;
     }
     uint64_t node = 0;
-    pg_link *link = getrandom(&node, sizeof node, 0) == sizeof node ? malloc(sizeof *link) : NULL;
+    pg_link *link = NULL;
+    if (getrandom(&node, sizeof node, 0) == sizeof node) {
+        link = malloc(sizeof *link);
+    }
     if (link == NULL) {
         fail_no_memory(error);
         return NULL;
@@ -298,8 +308,8 @@ storage *postgres_open(const char *url, fault *error) {
                       .url = url,
                       .first = link,
                       .node = (int64_t)(node >> 1),
-                      .patience = PATIENCE_MILLISECONDS};
-    if (!pg_migrate(link, error)) {
+                      .timeout = TIMEOUT_MILLISECONDS};
+    if (!pg_upgrade_format(link, error)) {
         close_storage(&link->base);
         return NULL;
     }

@@ -7,16 +7,17 @@
 #include "embedded.h"
 #include "log.h"
 
-/* Each script does nothing unless the database has the version before its own. The first one also
- * takes a lock that lasts for the transaction, so that nodes which start together take turns. */
+/* Each script does nothing unless the database has the version before the script's own. The first
+ * script also takes a lock that lasts for the transaction, so that nodes which start together take
+ * turns. */
 static const char *const SCRIPTS[] = {"postgres_format_1.sql", "postgres_format_2.sql"};
 
 enum {
     FORMAT_VERSION = sizeof SCRIPTS / sizeof *SCRIPTS,
-    /* Between tries, so that running nodes get most of the time for their writes. */
+    /* The pause between tries leaves running nodes most of the time for their writes. */
     PAUSE_MILLISECONDS = 600,
-    /* Longer than the longest lease, after which a frozen node can be ousted. */
-    PATIENCE_MILLISECONDS = 70000
+    /* The timeout exceeds the longest lease, after which a frozen node can be ousted. */
+    TIMEOUT_MILLISECONDS = 70000
 };
 
 static bool send_script(pg_link *link, const char *name, fault *error) {
@@ -28,7 +29,7 @@ static bool send_script(pg_link *link, const char *name, fault *error) {
     return FAIL(error, FAULT_INTERNAL, "this server was built without %s", name);
 }
 
-/* Statements that are collected together share a transaction. */
+/* The scripts run in one transaction, because their results are collected together. */
 static bool run_scripts(pg_link *link, int64_t *version, fault *error) {
     link->was_locked_out = false;
     for (size_t i = 0; i < FORMAT_VERSION; i++) {
@@ -40,8 +41,9 @@ static bool run_scripts(pg_link *link, int64_t *version, fault *error) {
            pg_collect_integer(link, version, error);
 }
 
-/* The lock may be held by a frozen node, and there may be no live one to oust it. */
-static void make_way(pg_link *link) {
+/* The lock that the upgrade needs may be held by a frozen node, and there may be no live node to
+ * oust that one. */
+static void reap_and_pause(pg_link *link) {
     fault ignored;
     if (pg_send(link, &ignored, "SELECT reap()", "")) {
         (void)pg_collect(link, NULL, &ignored);
@@ -49,8 +51,8 @@ static void make_way(pg_link *link) {
     poll(NULL, 0, PAUSE_MILLISECONDS);
 }
 
-bool pg_migrate(pg_link *link, fault *error) {
-    int64_t deadline = monotonic_milliseconds() + PATIENCE_MILLISECONDS;
+bool pg_upgrade_format(pg_link *link, fault *error) {
+    int64_t deadline = monotonic_milliseconds() + TIMEOUT_MILLISECONDS;
     int64_t version = 0;
     for (unsigned tries = 0; !run_scripts(link, &version, error); tries++) {
         if (!link->was_locked_out) {
@@ -65,7 +67,7 @@ bool pg_migrate(pg_link *link, fault *error) {
             log_line(LOG_INFO, "waiting for other transactions, to bring PostgreSQL to format %d",
                      FORMAT_VERSION);
         }
-        make_way(link);
+        reap_and_pause(link);
     }
     return version == FORMAT_VERSION ||
            FAIL(error, FAULT_INVALID,

@@ -31,20 +31,20 @@ CREATE TABLE records (
 ALTER TABLE records ALTER bytes SET STORAGE EXTERNAL;
 ALTER TABLE sets ALTER moments SET STORAGE EXTERNAL;
 
--- A lease lasts as long as its node's row, so one write renews them all.
+-- A lease lasts as long as its node's row, so one heartbeat renews all leases of a node.
 CREATE TABLE nodes (id int8 PRIMARY KEY, expires timestamptz NOT NULL, timeline text NOT NULL);
 CREATE TABLE leases (
   world text COLLATE "C" PRIMARY KEY, node int8 REFERENCES nodes ON DELETE CASCADE,
   epoch int8 NOT NULL, timeline text NOT NULL,
-  heir int8 REFERENCES nodes ON DELETE SET NULL); -- who has asked for it first
+  heir int8 REFERENCES nodes ON DELETE SET NULL); -- the first node to have asked for the world
 CREATE INDEX ON leases (node);
 CREATE SEQUENCE epochs;
 
--- It changes when a standby is promoted, which may lack writes that a node has in memory.
+-- The timeline changes when a standby is promoted, which may lack writes that a node has in memory.
 CREATE FUNCTION timeline() RETURNS text LANGUAGE sql
   AS $$ SELECT left(pg_walfile_name(pg_current_wal_lsn()), 8) $$;
 
--- The first statement of a world's writes. The lease cannot move until the transaction ends.
+-- Runs before a world's writes, and keeps its lease from moving until the transaction ends.
 CREATE FUNCTION fence(w text, me int8, e int8) RETURNS void LANGUAGE plpgsql AS $$ BEGIN
   PERFORM FROM leases WHERE world = w AND node = me AND epoch = e AND timeline = timeline()
     FOR SHARE;
@@ -53,7 +53,8 @@ CREATE FUNCTION fence(w text, me int8, e int8) RETURNS void LANGUAGE plpgsql AS 
   END IF;
 END $$;
 
--- Deletes the records that no row claims. A plan for the average world would be cubic in a large one.
+-- Deletes the records that no row claims. Nested loops are off, because a plan that suits the
+-- average world would take cubic time in a large one.
 CREATE FUNCTION sweep(w text) RETURNS void LANGUAGE sql SET enable_nestloop = off AS $$
   DELETE FROM records WHERE world = w AND (serial, number) IN (
     SELECT serial, number FROM records LEFT JOIN (
@@ -62,7 +63,7 @@ CREATE FUNCTION sweep(w text) RETURNS void LANGUAGE sql SET enable_nestloop = of
     WHERE world = w AND (log_end IS NULL OR number < log_start OR number >= log_end))
 $$;
 
--- A new epoch; or 0, after asking the owner to let go.
+-- Grants the lease and returns its new epoch, or asks the owner to release it and returns 0.
 CREATE FUNCTION claim(w text, me int8) RETURNS int8 LANGUAGE plpgsql SET lock_timeout = 200 AS $$
 DECLARE
   held leases;
@@ -85,8 +86,8 @@ EXCEPTION WHEN lock_not_available OR deadlock_detected OR foreign_key_violation 
   RETURN 0; -- a frozen node is in the way, or this one has yet to join again
 END $$;
 
--- Straight to the heir, or a busy owner would take it back first every time. With the
--- epoch, since a call that the node has given up on may arrive after its next claim.
+-- The lease passes straight to the heir, or a busy owner would always take it back first. The epoch
+-- is checked, since a call that the node has given up on may arrive after the node's next claim.
 CREATE FUNCTION release(w text, me int8, e int8) RETURNS void LANGUAGE plpgsql
   SET lock_timeout = 1000 AS $$
 DECLARE
@@ -101,7 +102,7 @@ BEGIN
   END IF;
 END $$;
 
--- Ends the leases of nodes that have not renewed. One that is frozen may be holding locks.
+-- Ends the leases of nodes that have not renewed, and their sessions: a frozen node may hold locks.
 CREATE FUNCTION reap() RETURNS void LANGUAGE plpgsql SET lock_timeout = 200 AS $$
 DECLARE
   late int8;

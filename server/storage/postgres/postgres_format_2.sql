@@ -9,8 +9,8 @@ SET LOCAL lock_timeout = 200;
 ALTER TABLE sets ADD COLUMN stamp int8 NOT NULL DEFAULT 0;
 UPDATE format SET version = 2;
 
--- A node of format 1 changes a set without drawing a stamp. The stamp that it would leave in the
--- row belongs to other points, and a stamp of 0 gives the ETag that this node has sent.
+-- A node of format 1 changes a set without drawing a new stamp, so the stamp in the row would
+-- belong to other points. With a stamp of 0, the set has the ETag that the old node has sent.
 CREATE FUNCTION clear_stamp() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
   NEW.stamp = 0;
   RETURN NEW;
@@ -38,8 +38,8 @@ CREATE FUNCTION throw_out(w text, serials int8[], numbers int8[]) RETURNS void L
     WHERE world = w AND (serial, number) IN (SELECT * FROM unnest(serials, numbers));
 END $$;
 
--- Throws out the records that no row claims. A plan for the average world would be cubic in a
--- large one.
+-- Throws out the records that no row claims. Nested loops are off, because a plan that suits the
+-- average world would take cubic time in a large one.
 CREATE OR REPLACE FUNCTION sweep(w text) RETURNS void LANGUAGE sql SET enable_nestloop = off AS $$
   SELECT throw_out(w, array_agg(serial), array_agg(number)) FROM records LEFT JOIN (
     SELECT serial, log_start, log_end FROM sets WHERE world = w UNION ALL
@@ -57,7 +57,7 @@ CREATE FUNCTION oust(gone int8) RETURNS void LANGUAGE sql AS $$
   DELETE FROM nodes WHERE id = gone;
 $$;
 
--- Ousts the nodes that have not renewed. One that is frozen may be holding locks.
+-- Ousts the nodes that have not renewed, and ends their sessions: a frozen node may hold locks.
 CREATE OR REPLACE FUNCTION reap() RETURNS void LANGUAGE plpgsql SET lock_timeout = 200 AS $$
 DECLARE
   began timestamptz = clock_timestamp();

@@ -8,14 +8,15 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "assertion.h"
 #include "deadline.h"
 #include "log.h"
 
 enum {
     MAX_PARAMETERS = 16,
-    /* Of silence, after which a link looks whether the others get answers. */
-    GLANCE_MILLISECONDS = 2000,
-    /* libpq keeps what is sent and answered in memory until it is collected. */
+    /* After each so much silence, a link checks whether the node's heartbeat is failing too. */
+    POLL_MILLISECONDS = 2000,
+    /* Bounds pg_link.unanswered, since libpq keeps all results in memory until collected. */
     MAX_UNANSWERED = 4096,
     /* Type numbers, which are the same in every PostgreSQL. */
     TYPE_BOOL = 16,
@@ -25,8 +26,13 @@ enum {
     TYPE_FLOAT8 = 701
 };
 
-/* A commit must be on the disk whatever the server's default. Plans are kept, and one that was made
- * for an empty table would scan it for ever. */
+static const char SQLSTATE_DISK_FULL[] = "53100";
+static const char SQLSTATE_LOCK_NOT_AVAILABLE[] = "55P03";
+static const char SQLSTATE_LEASE_LOST[] = "EB001"; /* our own, which fence() raises */
+
+/* The settings of each session. A commit must reach the disk, whatever PostgreSQL's default is.
+ * Sequential scans are off because plans are cached, and a plan made for an empty table would go on
+ * scanning that table as it grows. */
 static const char SETTINGS[] =
     "SELECT set_config(name, value, false) FROM (VALUES ('search_path', 'eigenbox'),"
     " ('enable_seqscan', 'off'), ('jit', 'off'), ('default_transaction_isolation', 'read "
@@ -48,40 +54,52 @@ void pg_disconnect(pg_link *link) {
     memset((void *)link->prepared, 0, sizeof link->prepared);
 }
 
-/* cause is NULL for libpq's own. */
+/* Reports the connection as lost, and closes it. A NULL cause stands for libpq's last message. */
 static bool fail_link(pg_link *link, const char *cause, fault *error) {
-    cause = cause != NULL ? cause : PQerrorMessage(link->connection);
+    if (cause == NULL) {
+        cause = PQerrorMessage(link->connection);
+    }
     fault_set(error, FAULT_UNAVAILABLE, "PostgreSQL is out of reach: %.*s",
               (int)strcspn(cause, "\n"), cause);
     pg_disconnect(link);
     return false;
 }
 
-static bool fail_statement(pg_link *link, const PGresult *result, fault *error) {
+static bool has_sqlstate(const PGresult *result, const char *wanted) {
     const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+    return state != NULL && strcmp(state, wanted) == 0;
+}
+
+static bool fail_statement(pg_link *link, const PGresult *result, fault *error) {
     const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
-    bool is_full = state != NULL && strcmp(state, "53100") == 0;
-    link->base.has_lost_track |= state != NULL && strcmp(state, "EB001") == 0;
-    link->was_locked_out = state != NULL && strcmp(state, "55P03") == 0;
+    bool is_full = has_sqlstate(result, SQLSTATE_DISK_FULL);
+    if (has_sqlstate(result, SQLSTATE_LEASE_LOST)) {
+        link->base.has_lost_track = true;
+    }
+    link->was_locked_out = has_sqlstate(result, SQLSTATE_LOCK_NOT_AVAILABLE);
     return FAIL(error, is_full ? FAULT_NO_SPACE : FAULT_UNAVAILABLE, "%s",
                 message != NULL ? message : "the connection to PostgreSQL was lost");
 }
 
-/* Sends what is buffered, and with for_result reads until the next one is whole. */
-static bool pump(pg_link *link, bool for_result, fault *error) {
+/* Sends what libpq has buffered, and reads until the next result has arrived whole. */
+static bool await_result(pg_link *link, fault *error) {
     for (int silence = 0;;) {
         int unsent = PQflush(link->connection);
         if (unsent < 0) {
             return fail_link(link, NULL, error);
         }
-        if (for_result ? !PQisBusy(link->connection) : unsent == 0) {
+        if (!PQisBusy(link->connection)) {
             return true;
         }
         struct pollfd watched = {PQsocket(link->connection),
                                  (short)(POLLIN | (unsent ? POLLOUT : 0)), 0};
-        int ready = poll(&watched, 1, GLANCE_MILLISECONDS);
-        silence = ready == 0 ? silence + GLANCE_MILLISECONDS : 0;
-        if (silence >= link->patience || (ready == 0 && link->first->is_doubted) ||
+        int ready = poll(&watched, 1, POLL_MILLISECONDS);
+        if (ready == 0) {
+            silence += POLL_MILLISECONDS;
+        } else {
+            silence = 0;
+        }
+        if (silence >= link->timeout || (ready == 0 && link->first->has_renewal_failed) ||
             (ready < 0 && errno != EINTR)) {
             return fail_link(link, "it does not answer", error);
         }
@@ -91,11 +109,12 @@ static bool pump(pg_link *link, bool for_result, fault *error) {
     }
 }
 
-/* Reads up to the mark that pg_collect has sent. The first error is the one that counts. */
+/* Reads results up to the pipeline's sync point, which pg_collect has sent. Only the first error is
+ * reported. */
 static bool read_results(pg_link *link, PGresult **last, fault *error) {
     bool has_failed = false;
     fault later;
-    while (pump(link, true, has_failed ? &later : error)) {
+    while (await_result(link, has_failed ? &later : error)) {
         PGresult *result = PQgetResult(link->connection);
         ExecStatusType status = PQresultStatus(result);
         if (result != NULL && (status == PGRES_TUPLES_OK || status == PGRES_COMMAND_OK)) {
@@ -104,7 +123,8 @@ static bool read_results(pg_link *link, PGresult **last, fault *error) {
             continue;
         }
         if (result != NULL && status != PGRES_PIPELINE_SYNC && !has_failed) {
-            has_failed = !fail_statement(link, result, error);
+            fail_statement(link, result, error);
+            has_failed = true;
         }
         PQclear(result);
         if (status == PGRES_PIPELINE_SYNC) {
@@ -129,7 +149,8 @@ bool pg_collect(pg_link *link, PGresult **last, fault *error) {
     }
     PQclear(rows);
     if (!done && link->connection != NULL) {
-        /* Some may not have been prepared after all. This also rolls a transaction back. */
+        /* Statements after the failed one were skipped, so some that link->prepared lists may not
+         * be prepared. Disconnecting clears that list, and rolls the transaction back. */
         link->was_refused = true;
         pg_disconnect(link);
     }
@@ -144,6 +165,7 @@ bool pg_collect_integer(pg_link *link, int64_t *value, fault *error) {
     return done;
 }
 
+/* A statement's parameters, in the binary form that libpq takes. */
 typedef struct parameters {
     int count;
     Oid types[MAX_PARAMETERS];
@@ -151,15 +173,17 @@ typedef struct parameters {
     int sizes[MAX_PARAMETERS];
     int formats[MAX_PARAMETERS];
     uint64_t words[MAX_PARAMETERS];
-    size_t weight;
+    size_t kibibytes;
 } parameters;
 
 static void add_bytes(parameters *list, Oid type, const void *bytes, size_t size) {
+    EB_ASSERT(list->count < MAX_PARAMETERS);
     list->types[list->count] = type;
     list->values[list->count] = bytes;
     list->sizes[list->count] = (int)size;
-    list->formats[list->count++] = 1;
-    list->weight += size >> 10;
+    list->formats[list->count] = 1; /* binary */
+    list->count++;
+    list->kibibytes += size >> 10;
 }
 
 static void add_word(parameters *list, Oid type, const void *value) {
@@ -173,6 +197,7 @@ static bool send_prepared(pg_link *link, const char *sql, const parameters *list
     size_t place = 0;
     while (link->prepared[place] != NULL && link->prepared[place] != sql) {
         place++;
+        EB_ASSERT(place < MAX_STATEMENTS);
     }
     const char name[] = {(char)('A' + place), '\0'};
     bool sent = (link->prepared[place] != NULL ||
@@ -180,7 +205,7 @@ static bool send_prepared(pg_link *link, const char *sql, const parameters *list
                 PQsendQueryPrepared(link->connection, name, list->count, list->values, list->sizes,
                                     list->formats, 1);
     link->prepared[place] = sql;
-    link->unanswered += 1 + list->weight;
+    link->unanswered += 1 + list->kibibytes;
     return sent || fail_link(link, NULL, error);
 }
 
@@ -199,6 +224,7 @@ bool pg_send(pg_link *link, fault *error, const char *sql, const char *types, ..
             const char *text = va_arg(arguments, const char *);
             add_bytes(&list, TYPE_TEXT, text, text != NULL ? strlen(text) : 0);
         } else {
+            EB_ASSERT(*types == 'y');
             const void *bytes = va_arg(arguments, const void *);
             add_bytes(&list, TYPE_BYTEA, bytes, va_arg(arguments, size_t));
         }
@@ -217,7 +243,8 @@ static void log_notice(void *context, const char *message) {
 static bool make_connection(pg_link *link, fault *error) {
     char name[64];
     (void)snprintf(name, sizeof name, "eigenbox %" PRId64, link->node);
-    /* The URL overrides those before it. Of several hosts, libpq would take even a standby. */
+    /* The URL, given as dbname, overrides the keys before it. Without target_session_attrs, libpq
+     * would accept a standby among several hosts. */
     const char *const keys[] = {"target_session_attrs",
                                 "connect_timeout",
                                 "keepalives_idle",
@@ -245,10 +272,12 @@ static bool make_connection(pg_link *link, fault *error) {
 }
 
 bool pg_ready(pg_link *link, fault *error) {
+    /* A new connection would silently lose the statements that were sent on the old one. */
     if (link->in_transaction || link->unanswered > 0) {
         return link->connection != NULL || fail_link(link, "the connection was lost", error);
     }
-    /* A server that has stopped meanwhile has left its last words, and then the end. */
+    /* If PostgreSQL has stopped since the last statement, the socket holds its last message and
+     * then the end of the stream. Reading those now lets us reconnect before a statement fails. */
     struct pollfd watched = {PQsocket(link->connection), POLLIN, 0};
     while (link->connection != NULL && poll(&watched, 1, 0) > 0) {
         if (!PQconsumeInput(link->connection)) {

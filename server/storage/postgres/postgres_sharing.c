@@ -1,4 +1,5 @@
-/* Leases on PostgreSQL. The rules are the functions of postgres_format_*.sql. */
+/* The methods of sharing.h on PostgreSQL. Most of them call a function of postgres_format_*.sql,
+ * where the rules for leases are. */
 #include <inttypes.h>
 #include <poll.h>
 #include <stdio.h>
@@ -7,7 +8,7 @@
 #include "postgres/postgres.h"
 #include "postgres/postgres_link.h"
 
-static storage *another(storage *db, int patience) {
+static storage *another(storage *db, int timeout) {
     const pg_link *first = link_of(db);
     pg_link *link = malloc(sizeof *link);
     if (link == NULL) {
@@ -17,19 +18,24 @@ static storage *another(storage *db, int patience) {
                       .url = first->url,
                       .node = first->node,
                       .first = first->first,
-                      .patience = patience > 0 ? patience : first->patience};
+                      .timeout = timeout > 0 ? timeout : first->timeout};
     return &link->base;
 }
 
+/* Subscribes to this node's release requests, which claim() sends by NOTIFY. */
 static bool start_listening(pg_link *link, fault *error) {
+    if (!pg_ready(link, error)) {
+        return false;
+    }
+    if (link->is_listening) {
+        return true;
+    }
     char sql[64];
     (void)snprintf(sql, sizeof sql, "LISTEN eigenbox_%" PRId64, link->node);
-    link->is_listening =
-        pg_ready(link, error) &&
-        (link->is_listening ||
-         ((PQsendQueryParams(link->connection, sql, 0, NULL, NULL, NULL, NULL, 0) ||
-           FAIL(error, FAULT_UNAVAILABLE, "cannot listen to PostgreSQL")) &&
-          pg_collect(link, NULL, error)));
+    if (!PQsendQueryParams(link->connection, sql, 0, NULL, NULL, NULL, NULL, 0)) {
+        return FAIL(error, FAULT_UNAVAILABLE, "cannot listen to PostgreSQL");
+    }
+    link->is_listening = pg_collect(link, NULL, error);
     return link->is_listening;
 }
 
@@ -54,7 +60,7 @@ static bool renew(storage *db, int64_t milliseconds, bool *was_ousted, fault *er
                         " WHERE id = $1 AND timeline = timeline() RETURNING 1::int8",
                         "ii", link->node, milliseconds) &&
                 pg_collect_integer(link, &found, error);
-    link->first->is_doubted = !done;
+    link->first->has_renewal_failed = !done;
     *was_ousted = done && found == 0;
     return done;
 }
@@ -81,11 +87,13 @@ static bool clean_up(storage *db, bool *has_more, fault *error) {
 
 static void resign(storage *db) {
     fault error;
-    (void)(pg_send(link_of(db), &error, "SELECT oust($1)", "i", link_of(db)->node) &&
-           pg_collect(link_of(db), NULL, &error));
+    if (pg_send(link_of(db), &error, "SELECT oust($1)", "i", link_of(db)->node)) {
+        (void)pg_collect(link_of(db), NULL, &error);
+    }
 }
 
-static size_t pass_on_wishes(pg_link *link, storage_wish_visitor *visit, void *context) {
+/* Visits the release requests that have arrived, each as "EPOCH WORLD", and returns their count. */
+static size_t visit_release_requests(pg_link *link, storage_release_visitor *visit, void *context) {
     size_t count = 0;
     for (PGnotify *note = NULL; (note = PQnotifies(link->connection)) != NULL; count++) {
         char *world = NULL;
@@ -98,12 +106,15 @@ static size_t pass_on_wishes(pg_link *link, storage_wish_visitor *visit, void *c
     return count;
 }
 
-static void await_wishes(storage *db, int bell, int milliseconds, storage_wish_visitor *visit,
+static void await_wishes(storage *db, int wake_fd, int milliseconds, storage_release_visitor *visit,
                          void *context) {
     pg_link *link = link_of(db);
-    struct pollfd watched[] = {{PQsocket(link->connection), POLLIN, 0}, {bell, POLLIN, 0}};
-    if (pass_on_wishes(link, visit, context) == 0 && poll(watched, 2, milliseconds) > 0 &&
-        watched[0].revents != 0 && !PQconsumeInput(link->connection)) {
+    if (visit_release_requests(link, visit, context) > 0) {
+        return;
+    }
+    struct pollfd watched[] = {{PQsocket(link->connection), POLLIN, 0}, {wake_fd, POLLIN, 0}};
+    bool is_readable = poll(watched, 2, milliseconds) > 0 && watched[0].revents != 0;
+    if (is_readable && !PQconsumeInput(link->connection)) {
         pg_disconnect(link);
     }
 }

@@ -1,13 +1,14 @@
-/* The storage interface on SQLite. Writes and checkpoints share one connection, since with two
- * SQLite before 3.51.3 can corrupt its write-ahead log. */
+/* The methods of storage.h on SQLite. Writes and checkpoints share one connection, because with two
+ * connections SQLite before 3.51.3 can corrupt its write-ahead log (WAL). */
 #include <stdlib.h>
 
+#include "assertion.h"
 #include "deadline.h"
 #include "log.h"
 #include "memory_limit.h"
 #include "sqlite/sqlite_chores.h"
 
-/* What deleting a record costs, in bytes, beside its own. */
+/* The overhead of deleting a record, in bytes of a discard's budget. */
 enum { ROW_COST = 256 };
 
 typedef enum statement {
@@ -44,7 +45,7 @@ static const char *const SQL[STATEMENTS] = {
     [BEGIN] = "BEGIN IMMEDIATE",
     [COMMIT] = "COMMIT",
     [EACH_WORLD] = "SELECT name FROM worlds ORDER BY name",
-    /* In the order in which they lie in the file. By name, each set would be on another page. */
+    /* The sets come in the file's order. In order of name, each would be on another page. */
     [EACH_SET] = ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets"
                   " WHERE rowid IN (SELECT rowid FROM sets WHERE world = ?1)"),
     [ONE_SET] = ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets"
@@ -71,14 +72,14 @@ typedef struct sqlite_storage {
     sqlite_file file;
     sqlite3_stmt *statements[STATEMENTS];
     sqlite_chores chores;
-    int64_t counted_bytes; /* of a database in memory, against the limit */
+    int64_t counted_bytes; /* how much of a :memory: database counts against --max-memory */
 } sqlite_storage;
 
 static const sqlite_file *file_of(const storage *db) {
     return &((const sqlite_storage *)db)->file;
 }
 
-/* A statement with up to two names bound. */
+/* Returns the prepared statement, with those of the two names bound that are not NULL. */
 static sqlite3_stmt *with_names(storage *db, statement which, const char *world, const char *name) {
     sqlite3_stmt *query = ((sqlite_storage *)db)->statements[which];
     if (world != NULL) {
@@ -98,7 +99,8 @@ static sqlite3_stmt *with_range(storage *db, statement which, storage_range rang
     return query;
 }
 
-/* Ends a statement whose last step gave result. A row there means that a visitor failed. */
+/* Resets a statement whose last step gave result. SQLITE_ROW means that a visitor has failed, and
+ * has set the error. */
 static bool finish(storage *db, sqlite3_stmt *query, int result, fault *error) {
     if (result != SQLITE_DONE && result != SQLITE_ROW) {
         sqlite_file_fail(file_of(db), error);
@@ -158,17 +160,17 @@ static bool each_set(storage *db, const char *world, const char *name, storage_s
     return finish(db, query, result, error);
 }
 
-static bool get_scene(storage *db, const char *world, storage_scene *scene, fault *error) {
+static bool get_scene(storage *db, const char *world, storage_scene *row, fault *error) {
     sqlite3_stmt *query = with_names(db, GET_SCENE, world, NULL);
     int result = sqlite3_step(query);
-    *scene = (storage_scene){.world = world};
+    *row = (storage_scene){.world = world};
     if (result == SQLITE_ROW) {
-        *scene = (storage_scene){world,
-                                 sqlite3_column_int64(query, 0),
-                                 sqlite3_column_int64(query, 1),
-                                 sqlite3_column_int64(query, 2),
-                                 sqlite3_column_int64(query, 3),
-                                 sqlite3_column_int64(query, 4)};
+        *row = (storage_scene){world,
+                               sqlite3_column_int64(query, 0),
+                               sqlite3_column_int64(query, 1),
+                               sqlite3_column_int64(query, 2),
+                               sqlite3_column_int64(query, 3),
+                               sqlite3_column_int64(query, 4)};
     }
     return finish(db, query, result == SQLITE_ROW ? SQLITE_DONE : result, error);
 }
@@ -194,11 +196,13 @@ static int64_t ask_pragma(storage *db, statement which) {
 }
 
 static bool begin(storage *db, fault *error) {
+    EB_ASSERT(((sqlite_storage *)db)->chores.file != NULL); /* settle has run */
     return run(db, with_names(db, BEGIN, NULL, NULL), error);
 }
 
-/* Pages that the log has and the file cannot take would never leave the log, and then not even a
- * delete could be written. So the file's room is claimed before they are committed. */
+/* If the WAL held pages that the database file has no room for, no checkpoint could empty the WAL,
+ * and then not even a deletion could be written. So the file's space is allocated before the pages
+ * are committed. */
 static bool claim_room(sqlite_storage *self, int64_t size, fault *error) {
     sqlite_reserve *reserve = &self->file.reserve;
     if (reserve_take(reserve, size, error)) {
@@ -214,6 +218,7 @@ static bool claim_room(sqlite_storage *self, int64_t size, fault *error) {
 
 static bool commit(storage *db, fault *error) {
     sqlite_storage *self = (sqlite_storage *)db;
+    EB_ASSERT(!sqlite3_get_autocommit(self->file.connection));
     int64_t size = ask_pragma(db, ALL_PAGES) * self->chores.page_size;
     if (!claim_room(self, size, error) || !run(db, with_names(db, COMMIT, NULL, NULL), error)) {
         return false;
@@ -230,11 +235,11 @@ static void rollback(storage *db) {
         !sqlite_file_run(&self->file, "ROLLBACK", &error)) {
         log_line(LOG_ERROR, "cannot roll back: %s", error.detail);
     }
-    /* A commit whose sync has failed is whole in the log, and would come back at the next start
-     * unless another is written over it. */
+    /* A commit whose sync has failed is still whole in the WAL, and would come back at the next
+     * start unless another commit is written over it. */
     sqlite_file_commit_nothing(&self->file);
     sqlite_log_checkpoint(&self->chores.log, &self->file, false);
-    self->chores.is_cramped = self->file.lock >= 0;
+    self->chores.is_cramped = sqlite_file_is_on_disk(&self->file);
 }
 
 static bool put_world(storage *db, const char *world, fault *error) {
@@ -242,7 +247,7 @@ static bool put_world(storage *db, const char *world, fault *error) {
     if (!run(db, with_names(db, PUT_WORLD, world, NULL), error)) {
         return false;
     }
-    /* A new world must not inherit the orphans of one that has had its name. */
+    /* A new world must not inherit the orphaned sets of a dropped world of the same name. */
     bool is_new = sqlite3_changes(self->file.connection) > 0;
     return !is_new || !self->chores.has_orphans ||
            run(db, with_names(db, DROP_SETS, world, NULL), error);
@@ -267,13 +272,13 @@ static bool put_set(storage *db, const storage_set *set, fault *error) {
     return run(db, query, error);
 }
 
-static bool put_scene(storage *db, const storage_scene *scene, fault *error) {
-    sqlite3_stmt *query = with_names(db, PUT_SCENE, scene->world, NULL);
-    sqlite3_bind_int64(query, 2, scene->serial);
-    sqlite3_bind_int64(query, 3, scene->count);
-    sqlite3_bind_int64(query, 4, scene->tick);
-    sqlite3_bind_int64(query, 5, scene->log_start);
-    sqlite3_bind_int64(query, 6, scene->log_end);
+static bool put_scene(storage *db, const storage_scene *row, fault *error) {
+    sqlite3_stmt *query = with_names(db, PUT_SCENE, row->world, NULL);
+    sqlite3_bind_int64(query, 2, row->serial);
+    sqlite3_bind_int64(query, 3, row->count);
+    sqlite3_bind_int64(query, 4, row->tick);
+    sqlite3_bind_int64(query, 5, row->log_start);
+    sqlite3_bind_int64(query, 6, row->log_end);
     return run(db, query, error);
 }
 
@@ -284,13 +289,17 @@ static bool put_record(storage *db, storage_range range, const void *bytes, size
     return run(db, query, error);
 }
 
-/* On a full disk the log may have no room for deleting the rows of many sets at once. They are then
- * left as orphans, which count for nothing without their world, and go a few at a time. */
+/* On a full disk the WAL may have no room for deleting the rows of many sets at once. Those rows
+ * are then left as orphans, which count for nothing without their world, and the chores delete them
+ * a few at a time. */
 static bool drop_world(storage *db, const char *world, fault *error) {
     sqlite_chores *chores = &((sqlite_storage *)db)->chores;
-    chores->has_orphans = chores->has_orphans || chores->is_cramped;
-    return (chores->is_cramped || run(db, with_names(db, DROP_SETS, world, NULL), error)) &&
-           run(db, with_names(db, DROP_SCENE, world, NULL), error) &&
+    if (chores->is_cramped) {
+        chores->has_orphans = true;
+    } else if (!run(db, with_names(db, DROP_SETS, world, NULL), error)) {
+        return false;
+    }
+    return run(db, with_names(db, DROP_SCENE, world, NULL), error) &&
            run(db, with_names(db, DROP_WORLD, world, NULL), error);
 }
 
@@ -308,7 +317,11 @@ static bool discard(storage *db, storage_range range, size_t *budget, fault *err
     int result = SQLITE_ROW;
     self->chores.has_freed_pages = true;
     range.end = range.first;
-    while (*budget > 0 && (result = sqlite3_step(sizes)) == SQLITE_ROW) {
+    while (*budget > 0) {
+        result = sqlite3_step(sizes);
+        if (result != SQLITE_ROW) {
+            break;
+        }
         size_t cost = (size_t)(sqlite3_column_int64(sizes, 1) + row_cost);
         *budget -= cost < *budget ? cost : *budget;
         range.end = sqlite3_column_int64(sizes, 0) + 1;
@@ -321,7 +334,7 @@ static bool tidy(storage *db, bool idle) {
     sqlite_storage *self = (sqlite_storage *)db;
     bool has_more = chores_do_some(&self->chores, idle);
     db->has_chores_waiting = chores_are_waiting(&self->chores);
-    if (self->file.lock < 0) {
+    if (!sqlite_file_is_on_disk(&self->file)) {
         memory_count((ptrdiff_t)(self->file.reserve.size - self->counted_bytes));
         self->counted_bytes = self->file.reserve.size;
     }
@@ -330,7 +343,7 @@ static bool tidy(storage *db, bool idle) {
 
 static bool settle(storage *db, fault *error) {
     sqlite_storage *self = (sqlite_storage *)db;
-    sqlite_backup_clear(&self->file); /* first, as it may be what fills the disk */
+    sqlite_backup_clear(&self->file); /* first, since a partial backup may be what fills the disk */
     return sqlite_file_settle(&self->file, error) &&
            chores_begin(&self->chores, &self->file, error);
 }
@@ -358,10 +371,25 @@ static void close_storage(storage *db) {
     free(self);
 }
 
-static const storage_methods METHODS = {each_world, each_set,   get_scene,  each_record,  settle,
-                                        begin,      commit,     rollback,   put_world,    put_set,
-                                        put_scene,  put_record, drop_world, drop_set,     discard,
-                                        tidy,       backup,     measure,    close_storage};
+static const storage_methods METHODS = {.each_world = each_world,
+                                        .each_set = each_set,
+                                        .get_scene = get_scene,
+                                        .each_record = each_record,
+                                        .settle = settle,
+                                        .begin = begin,
+                                        .commit = commit,
+                                        .rollback = rollback,
+                                        .put_world = put_world,
+                                        .put_set = put_set,
+                                        .put_scene = put_scene,
+                                        .put_record = put_record,
+                                        .drop_world = drop_world,
+                                        .drop_set = drop_set,
+                                        .discard = discard,
+                                        .tidy = tidy,
+                                        .backup = backup,
+                                        .measure = measure,
+                                        .close = close_storage};
 
 storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error) {
     sqlite_storage *self = calloc(1, sizeof *self);
@@ -380,6 +408,6 @@ storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error) 
         close_storage(&self->base);
         return NULL;
     }
-    self->base.backs_up_apart = self->file.lock >= 0;
+    self->base.backs_up_apart = sqlite_file_is_on_disk(&self->file);
     return &self->base;
 }

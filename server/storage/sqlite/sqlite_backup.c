@@ -1,4 +1,5 @@
-/* Copies of the database, as of one commit. */
+/* Backups: copies of the whole database as of one commit. A copy is an open file that has no name,
+ * so it goes when its descriptor is closed. */
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -12,13 +13,13 @@
 
 void sqlite_backup_clear(const sqlite_file *file) {
     char path[SIDE_PATH_SIZE];
-    if (file->lock >= 0) {
+    if (sqlite_file_is_on_disk(file)) {
         unlink(sqlite_side_path(file->path, ENDING, path));
         unlink(sqlite_side_path(file->path, ENDING "-journal", path));
     }
 }
 
-/* A reader of the write-ahead log holds up no writer. */
+/* Reads on a connection of its own. In WAL mode, a reader holds up no writer. */
 static bool vacuum_into(const sqlite_file *file, const char *path, fault *error) {
     sqlite_file reader = {.lock = -1};
     sqlite3_stmt *vacuum = NULL;
@@ -38,7 +39,7 @@ static bool vacuum_into(const sqlite_file *file, const char *path, fault *error)
 static int copy_file(const sqlite_file *file, fault *error) {
     char path[SIDE_PATH_SIZE];
     sqlite_side_path(file->path, ENDING, path);
-    /* Made here, so that only this user can read it. */
+    /* We create the file before SQLite does, so that only this user can read it. */
     int copy = open(path, O_RDONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
     if (copy < 0) {
         fault_set(error, errno == ENOSPC ? FAULT_NO_SPACE : FAULT_UNAVAILABLE, "%s",
@@ -71,5 +72,5 @@ static int copy_memory(const sqlite_file *file, fault *error) {
 }
 
 int sqlite_backup(const sqlite_file *file, fault *error) {
-    return file->lock >= 0 ? copy_file(file, error) : copy_memory(file, error);
+    return sqlite_file_is_on_disk(file) ? copy_file(file, error) : copy_memory(file, error);
 }

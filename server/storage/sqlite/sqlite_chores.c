@@ -1,14 +1,14 @@
 #include "sqlite/sqlite_chores.h"
 
 enum {
-    /* The log is copied into the file at this share of its limit, so that it seldom passes the
-     * limit and need not be cut and grow again. */
+    /* A checkpoint is due at this share of the WAL's limit, so that the WAL seldom passes the limit
+     * and need not be truncated and grow again. */
     CHECKPOINT_PERCENT = 98,
-    /* Under load, free pages are kept for reuse up to this many, and a quarter of the file. */
+    /* Under load, this many free pages and a quarter of the file are kept for reuse. */
     KEPT_FREE_PAGES = 256,
     KEPT_FREE_DIVISOR = 4,
     VACUUM_PAGES = 512,
-    /* With the pages that point to it, deleting a row or moving a page changes fewer than this. */
+    /* Deleting a row or moving a page changes fewer pages than this, counting its parents. */
     PAGES_PER_STEP = 8
 };
 
@@ -36,8 +36,8 @@ static bool measure_file(sqlite_chores *chores, fault *error) {
     return true;
 }
 
-/* Runs a statement that makes the database smaller, and frees it. NULL stands for one that memory
- * did not suffice for. */
+/* Runs a statement that makes the database smaller, and frees sql. NULL means that there was no
+ * memory for the statement's text. */
 static bool shrink(sqlite_chores *chores, char *sql) {
     fault error;
     checkpoint_if_due(chores);
@@ -58,7 +58,7 @@ static int64_t count_free_pages(const sqlite_chores *chores) {
     return pages;
 }
 
-/* Returns whether it has given pages back. */
+/* Gives some free pages back to the file system. Returns whether it gave any. */
 static bool vacuum(sqlite_chores *chores, bool idle) {
     const sqlite_reserve *reserve = &chores->file->reserve;
     int64_t free_pages = count_free_pages(chores);
@@ -66,7 +66,9 @@ static bool vacuum(sqlite_chores *chores, bool idle) {
     if (free_pages <= (idle ? 0 : KEPT_FREE_PAGES + pages / KEPT_FREE_DIVISOR)) {
         return false;
     }
-    chores->is_cramped = chores->is_cramped || !reserve_disk_has_plenty(reserve);
+    if (!chores->is_cramped) {
+        chores->is_cramped = !reserve_disk_has_plenty(reserve);
+    }
     long long step = chores->is_cramped ? chores_cramped_steps(chores) : VACUUM_PAGES;
     return shrink(chores, sqlite3_mprintf("PRAGMA incremental_vacuum(%lld)", step)) &&
            count_free_pages(chores) < free_pages;
@@ -80,7 +82,8 @@ static int note_orphans_world(void *context, int count, char **values, char **na
     return chores->orphans_world == NULL;
 }
 
-/* Returns whether it has got anywhere. Their records are litter, which goes another way. */
+/* Deletes a few orphans, and returns whether it made progress. Their records are litter, which is
+ * discarded separately. */
 static bool delete_orphans(sqlite_chores *chores) {
     static const char find[] = "SELECT world FROM sets WHERE world NOT IN worlds LIMIT 1";
     sqlite3 *connection = chores->file->connection;
@@ -125,8 +128,12 @@ bool chores_do_some(sqlite_chores *chores, bool idle) {
         chores->is_cramped = !reserve_disk_has_plenty(&chores->file->reserve);
     }
     bool has_more = chores->has_orphans && delete_orphans(chores);
-    chores->has_freed_pages = (idle || chores->has_freed_pages) && vacuum(chores, idle);
-    has_more = has_more || chores->has_freed_pages;
+    if (idle || chores->has_freed_pages) {
+        chores->has_freed_pages = vacuum(chores, idle);
+    }
+    if (chores->has_freed_pages) {
+        has_more = true;
+    }
     if (idle && !has_more) {
         sqlite_log_checkpoint(&chores->log, chores->file, true);
     } else {
@@ -148,8 +155,8 @@ bool chores_begin(sqlite_chores *chores, sqlite_file *file, fault *error) {
     }
     sqlite_log_watch(&chores->log, file);
     chores->log.needs_another = sqlite_log_size(file) > sqlite_file_log_limit(file);
-    chores->has_freed_pages = true; /* by the sweep */
-    chores->has_orphans = true;     /* after a crash */
+    chores->has_freed_pages = true; /* the sweep may have freed some */
+    chores->has_orphans = true;     /* a crash may have left some */
     chores->is_cramped = !reserve_disk_has_plenty(&file->reserve);
     restore_reserve(chores);
     return true;

@@ -8,16 +8,17 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "assertion.h"
 #include "progress.h"
 #include "sqlite/sqlite_header.h"
 
 #define TEXT_OF(macro) QUOTED(macro)
 #define QUOTED(text) #text
 
-/* Each step leads from one format version to the next, and a new file takes them all.
+/* UPGRADES[N] leads from format version N to the next, and a new file takes all the steps.
  * docs/architecture.md describes the result. */
 // clang-format off
-static const char *const MIGRATIONS[FORMAT_VERSION] = {
+static const char *const UPGRADES[FORMAT_VERSION] = {
     "CREATE TABLE worlds (name TEXT PRIMARY KEY) WITHOUT ROWID;"
     "CREATE TABLE sets (\n"
     "  world TEXT NOT NULL, name TEXT NOT NULL, serial INTEGER NOT NULL,\n"
@@ -49,7 +50,8 @@ static const sqlite_file CLOSED = {.lock = -1, .reserve = {.log = -1, .index = -
 /* Debian turns secure_delete on, which would write every deleted page. */
 static const char SETTINGS[] = SMALL_CACHE "PRAGMA secure_delete = OFF; PRAGMA temp_store = MEMORY";
 
-/* SQLite forgets the errno of a write that fails during COMMIT, but its log file remembers. */
+/* Returns the errno behind an I/O error. The connection forgets the errno of a write that fails
+ * during COMMIT, but SQLite's handle of the WAL remembers it. */
 static int system_cause(sqlite3 *connection) {
     int cause = sqlite3_system_errno(connection);
     sqlite3_file *log = NULL;
@@ -90,8 +92,9 @@ bool sqlite_file_ask(const sqlite_file *file, const char *sql, int64_t *answer, 
     return has_answer;
 }
 
-/* flock is apart from SQLite's own locks, so sqlite3 can still read the file. The descriptor has
- * to outlive the connection, since closing any would drop those locks. */
+/* flock is independent of SQLite's own locks, so the sqlite3 shell can still read the file. Our
+ * descriptor must outlive the connection, since closing any descriptor of the file drops SQLite's
+ * POSIX locks. */
 static bool lock_file(sqlite_file *file, const char *path, fault *error) {
     file->lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0644);
     struct stat status;
@@ -122,10 +125,10 @@ static sqlite_file *owner_of(const sqlite3_file *handle) {
     return (sqlite_file *)handle->pMethods;
 }
 
-static int cut_file(sqlite3_file *handle, sqlite3_int64 size) {
+static int truncate_file(sqlite3_file *handle, sqlite3_int64 size) {
     sqlite_file *file = owner_of(handle);
     int64_t allowed = size;
-    if (!reserve_allows_cut(&file->reserve, &allowed)) {
+    if (!reserve_allows_truncation(&file->reserve, &allowed)) {
         return SQLITE_OK;
     }
     return file->plain_methods->xTruncate(handle, allowed);
@@ -136,20 +139,21 @@ static int read_file(sqlite3_file *handle, void *bytes, int size, sqlite3_int64 
     return owner_of(handle)->plain_methods->xRead(handle, bytes, size, offset);
 }
 
+/* Hooks SQLite's reads to report a start's progress, and its truncations to keep the reserve. */
 static void replace_methods(sqlite_file *file) {
     sqlite3_file *handle = NULL;
     sqlite3_file_control(file->connection, "main", SQLITE_FCNTL_FILE_POINTER, &handle);
-    if (file->lock >= 0 && handle != NULL && handle->pMethods != NULL) {
+    if (sqlite_file_is_on_disk(file) && handle != NULL && handle->pMethods != NULL) {
         file->plain_methods = handle->pMethods;
         file->methods = *handle->pMethods;
         file->methods.xRead = read_file;
-        file->methods.xTruncate = cut_file;
+        file->methods.xTruncate = truncate_file;
         handle->pMethods = &file->methods;
     }
 }
 
 static bool open_connection(sqlite_file *file, fault *error) {
-    const char *name = file->lock >= 0 ? file->path : ":memory:";
+    const char *name = sqlite_file_is_on_disk(file) ? file->path : ":memory:";
     int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
     if (sqlite3_open_v2(name, &file->connection, flags, NULL) != SQLITE_OK) {
         return sqlite_file_fail(file, error);
@@ -160,8 +164,9 @@ static bool open_connection(sqlite_file *file, fault *error) {
     return true;
 }
 
-/* The check and the load look up each set in two indexes, at random places. Until the file is
- * settled, the cache gets room for those, which is a small part of what the sets will take. */
+/* The integrity check and the load look up each set in two indexes, at random places. Until the
+ * file is settled, the cache gets room for those indexes, which is a small part of the memory that
+ * the sets will take. */
 static bool cache_indexes(const sqlite_file *file, fault *error) {
     const int64_t bytes_per_set = 64;
     int64_t sets = 0;
@@ -182,23 +187,30 @@ static bool check_integrity(const sqlite_file *file, fault *error) {
                                          NULL) == SQLITE_OK &&
                       sqlite3_step(query) == SQLITE_ROW;
     const char *answer = has_answer ? (const char *)sqlite3_column_text(query, 0) : NULL;
-    bool is_sound = answer != NULL ? strcmp(answer, "ok") == 0 || sqlite_fail_damaged(error, answer)
-                                   : sqlite_file_fail(file, error);
+    bool is_sound = answer != NULL && strcmp(answer, "ok") == 0;
+    if (answer == NULL) {
+        sqlite_file_fail(file, error);
+    } else if (!is_sound) {
+        sqlite_fail_damaged(error, answer);
+    }
     sqlite3_finalize(query);
     return is_sound;
 }
 
-/* Leaves the transaction open. */
-static bool migrate(const sqlite_file *file, fault *error) {
+/* Runs the upgrades that the file lacks, and leaves their transaction open for sqlite_file_settle
+ * to commit. */
+static bool begin_upgrade(const sqlite_file *file, fault *error) {
+    EB_ASSERT(file->found_version >= 0 && file->found_version <= FORMAT_VERSION);
     bool done = sqlite_file_run(file, "BEGIN", error);
     for (int64_t version = file->found_version; done && version < FORMAT_VERSION; version++) {
-        done = sqlite_file_run(file, MIGRATIONS[version], error);
+        done = sqlite_file_run(file, UPGRADES[version], error);
     }
     return done;
 }
 
-/* Asked again through SQLite, since the write-ahead log may hold a newer header. */
-static bool check_and_migrate(sqlite_file *file, fault *error) {
+/* lock_file has checked the format in the file's header. We check again through SQLite, since the
+ * WAL may hold a newer header. */
+static bool check_and_upgrade(sqlite_file *file, fault *error) {
     const char *sql = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)"
                       " FROM pragma_application_id, pragma_user_version";
     sqlite3_stmt *query = NULL;
@@ -216,7 +228,7 @@ static bool check_and_migrate(sqlite_file *file, fault *error) {
                          : sqlite_check_format(application, version, error) &&
                                cache_indexes(file, error) && check_integrity(file, error);
     file->found_version = version;
-    return usable && migrate(file, error);
+    return usable && begin_upgrade(file, error);
 }
 
 int64_t sqlite_file_log_limit(const sqlite_file *file) {
@@ -234,16 +246,16 @@ bool sqlite_file_open(sqlite_file *file, const char *path, storage_sync sync, fa
     *file = CLOSED;
     if ((strcmp(path, ":memory:") == 0 || lock_file(file, path, error)) &&
         open_connection(file, error) && configure(file, sync, error) &&
-        check_and_migrate(file, error)) {
+        check_and_upgrade(file, error)) {
         return true;
     }
     sqlite_file_close(file);
     return false;
 }
 
-/* On a full disk, the log that a crash has left has room only after a checkpoint. That cannot be
- * made inside the migration's transaction. */
-static bool commit_migration(const sqlite_file *file, fault *error) {
+/* On a full disk, the WAL that a crash has left has room only after a checkpoint. A checkpoint
+ * cannot run inside the upgrade's transaction, so we roll back, checkpoint, and upgrade again. */
+static bool commit_upgrade(const sqlite_file *file, fault *error) {
     if (sqlite_file_run(file, "COMMIT", error)) {
         return true;
     }
@@ -252,18 +264,18 @@ static bool commit_migration(const sqlite_file *file, fault *error) {
     }
     sqlite3_exec(file->connection, "ROLLBACK", NULL, NULL, NULL); /* unless SQLite has done so */
     sqlite3_wal_checkpoint(file->connection, NULL);
-    return migrate(file, error) && sqlite_file_run(file, "COMMIT", error);
+    return begin_upgrade(file, error) && sqlite_file_run(file, "COMMIT", error);
 }
 
 bool sqlite_file_settle(sqlite_file *file, fault *error) {
     progress_enter_stage("tidying the database");
-    /* SQLite opens a new log only at the next read. */
-    if (!commit_migration(file, error) ||
+    /* SQLite opens a new WAL only at the next read, which is why user_version is read. */
+    if (!commit_upgrade(file, error) ||
         !sqlite_file_run(file, "PRAGMA journal_mode = WAL; PRAGMA user_version", error)) {
         return false;
     }
     reserve_attach_log(&file->reserve);
-    /* On a full disk, this is what makes room for the sweep. */
+    /* On a full disk, this checkpoint makes room for the sweep. */
     sqlite3_wal_checkpoint(file->connection, NULL);
     if (!sqlite_sweep(file, error) || !sqlite_file_run(file, SMALL_CACHE, error)) {
         return false;

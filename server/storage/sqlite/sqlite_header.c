@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Places in the headers of SQLite's file, and of its write-ahead log. */
+/* Sizes and offsets in the headers of SQLite's file and of its write-ahead log (WAL). */
 enum { HEADER_SIZE = 100, PAGE_COUNT_AT = 28, USER_VERSION_AT = 60, APPLICATION_ID_AT = 68 };
 enum { WRITE_VERSION_AT = 18, WRITE_VERSION_WITH_LOG = 2 };
 enum { LOG_HEADER_SIZE = 32, LOG_CHECKSUM_AT = 24 };
@@ -58,11 +58,12 @@ static bool check_header(int descriptor, fault *error) {
 }
 
 static uint32_t log_word(const unsigned char *at, bool is_big_endian) {
-    const unsigned char turned[] = {at[3], at[2], at[1], at[0]};
-    return (uint32_t)header_field(is_big_endian ? at : turned);
+    const unsigned char reversed[] = {at[3], at[2], at[1], at[0]};
+    return (uint32_t)header_field(is_big_endian ? at : reversed);
 }
 
-/* SQLite would take either fault for an empty log, and drop its writes without a word. */
+/* Fails for a WAL beside an empty database, and for a WAL with a garbled header. In both cases
+ * SQLite would take the WAL for empty, and silently drop its writes. */
 static bool check_log(const char *path, bool is_file_empty, fault *error) {
     char name[SIDE_PATH_SIZE];
     unsigned char header[LOG_HEADER_SIZE + 1] = {0};
@@ -71,15 +72,18 @@ static bool check_log(const char *path, bool is_file_empty, fault *error) {
     if (log != NULL) {
         (void)fclose(log);
     }
+    /* This is SQLite's WAL checksum. The lowest bit of the magic number gives the byte order. */
+    bool is_big_endian = header[3] % 2 == 1;
     uint32_t sums[2] = {0, 0};
-    for (size_t at = 0; at < LOG_CHECKSUM_AT; at += 4) {
-        sums[at / 4 % 2] += log_word(header + at, header[3] % 2 == 1) + sums[1 - at / 4 % 2];
+    for (size_t at = 0; at < LOG_CHECKSUM_AT; at += 8) {
+        sums[0] += log_word(header + at, is_big_endian) + sums[1];
+        sums[1] += log_word(header + at + 4, is_big_endian) + sums[0];
     }
     if (has_frames && is_file_empty) {
         return sqlite_fail_damaged(
             error, "it is missing or empty, beside a -wal file; to start afresh, delete that");
     }
-    /* Zeros pass, as a loss of power may leave those in a new log. */
+    /* A header of zeros passes, since a loss of power may leave one in a new WAL. */
     return !has_frames ||
            (sums[0] == header_field(header + LOG_CHECKSUM_AT) &&
             sums[1] == header_field(header + LOG_CHECKSUM_AT + 4)) ||

@@ -1,5 +1,5 @@
-/* Whether a file is ours to open. It is read here, because SQLite may write to one merely to open
- * it. */
+/* Decides whether a file is ours to open. We read its headers ourselves, because SQLite may write
+ * to a file merely by opening it. */
 #ifndef SERVER_SQLITE_SQLITE_HEADER_H
 #define SERVER_SQLITE_SQLITE_HEADER_H
 
@@ -10,15 +10,15 @@
 #define APPLICATION_ID 1161973592 /* "EBOX" */
 #define FORMAT_VERSION 3
 
-/* For the path of a file beside the database, which is the database's own and an ending. */
+/* A side file lies beside the database. Its path is the database's path with an ending. */
 enum { SIDE_PATH_SIZE = PATH_MAX + 32 };
 
 const char *sqlite_side_path(const char *path, const char *ending, char side[SIDE_PATH_SIZE]);
 
-/* Whether the file is in WAL mode. A new one is not, and neither is a backup. */
+/* Whether the file is in WAL mode. A new file is not, and neither is a backup. */
 bool sqlite_has_log(int descriptor);
 
-/* The path has no symbolic links. */
+/* Checks the headers of the database and of its WAL. path must have no symbolic links. */
 bool sqlite_check_headers(int descriptor, const char *path, fault *error);
 bool sqlite_check_format(int64_t application, int64_t version, fault *error);
 bool sqlite_fail_damaged(fault *error, const char *cause);

@@ -6,7 +6,7 @@
 #include "log.h"
 
 /* A reader that is done sooner than this is not worth a warning. */
-enum { PATIENCE_MILLISECONDS = 2000 };
+enum { WARN_AFTER_MILLISECONDS = 2000 };
 
 static int note_length(void *context, sqlite3 *connection, const char *name, int pages) {
     (void)connection;
@@ -24,7 +24,7 @@ int64_t sqlite_log_size(const sqlite_file *file) {
     return file->reserve.log >= 0 && fstat(file->reserve.log, &status) == 0 ? status.st_size : 0;
 }
 
-/* The log has been copied. Returns false if a reader keeps it from shrinking. */
+/* Shrinks the WAL after a complete checkpoint. Returns false if a reader prevents that. */
 static bool give_space_back(sqlite_file *file) {
     int64_t size = sqlite_log_size(file);
     if (size > 0 && reserve_may_release(&file->reserve)) {
@@ -38,21 +38,21 @@ static bool give_space_back(sqlite_file *file) {
         return result != SQLITE_BUSY;
     }
     if (size > sqlite_file_log_limit(file)) {
-        /* The first commit after a checkpoint cuts the log to its limit, which keeps the reserve.
-         */
+        /* The first commit after a checkpoint truncates the WAL to its limit, which keeps the
+         * reserve. */
         sqlite_file_commit_nothing(file);
         return sqlite_log_size(file) <= sqlite_file_log_limit(file);
     }
     return true;
 }
 
-/* The warning comes again each time that the log has doubled. */
+/* The warning comes again each time that the WAL has doubled. */
 static void warn_of_reader(sqlite_log *log, const sqlite_file *file, int64_t size) {
     int64_t now = monotonic_milliseconds();
     if (log->held_since == 0) {
         log->held_since = now;
     }
-    int64_t long_ago = now - PATIENCE_MILLISECONDS;
+    int64_t long_ago = now - WARN_AFTER_MILLISECONDS;
     if (log->held_since <= long_ago && log->backed_up_at <= long_ago &&
         size > sqlite_file_log_limit(file) && size >= 2 * log->warned_size) {
         log_line(

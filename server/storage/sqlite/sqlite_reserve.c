@@ -12,11 +12,11 @@
 #include "sqlite/sqlite_spares.h"
 
 enum {
-    /* The log's room bounds the pages that one deletion can change. The database has half as much,
-     * for the records of deleted ids. */
+    /* The WAL's room bounds the pages that one deletion can change. The database file gets half as
+     * much room, for the records that list deleted ids. */
     MOST_LOG_ROOM = 4 << 20,
     LEAST_LOG_ROOM = 128 << 10,
-    /* On a small disk, the log's room is only this share of it. */
+    /* On a small disk, the WAL's room is the disk's size divided by this. */
     DISK_DIVISOR = 16,
     BLOCK_SIZE = 4096
 };
@@ -65,12 +65,12 @@ void reserve_open(sqlite_reserve *reserve, int file, const char *path) {
     if (reserve->is_logged) {
         reserve->index = spares_put_to_use(path);
     } else {
-        spares_delete(path); /* the rollback journal may need their space */
+        spares_delete(path); /* SQLite's rollback journal may need the space of the spares */
     }
 }
 
-/* Returns 0, or the errno that says that there is no room. After any other error the space is
- * simply not held, and nothing is lost by going on. */
+/* Allocates a range of a file. Returns the errno if there is no room, and otherwise 0. After any
+ * other error the space is simply not held, and nothing is lost by going on. */
 static int allocate(sqlite_reserve *reserve, int descriptor, int64_t from, int64_t to) {
     if (to > largest_file()) {
         return EFBIG;
@@ -86,7 +86,9 @@ static int allocate(sqlite_reserve *reserve, int descriptor, int64_t from, int64
         cause = 0;
         for (int64_t at = size_of(descriptor); at < to && cause == 0;) {
             ssize_t written = pwrite(descriptor, zeros, (size_t)least_of(BLOCK_SIZE, to - at), at);
-            cause = written < 0 ? errno : 0;
+            if (written < 0) {
+                cause = errno;
+            }
             at += written;
         }
     }
@@ -104,7 +106,7 @@ void reserve_attach_log(sqlite_reserve *reserve) {
     char name[SIDE_PATH_SIZE];
     reserve->log = open(sqlite_side_path(reserve->path, "-wal", name), O_RDWR | O_CLOEXEC);
     reserve->is_logged = true;
-    spares_delete(reserve->path); /* they are left where the log was there already */
+    spares_delete(reserve->path); /* spares are left over if the WAL already existed */
     reserve->has_log_room = allocate(reserve, reserve->log, 0, reserve->log_room) == 0;
 }
 
@@ -142,9 +144,9 @@ bool reserve_may_release(const sqlite_reserve *reserve) {
     return !reserve->lacks_fallocate && reserve_disk_has_plenty(reserve);
 }
 
-/* SQLite truncates after every checkpoint, mostly to the size that the file has already. Even that
- * would free the space beyond its end. */
-bool reserve_allows_cut(sqlite_reserve *reserve, int64_t *size) {
+/* SQLite truncates the file after every checkpoint, mostly to the size that the file has already.
+ * Even that would free the space that we hold beyond the file's end. */
+bool reserve_allows_truncation(sqlite_reserve *reserve, int64_t *size) {
     int64_t present = size_of(reserve->file);
     int64_t wanted = reserve->size + reserve->file_room;
     if (reserve->is_logged && present >= *size) {
@@ -152,7 +154,9 @@ bool reserve_allows_cut(sqlite_reserve *reserve, int64_t *size) {
             return false;
         }
         if (!reserve_may_release(reserve)) {
-            *size = *size > wanted ? *size : wanted;
+            if (*size < wanted) {
+                *size = wanted;
+            }
             if (present <= *size) {
                 return false;
             }
@@ -168,7 +172,8 @@ void reserve_prepare_close(const sqlite_reserve *reserve) {
     }
 }
 
-/* The spare of the log is the file that was our log, unless the file system has no hard links. */
+/* Leaves the WAL's spare with just the WAL's room. The spare is the file that was our WAL, unless
+ * the file system has no hard links. */
 static void trim_spare_log(sqlite_reserve *reserve, int spare) {
     int64_t size = least_of(size_of(spare), reserve->log_room);
     if (reserve_may_release(reserve)) {
@@ -188,7 +193,8 @@ void reserve_close(sqlite_reserve *reserve) {
         }
         close(reserve->log);
         reserve->log = -1;
-        (void)reserve_take(reserve, reserve->size, &(fault){0}); /* the last checkpoint may cut */
+        /* The last checkpoint may have truncated the database, which frees its reserve. */
+        (void)reserve_take(reserve, reserve->size, &(fault){0});
     }
     if (reserve->index >= 0) {
         close(reserve->index);

@@ -23,7 +23,9 @@ static const side_file INDEX = {"-shm", "-shm.reserve"};
 static bool blank(int descriptor, off_t most) {
     static const char zeros[BLOCK_SIZE];
     off_t end = lseek(descriptor, 0, SEEK_END);
-    end = end < most ? end : most;
+    if (end > most) {
+        end = most;
+    }
     for (off_t at = 0; at < end; at += BLOCK_SIZE) {
         ssize_t size = end - at < BLOCK_SIZE ? end - at : BLOCK_SIZE;
         if (pwrite(descriptor, zeros, (size_t)size, at) != size) {
@@ -33,8 +35,8 @@ static bool blank(int descriptor, off_t most) {
     return end >= 0;
 }
 
-/* Without its header a log counts as empty. The zeros must be on the disk before the file has its
- * name, or a loss of power could bring back old writes. */
+/* Renames a spare to the side file that it stands for. A WAL whose header is zeros counts as empty.
+ * The zeros must be synced before the rename, or a loss of power could bring back old writes. */
 static void put_to_use(const char *path, side_file side) {
     char name[SIDE_PATH_SIZE];
     char spare_name[SIDE_PATH_SIZE];
@@ -54,8 +56,9 @@ static void put_to_use(const char *path, side_file side) {
     close(spare);
 }
 
-/* The first process to use an index truncates it, to clear it, and then needs its space again. So
- * we come first, clear it in place, and stay on as a user, which makes SQLite the second. */
+/* The first process to use the WAL's index truncates it to clear it, and then needs the space
+ * again. So we come first, clear the index in place, and keep a user's lock on it, which makes
+ * SQLite the second user. */
 static int clear_index(const char *path) {
     char name[SIDE_PATH_SIZE];
     int index = open(sqlite_side_path(path, INDEX.ending, name), OPEN_FLAGS);

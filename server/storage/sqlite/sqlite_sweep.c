@@ -1,12 +1,12 @@
-/* Deletes the records that no row claims. A crash leaves those, of a write that spans transactions
- * or of records that were being discarded. */
+/* Deletes litter at a start: the records that no row claims. A crash leaves litter if it interrupts
+ * a write that spans several transactions, or comes before old records are discarded. */
 #include "sqlite/sqlite_file.h"
 
 #define LOGS                                                                                       \
     "(SELECT serial, log_start, log_end FROM sets WHERE world IN worlds UNION ALL"                 \
     " SELECT serial, log_start, log_end FROM scenes)"
 
-/* The load has found every record that a row claims, so any litter shows in their number. */
+/* The load has found every record that a row claims, so any litter shows in the total count. */
 static const char HAS_LITTER[] =
     "SELECT (SELECT count(*) FROM records) <> (SELECT total(log_end - log_start) FROM " LOGS ")";
 
@@ -15,13 +15,14 @@ static const char LIST[] = "CREATE TEMP TABLE litter (id INTEGER PRIMARY KEY);"
                            "  FROM records LEFT JOIN " LOGS " USING (serial)"
                            "  WHERE log_end IS NULL OR number < log_start OR number >= log_end";
 
-/* Deletes the first so many of the list. */
+/* Deletes the first so many records that the table `litter` lists. */
 static const char DELETE[] = "DELETE FROM records WHERE rowid IN (SELECT id FROM litter"
                              "  ORDER BY id LIMIT %lld);"
                              "DELETE FROM litter WHERE id IN (SELECT id FROM litter"
                              "  ORDER BY id LIMIT %lld)";
 
-/* On a full disk the log may not take all of it at once, and then the steps get smaller. */
+/* On a full disk the WAL may have no room for all deletions at once, and then the steps get
+ * smaller. */
 static bool delete_listed(const sqlite_file *file, int64_t left, fault *error) {
     for (long long step = left; left > 0;) {
         char sql[sizeof DELETE + 64];
