@@ -1,6 +1,9 @@
-/* The linker routes here every allocation of the server and of the library, which has no globals to
- * count with. A refused block looks to them like any other failure of malloc. Nothing that the C
- * library allocated, as for strdup, may be freed through this. */
+/* Counts allocations against --max-memory (see memory_limit.h).
+ *
+ * The linker's --wrap routes here the allocations of the server's own code and of our library,
+ * which has no globals to count with. To that code, a refused block looks like any other failure of
+ * malloc. Shared libraries, such as SQLite and libmicrohttpd, are not routed here. So a block that
+ * one of them allocated, as strdup does, must never be passed to free by our code. */
 #include <malloc.h>
 #include <stdint.h>
 
@@ -16,22 +19,23 @@ WRAPPED(void *, calloc, size_t count, size_t size);
 WRAPPED(void *, realloc, void *block, size_t size);
 WRAPPED(void *, aligned_alloc, size_t alignment, size_t size);
 WRAPPED(void, free, void *block);
-/* The library's large arrays, which it maps itself. */
+/* The library maps its large arrays itself, through these two functions. */
 WRAPPED(void *, eb_pages_resize, void *block, size_t old_size, size_t size, bool huge);
 WRAPPED(void, eb_pages_free, void *block, size_t size);
 
-/* With the word that malloc keeps before it. */
+/* Returns a block's size, with the word that malloc keeps before it. */
 static ptrdiff_t size_of(void *block) {
     return block != NULL ? (ptrdiff_t)(malloc_usable_size(block) + sizeof(size_t)) : 0;
 }
 
-/* Counts it before it is made, so that threads do not all take the same room. */
+/* Counts a block before it is allocated, so that several threads cannot all take the same room. */
 static bool claim(size_t size) {
     bool granted = size <= PTRDIFF_MAX / 2 && memory_grants(size);
     memory_count(granted ? (ptrdiff_t)size : 0);
     return granted;
 }
 
+/* Corrects the count from the claimed size to the block's real size, which is 0 for NULL. */
 static void *settle(void *block, size_t claimed) {
     memory_count(size_of(block) - (ptrdiff_t)claimed);
     return block;
@@ -43,9 +47,10 @@ void *__wrap_malloc(size_t size) {
 
 void *__wrap_calloc(size_t count, size_t size) {
     size_t bytes = 0;
-    return !__builtin_mul_overflow(count, size, &bytes) && claim(bytes)
-               ? settle(__real_calloc(count, size), bytes)
-               : NULL;
+    if (__builtin_mul_overflow(count, size, &bytes) || !claim(bytes)) {
+        return NULL;
+    }
+    return settle(__real_calloc(count, size), bytes);
 }
 
 void *__wrap_aligned_alloc(size_t alignment, size_t size) {
@@ -58,7 +63,8 @@ void *__wrap_realloc(void *block, size_t size) {
         return NULL;
     }
     void *moved = __real_realloc(block, size);
-    memory_count(moved != NULL || size == 0 ? size_of(moved) - before : 0);
+    bool has_failed = moved == NULL && size > 0; /* a size of 0 frees the block */
+    memory_count(has_failed ? 0 : size_of(moved) - before);
     return moved;
 }
 

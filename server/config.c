@@ -12,7 +12,8 @@ static void variable_name(const flag *option, char name[NAME_SIZE]) {
     }
 }
 
-/* label is the flag's name or its variable's. */
+/* Applies a value, unless it is NULL. An error starts with dashes and label, which name the flag or
+ * its variable. */
 static bool apply(settings *into, const flag *option, const char *value, const char *dashes,
                   const char *label, fault *error) {
     if (value != NULL && !option->apply(into, value, error)) {
@@ -22,14 +23,16 @@ static bool apply(settings *into, const flag *option, const char *value, const c
     return true;
 }
 
-/* Reads the flag at argv[*index] into given, and steps past its value. */
+/* Reads the flag at argv[*index], and steps past its value. The value goes into given, which has an
+ * entry for each of FLAGS. Only the last value of a flag stays there, so a repeated flag applies
+ * its earlier value now. */
 static bool read_flag(settings *into, int argc, char **argv, int *index, char **given,
                       fault *error) {
     static char yes[] = "true";
     char *word = argv[*index];
     size_t length = strcspn(word, "=");
     if (word[0] != '-') {
-        /* Not quoted: it may be a token that has lost its flag. */
+        /* The error does not quote the word, which may be a token that has lost its flag. */
         return FAIL(error, FAULT_INVALID, "argument %d is no flag, and belongs to none", *index);
     }
     for (size_t i = 0; i < FLAG_COUNT; i++) {
@@ -46,7 +49,8 @@ static bool read_flag(settings *into, int argc, char **argv, int *index, char **
         } else if (FLAGS[i].value_name == NULL) {
             given[i] = yes;
         } else if (*index + 1 < argc && strncmp(argv[*index + 1], "--", 2) != 0) {
-            given[i] = argv[++*index];
+            ++*index;
+            given[i] = argv[*index];
         } else {
             return FAIL(error, FAULT_INVALID, "%s needs a value: %s", word, FLAGS[i].value_name);
         }
@@ -55,16 +59,18 @@ static bool read_flag(settings *into, int argc, char **argv, int *index, char **
     return FAIL(error, FAULT_INVALID, "unknown flag \"%.*s\"", (int)length, word);
 }
 
-/* --token-file also wins over EIGENBOX_TOKEN, and the other way round. */
+/* Whether name is base with "-file" appended. */
+static bool is_file_variant(const char *name, const char *base) {
+    size_t length = strlen(base);
+    return strncmp(name, base, length) == 0 && strcmp(name + length, "-file") == 0;
+}
+
+/* Whether the command line has this flag's other form. --token-file wins over EIGENBOX_TOKEN, and
+ * --token wins over EIGENBOX_TOKEN_FILE. */
 static bool is_given_otherwise(const flag *option, char *const *given) {
     for (size_t i = 0; i < FLAG_COUNT; i++) {
-        const char *ours = option->name;
-        const char *other = FLAGS[i].name;
-        for (; *ours != '\0' && *ours == *other; ours++) {
-            other++;
-        }
-        if (given[i] != NULL && (*ours == '\0' || *other == '\0') &&
-            strcmp(*ours != '\0' ? ours : other, "-file") == 0) {
+        if (given[i] != NULL && (is_file_variant(FLAGS[i].name, option->name) ||
+                                 is_file_variant(option->name, FLAGS[i].name))) {
             return true;
         }
     }
@@ -76,15 +82,19 @@ static bool apply_flag(settings *into, const flag *option, char *given, fault *e
         bool applied = apply(into, option, given, "--", option->name, error);
         bool is_secret = option->kind == FLAG_SECRET ||
                          (option->kind == FLAG_SECRET_URL && strstr(given, "://") != NULL);
-        memset(given, 'x', is_secret ? strlen(given) : 0); /* for ps */
+        if (is_secret) {
+            memset(given, 'x', strlen(given)); /* so that ps does not show it */
+        }
         return applied;
     }
     char variable[NAME_SIZE];
     variable_name(option, variable);
     const char *value = getenv(variable);
     /* Compose files pass a variable that is not set as an empty one. */
-    return apply(into, option, value != NULL && value[0] != '\0' ? value : option->fallback, "",
-                 variable, error);
+    if (value == NULL || value[0] == '\0') {
+        value = option->fallback;
+    }
+    return apply(into, option, value, "", variable, error);
 }
 
 bool config_read(command *task, settings *into, int argc, char **argv, fault *error) {

@@ -1,4 +1,4 @@
-/* The command line and the environment. */
+/* Reads the settings from the command line and the environment, by the table in flags.h. */
 #ifndef SERVER_CONFIG_H
 #define SERVER_CONFIG_H
 
@@ -8,7 +8,8 @@
 
 typedef enum command { COMMAND_SERVE, COMMAND_HELP, COMMAND_VERSION, COMMAND_HEALTH_CHECK } command;
 
-/* Fills zeroed settings, which borrow from both. A flag wins over its variable. */
+/* Fills zeroed settings, which then borrow strings from argv and the environment. A flag wins over
+ * its variable. */
 bool config_read(command *task, settings *into, int argc, char **argv, fault *error);
 
 void config_print_help(FILE *out);

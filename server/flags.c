@@ -20,8 +20,8 @@ static bool set_listen(settings *into, const char *value, fault *error) {
 
 static bool set_db(settings *into, const char *value, fault *error) {
     into->store.location = into->location;
-    return (value[0] != '\0' && (size_t)snprintf(into->location, sizeof into->location, "%s",
-                                                 value) < sizeof into->location) ||
+    size_t length = (size_t)snprintf(into->location, sizeof into->location, "%s", value);
+    return (length > 0 && length < sizeof into->location) ||
            FAIL(error, FAULT_INVALID, "expected a file, :memory: or a postgres:// URL");
 }
 
@@ -51,16 +51,19 @@ static bool set_threads(settings *into, const char *value, fault *error) {
     return true;
 }
 
-/* The power of two that "", "K", "MB", "GiB" and the like stand for, or -1. */
+/* Returns the power of two that a unit such as "", "K", "MB" or "GiB" stands for, or -1. */
 static int unit_shift(const char *unit) {
     static const char letters[] = "KMG";
-    const char *letter = unit[0] != '\0' ? strchr(letters, toupper((unsigned char)unit[0])) : NULL;
-    const char *rest = letter != NULL ? unit + 1 : unit;
-    if (rest[0] != '\0' && strcasecmp(rest, "B") != 0 &&
-        (rest == unit || strcmp(rest, "iB") != 0)) {
+    if (unit[0] == '\0' || strcasecmp(unit, "B") == 0) {
+        return 0;
+    }
+    const char *letter = strchr(letters, toupper((unsigned char)unit[0]));
+    const char *rest = unit + 1;
+    if (letter == NULL ||
+        (rest[0] != '\0' && strcasecmp(rest, "B") != 0 && strcmp(rest, "iB") != 0)) {
         return -1;
     }
-    return letter != NULL ? 10 * (int)(letter - letters + 1) : 0;
+    return 10 * (int)(letter - letters + 1);
 }
 
 static bool read_size(const char *value, uint64_t most_gibibytes, size_t *bytes, fault *error) {
@@ -131,7 +134,7 @@ static bool set_log_level(settings *into, const char *value, fault *error) {
     return level >= 0;
 }
 
-/* A pipe will do, as from a secret store. */
+/* The path may be a pipe, as from a secret store. */
 static bool read_text_file(const char *path, char *text, size_t size, fault *error) {
     FILE *file = fopen(path, "re");
     size_t length = file != NULL ? fread(text, 1, size, file) : 0;
@@ -151,20 +154,24 @@ static bool read_text_file(const char *path, char *text, size_t size, fault *err
     return true;
 }
 
-/* No message quotes it. */
+/* No error message may quote the token. */
 static bool read_token(span value, char token[TOKEN_SIZE], fault *error) {
     bool is_plain = !span_is_empty(value) && span_size(value) < TOKEN_SIZE;
     for (const char *at = value.at; at < value.end; at++) {
-        is_plain &= *at > ' ' && *at <= '~';
+        if (*at <= ' ' || *at > '~') {
+            is_plain = false;
+        }
     }
     if (token[0] != '\0') {
         return FAIL(error, FAULT_INVALID,
                     "that token is also given without a file; choose one way");
     }
-    memcpy(token, value.at, is_plain ? span_size(value) : 0);
-    return is_plain ||
-           FAIL(error, FAULT_INVALID, "a token has 1 to %d characters of ASCII, and no spaces",
-                TOKEN_SIZE - 1);
+    if (!is_plain) {
+        return FAIL(error, FAULT_INVALID, "a token has 1 to %d characters of ASCII, and no spaces",
+                    TOKEN_SIZE - 1);
+    }
+    memcpy(token, value.at, span_size(value));
+    return true;
 }
 
 static bool read_token_file(const char *path, char token[TOKEN_SIZE], fault *error) {
@@ -204,16 +211,25 @@ static bool set_tls_key(settings *into, const char *value, fault *error) {
     return read_text_file(value, into->server.tls_key, PEM_SIZE, error);
 }
 
+/* Whether the text is * or SCHEME://HOST, with no path and no wildcard. */
+static bool is_origin(span text) {
+    if (span_is(text, "*")) {
+        return true;
+    }
+    const char *mark = span_find(text, "://");
+    return mark != NULL && !span_has((span){mark + 3, text.end}, '/') && !span_has(text, '*');
+}
+
 static bool add_origins(settings *into, const char *value, fault *error) {
     char *list = into->server.access.origins;
-    while (*(value += strspn(value, ", ")) != '\0') {
+    for (value += strspn(value, ", "); *value != '\0'; value += strspn(value, ", ")) {
         span origin = {value, value + strcspn(value, ", ")};
         value = origin.end;
-        origin.end -= origin.end[-1] == '/'; /* as a browser's address bar shows it */
-        const char *mark = span_find(origin, "://");
+        if (origin.end[-1] == '/') {
+            origin.end--; /* a browser's address bar shows an origin with a slash */
+        }
         size_t used = strlen(list);
-        if (!span_is(origin, "*") && (mark == NULL || span_has((span){mark + 3, origin.end}, '/') ||
-                                      span_has(origin, '*'))) {
+        if (!is_origin(origin)) {
             return FAIL(error, FAULT_INVALID,
                         "expected * or an origin such as https://example.com, not \"%.*s\"",
                         SHOWN(origin));

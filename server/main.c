@@ -1,3 +1,5 @@
+/* The server's entry point: reads the settings, and then serves, copies a database or checks
+ * health. */
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -31,22 +33,25 @@ static bool serve(const settings *all, fault *error) {
     memory_set_limit(all->max_memory);
     process_prepare();
     int stop_signal = process_catch_stop(error);
-    /* The address comes first, so that a mistake in it creates no database. */
-    server *http = stop_signal >= 0 ? server_bind(&all->server, error) : NULL;
+    if (stop_signal < 0) {
+        return false;
+    }
+    /* The address is bound first, so that a mistake in it creates no database. */
+    server *http = server_bind(&all->server, error);
     if (http == NULL) {
         return false;
     }
-    store *sets = store_open(&all->store, error);
-    bool started = sets != NULL && server_start(http, sets, error);
+    store *the_store = store_open(&all->store, error);
+    bool started = the_store != NULL && server_start(http, the_store, error);
     if (started) {
         announce(all, http);
         server_run(http, stop_signal);
         log_line(LOG_INFO, "stopping");
-        store_drain(sets);
+        store_drain(the_store);
     }
     server_close(http);
-    if (sets != NULL) {
-        store_close(sets);
+    if (the_store != NULL) {
+        store_close(the_store);
     }
     return started;
 }

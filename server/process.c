@@ -12,10 +12,10 @@
 #include "log.h"
 
 /* Blocks from this size on are mapped, and go back to the system when freed. Left alone, glibc
- * raises the size after one large upload, and then keeps that upload's memory for good. */
+ * raises this threshold after one large upload, and then keeps that upload's memory for good. */
 enum { MAPPED_FROM_BYTES = 512 << 10 };
 
-/* Weak, since the BLAS at hand may be another. */
+/* These symbols are weak, since the BLAS in use may not be OpenBLAS. */
 extern void openblas_set_num_threads(int threads) __attribute__((weak));
 extern int openblas_get_parallel(void) __attribute__((weak));
 
@@ -23,7 +23,7 @@ static int stop_event = -1;
 
 static void prepare_blas(void) {
     if (openblas_set_num_threads != NULL) {
-        openblas_set_num_threads(1); /* requests run in parallel, not the work of one */
+        openblas_set_num_threads(1); /* requests run in parallel, but each uses one thread */
     }
     if (openblas_get_parallel != NULL && openblas_get_parallel() == 0) {
         log_line(LOG_WARNING, "this is OpenBLAS's serial build, which may not be thread-safe; "
@@ -32,10 +32,10 @@ static void prepare_blas(void) {
 }
 
 void process_prepare(void) {
-    /* Both become errors of the call that caused them. */
+    /* With these signals ignored, the call that caused one returns an error instead. */
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
-    /* Our parent may have ignored it, and then a LAZ decoder could not be waited for. */
+    /* Our parent may have ignored SIGCHLD, and then we could not wait for a LAZ decoder. */
     (void)signal(SIGCHLD, SIG_DFL);
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
@@ -58,7 +58,8 @@ static void on_stop(int number) {
     errno = saved;
 }
 
-/* A handler rather than signalfd: BLAS starts threads before main, with no signal blocked. */
+/* This uses a handler and not signalfd, which needs the signals blocked in every thread. BLAS
+ * starts threads before main, with no signal blocked. */
 int process_catch_stop(fault *error) {
     struct sigaction action = {.sa_handler = on_stop, .sa_flags = SA_RESTART};
     stop_event = eventfd(0, EFD_CLOEXEC);

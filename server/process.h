@@ -7,7 +7,7 @@
 /* Call before any thread starts. */
 void process_prepare(void);
 
-/* Returns a descriptor that can be read after SIGTERM or SIGINT, or -1. */
+/* Returns a descriptor that becomes readable after SIGTERM or SIGINT, or -1. */
 int process_catch_stop(fault *error);
 
 #endif

@@ -2,34 +2,36 @@
 
 #include <stdlib.h>
 
+#include "assertion.h"
 #include "deadline.h"
-#include "departure.h"
+#include "disconnect.h"
 #include "head.h"
-#include "inflow.h"
 #include "log.h"
 #include "refusal.h"
+#include "request_body.h"
 #include "response.h"
 #include "service/metrics.h"
 
-/* A chunked body cannot be refused until it ends. This much too much, and it is cut off instead. */
+/* A chunked body cannot be refused until it ends. Once it exceeds --max-body by this much, the
+ * connection is closed instead. */
 static const uint64_t MAX_EXCESS_BYTES = UINT64_C(1) << 30;
 
 enum {
-    /* Up to here a refused body is read to its end, which keeps the connection. */
+    /* A refused body up to this size is read to its end, which keeps the connection usable. */
     SHORT_BODY_BYTES = 64 << 10,
-    /* Each so many bytes of a body renew its client's deadline. */
+    /* Each time that so many more bytes of a body arrive, the client gets a new deadline. */
     PROGRESS_BYTES = 1024,
-    /* Between looks at whether a request's client is still there. */
-    LOOK_MILLISECONDS = 10,
-    /* For long work to finish in, once the server is stopping. */
+    /* The time between checks of whether a request's client is still there. */
+    CHECK_MILLISECONDS = 10,
+    /* The time that long work gets to finish, once the server is stopping. */
     GRACE_MILLISECONDS = 1000
 };
 
 typedef enum stage {
     READING_HEADERS,
     READING_BODY,
-    REFUSED_UNREAD,
-    ANSWERED /* once it is resumed, the call has a verdict */
+    REFUSED_UNREAD, /* the request was refused, and its body will not be read */
+    HANDLED         /* the handler has started; at each resume, the call has a verdict */
 } stage;
 
 typedef struct exchange {
@@ -38,26 +40,26 @@ typedef struct exchange {
     client *peer;
     stage stage;
     head head;
-    inflow body;
+    request_body body;
     uint64_t received;
-    int64_t start; /* in monotonic nanoseconds, from its last byte; 0 until then */
+    int64_t start; /* when the request's last byte came, in monotonic nanoseconds; 0 until then */
     request request;
     reply reply;
     store_call call;
     fault failure;
     task task;
-    departure departure;
-    int64_t next_look; /* in monotonic milliseconds */
+    disconnect_probe disconnect_probe;
+    int64_t next_check; /* of the reasons to cancel, in monotonic milliseconds */
     unsigned reasons_to_cancel;
-    outflow outflow;
+    reply_sender reply_sender;
     transit reply_held;
-    stream events;
+    event_stream events;
     char target[];
 } exchange;
 
-/* libmicrohttpd goes on to parse the query, in place, and 0.9.75 never answers if the parameters
- * overflow the connection's memory. We parse our own copy, so its one can end at the question mark.
- */
+/* libmicrohttpd goes on to parse the query string in place, and version 0.9.75 never answers if the
+ * parameters overflow the connection's memory. We parse our own copy of the target, so we end
+ * libmicrohttpd's copy at the question mark. */
 static void hide_query(const char *target) {
     char *mark = strchr(target, '?');
     if (mark != NULL) {
@@ -94,16 +96,17 @@ void exchange_end(void *host, struct MHD_Connection *connection, void **state,
     if (self->stage == REFUSED_UNREAD) {
         linger_add(&self->host->lingering, self->peer->socket);
     }
-    /* Counted here, because a connection that has been reset ends without another step. */
+    /* Cancellations are counted here, because a connection that was reset gets no further step. */
     if (self->reply.cancelled != 0) {
         self->host->service->cancelled_requests++;
     }
+    EB_ASSERT(self->host->in_flight > 0);
     self->host->in_flight--;
-    laggards_expect(&self->host->laggards, self->peer);
+    slow_clients_set_deadline(&self->host->slow_clients, self->peer);
     store_leave_world(&self->call);
-    stream_close(&self->events);
+    event_stream_close(&self->events);
     head_free(&self->head);
-    inflow_free(&self->body, NULL);
+    request_body_free(&self->body, NULL);
     reply_reset(&self->reply);
     transit_hold(&self->reply_held, 0);
     free(self);
@@ -113,49 +116,59 @@ void exchange_end(void *host, struct MHD_Connection *connection, void **state,
 /* Sending */
 
 static struct MHD_Response *make_response(exchange *self) {
-    reply *answer = &self->reply;
-    if (answer->listener == NULL) {
+    reply *outgoing = &self->reply;
+    if (outgoing->listener == NULL) {
         /* The body outlives the response: exchange_end comes after the last byte. */
-        self->outflow = (outflow){.answer = answer, .socket = self->peer->socket};
-        answer->lacks_length |= answer->stream != NULL && strcmp(self->request.method, "HEAD") == 0;
-        return response_of(&self->outflow);
+        self->reply_sender = (reply_sender){.reply = outgoing, .socket = self->peer->socket};
+        if (outgoing->stream != NULL && strcmp(self->request.method, "HEAD") == 0) {
+            outgoing->lacks_length = true;
+        }
+        return response_of(&self->reply_sender);
     }
     if (self->host->draining) {
-        feed_end(answer->listener);
+        feed_end(outgoing->listener);
     }
-    return stream_open(&self->events, &self->host->streams, self->connection, answer->listener);
+    return event_stream_open(&self->events, &self->host->streams, self->connection,
+                             outgoing->listener);
 }
 
-/* Without the query, into which someone may have put a token. */
+/* Counts the request in the metrics, and logs it. The log leaves out the query string, into which
+ * someone may have put a token. */
 static void record(const exchange *self) {
-    const reply *answer = &self->reply;
+    const reply *outgoing = &self->reply;
     int64_t nanoseconds = self->start != 0 ? monotonic_nanoseconds() - self->start : 1;
-    bool is_ours = answer->status == MHD_HTTP_INTERNAL_SERVER_ERROR && !answer->body.failed;
-    metrics_record(self->host->service->counts, answer, nanoseconds);
-    if (is_ours || log_shows(LOG_DEBUG)) {
-        log_line(is_ours ? LOG_ERROR : LOG_DEBUG, "%u %.3f ms %s %.*s%s%.*s", answer->status,
-                 (double)nanoseconds / 1e6, self->request.method, (int)strcspn(self->target, "?"),
-                 self->target, is_ours ? ": " : "", is_ours ? (int)answer->body.size - 1 : 0,
-                 is_ours ? answer->body.data : "");
+    bool is_internal_error =
+        outgoing->status == MHD_HTTP_INTERNAL_SERVER_ERROR && !outgoing->body.failed;
+    metrics_record(self->host->service->counts, outgoing, nanoseconds);
+    double milliseconds = (double)nanoseconds / 1e6;
+    if (is_internal_error) {
+        log_line(LOG_ERROR, "%u %.3f ms %s %.*s: %.*s", outgoing->status, milliseconds,
+                 self->request.method, (int)strcspn(self->target, "?"), self->target,
+                 (int)outgoing->body.size - 1, outgoing->body.data);
+    } else if (log_shows(LOG_DEBUG)) {
+        log_line(LOG_DEBUG, "%u %.3f ms %s %.*s", outgoing->status, milliseconds,
+                 self->request.method, (int)strcspn(self->target, "?"), self->target);
     }
 }
 
-/* A client may take long to read its reply. The reply to a write has to be sent all the same. */
+/* Counts the reply's memory as in transit, since a client may take long to read it. If the share
+ * for transit is full, an error replaces the reply to a read. The reply to a write is sent all the
+ * same. */
 static void hold_reply(exchange *self) {
-    reply *answer = &self->reply;
-    if (answer->is_repeatable &&
-        !transit_admits(&self->reply_held, answer->body.capacity, 0, &self->failure)) {
-        reply_problem(answer, &self->failure);
+    reply *outgoing = &self->reply;
+    if (outgoing->is_repeatable &&
+        !transit_admits(&self->reply_held, outgoing->body.capacity, 0, &self->failure)) {
+        reply_problem(outgoing, &self->failure);
     }
-    transit_hold(&self->reply_held, answer->body.capacity);
+    transit_hold(&self->reply_held, outgoing->body.capacity);
 }
 
 static enum MHD_Result send_reply(exchange *self) {
-    reply *answer = &self->reply;
+    reply *outgoing = &self->reply;
     store_leave_world(&self->call);
-    laggards_excuse(&self->host->laggards, self->peer);
-    inflow_free(&self->body, &self->host->spare_body);
-    if ((answer->cancelled & CANCEL_CLIENT_LEFT) != 0) {
+    slow_clients_clear_deadline(&self->host->slow_clients, self->peer);
+    request_body_free(&self->body, &self->host->spare_body);
+    if ((outgoing->cancelled & CANCEL_CLIENT_LEFT) != 0) {
         return MHD_NO;
     }
     hold_reply(self);
@@ -164,8 +177,8 @@ static enum MHD_Result send_reply(exchange *self) {
     if (response == NULL) {
         return MHD_NO;
     }
-    bool queued = response_add_headers(response, &self->request, answer) &&
-                  MHD_queue_response(self->connection, answer->status, response) == MHD_YES;
+    bool queued = response_add_headers(response, &self->request, outgoing) &&
+                  MHD_queue_response(self->connection, outgoing->status, response) == MHD_YES;
     MHD_destroy_response(response);
     return queued ? MHD_YES : MHD_NO;
 }
@@ -175,10 +188,11 @@ static enum MHD_Result send_failure(exchange *self) {
     return send_reply(self);
 }
 
-/* Answering */
+/* Running the handler */
 
 static void resume(task *work) {
     exchange *self = OWNER_OF(work, exchange, task);
+    EB_ASSERT(self->host->suspended > 0);
     self->host->suspended--;
     MHD_resume_connection(self->connection);
 }
@@ -197,23 +211,25 @@ static void suspend(exchange *self) {
 static unsigned reasons_to_cancel(void *watcher) {
     exchange *self = watcher;
     int64_t now = coarse_milliseconds();
-    if (now < self->next_look) {
+    if (now < self->next_check) {
         return self->reasons_to_cancel;
     }
-    self->next_look = now + LOOK_MILLISECONDS;
+    self->next_check = now + CHECK_MILLISECONDS;
     int64_t stop = self->host->service->stopping_since;
     int64_t start = self->start / 1000000;
-    if (stop != 0 && now > (stop > start ? stop : start) + GRACE_MILLISECONDS) {
+    int64_t grace_start = stop > start ? stop : start;
+    if (stop != 0 && now > grace_start + GRACE_MILLISECONDS) {
         self->reasons_to_cancel |= CANCEL_STOPPING;
     }
-    if (departure_has_left(&self->departure)) {
+    if (client_has_left(&self->disconnect_probe)) {
         self->reasons_to_cancel |= CANCEL_CLIENT_LEFT;
     }
     return self->reasons_to_cancel;
 }
 
-static void answer_at_leisure(task *work) {
+static void handle_on_worker(task *work) {
     exchange *self = OWNER_OF(work, exchange, task);
+    EB_ASSERT(!mutex_any_is_held());
     reply_reset(&self->reply);
     self->call.may_wait = true;
     store_call_begin(&self->call);
@@ -224,17 +240,19 @@ static void answer_at_leisure(task *work) {
 }
 
 static enum MHD_Result pass_to_worker(exchange *self) {
-    self->task.run = answer_at_leisure;
+    self->task.run = handle_on_worker;
     if (!workers_submit(self->host->pools[self->call.priority], &self->task)) {
         fault_set(&self->failure, FAULT_UNAVAILABLE, "the server cannot start a thread");
         return send_failure(self);
     }
-    /* Even if the worker is done already, this thread reads its mail only later. */
+    /* Suspending after the submit is safe even if the worker is done already, because the worker's
+     * task to resume runs on this thread, later. */
     suspend(self);
     return MHD_YES;
 }
 
 static enum MHD_Result act_on_verdict(exchange *self) {
+    EB_ASSERT(self->stage == HANDLED);
     switch (self->call.verdict) {
     case CALL_REPEAT:
     case CALL_RESUME:
@@ -246,20 +264,22 @@ static enum MHD_Result act_on_verdict(exchange *self) {
     }
 }
 
-static enum MHD_Result answer(exchange *self) {
+/* The first attempt at a request runs on the event loop, where the handler may not wait. */
+static enum MHD_Result handle_on_loop(exchange *self) {
+    EB_ASSERT(!self->call.may_wait);
     const buffer *body = &self->body.bytes;
-    laggards_excuse(&self->host->laggards, self->peer);
+    slow_clients_clear_deadline(&self->host->slow_clients, self->peer);
     self->request.body = body->data != NULL ? body->data : "";
     self->request.body_size = body->size;
     self->request.reasons_to_cancel = reasons_to_cancel;
     self->request.watcher = self;
     self->start = monotonic_nanoseconds();
-    self->next_look = self->start / 1000000 + LOOK_MILLISECONDS;
-    self->call.store = self->host->sets;
+    self->next_check = self->start / 1000000 + CHECK_MILLISECONDS;
+    self->call.store = self->host->store;
     self->call.on_verdict = return_to_loop;
     self->call.failure = &self->failure;
     store_call_begin(&self->call);
-    self->stage = ANSWERED;
+    self->stage = HANDLED;
     if (!routes_answer(&self->request, &self->call, &self->reply)) {
         return pass_to_worker(self);
     }
@@ -278,25 +298,27 @@ static bool fail_too_large(exchange *self) {
                 self->host->service->max_body);
 }
 
-/* Fails for a long body that cannot be taken, and for a short one only notes the failure. */
+/* Decides from the head whether to read the body. Returns false to refuse a long body unread. A
+ * short body is always read, and any refusal waits in self->failure until then. */
 static bool admit(exchange *self) {
-    request *question = &self->request;
+    request *incoming = &self->request;
     const service *shared = self->host->service;
     uint64_t announced = self->head.announced;
     bool is_short =
         !self->head.is_chunked && announced <= SHORT_BODY_BYTES && announced <= shared->max_body;
-    question->role = access_role(&shared->access, self->head.authorization);
-    if (!access_check_site(&shared->access, self->head.host, question->origin, &question->is_shared,
+    incoming->role = access_role(&shared->access, self->head.authorization);
+    if (!access_check_site(&shared->access, self->head.host, incoming->origin, &incoming->is_shared,
                            &self->failure)) {
         return is_short;
     }
-    /* A body that could not come now is refused before it is sent. Nothing is set aside for it. */
-    return is_short || (access_require(question->role, ROLE_READER, &self->failure) &&
+    /* A body that would not fit now is refused before it is sent. No memory is reserved. */
+    return is_short || (access_require(incoming->role, ROLE_READER, &self->failure) &&
                         (announced <= shared->max_body || fail_too_large(self)) &&
                         transit_admits(&self->body.held, announced, announced, &self->failure));
 }
 
-/* The head may have left libmicrohttpd no room for a reply, so it must not be carried out. */
+/* An oversized head may have left libmicrohttpd no room for a reply's headers, so its request must
+ * not be carried out. */
 static enum MHD_Result refuse_head(exchange *self) {
     refusal kind = strlen(self->target) > MAX_HEAD_BYTES / 2 ? URL_TOO_LONG : HEADERS_TOO_LARGE;
     if (!self->host->has_tls) {
@@ -311,35 +333,40 @@ static enum MHD_Result refuse_head(exchange *self) {
 
 static enum MHD_Result read_head(exchange *self, const char *method, const char *version) {
     self->request.method = method;
-    self->departure = (departure){self->peer->socket, self->host->has_tls,
-                                  strcmp(version, MHD_HTTP_VERSION_1_0) != 0};
+    self->disconnect_probe = (disconnect_probe){self->peer->socket, self->host->has_tls,
+                                                strcmp(version, MHD_HTTP_VERSION_1_0) != 0};
     bool is_valid =
         head_read(&self->head, self->connection, version, &self->request, &self->failure);
     if (self->head.bytes > MAX_HEAD_BYTES) {
         return refuse_head(self);
     }
-    /* A reply at this point closes the connection, so only a refusal is sent now. */
+    /* A reply that is queued before the body is read closes the connection, so only a refusal is
+     * sent now. */
     if (!is_valid || !admit(self)) {
         self->stage = REFUSED_UNREAD;
         return send_failure(self);
     }
     self->stage = READING_BODY;
-    laggards_expect(&self->host->laggards, self->peer);
+    slow_clients_set_deadline(&self->host->slow_clients, self->peer);
     return MHD_YES;
 }
 
+/* Keeps a piece of the body, or drops it if the request has already failed. Returns false to close
+ * the connection. */
 static bool receive(exchange *self, const char *upload, size_t size) {
     exchange_host *host = self->host;
     if (self->received % PROGRESS_BYTES + size >= PROGRESS_BYTES) {
-        laggards_expect(&host->laggards, self->peer);
+        slow_clients_set_deadline(&host->slow_clients, self->peer);
     }
     self->received += size;
-    bool is_kept = (self->received <= host->service->max_body || fail_too_large(self)) &&
-                   self->failure.code == FAULT_NONE &&
-                   inflow_add(&self->body, upload, size, self->head.announced, &host->spare_body,
-                              &self->failure);
+    if (self->received > host->service->max_body) {
+        fail_too_large(self);
+    }
+    bool is_kept = self->failure.code == FAULT_NONE &&
+                   request_body_add(&self->body, upload, size, self->head.announced,
+                                    &host->spare_body, &self->failure);
     if (!is_kept) {
-        inflow_free(&self->body, NULL);
+        request_body_free(&self->body, NULL);
     }
     return self->received <= host->service->max_body + MAX_EXCESS_BYTES;
 }
@@ -363,7 +390,7 @@ enum MHD_Result exchange_step(void *host, struct MHD_Connection *connection, con
         return receive(self, upload, size) ? MHD_YES : MHD_NO;
     }
     if (self->stage == READING_BODY) {
-        return self->failure.code == FAULT_NONE ? answer(self) : send_failure(self);
+        return self->failure.code == FAULT_NONE ? handle_on_loop(self) : send_failure(self);
     }
     return act_on_verdict(self);
 }

@@ -7,12 +7,12 @@
 
 #include "number.h"
 
-/* What libmicrohttpd keeps for each header or cookie, beside its text. */
+/* The bytes that libmicrohttpd keeps for each header or cookie, beside its text. */
 enum { ENTRY_BYTES = 64 };
 
 typedef struct reading {
     head *self;
-    request *question;
+    request *incoming;
     const char *length;
     const char *coding;
     fault *error;
@@ -28,12 +28,13 @@ static bool is_token(const char *name) {
     return name[0] != '\0';
 }
 
-/* Before 1.0, libmicrohttpd appends a folded line to a copy of the header's name instead of its
- * value. Only then does a name lie behind its value. */
+/* Before version 1.0, libmicrohttpd appends a folded line to a copy of the header's name instead of
+ * to its value. That is the only case in which the name has a higher address than the value. */
 static bool is_misfolded(const char *name, const char *value) {
     return MHD_VERSION < 0x01000000 && (uintptr_t)name > (uintptr_t)value;
 }
 
+/* Joins a repeated header to its earlier values with a comma. *owned keeps the allocation. */
 static bool append_to_list(const char **list, char **owned, const char *value, fault *error) {
     if (*list == NULL) {
         *list = value;
@@ -46,27 +47,28 @@ static bool append_to_list(const char **list, char **owned, const char *value, f
     }
     (void)snprintf(longer, size, "%s, %s", *list, value);
     free(*owned);
-    *list = *owned = longer;
+    *owned = longer;
+    *list = longer;
     return true;
 }
 
 static bool take_header(reading *run, const char *name, const char *value) {
     enum { FIRST_COUNTS = -1, MUST_AGREE = -2, ONLY_ONCE = -3 };
-    request *question = run->question;
+    request *incoming = run->incoming;
     const struct {
         const char *name;
         const char **value;
-        int rule; /* one of those, or a place among the joined lists */
+        int rule; /* for a repeated header: one of the above, or an index into head.joined */
     } known[] = {{"Host", &run->self->host, MUST_AGREE},
-                 {"Accept", &question->accept, 0},
+                 {"Accept", &incoming->accept, 0},
                  {"Content-Length", &run->length, MUST_AGREE},
-                 {"Content-Type", &question->content_type, FIRST_COUNTS},
+                 {"Content-Type", &incoming->content_type, FIRST_COUNTS},
                  {"Authorization", &run->self->authorization, FIRST_COUNTS},
-                 {"Origin", &question->origin, MUST_AGREE},
+                 {"Origin", &incoming->origin, MUST_AGREE},
                  {"Transfer-Encoding", &run->coding, ONLY_ONCE},
-                 {"Content-Encoding", &question->content_encoding, 1},
-                 {"If-Match", &question->if_match, 2},
-                 {"If-None-Match", &question->if_none_match, 3}};
+                 {"Content-Encoding", &incoming->content_encoding, 1},
+                 {"If-Match", &incoming->if_match, 2},
+                 {"If-None-Match", &incoming->if_none_match, 3}};
     for (size_t i = 0; i < sizeof known / sizeof known[0]; i++) {
         const char **held = known[i].value;
         int rule = known[i].rule;
@@ -103,7 +105,7 @@ static enum MHD_Result visit(void *context, enum MHD_ValueKind kind, const char 
     reading *run = context;
     value = value != NULL ? value : "";
     run->self->bytes += ENTRY_BYTES;
-    /* Cookies are kept a second time, and an origin may be sent back. */
+    /* libmicrohttpd keeps cookies a second time, and the reply's headers may repeat the origin. */
     if (kind == MHD_HEADER_KIND &&
         (strcasecmp(name, "Cookie") == 0 || strcasecmp(name, "Origin") == 0)) {
         run->self->bytes += strlen(value);
@@ -130,8 +132,8 @@ static bool read_framing(const reading *run, const char *version) {
 }
 
 bool head_read(head *self, struct MHD_Connection *connection, const char *version,
-               request *question, fault *error) {
-    reading run = {self, question, .error = error, .is_valid = true};
+               request *incoming, fault *error) {
+    reading run = {self, incoming, .error = error, .is_valid = true};
     self->bytes =
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_REQUEST_HEADER_SIZE)->header_size;
     MHD_get_connection_values(connection, MHD_HEADER_KIND | MHD_COOKIE_KIND, visit, &run);

@@ -1,4 +1,5 @@
-/* A request's line and headers: their size, their framing, and the values that the routes need. */
+/* The head of a request, which is its first line and its headers. This checks the head's size and
+ * the body's framing, and picks out the values that the routes need. */
 #ifndef SERVER_HEAD_H
 #define SERVER_HEAD_H
 
@@ -7,16 +8,16 @@
 #include "routes.h"
 
 enum {
-    /* Of a head as libmicrohttpd keeps it. */
+    /* The limit on a head, counted as libmicrohttpd stores it. */
     MAX_HEAD_BYTES = 32 << 10,
-    /* The reply's headers are written into the same memory, so it has to be larger. */
+    /* libmicrohttpd writes the reply's headers into the same memory, so a connection needs more. */
     CONNECTION_BYTES = MAX_HEAD_BYTES + (4 << 10)
 };
 
-/* The headers whose lines add up to one list. */
+/* The number of headers that may be repeated, and whose values are then joined into one list. */
 enum { LIST_HEADERS = 4 };
 
-/* Zeroed, it is ready to be read. It borrows from the connection. */
+/* Zero this before head_read. Its strings are borrowed from the connection. */
 typedef struct head {
     const char *host;
     const char *authorization;
@@ -26,10 +27,10 @@ typedef struct head {
     char *joined[LIST_HEADERS];
 } head;
 
-/* Also fills the request's headers. Fails wherever a proxy might take the request to end elsewhere
- * than we do, since a second one could then hide in it. Sets bytes even so. */
+/* Also fills in the request's headers. To prevent request smuggling, it fails wherever a proxy
+ * might disagree with us about where the request ends. It sets self->bytes even if it fails. */
 bool head_read(head *self, struct MHD_Connection *connection, const char *version,
-               request *question, fault *error);
+               request *incoming, fault *error);
 
 void head_free(head *self);
 

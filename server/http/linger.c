@@ -8,13 +8,17 @@
 
 #include "deadline.h"
 
-enum { LINGER_MILLISECONDS = 5000, CHECK_MILLISECONDS = 250, BITE_BYTES = 64 << 10 };
+enum { LINGER_MILLISECONDS = 5000, CHECK_MILLISECONDS = 250, READ_BYTES = 64 << 10 };
 
 void linger_add(linger_list *list, int socket) {
-    int copy = list->count < MAX_LINGERING ? fcntl(socket, F_DUPFD_CLOEXEC, 0) : -1;
+    if (list->count == MAX_LINGERING) {
+        return;
+    }
+    int copy = fcntl(socket, F_DUPFD_CLOEXEC, 0);
     if (copy >= 0) {
         list->sockets[list->count] = copy;
-        list->deadlines[list->count++] = monotonic_milliseconds() + LINGER_MILLISECONDS;
+        list->deadlines[list->count] = monotonic_milliseconds() + LINGER_MILLISECONDS;
+        list->count++;
     }
 }
 
@@ -27,7 +31,7 @@ int linger_watch(const linger_list *list, struct pollfd *watched) {
 
 void linger_drain(linger_list *list) {
     for (size_t i = list->count; i-- > 0;) {
-        char dropped[BITE_BYTES];
+        char dropped[READ_BYTES];
         ssize_t size = recv(list->sockets[i], dropped, sizeof dropped, MSG_DONTWAIT);
         bool ended = size == 0 || (size < 0 && errno != EAGAIN && errno != EINTR);
         if (ended || monotonic_milliseconds() > list->deadlines[i]) {

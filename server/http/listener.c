@@ -11,6 +11,7 @@
 
 #include "listener_unix.h"
 #include "number.h"
+#include "span.h"
 
 enum { LOOPBACK_NETWORK = 127, MAX_PORT = 65535, NUMERIC_HOST_SIZE = 64 };
 
@@ -25,10 +26,13 @@ static struct addrinfo *resolve(const char *where, fault *error) {
                   MAX_PORT);
         return NULL;
     }
-    int bracketed = colon - where >= 2 && where[0] == '[' && colon[-1] == ']';
+    span name = {where, colon};
+    if (span_size(name) >= 2 && name.at[0] == '[' && name.end[-1] == ']') {
+        name.at++;
+        name.end--;
+    }
     char host[NI_MAXHOST];
-    (void)snprintf(host, sizeof host, "%.*s", (int)(colon - where) - 2 * bracketed,
-                   where + bracketed);
+    (void)snprintf(host, sizeof host, "%.*s", (int)span_size(name), name.at);
     struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_PASSIVE | AI_NUMERICSERV};
     struct addrinfo *found = NULL;
     int result = getaddrinfo(host[0] != '\0' ? host : NULL, colon + 1, &hints, &found);
@@ -39,7 +43,7 @@ static struct addrinfo *resolve(const char *where, fault *error) {
     return found;
 }
 
-/* Most clients try IPv4 for "localhost", and some try nothing else. */
+/* Prefers IPv4, since most clients try it for "localhost", and some try nothing else. */
 static const struct addrinfo *preferred(const struct addrinfo *found) {
     for (const struct addrinfo *at = found; at != NULL; at = at->ai_next) {
         if (at->ai_family == AF_INET) {
@@ -67,9 +71,9 @@ static bool describe(listener *opened) {
                     NI_NUMERICHOST | NI_NUMERICSERV) != 0) {
         return false;
     }
-    bool is_six = bound.ss_family == AF_INET6;
-    (void)snprintf(opened->address, sizeof opened->address, "%s%s%s:%s", is_six ? "[" : "", host,
-                   is_six ? "]" : "", port);
+    bool is_ipv6 = bound.ss_family == AF_INET6;
+    (void)snprintf(opened->address, sizeof opened->address, "%s%s%s:%s", is_ipv6 ? "[" : "", host,
+                   is_ipv6 ? "]" : "", port);
     return true;
 }
 
@@ -93,9 +97,11 @@ static bool bind_to(listener *opened, const struct addrinfo *address, fault *err
 
 static bool open_port(listener *opened, const char *where, bool allow_public, fault *error) {
     struct addrinfo *found = resolve(where, error);
-    opened->is_loopback = found != NULL && is_loopback(preferred(found));
-    bool bound = found != NULL &&
-                 (allow_public || opened->is_loopback ||
+    if (found == NULL) {
+        return false;
+    }
+    opened->is_loopback = is_loopback(preferred(found));
+    bool bound = (allow_public || opened->is_loopback ||
                   FAIL(error, FAULT_INVALID,
                        "anyone who can reach that address could read and change every set; "
                        "give a token with --token-file FILE or the variable EIGENBOX_TOKEN (for a "
@@ -103,9 +109,7 @@ static bool open_port(listener *opened, const char *where, bool allow_public, fa
                        "-e EIGENBOX_TOKEN), or add "
                        "--allow-anonymous if that is what you want")) &&
                  bind_to(opened, preferred(found), error);
-    if (found != NULL) {
-        freeaddrinfo(found);
-    }
+    freeaddrinfo(found);
     return bound;
 }
 
@@ -136,7 +140,7 @@ bool listener_address(const char *where, struct sockaddr_storage *address, sockl
         memcpy(address, &path, sizeof path);
         return true;
     }
-    /* To a client, the address for "any" is this machine. */
+    /* A wildcard address needs no translation: connecting to it reaches this machine. */
     struct addrinfo *found = resolve(where, error);
     if (found == NULL) {
         return false;
@@ -148,7 +152,7 @@ bool listener_address(const char *where, struct sockaddr_storage *address, sockl
 }
 
 void listener_close(listener *opened) {
-    /* While it still listens, no other server can have taken the path. */
+    /* Unlink before closing: while the socket listens, no other server can have taken the path. */
     if (opened->path != NULL) {
         unlink(opened->path);
     }

@@ -15,12 +15,13 @@ typedef struct listener {
     char address[ADDRESS_SIZE]; /* HOST:PORT as it was bound, or unix:PATH */
 } listener;
 
-/* where is HOST:PORT, [HOST]:PORT, :PORT for every address, or unix:PATH; and outlives it. */
+/* where is HOST:PORT, [HOST]:PORT, :PORT for every address, or unix:PATH. It must outlive the
+ * listener. */
 bool listener_open(listener *opened, const char *where, bool allow_public, fault *error);
 
 void listener_close(listener *opened);
 
-/* Where a client finds a server that listens there. */
+/* Gives the address at which a client reaches a server that listens on where. */
 bool listener_address(const char *where, struct sockaddr_storage *address, socklen_t *size,
                       fault *error);
 

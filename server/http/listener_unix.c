@@ -11,6 +11,7 @@ static int new_socket(void) {
     return socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 }
 
+/* Removes a socket that a crash has left at the path. Fails if anything else is there. */
 static bool clear_path(const struct sockaddr_un *address, fault *error) {
     struct stat status;
     if (lstat(address->sun_path, &status) != 0) {

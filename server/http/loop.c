@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "assertion.h"
 #include "deadline.h"
 #include "exchange.h"
 #include "head.h"
@@ -12,20 +13,21 @@
 #include "refusal.h"
 
 enum {
-    /* For clients that are still sending or reading at a stop. Docker kills after ten seconds. */
+    /* The time for clients that are still sending or reading at a stop. Docker kills after ten
+     * seconds. */
     DRAIN_MILLISECONDS = 8000,
     DRAIN_CHECK_MILLISECONDS = 100,
     SPINS_WHILE_MOVING = 64, /* a megabyte of TLS records */
-    /* The gain levels off from four. */
+    /* See await_events. The gain levels off from four yields. */
     YIELDS_BEFORE_SLEEP = 6,
-    /* A large body takes a turn for every 16 KiB, and need not look for mail in each. */
-    TURNS_A_LOOK = 8
+    /* A large body takes a turn for every 16 KiB, and only every so many turns poll the mailbox. */
+    TURNS_PER_POLL = 8
 };
 
 struct loop {
     exchange_host host;
     loop_options options;
-    unsigned spins;
+    unsigned spins;   /* turns in a row that curb_spinning has found without progress */
     size_t unstarted; /* connections that are counted, and that the daemon has yet to report */
     struct MHD_Daemon *daemon;
     pthread_t thread;
@@ -33,6 +35,7 @@ struct loop {
     int64_t drain_deadline;
 };
 
+/* An accepted connection on its way to the loop that will serve it. */
 typedef struct arrival {
     task task;
     loop *owner;
@@ -47,22 +50,24 @@ static void note_connection(void *context, struct MHD_Connection *connection, vo
     client *peer = *state;
     if (event == MHD_CONNECTION_NOTIFY_STARTED) {
         self->unstarted--;
-        *state = peer = calloc(1, sizeof *peer);
+        peer = calloc(1, sizeof *peer);
+        *state = peer;
         if (peer != NULL) {
             peer->socket =
                 MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-            laggards_expect(&self->host.laggards, peer);
+            slow_clients_set_deadline(&self->host.slow_clients, peer);
         }
         return;
     }
     self->host.service->connections--;
     if (peer != NULL) {
-        laggards_excuse(&self->host.laggards, peer);
+        slow_clients_clear_deadline(&self->host.slow_clients, peer);
         free(peer);
     }
 }
 
-/* It is told why, unless that would take a handshake. */
+/* Turns away a connection beyond the limit. The client is told why, unless that would take a TLS
+ * handshake. */
 static void refuse(loop *self, int socket) {
     static log_throttle throttle;
     log_seldom(&throttle, "a connection was beyond --max-connections");
@@ -76,9 +81,10 @@ static void refuse(loop *self, int socket) {
 static void add_connection(task *work) {
     arrival *fresh = OWNER_OF(work, arrival, task);
     loop *self = fresh->owner;
-    if (self->host.service->connections++ < self->options.max_connections) {
+    size_t others = atomic_fetch_add(&self->host.service->connections, 1);
+    if (others < self->options.max_connections) {
         self->unstarted++;
-        /* It closes the socket itself if it fails. */
+        /* libmicrohttpd closes the socket itself if this fails. */
         MHD_add_connection(self->daemon, fresh->socket, (struct sockaddr *)&fresh->peer,
                            fresh->peer_size);
     } else {
@@ -89,7 +95,8 @@ static void add_connection(task *work) {
 }
 
 /* libmicrohttpd 0.9.75 starts a connection when it is added, and 1.0 in the next run. Neither
- * reports one that it could not start. */
+ * version reports a connection that it could not start, so those that are still unreported after a
+ * run leave the count. */
 static void run_daemon(loop *self) {
     MHD_run(self->daemon);
     if (self->unstarted > 0) {
@@ -111,7 +118,7 @@ void loop_adopt(loop *self, int socket, const struct sockaddr_storage *peer, soc
 static void begin_draining(task *work) {
     loop *self = OWNER_OF(work, loop, drain);
     self->host.draining = true;
-    streams_end(&self->host.streams);
+    event_streams_end(&self->host.streams);
     self->drain_deadline = monotonic_milliseconds() + DRAIN_MILLISECONDS;
 }
 
@@ -120,71 +127,83 @@ void loop_drain(loop *self) {
     mailbox_post(&self->host.mail, &self->drain);
 }
 
-/* -1 is for ever. */
+/* Returns the shorter of two timeouts for poll, where -1 means for ever. */
 static int sooner(int a, int b) {
-    return a < 0 || (b >= 0 && b < a) ? b : a;
+    if (a < 0) {
+        return b;
+    }
+    return b >= 0 && b < a ? b : a;
 }
 
-/* libmicrohttpd answers 0 while it has work that no event will announce. */
-static int daemon_patience(const loop *self) {
+/* libmicrohttpd's timeout is 0 while it has work that no event will announce. */
+static int daemon_timeout(const loop *self) {
     MHD_UNSIGNED_LONG_LONG milliseconds = 0;
     return MHD_get_timeout(self->daemon, &milliseconds) == MHD_YES ? (int)milliseconds : -1;
 }
 
+/* A suspended connection always keeps the loop alive, since another thread will post to the mailbox
+ * for it. */
 static bool has_drained(const loop *self) {
     const exchange_host *host = &self->host;
     if (!host->draining || host->suspended + host->streams.suspended > 0) {
         return false;
     }
-    return (host->in_flight == 0 &&
-            (daemon_patience(self) != 0 || self->spins > SPINS_WHILE_MOVING)) ||
-           monotonic_milliseconds() > self->drain_deadline;
+    bool is_idle =
+        host->in_flight == 0 && (daemon_timeout(self) != 0 || self->spins > SPINS_WHILE_MOVING);
+    return is_idle || monotonic_milliseconds() > self->drain_deadline;
 }
 
 /* A thread that sleeps is woken ahead of whatever runs on its core, and that is often the very
- * client or proxy that was about to send more. So a loop with several busy connections stands
- * back a few times first, and finds its requests in larger batches. */
-static int await_events(struct pollfd *watched, size_t count, int patience, bool is_busy) {
-    for (int turn = 0; is_busy && patience != 0 && turn < YIELDS_BEFORE_SLEEP; turn++) {
+ * client or proxy that was about to send more. So a loop with several busy connections yields the
+ * processor a few times before it sleeps, and finds its requests in larger batches. */
+static int await_events(struct pollfd *watched, size_t count, int timeout, bool is_busy) {
+    for (int turn = 0; is_busy && timeout != 0 && turn < YIELDS_BEFORE_SLEEP; turn++) {
         int ready = poll(watched, count, 0);
         if (ready != 0) {
             return ready;
         }
         sched_yield();
     }
-    return poll(watched, count, patience);
+    return poll(watched, count, timeout);
 }
 
-/* libmicrohttpd 0.9.75 claims to have work for as long as any TLS handshake waits for its peer. So
- * after some turns that began no request, it waits a moment for events all the same; after more,
- * while a body may be on its way. */
-static int curb_spinning(loop *self, int patience) {
+/* libmicrohttpd 0.9.75 claims to have work for as long as any TLS handshake waits for its peer,
+ * which would make the loop spin. So among turns that begin no request, every second one waits up
+ * to a millisecond for events. While a body may be arriving, only one turn in SPINS_WHILE_MOVING
+ * waits. Returns the timeout to use. */
+static int curb_spinning(loop *self, int timeout) {
     const exchange_host *host = &self->host;
-    bool may_spin = self->options.tls_cert != NULL && patience == 0 && host->begun == 0;
+    bool may_spin = self->options.tls_cert != NULL && timeout == 0 && host->begun == 0;
+    if (!may_spin) {
+        self->spins = 0;
+        return timeout;
+    }
     bool is_moving = host->in_flight > host->suspended + host->streams.suspended;
-    self->spins = may_spin ? self->spins + 1 : 0;
-    return may_spin && self->spins % (is_moving ? SPINS_WHILE_MOVING : 2) == 0 ? 1 : patience;
+    unsigned period = is_moving ? SPINS_WHILE_MOVING : 2;
+    self->spins++;
+    return self->spins % period == 0 ? 1 : 0;
 }
 
 static void *run(void *context) {
     loop *self = context;
     exchange_host *host = &self->host;
     struct pollfd watched[2 + MAX_LINGERING] = {
-        {.fd = host->mail.bell, .events = POLLIN},
+        {.fd = host->mail.wake_fd, .events = POLLIN},
         {.fd = MHD_get_daemon_info(self->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
          .events = POLLIN}};
     for (unsigned turn = 0; !has_drained(self); turn++) {
-        int patience = sooner(daemon_patience(self), linger_watch(&host->lingering, watched + 2));
-        patience = sooner(patience, spare_expire(&host->spare_body));
-        patience = sooner(patience, laggards_cut(&host->laggards));
-        patience = sooner(patience, streams_beat(&host->streams));
-        patience = sooner(patience, host->draining ? DRAIN_CHECK_MILLISECONDS : -1);
-        patience = curb_spinning(self, patience);
-        bool looks = patience != 0 || host->begun > 0 || turn % TURNS_A_LOOK == 0;
-        if (looks &&
-            await_events(watched, 2 + host->lingering.count, patience, host->begun > 1) > 0 &&
-            watched[0].revents != 0) {
-            mailbox_deliver(&host->mail);
+        EB_ASSERT(!mutex_any_is_held());
+        int timeout = sooner(daemon_timeout(self), linger_watch(&host->lingering, watched + 2));
+        timeout = sooner(timeout, spare_expire(&host->spare_body));
+        timeout = sooner(timeout, slow_clients_disconnect_late(&host->slow_clients));
+        timeout = sooner(timeout, event_streams_keep_alive(&host->streams));
+        timeout = sooner(timeout, host->draining ? DRAIN_CHECK_MILLISECONDS : -1);
+        timeout = curb_spinning(self, timeout);
+        if (timeout != 0 || host->begun > 0 || turn % TURNS_PER_POLL == 0) {
+            int ready = await_events(watched, 2 + host->lingering.count, timeout, host->begun > 1);
+            if (ready > 0 && watched[0].revents != 0) {
+                mailbox_deliver(&host->mail);
+            }
         }
         linger_drain(&host->lingering);
         host->begun = 0;
@@ -235,11 +254,11 @@ loop *loop_start(const loop_options *options, fault *error) {
         return NULL;
     }
     exchange_host *host = &self->host;
-    host->sets = options->sets;
+    host->store = options->store;
     host->pools = options->pools;
     host->has_tls = options->tls_cert != NULL;
     /* A client may be silent for the idle timeout, and then has as long again for its head. */
-    laggards_prepare(&host->laggards, 2000 * (int64_t)options->idle_seconds);
+    slow_clients_init(&host->slow_clients, 2000 * (int64_t)options->idle_seconds);
     host->streams.mail = &host->mail;
     host->service = options->service;
     self->options = *options;

@@ -1,8 +1,9 @@
-/* One thread of the pool: a libmicrohttpd daemon, and the loop that drives it.
+/* An event loop: one thread, which drives a libmicrohttpd daemon of its own.
  *
- * libmicrohttpd can run a pool itself, but its threads race for connections, so that one may get
- * them all; it can sleep on a full batch of 128 events; and stopping it can abort. Here connections
- * are dealt in turn, and each is suspended and resumed by its own thread alone. */
+ * libmicrohttpd can run a pool of threads itself, but that pool has three faults. Its threads race
+ * for connections, so that one may get them all. It can fall asleep after a full batch of 128
+ * events. And stopping it can abort. Here, connections are dealt to the loops round-robin, and only
+ * a connection's own loop suspends and resumes it. */
 #ifndef SERVER_LOOP_H
 #define SERVER_LOOP_H
 
@@ -14,8 +15,8 @@
 typedef struct loop loop;
 
 typedef struct loop_options {
-    store *sets;
-    workers *const *pools; /* for each work_class */
+    store *store;
+    workers *const *pools; /* one for each work_class */
     service *service;
     unsigned max_connections; /* of all loops together */
     unsigned idle_seconds;
@@ -25,13 +26,13 @@ typedef struct loop_options {
 
 loop *loop_start(const loop_options *options, fault *error);
 
-/* Takes a connected socket over. From any thread. */
+/* Takes over a connected socket. Any thread may call this. */
 void loop_adopt(loop *self, int socket, const struct sockaddr_storage *peer, socklen_t peer_size);
 
-/* Asks the loop to end once its requests have. */
+/* Asks the loop to end once its requests have ended. */
 void loop_drain(loop *self);
 
-/* Waits for that, and frees it. */
+/* Waits for the loop to end after loop_drain, and frees it. */
 void loop_join(loop *self);
 
 #endif

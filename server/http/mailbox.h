@@ -1,4 +1,4 @@
-/* Tasks for an event loop, from any thread. */
+/* A queue by which any thread can have a task run on an event loop. */
 #ifndef SERVER_MAILBOX_H
 #define SERVER_MAILBOX_H
 
@@ -11,7 +11,7 @@
 typedef struct mailbox {
     mutex lock;
     task_queue queue;
-    int bell; /* a descriptor that can be read while there is mail */
+    int wake_fd; /* an eventfd that is readable while tasks are queued */
 } mailbox;
 
 bool mailbox_open(mailbox *box);
@@ -19,7 +19,7 @@ void mailbox_close(mailbox *box);
 
 void mailbox_post(mailbox *box, task *work);
 
-/* Runs what has been posted, on the loop's own thread. */
+/* Runs the tasks that have been posted. Only the loop's own thread calls this. */
 void mailbox_deliver(mailbox *box);
 
 #endif

@@ -10,8 +10,8 @@
 #include "listener.h"
 
 enum {
-    PATIENCE_SECONDS = 3,
-    /* A server that turns connections away is asked again for so long, as a crowd may pass. */
+    TIMEOUT_SECONDS = 3,
+    /* A server that turns connections away is asked again for so long, since a burst may pass. */
     RETRY_MILLISECONDS = 1500,
     PAUSE_MILLISECONDS = 250
 };
@@ -23,16 +23,17 @@ static health fail_with_errno(fault *error) {
     return IS_UNWELL;
 }
 
-/* A server that speaks TLS and is full closes the connection at once. Otherwise it waits for a
- * handshake and hangs up on these words, which shows as well that it is running. */
+/* The probe speaks no TLS. A TLS server at its limit of connections closes the connection at once.
+ * Otherwise the server waits for a handshake and hangs up on our plain request, which also shows
+ * that it is running. */
 static health ask(int link, bool has_tls, fault *error) {
-    static const char question[] = "GET /healthz HTTP/1.0\r\nHost: localhost\r\n\r\n";
+    static const char text[] = "GET /healthz HTTP/1.0\r\nHost: localhost\r\n\r\n";
     char reply[512] = "";
     if (has_tls &&
         poll(&(struct pollfd){.fd = link, .events = POLLIN}, 1, PAUSE_MILLISECONDS) > 0) {
         return IS_FULL;
     }
-    bool has_reacted = send(link, question, strlen(question), MSG_NOSIGNAL) >= 0 &&
+    bool has_reacted = send(link, text, strlen(text), MSG_NOSIGNAL) >= 0 &&
                        recv(link, reply, sizeof reply - 1, MSG_WAITALL) >= 0;
     if (!has_reacted && !(has_tls && (errno == ECONNRESET || errno == EPIPE))) {
         return fail_with_errno(error);
@@ -46,11 +47,11 @@ static health ask(int link, bool has_tls, fault *error) {
 
 static health connect_and_ask(const struct sockaddr_storage *address, socklen_t size, bool has_tls,
                               fault *error) {
-    const struct timeval patience = {PATIENCE_SECONDS, 0};
+    const struct timeval timeout = {TIMEOUT_SECONDS, 0};
     int link = socket(address->ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
     bool is_linked = link >= 0 &&
-                     setsockopt(link, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0 &&
-                     setsockopt(link, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0 &&
+                     setsockopt(link, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout) == 0 &&
+                     setsockopt(link, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout) == 0 &&
                      connect(link, (const struct sockaddr *)address, size) == 0;
     health found = is_linked ? ask(link, has_tls, error) : fail_with_errno(error);
     if (link >= 0) {

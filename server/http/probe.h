@@ -1,11 +1,11 @@
-/* Asks a running server whether it is well, for images that have no curl. */
+/* Carries out --health-check: asks a running server for /healthz, in images that have no curl. */
 #ifndef SERVER_PROBE_H
 #define SERVER_PROBE_H
 
 #include "fault.h"
 
-/* where is as for --listen. A server that refuses new clients throughout is not well. With TLS, it
- * only sees whether the server admits a connection and reacts. */
+/* where is the value of --listen. A server that keeps refusing new clients is not well. With TLS,
+ * the probe only sees whether the server admits a connection and reacts. */
 bool probe_health(const char *where, bool has_tls, fault *error);
 
 #endif

@@ -1,4 +1,4 @@
-/* A reply as libmicrohttpd's response. */
+/* Turns a handler's reply into libmicrohttpd's response, with its headers. */
 #ifndef SERVER_RESPONSE_H
 #define SERVER_RESPONSE_H
 
@@ -6,19 +6,19 @@
 
 #include "routes.h"
 
-/* A reply on its way out. Zeroed but for the first two, nothing has been sent. */
-typedef struct outflow {
-    reply *answer;
+/* A reply that is being sent. Set the first two members, and zero the rest. */
+typedef struct reply_sender {
+    reply *reply;
     int socket;
-    size_t sent; /* of the present piece of a stream */
+    size_t sent; /* the bytes of a stream's present piece that have been sent */
     stream_state state;
-} outflow;
+} reply_sender;
 
-/* For any reply but events. It borrows self and the reply until the last byte, and takes the
- * reply's file over. NULL on failure. */
-struct MHD_Response *response_of(outflow *self);
+/* Makes the response for any reply except an event stream. The response borrows self and the reply
+ * until its last byte, and takes over the reply's file. Returns NULL on failure. */
+struct MHD_Response *response_of(reply_sender *self);
 
-bool response_add_headers(struct MHD_Response *response, const request *question,
-                          const reply *answer);
+bool response_add_headers(struct MHD_Response *response, const request *incoming,
+                          const reply *outgoing);
 
 #endif

@@ -1,4 +1,5 @@
-/* Accepts connections, and deals them to the event loops. */
+/* Starts the event loops and the pools of workers, accepts connections, and deals them to the
+ * loops. */
 #include "server.h"
 
 #include <errno.h>
@@ -14,9 +15,9 @@
 #include "service/metrics.h"
 
 enum {
-    /* For the database, the loops, and connections that are being refused. */
+    /* Descriptors set aside for the database, the loops, and connections that are being refused. */
     OTHER_DESCRIPTORS = 256,
-    /* After running out of descriptors, when accepting again at once would only spin. */
+    /* The pause after running out of descriptors, when accepting again at once would only spin. */
     BACK_OFF_MILLISECONDS = 100
 };
 
@@ -26,16 +27,16 @@ struct server {
     char address[sizeof "https://" + ADDRESS_SIZE];
     listener listener;
     workers *pools[WORK_CLASSES];
-    size_t turn;
-    bool starved;
+    size_t turn;  /* counts connections, to deal them round-robin */
+    bool starved; /* the last accept failed for lack of descriptors or memory */
     size_t loop_count;
     loop *loops[];
 };
 
-static loop_options options_for_loops(server *http, store *sets) {
+static loop_options options_for_loops(server *http, store *the_store) {
     const server_options *options = http->options;
     bool has_tls = options->tls_cert[0] != '\0';
-    return (loop_options){sets,
+    return (loop_options){the_store,
                           http->pools,
                           &http->shared,
                           (unsigned)options->max_connections,
@@ -44,15 +45,19 @@ static loop_options options_for_loops(server *http, store *sets) {
                           options->tls_key};
 }
 
-/* Only starting a loop shows whether the key fits. */
+/* Only starting a loop shows whether the key fits the certificate. */
 static bool try_tls(server *http, fault *error) {
     loop_options options = options_for_loops(http, NULL);
-    loop *trial = options.tls_cert != NULL ? loop_start(&options, error) : NULL;
-    if (trial != NULL) {
-        loop_drain(trial);
-        loop_join(trial);
+    if (options.tls_cert == NULL) {
+        return true;
     }
-    return options.tls_cert == NULL || trial != NULL;
+    loop *trial = loop_start(&options, error);
+    if (trial == NULL) {
+        return false;
+    }
+    loop_drain(trial);
+    loop_join(trial);
+    return true;
 }
 
 server *server_bind(const server_options *options, fault *error) {
@@ -77,23 +82,23 @@ server *server_bind(const server_options *options, fault *error) {
     return http;
 }
 
-/* Beyond its descriptors, a connection would wait unanswered. */
+static size_t at_most(size_t value, size_t most) {
+    return value < most ? value : most;
+}
+
+/* Lowers the limit on connections to what the limit on open files allows. A connection for which
+ * there is no descriptor would wait unanswered, instead of getting a 503. */
 static void fit_to_descriptors(loop_options *options) {
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0 &&
         files.rlim_cur < options->max_connections + OTHER_DESCRIPTORS) {
-        rlim_t spare =
-            files.rlim_cur / 4 < OTHER_DESCRIPTORS ? files.rlim_cur / 4 : OTHER_DESCRIPTORS;
-        if (files.rlim_cur - spare < options->max_connections) {
-            options->max_connections = (unsigned)(files.rlim_cur - spare);
+        rlim_t set_aside = at_most(files.rlim_cur / 4, OTHER_DESCRIPTORS);
+        if (files.rlim_cur - set_aside < options->max_connections) {
+            options->max_connections = (unsigned)(files.rlim_cur - set_aside);
             log_line(LOG_WARNING, "the limit on open files allows only %u connections",
                      options->max_connections);
         }
     }
-}
-
-static size_t at_most(size_t value, size_t most) {
-    return value < most ? value : most;
 }
 
 static bool create_pools(server *http) {
@@ -114,13 +119,13 @@ static bool create_pools(server *http) {
     return true;
 }
 
-bool server_start(server *http, store *sets, fault *error) {
+bool server_start(server *http, store *the_store, fault *error) {
     size_t threads = http->options->threads;
     http->shared.counts = metrics_create();
     if (!create_pools(http) || http->shared.counts == NULL) {
         return fail_no_memory(error);
     }
-    loop_options options = options_for_loops(http, sets);
+    loop_options options = options_for_loops(http, the_store);
     fit_to_descriptors(&options);
     while (http->loop_count < threads) {
         http->loops[http->loop_count] = loop_start(&options, error);
@@ -158,7 +163,8 @@ void server_run(server *http, int stop_signal) {
                                {.fd = http->listener.socket, .events = POLLIN}};
     while (watched[0].revents == 0) {
         poll(watched, http->starved ? 1 : 2, http->starved ? BACK_OFF_MILLISECONDS : -1);
-        /* After the signal too: these clients have connected, and may have sent their requests. */
+        /* Accept after the stop signal too: these clients have connected, and may have sent their
+         * requests. */
         size_t accepted = 0;
         while (accepted < SOMAXCONN && accept_one(http)) {
             accepted++;

@@ -22,17 +22,17 @@ typedef struct server_options {
 
 typedef struct server server;
 
-/* Binds the address, and tries the certificate. Clients wait until server_run. The options outlive
- * the server. NULL on failure. */
+/* Binds the address, and checks the certificate. Clients wait until server_run. The options must
+ * outlive the server. Returns NULL on failure. */
 server *server_bind(const server_options *options, fault *error);
 
 /* Starts the threads. */
-bool server_start(server *http, store *sets, fault *error);
+bool server_start(server *http, store *the_store, fault *error);
 
-/* As http://HOST:PORT or with https, with the port that was really bound; or unix:PATH. */
+/* Returns http://HOST:PORT or https://HOST:PORT with the port that was bound, or unix:PATH. */
 const char *server_address(const server *http);
 
-/* Accepts connections until stop_signal, a descriptor, can be read. */
+/* Accepts connections until the descriptor stop_signal is readable. */
 void server_run(server *http, int stop_signal);
 
 /* Finishes the requests in flight, and frees the server. */

@@ -1,4 +1,5 @@
-/* Work that one thread hands to another. It is embedded in whatever it is about. */
+/* Work that one thread hands to another, and an intrusive queue of it. A task is a member of the
+ * struct that it works on, so handing it over allocates nothing. */
 #ifndef SERVER_TASK_H
 #define SERVER_TASK_H
 
@@ -9,10 +10,10 @@ typedef struct task {
     struct task *next;
 } task;
 
-/* The struct of this type whose member pointer points to. */
+/* Returns the struct of this type that has *pointer as that member (Linux's container_of). */
 #define OWNER_OF(pointer, type, member) ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
-/* First in, first out. Zeroed, it is empty. */
+/* First in, first out. A zeroed queue is empty. */
 typedef struct task_queue {
     task *first;
     task *last;
@@ -20,13 +21,19 @@ typedef struct task_queue {
 
 static inline void task_push(task_queue *queue, task *work) {
     work->next = NULL;
-    *(queue->first != NULL ? &queue->last->next : &queue->first) = work;
+    if (queue->first == NULL) {
+        queue->first = work;
+    } else {
+        queue->last->next = work;
+    }
     queue->last = work;
 }
 
 static inline task *task_pop(task_queue *queue) {
     task *work = queue->first;
-    queue->first = work != NULL ? work->next : NULL;
+    if (work != NULL) {
+        queue->first = work->next;
+    }
     return work;
 }
 

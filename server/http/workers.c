@@ -4,17 +4,18 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "assertion.h"
 #include "blocking.h"
 #include "deadline.h"
 #include "mutex.h"
 
-/* With those that are blocked. */
+/* The most threads in a pool, counting those that are blocked. */
 enum { MAX_THREADS = 64 };
 
 typedef struct worker {
     workers *pool;
     pthread_t thread;
-    bool is_working;     /* on a task, and not blocked */
+    bool is_working;     /* it has a task, and is not blocked */
     int64_t quantum_end; /* in monotonic milliseconds */
 } worker;
 
@@ -25,13 +26,14 @@ struct workers {
     mutex lock;
     pthread_cond_t wake;
     task_queue queue;
-    size_t idle; /* threads without a task */
-    size_t count;
+    size_t idle;  /* threads without a task */
+    size_t count; /* threads that have been started */
     bool stopping;
     worker threads[MAX_THREADS];
 };
 
 workers *workers_create(workers_options options) {
+    EB_ASSERT(options.width > 0 && options.width <= options.most && options.most <= MAX_THREADS);
     workers *pool = calloc(1, sizeof *pool);
     if (pool != NULL) {
         pool->options = options;
@@ -44,8 +46,9 @@ workers *workers_create(workers_options options) {
 
 static void *serve(void *context);
 
-/* Needs the lock. Sees to it that a thread looks at the queue, if that is not empty. */
-static void summon(workers *pool) {
+/* Wakes or starts a thread to look at the queue, unless the queue is empty. */
+static void wake_or_start_thread(workers *pool) {
+    EB_ASSERT(mutex_is_held(RANK_WORKERS));
     if (pool->queue.first == NULL) {
         return;
     }
@@ -66,21 +69,28 @@ static void note_blocking(void *context, bool is_blocked) {
     mutex_lock(&self->pool->lock);
     self->is_working = !is_blocked;
     if (is_blocked) {
-        summon(self->pool);
+        wake_or_start_thread(self->pool);
     }
     mutex_unlock(&self->pool->lock);
 }
 
-/* Needs the lock. Milliseconds until the next task may start, or -1 until one ends or blocks. */
+/* Returns the milliseconds until the next task may start, or -1 if it must wait for another task to
+ * end or block. */
 static int64_t time_to_start(const workers *pool, int64_t now) {
+    EB_ASSERT(mutex_is_held(RANK_WORKERS));
     size_t working = 0;
     size_t within_quantum = 0;
     int64_t soonest_end = INT64_MAX;
     for (const worker *other = pool->threads; other < pool->threads + pool->count; other++) {
-        working += other->is_working;
-        if (other->is_working && other->quantum_end > now) {
+        if (!other->is_working) {
+            continue;
+        }
+        working++;
+        if (other->quantum_end > now) {
             within_quantum++;
-            soonest_end = other->quantum_end < soonest_end ? other->quantum_end : soonest_end;
+            if (other->quantum_end < soonest_end) {
+                soonest_end = other->quantum_end;
+            }
         }
     }
     if (working >= pool->options.most) {
@@ -89,14 +99,16 @@ static int64_t time_to_start(const workers *pool, int64_t now) {
     return within_quantum < pool->options.width ? 0 : soonest_end - now;
 }
 
-/* Needs the lock, and gives it up meanwhile. */
+/* The caller holds the pool's lock, which is released while the task runs. */
 static void run_next(worker *self, int64_t now) {
     workers *pool = self->pool;
+    EB_ASSERT(mutex_is_held(RANK_WORKERS));
+    EB_ASSERT(pool->queue.first != NULL && pool->idle > 0);
     task *work = task_pop(&pool->queue);
     self->is_working = true;
     self->quantum_end = now + pool->options.quantum_milliseconds;
     pool->idle--;
-    summon(pool);
+    wake_or_start_thread(pool);
     mutex_unlock(&pool->lock);
     work->run(work);
     mutex_lock(&pool->lock);
@@ -123,7 +135,7 @@ static void *serve(void *context) {
             pthread_cond_wait(&pool->wake, &pool->lock.native);
         }
     }
-    pthread_cond_broadcast(&pool->wake); /* for those that were waiting for the queue to move */
+    pthread_cond_broadcast(&pool->wake); /* other threads may still wait for the queue to move */
     mutex_unlock(&pool->lock);
     return NULL;
 }
@@ -133,14 +145,14 @@ bool workers_submit(workers *pool, task *work) {
     task_push(&pool->queue, work);
     bool has_idle = pool->idle > 0;
     if (!has_idle) {
-        summon(pool);
+        wake_or_start_thread(pool);
     }
     bool accepted = pool->count > 0;
     if (!accepted) {
         task_pop(&pool->queue);
     }
     mutex_unlock(&pool->lock);
-    /* Outside the lock, or the thread would wake only to wait for that. */
+    /* Signal outside the lock, or the thread would wake only to wait for the lock. */
     if (has_idle) {
         pthread_cond_signal(&pool->wake);
     }

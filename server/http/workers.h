@@ -14,16 +14,16 @@
 typedef struct workers workers;
 
 typedef struct workers_options {
-    size_t width; /* tasks that work at once, within their quantum */
-    size_t most;  /* the same, with those that are past it; up to 64 */
+    size_t width; /* how many tasks may work at once within their quantum */
+    size_t most;  /* how many may work at once, counting those past their quantum; up to 64 */
     int64_t quantum_milliseconds;
-    int niceness; /* added to the process's own */
+    int niceness; /* added to the process's nice value */
 } workers_options;
 
-/* Threads are started when they are first needed. NULL if memory runs out. */
+/* Threads are started when they are first needed. Returns NULL if memory runs out. */
 workers *workers_create(workers_options options);
 
-/* False if there is no thread and none can be started. */
+/* Returns false if the pool has no thread and none can be started. */
 bool workers_submit(workers *pool, task *work);
 
 /* Finishes all tasks first. pool may be NULL. */

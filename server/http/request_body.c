@@ -1,15 +1,15 @@
-#include "inflow.h"
+#include "request_body.h"
 
 #include "memory_limit.h"
 
 enum {
-    /* Enough to ask for a deletion when memory is full. */
+    /* A body this small is never refused, so a client can ask to delete when memory is full. */
     FREE_BYTES = 1024,
-    /* Up to here growing means copying, so it takes long steps. */
+    /* Below this size, growing the buffer copies it, so the buffer grows in long steps. */
     LONG_STEPS_UNTIL = 128 << 10
 };
 
-static bool grow(inflow *self, size_t needed, uint64_t announced, fault *error) {
+static bool grow(request_body *self, size_t needed, uint64_t announced, fault *error) {
     size_t capacity = needed < LONG_STEPS_UNTIL ? 4 * needed : needed + needed / 8;
     if (announced >= needed && announced < capacity) {
         capacity = (size_t)announced;
@@ -24,8 +24,8 @@ static bool grow(inflow *self, size_t needed, uint64_t announced, fault *error) 
     return has_grown;
 }
 
-bool inflow_add(inflow *self, const char *part, size_t size, uint64_t announced, spare *kept,
-                fault *error) {
+bool request_body_add(request_body *self, const char *part, size_t size, uint64_t announced,
+                      spare_buffer *kept, fault *error) {
     buffer *bytes = &self->bytes;
     if (bytes->data == NULL) {
         spare_take(kept, bytes, announced);
@@ -38,7 +38,7 @@ bool inflow_add(inflow *self, const char *part, size_t size, uint64_t announced,
     return true;
 }
 
-void inflow_free(inflow *self, spare *kept) {
+void request_body_free(request_body *self, spare_buffer *kept) {
     if (kept != NULL) {
         spare_offer(kept, &self->bytes);
     }

@@ -1,17 +1,19 @@
-#include "spare.h"
+#include "spare_buffer.h"
 
+#include "assertion.h"
 #include "deadline.h"
 
 enum { LEAST_BYTES = 64 << 10, MOST_BYTES = 8 << 20, KEPT_MILLISECONDS = 250 };
 
-void spare_take(spare *kept, buffer *body, uint64_t size) {
+void spare_take(spare_buffer *kept, buffer *body, uint64_t size) {
+    EB_ASSERT(body->data == NULL);
     if (size >= LEAST_BYTES && size <= kept->room.capacity) {
         *body = kept->room;
         kept->room = (buffer){0};
     }
 }
 
-void spare_offer(spare *kept, buffer *body) {
+void spare_offer(spare_buffer *kept, buffer *body) {
     if (body->size >= LEAST_BYTES && body->capacity <= MOST_BYTES && !body->failed) {
         int64_t now = monotonic_milliseconds();
         if (now < kept->last_offer + KEPT_MILLISECONDS && body->capacity > kept->room.capacity) {
@@ -24,12 +26,14 @@ void spare_offer(spare *kept, buffer *body) {
     buffer_free(body);
 }
 
-int spare_expire(spare *kept) {
-    int64_t left = kept->room.data != NULL
-                       ? kept->last_offer + KEPT_MILLISECONDS - monotonic_milliseconds()
-                       : 0;
+int spare_expire(spare_buffer *kept) {
+    if (kept->room.data == NULL) {
+        return -1;
+    }
+    int64_t left = kept->last_offer + KEPT_MILLISECONDS - monotonic_milliseconds();
     if (left <= 0) {
         buffer_free(&kept->room);
+        return -1;
     }
-    return left > 0 ? (int)left : -1;
+    return (int)left;
 }
