@@ -10,7 +10,7 @@ x-node: &node
     EIGENBOX_TOKEN: ${EIGENBOX_TOKEN:?put EIGENBOX_TOKEN=SECRET in docker/.env}
     EIGENBOX_READ_TOKEN: ${EIGENBOX_READ_TOKEN:-}
     EIGENBOX_ALLOW_ORIGIN: ${EIGENBOX_ALLOW_ORIGIN:-}
-    # Here they share one machine.
+    # The three nodes share one machine.
     EIGENBOX_MAX_MEMORY: 20%
   depends_on:
     postgres:
@@ -21,7 +21,7 @@ x-node: &node
   security_opt:
     - no-new-privileges:true
   restart: unless-stopped
-  # Clients get 8 seconds, and then the worlds are handed over.
+  # Slow clients get 8 seconds, and then the worlds migrate to other nodes.
   stop_grace_period: 30s
 
 services:

@@ -25,14 +25,14 @@ PROXY_CONNECTIONS = 400
 
 
 def program(name: str) -> str:
-    """Debian keeps these off the path."""
+    """Finds a program of PostgreSQL or HAProxy, which Debian keeps off the PATH."""
     found = sorted(glob.glob(f"/usr/lib/postgresql/*/bin/{name}"), reverse=True)
     found += glob.glob(f"/usr/sbin/{name}")
     return found[0] if found else shutil.which(name) or sys.exit(f"{name} is not installed")
 
 
 def free_port() -> int:
-    """Below those that the system gives to clients, so that it is still free after a restart."""
+    """Picks a port below the ephemeral range, so that no client takes it during a restart."""
     while True:
         port = 20000 + secrets.randbelow(12000)
         with socket.socket() as probe, contextlib.suppress(OSError):
@@ -59,7 +59,7 @@ class Service:
         self.process: subprocess.Popen[bytes] | None = None
 
     def launch(self, command: list[str], is_ready: Callable[[], bool], **options: Any) -> None:
-        # In a session of its own, so that Ctrl-C leaves the order of stopping to us.
+        # The process gets a session of its own, so that Ctrl-C leaves the order of stopping to us.
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
                 command, stdout=log, stderr=log, start_new_session=True, **options)
@@ -92,7 +92,7 @@ class Postgres(Service):
         self.data = folder / name
         self.password = secrets.token_hex(16)
         self.data.mkdir(mode=0o700)
-        # It refuses to run as root.
+        # PostgreSQL refuses to run as root.
         self.owner: dict[str, Any] = {"cwd": "/"}
         if os.getuid() == 0:
             self.owner |= {"user": "nobody", "group": "nogroup", "extra_groups": []}
@@ -110,7 +110,7 @@ class Postgres(Service):
             stdout=subprocess.DEVNULL, check=True, **self.owner)
 
     def copy(self, original: "Postgres") -> None:
-        """Much faster than create(). The original is not running."""
+        """Takes the files of a stopped PostgreSQL, which is much faster than create()."""
         self.password = original.password
         subprocess.run(["cp", "-aT", original.data, self.data], check=True)
 
@@ -139,7 +139,7 @@ class Proxy(Service):
     def start(self, nodes: list[Node], config: Path = HAPROXY_CONFIG) -> None:
         settings = {f"NODE{i + 1}": f"127.0.0.1:{node.port}" for i, node in enumerate(nodes)}
         settings["PROXY_LISTEN"] = f"127.0.0.1:{self.port}"
-        # The rest is left for the proxy's checks.
+        # The other 50 connections are left for the proxy's health checks.
         settings["PROXY_CLIENTS"] = str(PROXY_CONNECTIONS - 50)
         self.launch([program("haproxy"), "-db", "-n", str(PROXY_CONNECTIONS), "-f", str(config)],
                     lambda: answers(self.port), env=settings)

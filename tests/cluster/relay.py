@@ -1,4 +1,4 @@
-"""A network between a node and PostgreSQL, which breaks when certain bytes pass."""
+"""A TCP relay between a node and PostgreSQL, which breaks the connection when chosen bytes pass."""
 
 import contextlib
 import select
@@ -18,12 +18,16 @@ class Relay:
         self.marker = None
         self.has_struck = threading.Event()
         self.is_closed = threading.Event()
-        self.is_mute = False  # Nothing passes while it is, and no connection ends.
+        self.is_mute = False  # While this is set, no bytes pass and no connection ends.
         threading.Thread(target=self.accept, daemon=True).start()
 
     def arm(self, marker, way):
-        """way is "reply": the commit arrives, and its reply is lost. Or "commit": the node loses
-        the connection before that, while PostgreSQL goes on waiting. Or "silence": both wait."""
+        """Breaks the next transaction that contains the marker's bytes, in one of three ways:
+
+        "reply": PostgreSQL gets the COMMIT, and its reply is lost.
+        "commit": the COMMIT is lost; the node loses its connection while PostgreSQL keeps waiting.
+        "silence": the COMMIT is lost, and both ends keep waiting.
+        """
         self.way = way
         self.marker = marker
         self.has_struck.clear()

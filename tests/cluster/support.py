@@ -1,4 +1,4 @@
-"""A PostgreSQL for each test, nodes on it, and requests to them."""
+"""What the cluster's tests share: a PostgreSQL for each test, nodes on it, and an HTTP client."""
 
 import atexit
 import contextlib
@@ -27,6 +27,7 @@ NO_REPLY = Reply(0, {}, {})
 
 
 def begin(service, method, path, body=None, headers=None):
+    """Sends a request, and returns the connection from which finish() reads the reply."""
     link = http.client.HTTPConnection("127.0.0.1", service.port, timeout=90)
     if body is not None and not isinstance(body, bytes):
         body = json.dumps(body)
@@ -43,6 +44,7 @@ def finish(link):
 
 
 def send(*request):
+    """Returns the reply, or NO_REPLY if the connection fails."""
     try:
         return finish(begin(*request))
     except (OSError, http.client.HTTPException):
@@ -50,6 +52,7 @@ def send(*request):
 
 
 def call(*request):
+    """Returns the body of a reply that must be a success."""
     reply = send(*request)
     assert 200 <= reply.status < 300, (request[1:3], reply[:2])
     return reply.body
@@ -62,6 +65,7 @@ def etag(node, path):
 
 
 def contents(node):
+    """Returns all that a client can read of the node's worlds, by path, for comparing two nodes."""
     found = {"": call(node, "GET", "/v1/worlds")}
     for world in found[""]["worlds"]:
         prefix = f"/v1/worlds/{quote(world['name'])}"
@@ -81,7 +85,7 @@ def metric(node, name):
 
 
 def until(condition):
-    """The limit only ends a test that hangs."""
+    """Waits for the condition to hold. The time limit is only there to end a test that hangs."""
     deadline = time.monotonic() + 90
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
@@ -96,7 +100,7 @@ def psql(url, *arguments):
 
 @functools.cache
 def new_postgres():
-    """For the tests to copy, since initdb takes longer than many of them."""
+    """A fresh PostgreSQL that each test copies, since initdb takes longer than many tests."""
     folder = tempfile.mkdtemp(prefix="eigenbox-")
     atexit.register(shutil.rmtree, folder)
     postgres = local_cluster.Postgres(Path(folder))
@@ -113,7 +117,7 @@ class ClusterCase(unittest.TestCase):
         self.nodes = []
 
     def node(self, *flags, database=None, started=True):
-        """At the end it must stop cleanly, which a sanitizer's finding prevents."""
+        """The node must stop cleanly at the test's end, so a sanitizer's finding fails the test."""
         node = local_cluster.Node(self.folder, f"node{len(self.nodes)}", [BINARY, *flags],
                                   database or self.postgres.url())
         self.nodes.append(node)
@@ -138,7 +142,7 @@ class ClusterCase(unittest.TestCase):
 
     @contextlib.contextmanager
     def locked(self, table, mode="EXCLUSIVE", name="psql"):
-        """On a connection of its own, as a slow transaction would."""
+        """Holds a lock on the table from a session of its own, as a slow transaction would."""
         command = [local_cluster.program("psql"), "-XAtq", "-d", self.postgres.url()]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True,
                               env=os.environ | {"PGAPPNAME": name}) as session:

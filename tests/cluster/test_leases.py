@@ -1,4 +1,4 @@
-"""Who has a world, and what happens when that changes: one event at a time."""
+"""Which node holds a world's lease, and what clients see when it moves, one event at a time."""
 
 import random
 import signal
@@ -18,18 +18,18 @@ class Leases(ClusterCase):
         single = self.node(database=":memory:")
         rng = random.Random(1)
 
-        def spot():
+        def position():
             return [rng.uniform(0, 12), rng.uniform(0, 12), 0]
 
         def bodies():
-            return [{"id": i, "position": spot(), **rng.choice([
+            return [{"id": i, "position": position(), **rng.choice([
                 {"set": "a"}, {"half_extents": [1, 1, 1], "view": {"range": 3, "leave_range": 5}}
             ])} for i in rng.sample(range(20), 8)]
 
         def requests():
             yield "POST", POINTS, [[0, 0, 0], [2, 1, 0], [0, 1, 1], [1, 0, 3]]
             for step in range(150):
-                poses = [{"id": i, "position": spot()} for i in rng.sample(range(20), 4)]
+                poses = [{"id": i, "position": position()} for i in rng.sample(range(20), 4)]
                 tick = "POST", "/v1/tick?ignore_missing=true", {"poses": poses, "swept": step > 75}
                 gone = {"ids": rng.sample(range(20), 20 if step % 4 == 0 else 2)}
                 yield rng.choice([
@@ -67,7 +67,7 @@ class Leases(ClusterCase):
         first.signal(signal.SIGCONT)
         self.assertGreaterEqual(finish(late[0]).body["count"], 2)
         self.assertEqual(finish(late[1]).body["count"], 3)
-        self.assertNotIn(b"tick", stream.read())  # and it ends
+        self.assertNotIn(b"tick", stream.read())  # The read also shows that the stream ends.
         events.close()
 
     def behind_relay(self, *flags):
@@ -99,7 +99,8 @@ class Leases(ClusterCase):
                 reply = send(node, "POST", path, struct.pack(f"<{size}d", *range(size)))
                 self.assertEqual((reply.status, reply.headers["Retry-After"]), (503, "1"))
                 self.assertIn("may or may not", reply.body["detail"])
-                count += size if way == "reply" else 0
+                if way == "reply":
+                    count += size
                 self.assertEqual(call(node, "GET", "/v1/sets/marked")["count"], count)
                 count += 1
                 self.assertEqual(call(node, "POST", path, struct.pack("<d", 0))["count"], count)
@@ -162,7 +163,7 @@ class Leases(ClusterCase):
         self.postgres.stop()
         until(lambda: "out of reach" in node.log.read_text())
         call(node, "GET", "/readyz")
-        # In place of PostgreSQL, to count the tries without its time to start.
+        # A bare socket stands in for PostgreSQL, so its start-up time does not delay the tries.
         with socket.create_server(("127.0.0.1", self.postgres.port)) as listener:
             listener.settimeout(3)  # A renewal is due every 4 seconds.
             for _ in range(3):
@@ -182,7 +183,7 @@ class Leases(ClusterCase):
         relay.is_mute = False
 
     def standby(self):
-        """A copy of PostgreSQL as it is now, which has yet to be started."""
+        """Returns a standby with PostgreSQL's present data. The caller starts it."""
         standby = local_cluster.Postgres(self.folder, "standby")
         standby.password = self.postgres.password
         subprocess.run([local_cluster.program("pg_basebackup"), "-d", self.postgres.url(), "-D",
@@ -213,7 +214,7 @@ class Leases(ClusterCase):
         ports = f"{standby.port},127.0.0.1:{self.postgres.port}"
         node = self.node("--lease=1", database=self.postgres.url(port=ports))
         call(node, "POST", POINTS, [[1]])
-        self.postgres.stop()  # It sends the standby all that it has.
+        self.postgres.stop()  # A clean stop first sends the standby all writes.
         until(lambda: send(node, "GET", "/readyz").status == 503)
         psql(standby.url(), "-c", "SELECT pg_promote()")
         until(lambda: send(node, "POST", POINTS, [[2]]).status == 200)

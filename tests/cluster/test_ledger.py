@@ -1,6 +1,6 @@
 """Clients keep a ledger while nodes die, freeze, come and go, and PostgreSQL restarts.
 
-EIGENBOX_ROUNDS sets how often each of those happens, and EIGENBOX_SEED their order.
+EIGENBOX_ROUNDS sets how often each of those events happens, and EIGENBOX_SEED sets their order.
 """
 
 import itertools
@@ -19,8 +19,8 @@ WORLDS, CLIENTS, LEASE = 6, 8, 2
 
 
 class Ledger:
-    """Of one world. Each write adds a point of its own with an automatic id, so that one that is
-    applied twice shows twice."""
+    """What the clients have been told about one world. Each write adds a unique point with an
+    automatic id, so a write that is applied twice shows as two points."""
 
     def __init__(self, name):
         self.prefix = f"/v1/worlds/{name}"
@@ -32,6 +32,8 @@ class Ledger:
         self.faults = []
 
     def ask(self, via, counter, rises, *request):
+        """Sends a request. The counter in its reply must be at least `rises` above every value
+        that any client had seen before the request was sent."""
         floor = self.newest[counter]
         reply = send(via, request[0], self.prefix + request[1], *request[2:])
         if reply.status == 200 and counter in reply.body:
@@ -45,6 +47,7 @@ class Ledger:
 
     @staticmethod
     def outcome(reply):
+        """Whether the write is stored: True, False, or None if the reply leaves that open."""
         detail = reply.body.get("detail", "")
         if reply.status == 503 and "may or may not" not in detail and "no node" not in detail:
             return False
@@ -54,7 +57,8 @@ class Ledger:
         if kind == "write":
             reply = self.ask(via, "version", 1, "POST", "/sets/log/points", [[number]])
             self.points[number] = self.outcome(reply)
-            self.versions += [reply.body["version"]] if reply.status == 200 else []
+            if reply.status == 200:
+                self.versions.append(reply.body["version"])
         elif kind == "body":
             body = {"id": number, "half_extents": [1, 1, 1], "position": [3 * number, 0, 0]}
             reply = self.ask(via, "tick", 0, "POST", "/bodies", {"bodies": [body]})
@@ -123,7 +127,7 @@ class Chaos(ClusterCase):
         self.numbers, self.is_over = itertools.count(), False
         for ledger in self.ledgers:
             call(proxy, "POST", f"{ledger.prefix}/sets", {"name": "log", "dim": 1})
-        # A few go straight to the nodes, since the proxy would spare one that has just woken.
+        # A few clients go straight to a node, since the proxy avoids one that has just woken.
         ways = [[node] for node in nodes] + [[proxy]] * CLIENTS
         clients = [threading.Thread(target=self.work, args=[own, random.Random(SEED + i)])
                    for i, own in enumerate(ways)]
@@ -139,7 +143,8 @@ class Chaos(ClusterCase):
         finally:
             self.is_over = True
             for node in nodes:
-                node.process and node.signal(signal.SIGCONT)
+                if node.process:
+                    node.signal(signal.SIGCONT)
             for client in clients:
                 client.join()
         for ledger in self.ledgers:

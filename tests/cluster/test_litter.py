@@ -1,4 +1,4 @@
-"""Records that no set claims are deleted in small steps, and nobody waits for that."""
+"""Litter (records that no set claims) is deleted in small steps, for which no request waits."""
 
 import signal
 import struct
@@ -33,7 +33,7 @@ class Litter(ClusterCase):
         self.sql(WATCH)
 
     def add_records(self, world, serial, first=1):
-        """A hundred, as an upload leaves them that has not come to its end."""
+        """Adds a hundred large records, as an unfinished upload leaves them."""
         self.sql(f"INSERT INTO records SELECT '{world}', {serial}, {first} + i,"
                  " repeat('x', 20000)::bytea FROM generate_series(0, 99) AS i")
 

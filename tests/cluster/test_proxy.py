@@ -83,7 +83,8 @@ class Proxied(ClusterCase):
         self.assertIn("out of reach", send(proxy, "POST", POINTS, [[2]]).body["detail"])
 
     def test_it_waits_as_long_as_a_node_does(self):
-        # Thirty times as fast: idle for 45 seconds, and then a wait of about 100 for a lease.
+        # The timeouts run 30 times as fast, so this stands for 45 idle seconds and then a wait of
+        # about 100 seconds for a lease.
         config = self.folder / "hurried.cfg"
         config.write_text(re.sub(
             r"(timeout (?:client|server|http-\S+)) (\d\d+)s",
@@ -101,8 +102,8 @@ class Proxied(ClusterCase):
         self.assertEqual([finish(used).status, finish(fresh).status], [200, 200])
 
 
-class Played(unittest.TestCase):
-    """A socket plays the nodes, to see exactly what reaches them."""
+class MockNodes(unittest.TestCase):
+    """A socket stands in for the nodes, to see exactly what the proxy sends them."""
 
     def setUp(self):
         folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
