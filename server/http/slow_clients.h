@@ -17,6 +17,7 @@ typedef struct client {
 /* The clients of one event loop that have a deadline. */
 typedef struct slow_client_list {
     TAILQ_HEAD(, client) clients;
+    client *first_unchecked; /* those before it have been checked for a missed close; or NULL */
     int64_t allowed_milliseconds;
 } slow_client_list;
 
@@ -28,7 +29,8 @@ void slow_clients_set_deadline(slow_client_list *list, client *peer);
 /* Removes the client's deadline, if it has one. */
 void slow_clients_clear_deadline(slow_client_list *list, client *peer);
 
-/* Disconnects late clients. Returns the milliseconds until the next deadline, or -1. */
+/* Disconnects late clients, and those that have left within a request. Returns the milliseconds
+ * until it should be called again, or -1. */
 int slow_clients_disconnect_late(slow_client_list *list);
 
 #endif

@@ -175,6 +175,20 @@ START_TEST(silent_connections_are_closed) {
 }
 END_TEST
 
+/* While the server is stopped, each client's last bytes and its close pile up as one event. */
+START_TEST(a_close_that_comes_with_the_last_bytes_is_noticed) {
+    kill(server.pid, SIGSTOP);
+    for (int i = 0; i < 10; i++) {
+        int raw = i % 2 == 0 ? connect_raw() : begin_upload(100);
+        send_raw(raw, i % 2 == 0 ? "GET /v1/se" : "[[1],");
+        close(raw);
+    }
+    kill(server.pid, SIGCONT);
+    call(200, "GET", "/healthz", NULL);
+    await_metric("connections", 0, 1);
+}
+END_TEST
+
 START_TEST(connection_after_connection_is_served_and_counted) {
     for (int i = 0; i < 20; i++) {
         char *text = read_to_end(begin_request("GET /healthz", ""), NULL);
@@ -278,6 +292,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, uploads_in_flight_count_as_memory);
     tcase_add_test(tests, connections_beyond_the_limit_are_told_so);
     tcase_add_test(tests, silent_connections_are_closed);
+    tcase_add_test(tests, a_close_that_comes_with_the_last_bytes_is_noticed);
     tcase_add_test(tests, connection_after_connection_is_served_and_counted);
     tcase_add_test(tests, dripping_clients_lose_their_place_and_slow_ones_do_not);
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
