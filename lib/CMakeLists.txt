@@ -6,7 +6,7 @@ find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
 add_library(eigenbox::lapacke UNKNOWN IMPORTED)
 set_target_properties(eigenbox::lapacke PROPERTIES IMPORTED_LOCATION ${LAPACKE_LIBRARY})
 
-# The vector kernels for sums are only compiled for the instruction sets below.
+# simd/vector.c has no portable form, so only add_kernels compiles it.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
 list(FILTER sources EXCLUDE REGEX "/simd/vector\\.c$")
 add_library(eigenbox_lib ${sources})
@@ -25,8 +25,9 @@ set_source_files_properties(src/base/pages.c PROPERTIES COMPILE_DEFINITIONS _GNU
 set(exact_arithmetic -fno-fast-math -ffp-contract=off -fno-math-errno)
 target_compile_options(eigenbox_lib PRIVATE ${exact_arithmetic} -fno-semantic-interposition)
 
+# Compiles the kernels once more, with the flags of one instruction set.
 function(add_kernels name)
-  add_library(${name} OBJECT src/simd/extremes.c src/simd/squad.c src/simd/vector.c
+  add_library(${name} OBJECT src/simd/body_batch.c src/simd/extremes.c src/simd/vector.c
                              src/simd/walks.c)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${name} PRIVATE include src)

@@ -19,17 +19,17 @@ static void normalize(real *rotation) {
     }
 }
 
-placing placing_of(const double *position, const double *rotation) {
-    placing at = {{position[0], position[1], position[2]},
-                  {rotation[0], rotation[1], rotation[2], rotation[3]}};
+exact_pose exact_pose_of(const double *position, const double *rotation) {
+    exact_pose at = {{position[0], position[1], position[2]},
+                     {rotation[0], rotation[1], rotation[2], rotation[3]}};
     normalize(at.rotation);
     return at;
 }
 
-placing placing_between(const placing *from, const placing *to, real part) {
+exact_pose exact_pose_between(const exact_pose *from, const exact_pose *to, real part) {
     real cosine = dot(from->rotation, to->rotation) + from->rotation[3] * to->rotation[3];
     real arc = acosl(fminl(fabsl(cosine), 1));
-    placing at;
+    exact_pose at;
     for (size_t i = 0; i < 4; i++) {
         at.rotation[i] = (arc > 0 ? sinl((1 - part) * arc) : 1 - part) * from->rotation[i] +
                          copysignl(arc > 0 ? sinl(part * arc) : part, cosine) * to->rotation[i];
@@ -52,7 +52,7 @@ static void turn(const real *rotation, const double *vector, real *turned) {
     }
 }
 
-exact_box box_placed(const eb_body *body, const eb_obb *shape, const placing *at) {
+exact_box box_placed(const eb_body *body, const eb_obb *shape, const exact_pose *at) {
     const double *half = body->half_extents;
     eb_obb plain = {{0}, {1, 0, 0, 0, 1, 0, 0, 0, 1}, {half[0], half[1], half[2]}};
     const eb_obb *local = shape != NULL ? shape : &plain;

@@ -6,10 +6,10 @@
 
 typedef long double real;
 
-typedef struct placing {
+typedef struct exact_pose {
     real position[3];
     real rotation[4]; /* a unit */
-} placing;
+} exact_pose;
 
 typedef struct exact_box {
     real center[3];
@@ -20,11 +20,11 @@ typedef struct exact_box {
     real largest; /* coordinate, of a corner or of the position */
 } exact_box;
 
-placing placing_of(const double *position, const double *rotation);
-placing placing_between(const placing *from, const placing *to, real part);
+exact_pose exact_pose_of(const double *position, const double *rotation);
+exact_pose exact_pose_between(const exact_pose *from, const exact_pose *to, real part);
 
 /* shape is NULL for a plain box. */
-exact_box box_placed(const eb_body *body, const eb_obb *shape, const placing *at);
+exact_box box_placed(const eb_body *body, const eb_obb *shape, const exact_pose *at);
 
 /* The widest gap along any axis, which is not above 0 where they meet. b came along motion, which
  * may be NULL. */

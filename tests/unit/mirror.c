@@ -38,7 +38,7 @@ void mirror_put(mirror *self, const eb_body *bodies, size_t count) {
         item->born = item->exists ? item->born : self->tick + 1;
         item->exists = true;
         item->body = bodies[i];
-        item->at = placing_of(bodies[i].position, bodies[i].rotation);
+        item->at = exact_pose_of(bodies[i].position, bodies[i].rotation);
         item->jumped[(self->tick + 1) % (MIRROR_HISTORY + 1)] = true;
     }
 }
@@ -57,7 +57,7 @@ void mirror_assign(mirror *self, size_t shape, const eb_obb *box) {
     self->shape_boxes[shape] = box != NULL ? *box : self->shape_boxes[shape];
 }
 
-bool mirror_box(const mirror *self, size_t index, const placing *at, exact_box *box) {
+bool mirror_box(const mirror *self, size_t index, const exact_pose *at, exact_box *box) {
     const mirrored *item = &self->bodies[index];
     const eb_obb *shape = NULL;
     bool has_box = item->exists;
@@ -93,7 +93,7 @@ static void move_bodies(mirror *self, const eb_tick *tick) {
             item->turns |= body->rotation[k] != pose->rotation[k];
             body->rotation[k] = pose->rotation[k];
         }
-        item->at = placing_of(body->position, body->rotation);
+        item->at = exact_pose_of(body->position, body->rotation);
         item->was_listed = true;
         for (size_t k = 0; k < 3; k++) {
             item->has_moved |= before.position[k] != body->position[k];
@@ -111,17 +111,17 @@ static void move_bodies(mirror *self, const eb_tick *tick) {
 }
 
 /* A body in the present tick. */
-typedef struct passage {
+typedef struct body_sweep {
     bool has_box;
     exact_box box;
     real motion[3];
     real largest; /* coordinate on the way */
     real reach;   /* from its position, over the whole way */
-} passage;
+} body_sweep;
 
-static passage passage_of(const mirror *self, size_t index) {
+static body_sweep sweep_of(const mirror *self, size_t index) {
     const mirrored *item = &self->bodies[index];
-    passage way = {0};
+    body_sweep way = {0};
     exact_box start;
     way.has_box = mirror_box(self, index, &item->at, &way.box) &&
                   mirror_box(self, index, &item->from, &start);
@@ -142,7 +142,7 @@ static real sampled_gap(const mirror *self, const size_t *pair) {
         exact_box boxes[2];
         for (size_t k = 0; k < 2; k++) {
             const mirrored *item = &self->bodies[pair[k]];
-            placing at = placing_between(&item->from, &item->at, step / 6.0L);
+            exact_pose at = exact_pose_between(&item->from, &item->at, step / 6.0L);
             mirror_box(self, pair[k], &at, &boxes[k]);
         }
         least = fminl(least, box_gap(&boxes[0], &boxes[1], NULL));
@@ -150,8 +150,8 @@ static real sampled_gap(const mirror *self, const size_t *pair) {
     return least;
 }
 
-static bool is_right_contact(const mirror *self, const passage *ways, size_t i, size_t j,
-                             bool reported) {
+static bool is_right_pair(const mirror *self, const body_sweep *ways, size_t i, size_t j,
+                          bool reported) {
     const eb_body *a = &self->bodies[i].body;
     const eb_body *b = &self->bodies[j].body;
     if (!ways[i].has_box || !ways[j].has_box || (a->layer & b->mask) == 0 ||
@@ -161,7 +161,7 @@ static bool is_right_contact(const mirror *self, const passage *ways, size_t i, 
         return !reported;
     }
     if (self->bodies[i].turns && !self->bodies[j].turns) {
-        return is_right_contact(self, ways, j, i, reported);
+        return is_right_pair(self, ways, j, i, reported);
     }
     real largest = fmaxl(ways[i].largest, ways[j].largest);
     const real motion[3] = {ways[j].motion[0] - ways[i].motion[0],
@@ -184,8 +184,8 @@ static bool is_right_contact(const mirror *self, const passage *ways, size_t i, 
                             largest);
 }
 
-static bool is_right_sighting(const mirror *self, const passage *ways, size_t i, size_t j,
-                              bool reported) {
+static bool is_right_visibility(const mirror *self, const body_sweep *ways, size_t i, size_t j,
+                                bool reported) {
     const mirrored *observer = &self->bodies[i];
     const eb_view *view = &observer->body.view;
     if (i == j || !observer->exists || !observer->body.has_view || !ways[j].has_box ||
@@ -206,18 +206,18 @@ static bool take_if(eb_pairs *list, eb_id a, eb_id b) {
     return is_next;
 }
 
-static void require_relation(mirror *self, const passage *ways, bool of_contacts, eb_pairs all,
+static void require_relation(mirror *self, const body_sweep *ways, bool of_pairs, eb_pairs all,
                              eb_pairs began, eb_pairs ended) {
-    bool *states = of_contacts ? self->touching : self->seeing;
+    bool *states = of_pairs ? self->touching : self->seeing;
     for (size_t i = 0; i < self->capacity; i++) {
-        for (size_t j = of_contacts ? i + 1 : 0; j < self->capacity; j++) {
+        for (size_t j = of_pairs ? i + 1 : 0; j < self->capacity; j++) {
             eb_id a = i * self->id_step;
             eb_id b = j * self->id_step;
             bool *was = &states[i * self->capacity + j];
             bool is = take_if(&all, a, b);
-            REQUIRE((of_contacts ? is_right_contact : is_right_sighting)(self, ways, i, j, is),
+            REQUIRE((of_pairs ? is_right_pair : is_right_visibility)(self, ways, i, j, is),
                     "tick %" PRIu64 ": %s %zu, %zu is %s", self->tick,
-                    of_contacts ? "pair" : "sighting", i, j, is ? "false" : "missed");
+                    of_pairs ? "pair" : "visible pair", i, j, is ? "false" : "missed");
             REQUIRE(take_if(&began, a, b) == (is && !*was) &&
                         take_if(&ended, a, b) == (*was && !is),
                     "tick %" PRIu64 ": the change of %zu, %zu is wrong", self->tick, i, j);
@@ -230,14 +230,14 @@ static void require_relation(mirror *self, const passage *ways, bool of_contacts
 void mirror_tick(mirror *self, const eb_tick *tick, const eb_tick_result *result) {
     move_bodies(self, tick);
     REQUIRE(result->tick == self->tick, "the tick's number is wrong");
-    passage *ways = must_allocate(self->capacity, sizeof(passage));
+    body_sweep *ways = must_allocate(self->capacity, sizeof(body_sweep));
     for (size_t i = 0; i < self->capacity; i++) {
-        ways[i] = passage_of(self, i);
+        ways[i] = sweep_of(self, i);
     }
     require_relation(self, ways, true, result->pairs, result->began, result->ended);
     require_relation(self, ways, false, result->visible, result->entered, result->left);
-    self->contacts += result->began.count;
-    self->sightings += result->entered.count;
+    self->pairs += result->began.count;
+    self->visible += result->entered.count;
     free(ways);
     for (size_t i = 0; i < tick->query_count; i++) {
         require_answer(self, &tick->queries[i], &result->answers[i]);
@@ -318,30 +318,29 @@ static size_t relation_bytes(const eb_relation *relation) {
 }
 
 size_t world_bytes(const eb_world *world) {
-    size_t bytes = array_bytes(&world->bodies, sizeof(eb_core)) +
-                   array_bytes(&world->details, sizeof(eb_details)) +
-                   array_bytes(&world->flags, 1) +
-                   array_bytes(&world->workshop.items, sizeof(eb_bvh_item)) +
+    size_t bytes = array_bytes(&world->hot, sizeof(eb_body_hot)) +
+                   array_bytes(&world->cold, sizeof(eb_body_cold)) + array_bytes(&world->flags, 1) +
+                   array_bytes(&world->forest.scratch.items, sizeof(eb_bvh_item)) +
                    array_bytes(&world->answers, sizeof(eb_hits)) + links_bytes(&world->hits) +
-                   links_bytes(&world->watchers) + relation_bytes(&world->contacts) +
-                   relation_bytes(&world->sightings) + index_bytes(world);
-    const eb_array *of_slots[] = {&world->places,        &world->by_id.cells,
+                   links_bytes(&world->sorted_observers) + relation_bytes(&world->pairs) +
+                   relation_bytes(&world->visible) + index_bytes(world);
+    const eb_array *of_slots[] = {&world->forest.places, &world->by_id.cells,
                                   &world->changed.slots, &world->loose.slots,
                                   &world->moved.slots,   &world->observers.slots};
     for (size_t i = 0; i < LENGTH(of_slots); i++) {
         bytes += array_bytes(of_slots[i], sizeof(uint32_t));
     }
-    const eb_array *of_words[] = {&world->sorted_ids, &world->workshop.keys, &world->hit_ids,
+    const eb_array *of_words[] = {&world->sorted_ids, &world->forest.scratch.keys, &world->hit_ids,
                                   &world->hit_distances};
     for (size_t i = 0; i < LENGTH(of_words); i++) {
         bytes += array_bytes(of_words[i], sizeof(uint64_t));
     }
     for (size_t i = 0; i < EB_TREES; i++) {
-        bytes += tree_bytes(&world->trees[i]);
+        bytes += tree_bytes(&world->forest.trees[i]);
     }
     for (size_t i = 0; i < world->history.size; i++) {
         bytes += array_bytes(&world->history.frames[i].entries, sizeof(eb_entry)) +
-                 array_bytes(&world->history.frames[i].stances, sizeof(eb_stance));
+                 array_bytes(&world->history.frames[i].poses, sizeof(eb_transform));
     }
     return bytes;
 }

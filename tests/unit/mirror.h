@@ -13,14 +13,14 @@ enum { MIRROR_HISTORY = 6, MIRROR_SHAPES = 3 };
 typedef struct mirrored {
     bool exists;
     eb_body body;
-    placing at;
-    placing from; /* where the present tick sweeps it from */
+    exact_pose at;
+    exact_pose from; /* where the present tick sweeps it from */
     bool turns;
     bool was_listed; /* in a tick since require_moved */
     bool has_moved;  /* to another position, in such a tick */
     uint64_t born;
-    placing past[MIRROR_HISTORY + 1]; /* by tick, in a ring */
-    bool jumped[MIRROR_HISTORY + 1];  /* on the way to that tick */
+    exact_pose past[MIRROR_HISTORY + 1]; /* by tick, in a ring */
+    bool jumped[MIRROR_HISTORY + 1];     /* on the way to that tick */
 } mirrored;
 
 typedef struct mirror {
@@ -34,8 +34,8 @@ typedef struct mirror {
     bool shape_has_box[MIRROR_SHAPES];
     bool *touching; /* capacity rows of capacity */
     bool *seeing;
-    size_t contacts; /* counts of what has been checked, so that a test can tell that it did */
-    size_t sightings;
+    size_t pairs; /* counts of what has been checked, so that a test can tell that it did */
+    size_t visible;
     size_t hits;
 } mirror;
 
@@ -51,7 +51,7 @@ void mirror_tick(mirror *self, const eb_tick *tick, const eb_tick_result *result
 void mirror_assign(mirror *self, size_t shape, const eb_obb *box);
 
 /* False where the body has no box. */
-bool mirror_box(const mirror *self, size_t index, const placing *at, exact_box *box);
+bool mirror_box(const mirror *self, size_t index, const exact_pose *at, exact_box *box);
 
 /* gap is above 0 where two things are apart. */
 bool is_right_verdict(bool reported, real gap, real largest);

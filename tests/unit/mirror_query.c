@@ -15,9 +15,9 @@ static bool box_then(const mirror *self, size_t index, const eb_query *query, ex
     size_t before = (size_t)query->at_tick % (MIRROR_HISTORY + 1);
     size_t after = (before + 1) % (MIRROR_HISTORY + 1);
     real part = query->at_tick - floor(query->at_tick);
-    placing at = item->past[before];
+    exact_pose at = item->past[before];
     bool moves = part > 0 && !item->jumped[after];
-    at = moves ? placing_between(&at, &item->past[after], part) : at;
+    at = moves ? exact_pose_between(&at, &item->past[after], part) : at;
     bool has_box = mirror_box(self, index, &at, box);
     /* A pose in between is itself rounded, at the size of both ends. */
     for (size_t i = 0; moves && i < 3; i++) {
@@ -46,7 +46,7 @@ static bool is_right_by_id(const eb_query *query, const exact_box *box, bool rep
         for (size_t i = 0; i < 3; i++) {
             body.half_extents[i] = query->box.half_extents[i];
         }
-        placing at = placing_of(query->box.center, query->box.rotation);
+        exact_pose at = exact_pose_of(query->box.center, query->box.rotation);
         exact_box probe = box_placed(&body, NULL, &at);
         return is_right_verdict(reported, box_gap(&probe, box, NULL),
                                 fmaxl(box->largest, probe.largest));

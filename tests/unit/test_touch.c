@@ -17,7 +17,7 @@ static bool touch_in(eb_world *world, const eb_body *bodies) {
 }
 
 static exact_box exactly(const eb_body *body) {
-    placing at = placing_of(body->position, body->rotation);
+    exact_pose at = exact_pose_of(body->position, body->rotation);
     return box_placed(body, NULL, &at);
 }
 

@@ -15,7 +15,7 @@ static void play(story_style style, size_t capacity, size_t ticks, int stream) {
         story_play(&tale);
         require_same_bodies(&tale.seen);
     }
-    ck_assert(tale.seen.contacts > 0 && tale.seen.sightings > 0 && tale.seen.hits > ticks);
+    ck_assert(tale.seen.pairs > 0 && tale.seen.visible > 0 && tale.seen.hits > ticks);
     story_free(&tale);
 }
 
@@ -35,8 +35,8 @@ START_TEST(refitted_trees_agree_with_brute_force) {
     tale.is_gentle = true;
     for (size_t tick = 0; tick < 80; tick++) {
         story_play(&tale);
-        for (const eb_bvh *tree = tale.seen.world->trees; tree < tale.seen.world->trees + EB_TREES;
-             tree++) {
+        for (const eb_bvh *tree = tale.seen.world->forest.trees;
+             tree < tale.seen.world->forest.trees + EB_TREES; tree++) {
             refits += tree->live > 0 && tree->wear != 1;
         }
     }
@@ -204,7 +204,7 @@ static void pack_trees(eb_world *world) {
     for (size_t i = 0; i < world->history.size; i++) {
         eb_frame_index *index = world->history.frames[i].index;
         if (index != NULL && index->tree.live > 0) {
-            ck_assert(eb_buckets_pack(&index->packed, &index->tree, &world->workshop));
+            ck_assert(eb_buckets_pack(&index->packed, &index->tree, &world->forest.scratch));
             eb_bvh_free(&index->tree);
         }
     }
@@ -309,7 +309,7 @@ START_TEST(a_world_that_shrinks_and_grows_agrees_with_brute_force) {
             require_moved(&tale.seen);
         }
     }
-    ck_assert(compactions > 5 && tale.seen.contacts > 0 && tale.seen.sightings > 0);
+    ck_assert(compactions > 5 && tale.seen.pairs > 0 && tale.seen.visible > 0);
     story_free(&tale);
 }
 END_TEST

@@ -4,11 +4,23 @@
 
 enum { INSERTED_UP_TO = 24, MAX_DIGIT_BITS = 11 };
 
-static void insertion_sort(eb_link *items, size_t count) {
+/* The sort's view of a record of any type. may_alias makes it legal to read and move them so. */
+typedef struct __attribute__((may_alias)) record {
+    uint64_t major;
+    uint64_t minor;
+    uint64_t carried;
+} record;
+EB_SORTED_BY(record, major, minor);
+
+static inline bool is_before(const record *x, const record *y) {
+    return x->major < y->major || (x->major == y->major && x->minor < y->minor);
+}
+
+static void insertion_sort(record *items, size_t count) {
     for (size_t i = 1; i < count; i++) {
-        eb_link item = items[i];
+        record item = items[i];
         size_t place = i;
-        for (; place > 0 && eb_link_before(&item, &items[place - 1]); place--) {
+        for (; place > 0 && is_before(&item, &items[place - 1]); place--) {
             items[place] = items[place - 1];
         }
         items[place] = item;
@@ -21,18 +33,18 @@ static unsigned bit_length(uint64_t value) {
 
 /* Deals the items into about as many buckets, by the first bits in which they differ. Ids may be
  * dense or random or far apart, and one or two rounds do for each. */
-static void sort(eb_link *items, eb_link *spare, size_t count) {
+static void sort(record *items, record *spare, size_t count) {
     uint64_t differ[2] = {0, 0};
     for (size_t i = 1; count > INSERTED_UP_TO && i < count; i++) {
-        differ[0] |= items[i].a ^ items->a;
-        differ[1] |= items[i].b ^ items->b;
+        differ[0] |= items[i].major ^ items->major;
+        differ[1] |= items[i].minor ^ items->minor;
     }
     if ((differ[0] | differ[1]) == 0) {
         insertion_sort(items, count);
         return;
     }
-    bool by_a = differ[0] != 0;
-    unsigned top = bit_length(differ[!by_a]);
+    bool by_major = differ[0] != 0;
+    unsigned top = bit_length(by_major ? differ[0] : differ[1]);
     unsigned bits = bit_length(count) < MAX_DIGIT_BITS ? bit_length(count) : MAX_DIGIT_BITS;
     unsigned shift = top > bits ? top - bits : 0;
     uint32_t buckets = UINT32_C(1) << (top - shift);
@@ -40,7 +52,7 @@ static void sort(eb_link *items, eb_link *spare, size_t count) {
     memset(ends, 0, buckets * sizeof *ends);
     memcpy(spare, items, count * sizeof *items);
     for (size_t i = 0; i < count; i++) {
-        ends[((by_a ? spare[i].a : spare[i].b) >> shift) & (buckets - 1)]++;
+        ends[((by_major ? spare[i].major : spare[i].minor) >> shift) & (buckets - 1)]++;
     }
     uint32_t fullest = 0;
     for (uint32_t bucket = 0, sum = 0; bucket < buckets; bucket++) {
@@ -49,7 +61,8 @@ static void sort(eb_link *items, eb_link *spare, size_t count) {
         ends[bucket] = sum - ends[bucket];
     }
     for (size_t i = 0; i < count; i++) {
-        items[ends[((by_a ? spare[i].a : spare[i].b) >> shift) & (buckets - 1)]++] = spare[i];
+        items[ends[((by_major ? spare[i].major : spare[i].minor) >> shift) & (buckets - 1)]++] =
+            spare[i];
     }
     for (uint32_t bucket = 0, start = 0; fullest > INSERTED_UP_TO && bucket < buckets; bucket++) {
         if (ends[bucket] - start > INSERTED_UP_TO) {
@@ -62,18 +75,18 @@ static void sort(eb_link *items, eb_link *spare, size_t count) {
 
 bool eb_links_sort(eb_links *links, size_t first) {
     size_t count = links->count - first;
-    if (count > INSERTED_UP_TO && !eb_array_reserve(&links->spare, count, sizeof(eb_link))) {
+    if (count > INSERTED_UP_TO && !eb_array_reserve(&links->spare, count, sizeof(record))) {
         return false;
     }
     if (count > 1) {
-        sort((eb_link *)links->items.items + first, links->spare.items, count);
+        sort((record *)links->items.items + first, links->spare.items, count);
     }
     return true;
 }
 
 void eb_links_clear(eb_links *links) {
-    eb_array_trim(&links->items, links->count, sizeof(eb_link));
-    eb_array_trim(&links->spare, links->count, sizeof(eb_link));
+    eb_array_trim(&links->items, links->count, sizeof(record));
+    eb_array_trim(&links->spare, links->count, sizeof(record));
     links->count = 0;
 }
 

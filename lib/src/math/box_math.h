@@ -13,13 +13,13 @@
 
 #define EB_SLACK 0x1p-48
 
-typedef struct eb_solid {
+typedef struct eb_posed_box {
     lanes center[3];
     lanes axes[9];
     lanes half_extents[3];
     lanes reach[3]; /* half of its axis-aligned bounds */
     lanes slack;
-} eb_solid;
+} eb_posed_box;
 
 EB_INLINE lanes eb_dot3(const lanes *a, const lanes *b) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
@@ -63,59 +63,59 @@ EB_INLINE void eb_rotation_axes(const lanes *unit, lanes *axes) {
 }
 
 /* Takes a solid that has a body's position and rotation to the box of its shape. */
-EB_INLINE void eb_solid_compose(eb_solid *solid, const lanes *center, const lanes *axes,
-                                lanes scale) {
+EB_INLINE void eb_posed_box_compose(eb_posed_box *posed, const lanes *center, const lanes *axes,
+                                    lanes scale) {
     lanes turn[9];
     lanes offset[3];
     for (size_t i = 0; i < 9; i++) {
-        turn[i] = solid->axes[i];
+        turn[i] = posed->axes[i];
     }
     eb_from_frame(turn, center, offset);
     for (size_t i = 0; i < 3; i++) {
-        solid->center[i] += scale * offset[i];
-        eb_from_frame(turn, axes + 3 * i, solid->axes + 3 * i);
+        posed->center[i] += scale * offset[i];
+        eb_from_frame(turn, axes + 3 * i, posed->axes + 3 * i);
     }
 }
 
 /* Fills in reach and slack. anchor is the largest coordinate that went into the centre. */
-EB_INLINE void eb_solid_finish(eb_solid *solid, lanes anchor) {
+EB_INLINE void eb_posed_box_finish(eb_posed_box *posed, lanes anchor) {
     lanes largest = anchor;
     for (size_t i = 0; i < 3; i++) {
-        solid->reach[i] = solid->half_extents[0] * lanes_abs(solid->axes[i]) +
-                          solid->half_extents[1] * lanes_abs(solid->axes[3 + i]) +
-                          solid->half_extents[2] * lanes_abs(solid->axes[6 + i]);
-        largest = lanes_max(lanes_abs(solid->center[i]) + solid->reach[i], largest);
+        posed->reach[i] = posed->half_extents[0] * lanes_abs(posed->axes[i]) +
+                          posed->half_extents[1] * lanes_abs(posed->axes[3 + i]) +
+                          posed->half_extents[2] * lanes_abs(posed->axes[6 + i]);
+        largest = lanes_max(lanes_abs(posed->center[i]) + posed->reach[i], largest);
     }
-    solid->slack = EB_SLACK * largest;
+    posed->slack = EB_SLACK * largest;
 }
 
-EB_INLINE void eb_solid_span(const eb_solid *solid, lanes *low, lanes *high) {
+EB_INLINE void eb_posed_box_min_max(const eb_posed_box *posed, lanes *low, lanes *high) {
     for (size_t i = 0; i < 3; i++) {
-        low[i] = solid->center[i] - (solid->reach[i] + solid->slack);
-        high[i] = solid->center[i] + (solid->reach[i] + solid->slack);
+        low[i] = posed->center[i] - (posed->reach[i] + posed->slack);
+        high[i] = posed->center[i] + (posed->reach[i] + posed->slack);
     }
 }
 
-EB_INLINE void eb_solid_local(const eb_solid *solid, const lanes *point, lanes *local) {
-    const lanes offset[3] = {point[0] - solid->center[0], point[1] - solid->center[1],
-                             point[2] - solid->center[2]};
-    eb_to_frame(solid->axes, offset, local);
+EB_INLINE void eb_posed_box_local(const eb_posed_box *posed, const lanes *point, lanes *local) {
+    const lanes offset[3] = {point[0] - posed->center[0], point[1] - posed->center[1],
+                             point[2] - posed->center[2]};
+    eb_to_frame(posed->axes, offset, local);
 }
 
 /* From the box's nearest point to a local one. */
-EB_INLINE void eb_solid_excess(const eb_solid *solid, const lanes *local, lanes *excess) {
+EB_INLINE void eb_posed_box_excess(const eb_posed_box *posed, const lanes *local, lanes *excess) {
     for (size_t i = 0; i < 3; i++) {
-        lanes half = solid->half_extents[i];
+        lanes half = posed->half_extents[i];
         excess[i] = local[i] - lanes_max(lanes_min(local[i], half), -half);
     }
 }
 
 /* 0 from inside. */
-EB_INLINE lanes eb_solid_distance(const eb_solid *solid, const lanes *point) {
+EB_INLINE lanes eb_posed_box_distance(const eb_posed_box *posed, const lanes *point) {
     lanes local[3];
     lanes excess[3];
-    eb_solid_local(solid, point, local);
-    eb_solid_excess(solid, local, excess);
+    eb_posed_box_local(posed, point, local);
+    eb_posed_box_excess(posed, local, excess);
     return lanes_sqrt(eb_dot3(excess, excess));
 }
 
@@ -125,17 +125,17 @@ EB_INLINE lanes eb_solid_distance(const eb_solid *solid, const lanes *point) {
  * itself, and its error shrinks with it. An axis of no length separates nothing. */
 
 /* Box b in the frame of box a. A fourth edge may stand for its motion. */
-typedef struct eb_meeting {
+typedef struct eb_sat_view {
     const lanes *own; /* a's half extents */
     lanes offset[3];
     lanes edges[4][3];
     lanes lengths[4];
     lanes slack;
-} eb_meeting;
+} eb_sat_view;
 
 /* offset leads from a's centre to b's, or back: no test depends on its sign. */
-EB_INLINE void eb_meet(eb_meeting *view, const eb_solid *a, const eb_solid *b,
-                       const lanes *offset) {
+EB_INLINE void eb_sat_view_init(eb_sat_view *view, const eb_posed_box *a, const eb_posed_box *b,
+                                const lanes *offset) {
     view->own = a->half_extents;
     view->slack = lanes_max(a->slack, b->slack) + DBL_MIN;
     eb_to_frame(a->axes, offset, view->offset);
@@ -147,7 +147,7 @@ EB_INLINE void eb_meet(eb_meeting *view, const eb_solid *a, const eb_solid *b,
 
 /* The rest give a bit for each lane in which the boxes are apart. */
 
-EB_INLINE unsigned eb_faces_separate(const eb_meeting *view, size_t edges) {
+EB_INLINE unsigned eb_faces_separate(const eb_sat_view *view, size_t edges) {
     unsigned apart = 0;
     for (size_t i = 0; i < 3; i++) {
         lanes reach = view->own[i] + view->slack;
@@ -160,7 +160,7 @@ EB_INLINE unsigned eb_faces_separate(const eb_meeting *view, size_t edges) {
 }
 
 /* Tries the three axes across one of b's edges and one of a's. */
-EB_INLINE unsigned eb_edge_separates(const eb_meeting *view, size_t edges, size_t which) {
+EB_INLINE unsigned eb_edge_separates(const eb_sat_view *view, size_t edges, size_t which) {
     const lanes *edge = view->edges[which];
     unsigned apart = 0;
 #pragma GCC unroll 3
@@ -180,13 +180,13 @@ EB_INLINE unsigned eb_edge_separates(const eb_meeting *view, size_t edges, size_
     return apart;
 }
 
-EB_INLINE unsigned eb_solids_apart(const eb_solid *a, const eb_solid *b) {
+EB_INLINE unsigned eb_posed_boxes_apart(const eb_posed_box *a, const eb_posed_box *b) {
     const lanes offset[3] = {b->center[0] - a->center[0], b->center[1] - a->center[1],
                              b->center[2] - a->center[2]};
-    eb_meeting from_a;
-    eb_meeting from_b;
-    eb_meet(&from_a, a, b, offset);
-    eb_meet(&from_b, b, a, offset);
+    eb_sat_view from_a;
+    eb_sat_view from_b;
+    eb_sat_view_init(&from_a, a, b, offset);
+    eb_sat_view_init(&from_b, b, a, offset);
     unsigned apart = eb_faces_separate(&from_a, 3) | eb_faces_separate(&from_b, 3);
     if (apart == (1U << LANES) - 1) {
         return apart;

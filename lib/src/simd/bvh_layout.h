@@ -12,10 +12,10 @@
 /* The builder keeps to this, so that a walk's stack has a fixed size. */
 #define EB_BVH_MAX_DEPTH 64
 
-typedef struct eb_bounds {
+typedef struct eb_aabb {
     double low[3];
     double high[3];
-} eb_bounds;
+} eb_aabb;
 
 /* The bounds of a node's children. */
 typedef struct eb_bvh_lanes {
@@ -38,7 +38,7 @@ typedef struct eb_bvh_node {
     uint32_t child[EB_BVH_WIDTH]; /* a node, or an item's number */
     eb_filter filter;
     uint32_t place;   /* EB_BVH_WIDTH * parent + lane */
-    float girth;      /* when it was built */
+    float side_sum;   /* when it was built */
     uint8_t occupied; /* a bit for each lane */
     uint8_t items;
 } eb_bvh_node;
@@ -69,7 +69,7 @@ static inline void eb_walk_flush(eb_walk *walk) {
 }
 
 typedef enum eb_probe_kind {
-    EB_PROBE_BOUNDS,
+    EB_PROBE_AABB,
     EB_PROBE_SPHERE,
     EB_PROBE_RAY,
     EB_PROBE_PLANES
@@ -81,7 +81,7 @@ typedef struct eb_probe {
     uint32_t mask;
     /* The region; or the sphere's centre, in low; or the ray's origin, moved by its slack toward
      * the inside of a box's low face and of its high face. */
-    eb_bounds bounds;
+    eb_aabb aabb;
     double inverse[3]; /* of the ray's direction; finite */
     double reach;      /* the ray's length, or the square of the radius */
     const double *planes;
@@ -102,10 +102,10 @@ typedef struct eb_walks {
     void (*probe)(eb_bvh_view tree, const eb_probe *probe, eb_walk *walk);
 
     /* Gives a bit for each lane that the region surely misses. */
-    unsigned (*misses)(const eb_bvh_lanes *bounds, const eb_probe *probe);
+    unsigned (*misses)(const eb_bvh_lanes *aabbs, const eb_probe *probe);
 
     /* Writes the square of the distance to each lane. */
-    void (*distances)(const eb_bvh_lanes *bounds, const double *point, double *squares);
+    void (*distances)(const eb_bvh_lanes *aabbs, const double *point, double *squares);
 } eb_walks;
 
 extern const eb_walks eb_walks_scalar;

@@ -3,9 +3,9 @@
 #define EB_SIMD_KERNELS_H
 
 #include "math/dd.h"
+#include "simd/body_batch.h"
 #include "simd/bvh_layout.h"
 #include "simd/extremes.h"
-#include "simd/squad.h"
 
 /* Points summed in one go. Rounding in a chunk grows with its length; overhead falls with it. */
 #define EB_CHUNK 256
@@ -30,7 +30,7 @@ typedef struct eb_kernels {
 
     const eb_extremes *extremes;
     const eb_walks *walks;
-    const eb_squad_kernels *squads;
+    const eb_body_batch_kernels *body_batches;
 } eb_kernels;
 
 extern const eb_kernels eb_kernels_scalar;

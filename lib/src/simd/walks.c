@@ -3,66 +3,65 @@
 #include "simd/bvh_layout.h"
 
 /* One lane's bounds, in every lane of a register. */
-typedef struct wide_bounds {
+typedef struct wide_aabb {
     lanes low[3];
     lanes high[3];
-} wide_bounds;
+} wide_aabb;
 
-EB_INLINE wide_bounds widen(const double *low, const double *high, size_t stride) {
-    return (wide_bounds){
-        {lanes_all(low[0]), lanes_all(low[stride]), lanes_all(low[2 * stride])},
-        {lanes_all(high[0]), lanes_all(high[stride]), lanes_all(high[2 * stride])}};
+EB_INLINE wide_aabb widen(const double *low, const double *high, size_t stride) {
+    return (wide_aabb){{lanes_all(low[0]), lanes_all(low[stride]), lanes_all(low[2 * stride])},
+                       {lanes_all(high[0]), lanes_all(high[stride]), lanes_all(high[2 * stride])}};
 }
 
-EB_INLINE wide_bounds widen_lane(const eb_bvh_lanes *bounds, unsigned lane) {
-    const double *values = (const double *)bounds;
+EB_INLINE wide_aabb widen_lane(const eb_bvh_lanes *aabbs, unsigned lane) {
+    const double *values = (const double *)aabbs;
     return widen(values + lane, values + 3 * EB_BVH_WIDTH + lane, EB_BVH_WIDTH);
 }
 
 /* These four give a bit for each lane that the region surely misses. */
 
-EB_INLINE unsigned bounds_miss(const eb_bvh_lanes *bounds, const wide_bounds *region) {
+EB_INLINE unsigned aabb_misses(const eb_bvh_lanes *aabbs, const wide_aabb *region) {
     unsigned bits = 0;
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes gaps[3];
         for (size_t i = 0; i < 3; i++) {
-            gaps[i] = lanes_max(lanes_load(bounds->low[i] + part) - region->high[i],
-                                region->low[i] - lanes_load(bounds->high[i] + part));
+            gaps[i] = lanes_max(lanes_load(aabbs->low[i] + part) - region->high[i],
+                                region->low[i] - lanes_load(aabbs->high[i] + part));
         }
         bits |= lanes_above(lanes_max(lanes_max(gaps[0], gaps[1]), gaps[2]), lanes_all(0)) << part;
     }
     return bits;
 }
 
-EB_INLINE lanes distance_squares(const eb_bvh_lanes *bounds, size_t part, const double *point) {
+EB_INLINE lanes distance_squares(const eb_bvh_lanes *aabbs, size_t part, const double *point) {
     lanes sum = lanes_all(0);
     for (size_t i = 0; i < 3; i++) {
-        lanes gap = lanes_max(lanes_load(bounds->low[i] + part) - lanes_all(point[i]),
-                              lanes_all(point[i]) - lanes_load(bounds->high[i] + part));
+        lanes gap = lanes_max(lanes_load(aabbs->low[i] + part) - lanes_all(point[i]),
+                              lanes_all(point[i]) - lanes_load(aabbs->high[i] + part));
         gap = lanes_max(gap, lanes_all(0));
         sum += gap * gap;
     }
     return sum;
 }
 
-EB_INLINE unsigned sphere_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+EB_INLINE unsigned sphere_misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
     unsigned bits = 0;
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
-        lanes squares = distance_squares(bounds, part, probe->bounds.low);
+        lanes squares = distance_squares(aabbs, part, probe->aabb.low);
         bits |= lanes_above(squares, lanes_all(probe->reach)) << part;
     }
     return bits;
 }
 
-EB_INLINE unsigned ray_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+EB_INLINE unsigned ray_misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
     unsigned bits = 0;
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes enter = lanes_all(0);
         lanes leave = lanes_all(probe->reach);
         for (size_t i = 0; i < 3; i++) {
             lanes inverse = lanes_all(probe->inverse[i]);
-            lanes low = lanes_load(bounds->low[i] + part) - lanes_all(probe->bounds.low[i]);
-            lanes high = lanes_load(bounds->high[i] + part) - lanes_all(probe->bounds.high[i]);
+            lanes low = lanes_load(aabbs->low[i] + part) - lanes_all(probe->aabb.low[i]);
+            lanes high = lanes_load(aabbs->high[i] + part) - lanes_all(probe->aabb.high[i]);
             enter = lanes_max(lanes_min(low * inverse, high * inverse), enter);
             leave = lanes_min(lanes_max(low * inverse, high * inverse), leave);
         }
@@ -71,14 +70,14 @@ EB_INLINE unsigned ray_misses(const eb_bvh_lanes *bounds, const eb_probe *probe)
     return bits;
 }
 
-EB_INLINE unsigned planes_miss(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+EB_INLINE unsigned planes_miss(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
     unsigned bits = 0;
     for (size_t k = 0; k < probe->plane_count; k++) {
         const double *plane = probe->planes + 4 * k;
         for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
             lanes height = lanes_all(plane[3]);
             for (size_t i = 0; i < 3; i++) {
-                const double *side = plane[i] > 0 ? bounds->high[i] : bounds->low[i];
+                const double *side = plane[i] > 0 ? aabbs->high[i] : aabbs->low[i];
                 height += lanes_load(side + part) * lanes_all(plane[i]);
             }
             bits |= lanes_above(lanes_all(0), height) << part;
@@ -87,24 +86,24 @@ EB_INLINE unsigned planes_miss(const eb_bvh_lanes *bounds, const eb_probe *probe
     return bits;
 }
 
-static unsigned misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+static unsigned misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
     switch (probe->kind) {
-    case EB_PROBE_BOUNDS: {
-        wide_bounds region = widen(probe->bounds.low, probe->bounds.high, 1);
-        return bounds_miss(bounds, &region);
+    case EB_PROBE_AABB: {
+        wide_aabb region = widen(probe->aabb.low, probe->aabb.high, 1);
+        return aabb_misses(aabbs, &region);
     }
     case EB_PROBE_SPHERE:
-        return sphere_misses(bounds, probe);
+        return sphere_misses(aabbs, probe);
     case EB_PROBE_RAY:
-        return ray_misses(bounds, probe);
+        return ray_misses(aabbs, probe);
     default:
-        return planes_miss(bounds, probe);
+        return planes_miss(aabbs, probe);
     }
 }
 
-static void distances(const eb_bvh_lanes *bounds, const double *point, double *squares) {
+static void distances(const eb_bvh_lanes *aabbs, const double *point, double *squares) {
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
-        lanes_store(squares + part, distance_squares(bounds, part, point));
+        lanes_store(squares + part, distance_squares(aabbs, part, point));
     }
 }
 
@@ -115,7 +114,7 @@ enum { QUEUE_SIZE = 64, STACK_SIZE = QUEUE_SIZE + EB_BVH_WIDTH * (EB_BVH_MAX_DEP
 /* Breadth first while few nodes wait, so that the next one is known before this one is tested. */
 EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *probe,
                         eb_walk *walk) {
-    wide_bounds region = widen(probe->bounds.low, probe->bounds.high, 1);
+    wide_aabb region = widen(probe->aabb.low, probe->aabb.high, 1);
     uint32_t waiting[STACK_SIZE];
     size_t first = 0;
     size_t end = 1;
@@ -125,11 +124,11 @@ EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *pr
         // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.*): it cannot follow a store of lanes
         uint32_t number = end < QUEUE_SIZE ? waiting[first++] : waiting[--end];
         const eb_bvh_node *node = &tree.nodes[number];
-        const eb_bvh_lanes *bounds = &tree.lanes[number];
-        unsigned missed = kind == EB_PROBE_BOUNDS   ? bounds_miss(bounds, &region)
-                          : kind == EB_PROBE_SPHERE ? sphere_misses(bounds, probe)
-                          : kind == EB_PROBE_RAY    ? ray_misses(bounds, probe)
-                                                    : planes_miss(bounds, probe);
+        const eb_bvh_lanes *aabbs = &tree.lanes[number];
+        unsigned missed = kind == EB_PROBE_AABB     ? aabb_misses(aabbs, &region)
+                          : kind == EB_PROBE_SPHERE ? sphere_misses(aabbs, probe)
+                          : kind == EB_PROBE_RAY    ? ray_misses(aabbs, probe)
+                                                    : planes_miss(aabbs, probe);
         unsigned met = (node->filter.layers & probe->mask) != 0 ? node->occupied & ~missed : 0;
         end += lanes_pick(waiting + end, node->child, met & ~(unsigned)node->items);
         size_t found = lanes_pick(walk->found + walk->count, node->child, met & node->items);
@@ -143,8 +142,8 @@ EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *pr
 
 static void probe_tree(eb_bvh_view tree, const eb_probe *probe, eb_walk *walk) {
     switch (probe->kind) {
-    case EB_PROBE_BOUNDS:
-        probe_as(EB_PROBE_BOUNDS, tree, probe, walk);
+    case EB_PROBE_AABB:
+        probe_as(EB_PROBE_AABB, tree, probe, walk);
         break;
     case EB_PROBE_SPHERE:
         probe_as(EB_PROBE_SPHERE, tree, probe, walk);
@@ -166,19 +165,19 @@ enum { BATCH = 128, PREFETCHED_AHEAD = 6 };
 
 /* A node from each tree, and the lanes to test as a matrix: bit EB_BVH_WIDTH * i + j is lane i of
  * a with lane j of b. An item that meets a subtree stays in its node, as its only lane. */
-typedef struct crossing {
+typedef struct node_pair {
     uint32_t a;
     uint32_t b;
     uint64_t cells;
-} crossing;
+} node_pair;
 
 static const uint64_t FIRST_ROW = 0xff;
 static const uint64_t FIRST_COLUMN = UINT64_C(0x0101010101010101);
 static const uint64_t ABOVE_DIAGONAL = UINT64_C(0x0080c0e0f0f8fcfe);
 
 EB_INLINE uint64_t overlap_row(const eb_bvh_lanes *a, unsigned lane, const eb_bvh_lanes *b) {
-    wide_bounds region = widen_lane(a, lane);
-    return (uint64_t)(uint8_t)~bounds_miss(b, &region) << (EB_BVH_WIDTH * lane);
+    wide_aabb region = widen_lane(a, lane);
+    return (uint64_t)(uint8_t)~aabb_misses(b, &region) << (EB_BVH_WIDTH * lane);
 }
 
 /* Row i is full where bit i is set. */
@@ -187,7 +186,7 @@ EB_INLINE uint64_t rows_of(unsigned bits) {
     return (((picked + 0x7f * FIRST_COLUMN) >> 7) & FIRST_COLUMN) * FIRST_ROW;
 }
 
-EB_INLINE uint64_t overlaps(const eb_bvh_view *trees, crossing task) {
+EB_INLINE uint64_t overlaps(const eb_bvh_view *trees, node_pair task) {
     const eb_bvh_node *a = &trees[0].nodes[task.a];
     const eb_bvh_node *b = &trees[1].nodes[task.b];
     uint64_t cells = 0;
@@ -206,7 +205,7 @@ EB_INLINE uint64_t overlaps(const eb_bvh_view *trees, crossing task) {
 
 /* Takes the first cell off a task that has been tested: to the walk if it is two items, and else
  * to *next. Returns 1 for the latter. */
-EB_INLINE size_t follow(const eb_bvh_view *trees, crossing *task, crossing *next, eb_walk *walk) {
+EB_INLINE size_t follow(const eb_bvh_view *trees, node_pair *task, node_pair *next, eb_walk *walk) {
     unsigned cell = (unsigned)__builtin_ctzll(task->cells);
     unsigned i = cell / EB_BVH_WIDTH;
     unsigned j = cell % EB_BVH_WIDTH;
@@ -234,17 +233,18 @@ EB_INLINE void prefetch_node(const eb_bvh_view *tree, uint32_t number) {
 }
 
 /* Uses up count tasks. Each call goes one level down. */
-static void cross(const eb_bvh_view *trees, crossing *tasks, size_t count, eb_walk *walk) {
-    crossing below[BATCH];
+static void test_node_pairs(const eb_bvh_view *trees, node_pair *tasks, size_t count,
+                            eb_walk *walk) {
+    node_pair below[BATCH];
     size_t waiting = 0;
     size_t alive = 0;
     walk->tests -= (int64_t)count;
     for (size_t k = 0; k < count && walk->tests >= 0; k++) {
-        const crossing *ahead = &tasks[k + PREFETCHED_AHEAD < count ? k + PREFETCHED_AHEAD : k];
+        const node_pair *ahead = &tasks[k + PREFETCHED_AHEAD < count ? k + PREFETCHED_AHEAD : k];
         // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): it cannot follow the counts
         prefetch_node(&trees[0], ahead->a);
         prefetch_node(&trees[1], ahead->b);
-        crossing task = {tasks[k].a, tasks[k].b, overlaps(trees, tasks[k])};
+        node_pair task = {tasks[k].a, tasks[k].b, overlaps(trees, tasks[k])};
         tasks[alive] = task;
         alive += task.cells != 0;
     }
@@ -253,7 +253,7 @@ static void cross(const eb_bvh_view *trees, crossing *tasks, size_t count, eb_wa
         walk->tests -= (int64_t)round;
         alive = 0;
         for (size_t k = 0; k < round; k++) {
-            crossing task = tasks[k];
+            node_pair task = tasks[k];
             waiting += follow(trees, &task, &below[waiting], walk);
             tasks[alive] = task;
             alive += task.cells != 0;
@@ -261,13 +261,13 @@ static void cross(const eb_bvh_view *trees, crossing *tasks, size_t count, eb_wa
                 eb_walk_flush(walk);
             }
             if (waiting == BATCH) {
-                cross(trees, below, waiting, walk);
+                test_node_pairs(trees, below, waiting, walk);
                 waiting = 0;
             }
         }
     }
     if (waiting > 0) {
-        cross(trees, below, waiting, walk);
+        test_node_pairs(trees, below, waiting, walk);
     }
 }
 
@@ -275,20 +275,20 @@ static void cross(const eb_bvh_view *trees, crossing *tasks, size_t count, eb_wa
  * just after its subtree, which is then in the cache. */
 static void pairs_within(eb_bvh_view tree, eb_walk *walk) {
     const eb_bvh_view trees[2] = {tree, tree};
-    crossing tasks[BATCH];
+    node_pair tasks[BATCH];
     for (uint32_t left = tree.node_count; left > 0 && walk->tests >= 0;) {
         size_t count = 0;
         for (; count < BATCH && left > 0; count++) {
             left--;
-            tasks[count] = (crossing){left, left, ABOVE_DIAGONAL};
+            tasks[count] = (node_pair){left, left, ABOVE_DIAGONAL};
         }
-        cross(trees, tasks, count, walk);
+        test_node_pairs(trees, tasks, count, walk);
     }
     eb_walk_flush(walk);
 }
 
 static void pairs_between(eb_bvh_view a, eb_bvh_view b, eb_walk *walk) {
-    cross((const eb_bvh_view[]){a, b}, &(crossing){0, 0, UINT64_MAX}, 1, walk);
+    test_node_pairs((const eb_bvh_view[]){a, b}, &(node_pair){0, 0, UINT64_MAX}, 1, walk);
     eb_walk_flush(walk);
 }
 

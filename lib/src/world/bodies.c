@@ -1,7 +1,7 @@
 /* Adding, replacing and removing bodies: check everything, allocate everything, then change. */
 #include "world/compact.h"
-#include "world/forest.h"
-#include "world/shape.h"
+#include "world/indexing.h"
+#include "world/shared_shape.h"
 
 eb_body eb_body_defaults(eb_id id) {
     return (eb_body){.id = id,
@@ -45,18 +45,25 @@ static const char *body_flaw(const eb_world *world, const eb_body *body) {
     return body->has_view ? view_flaw(&body->view) : NULL;
 }
 
+/* Blames the first body in the list whose id an earlier one has. */
 static eb_status check_repeats(const eb_body *bodies, size_t count, eb_flaw *flaw) {
-    eb_links links = {0};
-    eb_link *items = eb_links_room(&links, count);
-    for (; items != NULL && links.count < count; links.count++) {
-        items[links.count] = (eb_link){.a = bodies[links.count].id, .b = links.count};
+    eb_links list = {0};
+    eb_id_record *records = eb_links_room(&list, count);
+    if (records == NULL) {
+        return eb_blame(flaw, EB_NO_MEMORY, NULL, 0, NULL);
     }
-    bool sorted = items != NULL && eb_links_sort(&links, 0);
+    for (size_t i = 0; i < count; i++) {
+        records[i] = (eb_id_record){.id = bodies[i].id, .index = i};
+    }
+    list.count = count;
+    bool sorted = eb_links_sort(&list, 0);
     size_t first = count;
     for (size_t i = 1; sorted && i < count; i++) {
-        first = items[i].a == items[i - 1].a ? eb_min_size(first, items[i].b) : first;
+        if (records[i].id == records[i - 1].id) {
+            first = eb_min_size(first, records[i].index);
+        }
     }
-    eb_links_free(&links);
+    eb_links_free(&list);
     if (first < count) {
         return eb_blame(flaw, EB_DUPLICATE_ID, "bodies", first, NULL);
     }
@@ -88,30 +95,30 @@ eb_status eb_world_check_put(const eb_world *world, const eb_body *bodies, size_
 }
 
 static bool reserve_slots(eb_world *world, size_t count) {
-    return eb_array_reserve(&world->bodies, count, sizeof(eb_core)) &&
-           eb_array_reserve(&world->details, count, sizeof(eb_details)) &&
+    return eb_array_reserve(&world->hot, count, sizeof(eb_body_hot)) &&
+           eb_array_reserve(&world->cold, count, sizeof(eb_body_cold)) &&
            eb_array_reserve(&world->flags, count, sizeof(uint8_t)) &&
-           eb_array_reserve(&world->places, count, sizeof(uint32_t)) &&
+           eb_array_reserve(&world->forest.places, count, sizeof(uint32_t)) &&
            eb_array_reserve(&world->changed.slots, count, sizeof(uint32_t)) &&
            eb_array_reserve(&world->loose.slots, count, sizeof(uint32_t)) &&
            eb_array_reserve(&world->moved.slots, count, sizeof(uint32_t)) &&
            eb_array_reserve(&world->observers.slots, count, sizeof(uint32_t)) &&
-           eb_slot_map_reserve(&world->by_id, world->bodies.items, count);
+           eb_slot_map_reserve(&world->by_id, world->hot.items, count);
 }
 
 static void set_observer(eb_world *world, uint32_t slot, bool observes) {
     uint32_t *slots = world->observers.slots.items;
-    uint32_t *place = &eb_world_details(world, slot)->observer;
+    uint32_t *place = &eb_world_cold(world, slot)->observer;
     if (observes == (*place != EB_NONE)) {
         return;
     }
-    world->watchers.count = 0;
+    world->sorted_observers.count = 0;
     if (observes) {
         *place = world->observers.count++;
         slots[*place] = slot;
     } else {
         slots[*place] = slots[--world->observers.count];
-        eb_world_details(world, slots[*place])->observer = *place;
+        eb_world_cold(world, slots[*place])->observer = *place;
         *place = EB_NONE;
     }
 }
@@ -119,41 +126,43 @@ static void set_observer(eb_world *world, uint32_t slot, bool observes) {
 static uint32_t add_slot(eb_world *world, eb_id id) {
     uint32_t slot = world->first_free;
     if (slot != EB_NONE) {
-        world->first_free = eb_world_details(world, slot)->next;
+        world->first_free = eb_world_cold(world, slot)->next;
     } else {
         slot = world->slots++;
         *eb_world_flags(world, slot) = 0;
-        ((uint32_t *)world->places.items)[slot] = EB_NONE;
+        ((uint32_t *)world->forest.places.items)[slot] = EB_NONE;
     }
     uint64_t now = world->history.open;
-    *eb_world_core(world, slot) = (eb_core){.id = id, .since = now, .last_entry = EB_NONE};
-    *eb_world_details(world, slot) = (eb_details){.born = now, .observer = EB_NONE};
-    eb_slot_map_add(&world->by_id, world->bodies.items, slot);
+    *eb_world_hot(world, slot) = (eb_body_hot){.id = id, .last_entry = EB_NONE};
+    eb_body_set_since(eb_world_hot(world, slot), now);
+    *eb_world_cold(world, slot) = (eb_body_cold){.born = now, .observer = EB_NONE};
+    eb_slot_map_add(&world->by_id, world->hot.items, slot);
     eb_array_free(&world->sorted_ids);
     world->count++;
     return slot;
 }
 
 static void fill_slot(eb_world *world, uint32_t slot, const eb_body *body) {
-    eb_core *core = eb_world_core(world, slot);
-    eb_details *details = eb_world_details(world, slot);
+    eb_body_hot *hot = eb_world_hot(world, slot);
+    eb_body_cold *cold = eb_world_cold(world, slot);
     uint8_t *flags = eb_world_flags(world, slot);
     eb_shape_detach(world, slot);
-    memcpy(core->stance.position, body->position, sizeof body->position);
-    (void)eb_rotation_normalize(body->rotation, core->stance.rotation);
-    core->shape = body->shape;
-    core->scale = body->scale;
-    core->layer = body->layer;
-    core->mask = body->mask;
+    memcpy(hot->pose.position, body->position, sizeof body->position);
+    (void)eb_rotation_normalize(body->rotation, hot->pose.rotation);
+    hot->geometry = EB_GEOMETRY_BOX;
+    hot->shape = body->shape;
+    hot->scale = body->scale;
+    hot->layer = body->layer;
+    hot->mask = body->mask;
     for (size_t i = 0; i < 3; i++) {
-        details->half_extents[i] = body->shape == NULL ? body->half_extents[i] : 0;
+        cold->half_extents[i] = body->shape == NULL ? body->half_extents[i] : 0;
     }
-    details->margin = body->margin;
-    details->view = body->has_view ? body->view : eb_body_defaults(0).view;
+    cold->margin = body->margin;
+    cold->view = body->has_view ? body->view : eb_body_defaults(0).view;
     *flags = (uint8_t)(body->is_static ? *flags | EB_STATIC : *flags & ~EB_STATIC);
     eb_shape_attach(world, slot);
     set_observer(world, slot, body->has_view);
-    eb_forest_disturb(world, slot);
+    eb_world_mark_changed(world, slot);
 }
 
 eb_status eb_world_put(eb_world *world, const eb_body *bodies, size_t count, eb_flaw *flaw) {
@@ -170,9 +179,9 @@ eb_status eb_world_put(eb_world *world, const eb_body *bodies, size_t count, eb_
     for (size_t i = 0; i < count; i++) {
         uint32_t slot = eb_world_slot(world, bodies[i].id);
         slot = slot != EB_NONE ? slot : add_slot(world, bodies[i].id);
-        eb_core *core = eb_world_core(world, slot);
-        if (core->since != world->history.open) {
-            eb_frame_record(frame, world->history.open, core, slot, EB_JUMPED);
+        eb_body_hot *hot = eb_world_hot(world, slot);
+        if (hot->since != world->history.open) {
+            eb_frame_record(frame, world->history.open, hot, slot, EB_JUMPED);
         }
         fill_slot(world, slot, &bodies[i]);
     }
@@ -187,19 +196,19 @@ eb_status eb_world_check_remove(eb_world *world, const eb_id *ids, size_t count,
         if (slot == EB_NONE) {
             return eb_blame(flaw, EB_NOT_FOUND, "ids", i, EB_NO_SUCH_BODY);
         }
-        if (eb_world_core(world, slot)->stamp == stamp) {
+        if (eb_world_hot(world, slot)->stamp == stamp) {
             return eb_blame(flaw, EB_DUPLICATE_ID, "ids", i, NULL);
         }
-        eb_world_core(world, slot)->stamp = stamp;
+        eb_world_hot(world, slot)->stamp = stamp;
     }
     return EB_OK;
 }
 
 static void free_slot(eb_world *world, uint32_t slot) {
-    eb_forest_disturb(world, slot);
+    eb_world_mark_changed(world, slot);
     eb_shape_detach(world, slot);
     set_observer(world, slot, false);
-    eb_slot_map_remove(&world->by_id, world->bodies.items, slot);
+    eb_slot_map_remove(&world->by_id, world->hot.items, slot);
     *eb_world_flags(world, slot) &= (uint8_t)~EB_UNTAKEN;
     eb_world_vacate(world, slot);
     world->count--;

@@ -5,7 +5,8 @@
 #include <eigenbox/world.h>
 #include <string.h>
 
-#include "world/solid.h"
+#include "base/assertion.h"
+#include "collide/posed_box.h"
 
 struct eb_shape {
     eb_world *world;
@@ -18,26 +19,26 @@ struct eb_shape {
     eb_shape *next;
 };
 
-typedef struct eb_stance {
-    double position[3];
-    double rotation[4]; /* a unit */
-} eb_stance;
+/* Tick numbers start below 2^52, so they never outgrow this. */
+#define EB_TICK_BITS 56
 
 /* All that a tick reads: two cache lines. */
-typedef struct eb_core {
+typedef struct eb_body_hot {
     eb_id id; /* EB_NO_ID in a free slot */
-    eb_stance stance;
+    eb_transform pose;
     double half_extents[3]; /* scaled, and with the margin */
     eb_shape *shape;
     double scale;
     uint32_t layer;
     uint32_t mask;
-    uint64_t since;      /* the first tick with this stance */
+    uint64_t geometry : 64 - EB_TICK_BITS; /* an eb_geometry_kind */
+    uint64_t since : EB_TICK_BITS;         /* the first tick with this stance */
     uint32_t last_entry; /* in that tick's frame of the history, which has the stance before */
     uint32_t stamp;      /* of the last call that listed it */
-} eb_core;
+} eb_body_hot;
+_Static_assert(sizeof(eb_body_hot) == 128, "the hot data must fit in two cache lines");
 
-typedef struct eb_details {
+typedef struct eb_body_cold {
     double half_extents[3]; /* as given */
     double margin;
     eb_view view;
@@ -45,25 +46,37 @@ typedef struct eb_details {
     uint32_t observer; /* its place among them, or EB_NONE */
     uint32_t previous; /* with the same shape */
     uint32_t next;     /* the same; or the next free slot */
-} eb_details;
+} eb_body_cold;
 
-static inline void eb_core_prefetch(const eb_core *body) {
+static inline void eb_body_prefetch(const eb_body_hot *body) {
     __builtin_prefetch(body);
     __builtin_prefetch(body->half_extents);
 }
 
-static inline bool eb_core_has_box(const eb_core *body) {
+static inline bool eb_body_has_box(const eb_body_hot *body) {
     return body->id != EB_NO_ID && (body->shape == NULL || !body->shape->is_empty);
 }
 
-static inline void eb_core_solid(const eb_core *body, const eb_stance *stance, eb_solid *solid) {
-    memcpy(solid->center, stance->position, sizeof solid->center);
-    memcpy(solid->half_extents, body->half_extents, sizeof solid->half_extents);
-    eb_rotation_axes(stance->rotation, solid->axes);
-    if (body->shape != NULL) {
-        eb_solid_compose(solid, body->shape->box.center, body->shape->box.axes, body->scale);
-    }
-    eb_solid_finish(solid, eb_largest3(stance->position));
+static inline eb_geometry_kind eb_body_geometry(const eb_body_hot *body) {
+    return (eb_geometry_kind)body->geometry;
+}
+
+static inline void eb_body_set_since(eb_body_hot *body, uint64_t tick) {
+    EB_ASSERT(tick >> EB_TICK_BITS == 0);
+    body->since = tick & ((UINT64_C(1) << EB_TICK_BITS) - 1);
+}
+
+/* The oriented box that holds the body, in the body's frame. */
+static inline eb_local_box eb_body_local_box(const eb_body_hot *body) {
+    return (eb_local_box){body->half_extents, body->shape != NULL ? &body->shape->box : NULL,
+                          body->scale};
+}
+
+/* Writes that box as it stands in the world when the body has this pose. */
+static inline void eb_body_place(const eb_body_hot *body, const eb_transform *pose,
+                                 eb_posed_box *posed) {
+    const eb_local_box local = eb_body_local_box(body);
+    eb_posed_box_place(posed, &local, pose);
 }
 
 #endif

@@ -1,6 +1,6 @@
 #include "world/compact.h"
 
-#include "world/forest.h"
+#include "world/indexing.h"
 
 enum {
     LEAST_FREE_SLOTS = 32,
@@ -14,13 +14,13 @@ enum {
 /* While the world is compacted it has no trees, so its places are free to say where each slot
  * goes. A free slot goes to EB_NONE. */
 static uint32_t *new_slots(const eb_world *world) {
-    return world->places.items;
+    return world->forest.places.items;
 }
 
 static void number_slots(eb_world *world) {
     uint32_t next = 0;
     for (uint32_t slot = 0; slot < world->slots; slot++) {
-        new_slots(world)[slot] = eb_world_core(world, slot)->id != EB_NO_ID ? next++ : EB_NONE;
+        new_slots(world)[slot] = eb_world_hot(world, slot)->id != EB_NO_ID ? next++ : EB_NONE;
     }
 }
 
@@ -29,18 +29,18 @@ static void number_slots(eb_world *world) {
  * history, and is never followed. */
 static void compact_frame(eb_world *world, eb_frame *frame, uint64_t tick) {
     eb_entry *entries = frame->entries.items;
-    eb_stance *stances = frame->stances.items;
+    eb_transform *poses = frame->poses.items;
     uint32_t kept = 0;
     frame->oldest = 0;
     for (uint32_t i = 0; i < frame->count; i++) {
         eb_entry entry = entries[i];
         uint32_t slot = new_slots(world)[entry.slot];
-        if (slot == EB_NONE || eb_world_details(world, entry.slot)->born > tick) {
+        if (slot == EB_NONE || eb_world_cold(world, entry.slot)->born > tick) {
             continue;
         }
-        eb_core *body = eb_world_core(world, entry.slot);
+        eb_body_hot *body = eb_world_hot(world, entry.slot);
         entries[kept] = (eb_entry){slot, body->last_entry, entry.age, entry.stride};
-        stances[kept] = stances[i];
+        poses[kept] = poses[i];
         body->last_entry = kept++;
         if (entry.age > frame->oldest) {
             frame->oldest = entry.age;
@@ -75,18 +75,18 @@ static void renumber_list(const eb_world *world, eb_slot_list *list) {
 }
 
 static void renumber_shape_links(const eb_world *world, uint32_t slot) {
-    eb_shape *shape = eb_world_core(world, slot)->shape;
-    eb_details *details = eb_world_details(world, slot);
+    eb_shape *shape = eb_world_hot(world, slot)->shape;
+    eb_body_cold *cold = eb_world_cold(world, slot);
     if (shape == NULL) {
         return;
     }
-    if (details->previous == EB_NONE) {
+    if (cold->previous == EB_NONE) {
         shape->first_body = new_slots(world)[slot];
     } else {
-        details->previous = new_slots(world)[details->previous];
+        cold->previous = new_slots(world)[cold->previous];
     }
-    if (details->next != EB_NONE) {
-        details->next = new_slots(world)[details->next];
+    if (cold->next != EB_NONE) {
+        cold->next = new_slots(world)[cold->next];
     }
 }
 
@@ -96,8 +96,8 @@ static void move_bodies(eb_world *world) {
         uint32_t target = new_slots(world)[slot];
         if (target != EB_NONE) {
             renumber_shape_links(world, slot);
-            *eb_world_core(world, target) = *eb_world_core(world, slot);
-            *eb_world_details(world, target) = *eb_world_details(world, slot);
+            *eb_world_hot(world, target) = *eb_world_hot(world, slot);
+            *eb_world_cold(world, target) = *eb_world_cold(world, slot);
             *eb_world_flags(world, target) = *eb_world_flags(world, slot) & (uint8_t)~EB_LOOSE;
         }
     }
@@ -111,61 +111,61 @@ static void keep_one_free_slot(eb_world *world) {
     world->first_free = EB_NONE;
     eb_world_vacate(world, slot);
     *eb_world_flags(world, slot) = 0;
-    eb_world_enlist(world, &world->changed, EB_CHANGED, slot);
+    eb_world_list_slot(world, &world->changed, EB_CHANGED, slot);
 }
 
 static void shrink_slots(eb_world *world) {
-    eb_array *numbers[] = {&world->places, &world->changed.slots, &world->loose.slots,
+    eb_array *numbers[] = {&world->forest.places, &world->changed.slots, &world->loose.slots,
                            &world->moved.slots, &world->observers.slots};
     for (size_t i = 0; i < sizeof numbers / sizeof(eb_array *); i++) {
         eb_array_shrink(numbers[i], world->slots, sizeof(uint32_t));
     }
-    eb_array_shrink(&world->bodies, world->slots, sizeof(eb_core));
-    eb_array_shrink(&world->details, world->slots, sizeof(eb_details));
+    eb_array_shrink(&world->hot, world->slots, sizeof(eb_body_hot));
+    eb_array_shrink(&world->cold, world->slots, sizeof(eb_body_cold));
     eb_array_shrink(&world->flags, world->slots, sizeof(uint8_t));
-    eb_slot_map_rebuild(&world->by_id, world->bodies.items, world->count);
+    eb_slot_map_rebuild(&world->by_id, world->hot.items, world->count);
 }
 
 static void loosen(eb_world *world, bool has_changed) {
     for (uint32_t slot = 0; slot < world->count; slot++) {
         if (((*eb_world_flags(world, slot) & EB_CHANGED) != 0) == has_changed) {
-            eb_world_enlist(world, &world->loose, EB_LOOSE, slot);
+            eb_world_list_slot(world, &world->loose, EB_LOOSE, slot);
         }
     }
 }
 
 /* A tick looks for the pairs of all bodies that it plants. Those that have not changed get their
  * tree now, so that the next tick takes no more tests than it would have. */
-static void replant(eb_world *world) {
-    memset(world->places.items, 0xFF, world->slots * sizeof(uint32_t));
+static void rebuild_forest(eb_world *world) {
+    memset(world->forest.places.items, 0xFF, world->slots * sizeof(uint32_t));
     world->loose.count = 0;
     loosen(world, false);
-    (void)eb_forest_settle(world);
+    (void)eb_world_index_loose(world);
     loosen(world, true);
-    eb_bvh_workshop_free(&world->workshop);
+    eb_bvh_scratch_free(&world->forest.scratch);
 }
 
 void eb_compact(eb_world *world) {
     for (size_t i = 0; i < EB_TREES; i++) {
-        eb_bvh_free(&world->trees[i]);
+        eb_bvh_free(&world->forest.trees[i]);
     }
-    eb_bvh_workshop_free(&world->workshop);
+    eb_bvh_scratch_free(&world->forest.scratch);
     eb_links_free(&world->hits);
-    eb_links_free(&world->watchers);
+    eb_links_free(&world->sorted_observers);
 
     number_slots(world);
     size_t entries = compact_history(world);
-    eb_relation_renumber(&world->contacts, new_slots(world), world->count);
-    eb_relation_renumber(&world->sightings, new_slots(world), world->count);
+    eb_relation_renumber(&world->pairs, new_slots(world), world->count);
+    eb_relation_renumber(&world->visible, new_slots(world), world->count);
     renumber_list(world, &world->changed);
     renumber_list(world, &world->moved);
     renumber_list(world, &world->observers);
     move_bodies(world);
     keep_one_free_slot(world);
     shrink_slots(world);
-    replant(world);
+    rebuild_forest(world);
 
-    size_t pairs = world->contacts.last.count + world->sightings.last.count;
+    size_t pairs = world->pairs.last.count + world->visible.last.count;
     world->compaction = (eb_compaction){
         .count = world->count, .debt = (int64_t)(entries + pairs), .untidy_ticks = UNTIDY_TICKS};
 }
@@ -189,8 +189,8 @@ void eb_compact_results(eb_world *world) {
     if (world->compaction.untidy_ticks == 0) {
         return;
     }
-    eb_relation_free_spare(&world->contacts);
-    eb_relation_free_spare(&world->sightings);
+    eb_relation_free_spare(&world->pairs);
+    eb_relation_free_spare(&world->visible);
     eb_array_free(&world->answers);
     eb_array_free(&world->hit_ids);
     eb_array_free(&world->hit_distances);
@@ -202,6 +202,6 @@ void eb_compact_note_tick(eb_world *world, size_t entries) {
         last->untidy_ticks--;
     }
     if (last->debt > 0) {
-        last->debt -= (int64_t)(entries + world->contacts.last.count + world->sightings.last.count);
+        last->debt -= (int64_t)(entries + world->pairs.last.count + world->visible.last.count);
     }
 }

@@ -33,8 +33,8 @@ static inline void eb_finder_stop(eb_finder *finder, eb_status failure) {
 }
 
 /* NULL after a failure. */
-static inline eb_link *eb_finder_room(eb_finder *finder, size_t count) {
-    eb_link *room = eb_links_room(finder->found, count);
+static inline void *eb_finder_room(eb_finder *finder, size_t count) {
+    void *room = eb_links_room(finder->found, count);
     if (room == NULL) {
         eb_finder_stop(finder, EB_NO_MEMORY);
     }
@@ -57,15 +57,8 @@ static inline eb_probe eb_sphere_probe(const double *center, double radius, uint
     double reach = radius + EB_SLACK * (radius + eb_largest3(center));
     return (eb_probe){.kind = EB_PROBE_SPHERE,
                       .mask = mask,
-                      .bounds.low = {center[0], center[1], center[2]},
+                      .aabb.low = {center[0], center[1], center[2]},
                       .reach = reach * reach};
 }
-
-/* These three take from *tests. The first two leave the found links sorted, and cover all that has
- * a body of a fresh tree or a changed observer. */
-eb_status eb_find_contacts(eb_world *world, unsigned fresh, int64_t *tests);
-eb_status eb_find_sightings(eb_world *world, unsigned fresh, int64_t *tests);
-eb_status eb_find_answers(eb_world *world, const eb_query *queries, size_t count, int64_t *tests,
-                          eb_flaw *flaw);
 
 #endif

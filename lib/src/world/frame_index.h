@@ -3,7 +3,7 @@
 #ifndef EB_WORLD_FRAME_INDEX_H
 #define EB_WORLD_FRAME_INDEX_H
 
-#include "world/buckets.h"
+#include "world/broadphase/buckets.h"
 
 typedef struct eb_frame_index {
     uint64_t used;  /* the open tick when it was last asked */

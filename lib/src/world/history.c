@@ -26,7 +26,7 @@ static void drop_index(eb_frame *frame) {
 
 static void free_frame(eb_frame *frame) {
     eb_array_free(&frame->entries);
-    eb_array_free(&frame->stances);
+    eb_array_free(&frame->poses);
     drop_index(frame);
     *frame = (eb_frame){0};
 }
@@ -41,7 +41,7 @@ void eb_history_free(eb_history *history) {
 static bool copy_frame(eb_frame *copy, const eb_frame *frame) {
     *copy = (eb_frame){.count = frame->count, .oldest = frame->oldest};
     return eb_array_copy(&copy->entries, &frame->entries, frame->count, sizeof(eb_entry)) &&
-           eb_array_copy(&copy->stances, &frame->stances, frame->count, sizeof(eb_stance)) &&
+           eb_array_copy(&copy->poses, &frame->poses, frame->count, sizeof(eb_transform)) &&
            eb_frame_index_copy(&copy->index, frame->index);
 }
 
@@ -57,7 +57,7 @@ bool eb_history_copy(eb_history *copy, const eb_history *history, uint64_t first
 }
 
 size_t eb_frame_bytes(const eb_frame *frame) {
-    return frame->count * (sizeof(eb_entry) + sizeof(eb_stance)) +
+    return frame->count * (sizeof(eb_entry) + sizeof(eb_transform)) +
            eb_frame_index_bytes(frame->index);
 }
 
@@ -73,7 +73,7 @@ eb_frame *eb_history_reserve(eb_history *history, size_t more) {
     eb_frame *frame = eb_history_frame(history, history->open);
     drop_index(frame);
     return eb_array_fit(&frame->entries, frame->count + more, sizeof(eb_entry)) &&
-                   eb_array_fit(&frame->stances, frame->count + more, sizeof(eb_stance))
+                   eb_array_fit(&frame->poses, frame->count + more, sizeof(eb_transform))
                ? frame
                : NULL;
 }
@@ -82,16 +82,16 @@ void eb_frame_truncate(eb_frame *frame, uint32_t count) {
     frame->count = count;
     drop_index(frame);
     eb_array_shrink(&frame->entries, count, sizeof(eb_entry));
-    eb_array_shrink(&frame->stances, count, sizeof(eb_stance));
+    eb_array_shrink(&frame->poses, count, sizeof(eb_transform));
 }
 
-void eb_history_undo(eb_history *history, eb_core *bodies, uint32_t first) {
+void eb_history_undo(eb_history *history, eb_body_hot *bodies, uint32_t first) {
     eb_frame *frame = eb_history_frame(history, history->open);
     for (uint32_t i = first; i < frame->count; i++) {
         const eb_entry *entry = eb_frame_entry(frame, i);
-        eb_core *body = &bodies[entry->slot];
-        body->stance = *eb_frame_stance(frame, i);
-        body->since = history->open - entry->age;
+        eb_body_hot *body = &bodies[entry->slot];
+        body->pose = *eb_frame_pose(frame, i);
+        eb_body_set_since(body, history->open - entry->age);
         body->last_entry = entry->previous;
     }
     frame->count = first;
@@ -102,7 +102,7 @@ void eb_history_advance(eb_history *history) {
     /* A game that sends every pose, changed or not, has reserved far more than it used. */
     eb_frame *frame = eb_history_frame(history, history->open);
     eb_array_trim(&frame->entries, frame->count, sizeof(eb_entry));
-    eb_array_trim(&frame->stances, frame->count, sizeof(eb_stance));
+    eb_array_trim(&frame->poses, frame->count, sizeof(eb_transform));
     frame = eb_history_frame(history, ++history->open);
     frame->count = 0;
     frame->oldest = 0;
@@ -115,25 +115,25 @@ void eb_history_advance(eb_history *history) {
     }
 }
 
-const eb_stance *eb_history_next_stance(const eb_history *history, const eb_core *body,
-                                        uint64_t tick, uint32_t index, size_t *steps) {
+const eb_transform *eb_history_next_pose(const eb_history *history, const eb_body_hot *body,
+                                         uint64_t tick, uint32_t index, size_t *steps) {
     if (body->since > tick) {
         /* Games tend to list the same bodies in the same order in every tick. */
         uint32_t slot = eb_frame_entry(eb_history_frame(history, tick), index)->slot;
         const eb_frame *next = eb_history_frame(history, tick + 1);
         if (index < next->count && eb_frame_entry(next, index)->slot == slot &&
             eb_frame_entry(next, index)->age == 1) {
-            return eb_frame_stance(next, index);
+            return eb_frame_pose(next, index);
         }
     }
-    const eb_stance *stance = &body->stance;
+    const eb_transform *pose = &body->pose;
     uint32_t place = body->last_entry;
     for (uint64_t since = body->since; since > tick; ++*steps) {
         const eb_frame *frame = eb_history_frame(history, since);
         const eb_entry *entry = eb_frame_entry(frame, place);
-        stance = eb_frame_stance(frame, place);
+        pose = eb_frame_pose(frame, place);
         place = entry->previous;
         since -= entry->age;
     }
-    return stance;
+    return pose;
 }

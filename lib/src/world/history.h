@@ -45,7 +45,7 @@ typedef struct eb_entry {
 
 typedef struct eb_frame {
     eb_array entries;
-    eb_array stances;
+    eb_array poses;
     uint32_t count;
     uint16_t oldest;       /* no age is higher */
     eb_frame_index *index; /* NULL unless queries have asked of late */
@@ -86,23 +86,23 @@ static inline eb_frame *eb_history_frame(const eb_history *history, uint64_t tic
 eb_frame *eb_history_reserve(eb_history *history, size_t more);
 
 /* Keeps a body's stance in the open frame, before it changes. */
-static inline void eb_frame_record(eb_frame *frame, uint64_t tick, eb_core *body, uint32_t slot,
+static inline void eb_frame_record(eb_frame *frame, uint64_t tick, eb_body_hot *body, uint32_t slot,
                                    uint8_t stride) {
     uint16_t age = tick - body->since < UINT16_MAX ? (uint16_t)(tick - body->since) : UINT16_MAX;
     ((eb_entry *)frame->entries.items)[frame->count] =
         (eb_entry){slot, body->last_entry, age, stride};
-    ((eb_stance *)frame->stances.items)[frame->count] = body->stance;
+    ((eb_transform *)frame->poses.items)[frame->count] = body->pose;
     frame->oldest = age > frame->oldest ? age : frame->oldest;
     body->last_entry = frame->count++;
-    body->since = tick;
+    eb_body_set_since(body, tick);
 }
 
 static inline const eb_entry *eb_frame_entry(const eb_frame *frame, size_t index) {
     return (const eb_entry *)frame->entries.items + index;
 }
 
-static inline const eb_stance *eb_frame_stance(const eb_frame *frame, size_t index) {
-    return (const eb_stance *)frame->stances.items + index;
+static inline const eb_transform *eb_frame_pose(const eb_frame *frame, size_t index) {
+    return (const eb_transform *)frame->poses.items + index;
 }
 
 /* Keeps the first count entries, after they have been rearranged, and frees the rest of the room.
@@ -110,7 +110,7 @@ static inline const eb_stance *eb_frame_stance(const eb_frame *frame, size_t ind
 void eb_frame_truncate(eb_frame *frame, uint32_t count);
 
 /* Puts back the stances of the open frame's entries from first on. */
-void eb_history_undo(eb_history *history, eb_core *bodies, uint32_t first);
+void eb_history_undo(eb_history *history, eb_body_hot *bodies, uint32_t first);
 
 /* Opens the next frame, in place of the oldest, and frees the indexes that have fallen out of use.
  */
@@ -121,7 +121,7 @@ void eb_history_shed(eb_history *history, size_t ticks);
 
 /* Where a body stood at a tick, in whose frame it has this entry. O(1) if the next tick listed it
  * in the same place, and else O(ticks since), which it adds to *steps. */
-const eb_stance *eb_history_next_stance(const eb_history *history, const eb_core *body,
-                                        uint64_t tick, uint32_t index, size_t *steps);
+const eb_transform *eb_history_next_pose(const eb_history *history, const eb_body_hot *body,
+                                         uint64_t tick, uint32_t index, size_t *steps);
 
 #endif

@@ -12,13 +12,13 @@ static inline void keep(eb_pair_list *list, eb_pair ids, slot_pair slots) {
     ((slot_pair *)list->slots.items)[list->count++] = slots;
 }
 
-static inline bool is_before(eb_pair pair, const eb_link *link) {
-    return pair.a < link->a || (pair.a == link->a && pair.b < link->b);
+static inline bool is_before(eb_pair pair, const eb_found_pair *candidate) {
+    return pair.a < candidate->a || (pair.a == candidate->a && pair.b < candidate->b);
 }
 
 bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t changed,
                          eb_pairs *all, eb_pairs *began, eb_pairs *ended) {
-    static const eb_link beyond_all = {EB_NO_ID, EB_NO_ID, {0, EB_ONLY_LASTS}};
+    static const eb_found_pair beyond_all = {EB_NO_ID, EB_NO_ID, 0, EB_ONLY_LASTS};
     const eb_links *found = &relation->found;
     size_t old_count = relation->last.count;
     if (!eb_array_fit(&relation->next.ids, old_count + found->count, sizeof(eb_pair)) ||
@@ -33,20 +33,21 @@ bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t ch
     size_t begun = 0;
     size_t gone = 0;
     for (size_t i = 0, old = 0; i <= found->count; i++) {
-        const eb_link *link = i < found->count ? (eb_link *)found->items.items + i : &beyond_all;
-        for (; old < old_count && is_before(old_ids[old], link); old++) {
+        const eb_found_pair *candidate =
+            i < found->count ? (eb_found_pair *)found->items.items + i : &beyond_all;
+        for (; old < old_count && is_before(old_ids[old], candidate); old++) {
             if (((flags[old_slots[old].a] | flags[old_slots[old].b]) & changed) != 0) {
                 ((eb_pair *)relation->ended.items)[gone++] = old_ids[old];
             } else {
                 keep(&next, old_ids[old], old_slots[old]);
             }
         }
-        eb_pair ids = {link->a, link->b};
+        eb_pair ids = {candidate->a, candidate->b};
         bool lasts = old < old_count && old_ids[old].a == ids.a && old_ids[old].b == ids.b;
-        bool begins = !lasts && (link->tags[1] & EB_ONLY_LASTS) == 0;
+        bool begins = !lasts && (candidate->slot_b & EB_ONLY_LASTS) == 0;
         old += lasts;
         if (lasts || begins) {
-            keep(&next, ids, (slot_pair){link->tags[0], link->tags[1] & ~EB_ONLY_LASTS});
+            keep(&next, ids, (slot_pair){candidate->slot_a, candidate->slot_b & ~EB_ONLY_LASTS});
         }
         if (begins) {
             ((eb_pair *)relation->began.items)[begun++] = ids;
@@ -73,7 +74,7 @@ eb_status eb_relation_propose_list(eb_relation *relation, eb_pairs pairs) {
     for (next->count = 0; next->count < pairs.count;) {
         const eb_pair *pair = &pairs.items[next->count];
         if (pair->a > EB_MAX_ID || pair->b > EB_MAX_ID ||
-            (next->count > 0 && !is_before(pair[-1], &(eb_link){pair->a, pair->b, {0}}))) {
+            (next->count > 0 && !is_before(pair[-1], &(eb_found_pair){pair->a, pair->b, 0, 0}))) {
             return EB_INVALID;
         }
         keep(next, *pair, (slot_pair){0, 0});

@@ -12,6 +12,15 @@
 /* In a link's second tag: the pair goes on if it was there, but does not begin. */
 #define EB_ONLY_LASTS (UINT32_C(1) << 31)
 
+/* A pair of bodies that the present tick has found. */
+typedef struct eb_found_pair {
+    eb_id a;
+    eb_id b;
+    uint32_t slot_a;
+    uint32_t slot_b; /* may also have the bit EB_ONLY_LASTS */
+} eb_found_pair;
+EB_SORTED_BY(eb_found_pair, a, b);
+
 typedef struct eb_pair_list {
     eb_array ids;   /* eb_pair */
     eb_array slots; /* two for each */

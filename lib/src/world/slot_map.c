@@ -8,7 +8,7 @@ static uint32_t home_of(const eb_slot_map *map, eb_id id) {
 }
 
 /* The cell that has this id, or the free one where it would go. */
-static uint32_t *cell_for(const eb_slot_map *map, const eb_core *bodies, eb_id id) {
+static uint32_t *cell_for(const eb_slot_map *map, const eb_body_hot *bodies, eb_id id) {
     uint32_t *cells = map->cells.items;
     uint32_t at = home_of(map, id);
     while (cells[at] != EB_NONE && bodies[cells[at]].id != id) {
@@ -17,11 +17,11 @@ static uint32_t *cell_for(const eb_slot_map *map, const eb_core *bodies, eb_id i
     return &cells[at];
 }
 
-uint32_t eb_slot_map_find(const eb_slot_map *map, const eb_core *bodies, eb_id id) {
+uint32_t eb_slot_map_find(const eb_slot_map *map, const eb_body_hot *bodies, eb_id id) {
     return map->size > 0 ? *cell_for(map, bodies, id) : EB_NONE;
 }
 
-void eb_slot_map_add(eb_slot_map *map, const eb_core *bodies, uint32_t slot) {
+void eb_slot_map_add(eb_slot_map *map, const eb_body_hot *bodies, uint32_t slot) {
     *cell_for(map, bodies, bodies[slot].id) = slot;
 }
 
@@ -33,7 +33,7 @@ static uint32_t size_for(size_t count) {
     return size;
 }
 
-void eb_slot_map_rebuild(eb_slot_map *map, const eb_core *bodies, uint32_t count) {
+void eb_slot_map_rebuild(eb_slot_map *map, const eb_body_hot *bodies, uint32_t count) {
     map->size = size_for(count);
     eb_array_shrink(&map->cells, map->size, sizeof(uint32_t));
     memset(map->cells.items, 0xFF, map->size * sizeof(uint32_t));
@@ -42,7 +42,7 @@ void eb_slot_map_rebuild(eb_slot_map *map, const eb_core *bodies, uint32_t count
     }
 }
 
-bool eb_slot_map_reserve(eb_slot_map *map, const eb_core *bodies, size_t count) {
+bool eb_slot_map_reserve(eb_slot_map *map, const eb_body_hot *bodies, size_t count) {
     if (2 * count <= map->size) {
         return true;
     }
@@ -63,7 +63,7 @@ bool eb_slot_map_reserve(eb_slot_map *map, const eb_core *bodies, size_t count) 
 }
 
 /* Later cells move back into the hole, so that no search ends early. */
-void eb_slot_map_remove(eb_slot_map *map, const eb_core *bodies, uint32_t slot) {
+void eb_slot_map_remove(eb_slot_map *map, const eb_body_hot *bodies, uint32_t slot) {
     uint32_t *cells = map->cells.items;
     uint32_t mask = map->size - 1;
     uint32_t hole = (uint32_t)(cell_for(map, bodies, bodies[slot].id) - cells);

@@ -34,27 +34,33 @@ void eb_world_destroy(eb_world *world) {
     if (world == NULL) {
         return;
     }
-    eb_array *arrays[] = {&world->bodies,          &world->details,       &world->flags,
-                          &world->places,          &world->by_id.cells,   &world->sorted_ids,
-                          &world->changed.slots,   &world->loose.slots,   &world->moved.slots,
-                          &world->observers.slots, &world->answers,       &world->hit_ids,
-                          &world->hit_distances,   &world->copied_shapes, NULL};
+    eb_array *arrays[] = {&world->hot,
+                          &world->cold,
+                          &world->flags,
+                          &world->by_id.cells,
+                          &world->sorted_ids,
+                          &world->changed.slots,
+                          &world->loose.slots,
+                          &world->moved.slots,
+                          &world->observers.slots,
+                          &world->answers,
+                          &world->hit_ids,
+                          &world->hit_distances,
+                          &world->copied_shapes,
+                          NULL};
     for (eb_array **array = arrays; *array != NULL; array++) {
         eb_array_free(*array);
-    }
-    for (size_t i = 0; i < EB_TREES; i++) {
-        eb_bvh_free(&world->trees[i]);
     }
     for (eb_shape *shape = world->shapes, *next = NULL; shape != NULL; shape = next) {
         next = shape->next;
         free(shape);
     }
-    eb_bvh_workshop_free(&world->workshop);
+    eb_forest_free(&world->forest);
     eb_history_free(&world->history);
-    eb_relation_free(&world->contacts);
-    eb_relation_free(&world->sightings);
+    eb_relation_free(&world->pairs);
+    eb_relation_free(&world->visible);
     eb_links_free(&world->hits);
-    eb_links_free(&world->watchers);
+    eb_links_free(&world->sorted_observers);
     free(world);
 }
 
@@ -70,10 +76,27 @@ uint64_t eb_world_last_tick(const eb_world *world) {
     return world->tick;
 }
 
+void eb_world_shed(eb_world *world, size_t ticks) {
+    if (ticks < eb_world_history(world)) {
+        eb_history_shed(&world->history, ticks);
+    }
+}
+
+size_t eb_world_history(const eb_world *world) {
+    uint64_t made = world->tick + 1 - world->history.first;
+    return made < world->history.kept ? (size_t)made : world->history.kept;
+}
+
+bool eb_world_remembers(const eb_world *world, double time) {
+    double last = (double)world->tick;
+    return time <= last && time >= last + 1 - (double)eb_world_history(world) &&
+           eb_frame_after(time) >= world->history.copied_from;
+}
+
 uint32_t eb_world_new_stamp(eb_world *world) {
     if (world->stamp == UINT32_MAX) {
         for (uint32_t slot = 0; slot < world->slots; slot++) {
-            eb_world_core(world, slot)->stamp = 0;
+            eb_world_hot(world, slot)->stamp = 0;
         }
         world->stamp = 0;
     }
@@ -89,20 +112,20 @@ eb_status eb_blame(eb_flaw *flaw, eb_status status, const char *list, size_t ind
 }
 
 static void copy_body(const eb_world *world, uint32_t slot, eb_body *body) {
-    const eb_core *core = eb_world_core(world, slot);
-    const eb_details *details = eb_world_details(world, slot);
-    *body = (eb_body){.id = core->id,
-                      .shape = core->shape,
-                      .scale = core->scale,
-                      .margin = details->margin,
-                      .layer = core->layer,
-                      .mask = core->mask,
+    const eb_body_hot *hot = eb_world_hot(world, slot);
+    const eb_body_cold *cold = eb_world_cold(world, slot);
+    *body = (eb_body){.id = hot->id,
+                      .shape = hot->shape,
+                      .scale = hot->scale,
+                      .margin = cold->margin,
+                      .layer = hot->layer,
+                      .mask = hot->mask,
                       .is_static = (*eb_world_flags(world, slot) & EB_STATIC) != 0,
-                      .has_view = details->observer != EB_NONE,
-                      .view = details->view};
-    memcpy(body->half_extents, details->half_extents, sizeof body->half_extents);
-    memcpy(body->position, core->stance.position, sizeof body->position);
-    memcpy(body->rotation, core->stance.rotation, sizeof body->rotation);
+                      .has_view = cold->observer != EB_NONE,
+                      .view = cold->view};
+    memcpy(body->half_extents, cold->half_extents, sizeof body->half_extents);
+    memcpy(body->position, hot->pose.position, sizeof body->position);
+    memcpy(body->rotation, hot->pose.rotation, sizeof body->rotation);
 }
 
 eb_status eb_world_get(const eb_world *world, eb_id id, eb_body *body) {
@@ -119,22 +142,22 @@ eb_status eb_world_box(const eb_world *world, eb_id id, eb_obb *box) {
     if (slot == EB_NONE) {
         return EB_NOT_FOUND;
     }
-    const eb_core *body = eb_world_core(world, slot);
-    if (!eb_core_has_box(body)) {
+    const eb_body_hot *body = eb_world_hot(world, slot);
+    if (!eb_body_has_box(body)) {
         return EB_EMPTY;
     }
-    eb_solid solid;
-    eb_core_solid(body, &body->stance, &solid);
-    memcpy(box->center, solid.center, sizeof box->center);
-    memcpy(box->axes, solid.axes, sizeof box->axes);
-    memcpy(box->half_extents, solid.half_extents, sizeof box->half_extents);
+    eb_posed_box posed;
+    eb_body_place(body, &body->pose, &posed);
+    memcpy(box->center, posed.center, sizeof box->center);
+    memcpy(box->axes, posed.axes, sizeof box->axes);
+    memcpy(box->half_extents, posed.half_extents, sizeof box->half_extents);
     return EB_OK;
 }
 
 size_t eb_world_list(const eb_world *world, size_t *cursor, size_t limit, eb_body *bodies) {
     size_t count = 0;
     for (; count < limit && *cursor < world->slots; ++*cursor) {
-        if (eb_world_core(world, (uint32_t)*cursor)->id != EB_NO_ID) {
+        if (eb_world_hot(world, (uint32_t)*cursor)->id != EB_NO_ID) {
             copy_body(world, (uint32_t)*cursor, &bodies[count++]);
         }
     }
@@ -142,18 +165,24 @@ size_t eb_world_list(const eb_world *world, size_t *cursor, size_t limit, eb_bod
 }
 
 static bool sort_ids(eb_world *world) {
-    eb_links links = {0};
-    eb_link *items = eb_links_room(&links, world->count);
-    for (uint32_t slot = 0; items != NULL && slot < world->slots; slot++) {
-        items[links.count] = (eb_link){.a = eb_world_core(world, slot)->id};
-        links.count += items[links.count].a != EB_NO_ID;
+    eb_links list = {0};
+    eb_id_record *records = eb_links_room(&list, world->count);
+    if (records == NULL) {
+        return false;
     }
-    bool sorted = items != NULL && eb_links_sort(&links, 0) &&
+    for (uint32_t slot = 0; slot < world->slots; slot++) {
+        eb_id id = eb_world_hot(world, slot)->id;
+        if (id != EB_NO_ID) {
+            records[list.count++] = (eb_id_record){.id = id};
+        }
+    }
+    EB_ASSERT(list.count == world->count);
+    bool sorted = eb_links_sort(&list, 0) &&
                   eb_array_reserve(&world->sorted_ids, world->count + 1, sizeof(eb_id));
-    for (size_t i = 0; sorted && i < links.count; i++) {
-        ((eb_id *)world->sorted_ids.items)[i] = items[i].a;
+    for (size_t i = 0; sorted && i < list.count; i++) {
+        ((eb_id *)world->sorted_ids.items)[i] = records[i].id;
     }
-    eb_links_free(&links);
+    eb_links_free(&list);
     return sorted;
 }
 

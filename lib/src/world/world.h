@@ -10,6 +10,7 @@
 #include <eigenbox/tick.h>
 
 #include "simd/kernels.h"
+#include "world/broadphase/forest.h"
 #include "world/history.h"
 #include "world/relation.h"
 #include "world/slot_map.h"
@@ -30,10 +31,13 @@ typedef struct eb_slot_list {
     uint32_t count;
 } eb_slot_list;
 
-/* Twelve sizes lead up to EB_MAX_BODIES; three more may be in the making. */
-#define EB_TREES 16
-/* A body's place is its tree, shifted by this, and its place in there. */
-#define EB_TREE_SHIFT 27
+/* For sorting bodies by id. */
+typedef struct eb_id_record {
+    eb_id id;
+    uint64_t index; /* the body's slot, or its index in a caller's list */
+    uint64_t unused;
+} eb_id_record;
+EB_SORTED_BY(eb_id_record, id, index);
 
 /* What the last compaction has left behind. */
 typedef struct eb_compaction {
@@ -46,16 +50,14 @@ struct eb_world {
     const eb_kernels *kernels;
     eb_limits limits;
     uint64_t tick;
-    uint64_t epoch;      /* rises when a box changes other than by its stance; from 1 */
-    uint64_t next_refit; /* the first tick that may try one */
+    uint64_t epoch; /* rises when a box changes other than by its stance; from 1 */
     uint32_t stamp;
     bool is_sweeping; /* in the latest tick */
 
     /* For each slot. */
-    eb_array bodies;
-    eb_array details;
+    eb_array hot;
+    eb_array cold;
     eb_array flags;
-    eb_array places; /* EB_NONE outside the forest */
     uint32_t slots;
     uint32_t count;
     uint32_t first_free;
@@ -71,25 +73,24 @@ struct eb_world {
     eb_slot_list moved;
     eb_slot_list observers;
 
-    eb_bvh trees[EB_TREES];
-    eb_bvh_workshop workshop;
+    eb_forest forest; /* its items are the slots */
     eb_history history;
-    eb_relation contacts;
-    eb_relation sightings;
+    eb_relation pairs;
+    eb_relation visible;
 
-    eb_links hits;     /* of one query */
-    eb_links watchers; /* the observers, by id */
+    eb_links hits;             /* of one query */
+    eb_links sorted_observers; /* the observers, by id */
     eb_array answers;
     eb_array hit_ids;
     eb_array hit_distances;
 };
 
-static inline eb_core *eb_world_core(const eb_world *world, uint32_t slot) {
-    return (eb_core *)world->bodies.items + slot;
+static inline eb_body_hot *eb_world_hot(const eb_world *world, uint32_t slot) {
+    return (eb_body_hot *)world->hot.items + slot;
 }
 
-static inline eb_details *eb_world_details(const eb_world *world, uint32_t slot) {
-    return (eb_details *)world->details.items + slot;
+static inline eb_body_cold *eb_world_cold(const eb_world *world, uint32_t slot) {
+    return (eb_body_cold *)world->cold.items + slot;
 }
 
 static inline uint8_t *eb_world_flags(const eb_world *world, uint32_t slot) {
@@ -97,11 +98,11 @@ static inline uint8_t *eb_world_flags(const eb_world *world, uint32_t slot) {
 }
 
 static inline uint32_t eb_world_slot(const eb_world *world, eb_id id) {
-    return eb_slot_map_find(&world->by_id, world->bodies.items, id);
+    return eb_slot_map_find(&world->by_id, world->hot.items, id);
 }
 
 static inline eb_filter eb_world_filter(const eb_world *world, uint32_t slot) {
-    const eb_core *body = eb_world_core(world, slot);
+    const eb_body_hot *body = eb_world_hot(world, slot);
     return (eb_filter){body->layer, body->mask, (*eb_world_flags(world, slot) & EB_STATIC) == 0};
 }
 
@@ -110,8 +111,8 @@ static inline uint32_t eb_slot_at(const eb_slot_list *list, size_t index) {
 }
 
 /* Puts a slot on the list that this flag stands for, once. */
-static inline void eb_world_enlist(eb_world *world, eb_slot_list *list, uint8_t flag,
-                                   uint32_t slot) {
+static inline void eb_world_list_slot(eb_world *world, eb_slot_list *list, uint8_t flag,
+                                      uint32_t slot) {
     uint8_t *flags = eb_world_flags(world, slot);
     if ((*flags & flag) == 0) {
         ((uint32_t *)list->slots.items)[list->count++] = slot;
@@ -121,8 +122,8 @@ static inline void eb_world_enlist(eb_world *world, eb_slot_list *list, uint8_t 
 
 /* Empties a slot, and puts it on the list of free ones. */
 static inline void eb_world_vacate(eb_world *world, uint32_t slot) {
-    *eb_world_core(world, slot) = (eb_core){.id = EB_NO_ID};
-    *eb_world_details(world, slot) = (eb_details){.born = UINT64_MAX, .next = world->first_free};
+    *eb_world_hot(world, slot) = (eb_body_hot){.id = EB_NO_ID};
+    *eb_world_cold(world, slot) = (eb_body_cold){.born = UINT64_MAX, .next = world->first_free};
     world->first_free = slot;
 }
 

@@ -1,0 +1,114 @@
+#include "collide/posed_box.h"
+
+#include <string.h>
+
+/* Along a flatter slope than this, rounding decides where a ray crosses a face. */
+static const double GRAZING = 1e-7;
+
+void eb_posed_box_from_obb(eb_posed_box *posed, const eb_obb *box) {
+    memcpy(posed->center, box->center, sizeof box->center);
+    memcpy(posed->axes, box->axes, sizeof box->axes);
+    memcpy(posed->half_extents, box->half_extents, sizeof box->half_extents);
+    eb_posed_box_finish(posed, 0);
+}
+
+bool eb_posed_boxes_touch(const eb_posed_box *a, const eb_posed_box *b) {
+    return eb_posed_boxes_apart(a, b) == 0;
+}
+
+bool eb_obb_touch(const eb_obb *a, const eb_obb *b) {
+    eb_posed_box posed[2];
+    eb_posed_box_from_obb(&posed[0], a);
+    eb_posed_box_from_obb(&posed[1], b);
+    return eb_posed_boxes_touch(&posed[0], &posed[1]);
+}
+
+/* What a box sweeps is a solid with a fourth edge, about the middle of the way. */
+bool eb_posed_boxes_touch_swept(const eb_posed_box *a, const eb_posed_box *b,
+                                const double *motion) {
+    double offset[3];
+    for (size_t i = 0; i < 3; i++) {
+        offset[i] = (b->center[i] - a->center[i]) - motion[i] / 2;
+    }
+    eb_sat_view views[2];
+    for (size_t side = 0; side < 2; side++) {
+        eb_sat_view *view = &views[side];
+        const eb_posed_box *own = side == 0 ? a : b;
+        eb_sat_view_init(view, own, side == 0 ? b : a, offset);
+        eb_to_frame(own->axes, motion, view->edges[3]);
+        view->lengths[3] = 0.5;
+        if ((eb_faces_separate(view, 4) | eb_edge_separates(view, 4, 3)) != 0) {
+            return false;
+        }
+    }
+    return (eb_edge_separates(views, 4, 0) | eb_edge_separates(views, 4, 1) |
+            eb_edge_separates(views, 4, 2)) == 0;
+}
+
+/* Writes the excess this part of the way back, and returns the slope of half its square. */
+static double slope_at(const eb_posed_box *posed, const double *end, const double *step,
+                       double part, double *excess) {
+    const double local[3] = {end[0] - part * step[0], end[1] - part * step[1],
+                             end[2] - part * step[2]};
+    eb_posed_box_excess(posed, local, excess);
+    return -eb_dot3(excess, step);
+}
+
+/* The slope rises all the way, and bends only where the point passes the plane of a face. */
+double eb_posed_box_distance_swept(const eb_posed_box *posed, const double *end,
+                                   const double *motion) {
+    double local[3];
+    double step[3];
+    double excess[3];
+    eb_posed_box_local(posed, end, local);
+    eb_to_frame(posed->axes, motion, step);
+    double low = 0;
+    double high = 1;
+    for (size_t face = 0; face < 6; face++) {
+        size_t i = face / 2;
+        double plane = face % 2 == 0 ? posed->half_extents[i] : -posed->half_extents[i];
+        double part = step[i] != 0 ? (local[i] - plane) / step[i] : 0;
+        if (part > low && part < high) {
+            *(slope_at(posed, local, step, part, excess) < 0 ? &low : &high) = part;
+        }
+    }
+    double before = eb_min(slope_at(posed, local, step, low, excess), 0);
+    double after = eb_max(slope_at(posed, local, step, high, excess), 0);
+    double nearest = after > before ? low + (high - low) * (before / (before - after)) : low;
+    (void)slope_at(posed, local, step, nearest, excess);
+    return sqrt(eb_dot3(excess, excess));
+}
+
+/* The box with its slack decides whether it is hit; the box itself, where. */
+double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const double *direction) {
+    double local[3];
+    double step[3];
+    eb_posed_box_local(posed, origin, local);
+    eb_to_frame(posed->axes, direction, step);
+    double slack = posed->slack + EB_SLACK * eb_largest3(origin);
+    double enter = 0;
+    double leave = INFINITY;
+    double distance = 0;
+    for (size_t i = 0; i < 3; i++) {
+        double half = posed->half_extents[i];
+        double slope = fabs(step[i]);
+        if (slope == 0) {
+            leave = fabs(local[i]) <= half + slack ? leave : -1;
+            continue;
+        }
+        double ahead = -local[i] * copysign(1, step[i]); /* to the middle plane */
+        double near = (ahead - half - slack) / slope;
+        enter = eb_max(near, enter);
+        leave = eb_min((ahead + half + slack) / slope, leave);
+        distance = eb_max(slope > GRAZING ? (ahead - half) / slope : near, distance);
+    }
+    return enter <= leave ? eb_min(distance, leave) : INFINITY;
+}
+
+bool eb_posed_box_reaches(const eb_posed_box *posed, const double *plane) {
+    double height = eb_dot3(plane, posed->center) + plane[3];
+    for (size_t i = 0; i < 3; i++) {
+        height += posed->half_extents[i] * fabs(eb_dot3(plane, posed->axes + 3 * i));
+    }
+    return height >= -posed->slack;
+}

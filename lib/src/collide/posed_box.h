@@ -1,0 +1,46 @@
+/* One body's box in the world, against others and against points, rays and planes. */
+#ifndef EB_COLLIDE_POSED_BOX_H
+#define EB_COLLIDE_POSED_BOX_H
+
+#include <string.h>
+
+#include "collide/geometry.h"
+#include "math/vector3.h"
+#include "simd/bvh_layout.h"
+
+/* Takes a box from a body's frame to the world's. */
+static inline void eb_posed_box_place(eb_posed_box *posed, const eb_local_box *local,
+                                      const eb_transform *pose) {
+    memcpy(posed->center, pose->position, sizeof posed->center);
+    memcpy(posed->half_extents, local->half_extents, sizeof posed->half_extents);
+    eb_rotation_axes(pose->rotation, posed->axes);
+    if (local->frame != NULL) {
+        eb_posed_box_compose(posed, local->frame->center, local->frame->axes, local->scale);
+    }
+    eb_posed_box_finish(posed, eb_largest3(pose->position));
+}
+
+static inline eb_aabb eb_posed_box_aabb(const eb_posed_box *posed) {
+    eb_aabb aabb;
+    eb_posed_box_min_max(posed, aabb.low, aabb.high);
+    return aabb;
+}
+
+void eb_posed_box_from_obb(eb_posed_box *posed, const eb_obb *box);
+
+bool eb_posed_boxes_touch(const eb_posed_box *a, const eb_posed_box *b);
+
+/* Whether they touched while b came to where it is along motion, as seen from a. */
+bool eb_posed_boxes_touch_swept(const eb_posed_box *a, const eb_posed_box *b, const double *motion);
+
+/* From a point that came to end along motion, at its nearest. */
+double eb_posed_box_distance_swept(const eb_posed_box *posed, const double *end,
+                                   const double *motion);
+
+/* Along a unit direction; 0 from inside, and infinite for a miss. */
+double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const double *direction);
+
+/* Whether it has a point p with n.p + d >= 0, for a plane (n, d) with a unit normal. */
+bool eb_posed_box_reaches(const eb_posed_box *posed, const double *plane);
+
+#endif

@@ -1,0 +1,29 @@
+/* One query, checked and made ready for walks and for exact tests. */
+#ifndef EB_WORLD_QUERIES_PREPARED_QUERY_H
+#define EB_WORLD_QUERIES_PREPARED_QUERY_H
+
+#include <eigenbox/query.h>
+
+#include "world/body.h"
+
+typedef struct eb_prepared_query {
+    const eb_query *query;
+    eb_probe probe; /* not for the nearest */
+    double slack;   /* of its own coordinates */
+    double direction[3];
+    eb_posed_box posed;
+    double planes[4 * EB_MAX_PLANES];
+} eb_prepared_query;
+
+/* Returns what is wrong with the query's shape, or NULL. */
+const char *eb_query_prepare(eb_prepared_query *prepared, const eb_query *query);
+
+/* The distance by which a body is ranked, which is 0 where they go by id; or -1 for a miss. */
+double eb_query_test(const eb_prepared_query *prepared, const eb_body_hot *body,
+                     const eb_transform *pose);
+
+static inline bool eb_query_has_distances(const eb_query *query) {
+    return query->kind == EB_QUERY_RAY || query->kind == EB_QUERY_NEAREST;
+}
+
+#endif

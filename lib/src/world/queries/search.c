@@ -1,0 +1,229 @@
+#include "world/queries/search.h"
+
+enum { PREFETCHED_AHEAD = 16 };
+
+/* Returns the body of a slot in the forest, or of an entry in the frame being searched, and points
+ * *pose at its pose at the query's time. A past pose is written to *past. Returns NULL if the body
+ * was not there at that time. */
+static const eb_body_hot *find_body(eb_query_search *self, uint32_t item, eb_transform *past,
+                                    const eb_transform **pose) {
+    const eb_world *world = self->finder.world;
+    if (self->frame != 0) {
+        *pose = past;
+        return eb_past_body(world, self->frame, item, self->time, past, &self->steps);
+    }
+    const eb_body_hot *body = eb_world_hot(world, item);
+    *pose = &body->pose;
+    return (double)body->since > self->time ? NULL : body;
+}
+
+/* The narrow phase of a query. */
+static void take_items(eb_walk *walk, const uint32_t *items, size_t count) {
+    eb_query_search *self = (eb_query_search *)walk;
+    eb_hit *room = eb_finder_room(&self->finder, count);
+    size_t kept = 0;
+    for (size_t i = 0; self->frame == 0 && i < count; i++) {
+        eb_body_prefetch(eb_world_hot(self->finder.world, items[i]));
+    }
+    for (size_t i = 0; room != NULL && i < count; i++) {
+        eb_transform past;
+        const eb_transform *pose = NULL;
+        const eb_body_hot *body = find_body(self, items[i], &past, &pose);
+        if (body != NULL && (body->layer & self->prepared.probe.mask) != 0) {
+            double distance = eb_query_test(&self->prepared, body, pose);
+            room[kept].distance = distance;
+            room[kept].id = body->id;
+            kept += distance >= 0 && distance <= self->worst; /* branchless, for speed */
+        }
+    }
+    walk->tests -= (int64_t)(self->steps / EB_STEPS_PER_TEST);
+    self->steps %= EB_STEPS_PER_TEST;
+    eb_finder_keep(&self->finder, kept);
+}
+
+/* Sorts the hits, and keeps the first k. */
+static void rank_hits(eb_query_search *self, size_t k) {
+    eb_links *hits = self->finder.found;
+    if (!eb_links_sort(hits, 0)) {
+        eb_finder_stop(&self->finder, EB_NO_MEMORY);
+    } else if (hits->count >= k) {
+        hits->count = k;
+        self->worst = ((const eb_hit *)hits->items.items)[k - 1].distance;
+    }
+}
+
+static bool is_for_nearest(const eb_query_search *self) {
+    return self->prepared.query->kind == EB_QUERY_NEAREST;
+}
+
+/* Whether bounds at this squared distance are too far to hold one of the nearest. */
+static bool is_too_far(const eb_query_search *self, double square) {
+    double reach = self->worst * (1 + EB_SLACK) + self->prepared.slack;
+    return square > reach * reach;
+}
+
+/* Ranking once for every k hits costs less than a heap. */
+static void take_near_item(eb_query_search *self, uint32_t item) {
+    size_t k = self->prepared.query->nearest.k;
+    take_items(&self->finder.walk, &item, 1);
+    if (self->finder.found->count / (self->worst < INFINITY ? 2 : 1) >= k) {
+        rank_hits(self, k);
+    }
+}
+
+/* Tests those items whose bounds the query may meet, among the lanes that have a bit. */
+static void test_lanes(eb_query_search *self, const eb_bvh_lanes *aabbs, const uint32_t *items,
+                       unsigned bits) {
+    const eb_walks *walks = self->finder.world->kernels->walks;
+    eb_walk *walk = &self->finder.walk;
+    if (is_for_nearest(self)) {
+        double squares[EB_BVH_WIDTH];
+        walks->distances(aabbs, self->prepared.query->nearest.point, squares);
+        for (; bits != 0; bits &= bits - 1) {
+            unsigned lane = (unsigned)__builtin_ctz(bits);
+            if (!is_too_far(self, squares[lane]) && --walk->tests >= 0) {
+                take_near_item(self, items[lane]);
+            }
+        }
+        return;
+    }
+    walk->tests -= eb_probe_cost(&self->prepared.probe) - 1; /* The caller has paid for one. */
+    for (bits &= ~walks->misses(aabbs, &self->prepared.probe); bits != 0; bits &= bits - 1) {
+        walk->tests -= eb_probe_cost(&self->prepared.probe);
+        take_items(walk, &items[__builtin_ctz(bits)], 1);
+    }
+}
+
+static void take_buckets(eb_walk *walk, const uint32_t *numbers, size_t count) {
+    eb_query_search *self = (eb_query_search *)walk;
+    const eb_buckets *packed = self->packed;
+    for (size_t i = 0; i < count; i++) {
+        const eb_bucket *bucket = (const eb_bucket *)packed->buckets.items + numbers[i];
+        uint32_t end = bucket->first + bucket->count;
+        for (uint32_t first = bucket->first; first < end && --walk->tests >= 0;
+             first += EB_BVH_WIDTH) {
+            eb_bvh_lanes aabbs;
+            eb_buckets_unpack(packed, bucket, first, &aabbs);
+            test_lanes(self, &aabbs, (const uint32_t *)packed->numbers.items + first,
+                       (1U << eb_min_size(end - first, EB_BVH_WIDTH)) - 1);
+        }
+    }
+}
+
+/* Nearest child first. */
+static void walk_nearest(eb_query_search *self, eb_bvh_view tree, uint32_t number) {
+    const eb_bvh_node *node = &tree.nodes[number];
+    const eb_nearest_query *nearest = &self->prepared.query->nearest;
+    double squares[EB_BVH_WIDTH];
+    self->finder.world->kernels->walks->distances(&tree.lanes[number], nearest->point, squares);
+    unsigned left = (node->filter.layers & self->prepared.probe.mask) != 0 ? node->occupied : 0;
+    while (left != 0 && --self->finder.walk.tests >= 0) {
+        unsigned best = (unsigned)__builtin_ctz(left);
+        for (unsigned lane = best + 1; lane < EB_BVH_WIDTH; lane++) {
+            best = (left >> lane & 1) != 0 && squares[lane] < squares[best] ? lane : best;
+        }
+        if (is_too_far(self, squares[best])) {
+            return;
+        }
+        left &= ~(1U << best);
+        if ((node->items >> best & 1) == 0) {
+            walk_nearest(self, tree, node->child[best]);
+        } else if (self->packed != NULL) {
+            take_buckets(&self->finder.walk, &node->child[best], 1);
+        } else {
+            take_near_item(self, node->child[best]);
+        }
+    }
+}
+
+/* packed is NULL, or the buckets that the tree stands over. */
+static void walk_tree(eb_query_search *self, const eb_bvh *tree, const eb_buckets *packed) {
+    if (tree->live == 0) {
+        return;
+    }
+    self->packed = packed;
+    self->finder.walk.take = packed != NULL ? take_buckets : take_items;
+    if (is_for_nearest(self)) {
+        walk_nearest(self, eb_bvh_view_of(tree), 0);
+    } else {
+        self->finder.world->kernels->walks->probe(eb_bvh_view_of(tree), &self->prepared.probe,
+                                                  &self->finder.walk);
+    }
+}
+
+static uint32_t scanned_entry(const eb_plan *plan, size_t position) {
+    return plan->entries != NULL ? plan->entries[position] : (uint32_t)position;
+}
+
+static void scan_frame(eb_query_search *self, const eb_plan *plan) {
+    const eb_world *world = self->finder.world;
+    const eb_frame *frame = eb_history_frame(&world->history, self->frame);
+    eb_walk *walk = &self->finder.walk;
+    double part = eb_max(self->time - (double)(self->frame - 1), 0);
+    walk->tests -= (int64_t)eb_divide_up(plan->scanned, EB_SCANNED_PER_TEST);
+    for (size_t done = 0; done < plan->scanned && walk->tests >= 0; done += EB_BVH_WIDTH) {
+        size_t count = eb_min_size(plan->scanned - done, EB_BVH_WIDTH);
+        uint32_t entries[EB_BVH_WIDTH];
+        for (size_t lane = 0; lane < EB_BVH_WIDTH; lane++) {
+            size_t ahead = eb_min_size(done + lane + PREFETCHED_AHEAD, plan->scanned - 1);
+            uint32_t slot = eb_frame_entry(frame, scanned_entry(plan, ahead))->slot;
+            __builtin_prefetch(eb_world_hot(world, slot)->half_extents);
+            entries[lane] = scanned_entry(plan, done + eb_min_size(lane, count - 1));
+        }
+        eb_bvh_lanes cubes;
+        unsigned bits =
+            eb_past_cubes(world, frame, entries, part, self->prepared.probe.mask, &cubes);
+        test_lanes(self, &cubes, entries, bits & ((1U << count) - 1));
+    }
+}
+
+static void search_frame(eb_query_search *self) {
+    eb_walk *walk = &self->finder.walk;
+    eb_plan plan;
+    if (!eb_planner_choose(&self->planner, self->frame, eb_past_least_age(self->frame, self->time),
+                           &walk->tests, &plan)) {
+        eb_finder_stop(&self->finder, EB_NO_MEMORY);
+    } else if (plan.tree != NULL) {
+        walk_tree(self, plan.tree, NULL);
+    } else if (plan.rent != NULL) {
+        int64_t before = walk->tests;
+        if (plan.packed != NULL) {
+            walk_tree(self, &plan.packed->tree, plan.packed);
+        } else {
+            scan_frame(self, &plan);
+        }
+        if (walk->tests >= 0) {
+            *plan.rent += before - walk->tests;
+        }
+    }
+}
+
+void eb_query_search_begin(eb_query_search *self, eb_world *world, const eb_query *queries,
+                           size_t count, int64_t tests) {
+    eb_finder_begin(&self->finder, world, &world->hits, take_items, tests);
+    self->finder.allowed = SIZE_MAX; /* one query finds each body once at most */
+    self->steps = 0;
+    eb_planner_begin(&self->planner, world, queries, count);
+}
+
+void eb_query_search_run(eb_query_search *self) {
+    const eb_query *query = self->prepared.query;
+    eb_world *world = self->finder.world;
+    eb_walk *walk = &self->finder.walk;
+    world->hits.count = 0;
+    self->time = query->has_tick ? query->at_tick : INFINITY;
+    self->worst = INFINITY;
+    /* The frames come first. Where every body has moved since, the forest has no hit that would end
+     * a search for the nearest, which would then walk all of it. */
+    self->frame = query->has_tick ? eb_frame_after(query->at_tick) : UINT64_MAX;
+    for (; self->frame <= world->history.open && --walk->tests >= 0; self->frame++) {
+        search_frame(self);
+    }
+    self->frame = 0;
+    for (size_t i = 0; i < EB_TREES; i++) {
+        walk_tree(self, &world->forest.trees[i], NULL);
+    }
+    if (walk->tests >= 0) {
+        rank_hits(self, query->kind == EB_QUERY_NEAREST ? query->nearest.k : SIZE_MAX);
+    }
+}

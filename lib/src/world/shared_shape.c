@@ -1,0 +1,130 @@
+#include "world/shared_shape.h"
+
+#include <stdlib.h>
+
+#include "world/indexing.h"
+
+eb_status eb_shape_create(eb_world *world, void *owner, eb_shape **shape) {
+    eb_shape *made = malloc(sizeof *made);
+    *shape = made;
+    if (made == NULL) {
+        return EB_NO_MEMORY;
+    }
+    *made = (eb_shape){.world = world,
+                       .owner = owner,
+                       .is_empty = true,
+                       .first_body = EB_NONE,
+                       .next = world->shapes};
+    if (made->next != NULL) {
+        made->next->previous = made;
+    }
+    world->shapes = made;
+    world->shape_count++;
+    return EB_OK;
+}
+
+eb_status eb_shape_destroy(eb_shape *shape) {
+    if (shape == NULL || shape->bodies > 0) {
+        return shape == NULL ? EB_OK : EB_IN_USE;
+    }
+    *(shape->previous != NULL ? &shape->previous->next : &shape->world->shapes) = shape->next;
+    if (shape->next != NULL) {
+        shape->next->previous = shape->previous;
+    }
+    shape->world->shape_count--;
+    free(shape);
+    return EB_OK;
+}
+
+void *eb_shape_owner(const eb_shape *shape) {
+    return shape->owner;
+}
+
+size_t eb_shape_bodies(const eb_shape *shape) {
+    return shape->bodies;
+}
+
+/* Sizes the oriented box that holds the body. This is where AABBs depend on the kind of geometry.
+ */
+static void fit_bounding_box(eb_body_hot *body, const eb_body_cold *cold) {
+    const double *half = NULL;
+    switch (eb_body_geometry(body)) {
+    case EB_GEOMETRY_BOX:
+        half = body->shape != NULL ? body->shape->box.half_extents : cold->half_extents;
+        break;
+    default:
+        __builtin_unreachable();
+    }
+    for (size_t i = 0; i < 3; i++) {
+        body->half_extents[i] = body->scale * half[i] + cold->margin;
+    }
+}
+
+/* Far beyond the box of any set, and far from overflow. Anything else would not sort. */
+static bool is_sound(const eb_obb *box) {
+    bool sound = true;
+    for (size_t i = 0; i < 3; i++) {
+        sound &= fabs(box->center[i]) <= 4 * EB_MAX_COORDINATE && box->half_extents[i] >= 0 &&
+                 box->half_extents[i] <= 4 * EB_MAX_COORDINATE;
+        for (size_t j = 0; j <= i; j++) {
+            sound &= fabs(eb_dot3(box->axes + 3 * i, box->axes + 3 * j) - (i == j)) <= 1e-6;
+        }
+    }
+    return sound;
+}
+
+eb_status eb_shape_assign(eb_shape *shape, const eb_obb *box) {
+    if (box != NULL && !is_sound(box)) {
+        return EB_INVALID;
+    }
+    eb_world *world = shape->world;
+    shape->is_empty = box == NULL;
+    shape->box = box != NULL ? *box : shape->box;
+    world->epoch += shape->bodies > 0;
+    for (uint32_t slot = shape->first_body; slot != EB_NONE;) {
+        const eb_body_cold *cold = eb_world_cold(world, slot);
+        fit_bounding_box(eb_world_hot(world, slot), cold);
+        eb_world_mark_changed(world, slot);
+        slot = cold->next;
+    }
+    return EB_OK;
+}
+
+eb_status eb_shape_fit(eb_shape *shape, eb_set *set, eb_fit fit) {
+    eb_obb box;
+    eb_status status = eb_obb_of_set(&box, set, fit);
+    return status == EB_OK || status == EB_EMPTY
+               ? eb_shape_assign(shape, status == EB_OK ? &box : NULL)
+               : status;
+}
+
+void eb_shape_attach(eb_world *world, uint32_t slot) {
+    eb_body_hot *body = eb_world_hot(world, slot);
+    eb_body_cold *cold = eb_world_cold(world, slot);
+    eb_shape *shape = body->shape;
+    fit_bounding_box(body, cold);
+    if (shape == NULL) {
+        return;
+    }
+    cold->previous = EB_NONE;
+    cold->next = shape->first_body;
+    if (cold->next != EB_NONE) {
+        eb_world_cold(world, cold->next)->previous = slot;
+    }
+    shape->first_body = slot;
+    shape->bodies++;
+}
+
+void eb_shape_detach(eb_world *world, uint32_t slot) {
+    const eb_body_cold *cold = eb_world_cold(world, slot);
+    eb_shape *shape = eb_world_hot(world, slot)->shape;
+    if (shape == NULL) {
+        return;
+    }
+    *(cold->previous != EB_NONE ? &eb_world_cold(world, cold->previous)->next
+                                : &shape->first_body) = cold->next;
+    if (cold->next != EB_NONE) {
+        eb_world_cold(world, cold->next)->previous = cold->previous;
+    }
+    shape->bodies--;
+}
