@@ -102,7 +102,9 @@ real box_gap(const exact_box *a, const exact_box *b, const real *motion) {
             for (size_t k = 0; k < 7; k++) {
                 gap -= lengths[k] * fabsl(dot(normal, edges[k]));
             }
-            widest = length > 0 && gap > widest * length ? gap / length : widest;
+            if (length > 0 && gap > widest * length) {
+                widest = gap / length;
+            }
         }
     }
     return widest;

@@ -1,4 +1,5 @@
-/* Boxes in long double, tested the slow and plain way. */
+/* The tests' own geometry of boxes: slow, plain and in long double, to check the library
+ * against. */
 #ifndef TESTS_GEOMETRY_H
 #define TESTS_GEOMETRY_H
 
@@ -16,8 +17,8 @@ typedef struct exact_box {
     real axes[3][3];
     real half[3];
     real position[3];
-    real radius;  /* of the sphere about the position that holds it */
-    real largest; /* coordinate, of a corner or of the position */
+    real radius;  /* of the sphere about the position that holds the box */
+    real largest; /* the largest coordinate of a corner or of the position */
 } exact_box;
 
 exact_pose exact_pose_of(const double *position, const double *rotation);
@@ -26,8 +27,8 @@ exact_pose exact_pose_between(const exact_pose *from, const exact_pose *to, real
 /* shape is NULL for a plain box. */
 exact_box box_placed(const eb_body *body, const eb_obb *shape, const exact_pose *at);
 
-/* The widest gap along any axis, which is not above 0 where they meet. b came along motion, which
- * may be NULL. */
+/* The widest gap along any separating axis, which is not above 0 if the boxes meet. b is swept
+ * along motion, unless that is NULL. */
 real box_gap(const exact_box *a, const exact_box *b, const real *motion);
 
 real box_distance(const exact_box *box, const real *point);
@@ -35,10 +36,11 @@ real box_distance(const exact_box *box, const real *point);
 /* The least distance to a point that came to end along motion. */
 real box_distance_swept(const exact_box *box, const real *end, const real *motion);
 
-/* Where a ray enters the box when that has grown by so much, or infinity. */
+/* The distance at which a ray enters the box with `grown` added to each half extent, or
+ * infinity. */
 real box_ray(const exact_box *box, const eb_ray_query *ray, real grown);
 
-/* How far it is from reaching the plane. */
+/* How far the box is from reaching the plane. */
 real box_plane_gap(const exact_box *box, const double *plane);
 
 #endif

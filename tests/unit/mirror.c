@@ -35,7 +35,9 @@ void mirror_free(mirror *self) {
 void mirror_put(mirror *self, const eb_body *bodies, size_t count) {
     for (size_t i = 0; i < count; i++) {
         mirrored *item = &self->bodies[bodies[i].id / self->id_step];
-        item->born = item->exists ? item->born : self->tick + 1;
+        if (!item->exists) {
+            item->born = self->tick + 1;
+        }
         item->exists = true;
         item->body = bodies[i];
         item->at = exact_pose_of(bodies[i].position, bodies[i].rotation);
@@ -54,7 +56,9 @@ void mirror_remove(mirror *self, const eb_id *ids, size_t count) {
 void mirror_assign(mirror *self, size_t shape, const eb_obb *box) {
     REQUIRE_OK(eb_shape_assign(self->shapes[shape], box));
     self->shape_has_box[shape] = box != NULL;
-    self->shape_boxes[shape] = box != NULL ? *box : self->shape_boxes[shape];
+    if (box != NULL) {
+        self->shape_boxes[shape] = *box;
+    }
 }
 
 bool mirror_box(const mirror *self, size_t index, const exact_pose *at, exact_box *box) {
@@ -115,7 +119,7 @@ typedef struct body_sweep {
     bool has_box;
     exact_box box;
     real motion[3];
-    real largest; /* coordinate on the way */
+    real largest; /* the largest coordinate on the way */
     real reach;   /* from its position, over the whole way */
 } body_sweep;
 
@@ -130,7 +134,9 @@ static body_sweep sweep_of(const mirror *self, size_t index) {
         way.reach += fabsl(way.motion[i]);
         way.largest = fmaxl(way.box.largest, start.largest);
     }
-    way.largest += item->turns ? 3 * way.box.radius : 0;
+    if (item->turns) {
+        way.largest += 3 * way.box.radius;
+    }
     way.reach += way.box.radius + 1e-13L * way.largest;
     return way;
 }

@@ -1,4 +1,5 @@
-/* A world kept the plain way, beside a real one, and assertions that the two agree.
+/* A mirror is a brute-force model of a world, kept beside a real one, with assertions that the two
+ * agree.
  *
  * What touches must be reported, and what is apart by 1e-14 of its coordinates must not be. In
  * between, the mirror takes the world's word. */
@@ -42,21 +43,22 @@ typedef struct mirror {
 mirror mirror_make(size_t capacity, eb_id id_step);
 void mirror_free(mirror *self);
 
-/* Each follows a call that has succeeded on the world. */
+/* Call each of these after the same call has succeeded on the world. */
 void mirror_put(mirror *self, const eb_body *bodies, size_t count);
 void mirror_remove(mirror *self, const eb_id *ids, size_t count);
 void mirror_tick(mirror *self, const eb_tick *tick, const eb_tick_result *result);
 
-/* Changes both. */
+/* Changes a shape in both the world and the mirror. */
 void mirror_assign(mirror *self, size_t shape, const eb_obb *box);
 
 /* False where the body has no box. */
 bool mirror_box(const mirror *self, size_t index, const exact_pose *at, exact_box *box);
 
-/* gap is above 0 where two things are apart. */
+/* Whether it was right to report two things, or not to. gap is above 0 where they are apart, and
+ * largest is the largest coordinate involved. */
 bool is_right_verdict(bool reported, real gap, real largest);
 
-/* The room that a world has taken, and the part of it that is in the indexes of its frames. */
+/* The memory that a world has taken, and the part of that in the indexes of its frames. */
 size_t world_bytes(const eb_world *world);
 size_t index_bytes(const eb_world *world);
 

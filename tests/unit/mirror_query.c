@@ -1,4 +1,4 @@
-/* Holds the answer to a query to a test of every body. */
+/* Checks the answer to a query against a test of every body. */
 #include <math.h>
 
 #include "unit/mirror.h"
@@ -17,7 +17,9 @@ static bool box_then(const mirror *self, size_t index, const eb_query *query, ex
     real part = query->at_tick - floor(query->at_tick);
     exact_pose at = item->past[before];
     bool moves = part > 0 && !item->jumped[after];
-    at = moves ? exact_pose_between(&at, &item->past[after], part) : at;
+    if (moves) {
+        at = exact_pose_between(&at, &item->past[after], part);
+    }
     bool has_box = mirror_box(self, index, &at, box);
     /* A pose in between is itself rounded, at the size of both ends. */
     for (size_t i = 0; moves && i < 3; i++) {
@@ -102,7 +104,9 @@ void require_answer(mirror *self, const eb_query *query, const eb_hits *answer) 
         }
         REQUIRE(is_right, "query of kind %d at %g: body %zu is %s", query->kind, query->at_tick, i,
                 reported ? "false" : "missed");
-        found += reported;
+        if (reported) {
+            found++;
+        }
     }
     REQUIRE(found == answer->count, "an id is unknown, or listed twice");
     REQUIRE(query->kind != EB_QUERY_NEAREST || found <= query->nearest.k, "more than k");

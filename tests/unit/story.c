@@ -75,7 +75,7 @@ void story_reshape(story *self, size_t shape) {
     mirror_assign(&self->seen, shape, chance(self, 0.2) ? NULL : &box);
 }
 
-/* Fills ids. */
+/* Fills self->ids, and returns how many it has picked. */
 static size_t pick_ids(story *self, double share, bool existing) {
     bool shuffled = chance(self, 0.5);
     size_t count = 0;
@@ -154,7 +154,9 @@ static void pick_direction(story *self, double *direction) {
     for (size_t i = 0; i < 3; i++) {
         direction[i] = styled(self, i, rng_normal(&self->random));
     }
-    direction[0] += direction[0] == 0 && direction[1] == 0 && direction[2] == 0;
+    if (direction[0] == 0 && direction[1] == 0 && direction[2] == 0) {
+        direction[0] = 1;
+    }
 }
 
 static void pick_planes(story *self) {

@@ -1,4 +1,4 @@
-/* Random changes and questions for a world. */
+/* A story is a seeded random run of changes, ticks and queries on a world, checked by a mirror. */
 #ifndef TESTS_STORY_H
 #define TESTS_STORY_H
 
@@ -22,7 +22,7 @@ typedef struct story {
     story_style style;
     double spread;
     bool is_gentle; /* nearly all move a little in each tick, and little else happens */
-    /* What was last made up. */
+    /* The bodies, ids, poses and queries that were last generated. */
     eb_body *bodies;
     eb_id *ids;
     eb_pose *poses;
@@ -33,12 +33,13 @@ typedef struct story {
 story story_make(story_style style, size_t capacity, int stream);
 void story_free(story *self);
 
-/* These pick about that share of all ids, or of the bodies, in random order. */
+/* These generate bodies for about that share of all ids, or pick that share of the existing bodies,
+ * in random order. */
 size_t story_bodies(story *self, double share);
 size_t story_ids(story *self, double share);
 eb_tick story_tick(story *self, double share);
 
-/* One of each kind, for a world whose last tick will be this. */
+/* Generates a query of each kind, for a world whose last tick will be this one. */
 void story_queries(story *self, uint64_t tick);
 
 void story_reshape(story *self, size_t shape);

@@ -117,7 +117,9 @@ static bool try_on_hull(const double *points, size_t dim, long nth, double *volu
         while (eb_set_keep_newest(set, COUNT, NULL) != EB_OK) {
         }
         eb_status status = eb_box_compute(box, set, EB_FIT_MIN_VOLUME, EB_METHOD_EXACT);
-        status = status == EB_OK ? eb_hull_copy(set, &hull) : status;
+        if (status == EB_OK) {
+            status = eb_hull_copy(set, &hull);
+        }
         REQUIRE(status == EB_OK || status == EB_NO_MEMORY, "status %d", status);
         eb_hull_destroy(hull);
         hull = NULL;
@@ -155,10 +157,14 @@ static bool try_on_world(story *tale, int action, long nth) {
     const eb_hits *answers = NULL;
     story_queries(tale, seen->tick);
     scarce_fail_after(nth);
-    eb_status status =
-        action == 0   ? eb_world_put(seen->world, tale->bodies, count, NULL)
-        : action == 1 ? eb_world_tick(seen->world, &tick, &result, NULL)
-                      : eb_world_query(seen->world, tale->queries, STORY_QUERIES, &answers, NULL);
+    eb_status status = EB_OK;
+    if (action == 0) {
+        status = eb_world_put(seen->world, tale->bodies, count, NULL);
+    } else if (action == 1) {
+        status = eb_world_tick(seen->world, &tick, &result, NULL);
+    } else {
+        status = eb_world_query(seen->world, tale->queries, STORY_QUERIES, &answers, NULL);
+    }
     bool failed = scarce_fail_after(-1) < 0;
     ck_assert(status == EB_OK || (failed && status == EB_NO_MEMORY));
     if (status == EB_OK && action == 0) {
@@ -226,7 +232,7 @@ START_TEST(removing_bodies_cannot_fail) {
         story tale = gentle_story(_i);
         eb_world *world = tale.seen.world;
         eb_tick_result result;
-        eb_tick rest = story_tick(&tale, 0.2); /* so that there are unchanged bodies to replant */
+        eb_tick rest = story_tick(&tale, 0.2); /* so that some bodies are unchanged */
         REQUIRE_OK(eb_world_tick(world, &rest, &result, NULL));
         mirror_tick(&tale.seen, &rest, &result);
         size_t count = story_ids(&tale, 1) * 3 / 4;

@@ -9,12 +9,12 @@
 #include "unit/validate.h"
 
 enum { STEPS = 250, CAPACITY = 6000, LARGEST_BATCH = 900 };
-enum shape { CLOUD, LATTICE, SURVEY, DRIFT, OUTLIERS, SHAPES };
+enum distribution { CLOUD, LATTICE, SURVEY, DRIFT, OUTLIERS, DISTRIBUTIONS };
 static const size_t DIMS[] = {1, 2, 3, 3, 5, 17};
 
 typedef struct history {
     rng random;
-    enum shape shape;
+    enum distribution distribution;
     size_t step;
     eb_set *set;
     model expected;
@@ -24,13 +24,13 @@ static double *fresh_points(history *run, size_t count) {
     size_t dim = run->expected.dim;
     double *points = rng_cloud(&run->random, count, dim);
     for (size_t i = 0; i < count * dim; i++) {
-        if (run->shape == LATTICE) {
+        if (run->distribution == LATTICE) {
             points[i] = round(points[i] / 2);
-        } else if (run->shape == SURVEY) {
+        } else if (run->distribution == SURVEY) {
             points[i] = points[i] / 100 + 5.4e6 / (double)(1 + i % dim);
-        } else if (run->shape == DRIFT) {
+        } else if (run->distribution == DRIFT) {
             points[i] += 40 * (double)run->step;
-        } else if (run->shape == OUTLIERS && rng_below(&run->random, 3000) == 0) {
+        } else if (run->distribution == OUTLIERS && rng_below(&run->random, 3000) == 0) {
             points[i] *= pow(10, 28 * rng_uniform(&run->random));
         }
     }
@@ -188,7 +188,7 @@ static void take_step(history *run, bool chosen_ids) {
 START_TEST(a_set_agrees_with_brute_force_after_any_history) {
     size_t dim = DIMS[(size_t)_i % LENGTH(DIMS)];
     history run = {.random = rng_stream(_i),
-                   .shape = (enum shape)((size_t)_i / LENGTH(DIMS)),
+                   .distribution = (enum distribution)((size_t)_i / LENGTH(DIMS)),
                    .expected = model_make(dim, CAPACITY)};
     REQUIRE_OK(eb_set_create(dim, &run.set));
     for (run.step = 0; run.step < STEPS; run.step++) {
@@ -206,5 +206,5 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_set_agrees_with_brute_force_after_any_history, 0,
-                        (int)(SHAPES * LENGTH(DIMS)));
+                        (int)(DISTRIBUTIONS * LENGTH(DIMS)));
 }

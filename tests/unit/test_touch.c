@@ -21,7 +21,8 @@ static exact_box exactly(const eb_body *body) {
     return box_placed(body, NULL, &at);
 }
 
-/* Solid, flat, needle or point; the second is turned from the first by anything down to nothing. */
+/* Each box is solid, flat, a needle or a point. The second is turned from the first by any angle,
+ * down to none. */
 static void pick_boxes(rng *random, eb_body *bodies, double distance) {
     double angle = rng_below(random, 8) == 0 ? 0 : pow(10, -17 * rng_uniform(random) + 1);
     for (size_t k = 0; k < 2; k++) {
@@ -38,7 +39,8 @@ static void pick_boxes(rng *random, eb_body *bodies, double distance) {
     }
 }
 
-/* Of a face of either, of an edge of each, or at random for two corners. */
+/* Picks the normal of a face, the normal to an edge of each box, or a random one for two
+ * corners. */
 static void pick_normal(rng *random, const exact_box *boxes, real *normal) {
     size_t kind = rng_below(random, 4);
     const real *a = boxes[0].axes[rng_below(random, 3)];
@@ -48,7 +50,13 @@ static void pick_normal(rng *random, const exact_box *boxes, real *normal) {
     real length = 0;
     for (size_t i = 0; i < 3; i++) {
         real across = a[(i + 1) % 3] * step[(i + 2) % 3] - a[(i + 2) % 3] * step[(i + 1) % 3];
-        normal[i] = kind == 0 ? a[i] : kind == 1 ? rng_normal(random) : across;
+        if (kind == 0) {
+            normal[i] = a[i];
+        } else if (kind == 1) {
+            normal[i] = rng_normal(random);
+        } else {
+            normal[i] = across;
+        }
         length = hypotl(length, normal[i]);
     }
     for (size_t i = 0; i < 3; i++) {

@@ -199,7 +199,8 @@ static void count_frames(const eb_world *world, frame_counts *counts) {
     }
 }
 
-/* The world does this by itself only where nearly all bodies move in every tick. */
+/* Packs every frame's tree into buckets. The world does that by itself only where nearly all bodies
+ * move in every tick. */
 static void pack_trees(eb_world *world) {
     for (size_t i = 0; i < world->history.size; i++) {
         eb_frame_index *index = world->history.frames[i].index;

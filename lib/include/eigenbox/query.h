@@ -1,4 +1,4 @@
-/* Questions about a world's bodies, now or at a past tick. */
+/* Queries about a world's bodies, now or at a past tick. */
 #ifndef EIGENBOX_QUERY_H
 #define EIGENBOX_QUERY_H
 
@@ -10,7 +10,7 @@ extern "C" {
 
 #define EB_MAX_PLANES 64
 
-/* Each finds the bodies whose box: */
+/* Each kind finds the bodies whose box: */
 typedef enum eb_query_kind {
     EB_QUERY_RAY,     /* the ray meets, nearest first */
     EB_QUERY_NEAREST, /* is among the k nearest to the point, nearest first */
@@ -49,9 +49,10 @@ typedef struct eb_planes_query {
 /* Start from eb_query_defaults. */
 typedef struct eb_query {
     eb_query_kind kind;
-    uint32_t mask; /* the layers that it sees */
-    /* Asks about today's bodies that existed then, with today's shapes, at their poses of that
-     * tick. A fraction interpolates; before a teleport the earlier pose holds. */
+    uint32_t mask; /* the layers that the query sees */
+    /* With has_tick, the query sees those of the present bodies that existed at at_tick, with their
+     * present shapes, at their poses of that tick. A fraction interpolates between two ticks;
+     * before a teleport the earlier pose holds. */
     bool has_tick;
     double at_tick;
     union {
@@ -63,10 +64,10 @@ typedef struct eb_query {
     };
 } eb_query;
 
-/* On all layers, in the present. A ray has no end, k is 1, and a box is not turned. */
+/* A query on all layers, about the present. A ray has no end, k is 1, and a box is not turned. */
 eb_query eb_query_defaults(eb_query_kind kind);
 
-/* Ties go by id. */
+/* The bodies that one query has found. Those at equal distances are in order of id. */
 typedef struct eb_hits {
     const eb_id *ids;
     const double *distances; /* for a ray (0 from inside) and for the nearest; otherwise NULL */
@@ -74,29 +75,31 @@ typedef struct eb_hits {
 } eb_hits;
 
 /* Answers each query. The answers are borrowed until the world's next query or tick.
- * O(log n) and the hits for each, after O(log n) for each body that has changed.
- * A past tick also costs O(the bodies that have moved since): a scan for each of its first few
- * queries, and then a tree for all the others.
+ * Each query costs O(log n + its hits), after O(log n) once for each body that has changed. A past
+ * tick also costs O(the bodies that have moved since): each of its first few queries scans those
+ * bodies, and then a BVH is built for all the others.
  * Can fail with EB_INVALID, EB_NOT_IN_HISTORY, EB_TOO_MANY_RESULTS and EB_TOO_MANY_TESTS. */
 eb_status eb_world_query(eb_world *world, const eb_query *queries, size_t count,
                          const eb_hits **answers, eb_flaw *flaw);
 
 /* Copies what these queries read, so that another thread can answer them while the world goes on.
- * The caller destroys the snapshot, before or after the world. It gives the answers and errors that
- * the world would have given now, to these queries in any slices. It is good only for
- * eb_world_query, eb_world_set_limits, eb_world_last_tick, eb_world_history and eb_world_destroy.
+ * The caller destroys the snapshot, before or after the world. The snapshot gives the answers and
+ * errors that the world would have given now, however the queries are split into batches. It is
+ * good only for eb_world_query, eb_world_set_limits, eb_world_last_tick, eb_world_history and
+ * eb_world_destroy.
  * O(the bytes copied), after O(log n) for each body that has changed. */
 eb_status eb_world_snapshot(eb_world *world, const eb_query *queries, size_t count,
                             eb_world **snapshot);
 
-/* About how many bytes that copies: some 240 for each body, and for queries about the past 80 more
- * and all history since the earliest at_tick. O(count), and O(1) for each tick of that history. */
+/* About how many bytes eb_world_snapshot would copy: some 240 for each body. Queries about the past
+ * add 80 for each body, and all history since the earliest at_tick.
+ * O(count), and O(1) for each tick of that history. */
 size_t eb_world_snapshot_size(const eb_world *world, const eb_query *queries, size_t count);
 
 /* How many ticks, up to the last, a query can look at now. */
 size_t eb_world_history(const eb_world *world);
 
-/* Frees the history of all but the last so many ticks. It then grows again. */
+/* Frees the history of all but the last `ticks` ticks. Later ticks make the history grow again. */
 void eb_world_shed(eb_world *world, size_t ticks);
 
 #ifdef __cplusplus

@@ -1,4 +1,4 @@
-/* One frame of a game: poses in; out, what touches and who sees whom. */
+/* A tick is one step of a game. It takes new poses, and reports what touches and who sees whom. */
 #ifndef EIGENBOX_TICK_H
 #define EIGENBOX_TICK_H
 
@@ -25,17 +25,18 @@ typedef struct eb_pair {
     eb_id b;
 } eb_pair;
 
-/* Ascending. */
+/* In ascending order of a, and then of b. */
 typedef struct eb_pairs {
     const eb_pair *items;
     size_t count;
 } eb_pairs;
 
-/* Borrowed until the world's next tick; the answers, until its next query too. */
+/* The lists are borrowed until the world's next tick, and the answers until its next tick or
+ * query. */
 typedef struct eb_tick_result {
     uint64_t tick;
     eb_pairs pairs; /* bodies whose boxes touch, as eb_obb_touch has it; a < b */
-    eb_pairs began; /* the change in those since the last tick, whatever caused it */
+    eb_pairs began; /* how pairs has changed since the last tick, whatever the cause */
     eb_pairs ended;
     eb_pairs visible; /* observer a sees body b */
     eb_pairs entered;
@@ -43,45 +44,46 @@ typedef struct eb_tick_result {
     const eb_hits *answers; /* one for each query */
 } eb_tick_result;
 
-/* Zeroed, it moves nothing. */
+/* A zeroed tick moves nothing. */
 typedef struct eb_tick {
     const eb_pose *poses;
     size_t pose_count;
     eb_missing missing;
-    /* Also pairs bodies that may have touched on the straight way from their last poses. Exact for
-     * those that do not turn; for the others it errs toward a pair, by no more than the sphere
-     * about the position that holds the box. */
+    /* Also pairs bodies that may have touched on the straight way from their last poses. That is
+     * exact for bodies that do not turn. For a body that turns it errs toward a pair, but not
+     * beyond the sphere about the body's position that holds its box. */
     bool swept;
     const eb_query *queries; /* answered on the new poses */
     size_t query_count;
-    /* May be NULL. Sees the result, must not use the world, and calls the tick off with false. */
+    /* May be NULL. It is shown the result before the tick takes effect, and calls the tick off by
+     * returning false. It must not use the world. */
     bool (*confirm)(void *context, const eb_tick_result *result);
     void *context;
 } eb_tick;
 
 /* Makes a tick, whole or not at all. O(log n) for each body that has changed and each observer, and
- * a few nanoseconds for each pair and sighting. Can fail as eb_world_query does, and with
+ * a few nanoseconds for each pair, touching or visible. Can fail as eb_world_query does, and with
  * EB_BAD_ID, EB_NOT_FOUND, EB_DUPLICATE_ID and EB_CALLED_OFF. */
 eb_status eb_world_tick(eb_world *world, const eb_tick *tick, eb_tick_result *result,
                         eb_flaw *flaw);
 
-/* As of the last tick, and borrowed until the next. */
+/* The touching and the visible pairs of the last tick, borrowed until the next. */
 eb_pairs eb_world_pairs(const eb_world *world);
 eb_pairs eb_world_visible(const eb_world *world);
 
-/* Loading a saved world: once its bodies are back and before its first tick, gives it those two
- * lists, so that the tick reports only what has changed. EB_INVALID: it is too late, or they do not
- * ascend. */
+/* For loading a saved world. Once its bodies are back, and before its first tick, this gives the
+ * world its saved pairs, so that the tick reports only what has changed.
+ * EB_INVALID: it is too late, or a list does not ascend. */
 eb_status eb_world_restore(eb_world *world, eb_pairs pairs, eb_pairs visible);
 
-/* Roughly how many tests' worth of time the next tick takes before its own poses, for a caller that
- * schedules it. O(1). */
+/* Roughly how much work the next tick has apart from its own poses, in the unit of eb_limits.tests.
+ * It is for a caller that schedules ticks. O(1). */
 size_t eb_world_backlog(const eb_world *world);
 
 /* For saving poses now and then. Takes up to limit of the bodies that ticks have moved since they
  * were last taken, writes their present poses, and returns how many. */
 size_t eb_world_take_moved(eb_world *world, eb_pose *poses, size_t limit);
-/* At least as many as there are to take. */
+/* An upper bound on the number of bodies that are left to take. */
 size_t eb_world_moved_count(const eb_world *world);
 
 #ifdef __cplusplus

@@ -1,4 +1,5 @@
-/* A world of bodies: oriented boxes that move. tick.h moves them, and query.h asks about them.
+/* A world of bodies, which are oriented boxes that move. tick.h moves them, and query.h asks about
+ * them.
  *
  * Rotations are quaternions (x, y, z, w) of any length but zero, and are normalised. Every number
  * is finite and at most EB_MAX_COORDINATE in size. Costs are amortised. */
@@ -17,7 +18,7 @@ extern "C" {
 
 typedef struct eb_world eb_world;
 
-/* Which item of a list made a call fail, and why. Every function that takes one also takes NULL. */
+/* Which item of a list made a call fail, and why. A function that takes a flaw also takes NULL. */
 typedef struct eb_flaw {
     const char *list; /* static: "bodies", "ids", "poses" or "queries"; NULL if no item did */
     size_t index;
@@ -26,12 +27,14 @@ typedef struct eb_flaw {
 
 /* What one tick, or one batch of queries, may take before it is refused. */
 typedef struct eb_limits {
-    size_t results; /* pairs; and as many sightings, and hits. Beyond it, EB_TOO_MANY_RESULTS. */
-    size_t tests;   /* of boxes and bounds, some 10 ns each. Beyond it, EB_TOO_MANY_TESTS. */
+    /* The most pairs, the most visible pairs, and the most hits. Beyond it, EB_TOO_MANY_RESULTS. */
+    size_t results;
+    /* The most tests of boxes and AABBs, at some 10 ns each. Beyond it, EB_TOO_MANY_TESTS. */
+    size_t tests;
 } eb_limits;
 
 typedef struct eb_world_options {
-    size_t history;     /* ticks that queries can look at, for 68 bytes a moved body and tick */
+    size_t history;     /* ticks that queries can look at; a move in each takes 68 bytes */
     uint64_t last_tick; /* the first tick gets the next number; below 2^52 */
     eb_limits limits;
 } eb_world_options;
@@ -41,7 +44,7 @@ eb_world_options eb_world_defaults(void);
 
 /* Makes an empty world, which the caller destroys. options may be NULL. */
 eb_status eb_world_create(const eb_world_options *options, eb_world **world);
-/* Destroys its shapes too. */
+/* Destroys the world and its shapes. */
 void eb_world_destroy(eb_world *world);
 
 void eb_world_set_limits(eb_world *world, eb_limits limits);
@@ -50,26 +53,28 @@ uint64_t eb_world_last_tick(const eb_world *world);
 
 /* Shapes */
 
-/* A box that any number of one world's bodies share. When it changes, they follow. */
+/* A box that any number of one world's bodies share. When the shape changes, its bodies follow. */
 typedef struct eb_shape eb_shape;
 
-/* Makes an empty shape, whose bodies touch nothing. owner is the caller's own. */
+/* Makes an empty shape, whose bodies touch nothing. owner is any pointer of the caller's, which
+ * eb_shape_owner returns. */
 eb_status eb_shape_create(eb_world *world, void *owner, eb_shape **shape);
-/* EB_IN_USE: a body has it. */
+/* EB_IN_USE: a body has the shape. */
 eb_status eb_shape_destroy(eb_shape *shape);
 
 void *eb_shape_owner(const eb_shape *shape);
 size_t eb_shape_bodies(const eb_shape *shape);
 
-/* Gives the shape this box, or none for NULL. O(its bodies), and allocates nothing.
- * EB_INVALID: its axes are not orthonormal, or it is far beyond any set's. */
+/* Gives the shape this box, or makes it empty for NULL. O(its bodies), and allocates nothing.
+ * EB_INVALID: the box's axes are not orthonormal, or the box is far beyond that of any set. */
 eb_status eb_shape_assign(eb_shape *shape, const eb_obb *box);
 
-/* Gives it the box that the set has now, or none if that is empty. Call it again after the set has
- * changed. Can fail as eb_obb_of_set does. */
+/* Gives the shape the box that the set has now, or makes it empty if the set is. Call it again
+ * after the set has changed. Can fail as eb_obb_of_set does. */
 eb_status eb_shape_fit(eb_shape *shape, eb_set *set, eb_fit fit);
 
-/* The exact box of a set. EB_INVALID: it has not 2 or 3 dimensions. Can fail with EB_EMPTY. */
+/* The exact box of a set. EB_INVALID: the set does not have 2 or 3 dimensions. Can fail with
+ * EB_EMPTY. */
 eb_status eb_obb_of_set(eb_obb *box, eb_set *set, eb_fit fit);
 
 /* Bodies */
@@ -79,7 +84,7 @@ eb_status eb_obb_of_set(eb_obb *box, eb_set *set, eb_fit fit);
 typedef struct eb_view {
     double range;
     double leave_range; /* at least range */
-    uint32_t mask;      /* the layers that it sees */
+    uint32_t mask;      /* the layers that the observer sees */
 } eb_view;
 
 /* A local point p stands at position + rotation * (scale * p). Start from eb_body_defaults. */
@@ -99,21 +104,22 @@ typedef struct eb_body {
     eb_view view;
 } eb_body;
 
-/* A point at the origin, on layer 1, that meets all layers. */
+/* A body of no size at the origin, on layer 1, that meets all layers. */
 eb_body eb_body_defaults(eb_id id);
 
-/* Adds bodies or replaces them, all or none, which counts as a teleport. O(count).
+/* Adds or replaces bodies, all or none. Replacing a body counts as a teleport. O(count).
  * Can fail with EB_INVALID, EB_BAD_ID, EB_DUPLICATE_ID and EB_TOO_MANY_BODIES. */
 eb_status eb_world_put(eb_world *world, const eb_body *bodies, size_t count, eb_flaw *flaw);
 
 /* Removes bodies, all or none. O(count), and never fails for want of memory. Once half the bodies
  * have gone, it gives back their memory and history, in one pass over the world. The results of the
- * last tick and query stay borrowed, and their room follows within two ticks.
- * EB_NOT_FOUND and EB_DUPLICATE_ID, unless missing bodies are ignored. */
+ * last tick and query stay valid, and their memory is given back within two ticks.
+ * Can fail with EB_NOT_FOUND and EB_DUPLICATE_ID, unless missing bodies are ignored. */
 eb_status eb_world_remove(eb_world *world, const eb_id *ids, size_t count, eb_missing missing,
                           eb_flaw *flaw);
 
-/* What those two would answer, with no change made: for a caller that logs each change first. */
+/* These return what eb_world_put and eb_world_remove would, and make no change. They are for a
+ * caller that logs each change first. */
 eb_status eb_world_check_put(const eb_world *world, const eb_body *bodies, size_t count,
                              eb_flaw *flaw);
 eb_status eb_world_check_remove(eb_world *world, const eb_id *ids, size_t count, eb_missing missing,
@@ -122,10 +128,11 @@ eb_status eb_world_check_remove(eb_world *world, const eb_id *ids, size_t count,
 /* Copies a body out, at its present pose. O(1). Can fail with EB_NOT_FOUND. */
 eb_status eb_world_get(const eb_world *world, eb_id id, eb_body *body);
 
-/* Its box in the world. EB_NOT_FOUND, or EB_EMPTY where its shape is. */
+/* Writes a body's box in the world. EB_EMPTY: its shape is empty. Can fail with EB_NOT_FOUND. */
 eb_status eb_world_box(const eb_world *world, eb_id id, eb_obb *box);
 
-/* Borrows every id, ascending, until bodies are added or removed. After that it costs O(n). */
+/* Lends every id, in ascending order, until bodies are added or removed. The first call after such
+ * a change costs O(n). */
 eb_status eb_world_ids(eb_world *world, const eb_id **ids);
 
 /* Copies out the next limit bodies, in no particular order, and returns how many. *cursor starts at

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/assertion.h"
+
 enum { INSERTED_UP_TO = 24, MAX_DIGIT_BITS = 11 };
 
 /* The sort's view of a record of any type. may_alias makes it legal to read and move them so. */
@@ -31,8 +33,9 @@ static unsigned bit_length(uint64_t value) {
     return 64 - (unsigned)__builtin_clzll(value);
 }
 
-/* Deals the items into about as many buckets, by the first bits in which they differ. Ids may be
- * dense or random or far apart, and one or two rounds do for each. */
+/* A most-significant-digit radix sort. It deals the records into about as many buckets as there are
+ * records, by the highest bits in which their keys differ. So one or two rounds are enough, whether
+ * ids are dense, random or far apart. An insertion sort finishes the small buckets. */
 static void sort(record *items, record *spare, size_t count) {
     uint64_t differ[2] = {0, 0};
     for (size_t i = 1; count > INSERTED_UP_TO && i < count; i++) {
@@ -56,7 +59,9 @@ static void sort(record *items, record *spare, size_t count) {
     }
     uint32_t fullest = 0;
     for (uint32_t bucket = 0, sum = 0; bucket < buckets; bucket++) {
-        fullest = ends[bucket] > fullest ? ends[bucket] : fullest;
+        if (ends[bucket] > fullest) {
+            fullest = ends[bucket];
+        }
         sum += ends[bucket];
         ends[bucket] = sum - ends[bucket];
     }
@@ -74,6 +79,7 @@ static void sort(record *items, record *spare, size_t count) {
 }
 
 bool eb_links_sort(eb_links *links, size_t first) {
+    EB_ASSERT(first <= links->count);
     size_t count = links->count - first;
     if (count > INSERTED_UP_TO && !eb_array_reserve(&links->spare, count, sizeof(record))) {
         return false;

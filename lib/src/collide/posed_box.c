@@ -23,7 +23,8 @@ bool eb_obb_touch(const eb_obb *a, const eb_obb *b) {
     return eb_posed_boxes_touch(&posed[0], &posed[1]);
 }
 
-/* What a box sweeps is a solid with a fourth edge, about the middle of the way. */
+/* The volume that a box sweeps is like a box with a fourth edge, the motion, centred on the middle
+ * of the way. So the separating axis test only gains the axes across that edge. */
 bool eb_posed_boxes_touch_swept(const eb_posed_box *a, const eb_posed_box *b,
                                 const double *motion) {
     double offset[3];
@@ -45,7 +46,8 @@ bool eb_posed_boxes_touch_swept(const eb_posed_box *a, const eb_posed_box *b,
             eb_edge_separates(views, 4, 2)) == 0;
 }
 
-/* Writes the excess this part of the way back, and returns the slope of half its square. */
+/* For the point end - part * step in the box's frame: writes its excess over the box, and returns
+ * the derivative of half its squared distance with respect to part. */
 static double slope_at(const eb_posed_box *posed, const double *end, const double *step,
                        double part, double *excess) {
     const double local[3] = {end[0] - part * step[0], end[1] - part * step[1],
@@ -54,7 +56,9 @@ static double slope_at(const eb_posed_box *posed, const double *end, const doubl
     return -eb_dot3(excess, step);
 }
 
-/* The slope rises all the way, and bends only where the point passes the plane of a face. */
+/* The squared distance is convex along the segment, and its slope is linear except where the point
+ * passes the plane of a face. So this narrows the range to one linear piece, and finds the slope's
+ * zero there. */
 double eb_posed_box_distance_swept(const eb_posed_box *posed, const double *end,
                                    const double *motion) {
     double local[3];
@@ -69,7 +73,11 @@ double eb_posed_box_distance_swept(const eb_posed_box *posed, const double *end,
         double plane = face % 2 == 0 ? posed->half_extents[i] : -posed->half_extents[i];
         double part = step[i] != 0 ? (local[i] - plane) / step[i] : 0;
         if (part > low && part < high) {
-            *(slope_at(posed, local, step, part, excess) < 0 ? &low : &high) = part;
+            if (slope_at(posed, local, step, part, excess) < 0) {
+                low = part;
+            } else {
+                high = part;
+            }
         }
     }
     double before = eb_min(slope_at(posed, local, step, low, excess), 0);
@@ -79,7 +87,8 @@ double eb_posed_box_distance_swept(const eb_posed_box *posed, const double *end,
     return sqrt(eb_dot3(excess, excess));
 }
 
-/* The box with its slack decides whether it is hit; the box itself, where. */
+/* The slab method. The box grown by its slack decides whether the ray hits, and the box itself
+ * decides where. */
 double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const double *direction) {
     double local[3];
     double step[3];
@@ -93,7 +102,9 @@ double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const d
         double half = posed->half_extents[i];
         double slope = fabs(step[i]);
         if (slope == 0) {
-            leave = fabs(local[i]) <= half + slack ? leave : -1;
+            if (fabs(local[i]) > half + slack) {
+                return INFINITY;
+            }
             continue;
         }
         double ahead = -local[i] * copysign(1, step[i]); /* to the middle plane */

@@ -1,4 +1,6 @@
-/* One body's box in the world, against others and against points, rays and planes. */
+/* The narrow phase for an oriented box (OBB) in the world: against another box by the separating
+ * axis test (SAT), and against points, rays and planes. math/box_math.h has the type, and the
+ * arithmetic that these tests share with the vector kernels. */
 #ifndef EB_COLLIDE_POSED_BOX_H
 #define EB_COLLIDE_POSED_BOX_H
 
@@ -30,17 +32,17 @@ void eb_posed_box_from_obb(eb_posed_box *posed, const eb_obb *box);
 
 bool eb_posed_boxes_touch(const eb_posed_box *a, const eb_posed_box *b);
 
-/* Whether they touched while b came to where it is along motion, as seen from a. */
+/* Whether the boxes touched at any time while b came to where it is. motion is relative to a. */
 bool eb_posed_boxes_touch_swept(const eb_posed_box *a, const eb_posed_box *b, const double *motion);
 
-/* From a point that came to end along motion, at its nearest. */
+/* The least distance from the box to the segment from end - motion to end. */
 double eb_posed_box_distance_swept(const eb_posed_box *posed, const double *end,
                                    const double *motion);
 
-/* Along a unit direction; 0 from inside, and infinite for a miss. */
+/* The distance to the box along a ray of unit direction: 0 from inside, and infinite for a miss. */
 double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const double *direction);
 
-/* Whether it has a point p with n.p + d >= 0, for a plane (n, d) with a unit normal. */
+/* Whether the box has a point p with n.p + d >= 0, for a plane (n, d) with a unit normal. */
 bool eb_posed_box_reaches(const eb_posed_box *posed, const double *plane);
 
 #endif

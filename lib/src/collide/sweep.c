@@ -1,6 +1,8 @@
 #include "collide/sweep.h"
 
-/* That of a quarter turn. Beyond it, a grown box is no smaller than the sphere. */
+#include "base/assertion.h"
+
+/* The chord of a quarter turn. Beyond it, a grown box is no smaller than the sphere. */
 static const double LONGEST_CHORD = 0.77;
 
 static void place_cube(eb_posed_box *posed, const double *center, double half) {
@@ -9,8 +11,8 @@ static void place_cube(eb_posed_box *posed, const double *center, double half) {
     eb_posed_box_from_obb(posed, &cube);
 }
 
-/* No point strays from where it is halfway through the turn by more than the chord times its
- * distance from the position. */
+/* Covers a turning box with its box halfway through the turn, grown. No point strays from its
+ * halfway place by more than the chord times its distance from the body's position. */
 static void cover_turn(const eb_local_box *local, const eb_transform *from, const eb_transform *to,
                        double chord, eb_sweep *sweep) {
     eb_transform halfway = *to;
@@ -67,8 +69,9 @@ eb_aabb eb_sweep_aabb(const eb_sweep *sweep) {
     return aabb;
 }
 
-/* b turns, and motion is its own as seen from a. */
+/* Whether the sphere of b, which turns, meets a. motion is that of b relative to a. */
 static bool sphere_meets(const eb_sweep *a, const eb_sweep *b, const double *motion) {
+    EB_ASSERT(b->turns);
     double reach = b->radius + eb_max(a->posed.slack, b->posed.slack);
     if (!a->turns) {
         return eb_posed_box_distance_swept(&a->posed, b->position, motion) <= reach;

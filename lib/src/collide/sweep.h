@@ -1,10 +1,12 @@
-/* What a body may cover on the straight way between two stances. */
+/* A sweep is a volume that holds a box on its straight way between two poses, for continuous
+ * collision detection. It is exact if the box does not turn, and too large otherwise. */
 #ifndef EB_COLLIDE_SWEEP_H
 #define EB_COLLIDE_SWEEP_H
 
 #include "collide/posed_box.h"
 
-/* At the end of the way. One that turns stays inside both the solid and the sphere. */
+/* The box and the sphere are given at the end of the way, and came there along motion. A body that
+ * turns stays inside both; one that does not has no sphere. */
 typedef struct eb_sweep {
     eb_posed_box posed;
     double motion[3];
@@ -18,6 +20,7 @@ void eb_sweep_of(const eb_local_box *local, const eb_transform *from, const eb_t
 
 eb_aabb eb_sweep_aabb(const eb_sweep *sweep);
 
+/* Whether the two may have touched at the same moment. */
 bool eb_sweeps_meet(const eb_sweep *a, const eb_sweep *b);
 
 #endif

@@ -1,9 +1,10 @@
-/* Placing boxes and testing them, on lanes: one at a time where a lane is a double, and eight at a
- * time in a kernel, with the same result bit for bit.
+/* Placing oriented boxes (OBBs) and testing them, written on lanes. It handles one box at a time
+ * where a lane is a double, and up to eight in a vector kernel, with the same result bit for bit.
  *
  * Placing and testing are together wrong by some 10 roundings of the largest coordinate involved.
- * A slack of 32 means that no contact is missed. A gap is at most sqrt(3) times its widest
- * projection on a separating axis, so one of 1e-14 (90 roundings) is still seen. */
+ * Each box therefore has a slack of 32 roundings, so that no touch is missed. A gap is at most
+ * sqrt(3) times its widest projection on a separating axis, so a gap of 1e-14 of that coordinate
+ * (90 roundings) is still seen. */
 #ifndef EB_MATH_BOX_MATH_H
 #define EB_MATH_BOX_MATH_H
 
@@ -13,11 +14,12 @@
 
 #define EB_SLACK 0x1p-48
 
+/* An OBB in the world, with what the tests need of it. Its axes are rows. */
 typedef struct eb_posed_box {
     lanes center[3];
     lanes axes[9];
     lanes half_extents[3];
-    lanes reach[3]; /* half of its axis-aligned bounds */
+    lanes reach[3]; /* the half extents of its AABB */
     lanes slack;
 } eb_posed_box;
 
@@ -29,7 +31,7 @@ EB_INLINE lanes eb_largest3(const lanes *v) {
     return lanes_max(lanes_max(lanes_abs(v[0]), lanes_abs(v[1])), lanes_abs(v[2]));
 }
 
-/* From coordinates along three axes, which are rows, to the world's; and back. */
+/* These two convert from coordinates along three axes, which are rows, to the world's, and back. */
 EB_INLINE void eb_from_frame(const lanes *axes, const lanes *local, lanes *world) {
     for (size_t i = 0; i < 3; i++) {
         world[i] = local[0] * axes[i] + local[1] * axes[3 + i] + local[2] * axes[6 + i];
@@ -62,7 +64,8 @@ EB_INLINE void eb_rotation_axes(const lanes *unit, lanes *axes) {
     axes[8] = ((z * z + w * w) - (x * x + y * y)) * once;
 }
 
-/* Takes a solid that has a body's position and rotation to the box of its shape. */
+/* Given a box with a body's position and rotation, moves it to the centre and axes that the body's
+ * shape has in the body's frame. */
 EB_INLINE void eb_posed_box_compose(eb_posed_box *posed, const lanes *center, const lanes *axes,
                                     lanes scale) {
     lanes turn[9];
@@ -89,6 +92,7 @@ EB_INLINE void eb_posed_box_finish(eb_posed_box *posed, lanes anchor) {
     posed->slack = EB_SLACK * largest;
 }
 
+/* Writes the corners of the AABB, grown by the slack. */
 EB_INLINE void eb_posed_box_min_max(const eb_posed_box *posed, lanes *low, lanes *high) {
     for (size_t i = 0; i < 3; i++) {
         low[i] = posed->center[i] - (posed->reach[i] + posed->slack);
@@ -102,7 +106,7 @@ EB_INLINE void eb_posed_box_local(const eb_posed_box *posed, const lanes *point,
     eb_to_frame(posed->axes, offset, local);
 }
 
-/* From the box's nearest point to a local one. */
+/* For a point in the box's frame, writes the vector to it from the nearest point of the box. */
 EB_INLINE void eb_posed_box_excess(const eb_posed_box *posed, const lanes *local, lanes *excess) {
     for (size_t i = 0; i < 3; i++) {
         lanes half = posed->half_extents[i];
@@ -110,7 +114,7 @@ EB_INLINE void eb_posed_box_excess(const eb_posed_box *posed, const lanes *local
     }
 }
 
-/* 0 from inside. */
+/* The distance to a point, which is 0 inside the box. */
 EB_INLINE lanes eb_posed_box_distance(const eb_posed_box *posed, const lanes *point) {
     lanes local[3];
     lanes excess[3];
@@ -119,12 +123,13 @@ EB_INLINE lanes eb_posed_box_distance(const eb_posed_box *posed, const lanes *po
     return lanes_sqrt(eb_dot3(excess, excess));
 }
 
-/* The separating axis test. Its usual form gets an edge axis's terms from the rotation matrix by
- * identities that hold only to one rounding, however short that axis is, and so needs a tolerance
- * that hides real gaps between nearly parallel edges. Here each term is a product with the axis
- * itself, and its error shrinks with it. An axis of no length separates nothing. */
+/* The separating axis test (SAT). Its usual form gets the terms of an edge axis from the rotation
+ * matrix, by identities that hold only to one rounding however short that axis is. It therefore
+ * needs a tolerance, which hides real gaps between nearly parallel edges. Here each term is a
+ * product with the axis itself, so the error shrinks with the axis. An axis of no length separates
+ * nothing. */
 
-/* Box b in the frame of box a. A fourth edge may stand for its motion. */
+/* Box b in the frame of box a. A fourth edge may stand for the motion of b. */
 typedef struct eb_sat_view {
     const lanes *own; /* a's half extents */
     lanes offset[3];
@@ -145,7 +150,7 @@ EB_INLINE void eb_sat_view_init(eb_sat_view *view, const eb_posed_box *a, const 
     }
 }
 
-/* The rest give a bit for each lane in which the boxes are apart. */
+/* The functions below return a bit for each lane in which the boxes are apart. */
 
 EB_INLINE unsigned eb_faces_separate(const eb_sat_view *view, size_t edges) {
     unsigned apart = 0;
@@ -159,7 +164,7 @@ EB_INLINE unsigned eb_faces_separate(const eb_sat_view *view, size_t edges) {
     return apart;
 }
 
-/* Tries the three axes across one of b's edges and one of a's. */
+/* Tries the three axes that are cross products of one edge of b with the edges of a. */
 EB_INLINE unsigned eb_edge_separates(const eb_sat_view *view, size_t edges, size_t which) {
     const lanes *edge = view->edges[which];
     unsigned apart = 0;

@@ -1,4 +1,4 @@
-/* Compiled once for each instruction set. */
+/* The build compiles this file once for each instruction set. */
 #include "simd/body_batch.h"
 
 #include "math/box_math.h"

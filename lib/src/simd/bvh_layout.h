@@ -1,6 +1,7 @@
-/* How a tree of bodies lies in memory, and the walks through it.
+/* How a BVH of bodies lies in memory, and the kernels that walk it. Each child of a node has a
+ * lane, so that one vector operation tests them all.
  *
- * Bounds are doubles: in floats, small bodies far from the origin would all seem to overlap. */
+ * AABBs are doubles: in floats, small bodies far from the origin would all seem to overlap. */
 #ifndef EB_SIMD_BVH_LAYOUT_H
 #define EB_SIMD_BVH_LAYOUT_H
 
@@ -17,17 +18,18 @@ typedef struct eb_aabb {
     double high[3];
 } eb_aabb;
 
-/* The bounds of a node's children. */
+/* The AABBs of a node's children, as a structure of arrays. */
 typedef struct eb_bvh_lanes {
     double low[3][EB_BVH_WIDTH];
     double high[3][EB_BVH_WIDTH];
 } eb_bvh_lanes;
 
-/* The filters of all bodies below, together. A pile that cannot make pairs is never walked. */
+/* Which pairs a body may make. A node has the union of the filters below it, so a pile of bodies
+ * that cannot make pairs is never walked. */
 typedef struct eb_filter {
     uint32_t layers;
     uint32_t masks;
-    uint32_t moves; /* 1 if one is not static */
+    uint32_t moves; /* 1 if some body is not static */
 } eb_filter;
 
 static inline bool eb_filters_meet(eb_filter a, eb_filter b) {
@@ -38,9 +40,9 @@ typedef struct eb_bvh_node {
     uint32_t child[EB_BVH_WIDTH]; /* a node, or an item's number */
     eb_filter filter;
     uint32_t place;   /* EB_BVH_WIDTH * parent + lane */
-    float side_sum;   /* when it was built */
-    uint8_t occupied; /* a bit for each lane */
-    uint8_t items;
+    float side_sum;   /* of its AABB when it was built */
+    uint8_t occupied; /* a bit for each lane that has a child */
+    uint8_t items;    /* a bit for each lane whose child is an item, not a node */
 } eb_bvh_node;
 
 /* The root is node 0. */
@@ -52,11 +54,11 @@ typedef struct eb_bvh_view {
 
 #define EB_WALK_BATCH 256
 
-/* Where a walk leaves the items that it finds, singly or in twos. */
+/* Collects the items that a walk finds: one at a time for a probe, and two at a time for pairs. */
 typedef struct eb_walk {
-    /* Takes a batch. The walk ends once this has made tests negative. */
+    /* Receives a batch of found items. It can end the walk by making tests negative. */
     void (*take)(struct eb_walk *walk, const uint32_t *items, size_t count);
-    int64_t tests; /* left; each node that is read and each item that is found takes some */
+    int64_t tests; /* the budget left; each node read and each item found takes some */
     size_t count;
     uint32_t found[EB_WALK_BATCH + 2 * EB_BVH_WIDTH];
 } eb_walk;
@@ -75,12 +77,13 @@ typedef enum eb_probe_kind {
     EB_PROBE_PLANES
 } eb_probe_kind;
 
-/* A region, with its slack. */
+/* A region to search for, already grown by its slack. */
 typedef struct eb_probe {
     eb_probe_kind kind;
     uint32_t mask;
-    /* The region; or the sphere's centre, in low; or the ray's origin, moved by its slack toward
-     * the inside of a box's low face and of its high face. */
+    /* For an AABB, the region itself. For a sphere, low is the centre. For a ray, low is the origin
+     * plus its slack and high is the origin less its slack, which in effect grows each AABB that
+     * the ray is tested against. */
     eb_aabb aabb;
     double inverse[3]; /* of the ray's direction; finite */
     double reach;      /* the ray's length, or the square of the radius */
@@ -88,23 +91,23 @@ typedef struct eb_probe {
     size_t plane_count;
 } eb_probe;
 
-/* In tests, for each node that a walk reads and each item that it finds. */
+/* The tests that a walk is charged for each node that it reads and each item that it finds. */
 static inline int64_t eb_probe_cost(const eb_probe *probe) {
     return probe->kind == EB_PROBE_PLANES ? 1 + (int64_t)probe->plane_count / 3 : 1;
 }
 
 typedef struct eb_walks {
-    /* Finds the items whose bounds overlap: within one tree, and between two. */
+    /* These find the pairs of items whose AABBs overlap: within one tree, and between two. */
     void (*pairs_within)(eb_bvh_view tree, eb_walk *walk);
     void (*pairs_between)(eb_bvh_view a, eb_bvh_view b, eb_walk *walk);
 
-    /* Finds the items whose bounds meet the region. */
+    /* Finds the items whose AABBs meet the region. */
     void (*probe)(eb_bvh_view tree, const eb_probe *probe, eb_walk *walk);
 
     /* Gives a bit for each lane that the region surely misses. */
     unsigned (*misses)(const eb_bvh_lanes *aabbs, const eb_probe *probe);
 
-    /* Writes the square of the distance to each lane. */
+    /* Writes the squared distance from the point to each lane's AABB. */
     void (*distances)(const eb_bvh_lanes *aabbs, const double *point, double *squares);
 } eb_walks;
 

@@ -1,4 +1,4 @@
-/* The hot loops, once for each instruction set. */
+/* The table of hot loops. There is one table for each instruction set, chosen at run time. */
 #ifndef EB_SIMD_KERNELS_H
 #define EB_SIMD_KERNELS_H
 
@@ -7,12 +7,12 @@
 #include "simd/bvh_layout.h"
 #include "simd/extremes.h"
 
-/* Points summed in one go. Rounding in a chunk grows with its length; overhead falls with it. */
+/* How many points are summed in one go. A longer chunk has more rounding, and less overhead. */
 #define EB_CHUNK 256
 /* Columns given to sum_chunk are padded with the origin to a multiple of this. */
 #define EB_CHUNK_PADDING 8
 
-/* Of x, y and z less the origin: their sums, and those of xx, xy, xz, yy, yz and zz. */
+/* With x, y and z measured from the origin: their sums, and those of xx, xy, xz, yy, yz and zz. */
 typedef struct eb_chunk_sums {
     eb_dd first[EB_LOW_DIM];
     eb_dd second[EB_LOW_DIM * (EB_LOW_DIM + 1) / 2];

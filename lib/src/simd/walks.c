@@ -1,8 +1,8 @@
-/* Walks through trees of bodies, compiled once for each instruction set. */
+/* The broad phase's walks through BVHs. The build compiles this once for each instruction set. */
 #include "math/lanes.h"
 #include "simd/bvh_layout.h"
 
-/* One lane's bounds, in every lane of a register. */
+/* One AABB, repeated in every lane of a register. */
 typedef struct wide_aabb {
     lanes low[3];
     lanes high[3];
@@ -86,12 +86,12 @@ EB_INLINE unsigned planes_miss(const eb_bvh_lanes *aabbs, const eb_probe *probe)
     return bits;
 }
 
-static unsigned misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
-    switch (probe->kind) {
-    case EB_PROBE_AABB: {
-        wide_aabb region = widen(probe->aabb.low, probe->aabb.high, 1);
-        return aabb_misses(aabbs, &region);
-    }
+/* region is the probe's AABB, widened. */
+EB_INLINE unsigned misses_as(eb_probe_kind kind, const eb_bvh_lanes *aabbs, const eb_probe *probe,
+                             const wide_aabb *region) {
+    switch (kind) {
+    case EB_PROBE_AABB:
+        return aabb_misses(aabbs, region);
     case EB_PROBE_SPHERE:
         return sphere_misses(aabbs, probe);
     case EB_PROBE_RAY:
@@ -99,6 +99,11 @@ static unsigned misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
     default:
         return planes_miss(aabbs, probe);
     }
+}
+
+static unsigned misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
+    wide_aabb region = widen(probe->aabb.low, probe->aabb.high, 1);
+    return misses_as(probe->kind, aabbs, probe, &region);
 }
 
 static void distances(const eb_bvh_lanes *aabbs, const double *point, double *squares) {
@@ -111,7 +116,8 @@ static void distances(const eb_bvh_lanes *aabbs, const double *point, double *sq
 
 enum { QUEUE_SIZE = 64, STACK_SIZE = QUEUE_SIZE + EB_BVH_WIDTH * (EB_BVH_MAX_DEPTH + 2) };
 
-/* Breadth first while few nodes wait, so that the next one is known before this one is tested. */
+/* Goes breadth first while few nodes wait, so that the next node is known before this one is
+ * tested, and depth first beyond that. kind is a constant, so each kind gets a loop of its own. */
 EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *probe,
                         eb_walk *walk) {
     wide_aabb region = widen(probe->aabb.low, probe->aabb.high, 1);
@@ -125,10 +131,7 @@ EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *pr
         uint32_t number = end < QUEUE_SIZE ? waiting[first++] : waiting[--end];
         const eb_bvh_node *node = &tree.nodes[number];
         const eb_bvh_lanes *aabbs = &tree.lanes[number];
-        unsigned missed = kind == EB_PROBE_AABB     ? aabb_misses(aabbs, &region)
-                          : kind == EB_PROBE_SPHERE ? sphere_misses(aabbs, probe)
-                          : kind == EB_PROBE_RAY    ? ray_misses(aabbs, probe)
-                                                    : planes_miss(aabbs, probe);
+        unsigned missed = misses_as(kind, aabbs, probe, &region);
         unsigned met = (node->filter.layers & probe->mask) != 0 ? node->occupied & ~missed : 0;
         end += lanes_pick(waiting + end, node->child, met & ~(unsigned)node->items);
         size_t found = lanes_pick(walk->found + walk->count, node->child, met & node->items);
@@ -158,8 +161,9 @@ static void probe_tree(eb_bvh_view tree, const eb_probe *probe, eb_walk *walk) {
     eb_walk_flush(walk);
 }
 
-/* Pairs. Whether two nodes overlap cannot be predicted, so a walk takes them in batches: first all
- * the tests, and then, without a branch for each, what they have found. */
+/* Pairs. Whether two nodes overlap cannot be predicted, so a walk takes pairs of nodes in batches.
+ * It first runs all the tests of a batch, and then follows what they have found. Both steps are
+ * branchless, for speed. */
 
 enum { BATCH = 128, PREFETCHED_AHEAD = 6 };
 
@@ -203,8 +207,8 @@ EB_INLINE uint64_t overlaps(const eb_bvh_view *trees, node_pair task) {
     return eb_filters_meet(a->filter, b->filter) ? cells : 0;
 }
 
-/* Takes the first cell off a task that has been tested: to the walk if it is two items, and else
- * to *next. Returns 1 for the latter. */
+/* Takes the first cell off a task that has been tested. A cell of two items goes to the walk, and 0
+ * is returned. Any other cell becomes the task *next, and 1 is returned. */
 EB_INLINE size_t follow(const eb_bvh_view *trees, node_pair *task, node_pair *next, eb_walk *walk) {
     unsigned cell = (unsigned)__builtin_ctzll(task->cells);
     unsigned i = cell / EB_BVH_WIDTH;
@@ -232,7 +236,8 @@ EB_INLINE void prefetch_node(const eb_bvh_view *tree, uint32_t number) {
     }
 }
 
-/* Uses up count tasks. Each call goes one level down. */
+/* Tests count tasks and all that lie below them, overwriting tasks. Each call goes one level
+ * down. */
 static void test_node_pairs(const eb_bvh_view *trees, node_pair *tasks, size_t count,
                             eb_walk *walk) {
     node_pair below[BATCH];
@@ -271,8 +276,9 @@ static void test_node_pairs(const eb_bvh_view *trees, node_pair *tasks, size_t c
     }
 }
 
-/* Every pair has one node in which the ways to its two items part. Going backward, a node comes
- * just after its subtree, which is then in the cache. */
+/* Every pair of items has one node at which the paths to them part, so testing each node against
+ * itself finds each pair once. Going backward, a node comes just after its subtree, which is then
+ * in the cache. */
 static void pairs_within(eb_bvh_view tree, eb_walk *walk) {
     const eb_bvh_view trees[2] = {tree, tree};
     node_pair tasks[BATCH];

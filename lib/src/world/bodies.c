@@ -1,4 +1,5 @@
-/* Adding, replacing and removing bodies: check everything, allocate everything, then change. */
+/* Adding, replacing and removing bodies. A call checks everything and allocates everything before
+ * it changes anything, so it happens whole or not at all. */
 #include "world/compact.h"
 #include "world/indexing.h"
 #include "world/shared_shape.h"
@@ -16,7 +17,7 @@ static const char *view_flaw(const eb_view *view) {
     if (!eb_is_length(view->range)) {
         return EB_BAD_LENGTH("view.range");
     }
-    /* With room for the usual tenth more. */
+    /* The limit is higher than that of range, since leave_range is usually a tenth more. */
     return view->leave_range >= view->range && view->leave_range <= 2 * EB_MAX_COORDINATE
                ? NULL
                : "view.leave_range must be from view.range to 2e30";
@@ -70,6 +71,7 @@ static eb_status check_repeats(const eb_body *bodies, size_t count, eb_flaw *fla
     return eb_blame(flaw, sorted ? EB_OK : EB_NO_MEMORY, NULL, 0, NULL);
 }
 
+/* Also counts in *added the bodies that are new. */
 static eb_status check_put(const eb_world *world, const eb_body *bodies, size_t count,
                            size_t *added, eb_flaw *flaw) {
     bool ascending = true;
@@ -79,8 +81,12 @@ static eb_status check_put(const eb_world *world, const eb_body *bodies, size_t 
         if (text != NULL || bodies[i].id > EB_MAX_ID) {
             return eb_blame(flaw, text != NULL ? EB_INVALID : EB_BAD_ID, "bodies", i, text);
         }
-        *added += eb_world_slot(world, bodies[i].id) == EB_NONE;
-        ascending &= i == 0 || bodies[i - 1].id < bodies[i].id;
+        if (eb_world_slot(world, bodies[i].id) == EB_NONE) {
+            ++*added;
+        }
+        if (i > 0 && bodies[i - 1].id >= bodies[i].id) {
+            ascending = false;
+        }
     }
     if (world->count + *added > EB_MAX_BODIES) {
         return eb_blame(flaw, EB_TOO_MANY_BODIES, NULL, 0, NULL);
@@ -126,6 +132,7 @@ static void set_observer(eb_world *world, uint32_t slot, bool observes) {
 static uint32_t add_slot(eb_world *world, eb_id id) {
     uint32_t slot = world->first_free;
     if (slot != EB_NONE) {
+        EB_ASSERT(eb_world_hot(world, slot)->id == EB_NO_ID);
         world->first_free = eb_world_cold(world, slot)->next;
     } else {
         slot = world->slots++;
@@ -159,7 +166,11 @@ static void fill_slot(eb_world *world, uint32_t slot, const eb_body *body) {
     }
     cold->margin = body->margin;
     cold->view = body->has_view ? body->view : eb_body_defaults(0).view;
-    *flags = (uint8_t)(body->is_static ? *flags | EB_STATIC : *flags & ~EB_STATIC);
+    if (body->is_static) {
+        *flags |= EB_STATIC;
+    } else {
+        *flags &= (uint8_t)~EB_STATIC;
+    }
     eb_shape_attach(world, slot);
     set_observer(world, slot, body->has_view);
     eb_world_mark_changed(world, slot);
@@ -175,10 +186,14 @@ eb_status eb_world_put(eb_world *world, const eb_body *bodies, size_t count, eb_
     if (frame == NULL || !reserve_slots(world, world->count + added)) {
         return eb_blame(flaw, EB_NO_MEMORY, NULL, 0, NULL);
     }
-    world->epoch += added < count;
+    if (added < count) {
+        world->epoch++; /* a replaced body may have another box */
+    }
     for (size_t i = 0; i < count; i++) {
         uint32_t slot = eb_world_slot(world, bodies[i].id);
-        slot = slot != EB_NONE ? slot : add_slot(world, bodies[i].id);
+        if (slot == EB_NONE) {
+            slot = add_slot(world, bodies[i].id);
+        }
         eb_body_hot *hot = eb_world_hot(world, slot);
         if (hot->since != world->history.open) {
             eb_frame_record(frame, world->history.open, hot, slot, EB_JUMPED);
@@ -225,7 +240,7 @@ eb_status eb_world_remove(eb_world *world, const eb_id *ids, size_t count, eb_mi
         }
     }
     if (world->count < before) {
-        eb_array_free(&world->sorted_ids); /* only now, as ids may be that very list */
+        eb_array_free(&world->sorted_ids); /* not earlier, since ids may be this very array */
         eb_compact_if_sparse(world, before - world->count);
     }
     return status;

@@ -1,4 +1,5 @@
-/* What a world holds of each body and shape. */
+/* What a world holds of each body and shape. A body is split into hot data, which ticks and queries
+ * read all the time, and cold data, so that the hot data is dense in the cache. */
 #ifndef EB_WORLD_BODY_H
 #define EB_WORLD_BODY_H
 
@@ -13,7 +14,7 @@ struct eb_shape {
     void *owner;
     bool is_empty;
     eb_obb box;
-    uint32_t first_body; /* of a list through their details */
+    uint32_t first_body; /* starts a linked list through the bodies' cold data */
     uint32_t bodies;
     eb_shape *previous;
     eb_shape *next;
@@ -22,18 +23,17 @@ struct eb_shape {
 /* Tick numbers start below 2^52, so they never outgrow this. */
 #define EB_TICK_BITS 56
 
-/* All that a tick reads: two cache lines. */
 typedef struct eb_body_hot {
     eb_id id; /* EB_NO_ID in a free slot */
     eb_transform pose;
-    double half_extents[3]; /* scaled, and with the margin */
+    double half_extents[3]; /* of its bounding box: scaled, and with the margin */
     eb_shape *shape;
     double scale;
     uint32_t layer;
     uint32_t mask;
     uint64_t geometry : 64 - EB_TICK_BITS; /* an eb_geometry_kind */
-    uint64_t since : EB_TICK_BITS;         /* the first tick with this stance */
-    uint32_t last_entry; /* in that tick's frame of the history, which has the stance before */
+    uint64_t since : EB_TICK_BITS;         /* the first tick with this pose */
+    uint32_t last_entry; /* in that tick's history frame; it holds the pose before */
     uint32_t stamp;      /* of the last call that listed it */
 } eb_body_hot;
 _Static_assert(sizeof(eb_body_hot) == 128, "the hot data must fit in two cache lines");
@@ -43,9 +43,9 @@ typedef struct eb_body_cold {
     double margin;
     eb_view view;
     uint64_t born;     /* its first tick */
-    uint32_t observer; /* its place among them, or EB_NONE */
-    uint32_t previous; /* with the same shape */
-    uint32_t next;     /* the same; or the next free slot */
+    uint32_t observer; /* its index in the list of observers, or EB_NONE */
+    uint32_t previous; /* the slot before it in its shape's list */
+    uint32_t next;     /* the slot after it; in a free slot, the next free one */
 } eb_body_cold;
 
 static inline void eb_body_prefetch(const eb_body_hot *body) {
@@ -53,6 +53,7 @@ static inline void eb_body_prefetch(const eb_body_hot *body) {
     __builtin_prefetch(body->half_extents);
 }
 
+/* False for a free slot, and for a body whose shape is empty. */
 static inline bool eb_body_has_box(const eb_body_hot *body) {
     return body->id != EB_NO_ID && (body->shape == NULL || !body->shape->is_empty);
 }

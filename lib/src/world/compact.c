@@ -4,15 +4,15 @@
 
 enum {
     LEAST_FREE_SLOTS = 32,
-    /* A removal pays for renumbering so many entries of the history, or pairs. */
+    /* Each removal pays for renumbering this many entries of the history, or pairs. */
     PAID_BY_REMOVAL = 64,
-    /* The next tick lists the pairs that have ended, and only the one after it can free that list.
-     */
+    /* The next tick lists the pairs that have ended, so only the tick after it can free that
+     * list. */
     UNTIDY_TICKS = 2
 };
 
-/* While the world is compacted it has no trees, so its places are free to say where each slot
- * goes. A free slot goes to EB_NONE. */
+/* During a compaction the forest has no trees, so its array of places is free to say where each
+ * slot goes. A free slot goes to EB_NONE. */
 static uint32_t *new_slots(const eb_world *world) {
     return world->forest.places.items;
 }
@@ -24,9 +24,9 @@ static void number_slots(eb_world *world) {
     }
 }
 
-/* Drops the entries of bodies that have gone. Frames must come oldest first, because each body's
- * chain of entries is linked anew on the way. The first link is then wrong, but it leads out of the
- * history, and is never followed. */
+/* Drops the entries of removed bodies. Frames must come oldest first, because each body's chain of
+ * entries is linked anew on the way. The link of a body's oldest entry is then wrong, but it leads
+ * out of the history and is never followed. */
 static void compact_frame(eb_world *world, eb_frame *frame, uint64_t tick) {
     eb_entry *entries = frame->entries.items;
     eb_transform *poses = frame->poses.items;
@@ -134,8 +134,8 @@ static void loosen(eb_world *world, bool has_changed) {
     }
 }
 
-/* A tick looks for the pairs of all bodies that it plants. Those that have not changed get their
- * tree now, so that the next tick takes no more tests than it would have. */
+/* A tick looks for the pairs of all bodies that it builds a tree for. So the unchanged bodies get
+ * their tree now, and the next tick takes no more tests than it would have without a compaction. */
 static void rebuild_forest(eb_world *world) {
     memset(world->forest.places.items, 0xFF, world->slots * sizeof(uint32_t));
     world->loose.count = 0;
@@ -146,6 +146,7 @@ static void rebuild_forest(eb_world *world) {
 }
 
 void eb_compact(eb_world *world) {
+    EB_ASSERT(world->count < world->slots);
     for (size_t i = 0; i < EB_TREES; i++) {
         eb_bvh_free(&world->forest.trees[i]);
     }
@@ -170,9 +171,10 @@ void eb_compact(eb_world *world) {
         .count = world->count, .debt = (int64_t)(entries + pairs), .untidy_ticks = UNTIDY_TICKS};
 }
 
-/* Entries and pairs are paid for once by the ticks that made them. Those that outlast a compaction
- * are a debt, or else bodies that come and go beside a long history would renumber it again and
- * again. A world that has halved since need not wait, as its costs fall with it. */
+/* The ticks that made the entries and pairs have paid for renumbering them once. Those that outlast
+ * a compaction become a debt, which must be paid before the next. Otherwise bodies that come and go
+ * beside a long history would renumber that history again and again. A world that has halved since
+ * the last compaction need not wait, because the cost falls with its size. */
 void eb_compact_if_sparse(eb_world *world, size_t removed) {
     eb_compaction *last = &world->compaction;
     uint32_t free_slots = world->slots - world->count;

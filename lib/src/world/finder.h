@@ -1,15 +1,17 @@
-/* The exact tests behind a walk, which fill a list of links. */
+/* A finder joins the broad phase to the narrow phase. A walk through a BVH hands it candidates, its
+ * taker tests them exactly, and it collects the results within the world's limits. */
 #ifndef EB_WORLD_FINDER_H
 #define EB_WORLD_FINDER_H
 
 #include "world/world.h"
 
-/* Whoever extends it has it as its first member. */
+/* A taker gets a pointer to the walk and casts it. So the walk comes first here, and a struct that
+ * extends a finder has the finder first. */
 typedef struct eb_finder {
     eb_walk walk;
     eb_world *world;
     eb_links *found;
-    size_t allowed; /* links */
+    size_t allowed; /* the most results */
     eb_status failure;
 } eb_finder;
 
@@ -32,7 +34,7 @@ static inline void eb_finder_stop(eb_finder *finder, eb_status failure) {
     finder->walk.tests = -1;
 }
 
-/* NULL after a failure. */
+/* Returns room for count more results. If memory runs out, it stops the walk and returns NULL. */
 static inline void *eb_finder_room(eb_finder *finder, size_t count) {
     void *room = eb_links_room(finder->found, count);
     if (room == NULL) {
@@ -41,6 +43,7 @@ static inline void *eb_finder_room(eb_finder *finder, size_t count) {
     return room;
 }
 
+/* Keeps the first count results that were written to that room. */
 static inline void eb_finder_keep(eb_finder *finder, size_t count) {
     finder->found->count += count;
     if (finder->found->count > finder->allowed) {
@@ -52,7 +55,7 @@ static inline eb_status eb_finder_status(const eb_finder *finder) {
     return finder->failure == EB_OK && finder->walk.tests < 0 ? EB_TOO_MANY_TESTS : finder->failure;
 }
 
-/* With the slack of its own centre. */
+/* A probe for a sphere, grown to cover the rounding of its centre and radius. */
 static inline eb_probe eb_sphere_probe(const double *center, double radius, uint32_t mask) {
     double reach = radius + EB_SLACK * (radius + eb_largest3(center));
     return (eb_probe){.kind = EB_PROBE_SPHERE,

@@ -1,6 +1,6 @@
 #include "world/gather.h"
 
-static inline void spread(eb_column *columns, size_t lane, const double *values, size_t count) {
+static inline void set_lane(eb_column *columns, size_t lane, const double *values, size_t count) {
     for (size_t i = 0; i < count; i++) {
         columns[i][lane] = values[i];
     }
@@ -8,21 +8,23 @@ static inline void spread(eb_column *columns, size_t lane, const double *values,
 
 void eb_gather(eb_body_batch *restrict batch, const eb_body_hot *bodies, const uint32_t *slots,
                size_t count) {
+    EB_ASSERT(count <= EB_BODY_BATCH_SIZE);
     static const eb_obb plain = {.axes = {1, 0, 0, 0, 1, 0, 0, 0, 1}};
+    /* The padding repeats the first body, so that the kernels read only sound numbers. */
     size_t padded = eb_divide_up(count, EB_BODY_BATCH_PADDING) * EB_BODY_BATCH_PADDING;
     bool has_shapes = false;
     for (size_t lane = 0; lane < padded; lane++) {
         const eb_body_hot *body = &bodies[slots[lane < count ? lane : 0]];
-        spread(batch->position, lane, body->pose.position, 3);
-        spread(batch->rotation, lane, body->pose.rotation, 4);
-        spread(batch->half_extents, lane, body->half_extents, 3);
+        set_lane(batch->position, lane, body->pose.position, 3);
+        set_lane(batch->rotation, lane, body->pose.rotation, 4);
+        set_lane(batch->half_extents, lane, body->half_extents, 3);
         has_shapes |= body->shape != NULL;
     }
     for (size_t lane = 0; has_shapes && lane < padded; lane++) {
         const eb_body_hot *body = &bodies[slots[lane < count ? lane : 0]];
         const eb_obb *local = body->shape != NULL ? &body->shape->box : &plain;
-        spread(batch->shape_center, lane, local->center, 3);
-        spread(batch->shape_axes, lane, local->axes, 9);
+        set_lane(batch->shape_center, lane, local->center, 3);
+        set_lane(batch->shape_axes, lane, local->axes, 9);
         batch->scale[lane] = body->scale;
     }
     batch->has_shapes = has_shapes;
@@ -49,8 +51,8 @@ void eb_gather_aabbs(const eb_world *world, const uint32_t *slots, size_t count,
             eb_sweep sweep;
             eb_gather_sweep(world, slots[k], &sweep);
             eb_aabb aabb = eb_sweep_aabb(&sweep);
-            spread(low, k, aabb.low, 3);
-            spread(high, k, aabb.high, 3);
+            set_lane(low, k, aabb.low, 3);
+            set_lane(high, k, aabb.high, 3);
         }
     }
 }

@@ -62,8 +62,9 @@ size_t eb_frame_bytes(const eb_frame *frame) {
 }
 
 void eb_history_shed(eb_history *history, size_t ticks) {
+    EB_ASSERT(ticks < history->size);
     history->first = history->open - ticks;
-    /* A tick is read from the frames after it. */
+    /* The poses of a tick are read from the frames after it, so its own frame can go. */
     for (size_t age = eb_max_size(ticks, 1); age < history->size; age++) {
         free_frame(eb_history_frame(history, history->open + history->size - age));
     }
@@ -79,6 +80,7 @@ eb_frame *eb_history_reserve(eb_history *history, size_t more) {
 }
 
 void eb_frame_truncate(eb_frame *frame, uint32_t count) {
+    EB_ASSERT(count <= frame->count);
     frame->count = count;
     drop_index(frame);
     eb_array_shrink(&frame->entries, count, sizeof(eb_entry));

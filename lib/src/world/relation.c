@@ -1,5 +1,6 @@
 #include "world/relation.h"
 
+#include "base/assertion.h"
 #include "base/util.h"
 
 typedef struct slot_pair {
@@ -8,6 +9,7 @@ typedef struct slot_pair {
 } slot_pair;
 
 static inline void keep(eb_pair_list *list, eb_pair ids, slot_pair slots) {
+    EB_ASSERT(list->count < list->ids.capacity);
     ((eb_pair *)list->ids.items)[list->count] = ids;
     ((slot_pair *)list->slots.items)[list->count++] = slots;
 }
@@ -18,6 +20,8 @@ static inline bool is_before(eb_pair pair, const eb_found_pair *candidate) {
 
 bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t changed,
                          eb_pairs *all, eb_pairs *began, eb_pairs *ended) {
+    /* This comes after the last found pair, so that the loop also deals with the rest of the
+     * old. */
     static const eb_found_pair beyond_all = {EB_NO_ID, EB_NO_ID, 0, EB_ONLY_LASTS};
     const eb_links *found = &relation->found;
     size_t old_count = relation->last.count;
@@ -45,7 +49,7 @@ bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t ch
         eb_pair ids = {candidate->a, candidate->b};
         bool lasts = old < old_count && old_ids[old].a == ids.a && old_ids[old].b == ids.b;
         bool begins = !lasts && (candidate->slot_b & EB_ONLY_LASTS) == 0;
-        old += lasts;
+        old += lasts; /* branchless, for speed */
         if (lasts || begins) {
             keep(&next, ids, (slot_pair){candidate->slot_a, candidate->slot_b & ~EB_ONLY_LASTS});
         }

@@ -24,10 +24,17 @@ eb_status eb_shape_create(eb_world *world, void *owner, eb_shape **shape) {
 }
 
 eb_status eb_shape_destroy(eb_shape *shape) {
-    if (shape == NULL || shape->bodies > 0) {
-        return shape == NULL ? EB_OK : EB_IN_USE;
+    if (shape == NULL) {
+        return EB_OK;
     }
-    *(shape->previous != NULL ? &shape->previous->next : &shape->world->shapes) = shape->next;
+    if (shape->bodies > 0) {
+        return EB_IN_USE;
+    }
+    if (shape->previous != NULL) {
+        shape->previous->next = shape->next;
+    } else {
+        shape->world->shapes = shape->next;
+    }
     if (shape->next != NULL) {
         shape->next->previous = shape->previous;
     }
@@ -60,7 +67,8 @@ static void fit_bounding_box(eb_body_hot *body, const eb_body_cold *cold) {
     }
 }
 
-/* Far beyond the box of any set, and far from overflow. Anything else would not sort. */
+/* The limits are far beyond the box of any set, and far from overflow. A box outside them could
+ * have an AABB that is not finite, which has no Morton code. */
 static bool is_sound(const eb_obb *box) {
     bool sound = true;
     for (size_t i = 0; i < 3; i++) {
@@ -79,8 +87,12 @@ eb_status eb_shape_assign(eb_shape *shape, const eb_obb *box) {
     }
     eb_world *world = shape->world;
     shape->is_empty = box == NULL;
-    shape->box = box != NULL ? *box : shape->box;
-    world->epoch += shape->bodies > 0;
+    if (box != NULL) {
+        shape->box = *box;
+    }
+    if (shape->bodies > 0) {
+        world->epoch++;
+    }
     for (uint32_t slot = shape->first_body; slot != EB_NONE;) {
         const eb_body_cold *cold = eb_world_cold(world, slot);
         fit_bounding_box(eb_world_hot(world, slot), cold);
@@ -93,9 +105,10 @@ eb_status eb_shape_assign(eb_shape *shape, const eb_obb *box) {
 eb_status eb_shape_fit(eb_shape *shape, eb_set *set, eb_fit fit) {
     eb_obb box;
     eb_status status = eb_obb_of_set(&box, set, fit);
-    return status == EB_OK || status == EB_EMPTY
-               ? eb_shape_assign(shape, status == EB_OK ? &box : NULL)
-               : status;
+    if (status == EB_EMPTY) {
+        return eb_shape_assign(shape, NULL);
+    }
+    return status == EB_OK ? eb_shape_assign(shape, &box) : status;
 }
 
 void eb_shape_attach(eb_world *world, uint32_t slot) {
@@ -121,8 +134,13 @@ void eb_shape_detach(eb_world *world, uint32_t slot) {
     if (shape == NULL) {
         return;
     }
-    *(cold->previous != EB_NONE ? &eb_world_cold(world, cold->previous)->next
-                                : &shape->first_body) = cold->next;
+    EB_ASSERT(shape->bodies > 0);
+    if (cold->previous != EB_NONE) {
+        eb_world_cold(world, cold->previous)->next = cold->next;
+    } else {
+        EB_ASSERT(shape->first_body == slot);
+        shape->first_body = cold->next;
+    }
     if (cold->next != EB_NONE) {
         eb_world_cold(world, cold->next)->previous = cold->previous;
     }

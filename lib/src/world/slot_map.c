@@ -62,11 +62,12 @@ bool eb_slot_map_reserve(eb_slot_map *map, const eb_body_hot *bodies, size_t cou
     return true;
 }
 
-/* Later cells move back into the hole, so that no search ends early. */
+/* Backward-shift deletion: later cells move into the hole, so that no search ends early. */
 void eb_slot_map_remove(eb_slot_map *map, const eb_body_hot *bodies, uint32_t slot) {
     uint32_t *cells = map->cells.items;
     uint32_t mask = map->size - 1;
     uint32_t hole = (uint32_t)(cell_for(map, bodies, bodies[slot].id) - cells);
+    EB_ASSERT(cells[hole] == slot);
     for (uint32_t at = (hole + 1) & mask; cells[at] != EB_NONE; at = (at + 1) & mask) {
         if (((at - home_of(map, bodies[cells[at]].id)) & mask) >= ((at - hole) & mask)) {
             cells[hole] = cells[at];

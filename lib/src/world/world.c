@@ -1,9 +1,9 @@
-/* A world's life, and reading its bodies. */
+/* Creating and destroying a world, and reading its bodies. */
 #include "world/world.h"
 
 #include <stdlib.h>
 
-/* Ticks and their fractions stay exact enough in a double for ever. */
+/* Queries give a tick as a double, which must hold every tick number exactly. */
 #define MAX_LAST_TICK (UINT64_C(1) << 52)
 
 eb_world_options eb_world_defaults(void) {

@@ -1,9 +1,9 @@
 /* What an eb_world holds.
  *
- * Bodies stand in a forest. One that changes is struck from its tree, and each tick builds one new
- * tree of those; a tree that moves as a whole is refitted instead, until it is worn. What stays put
- * is merged into ever larger trees, each at most a quarter of the next. So the cost follows what
- * moves, after any history. */
+ * Each body has a slot, which is its index in the arrays of hot data, cold data and flags. The
+ * broad phase (broadphase/forest.h) and the history of poses (history.h) know bodies by slot. Lists
+ * of slots say which bodies need work, so that a tick costs what has changed and not what exists.
+ * tick/tick.c has the stages of a tick. */
 #ifndef EB_WORLD_WORLD_H
 #define EB_WORLD_WORLD_H
 
@@ -15,17 +15,18 @@
 #include "world/relation.h"
 #include "world/slot_map.h"
 
-/* A body's flags. The first three say that its slot is on that list, and outlast the body. */
+/* A body's flags. Each of the first three says that the slot is on the list of that name, and stays
+ * set when the body is removed. */
 enum {
-    EB_CHANGED = 1, /* since the last tick, or swept in it: its pairs have to be found again */
+    EB_CHANGED = 1, /* since the last tick, or swept in it: its pairs must be found again */
     EB_LOOSE = 2,   /* changed, and in no tree yet */
     EB_MOVED = 4,   /* since eb_world_take_moved; or an earlier body in its slot has */
     EB_STATIC = 8,
-    EB_SWEPT = 16,  /* during a tick: it came from the stance in its last entry */
+    EB_SWEPT = 16,  /* during a tick: it is swept from the pose in its last history entry */
     EB_UNTAKEN = 32 /* this very body has moved since eb_world_take_moved */
 };
 
-/* Slots, with room for all. */
+/* A list of slots. It has room for every slot, so adding one never fails. */
 typedef struct eb_slot_list {
     eb_array slots;
     uint32_t count;
@@ -41,20 +42,20 @@ EB_SORTED_BY(eb_id_record, id, index);
 
 /* What the last compaction has left behind. */
 typedef struct eb_compaction {
-    uint32_t count;        /* of bodies */
-    int64_t debt;          /* entries and pairs that removals and ticks have yet to pay for */
-    unsigned untidy_ticks; /* how many more ticks start by freeing the results before them */
+    uint32_t count;        /* bodies that the world had then */
+    int64_t debt;          /* renumbering that later removals and ticks have yet to pay for */
+    unsigned untidy_ticks; /* how many more ticks start by freeing old results */
 } eb_compaction;
 
 struct eb_world {
     const eb_kernels *kernels;
     eb_limits limits;
     uint64_t tick;
-    uint64_t epoch; /* rises when a box changes other than by its stance; from 1 */
+    uint64_t epoch; /* from 1; rises when a box changes other than by its pose */
     uint32_t stamp;
     bool is_sweeping; /* in the latest tick */
 
-    /* For each slot. */
+    /* These three have an element for each slot. */
     eb_array hot;
     eb_array cold;
     eb_array flags;
@@ -66,7 +67,7 @@ struct eb_world {
     eb_array sorted_ids; /* empty while out of date */
     eb_shape *shapes;
     size_t shape_count;
-    eb_array copied_shapes; /* a snapshot has these in place of that list */
+    eb_array copied_shapes; /* a snapshot has these in place of the list of shapes */
 
     eb_slot_list changed;
     eb_slot_list loose;
@@ -78,14 +79,15 @@ struct eb_world {
     eb_relation pairs;
     eb_relation visible;
 
-    eb_links hits;             /* of one query */
-    eb_links sorted_observers; /* the observers, by id */
+    eb_links hits;             /* eb_hit, for the query being answered */
+    eb_links sorted_observers; /* eb_id_record; empty while out of date */
     eb_array answers;
     eb_array hit_ids;
     eb_array hit_distances;
 };
 
 static inline eb_body_hot *eb_world_hot(const eb_world *world, uint32_t slot) {
+    EB_ASSERT(slot < world->slots);
     return (eb_body_hot *)world->hot.items + slot;
 }
 
@@ -110,11 +112,12 @@ static inline uint32_t eb_slot_at(const eb_slot_list *list, size_t index) {
     return ((const uint32_t *)list->slots.items)[index];
 }
 
-/* Puts a slot on the list that this flag stands for, once. */
+/* Adds a slot to the list that this flag stands for, unless it is there already. */
 static inline void eb_world_list_slot(eb_world *world, eb_slot_list *list, uint8_t flag,
                                       uint32_t slot) {
     uint8_t *flags = eb_world_flags(world, slot);
     if ((*flags & flag) == 0) {
+        EB_ASSERT(list->count < list->slots.capacity);
         ((uint32_t *)list->slots.items)[list->count++] = slot;
         *flags |= flag;
     }
@@ -130,10 +133,11 @@ static inline void eb_world_vacate(eb_world *world, uint32_t slot) {
 /* Whether a query can ask about this time. */
 bool eb_world_remembers(const eb_world *world, double time);
 
-/* A number that no body has as its stamp. */
+/* Returns a number that no body has as its stamp. A call stamps the bodies that it lists, and so
+ * finds an id that is listed twice. */
 uint32_t eb_world_new_stamp(eb_world *world);
 
-/* Fills flaw, if there is one, and returns status. text is NULL for the status's own. */
+/* Fills flaw unless it is NULL, and returns status. A NULL text means the status's own text. */
 eb_status eb_blame(eb_flaw *flaw, eb_status status, const char *list, size_t index,
                    const char *text);
 

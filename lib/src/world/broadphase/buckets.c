@@ -7,10 +7,10 @@
 enum {
     CODE_BITS = 5,
     LAST_CODE = (1 << CODE_BITS) - 1,
-    /* A subtree of up to so many items is one bucket. */
+    /* A subtree of up to this many items is one bucket. */
     BUCKET_SIZE = 64,
     /* Smaller subtrees of one node share a bucket up to this size. Sharing saves memory, but makes
-     * the bucket's bounds loose. */
+     * the bucket's AABB loose. */
     SHARED_SIZE = 32
 };
 
@@ -28,7 +28,7 @@ static inline double side_at(const eb_bucket *bucket, size_t axis, uint32_t code
 }
 
 /* The division only gives a first guess. The loops try each code with the very formula that unpacks
- * it, so no rounding can make the bounds too small. */
+ * it, so no rounding can make the AABB too small. */
 static uint32_t encode(const eb_bucket *bucket, const eb_aabb *aabb) {
     uint32_t codes = 0;
     for (size_t i = 0; i < 3; i++) {
@@ -49,7 +49,7 @@ void eb_buckets_unpack(const eb_buckets *packed, const eb_bucket *bucket, uint32
                        eb_bvh_lanes *restrict aabbs) {
     const uint32_t *codes = (const uint32_t *)packed->codes.items + first;
     for (size_t i = 0; i < 3; i++) {
-#pragma GCC unroll 1 /* or the compiler does not make vectors of it */
+#pragma GCC unroll 1 /* or the compiler does not vectorise the loop */
         for (size_t lane = 0; lane < EB_BVH_WIDTH; lane++) {
             uint32_t sides = codes[lane] >> (2 * CODE_BITS * i);
             aabbs->low[i][lane] = side_at(bucket, i, sides & LAST_CODE);
@@ -151,6 +151,7 @@ static bool build_top(packer *work, eb_bvh_scratch *scratch) {
 }
 
 bool eb_buckets_pack(eb_buckets *packed, const eb_bvh *tree, eb_bvh_scratch *scratch) {
+    EB_ASSERT(tree->live > 0 && tree->live == tree->built && packed->item_count == 0);
     packer work = {packed, tree, eb_bvh_prepare(scratch, tree->live), 0, 0, false};
     size_t padded = (size_t)tree->live + EB_BVH_WIDTH;
     if (work.items == NULL || !eb_array_reserve(&packed->numbers, tree->live, sizeof(uint32_t)) ||

@@ -1,7 +1,7 @@
-/* A compact form of a tree of bounds, in about an eighth of the room.
+/* A quantised BVH, which takes about an eighth of the room of a plain one.
  *
- * Each small subtree becomes a bucket, whose items keep their bounds quantised to 5 bits a side,
- * rounded outward. A small tree stands over the buckets. Zeroed, it is empty. */
+ * Each small subtree becomes a bucket. The items of a bucket keep their AABBs in 5 bits a side,
+ * rounded outward. A small BVH stands over the buckets. Zeroed buckets are empty. */
 #ifndef EB_WORLD_BROADPHASE_BUCKETS_H
 #define EB_WORLD_BROADPHASE_BUCKETS_H
 
@@ -11,7 +11,7 @@
 typedef struct eb_bucket {
     double low[3];
     double step[3];
-    uint32_t first; /* of its items */
+    uint32_t first; /* the index of its first item */
     uint32_t count;
 } eb_bucket;
 
@@ -23,11 +23,12 @@ typedef struct eb_buckets {
     uint32_t item_count;
 } eb_buckets;
 
-/* Fills empty buckets from a tree that has items and has lost none. O(n). On failure they stay
- * empty. */
+/* Fills empty buckets from a tree that has items and has lost none, in O(n). If memory runs out,
+ * the buckets stay empty. */
 bool eb_buckets_pack(eb_buckets *packed, const eb_bvh *tree, eb_bvh_scratch *scratch);
 
-/* Writes bounds for EB_BVH_WIDTH items from first on. Those beyond the bucket mean nothing. */
+/* Writes the AABBs of EB_BVH_WIDTH items from index first on. Lanes beyond the bucket's end mean
+ * nothing. */
 void eb_buckets_unpack(const eb_buckets *packed, const eb_bucket *bucket, uint32_t first,
                        eb_bvh_lanes *aabbs);
 

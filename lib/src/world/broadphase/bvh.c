@@ -1,12 +1,12 @@
-/* Items are sorted along a curve, and each node splits its run of them where their codes first
- * differ. Items that share a code get new codes on a finer grid, so a far outlier costs one more
- * sort and not the tree's quality. */
+/* Items are sorted in Morton order, and each node splits its run of items at the highest bit in
+ * which their codes differ. Items that share a code get new codes on a finer grid, so a far outlier
+ * costs one more sort and does not spoil the tree. */
 #include "world/broadphase/bvh.h"
 
 #include "base/util.h"
 #include "world/broadphase/morton.h"
 
-/* Below this, runs are halved whatever their codes, which ends within 8 more levels. */
+/* From MAX_MORTON_DEPTH down, runs are halved whatever their codes, which ends within 8 levels. */
 enum { MAX_MORTON_DEPTH = EB_BVH_MAX_DEPTH - 10, PREFETCHED_AHEAD = 32 };
 
 enum { USUAL_ITEMS_PER_NODE = 4, NODE_BYTES = sizeof(eb_bvh_node) + sizeof(eb_bvh_lanes) };
@@ -28,7 +28,8 @@ static uint32_t codes_differ(const builder *work, run part) {
     return eb_key_code(work->keys[part.first] ^ work->keys[part.first + part.count - 1]);
 }
 
-/* How many go before the split. */
+/* Returns how many items of a run go before its split. The binary search is branchless, for
+ * speed. */
 static uint32_t split_of(const builder *work, run part, bool by_code) {
     uint32_t differ = by_code ? codes_differ(work, part) : 0;
     if (differ == 0) {
@@ -43,8 +44,14 @@ static uint32_t split_of(const builder *work, run part, bool by_code) {
     return before + 1;
 }
 
-/* Splits the largest part until the node is full, or each fits in a node of its own. A part whose
- * codes are all equal is left for the next level, where it gets new ones. */
+/* A part's size, or 0 if it cannot be split on this level. */
+static inline uint32_t size_to_split(const builder *work, run part, bool by_code) {
+    return !by_code || codes_differ(work, part) != 0 ? part.count : 0;
+}
+
+/* Divides a run among a node's children, and returns how many parts there are. It splits the
+ * largest part until the node is full, or until each part fits in one node. A part whose codes are
+ * all equal is left for the next level, where it gets new codes. */
 static size_t divide(const builder *work, run whole, bool by_code, run *parts) {
     uint32_t sizes[EB_BVH_WIDTH] = {0};
     size_t count = 1;
@@ -54,9 +61,10 @@ static size_t divide(const builder *work, run whole, bool by_code, run *parts) {
         uint32_t before = split_of(work, parts[largest], by_code);
         parts[count] = (run){parts[largest].first + before, parts[largest].count - before};
         parts[largest].count = before;
-        sizes[count] = !by_code || codes_differ(work, parts[count]) != 0 ? parts[count].count : 0;
-        sizes[largest] = !by_code || codes_differ(work, parts[largest]) != 0 ? before : 0;
+        sizes[count] = size_to_split(work, parts[count], by_code);
+        sizes[largest] = size_to_split(work, parts[largest], by_code);
         count++;
+        /* Finds the largest part without a branch: the low bits carry its index. */
         uint32_t best = 0;
         for (uint32_t i = 0; i < EB_BVH_WIDTH; i++) {
             uint32_t tagged = sizes[i] * EB_BVH_WIDTH + i;
@@ -70,21 +78,22 @@ static size_t divide(const builder *work, run whole, bool by_code, run *parts) {
 static uint32_t new_node(eb_bvh *tree) {
     size_t count = (size_t)tree->node_count + 1;
     bool fits = count <= tree->nodes.capacity && count <= tree->lanes.capacity;
-    return fits || (eb_array_reserve(&tree->nodes, count, sizeof(eb_bvh_node)) &&
-                    eb_array_reserve(&tree->lanes, count, sizeof(eb_bvh_lanes)))
-               ? tree->node_count++
-               : EB_NONE;
+    if (!fits && !(eb_array_reserve(&tree->nodes, count, sizeof(eb_bvh_node)) &&
+                   eb_array_reserve(&tree->lanes, count, sizeof(eb_bvh_lanes)))) {
+        return EB_NONE;
+    }
+    return tree->node_count++;
 }
 
-/* Within the range of a float, and never zero. */
+/* The sum of an AABB's sides, kept within the range of a float and above zero. */
 static inline double side_sum_of(const eb_aabb *aabb) {
     double sum = (aabb->high[0] - aabb->low[0]) + (aabb->high[1] - aabb->low[1]) +
                  (aabb->high[2] - aabb->low[2]);
     return eb_min(sum + 1e-37, 1e37);
 }
 
-/* Spare lanes repeat the last child, which saves a branch for each. whole gets the node as an item.
- */
+/* Writes a node's children, and sums them up as one item in *whole. The caller repeats the last
+ * child in the spare lanes, which saves a branch for each lane. */
 static inline void fill(eb_bvh *tree, uint32_t number, const eb_bvh_item *const *children,
                         eb_bvh_item *whole) {
     eb_bvh_node *node = (eb_bvh_node *)tree->nodes.items + number;
@@ -138,26 +147,31 @@ static bool build_leaf(const builder *work, run part, uint32_t place, eb_bvh_ite
 
 static bool build_node(const builder *work, run all, uint32_t place, unsigned depth,
                        eb_bvh_item *whole) {
+    EB_ASSERT(all.count > 0 && depth < EB_BVH_MAX_DEPTH);
     if (all.count <= EB_BVH_WIDTH) {
         return build_leaf(work, all, place, whole);
     }
     if (depth < MAX_MORTON_DEPTH && codes_differ(work, all) == 0) {
         eb_morton_sort(work->items, work->keys + all.first, work->spare, all.count);
-        depth = codes_differ(work, all) == 0 ? MAX_MORTON_DEPTH : depth; /* all in one place */
+        if (codes_differ(work, all) == 0) {
+            depth = MAX_MORTON_DEPTH; /* the centres coincide */
+        }
     }
     run parts[EB_BVH_WIDTH];
     eb_bvh_item subtrees[EB_BVH_WIDTH];
     const eb_bvh_item *children[EB_BVH_WIDTH];
     size_t count = divide(work, all, depth < MAX_MORTON_DEPTH, parts);
     uint32_t number = new_node(work->tree);
+    if (number == EB_NONE) {
+        return false;
+    }
     unsigned items = 0;
     for (uint32_t lane = 0; lane < count; lane++) {
         bool is_item = parts[lane].count == 1;
         items |= (unsigned)is_item << lane;
         children[lane] = is_item ? item_at(work, parts[lane].first) : &subtrees[lane];
-        if (number == EB_NONE ||
-            (!is_item && !build_node(work, parts[lane], number * EB_BVH_WIDTH + lane, depth + 1,
-                                     &subtrees[lane]))) {
+        if (!is_item && !build_node(work, parts[lane], number * EB_BVH_WIDTH + lane, depth + 1,
+                                    &subtrees[lane])) {
             return false;
         }
     }
@@ -238,7 +252,7 @@ size_t eb_bvh_list(const eb_bvh *tree, eb_bvh_item *items) {
     return count;
 }
 
-/* Children come after their parents. */
+/* Children come after their parents, so going backward refits from the bottom up. */
 void eb_bvh_refit_nodes(eb_bvh *tree) {
     const eb_bvh_node *nodes = tree->nodes.items;
     eb_bvh_lanes *all = tree->lanes.items;
@@ -250,8 +264,8 @@ void eb_bvh_refit_nodes(eb_bvh *tree) {
         unsigned first = (unsigned)__builtin_ctz(node->occupied | 1U << (EB_BVH_WIDTH - 1));
         eb_aabb sum = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
         for (unsigned k = 0; k < EB_BVH_WIDTH; k++) {
-            unsigned lane =
-                first + ((k - first) & (0U - (node->occupied >> k & 1U))); /* k, if it is there */
+            /* Without a branch: lane k if it is occupied, and otherwise the first that is. */
+            unsigned lane = first + ((k - first) & (0U - (node->occupied >> k & 1U)));
             for (size_t i = 0; i < 3; i++) {
                 sum.low[i] = eb_min(own->low[i][lane], sum.low[i]);
                 sum.high[i] = eb_max(own->high[i][lane], sum.high[i]);

@@ -9,7 +9,6 @@
 #ifndef EB_WORLD_BROADPHASE_FOREST_H
 #define EB_WORLD_BROADPHASE_FOREST_H
 
-#include "base/assertion.h"
 #include "base/util.h"
 #include "simd/body_batch.h"
 #include "world/broadphase/bvh.h"

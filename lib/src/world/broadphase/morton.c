@@ -13,14 +13,15 @@ enum {
     MAX_DIGIT_BITS = 11
 };
 
-/* The two bits above the curve keep apart what would spoil each other's nodes. */
+/* Two bits above the Morton code give static items and large items subtrees of their own. Among the
+ * others they would spoil the nodes' filters and AABBs. */
 static const uint32_t STATIC_BIT = UINT32_C(1) << 31;
 static const uint32_t LARGE_BIT = UINT32_C(1) << 30;
 
-/* An item is large from this many times the spacing that they would have if evenly spread. */
+/* An item is large if a side exceeds this many times the spacing of evenly spread items. */
 static const double LARGE_SPACINGS = 4;
 
-/* Of twice the centres. */
+/* The grid works on doubled centres (low + high), which saves halving each. */
 typedef struct grid {
     double low[3];
     double scale;
@@ -41,7 +42,7 @@ static grid grid_for(const eb_bvh_item *items, const uint64_t *keys, size_t coun
     double longest = eb_largest_size(sides, 3);
     double area = longest * eb_median3(sides[0], sides[1], sides[2]);
     double n = (double)count;
-    /* Whichever of a line, a plane and a solid they are most like. */
+    /* The spacing on a line, in a plane or in a volume, whichever the items fill best. */
     double spacing =
         eb_max(eb_max(longest / n, sqrt(area / n)), cbrt(sides[0] * sides[1] * sides[2] / n));
     made.large = LARGE_SPACINGS * spacing / 2;
@@ -49,7 +50,7 @@ static grid grid_for(const eb_bvh_item *items, const uint64_t *keys, size_t coun
     return made;
 }
 
-/* Puts two zeros between each of ten bits. */
+/* SPREAD[n] is the ten bits of n, with two zeros between each bit and the next. */
 #define SPREAD_2(n) (n), (n) + 1, (n) + 8, (n) + 9
 #define SPREAD_4(n) SPREAD_2(n), SPREAD_2((n) + 0x40), SPREAD_2((n) + 0x200), SPREAD_2((n) + 0x240)
 #define SPREAD_6(n)                                                                                \

@@ -2,12 +2,13 @@
 
 enum {
     LEAST_ITEMS = 64,
-    /* After a refit that was wasted, as when bodies teleport, so many ticks go without. */
+    /* After a wasted refit, as when bodies teleport, this many ticks try none. */
     PAUSE_TICKS = 16
 };
 
-/* Wear is how much more room the nodes take than when they were built, which is about how much
- * longer a walk takes. From the first, the next tick builds anew; from the second, this one. */
+/* Wear is how much more volume the nodes take than when they were built, which is about how much
+ * longer a walk takes. A worn tree is built anew in the next tick, and a ruined tree in this
+ * one. */
 static const double WORN = 1.3;
 static const double RUINED = 2;
 
@@ -22,7 +23,7 @@ typedef struct item_batch {
     size_t count;
 } item_batch;
 
-/* Takes the items of the next nodes, and starts to fetch their bodies. */
+/* Lists the items of the nodes from *next on, and prefetches what their AABBs are made from. */
 static void next_batch(const eb_item_source *source, const eb_bvh *tree, uint32_t *next,
                        item_batch *batch) {
     const eb_bvh_node *nodes = tree->nodes.items;

@@ -33,7 +33,9 @@ static eb_status answer(eb_query_search *self, const eb_query *query, size_t *to
     }
     eb_query_search_run(self);
     eb_status status = eb_finder_status(&self->finder);
-    status = status == EB_OK ? keep_hits(world, total) : status;
+    if (status == EB_OK) {
+        status = keep_hits(world, total);
+    }
     *text = status != EB_NO_MEMORY ? "too many bodies meet the queries so far" : NULL;
     return status;
 }

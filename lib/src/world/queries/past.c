@@ -2,11 +2,11 @@
 
 #include "collide/sweep.h"
 
-/* A shape's axes may be off by 1e-6, and the exact tests have their slack. These cover both. */
+/* A shape's axes may be off by 1e-6, and the narrow phase has its slack. These two cover both. */
 static const double CUBE_GROWTH = 1.0001;
 static const double CUBE_SLACK = 16 * EB_SLACK;
 
-/* NULL where the body has gone, whether or not another has its slot now. */
+/* Returns NULL if the entry's body has gone, whether or not another body has its slot now. */
 static const eb_body_hot *body_of(const eb_world *world, uint64_t tick, const eb_entry *entry) {
     const eb_body_hot *body = eb_world_hot(world, entry->slot);
     bool existed = entry->age > 0 && eb_world_cold(world, entry->slot)->born < tick;
@@ -55,8 +55,8 @@ const eb_body_hot *eb_past_body(const eb_world *world, uint64_t tick, uint32_t i
     return body;
 }
 
-/* No point of the body's box is further from its position. Sums need no root, and cannot underflow
- * as squares would. */
+/* No point of the body's box is further than this from its position. Unlike the Euclidean length, a
+ * plain sum needs no root and cannot underflow. */
 static inline double radius_of(const eb_body_hot *body) {
     double radius = body->half_extents[0] + body->half_extents[1] + body->half_extents[2];
     if (body->shape != NULL) {

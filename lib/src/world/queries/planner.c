@@ -3,13 +3,13 @@
 #include <stdlib.h>
 
 enum {
-    /* In tests: to place an entry in a tree, and perhaps to pack it later. */
+    /* The tests that it costs to place an entry in a tree, and perhaps to pack it later. */
     COST_OF_ENTRY = 5,
     SORTED_PER_TEST = 8,
 
     /* A tree leaves out the younger entries of its frame if that makes it this many times smaller.
-     * One time needs each body in one frame only, so its trees have at most this many items a body.
-     * That is therefore what all trees may have together. */
+     * Queries about one time need each body from one frame only, so their trees have at most this
+     * many items for each body. That is therefore the limit for all trees together. */
     ITEMS_PER_BODY = 4,
 
     /* A batch can do without the trees that only rent has paid for. It builds few of them, each for
@@ -18,7 +18,7 @@ enum {
     SPARE_SHARE = 8
 };
 
-/* One query's call on one frame. */
+/* One query's visit to one frame. */
 typedef struct visit {
     eb_planner *planner;
     eb_world *world;
@@ -36,7 +36,7 @@ void eb_planner_begin(eb_planner *planner, eb_world *world, const eb_query *quer
     planner->spare_builds = SPARE_BUILDS;
 }
 
-/* In tests, for EB_BVH_WIDTH entries. The query has not been checked yet. */
+/* The tests that a query spends to scan EB_BVH_WIDTH entries. The query may still be invalid. */
 static int64_t cost_of_scan(const eb_query *query) {
     eb_probe probe = {.kind = EB_PROBE_PLANES};
     if (query->kind == EB_QUERY_PLANES) {
@@ -96,11 +96,12 @@ static bool sort_by_age(const visit *call) {
     return true;
 }
 
-/* How many entries a search for this age reads. Above 1, they must have been sorted. */
+/* How many entries a search for this age reads. For an age above 1, sort_by_age must have run. */
 static uint32_t count_from(const visit *call, uint32_t age) {
     if (age == 1) {
         return call->frame->count;
     }
+    EB_ASSERT(age < call->index->age_count);
     // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): it takes a new index for a sorted one
     return ((const uint32_t *)call->index->at_least.items)[age];
 }
@@ -120,7 +121,7 @@ static size_t allowed_items(const eb_world *world) {
     return eb_max_size(ITEMS_PER_BODY * (size_t)world->count, world->history.least_items);
 }
 
-/* The items of the trees that have been asked since this batch, or in it. */
+/* Counts the items of the trees that this batch or a later one has used. */
 static size_t items_since(const eb_history *history, uint64_t batch) {
     size_t items = 0;
     for (size_t i = 0; i < history->size; i++) {
@@ -132,7 +133,8 @@ static size_t items_since(const eb_history *history, uint64_t batch) {
     return items;
 }
 
-/* Among those of one batch it picks the earliest frame's, which queries will leave first. */
+/* Among the trees of one batch it picks the earliest frame's, which queries will stop using
+ * first. */
 static eb_frame_index *least_recently_used(const eb_history *history) {
     eb_frame_index *chosen = NULL;
     for (size_t i = 1; i <= history->size; i++) {
@@ -145,7 +147,7 @@ static eb_frame_index *least_recently_used(const eb_history *history) {
     return chosen;
 }
 
-/* Packs trees until so many more items are allowed. One that cannot be packed is dropped. */
+/* Packs trees until there is room for more items. A tree that cannot be packed is dropped. */
 static void make_room(eb_world *world, size_t more) {
     size_t items = items_since(&world->history, 0);
     while (items > 0 && items + more > allowed_items(world)) {
@@ -160,8 +162,9 @@ static void make_room(eb_world *world, size_t more) {
     }
 }
 
-/* The age from which a new tree should hold the entries, if it is wanted for this one. Only a
- * frame's first tree leaves any out, since lagging queries need more of them in every tick. */
+/* The least age of the entries that a new tree should hold, if a query wants it for this age. Only
+ * a frame's first tree leaves entries out, since lagging queries need more of them in every
+ * tick. */
 static uint32_t age_to_build(const visit *call, uint32_t age) {
     if (has_tree_for(call->index, age)) {
         return call->index->least_age;
@@ -174,7 +177,7 @@ static int64_t cost_of_tree(const visit *call, uint32_t age) {
     return (int64_t)COST_OF_ENTRY * count_from(call, age);
 }
 
-/* False if memory runs out. If tests do, there may be no tree either. */
+/* Returns false if memory runs out. If the tests run out, it returns true and builds no tree. */
 static bool build_tree(const visit *call, uint32_t age) {
     eb_world *world = call->world;
     eb_frame_index *index = call->index;
@@ -193,7 +196,9 @@ static bool build_tree(const visit *call, uint32_t age) {
     size_t steps = 0;
     for (uint32_t i = 0; i < count && (int64_t)(steps / EB_STEPS_PER_TEST) <= *call->tests; i++) {
         uint32_t entry = age == 1 ? i : ((const uint32_t *)index->by_age.items)[i];
-        made += eb_past_item(world, call->tick, entry, &items[made], &steps);
+        if (eb_past_item(world, call->tick, entry, &items[made], &steps)) {
+            made++;
+        }
     }
     *call->tests -= (int64_t)(steps / EB_STEPS_PER_TEST);
     if (*call->tests < 0) {
@@ -207,7 +212,7 @@ static bool build_tree(const visit *call, uint32_t age) {
     return true;
 }
 
-/* At a batch's first call on a frame: builds the tree if the batch's scans would cost more. */
+/* At a batch's first visit to a frame: builds the tree if the batch's scans would cost more. */
 static bool build_for_batch(const visit *call) {
     const eb_history *history = &call->world->history;
     size_t back = (size_t)(history->open - call->tick);
@@ -253,7 +258,7 @@ static void build_for_rent(const visit *call, uint32_t wanted) {
     (void)build_tree(call, age); /* Without the memory for it, a scan gives the same answers. */
 }
 
-/* Gives the frame an index that is up to date, at a batch's first call on it. */
+/* At a batch's first visit to a frame: gives the frame an index that is up to date. */
 static bool open_index(visit *call) {
     eb_history *history = &call->world->history;
     eb_frame *frame = eb_history_frame(history, call->tick);

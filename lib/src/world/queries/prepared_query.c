@@ -4,8 +4,9 @@
 
 #include "world/finder.h"
 
-/* A ray along a face must stay in its box, though the inverse of its direction is finite: at this
- * slope it takes 1e90 units to cross the least slack, and no product overflows. */
+/* A ray that runs along a face must stay inside the AABB, although the inverse of its direction has
+ * to be finite. At this slope it takes 1e90 units to cross the least slack, and no product
+ * overflows. */
 static const double LEAST_SLOPE = 1e-240;
 static const double LEAST_SLACK = 1e-150;
 
@@ -137,9 +138,11 @@ static double test_box(const eb_prepared_query *prepared, const eb_posed_box *po
     switch (query->kind) {
     case EB_QUERY_RAY:
         distance = eb_posed_box_ray(posed, query->ray.origin, prepared->direction);
-        return is_within(prepared, posed, distance, query->ray.max_distance)
-                   ? eb_min(distance, query->ray.max_distance) + 0.0
-                   : -1;
+        if (!is_within(prepared, posed, distance, query->ray.max_distance)) {
+            return -1;
+        }
+        /* Adding zero turns -0 into 0, whose bits sort first. */
+        return eb_min(distance, query->ray.max_distance) + 0.0;
     case EB_QUERY_NEAREST:
         return eb_posed_box_distance(posed, query->nearest.point);
     case EB_QUERY_SPHERE:

@@ -1,4 +1,4 @@
-/* One query, checked and made ready for walks and for exact tests. */
+/* One query, checked and made ready for the broad phase and the narrow phase. */
 #ifndef EB_WORLD_QUERIES_PREPARED_QUERY_H
 #define EB_WORLD_QUERIES_PREPARED_QUERY_H
 
@@ -8,17 +8,18 @@
 
 typedef struct eb_prepared_query {
     const eb_query *query;
-    eb_probe probe; /* not for the nearest */
-    double slack;   /* of its own coordinates */
+    eb_probe probe; /* a nearest query uses only its mask */
+    double slack;   /* covers the rounding of the query's own coordinates */
     double direction[3];
     eb_posed_box posed;
     double planes[4 * EB_MAX_PLANES];
 } eb_prepared_query;
 
-/* Returns what is wrong with the query's shape, or NULL. */
+/* Returns what is wrong with the query's geometry, or NULL. */
 const char *eb_query_prepare(eb_prepared_query *prepared, const eb_query *query);
 
-/* The distance by which a body is ranked, which is 0 where they go by id; or -1 for a miss. */
+/* Tests a body at a pose. Returns -1 for a miss. For a hit it returns the distance to sort by,
+ * which is 0 for the kinds of query whose hits go by id. */
 double eb_query_test(const eb_prepared_query *prepared, const eb_body_hot *body,
                      const eb_transform *pose);
 

@@ -2,6 +2,12 @@
 
 enum { PREFETCHED_AHEAD = 16 };
 
+/* Takes one test from the budget, and returns whether there was one. */
+static inline bool spend_test(eb_walk *walk) {
+    walk->tests--;
+    return walk->tests >= 0;
+}
+
 /* Returns the body of a slot in the forest, or of an entry in the frame being searched, and points
  * *pose at its pose at the query's time. A past pose is written to *past. Returns NULL if the body
  * was not there at that time. */
@@ -56,22 +62,23 @@ static bool is_for_nearest(const eb_query_search *self) {
     return self->prepared.query->kind == EB_QUERY_NEAREST;
 }
 
-/* Whether bounds at this squared distance are too far to hold one of the nearest. */
+/* Whether an AABB at this squared distance is too far to hold one of the nearest bodies. */
 static bool is_too_far(const eb_query_search *self, double square) {
     double reach = self->worst * (1 + EB_SLACK) + self->prepared.slack;
     return square > reach * reach;
 }
 
-/* Ranking once for every k hits costs less than a heap. */
+/* Sorting once for every k new hits costs less than a heap would. */
 static void take_near_item(eb_query_search *self, uint32_t item) {
     size_t k = self->prepared.query->nearest.k;
     take_items(&self->finder.walk, &item, 1);
-    if (self->finder.found->count / (self->worst < INFINITY ? 2 : 1) >= k) {
+    size_t ranked = self->worst < INFINITY ? k : 0;
+    if (self->finder.found->count - ranked >= k) {
         rank_hits(self, k);
     }
 }
 
-/* Tests those items whose bounds the query may meet, among the lanes that have a bit. */
+/* Among the lanes that have a bit, tests the items whose AABBs the query may meet. */
 static void test_lanes(eb_query_search *self, const eb_bvh_lanes *aabbs, const uint32_t *items,
                        unsigned bits) {
     const eb_walks *walks = self->finder.world->kernels->walks;
@@ -81,7 +88,7 @@ static void test_lanes(eb_query_search *self, const eb_bvh_lanes *aabbs, const u
         walks->distances(aabbs, self->prepared.query->nearest.point, squares);
         for (; bits != 0; bits &= bits - 1) {
             unsigned lane = (unsigned)__builtin_ctz(bits);
-            if (!is_too_far(self, squares[lane]) && --walk->tests >= 0) {
+            if (!is_too_far(self, squares[lane]) && spend_test(walk)) {
                 take_near_item(self, items[lane]);
             }
         }
@@ -100,7 +107,7 @@ static void take_buckets(eb_walk *walk, const uint32_t *numbers, size_t count) {
     for (size_t i = 0; i < count; i++) {
         const eb_bucket *bucket = (const eb_bucket *)packed->buckets.items + numbers[i];
         uint32_t end = bucket->first + bucket->count;
-        for (uint32_t first = bucket->first; first < end && --walk->tests >= 0;
+        for (uint32_t first = bucket->first; first < end && spend_test(walk);
              first += EB_BVH_WIDTH) {
             eb_bvh_lanes aabbs;
             eb_buckets_unpack(packed, bucket, first, &aabbs);
@@ -110,15 +117,16 @@ static void take_buckets(eb_walk *walk, const uint32_t *numbers, size_t count) {
     }
 }
 
-/* Nearest child first. */
+/* A k-nearest-neighbour search by branch and bound: depth first, and the nearest child first. */
 static void walk_nearest(eb_query_search *self, eb_bvh_view tree, uint32_t number) {
     const eb_bvh_node *node = &tree.nodes[number];
     const eb_nearest_query *nearest = &self->prepared.query->nearest;
     double squares[EB_BVH_WIDTH];
     self->finder.world->kernels->walks->distances(&tree.lanes[number], nearest->point, squares);
     unsigned left = (node->filter.layers & self->prepared.probe.mask) != 0 ? node->occupied : 0;
-    while (left != 0 && --self->finder.walk.tests >= 0) {
+    while (left != 0 && spend_test(&self->finder.walk)) {
         unsigned best = (unsigned)__builtin_ctz(left);
+        /* A select and not a branch, since which lane is nearest cannot be predicted. */
         for (unsigned lane = best + 1; lane < EB_BVH_WIDTH; lane++) {
             best = (left >> lane & 1) != 0 && squares[lane] < squares[best] ? lane : best;
         }
@@ -200,6 +208,7 @@ static void search_frame(eb_query_search *self) {
 
 void eb_query_search_begin(eb_query_search *self, eb_world *world, const eb_query *queries,
                            size_t count, int64_t tests) {
+    EB_ASSERT(world->loose.count == 0);
     eb_finder_begin(&self->finder, world, &world->hits, take_items, tests);
     self->finder.allowed = SIZE_MAX; /* one query finds each body once at most */
     self->steps = 0;
@@ -213,10 +222,10 @@ void eb_query_search_run(eb_query_search *self) {
     world->hits.count = 0;
     self->time = query->has_tick ? query->at_tick : INFINITY;
     self->worst = INFINITY;
-    /* The frames come first. Where every body has moved since, the forest has no hit that would end
-     * a search for the nearest, which would then walk all of it. */
+    /* The frames come first. If every body has moved since the query's time, the forest has no hit
+     * to bound a search for the nearest, and that search would walk the whole forest. */
     self->frame = query->has_tick ? eb_frame_after(query->at_tick) : UINT64_MAX;
-    for (; self->frame <= world->history.open && --walk->tests >= 0; self->frame++) {
+    for (; self->frame <= world->history.open && spend_test(walk); self->frame++) {
         search_frame(self);
     }
     self->frame = 0;

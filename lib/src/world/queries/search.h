@@ -20,18 +20,17 @@ typedef struct eb_query_search {
     eb_prepared_query prepared;
     double time;
     uint64_t frame;           /* the tick whose frame is being searched, or 0 for the forest */
-    const eb_buckets *packed; /* while the tree being walked is one of buckets */
-    double worst;             /* for the nearest: no body beyond this is among them */
-    size_t steps;             /* back through the history, and not yet charged as tests */
+    const eb_buckets *packed; /* not NULL while the tree being walked stands over buckets */
+    double worst;             /* for a nearest query: the distance of the kth hit so far */
+    size_t steps;             /* taken back through the history, and not yet charged as tests */
     eb_planner planner;
 } eb_query_search;
 
-/* Gets ready for a batch, in a world that has no loose bodies. */
+/* Gets ready for a batch of queries. The world must have no loose bodies. */
 void eb_query_search_begin(eb_query_search *self, eb_world *world, const eb_query *queries,
                            size_t count, int64_t tests);
 
-/* Leaves the hits of the prepared question in the world's list, in order. The finder has the
- * status. */
+/* Leaves the hits of self->prepared in world->hits, sorted. The finder has the status. */
 void eb_query_search_run(eb_query_search *self);
 
 #endif

@@ -68,7 +68,7 @@ static bool copy_past(eb_world *copy, const eb_world *world, uint64_t first) {
     if (!eb_history_copy(&copy->history, &world->history, first)) {
         return false;
     }
-    /* Of a body's details, queries read only when it was born, and only for a past tick. */
+    /* Of a body's cold data, queries read only when it was born, and only for a past tick. */
     return first > world->history.open ||
            eb_array_copy(&copy->cold, &world->cold, world->slots, sizeof(eb_body_cold));
 }
@@ -76,8 +76,8 @@ static bool copy_past(eb_world *copy, const eb_world *world, uint64_t first) {
 eb_status eb_world_snapshot(eb_world *world, const eb_query *queries, size_t count,
                             eb_world **snapshot) {
     *snapshot = NULL;
-    /* The world's next query or tick would plant the loose bodies anyway. Doing it here means that
-     * the copy needs none of the lists that planting uses. */
+    /* The world's next query or tick would index the loose bodies anyway. Doing it here means that
+     * the copy needs none of the lists that indexing uses. */
     eb_world *copy = eb_world_index_loose(world) ? malloc(sizeof *copy) : NULL;
     if (copy == NULL) {
         return EB_NO_MEMORY;

@@ -3,10 +3,10 @@
 #include "world/finder.h"
 #include "world/gather.h"
 
-/* In tests. */
+/* In the unit of eb_limits.tests. */
 enum { COST_OF_SWEEP = 14 };
 
-/* In order of id, so that a pair on the very edge is judged alike in every tick. */
+/* Puts the lower id first, so that a pair that barely touches is judged alike in every tick. */
 static inline eb_found_pair ordered_pair(const eb_world *world, const uint32_t *slots) {
     size_t swap = eb_world_hot(world, slots[0])->id > eb_world_hot(world, slots[1])->id;
     uint32_t a = slots[swap];
@@ -94,6 +94,7 @@ static void take_pairs(eb_walk *walk, const uint32_t *slots, size_t count) {
 }
 
 eb_status eb_find_pairs(eb_world *world, unsigned fresh, int64_t *tests) {
+    EB_ASSERT(world->loose.count == 0);
     eb_finder finder;
     eb_finder_begin(&finder, world, &world->pairs.found, take_pairs, *tests);
     eb_forest_find_pairs(&world->forest, world->kernels->walks, fresh, &finder.walk);

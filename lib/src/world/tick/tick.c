@@ -1,17 +1,27 @@
-/* A tick moves the bodies at once, with their old stances in the history's open frame, and puts
- * them back from there if anything fails. */
+/* A tick, in these stages:
+ *
+ *     1. Move the bodies, and record their old poses in the history's open frame.
+ *     2. Renew the broad phase's forest (indexing.h).
+ *     3. Find the pairs that touch (pairs.h), and merge them with the last tick's (relation.h).
+ *     4. Do the same for the visible pairs (visibility.h).
+ *     5. Answer the queries (queries/batch.h).
+ *     6. Let the caller confirm, and accept the tick.
+ *
+ * Stages 2 to 4 are skipped if no body has changed. If any stage fails, the bodies get their old
+ * poses back from the open frame. */
 #include "world/compact.h"
 #include "world/indexing.h"
 #include "world/queries/batch.h"
 #include "world/tick/pairs.h"
 #include "world/tick/visibility.h"
 
-/* In tests, which is what eb_world_backlog counts. */
+/* Costs for eb_world_backlog, in the unit of eb_limits.tests. */
 enum { COST_OF_INDEXING = 6, PAIRS_PER_TEST = 2 };
 
 enum { PREFETCHED_AHEAD = 12 };
 
-/* By their bits, so that even the sign of a zero is read back as it was sent. */
+/* Returns 0 if the values have the same bits. Comparing bits means that even the sign of a zero is
+ * read back as it was sent. */
 static inline uint64_t difference(const double *a, const double *b, size_t count) {
     uint64_t bits = 0;
     for (size_t i = 0; i < count; i++) {
@@ -23,7 +33,8 @@ static inline uint64_t difference(const double *a, const double *b, size_t count
     return bits;
 }
 
-/* Returns what is wrong with the pose, or NULL. A body that is not there gets only that check. */
+/* Moves a body, and returns NULL; or returns what is wrong with the pose. If slot is EB_NONE, it
+ * only checks the pose. */
 static inline const char *move_body(eb_world *world, eb_frame *frame, const eb_pose *pose,
                                     uint32_t slot, bool swept) {
     static const eb_transform nowhere = {.rotation = {0, 0, 0, 1}};
@@ -63,9 +74,12 @@ static eb_status move_bodies(eb_world *world, const eb_tick *tick, eb_frame *fra
     uint32_t slot = EB_NONE;
     for (size_t i = 0; i < tick->pose_count; i++) {
         eb_id id = tick->poses[i].id & ~EB_POSE_BITS;
-        /* Games tend to list bodies in the order in which they made them. */
+        /* Games tend to list bodies in the order in which they made them, so the next slot is tried
+         * before the hash table. EB_NONE wraps round to slot 0. */
         slot++;
-        slot = slot < world->slots && bodies[slot].id == id ? slot : eb_world_slot(world, id);
+        if (slot >= world->slots || bodies[slot].id != id) {
+            slot = eb_world_slot(world, id);
+        }
         if (slot != EB_NONE) {
             if (bodies[slot].stamp == stamp) {
                 return eb_blame(flaw, EB_DUPLICATE_ID, "poses", i, NULL);
@@ -128,7 +142,7 @@ static void undo(eb_world *world, uint32_t first_entry) {
     eb_links_free(&world->visible.found);
 }
 
-/* Lists the bodies of a frame's entries from first on as moved. */
+/* Lists as moved the bodies of a frame's entries from index first on. */
 static void note_moved(eb_world *world, const eb_frame *frame, uint32_t first) {
     const eb_entry *entries = frame->entries.items;
     uint8_t *flags = world->flags.items;
@@ -141,8 +155,8 @@ static void note_moved(eb_world *world, const eb_frame *frame, uint32_t first) {
     }
 }
 
-/* Only swept bodies stay on the list: what one only passed has to end in the next tick, even if it
- * stops. */
+/* Empties the list of changed bodies, except for the swept ones. A swept body has pairs with bodies
+ * that it only passed, and the next tick must end those even if the body stops. */
 static void clear_changed(eb_world *world) {
     uint32_t *slots = world->changed.slots.items;
     uint8_t *flags = world->flags.items;
@@ -158,7 +172,7 @@ static void clear_changed(eb_world *world) {
             bool stays = (flags[slot] & EB_SWEPT) != 0;
             flags[slot] &= (uint8_t) ~(stays ? EB_SWEPT : EB_CHANGED);
             slots[kept] = slot;
-            kept += stays;
+            kept += stays; /* branchless, for speed */
         }
     }
     world->changed.count = kept;
@@ -183,6 +197,7 @@ eb_status eb_world_tick(eb_world *world, const eb_tick *tick, eb_tick_result *re
     if (frame == NULL) {
         return eb_blame(flaw, EB_NO_MEMORY, NULL, 0, NULL);
     }
+    EB_ASSERT(world->history.open == world->tick + 1);
     uint32_t first_entry = frame->count;
     world->is_sweeping = tick->swept;
     int64_t tests = (int64_t)world->limits.tests;
@@ -216,15 +231,18 @@ eb_pairs eb_world_visible(const eb_world *world) {
     return eb_relation_last(&world->visible);
 }
 
-/* Before the first tick every slot counts as changed, so that tick finds each pair again or ends
- * it, and any one slot can stand for all. */
+/* Before the first tick every slot counts as changed, so that tick either finds each restored pair
+ * again or ends it. Slot 0 can therefore stand for all their bodies. */
 eb_status eb_world_restore(eb_world *world, eb_pairs pairs, eb_pairs visible) {
     if (world->changed.count != world->slots) {
         return EB_INVALID;
     }
     eb_status status = eb_relation_propose_list(&world->pairs, pairs);
-    status = status == EB_OK ? eb_relation_propose_list(&world->visible, visible) : status;
+    if (status == EB_OK) {
+        status = eb_relation_propose_list(&world->visible, visible);
+    }
     if (status == EB_OK && world->slots == 0) {
+        /* Adding and removing a body makes slot 0. */
         eb_body stand_in = eb_body_defaults(0);
         status = eb_world_put(world, &stand_in, 1, NULL);
         (void)eb_world_remove(world, &stand_in.id, 1, EB_MISSING_IGNORED, NULL);
@@ -238,7 +256,8 @@ eb_status eb_world_restore(eb_world *world, eb_pairs pairs, eb_pairs visible) {
 
 size_t eb_world_backlog(const eb_world *world) {
     size_t listed = world->pairs.last.count + world->visible.last.count;
-    /* Once in many ticks, trees are merged. This lets that take some milliseconds. */
+    /* Once in many ticks the trees are merged. This term lets such a merge take some
+     * milliseconds. */
     size_t merging = world->count / 8;
     return COST_OF_INDEXING * (size_t)world->changed.count + listed / PAIRS_PER_TEST + merging;
 }
@@ -257,7 +276,9 @@ size_t eb_world_take_moved(eb_world *world, eb_pose *poses, size_t limit) {
         poses[count].id = body->id;
         memcpy(poses[count].position, body->pose.position, sizeof poses->position);
         memcpy(poses[count].rotation, body->pose.rotation, sizeof poses->rotation);
-        count += has_moved;
+        if (has_moved) {
+            count++;
+        }
     }
     return count;
 }

@@ -47,6 +47,7 @@ static void take_bodies(eb_walk *walk, const uint32_t *slots, size_t count) {
     eb_finder_keep(&self->finder, kept);
 }
 
+/* With the observers in order of id, sorting each one's results sorts the whole list. */
 static bool sort_observers(eb_world *world) {
     eb_links *sorted = &world->sorted_observers;
     size_t count = world->observers.count;
@@ -70,7 +71,8 @@ static bool sort_observers(eb_world *world) {
     return true;
 }
 
-/* An observer that has not changed need only look at what has. */
+/* Finds what one observer sees. If the observer has not changed, only the fresh trees can hold
+ * news. */
 static void search_view(view_search *self, unsigned fresh) {
     eb_world *world = self->finder.world;
     const eb_view *view = &eb_world_cold(world, self->observer)->view;
