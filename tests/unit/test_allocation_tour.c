@@ -66,7 +66,9 @@ static bool must_repeat(tour *trip, eb_status status, const char *text) {
     uint64_t state = state_of(trip);
     REQUIRE(status == EB_OK || state == trip->before, "%s failed and changed something", text);
     trip->before = state;
-    trip->errors += status != EB_OK;
+    if (status != EB_OK) {
+        trip->errors++;
+    }
     return status != EB_OK;
 }
 
@@ -197,7 +199,7 @@ static void visit_world(tour *trip) {
     mix(&trip->results, result.ended.items, result.ended.count * sizeof(eb_pair));
 }
 
-/* Returns whether it got as far as the failing allocation. */
+/* Returns whether the tour got as far as the failing allocation. */
 static bool travel(tour *trip, long nth) {
     long blocks = scarce_live_blocks();
     scarce_fail_after(nth);

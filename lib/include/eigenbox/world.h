@@ -34,7 +34,8 @@ typedef struct eb_limits {
 } eb_limits;
 
 typedef struct eb_world_options {
-    size_t history;     /* ticks that queries can look at; a move in each takes 68 bytes */
+    /* How many ticks queries can look at. Each tick takes 68 bytes for each body that it moves. */
+    size_t history;
     uint64_t last_tick; /* the first tick gets the next number; below 2^52 */
     eb_limits limits;
 } eb_world_options;

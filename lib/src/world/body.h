@@ -23,6 +23,7 @@ struct eb_shape {
 /* Tick numbers start below 2^52, so they never outgrow this. */
 #define EB_TICK_BITS 56
 
+/* All that a tick reads of a body. */
 typedef struct eb_body_hot {
     eb_id id; /* EB_NO_ID in a free slot */
     eb_transform pose;

@@ -15,6 +15,14 @@ void eb_gather_aabbs(const eb_world *world, const uint32_t *slots, size_t count,
                      eb_column *high);
 
 /* Writes a body's sweep in the present tick. A body that is not swept gets one of no length. */
-void eb_gather_sweep(const eb_world *world, uint32_t slot, eb_sweep *sweep);
+static inline void eb_gather_sweep(const eb_world *world, uint32_t slot, eb_sweep *sweep) {
+    const eb_body_hot *body = eb_world_hot(world, slot);
+    const eb_transform *from = &body->pose;
+    if ((*eb_world_flags(world, slot) & EB_SWEPT) != 0) {
+        from = eb_frame_pose(eb_history_frame(&world->history, body->since), body->last_entry);
+    }
+    const eb_local_box local = eb_body_local_box(body);
+    eb_sweep_of(&local, from, &body->pose, sweep);
+}
 
 #endif

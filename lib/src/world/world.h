@@ -20,7 +20,7 @@
 enum {
     EB_CHANGED = 1, /* since the last tick, or swept in it: its pairs must be found again */
     EB_LOOSE = 2,   /* changed, and in no tree yet */
-    EB_MOVED = 4,   /* since eb_world_take_moved; or an earlier body in its slot has */
+    EB_MOVED = 4,   /* some body in this slot has moved since eb_world_take_moved */
     EB_STATIC = 8,
     EB_SWEPT = 16,  /* during a tick: it is swept from the pose in its last history entry */
     EB_UNTAKEN = 32 /* this very body has moved since eb_world_take_moved */
