@@ -1,4 +1,4 @@
-/* Holds the answer to a query to a test of every body. */
+/* Checks the answer to a query against a test of every body. */
 #include <math.h>
 
 #include "unit/mirror.h"
@@ -15,9 +15,11 @@ static bool box_then(const mirror *self, size_t index, const eb_query *query, ex
     size_t before = (size_t)query->at_tick % (MIRROR_HISTORY + 1);
     size_t after = (before + 1) % (MIRROR_HISTORY + 1);
     real part = query->at_tick - floor(query->at_tick);
-    placing at = item->past[before];
+    exact_pose at = item->past[before];
     bool moves = part > 0 && !item->jumped[after];
-    at = moves ? placing_between(&at, &item->past[after], part) : at;
+    if (moves) {
+        at = exact_pose_between(&at, &item->past[after], part);
+    }
     bool has_box = mirror_box(self, index, &at, box);
     /* A pose in between is itself rounded, at the size of both ends. */
     for (size_t i = 0; moves && i < 3; i++) {
@@ -46,7 +48,7 @@ static bool is_right_by_id(const eb_query *query, const exact_box *box, bool rep
         for (size_t i = 0; i < 3; i++) {
             body.half_extents[i] = query->box.half_extents[i];
         }
-        placing at = placing_of(query->box.center, query->box.rotation);
+        exact_pose at = exact_pose_of(query->box.center, query->box.rotation);
         exact_box probe = box_placed(&body, NULL, &at);
         return is_right_verdict(reported, box_gap(&probe, box, NULL),
                                 fmaxl(box->largest, probe.largest));
@@ -102,7 +104,9 @@ void require_answer(mirror *self, const eb_query *query, const eb_hits *answer) 
         }
         REQUIRE(is_right, "query of kind %d at %g: body %zu is %s", query->kind, query->at_tick, i,
                 reported ? "false" : "missed");
-        found += reported;
+        if (reported) {
+            found++;
+        }
     }
     REQUIRE(found == answer->count, "an id is unknown, or listed twice");
     REQUIRE(query->kind != EB_QUERY_NEAREST || found <= query->nearest.k, "more than k");

@@ -1,68 +1,67 @@
-/* Walks through trees of bodies, compiled once for each instruction set. */
+/* The broad phase's walks through BVHs. The build compiles this once for each instruction set. */
 #include "math/lanes.h"
 #include "simd/bvh_layout.h"
 
-/* One lane's bounds, in every lane of a register. */
-typedef struct wide_bounds {
+/* One AABB, repeated in every lane of a register. */
+typedef struct wide_aabb {
     lanes low[3];
     lanes high[3];
-} wide_bounds;
+} wide_aabb;
 
-EB_INLINE wide_bounds widen(const double *low, const double *high, size_t stride) {
-    return (wide_bounds){
-        {lanes_all(low[0]), lanes_all(low[stride]), lanes_all(low[2 * stride])},
-        {lanes_all(high[0]), lanes_all(high[stride]), lanes_all(high[2 * stride])}};
+EB_INLINE wide_aabb widen(const double *low, const double *high, size_t stride) {
+    return (wide_aabb){{lanes_all(low[0]), lanes_all(low[stride]), lanes_all(low[2 * stride])},
+                       {lanes_all(high[0]), lanes_all(high[stride]), lanes_all(high[2 * stride])}};
 }
 
-EB_INLINE wide_bounds widen_lane(const eb_bvh_lanes *bounds, unsigned lane) {
-    const double *values = (const double *)bounds;
+EB_INLINE wide_aabb widen_lane(const eb_bvh_lanes *aabbs, unsigned lane) {
+    const double *values = (const double *)aabbs;
     return widen(values + lane, values + 3 * EB_BVH_WIDTH + lane, EB_BVH_WIDTH);
 }
 
 /* These four give a bit for each lane that the region surely misses. */
 
-EB_INLINE unsigned bounds_miss(const eb_bvh_lanes *bounds, const wide_bounds *region) {
+EB_INLINE unsigned aabb_misses(const eb_bvh_lanes *aabbs, const wide_aabb *region) {
     unsigned bits = 0;
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes gaps[3];
         for (size_t i = 0; i < 3; i++) {
-            gaps[i] = lanes_max(lanes_load(bounds->low[i] + part) - region->high[i],
-                                region->low[i] - lanes_load(bounds->high[i] + part));
+            gaps[i] = lanes_max(lanes_load(aabbs->low[i] + part) - region->high[i],
+                                region->low[i] - lanes_load(aabbs->high[i] + part));
         }
         bits |= lanes_above(lanes_max(lanes_max(gaps[0], gaps[1]), gaps[2]), lanes_all(0)) << part;
     }
     return bits;
 }
 
-EB_INLINE lanes distance_squares(const eb_bvh_lanes *bounds, size_t part, const double *point) {
+EB_INLINE lanes distance_squares(const eb_bvh_lanes *aabbs, size_t part, const double *point) {
     lanes sum = lanes_all(0);
     for (size_t i = 0; i < 3; i++) {
-        lanes gap = lanes_max(lanes_load(bounds->low[i] + part) - lanes_all(point[i]),
-                              lanes_all(point[i]) - lanes_load(bounds->high[i] + part));
+        lanes gap = lanes_max(lanes_load(aabbs->low[i] + part) - lanes_all(point[i]),
+                              lanes_all(point[i]) - lanes_load(aabbs->high[i] + part));
         gap = lanes_max(gap, lanes_all(0));
         sum += gap * gap;
     }
     return sum;
 }
 
-EB_INLINE unsigned sphere_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+EB_INLINE unsigned sphere_misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
     unsigned bits = 0;
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
-        lanes squares = distance_squares(bounds, part, probe->bounds.low);
+        lanes squares = distance_squares(aabbs, part, probe->aabb.low);
         bits |= lanes_above(squares, lanes_all(probe->reach)) << part;
     }
     return bits;
 }
 
-EB_INLINE unsigned ray_misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+EB_INLINE unsigned ray_misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
     unsigned bits = 0;
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes enter = lanes_all(0);
         lanes leave = lanes_all(probe->reach);
         for (size_t i = 0; i < 3; i++) {
             lanes inverse = lanes_all(probe->inverse[i]);
-            lanes low = lanes_load(bounds->low[i] + part) - lanes_all(probe->bounds.low[i]);
-            lanes high = lanes_load(bounds->high[i] + part) - lanes_all(probe->bounds.high[i]);
+            lanes low = lanes_load(aabbs->low[i] + part) - lanes_all(probe->aabb.low[i]);
+            lanes high = lanes_load(aabbs->high[i] + part) - lanes_all(probe->aabb.high[i]);
             enter = lanes_max(lanes_min(low * inverse, high * inverse), enter);
             leave = lanes_min(lanes_max(low * inverse, high * inverse), leave);
         }
@@ -71,14 +70,14 @@ EB_INLINE unsigned ray_misses(const eb_bvh_lanes *bounds, const eb_probe *probe)
     return bits;
 }
 
-EB_INLINE unsigned planes_miss(const eb_bvh_lanes *bounds, const eb_probe *probe) {
+EB_INLINE unsigned planes_miss(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
     unsigned bits = 0;
     for (size_t k = 0; k < probe->plane_count; k++) {
         const double *plane = probe->planes + 4 * k;
         for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
             lanes height = lanes_all(plane[3]);
             for (size_t i = 0; i < 3; i++) {
-                const double *side = plane[i] > 0 ? bounds->high[i] : bounds->low[i];
+                const double *side = plane[i] > 0 ? aabbs->high[i] : aabbs->low[i];
                 height += lanes_load(side + part) * lanes_all(plane[i]);
             }
             bits |= lanes_above(lanes_all(0), height) << part;
@@ -87,24 +86,29 @@ EB_INLINE unsigned planes_miss(const eb_bvh_lanes *bounds, const eb_probe *probe
     return bits;
 }
 
-static unsigned misses(const eb_bvh_lanes *bounds, const eb_probe *probe) {
-    switch (probe->kind) {
-    case EB_PROBE_BOUNDS: {
-        wide_bounds region = widen(probe->bounds.low, probe->bounds.high, 1);
-        return bounds_miss(bounds, &region);
-    }
+/* region is the probe's AABB, widened. */
+EB_INLINE unsigned misses_as(eb_probe_kind kind, const eb_bvh_lanes *aabbs, const eb_probe *probe,
+                             const wide_aabb *region) {
+    switch (kind) {
+    case EB_PROBE_AABB:
+        return aabb_misses(aabbs, region);
     case EB_PROBE_SPHERE:
-        return sphere_misses(bounds, probe);
+        return sphere_misses(aabbs, probe);
     case EB_PROBE_RAY:
-        return ray_misses(bounds, probe);
+        return ray_misses(aabbs, probe);
     default:
-        return planes_miss(bounds, probe);
+        return planes_miss(aabbs, probe);
     }
 }
 
-static void distances(const eb_bvh_lanes *bounds, const double *point, double *squares) {
+static unsigned misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
+    wide_aabb region = widen(probe->aabb.low, probe->aabb.high, 1);
+    return misses_as(probe->kind, aabbs, probe, &region);
+}
+
+static void distances(const eb_bvh_lanes *aabbs, const double *point, double *squares) {
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
-        lanes_store(squares + part, distance_squares(bounds, part, point));
+        lanes_store(squares + part, distance_squares(aabbs, part, point));
     }
 }
 
@@ -112,10 +116,11 @@ static void distances(const eb_bvh_lanes *bounds, const double *point, double *s
 
 enum { QUEUE_SIZE = 64, STACK_SIZE = QUEUE_SIZE + EB_BVH_WIDTH * (EB_BVH_MAX_DEPTH + 2) };
 
-/* Breadth first while few nodes wait, so that the next one is known before this one is tested. */
+/* Goes breadth first while few nodes wait, so that the next node is known before this one is
+ * tested, and depth first beyond that. kind is a constant, so each kind gets a loop of its own. */
 EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *probe,
                         eb_walk *walk) {
-    wide_bounds region = widen(probe->bounds.low, probe->bounds.high, 1);
+    wide_aabb region = widen(probe->aabb.low, probe->aabb.high, 1);
     uint32_t waiting[STACK_SIZE];
     size_t first = 0;
     size_t end = 1;
@@ -125,11 +130,8 @@ EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *pr
         // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.*): it cannot follow a store of lanes
         uint32_t number = end < QUEUE_SIZE ? waiting[first++] : waiting[--end];
         const eb_bvh_node *node = &tree.nodes[number];
-        const eb_bvh_lanes *bounds = &tree.lanes[number];
-        unsigned missed = kind == EB_PROBE_BOUNDS   ? bounds_miss(bounds, &region)
-                          : kind == EB_PROBE_SPHERE ? sphere_misses(bounds, probe)
-                          : kind == EB_PROBE_RAY    ? ray_misses(bounds, probe)
-                                                    : planes_miss(bounds, probe);
+        const eb_bvh_lanes *aabbs = &tree.lanes[number];
+        unsigned missed = misses_as(kind, aabbs, probe, &region);
         unsigned met = (node->filter.layers & probe->mask) != 0 ? node->occupied & ~missed : 0;
         end += lanes_pick(waiting + end, node->child, met & ~(unsigned)node->items);
         size_t found = lanes_pick(walk->found + walk->count, node->child, met & node->items);
@@ -143,8 +145,8 @@ EB_INLINE void probe_as(eb_probe_kind kind, eb_bvh_view tree, const eb_probe *pr
 
 static void probe_tree(eb_bvh_view tree, const eb_probe *probe, eb_walk *walk) {
     switch (probe->kind) {
-    case EB_PROBE_BOUNDS:
-        probe_as(EB_PROBE_BOUNDS, tree, probe, walk);
+    case EB_PROBE_AABB:
+        probe_as(EB_PROBE_AABB, tree, probe, walk);
         break;
     case EB_PROBE_SPHERE:
         probe_as(EB_PROBE_SPHERE, tree, probe, walk);
@@ -159,26 +161,27 @@ static void probe_tree(eb_bvh_view tree, const eb_probe *probe, eb_walk *walk) {
     eb_walk_flush(walk);
 }
 
-/* Pairs. Whether two nodes overlap cannot be predicted, so a walk takes them in batches: first all
- * the tests, and then, without a branch for each, what they have found. */
+/* Pairs. Whether two nodes overlap cannot be predicted, so a walk takes pairs of nodes in batches.
+ * It first runs all the tests of a batch, and then follows what they have found. Both steps are
+ * branchless, for speed. */
 
 enum { BATCH = 128, PREFETCHED_AHEAD = 6 };
 
 /* A node from each tree, and the lanes to test as a matrix: bit EB_BVH_WIDTH * i + j is lane i of
  * a with lane j of b. An item that meets a subtree stays in its node, as its only lane. */
-typedef struct crossing {
+typedef struct node_pair {
     uint32_t a;
     uint32_t b;
     uint64_t cells;
-} crossing;
+} node_pair;
 
 static const uint64_t FIRST_ROW = 0xff;
 static const uint64_t FIRST_COLUMN = UINT64_C(0x0101010101010101);
 static const uint64_t ABOVE_DIAGONAL = UINT64_C(0x0080c0e0f0f8fcfe);
 
 EB_INLINE uint64_t overlap_row(const eb_bvh_lanes *a, unsigned lane, const eb_bvh_lanes *b) {
-    wide_bounds region = widen_lane(a, lane);
-    return (uint64_t)(uint8_t)~bounds_miss(b, &region) << (EB_BVH_WIDTH * lane);
+    wide_aabb region = widen_lane(a, lane);
+    return (uint64_t)(uint8_t)~aabb_misses(b, &region) << (EB_BVH_WIDTH * lane);
 }
 
 /* Row i is full where bit i is set. */
@@ -187,7 +190,7 @@ EB_INLINE uint64_t rows_of(unsigned bits) {
     return (((picked + 0x7f * FIRST_COLUMN) >> 7) & FIRST_COLUMN) * FIRST_ROW;
 }
 
-EB_INLINE uint64_t overlaps(const eb_bvh_view *trees, crossing task) {
+EB_INLINE uint64_t overlaps(const eb_bvh_view *trees, node_pair task) {
     const eb_bvh_node *a = &trees[0].nodes[task.a];
     const eb_bvh_node *b = &trees[1].nodes[task.b];
     uint64_t cells = 0;
@@ -204,9 +207,9 @@ EB_INLINE uint64_t overlaps(const eb_bvh_view *trees, crossing task) {
     return eb_filters_meet(a->filter, b->filter) ? cells : 0;
 }
 
-/* Takes the first cell off a task that has been tested: to the walk if it is two items, and else
- * to *next. Returns 1 for the latter. */
-EB_INLINE size_t follow(const eb_bvh_view *trees, crossing *task, crossing *next, eb_walk *walk) {
+/* Takes the first cell off a task that has been tested. A cell of two items goes to the walk, and 0
+ * is returned. Any other cell becomes the task *next, and 1 is returned. */
+EB_INLINE size_t follow(const eb_bvh_view *trees, node_pair *task, node_pair *next, eb_walk *walk) {
     unsigned cell = (unsigned)__builtin_ctzll(task->cells);
     unsigned i = cell / EB_BVH_WIDTH;
     unsigned j = cell % EB_BVH_WIDTH;
@@ -233,18 +236,20 @@ EB_INLINE void prefetch_node(const eb_bvh_view *tree, uint32_t number) {
     }
 }
 
-/* Uses up count tasks. Each call goes one level down. */
-static void cross(const eb_bvh_view *trees, crossing *tasks, size_t count, eb_walk *walk) {
-    crossing below[BATCH];
+/* Tests count tasks and all that lie below them, overwriting tasks. Each call goes one level
+ * down. */
+static void test_node_pairs(const eb_bvh_view *trees, node_pair *tasks, size_t count,
+                            eb_walk *walk) {
+    node_pair below[BATCH];
     size_t waiting = 0;
     size_t alive = 0;
     walk->tests -= (int64_t)count;
     for (size_t k = 0; k < count && walk->tests >= 0; k++) {
-        const crossing *ahead = &tasks[k + PREFETCHED_AHEAD < count ? k + PREFETCHED_AHEAD : k];
+        const node_pair *ahead = &tasks[k + PREFETCHED_AHEAD < count ? k + PREFETCHED_AHEAD : k];
         // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): it cannot follow the counts
         prefetch_node(&trees[0], ahead->a);
         prefetch_node(&trees[1], ahead->b);
-        crossing task = {tasks[k].a, tasks[k].b, overlaps(trees, tasks[k])};
+        node_pair task = {tasks[k].a, tasks[k].b, overlaps(trees, tasks[k])};
         tasks[alive] = task;
         alive += task.cells != 0;
     }
@@ -253,7 +258,7 @@ static void cross(const eb_bvh_view *trees, crossing *tasks, size_t count, eb_wa
         walk->tests -= (int64_t)round;
         alive = 0;
         for (size_t k = 0; k < round; k++) {
-            crossing task = tasks[k];
+            node_pair task = tasks[k];
             waiting += follow(trees, &task, &below[waiting], walk);
             tasks[alive] = task;
             alive += task.cells != 0;
@@ -261,34 +266,35 @@ static void cross(const eb_bvh_view *trees, crossing *tasks, size_t count, eb_wa
                 eb_walk_flush(walk);
             }
             if (waiting == BATCH) {
-                cross(trees, below, waiting, walk);
+                test_node_pairs(trees, below, waiting, walk);
                 waiting = 0;
             }
         }
     }
     if (waiting > 0) {
-        cross(trees, below, waiting, walk);
+        test_node_pairs(trees, below, waiting, walk);
     }
 }
 
-/* Every pair has one node in which the ways to its two items part. Going backward, a node comes
- * just after its subtree, which is then in the cache. */
+/* Every pair of items has one node at which the paths to them part, so testing each node against
+ * itself finds each pair once. Going backward, a node comes just after its subtree, which is then
+ * in the cache. */
 static void pairs_within(eb_bvh_view tree, eb_walk *walk) {
     const eb_bvh_view trees[2] = {tree, tree};
-    crossing tasks[BATCH];
+    node_pair tasks[BATCH];
     for (uint32_t left = tree.node_count; left > 0 && walk->tests >= 0;) {
         size_t count = 0;
         for (; count < BATCH && left > 0; count++) {
             left--;
-            tasks[count] = (crossing){left, left, ABOVE_DIAGONAL};
+            tasks[count] = (node_pair){left, left, ABOVE_DIAGONAL};
         }
-        cross(trees, tasks, count, walk);
+        test_node_pairs(trees, tasks, count, walk);
     }
     eb_walk_flush(walk);
 }
 
 static void pairs_between(eb_bvh_view a, eb_bvh_view b, eb_walk *walk) {
-    cross((const eb_bvh_view[]){a, b}, &(crossing){0, 0, UINT64_MAX}, 1, walk);
+    test_node_pairs((const eb_bvh_view[]){a, b}, &(node_pair){0, 0, UINT64_MAX}, 1, walk);
     eb_walk_flush(walk);
 }
 

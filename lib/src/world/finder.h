@@ -1,15 +1,17 @@
-/* The exact tests behind a walk, which fill a list of links. */
+/* A finder joins the broad phase to the narrow phase. A walk through a BVH hands it candidates, its
+ * taker tests them exactly, and it collects the results within the world's limits. */
 #ifndef EB_WORLD_FINDER_H
 #define EB_WORLD_FINDER_H
 
 #include "world/world.h"
 
-/* Whoever extends it has it as its first member. */
+/* A taker gets a pointer to the walk and casts it. So the walk comes first here, and a struct that
+ * extends a finder has the finder first. */
 typedef struct eb_finder {
     eb_walk walk;
     eb_world *world;
     eb_links *found;
-    size_t allowed; /* links */
+    size_t allowed; /* the most results */
     eb_status failure;
 } eb_finder;
 
@@ -32,15 +34,16 @@ static inline void eb_finder_stop(eb_finder *finder, eb_status failure) {
     finder->walk.tests = -1;
 }
 
-/* NULL after a failure. */
-static inline eb_link *eb_finder_room(eb_finder *finder, size_t count) {
-    eb_link *room = eb_links_room(finder->found, count);
+/* Returns room for count more results. If memory runs out, it stops the walk and returns NULL. */
+static inline void *eb_finder_room(eb_finder *finder, size_t count) {
+    void *room = eb_links_room(finder->found, count);
     if (room == NULL) {
         eb_finder_stop(finder, EB_NO_MEMORY);
     }
     return room;
 }
 
+/* Keeps the first count results that were written to that room. */
 static inline void eb_finder_keep(eb_finder *finder, size_t count) {
     finder->found->count += count;
     if (finder->found->count > finder->allowed) {
@@ -52,20 +55,13 @@ static inline eb_status eb_finder_status(const eb_finder *finder) {
     return finder->failure == EB_OK && finder->walk.tests < 0 ? EB_TOO_MANY_TESTS : finder->failure;
 }
 
-/* With the slack of its own centre. */
+/* A probe for a sphere, grown to cover the rounding of its centre and radius. */
 static inline eb_probe eb_sphere_probe(const double *center, double radius, uint32_t mask) {
     double reach = radius + EB_SLACK * (radius + eb_largest3(center));
     return (eb_probe){.kind = EB_PROBE_SPHERE,
                       .mask = mask,
-                      .bounds.low = {center[0], center[1], center[2]},
+                      .aabb.low = {center[0], center[1], center[2]},
                       .reach = reach * reach};
 }
-
-/* These three take from *tests. The first two leave the found links sorted, and cover all that has
- * a body of a fresh tree or a changed observer. */
-eb_status eb_find_contacts(eb_world *world, unsigned fresh, int64_t *tests);
-eb_status eb_find_sightings(eb_world *world, unsigned fresh, int64_t *tests);
-eb_status eb_find_answers(eb_world *world, const eb_query *queries, size_t count, int64_t *tests,
-                          eb_flaw *flaw);
 
 #endif
