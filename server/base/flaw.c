@@ -1,11 +1,5 @@
 #include "flaw.h"
 
-#include <string.h>
-
-bool flaw_is_in_poses(const eb_flaw *flaw) {
-    return flaw->list != NULL && strcmp(flaw->list, "poses") == 0;
-}
-
 void fault_set_flaw(fault *error, eb_status status, const eb_flaw *flaw, eb_id id) {
     eb_limits limits = eb_world_defaults().limits;
     fault_set_status(error, status);

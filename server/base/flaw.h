@@ -6,9 +6,6 @@
 
 #include "fault.h"
 
-/* A tick has two lists. This tells whether the flaw's index counts its poses. */
-bool flaw_is_in_poses(const eb_flaw *flaw);
-
 /* id is that of the item which the flaw names, or EB_NO_ID if that item has none. */
 void fault_set_flaw(fault *error, eb_status status, const eb_flaw *flaw, eb_id id);
 

@@ -309,9 +309,9 @@ static size_t array_bytes(const eb_array *array, size_t item_size) {
     return array->units > 0 ? array->units * EB_PAGES_UNIT : array->capacity * item_size;
 }
 
-static size_t links_bytes(const eb_links *links) {
-    return array_bytes(&links->items, sizeof(eb_link)) +
-           array_bytes(&links->spare, sizeof(eb_link));
+static size_t links_bytes(const eb_sort_list *links) {
+    return array_bytes(&links->items, sizeof(eb_sort_record)) +
+           array_bytes(&links->spare, sizeof(eb_sort_record));
 }
 
 static size_t relation_bytes(const eb_relation *relation) {

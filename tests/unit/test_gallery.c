@@ -110,7 +110,7 @@ static void require_cheap_repair(gallery_case *self, double most_builds, const c
 
 START_TEST(no_change_to_a_hull_costs_more_than_two_builds) {
     gallery_case self = case_of(_i, 12000);
-    double size = 3 * eb_largest_size(self.points, 3 * self.count);
+    double size = 3 * eb_max_abs(self.points, 3 * self.count);
     double volume = 0;
     const eb_id stray = self.count;
     (void)measure_hull(self.set, &volume);

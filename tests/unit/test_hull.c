@@ -101,7 +101,7 @@ static void require_qhull_agrees(history *self) {
     size_t cursor = 0;
     size_t count = eb_set_list_by_age(self->set, &cursor, IDS, NULL, points);
     /* Beside an outlier, Qhull's own tolerance is too coarse. */
-    bool is_far_out = eb_largest_size(points, count * self->dim) > 1e8;
+    bool is_far_out = eb_max_abs(points, count * self->dim) > 1e8;
     double shift = self->kind == FAR ? 5e6 : 0;
     for (size_t i = 0; i < count * self->dim; i++) {
         points[i] -= shift;

@@ -18,9 +18,13 @@ extern "C" {
 
 typedef struct eb_world eb_world;
 
+/* The names of the lists that a flaw can be in: "bodies", "ids", "poses" and "queries". A flaw
+ * points to one of these very arrays, so == tells which. */
+extern const char EB_LIST_BODIES[], EB_LIST_IDS[], EB_LIST_POSES[], EB_LIST_QUERIES[];
+
 /* Which item of a list made a call fail, and why. A function that takes a flaw also takes NULL. */
 typedef struct eb_flaw {
-    const char *list; /* static: "bodies", "ids", "poses" or "queries"; NULL if no item did */
+    const char *list; /* one of those names; NULL if no item did */
     size_t index;
     const char *text; /* static */
 } eb_flaw;

@@ -40,7 +40,7 @@ static inline double eb_median3(double a, double b, double c) {
 }
 
 /* The largest absolute value, or 0 if count is 0. */
-static inline double eb_largest_size(const double *values, size_t count) {
+static inline double eb_max_abs(const double *values, size_t count) {
     double largest = 0;
     for (size_t i = 0; i < count; i++) {
         largest = eb_max(fabs(values[i]), largest);

@@ -96,8 +96,8 @@ static double volume_of(const double *half_extents, size_t dim) {
 
 /* A lower bound on the largest coordinate of any point in the box, give or take a small factor. */
 static double coordinate_scale(const eb_box *box) {
-    double longest = eb_largest_size(box->half_extents, box->dim);
-    return eb_max(eb_largest_size(box->center, box->dim), longest / sqrt((double)box->dim));
+    double longest = eb_max_abs(box->half_extents, box->dim);
+    return eb_max(eb_max_abs(box->center, box->dim), longest / sqrt((double)box->dim));
 }
 
 /* middles are the heights of the centre above the mean, along each axis. */

@@ -28,15 +28,24 @@ static double value_of(uint64_t key) {
     return value;
 }
 
+/* A point in the plane, as keys that sort in the order of its coordinates. */
+typedef struct sorted_point {
+    uint64_t along;
+    uint64_t across;
+    uint64_t unused;
+} sorted_point;
+
+EB_SORTED_BY(sorted_point, along, across);
+
 /* Writes the convex hull of sorted points, by Andrew's monotone chain. The predicate is exact, so
  * even the shortest edge points the right way. Returns the number of corners, the first of which is
  * repeated after the last. */
-static size_t convex_hull(const eb_link *sorted, size_t count, point2 *ring) {
+static size_t convex_hull(const sorted_point *sorted, size_t count, point2 *ring) {
     size_t size = 0;
     size_t fixed = 1; /* so many corners can no longer be popped */
     for (size_t step = 0; step < 2 * count - 1; step++) {
-        const eb_link *item = &sorted[step < count ? step : 2 * count - 2 - step];
-        point2 next = {{value_of(item->a), value_of(item->b)}};
+        const sorted_point *item = &sorted[step < count ? step : 2 * count - 2 - step];
+        point2 next = {{value_of(item->along), value_of(item->across)}};
         while (size > fixed &&
                eb_orient2(ring[size - 2].at, ring[size - 1].at, next.at, 0, 1) <= 0) {
             size--;
@@ -100,7 +109,7 @@ bool eb_calipers_turn(eb_calipers *scratch, const eb_point3 *points, size_t coun
                       double *v) {
     EB_ASSERT(count > 0);
     scratch->order.count = 0;
-    eb_link *items = eb_links_room(&scratch->order, count);
+    sorted_point *items = eb_sort_list_room(&scratch->order, count);
     if (items == NULL || !eb_array_reserve(&scratch->hull, 2 * count, sizeof(point2))) {
         return false;
     }
@@ -108,15 +117,16 @@ bool eb_calipers_turn(eb_calipers *scratch, const eb_point3 *points, size_t coun
     double high = -INFINITY;
     for (size_t i = 0; i < count; i++) {
         double across = eb_dot3(points[i].at, v);
-        items[i] = (eb_link){.a = key_of(eb_dot3(points[i].at, u)), .b = key_of(across)};
+        items[i] =
+            (sorted_point){.along = key_of(eb_dot3(points[i].at, u)), .across = key_of(across)};
         low = eb_min(across, low);
         high = eb_max(across, high);
     }
     scratch->order.count = count;
-    if (!eb_links_sort(&scratch->order, 0)) {
+    if (!eb_sort_list_sort(&scratch->order, 0)) {
         return false;
     }
-    double area = (value_of(items[count - 1].a) - value_of(items[0].a)) * (high - low);
+    double area = (value_of(items[count - 1].along) - value_of(items[0].along)) * (high - low);
     double best[2] = {1, 0};
     find_best_edge(scratch->hull.items, convex_hull(items, count, scratch->hull.items), area,
                    scratch->preference, best);
@@ -129,6 +139,6 @@ bool eb_calipers_turn(eb_calipers *scratch, const eb_point3 *points, size_t coun
 }
 
 void eb_calipers_free(eb_calipers *scratch) {
-    eb_links_free(&scratch->order);
+    eb_sort_list_free(&scratch->order);
     eb_array_free(&scratch->hull);
 }

@@ -2,12 +2,12 @@
 #ifndef EB_BOX_CALIPERS_H
 #define EB_BOX_CALIPERS_H
 
-#include "base/links.h"
+#include "base/sort_list.h"
 #include "math/point_list.h"
 
 /* Scratch that is kept from one call to the next, and one setting. It starts zeroed. */
 typedef struct eb_calipers {
-    eb_links order;
+    eb_sort_list order;
     eb_array hull; /* the convex hull of the projected points */
     /* The share of area that may be given up, so that the first of several nearly equal rectangles
      * is chosen steadily. With 0, the least rectangle is chosen. */

@@ -191,7 +191,7 @@ bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, s
         eb_components_compute(&scratch.components, set->moments, 0) != EB_OK) {
         return true;
     }
-    eb_pocket bounds = {{0}, {0}};
+    eb_aabb bounds = {{0}, {0}};
     eb_tree_bounds(&set->tree, bounds.low, bounds.high);
     double square = 0;
     for (size_t i = 0; i < dim; i++) {

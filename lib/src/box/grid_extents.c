@@ -84,8 +84,8 @@ static void search_column(const grid_frame *frame, slab *side, const double *lan
  * 1-norm; the paper's sqrt(3) / 2 is too little. */
 static void place_slabs(const grid_frame *frame, const extents *cells, slab *sides) {
     size_t dim = frame->dim;
-    double largest = eb_largest_size(frame->in_cells, dim) + eb_largest_size(cells->low, dim) +
-                     eb_largest_size(cells->high, dim);
+    double largest = eb_max_abs(frame->in_cells, dim) + eb_max_abs(cells->low, dim) +
+                     eb_max_abs(cells->high, dim);
     double rounding = 16 * DBL_EPSILON * (largest + 1);
     for (size_t side = 0; side < 2 * dim; side++) {
         size_t axis = side / 2;

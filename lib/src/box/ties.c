@@ -23,9 +23,9 @@ static bool list_vertices(const eb_dynamic_hull *hull, eb_point_list *vertices) 
         return false;
     }
     eb_point3 *points = eb_point_list_items(vertices);
-    eb_pocket bounds = eb_pocket_at(points->at);
+    eb_aabb bounds = eb_aabb_at(points->at);
     for (size_t k = 1; k < vertices->count; k++) {
-        eb_pocket_widen(&bounds, points[k].at);
+        eb_aabb_widen(&bounds, points[k].at);
     }
     for (size_t k = 0; k < vertices->count; k++) {
         for (size_t i = 0; i < 3; i++) {

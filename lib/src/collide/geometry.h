@@ -7,7 +7,7 @@
 /* A body of any kind has an oriented box that holds it, and all its AABBs come from that box:
  * present, swept and past. So the kind matters only in these places:
  *
- *     AABBs       fit_bounding_box, in world/shared_shape.c
+ *     AABBs       unscaled_half_extents, in world/shared_shape.c
  *     pair tests  test_pairs, in world/tick/pairs.c
  *     queries     eb_query_test, in world/queries/prepared_query.c
  *     views       measure_distances, in world/tick/visibility.c */

@@ -4,7 +4,7 @@
 
 /* For a plane that is perpendicular to an axis. Its heights then have exact signs and no error, so
  * the search prunes all points in the plane at once, as on the flat side of a box. */
-static void align_with_axis(eb_wall *half_space, size_t axis, double sign) {
+static void align_with_axis(eb_half_space *half_space, size_t axis, double sign) {
     for (size_t i = 0; i < 3; i++) {
         half_space->normal[i] = i == axis ? copysign(1, sign) : 0;
         half_space->error[i] = 0;
@@ -12,8 +12,9 @@ static void align_with_axis(eb_wall *half_space, size_t axis, double sign) {
     half_space->floor = 0;
 }
 
-void eb_wall_of_facet(eb_wall *half_space, const double *a, const double *b, const double *c) {
-    *half_space = (eb_wall){.corners = {a, b, c}, .floor = EB_ORIENT_FLOOR};
+void eb_half_space_of_facet(eb_half_space *half_space, const double *a, const double *b,
+                            const double *c) {
+    *half_space = (eb_half_space){.corners = {a, b, c}, .floor = EB_ORIENT_FLOOR};
     for (size_t i = 0; i < 3; i++) {
         size_t j = (i + 1) % 3;
         size_t k = (i + 2) % 3;
@@ -28,8 +29,10 @@ void eb_wall_of_facet(eb_wall *half_space, const double *a, const double *b, con
     }
 }
 
-void eb_wall_of_edge(eb_wall *half_space, const double *a, const double *b, size_t u, size_t v) {
-    *half_space = (eb_wall){.corners = {a, b, NULL}, .u = u, .v = v, .floor = EB_ORIENT_FLOOR};
+void eb_half_space_of_edge(eb_half_space *half_space, const double *a, const double *b, size_t u,
+                           size_t v) {
+    *half_space =
+        (eb_half_space){.corners = {a, b, NULL}, .u = u, .v = v, .floor = EB_ORIENT_FLOOR};
     half_space->normal[u] = b[v] - a[v];
     half_space->normal[v] = a[u] - b[u];
     half_space->error[u] = EB_ORIENT_ERROR * fabs(half_space->normal[u]);
@@ -42,8 +45,8 @@ void eb_wall_of_edge(eb_wall *half_space, const double *a, const double *b, size
 
 typedef struct beyond_search {
     const eb_tree *tree;
-    const eb_wall *half_space;
-    const eb_pocket *region;
+    const eb_half_space *half_space;
+    const eb_aabb *region;
     double best; /* the height of found, or 0 before there is such a point */
     eb_point3 *found;
     eb_work *work;
@@ -52,7 +55,7 @@ typedef struct beyond_search {
 /* Takes the point if it is the highest so far. Where rounding leaves the sign of its height in
  * doubt, an exact predicate decides. */
 static void consider(beyond_search *self, const eb_point3 *point, double height, double error) {
-    const eb_wall *half_space = self->half_space;
+    const eb_half_space *half_space = self->half_space;
     const double *const *corners = half_space->corners;
     if (height <= error) {
         self->work->spent += EB_WORK_OF_PREDICATE;
@@ -71,7 +74,7 @@ static void consider(beyond_search *self, const eb_point3 *point, double height,
 /* The heights of all lanes come first, in loops that vectorise. Unused lanes get NaN, and lose. */
 static void search_leaf(void *context, uint32_t leaf) {
     beyond_search *self = context;
-    const eb_wall *half_space = self->half_space;
+    const eb_half_space *half_space = self->half_space;
     const double *block = eb_tree_block(self->tree, leaf);
     double heights[EB_LEAF_SIZE];
     double errors[EB_LEAF_SIZE];
@@ -103,7 +106,7 @@ static void search_leaf(void *context, uint32_t leaf) {
 static inline unsigned bound_children(void *context, const eb_node *node,
                                       double bounds[EB_FANOUT]) {
     const beyond_search *self = context;
-    const eb_wall *half_space = self->half_space;
+    const eb_half_space *half_space = self->half_space;
     double overlaps[EB_FANOUT]; /* 0 if the child meets the region, and else negative */
     self->work->spent += EB_WORK_OF_READ;
     for (size_t place = 0; place < EB_FANOUT; place++) {
@@ -135,7 +138,7 @@ static bool is_worth_visiting(const void *context, double bound) {
     return bound > self->best && !eb_work_is_over(self->work);
 }
 
-bool eb_find_beyond(const eb_tree *tree, const eb_wall *half_space, const eb_pocket *region,
+bool eb_find_beyond(const eb_tree *tree, const eb_half_space *half_space, const eb_aabb *region,
                     eb_point3 *found, eb_work *work) {
     static const eb_tree_walker walker = {bound_children, is_worth_visiting, search_leaf};
     beyond_search self = {tree, half_space, region, 0, found, work};

@@ -4,6 +4,7 @@
 #define EB_HULL_BEYOND_H
 
 #include "hull/work.h"
+#include "math/aabb.h"
 #include "math/orient.h"
 #include "points/tree.h"
 
@@ -14,7 +15,7 @@
  *
  * A caller may also set just the first corner and the normal, and leave the rest zero. Heights are
  * then taken as they are computed, with no exact predicate. */
-typedef struct eb_wall {
+typedef struct eb_half_space {
     const double *corners[3];
     size_t u;
     size_t v;
@@ -22,35 +23,20 @@ typedef struct eb_wall {
     /* The error of a height is at most floor, plus error[i] times the absolute offset on axis i. */
     double error[3];
     double floor;
-} eb_wall;
+} eb_half_space;
 
 /* The half-space borrows the corners. It lies outside a counter-clockwise facet or polygon. */
-void eb_wall_of_facet(eb_wall *half_space, const double *a, const double *b, const double *c);
-void eb_wall_of_edge(eb_wall *half_space, const double *a, const double *b, size_t u, size_t v);
-
-/* An axis-aligned bounding box. */
-typedef struct eb_pocket {
-    double low[3];
-    double high[3];
-} eb_pocket;
-
-static inline eb_pocket eb_pocket_at(const double *point) {
-    return (eb_pocket){{point[0], point[1], point[2]}, {point[0], point[1], point[2]}};
-}
-
-static inline void eb_pocket_widen(eb_pocket *aabb, const double *point) {
-    for (size_t i = 0; i < 3; i++) {
-        aabb->low[i] = eb_min(point[i], aabb->low[i]);
-        aabb->high[i] = eb_max(point[i], aabb->high[i]);
-    }
-}
+void eb_half_space_of_facet(eb_half_space *half_space, const double *a, const double *b,
+                            const double *c);
+void eb_half_space_of_edge(eb_half_space *half_space, const double *a, const double *b, size_t u,
+                           size_t v);
 
 /* Writes the furthest point that is strictly in the half-space, or returns false if there is none.
  * The search skips the parts of the tree that miss region, so region must hold all points that
  * matter. Whether a point is in the half-space is decided exactly; which one is the furthest, only
  * up to rounding. The search ends early once the work is over its limit, and its result then means
  * nothing. */
-bool eb_find_beyond(const eb_tree *tree, const eb_wall *half_space, const eb_pocket *region,
+bool eb_find_beyond(const eb_tree *tree, const eb_half_space *half_space, const eb_aabb *region,
                     eb_point3 *found, eb_work *work);
 
 /* What a change of one point did to a hull. */

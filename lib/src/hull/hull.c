@@ -32,15 +32,15 @@ static void destroy(eb_change_log *changes) {
     free(hull);
 }
 
-static eb_pocket bounds_of(const eb_set *set) {
-    eb_pocket all = {{0}, {0}};
+static eb_aabb bounds_of(const eb_set *set) {
+    eb_aabb all = {{0}, {0}};
     eb_tree_bounds(&set->tree, all.low, all.high);
     return all;
 }
 
 static double tolerance_of(const eb_set *set) {
-    eb_pocket all = bounds_of(set);
-    double largest = eb_max(eb_largest_size(all.low, 3), eb_largest_size(all.high, 3));
+    eb_aabb all = bounds_of(set);
+    double largest = eb_max(eb_max_abs(all.low, 3), eb_max_abs(all.high, 3));
     return eb_max(FLAT_RATIO * largest, MIN_THICKNESS);
 }
 
@@ -49,13 +49,13 @@ static double tolerance_of(const eb_set *set) {
  * the set's AABB. */
 static void find_ends(eb_dynamic_hull *hull, const eb_set *set) {
     EB_ASSERT(hull->affine.dim < 2);
-    eb_pocket all = bounds_of(set);
+    eb_aabb all = bounds_of(set);
     size_t axis = hull->affine.dim == 1 ? eb_affine_hull_main_axis(&hull->affine) : 0;
     for (size_t end = 0; end < 2; end++) {
         double sign = end == 1 && hull->affine.dim == 1 ? 1 : -1;
         eb_point3 behind = {{0}};
         behind.at[axis] = nextafter(sign > 0 ? all.high[axis] : all.low[axis], -sign * INFINITY);
-        eb_wall plane = {.corners = {behind.at}};
+        eb_half_space plane = {.corners = {behind.at}};
         plane.normal[axis] = sign;
         (void)eb_find_beyond(&set->tree, &plane, &all, &hull->ends[end], &(eb_work){0});
     }

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/checkpoint.h"
-#include "base/links.h"
+#include "base/sort_list.h"
 #include "hull/hull.h"
 
 typedef struct id_search {
@@ -20,13 +20,28 @@ static bool note_id(void *context, uint32_t slot) {
     return true;
 }
 
-/* Fills order with a link for each vertex, in the order of the copy: a is the vertex's id, and b
- * its index in vertices. A polytope's vertices are sorted by id. A polygon's keep their cycle and
- * start at the lowest id; they are written twice in a row, so that one move rotates them. */
+typedef struct listed_vertex {
+    eb_id id;
+    uint64_t index; /* in the list of the hull's vertices */
+    uint64_t unused;
+} listed_vertex;
+
+typedef struct listed_face {
+    uint64_t first;
+    uint64_t second;
+    uint64_t third;
+} listed_face;
+
+EB_SORTED_BY(listed_vertex, id, index);
+EB_SORTED_BY(listed_face, first, second);
+
+/* Fills order with a listed_vertex for each vertex, in the order of the copy. A polytope's vertices
+ * are sorted by id. A polygon's keep their cycle and start at the lowest id; they are written twice
+ * in a row, so that one move rotates them. */
 static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_point_list *vertices,
-                           eb_links *order) {
+                           eb_sort_list *order) {
     size_t count = vertices->count;
-    eb_link *items = eb_links_room(order, 2 * count);
+    listed_vertex *items = eb_sort_list_room(order, 2 * count);
     if (items == NULL) {
         return false;
     }
@@ -38,14 +53,14 @@ static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_point_li
         const double *at = eb_point_list_items(vertices)[i].at;
         id_search search = {set, EB_NO_ID};
         eb_tree_visit(&set->tree, (eb_region){at, at, false}, note_id, &search);
-        items[i] = items[count + i] = (eb_link){.a = search.lowest, .b = i};
-        if (items[i].a < items[first].a) {
+        items[i] = items[count + i] = (listed_vertex){.id = search.lowest, .index = i};
+        if (items[i].id < items[first].id) {
             first = i;
         }
     }
     memmove(items, items + first, count * sizeof *items);
     order->count = count;
-    return hull_dim < 3 || eb_links_sort(order, 0);
+    return hull_dim < 3 || eb_sort_list_sort(order, 0);
 }
 
 /* Writes the facets in sorted order, each starting at its lowest index. indices has the index in
@@ -57,8 +72,8 @@ static bool copy_faces(eb_polytope *polytope, const uint32_t *indices, uint32_t 
             vertex->link = indices[live++];
         }
     }
-    eb_links sorted = {0};
-    eb_link *items = eb_links_room(&sorted, polytope->facet_pool.used);
+    eb_sort_list sorted = {0};
+    listed_face *items = eb_sort_list_room(&sorted, polytope->facet_pool.used);
     for (uint32_t number = 0; items != NULL && number < polytope->facet_pool.used; number++) {
         const eb_facet *facet = eb_facet_at(polytope, number);
         if (!eb_facet_is_live(facet)) {
@@ -73,22 +88,22 @@ static bool copy_faces(eb_polytope *polytope, const uint32_t *indices, uint32_t 
             }
         }
         items[sorted.count++] =
-            (eb_link){corners[least], corners[(least + 1) % 3], {corners[(least + 2) % 3]}};
+            (listed_face){corners[least], corners[(least + 1) % 3], corners[(least + 2) % 3]};
     }
-    bool copied = items != NULL && eb_links_sort(&sorted, 0);
+    bool copied = items != NULL && eb_sort_list_sort(&sorted, 0);
     for (size_t i = 0; copied && i < sorted.count; i++) {
-        faces[3 * i] = (uint32_t)items[i].a;
-        faces[3 * i + 1] = (uint32_t)items[i].b;
-        faces[3 * i + 2] = items[i].tags[0];
+        faces[3 * i] = (uint32_t)items[i].first;
+        faces[3 * i + 1] = (uint32_t)items[i].second;
+        faces[3 * i + 2] = (uint32_t)items[i].third;
     }
-    eb_links_free(&sorted);
+    eb_sort_list_free(&sorted);
     return copied;
 }
 
 /* The copy is one block: the struct, the vertices, the ids, the faces, and scratch for
  * copy_faces. */
 static eb_hull *make_copy(eb_dynamic_hull *live, size_t dim, const eb_point_list *vertices,
-                          const eb_links *order) {
+                          const eb_sort_list *order) {
     size_t count = vertices->count;
     size_t faces = live->affine.dim == 3 ? 2 * count - 4 : 0; /* by Euler's formula */
     eb_hull *copy = malloc(sizeof *copy + count * (dim + 1) * sizeof(double) +
@@ -101,10 +116,10 @@ static eb_hull *make_copy(eb_dynamic_hull *live, size_t dim, const eb_point_list
     copy->faces = (uint32_t *)(void *)(copy->ids + count);
     uint32_t *indices = copy->faces + 3 * faces;
     for (uint32_t i = 0; i < count; i++) {
-        const eb_link *item = (const eb_link *)order->items.items + i;
-        copy->ids[i] = item->a;
-        indices[item->b] = i;
-        memcpy(copy->vertices + i * dim, eb_point_list_items(vertices)[item->b].at,
+        const listed_vertex *item = (const listed_vertex *)order->items.items + i;
+        copy->ids[i] = item->id;
+        indices[item->index] = i;
+        memcpy(copy->vertices + i * dim, eb_point_list_items(vertices)[item->index].at,
                dim * sizeof(double));
     }
     if (faces > 0 && !copy_faces(&live->polytope, indices, copy->faces)) {
@@ -117,7 +132,7 @@ static eb_hull *make_copy(eb_dynamic_hull *live, size_t dim, const eb_point_list
 eb_status eb_hull_copy(eb_set *set, eb_hull **hull) {
     eb_dynamic_hull *live = NULL;
     eb_point_list vertices = {0};
-    eb_links order = {0};
+    eb_sort_list order = {0};
     *hull = NULL;
     eb_status status = eb_hull_of(set, &live);
     if (status == EB_OK && eb_hull_list_vertices(live, &vertices) &&
@@ -125,7 +140,7 @@ eb_status eb_hull_copy(eb_set *set, eb_hull **hull) {
         *hull = make_copy(live, set->dim, &vertices, &order);
     }
     eb_point_list_free(&vertices);
-    eb_links_free(&order);
+    eb_sort_list_free(&order);
     return status == EB_OK && *hull == NULL ? eb_why_abandoned() : status;
 }
 

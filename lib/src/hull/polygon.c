@@ -97,17 +97,17 @@ static const double *from_top(const eb_point_list *stack, size_t depth) {
  * that follow its last one, up to and including the corner `to`. done and ahead are stacks, and the
  * edge being tested runs from the top of one to the top of the other. If the chain is monotone in
  * its first coordinate, only the strip between an edge's ends has to be searched. */
-static bool trace_chain(eb_polygon *polygon, const eb_tree *tree, const eb_pocket *region,
+static bool trace_chain(eb_polygon *polygon, const eb_tree *tree, const eb_aabb *region,
                         bool is_monotone, eb_point_list *done, eb_point3 to) {
     eb_point_list ahead = {0};
     size_t fixed = done->count;
     bool traced = eb_point_list_push(&ahead, to);
     while (traced && ahead.count > 0 && !eb_work_is_over(&polygon->work) && !eb_is_cancelled()) {
-        eb_wall plane;
+        eb_half_space plane;
         eb_point3 found;
-        eb_wall_of_edge(&plane, from_top(done, 0), from_top(&ahead, 0), (polygon->axis + 1) % 3,
-                        (polygon->axis + 2) % 3);
-        eb_pocket strip = *region;
+        eb_half_space_of_edge(&plane, from_top(done, 0), from_top(&ahead, 0),
+                              (polygon->axis + 1) % 3, (polygon->axis + 2) % 3);
+        eb_aabb strip = *region;
         if (is_monotone) {
             strip.low[plane.u] = eb_min(plane.corners[0][plane.u], plane.corners[1][plane.u]);
             strip.high[plane.u] = eb_max(plane.corners[0][plane.u], plane.corners[1][plane.u]);
@@ -139,10 +139,10 @@ bool eb_polygon_build(eb_polygon *polygon, const eb_tree *tree, const eb_point3 
     size_t u = (axis + 1) % 3;
     size_t v = (axis + 2) % 3;
     eb_point3 ends[2] = {points[0], points[0]};
-    eb_pocket all = eb_pocket_at(points->at);
+    eb_aabb all = eb_aabb_at(points->at);
     for (size_t i = 1; i < count; i++) {
         const double *at = points[i].at;
-        eb_pocket_widen(&all, at);
+        eb_aabb_widen(&all, at);
         if (at[u] < ends[0].at[u] || (at[u] == ends[0].at[u] && at[v] < ends[0].at[v])) {
             ends[0] = points[i];
         }
@@ -222,9 +222,9 @@ eb_repair eb_polygon_remove(eb_polygon *polygon, const eb_tree *tree, const doub
     }
     size_t before = (corner + size - 1) % size;
     /* Any point that the removal uncovers lies between the corner and its two neighbours. */
-    eb_pocket region = eb_pocket_at(point);
-    eb_pocket_widen(&region, corner_at(polygon, before));
-    eb_pocket_widen(&region, corner_at(polygon, corner + 1));
+    eb_aabb region = eb_aabb_at(point);
+    eb_aabb_widen(&region, corner_at(polygon, before));
+    eb_aabb_widen(&region, corner_at(polygon, corner + 1));
     region.low[polygon->axis] = -EB_MAX_COORDINATE;
     region.high[polygon->axis] = EB_MAX_COORDINATE;
     eb_point_list chain = {0};

@@ -9,7 +9,7 @@
 /* Settles all new facets, inserting the points of the region that are beyond them. region is NULL
  * if no point can be beyond one. Finishing is then quicker than any build, so the limit on work
  * does not apply. Returns false if the repair is abandoned. */
-static bool settle(eb_polytope *polytope, const eb_tree *tree, const eb_pocket *region) {
+static bool settle(eb_polytope *polytope, const eb_tree *tree, const eb_aabb *region) {
     for (uint32_t i = 0; i < polytope->unsettled.count; i++) {
         uint32_t number = eb_number_list_items(&polytope->unsettled)[i];
         eb_facet *facet = eb_facet_at(polytope, number);
@@ -19,10 +19,10 @@ static bool settle(eb_polytope *polytope, const eb_tree *tree, const eb_pocket *
         if ((region != NULL && eb_work_is_over(&polytope->work)) || eb_is_cancelled()) {
             return false;
         }
-        eb_wall plane;
+        eb_half_space plane;
         eb_point3 found;
-        eb_wall_of_facet(&plane, eb_corner(polytope, facet, 0), eb_corner(polytope, facet, 1),
-                         eb_corner(polytope, facet, 2));
+        eb_half_space_of_facet(&plane, eb_corner(polytope, facet, 0), eb_corner(polytope, facet, 1),
+                               eb_corner(polytope, facet, 2));
         if (region == NULL || !eb_find_beyond(tree, &plane, region, &found, &polytope->work)) {
             eb_facet_settle(polytope, facet);
         } else if (eb_polytope_insert_vertex(polytope, number, found.at)) {
@@ -158,9 +158,9 @@ eb_repair eb_polytope_remove(eb_polytope *polytope, const eb_tree *tree, const d
     }
     /* Any point that the removal uncovers lies between the rim and the removed vertex. */
     uint32_t last = polytope->horizon.count - 1;
-    eb_pocket region = eb_pocket_at(point);
+    eb_aabb region = eb_aabb_at(point);
     for (uint32_t i = 0; i <= last; i++) {
-        eb_pocket_widen(&region, rim_point(polytope, i));
+        eb_aabb_widen(&region, rim_point(polytope, i));
     }
     if (!cap(polytope, 0, last, eb_number_list_items(&polytope->horizon)[last])) {
         return EB_BROKEN;

@@ -1,7 +1,7 @@
 #include "math/vector3.h"
 
 double eb_normalize(const double *values, size_t count, double *unit) {
-    double largest = eb_largest_size(values, count);
+    double largest = eb_max_abs(values, count);
     if (eb_first_bad_coordinate(values, count) < count || largest == 0) {
         return 0;
     }

@@ -37,8 +37,8 @@ static double offer(extreme *best, const eb_placed_set *part, const double *basi
  * so for most parts it ends at the root of the tree. */
 static void search_part(extreme *best, const eb_placed_set *part, const double *basis) {
     double origin[3] = {0};
-    eb_pocket all = {{0}, {0}};
-    eb_wall plane = {.corners = {origin}};
+    eb_aabb all = {{0}, {0}};
+    eb_half_space plane = {.corners = {origin}};
     eb_tree_bounds(&part->set->tree, all.low, all.high);
     eb_sums_mean(part->set->moments, origin);
     double own = offer(best, part, basis, origin);
@@ -123,7 +123,7 @@ eb_status eb_components_turn_ties(eb_components *components, const eb_placed_set
         }
         const double *half = box->half_extents;
         double held = 2 * (half[0] + half[1] + (dim == 3 ? half[2] : 0));
-        if (widths - held <= 1e-13 * (held + eb_largest_size(components->mean, dim))) {
+        if (widths - held <= 1e-13 * (held + eb_max_abs(components->mean, dim))) {
             break; /* nothing sticks out of the box */
         }
     }

@@ -27,8 +27,8 @@ static void build(const builder *self, uint32_t number, eb_item *centers, size_t
     build(self, second, centers + left, count - left);
     node->item = EB_NONE;
     node->bounds = self->nodes[number + 1].bounds;
-    eb_pocket_widen(&node->bounds, self->nodes[second].bounds.low);
-    eb_pocket_widen(&node->bounds, self->nodes[second].bounds.high);
+    eb_aabb_widen(&node->bounds, self->nodes[second].bounds.low);
+    eb_aabb_widen(&node->bounds, self->nodes[second].bounds.high);
 }
 
 bool eb_aabb_tree_build(eb_aabb_tree *tree, size_t count, eb_aabb_reader *bounds_of,
@@ -44,7 +44,7 @@ bool eb_aabb_tree_build(eb_aabb_tree *tree, size_t count, eb_aabb_reader *bounds
     tree->nodes = malloc((2 * count - 1) * sizeof *tree->nodes);
     if (tree->nodes != NULL) {
         for (uint32_t item = 0; item < count; item++) {
-            eb_pocket bounds = bounds_of(context, item);
+            eb_aabb bounds = bounds_of(context, item);
             centers[item].slot = item;
             for (size_t i = 0; i < 3; i++) {
                 centers[item].at[i] = (bounds.low[i] + bounds.high[i]) / 2;
@@ -61,7 +61,7 @@ void eb_aabb_tree_free(eb_aabb_tree *tree) {
     tree->nodes = NULL;
 }
 
-uint32_t eb_aabb_tree_next(const eb_aabb_tree *tree, const eb_pocket *region, uint32_t *position,
+uint32_t eb_aabb_tree_next(const eb_aabb_tree *tree, const eb_aabb *region, uint32_t *position,
                            uint64_t *tests) {
     EB_ASSERT(tree->nodes != NULL);
     while (*position < tree->nodes[0].end) {

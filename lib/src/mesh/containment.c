@@ -4,6 +4,7 @@
 #include "mesh/containment.h"
 
 #include "base/checkpoint.h"
+#include "math/orient.h"
 #include "math/vector3.h"
 
 enum { SAMPLED_TRIANGLES = 256, TESTS_OF_TRIANGLE = 4, TESTS_OF_CROSSINGS = 24 };
@@ -26,11 +27,11 @@ typedef struct search {
     uint64_t *tests;
 } search;
 
-static eb_pocket bounds_of_triangle(const void *triangles, uint32_t item) {
+static eb_aabb bounds_of_triangle(const void *triangles, uint32_t item) {
     const eb_triangle *triangle = (const eb_triangle *)triangles + item;
-    eb_pocket bounds = eb_pocket_at(triangle->corners[0]);
-    eb_pocket_widen(&bounds, triangle->corners[1]);
-    eb_pocket_widen(&bounds, triangle->corners[2]);
+    eb_aabb bounds = eb_aabb_at(triangle->corners[0]);
+    eb_aabb_widen(&bounds, triangle->corners[1]);
+    eb_aabb_widen(&bounds, triangle->corners[2]);
     return bounds;
 }
 
@@ -51,7 +52,7 @@ static int side_of(const double *a, const double *b, const double *point) {
 
 /* Whether the shell encloses the point, by the winding number that a ray along x counts. */
 static bool encloses(const eb_shell *shell, const double *point, uint64_t *tests) {
-    eb_pocket ray = eb_pocket_at(point);
+    eb_aabb ray = eb_aabb_at(point);
     ray.high[0] = INFINITY;
     int winding = 0;
     uint32_t position = 0;
@@ -161,7 +162,7 @@ static bool has_witness_near_wall(const search *self, const eb_triangle *triangl
     double middle[3];
     sink(self, triangle, corners, middle);
     const eb_triangle sunken = {{corners[0], corners[1], corners[2]}};
-    eb_pocket region = bounds_of_triangle(triangle, 0);
+    eb_aabb region = bounds_of_triangle(triangle, 0);
     bool is_near = false;
     uint32_t position = 0;
     while (true) {

@@ -11,7 +11,7 @@ typedef struct eb_triangle {
 typedef struct eb_shell {
     eb_triangle *triangles; /* its faces, cut into fans; borrowed */
     size_t count;
-    eb_pocket bounds;
+    eb_aabb bounds;
     double volume;     /* negative if the shell is wound inward */
     eb_aabb_tree tree; /* of the triangles, once it is needed; the owner frees it */
 } eb_shell;

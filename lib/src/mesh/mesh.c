@@ -145,7 +145,7 @@ static eb_status integrate(eb_moments *moments, const eb_mesh *mesh, eb_over ove
     eb_status status = eb_moments_create(mesh->dim, &trial);
     if (status == EB_OK) {
         eb_integral_finish(&sum, (eb_dd){copysign(1, sum.weight.hi), 0}, trial);
-        status = eb_moments_check_shape(trial, INFINITY);
+        status = eb_moments_check_covariance(trial, INFINITY);
     }
     if (status == EB_OK) {
         eb_sums_copy(moments, trial);

@@ -52,11 +52,11 @@ static bool measure(nesting *self, const eb_mesh *mesh, const uint32_t *shells) 
         const double *hub = eb_mesh_vertex(mesh, corners[0]);
         if (own->apex == NULL) {
             own->apex = hub;
-            own->shell.bounds = eb_pocket_at(hub);
+            own->shell.bounds = eb_aabb_at(hub);
         }
         for (size_t i = 0; i < eb_face_size(mesh, face); i++) {
             const double *at = eb_mesh_vertex(mesh, corners[i]);
-            eb_pocket_widen(&own->shell.bounds, at);
+            eb_aabb_widen(&own->shell.bounds, at);
             if (i >= 2) {
                 own->shell.volume -=
                     eb_orient3(hub, eb_mesh_vertex(mesh, corners[i - 1]), at, own->apex) / 6;
@@ -96,15 +96,15 @@ static bool list_triangles(nesting *self, const eb_mesh *mesh, const uint32_t *s
     return true;
 }
 
-static eb_pocket bounds_of_part(const void *parts, uint32_t item) {
+static eb_aabb bounds_of_part(const void *parts, uint32_t item) {
     return ((const part *)parts)[item].shell.bounds;
 }
 
 /* Finds the outermost shell that this one lies in, or NULL. All larger shells have been
  * classified. */
 static eb_status find_container(nesting *self, part *inner, const part **container) {
-    const eb_pocket *bounds = &inner->shell.bounds;
-    eb_pocket middle;
+    const eb_aabb *bounds = &inner->shell.bounds;
+    eb_aabb middle;
     for (size_t i = 0; i < 3; i++) {
         middle.low[i] = middle.high[i] = (bounds->low[i] + bounds->high[i]) / 2;
     }

@@ -71,7 +71,7 @@ static double mean_edge(const eb_mesh *mesh) {
         for (size_t i = 0; i < size; i++) {
             const double *a = eb_mesh_vertex(mesh, corners[i]);
             const double *b = eb_mesh_vertex(mesh, corners[(i + 1) % size]);
-            sum += eb_largest_size((const double[]){b[0] - a[0], b[1] - a[1], b[2] - a[2]}, 3);
+            sum += eb_max_abs((const double[]){b[0] - a[0], b[1] - a[1], b[2] - a[2]}, 3);
         }
     }
     return sum / (double)(corners - mesh->indices);
@@ -79,7 +79,7 @@ static double mean_edge(const eb_mesh *mesh) {
 
 double eb_mesh_weld_distance(const eb_mesh *mesh) {
     size_t count = 3 * mesh->vertex_count;
-    double largest = eb_largest_size(mesh->vertices, count);
+    double largest = eb_max_abs(mesh->vertices, count);
     double rounding = are_floats(mesh->vertices, count) ? FLOAT_ROUNDING : EB_ROUNDING;
     double distance = eb_max(decimal_distance(mesh->vertices, count, largest),
                              BINARY_ROUNDINGS * rounding * largest);

@@ -3,23 +3,29 @@
 #include <stdlib.h>
 
 #include "base/assertion.h"
-#include "base/links.h"
+#include "base/sort_list.h"
 #include "mesh/faces.h"
 #include "mesh/precision.h"
 #include "mesh/weld.h"
 
+/* One face's use of one edge. */
+typedef struct edge_use {
+    uint64_t edge; /* its two welded ends, the lower in the high 32 bits */
+    /* Twice the face's number, plus 1 if the face runs from the lower end to the higher. */
+    uint64_t directed_face;
+    uint32_t ends[2]; /* as the face gives them */
+} edge_use;
+
+EB_SORTED_BY(edge_use, edge, directed_face);
+
 /* Lists each use of an edge by a face, sorted so that the uses of one edge are together. Edges that
- * welding has shrunk to a point are left out. A use is a link of:
- *
- *   a     the edge's two welded ends, the lower in the high 32 bits
- *   b     twice the face's number, plus 1 if the face runs from the lower end to the higher
- *   tags  the two ends as the face gives them */
-static bool list_edges(const eb_mesh *mesh, const uint32_t *firsts, eb_links *links) {
+ * welding has shrunk to a point are left out. */
+static bool list_edges(const eb_mesh *mesh, const uint32_t *firsts, eb_sort_list *list) {
     const uint32_t *corners = mesh->indices;
-    links->count = 0;
+    list->count = 0;
     for (size_t face = 0; face < mesh->face_count; corners += eb_face_size(mesh, face++)) {
         size_t size = eb_face_size(mesh, face);
-        if (eb_links_room(links, size) == NULL) {
+        if (eb_sort_list_room(list, size) == NULL) {
             return false;
         }
         for (size_t i = 0; i < size; i++) {
@@ -31,31 +37,32 @@ static bool list_edges(const eb_mesh *mesh, const uint32_t *firsts, eb_links *li
             }
             bool runs_up = from < to;
             uint64_t edge = runs_up ? from << 32 | to : to << 32 | from;
-            ((eb_link *)links->items.items)[links->count++] =
-                (eb_link){edge, 2 * face + runs_up, {ends[0], ends[1]}};
+            ((edge_use *)list->items.items)[list->count++] =
+                (edge_use){edge, 2 * face + runs_up, {ends[0], ends[1]}};
         }
     }
-    return eb_links_sort(links, 0);
+    return eb_sort_list_sort(list, 0);
 }
 
 /* Returns how many more of an edge's uses run one way than the other, and steps past them. */
-static ptrdiff_t take_edge(const eb_links *links, size_t *next) {
-    const eb_link *uses = links->items.items;
+static ptrdiff_t take_edge(const eb_sort_list *list, size_t *next) {
+    const edge_use *uses = list->items.items;
     ptrdiff_t balance = 0;
-    for (uint64_t edge = uses[*next].a; *next < links->count && uses[*next].a == edge; ++*next) {
-        balance += uses[*next].b % 2 == 1 ? 1 : -1;
+    for (uint64_t edge = uses[*next].edge; *next < list->count && uses[*next].edge == edge;
+         ++*next) {
+        balance += uses[*next].directed_face % 2 == 1 ? 1 : -1;
     }
     return balance;
 }
 
 /* A hole is reported before a face that is merely turned over. */
-static eb_status check_edges(const eb_links *links, eb_mesh_flaw *flaw) {
+static eb_status check_edges(const eb_sort_list *list, eb_mesh_flaw *flaw) {
     eb_status status = EB_OK;
-    for (size_t next = 0; next < links->count && status != EB_NOT_CLOSED;) {
-        ptrdiff_t balance = take_edge(links, &next);
+    for (size_t next = 0; next < list->count && status != EB_NOT_CLOSED;) {
+        ptrdiff_t balance = take_edge(list, &next);
         if (balance % 2 != 0 || (balance != 0 && status == EB_OK)) {
-            const eb_link *use = (const eb_link *)links->items.items + next - 1;
-            *flaw = (eb_mesh_flaw){use->b / 2, use->tags[0], use->tags[1]};
+            const edge_use *use = (const edge_use *)list->items.items + next - 1;
+            *flaw = (eb_mesh_flaw){use->directed_face / 2, use->ends[0], use->ends[1]};
             status = balance % 2 != 0 ? EB_NOT_CLOSED : EB_MIXED_WINDING;
         }
     }
@@ -63,12 +70,12 @@ static eb_status check_edges(const eb_links *links, eb_mesh_flaw *flaw) {
 }
 
 /* Only the ends of open edges are welded, so that fine detail elsewhere stays as it is. */
-static bool weld_open_edges(const eb_mesh *mesh, const eb_links *links, uint32_t *firsts,
+static bool weld_open_edges(const eb_mesh *mesh, const eb_sort_list *list, uint32_t *firsts,
                             eb_mesh_repairs *repairs) {
     bool *is_open = calloc(mesh->vertex_count, sizeof *is_open);
-    for (size_t next = 0; is_open != NULL && next < links->count;) {
-        uint64_t edge = ((const eb_link *)links->items.items)[next].a;
-        if (take_edge(links, &next) != 0) {
+    for (size_t next = 0; is_open != NULL && next < list->count;) {
+        uint64_t edge = ((const edge_use *)list->items.items)[next].edge;
+        if (take_edge(list, &next) != 0) {
             is_open[edge >> 32] = is_open[edge & UINT32_MAX] = true;
         }
     }
@@ -81,16 +88,17 @@ static bool weld_open_edges(const eb_mesh *mesh, const eb_links *links, uint32_t
 /* Finds the shells, by pairing each use of an edge with one that runs the other way. Where shells
  * touch, an edge has more than two uses. A file lists the faces of one part together, so each use
  * is paired with the latest one that is still free. */
-static void join_faces(const eb_mesh *mesh, eb_links *links, uint32_t *shells) {
+static void join_faces(const eb_mesh *mesh, eb_sort_list *list, uint32_t *shells) {
     for (uint32_t face = 0; face < mesh->face_count; face++) {
         shells[face] = face;
     }
-    eb_link *uses = links->items.items;
+    edge_use *uses = list->items.items;
     size_t waiting = 0; /* the free uses are a stack, which overwrites those already read */
-    for (size_t i = 0; i < links->count; i++) {
-        if (waiting > 0 && uses[waiting - 1].b % 2 != uses[i].b % 2) {
+    for (size_t i = 0; i < list->count; i++) {
+        if (waiting > 0 && uses[waiting - 1].directed_face % 2 != uses[i].directed_face % 2) {
             waiting--;
-            eb_groups_join(shells, (uint32_t)(uses[waiting].b / 2), (uint32_t)(uses[i].b / 2));
+            eb_groups_join(shells, (uint32_t)(uses[waiting].directed_face / 2),
+                           (uint32_t)(uses[i].directed_face / 2));
         } else {
             uses[waiting++] = uses[i];
         }
@@ -103,20 +111,20 @@ static void join_faces(const eb_mesh *mesh, eb_links *links, uint32_t *shells) {
 
 eb_status eb_mesh_find_shells(const eb_mesh *mesh, uint32_t *shells, eb_mesh_flaw *flaw,
                               eb_mesh_repairs *repairs) {
-    eb_links links = {0};
+    eb_sort_list list = {0};
     uint32_t *firsts = malloc(mesh->vertex_count * sizeof *firsts);
     bool is_listed =
-        firsts != NULL && eb_weld_equal(mesh, firsts) && list_edges(mesh, firsts, &links);
-    eb_status status = is_listed ? check_edges(&links, flaw) : EB_NO_MEMORY;
+        firsts != NULL && eb_weld_equal(mesh, firsts) && list_edges(mesh, firsts, &list);
+    eb_status status = is_listed ? check_edges(&list, flaw) : EB_NO_MEMORY;
     if (status == EB_NOT_CLOSED) {
         is_listed =
-            weld_open_edges(mesh, &links, firsts, repairs) && list_edges(mesh, firsts, &links);
-        status = is_listed ? check_edges(&links, flaw) : EB_NO_MEMORY;
+            weld_open_edges(mesh, &list, firsts, repairs) && list_edges(mesh, firsts, &list);
+        status = is_listed ? check_edges(&list, flaw) : EB_NO_MEMORY;
     }
     if (status == EB_OK) {
-        join_faces(mesh, &links, shells);
+        join_faces(mesh, &list, shells);
     }
-    eb_links_free(&links);
+    eb_sort_list_free(&list);
     free(firsts);
     return status;
 }

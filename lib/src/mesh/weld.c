@@ -1,6 +1,6 @@
 #include "mesh/weld.h"
 
-#include "base/links.h"
+#include "base/sort_list.h"
 #include "mesh/faces.h"
 #include "points/set.h"
 
@@ -20,31 +20,39 @@ static eb_point3 place_of(const placing *how, size_t vertex) {
     return place;
 }
 
+typedef struct hashed_vertex {
+    uint64_t hash; /* of its place */
+    uint64_t index;
+    uint64_t unused;
+} hashed_vertex;
+
+EB_SORTED_BY(hashed_vertex, hash, index);
+
 /* Joins the marked vertices that share a place, which it finds by sorting their hashes. If
  * is_marked is NULL, all vertices count as marked. */
 static bool join_by_place(const placing *how, const bool *is_marked, uint32_t *firsts) {
-    eb_links links = {0};
-    eb_link *items = eb_links_room(&links, how->mesh->vertex_count);
+    eb_sort_list list = {0};
+    hashed_vertex *items = eb_sort_list_room(&list, how->mesh->vertex_count);
     for (size_t i = 0; items != NULL && i < how->mesh->vertex_count; i++) {
         if (is_marked == NULL || is_marked[i]) {
             eb_point3 place = place_of(how, i);
-            items[links.count++] = (eb_link){.a = eb_point_hash(place.at, 3), .b = i};
+            items[list.count++] = (hashed_vertex){.hash = eb_point_hash(place.at, 3), .index = i};
         }
     }
-    bool is_sorted = items != NULL && eb_links_sort(&links, 0);
-    for (size_t i = 0, run = 0; is_sorted && i < links.count; i++) {
-        if (items[run].a != items[i].a) {
+    bool is_sorted = items != NULL && eb_sort_list_sort(&list, 0);
+    for (size_t i = 0, run = 0; is_sorted && i < list.count; i++) {
+        if (items[run].hash != items[i].hash) {
             run = i; /* a new run of equal hashes starts here */
         }
         for (size_t same = run; same < i; same++) {
-            eb_point3 places[2] = {place_of(how, items[same].b), place_of(how, items[i].b)};
+            eb_point3 places[2] = {place_of(how, items[same].index), place_of(how, items[i].index)};
             if (eb_same_point(places[0].at, places[1].at)) {
-                eb_groups_join(firsts, (uint32_t)items[same].b, (uint32_t)items[i].b);
+                eb_groups_join(firsts, (uint32_t)items[same].index, (uint32_t)items[i].index);
                 break;
             }
         }
     }
-    eb_links_free(&links);
+    eb_sort_list_free(&list);
     return is_sorted;
 }
 
@@ -67,7 +75,7 @@ bool eb_weld_near(const eb_mesh *mesh, const bool *is_marked, double distance, u
         firsts[i] = eb_group_of(firsts, i);
         const double *a = eb_mesh_vertex(mesh, i);
         const double *b = eb_mesh_vertex(mesh, firsts[i]);
-        double gap = eb_largest_size((const double[]){b[0] - a[0], b[1] - a[1], b[2] - a[2]}, 3);
+        double gap = eb_max_abs((const double[]){b[0] - a[0], b[1] - a[1], b[2] - a[2]}, 3);
         if (is_marked[i] && gap > 0) {
             repairs->welded_vertices++;
         }

@@ -54,7 +54,7 @@ static bool have_points_drifted(const eb_tree *tree) {
     for (size_t i = 0; i < tree->dim; i++) {
         offset[i] -= tree->turned->origin[i];
     }
-    return eb_largest_size(offset, tree->dim) > longest / 2;
+    return eb_max_abs(offset, tree->dim) > longest / 2;
 }
 
 static void refit(eb_tree *tree, uint32_t number);
@@ -197,7 +197,7 @@ static inline void offer_in(size_t dim, const eb_turned_bounds *turned, eb_searc
     }
     /* Moving the origin along the direction lowers every bound by so many roundings. A negative
      * number raises the bounds. */
-    double shift = roundings * EB_ROUNDING * (turned->radius + eb_largest_size(ruler.origin, dim));
+    double shift = roundings * EB_ROUNDING * (turned->radius + eb_max_abs(ruler.origin, dim));
     for (size_t axis = 0; axis < dim; axis++) {
         ruler.origin[axis] += shift * ruler.direction[axis];
     }

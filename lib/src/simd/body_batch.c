@@ -61,4 +61,4 @@ static void distances(const eb_body_batch *batch, const double *point, double *d
     }
 }
 
-const eb_body_batch_kernels LANES_SQUADS = {aabbs, apart, distances};
+const eb_body_batch_kernels LANES_BODY_BATCHES = {aabbs, apart, distances};

@@ -36,8 +36,8 @@ typedef struct eb_body_batch_kernels {
     void (*distances)(const eb_body_batch *batch, const double *point, double *distances);
 } eb_body_batch_kernels;
 
-extern const eb_body_batch_kernels eb_squads_scalar;
-extern const eb_body_batch_kernels eb_squads_avx2;
-extern const eb_body_batch_kernels eb_squads_avx512;
+extern const eb_body_batch_kernels eb_body_batches_scalar;
+extern const eb_body_batch_kernels eb_body_batches_avx2;
+extern const eb_body_batch_kernels eb_body_batches_avx512;
 
 #endif

@@ -9,14 +9,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "math/aabb.h"
+
 #define EB_BVH_WIDTH 8
 /* The builder keeps to this, so that a walk's stack has a fixed size. */
 #define EB_BVH_MAX_DEPTH 64
-
-typedef struct eb_aabb {
-    double low[3];
-    double high[3];
-} eb_aabb;
 
 /* The AABBs of a node's children, as a structure of arrays. */
 typedef struct eb_bvh_lanes {

@@ -80,4 +80,4 @@ static void sum_chunk(const double *columns, size_t count, const double *origin,
 }
 
 const eb_kernels LANES_KERNELS = {LANES_NAME,      add_scaled,   sum_chunk,
-                                  &LANES_EXTREMES, &LANES_WALKS, &LANES_SQUADS};
+                                  &LANES_EXTREMES, &LANES_WALKS, &LANES_BODY_BATCHES};

@@ -67,7 +67,7 @@ static inline bool rotate(jacobi *state, size_t p, size_t q) {
  * The matrix is scaled by a power of two, so that no square overflows. */
 static void solve_small(size_t dim, double *matrix, double *values) {
     int exponent = 0;
-    (void)frexp(eb_max(eb_largest_size(matrix, dim * dim), 0x1p-1000), &exponent);
+    (void)frexp(eb_max(eb_max_abs(matrix, dim * dim), 0x1p-1000), &exponent);
     double scale = ldexp(1, -exponent);
     jacobi state = {.vectors = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
     for (size_t p = 0; p < dim; p++) {

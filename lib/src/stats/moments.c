@@ -90,7 +90,7 @@ eb_status eb_moments_merge(eb_moments *moments, const eb_moments *part) {
     return EB_OK;
 }
 
-eb_status eb_moments_check_shape(const eb_moments *moments, double max_rank) {
+eb_status eb_moments_check_covariance(const eb_moments *moments, double max_rank) {
     size_t dim = moments->dim;
     double *matrix = malloc(dim * dim * sizeof(double));
     if (matrix == NULL) {
@@ -129,10 +129,10 @@ static eb_status accept_remainder(eb_moments *moments, const eb_moments *trial, 
     double mean[EB_MAX_DIM];
     eb_sums_mean(trial, mean);
     double slack = trial->first_error / left + COVARIANCE_TOLERANCE * EB_MAX_COORDINATE;
-    if (!(eb_largest_size(mean, trial->dim) <= EB_MAX_COORDINATE + slack)) {
+    if (!(eb_max_abs(mean, trial->dim) <= EB_MAX_COORDINATE + slack)) {
         return EB_IMPOSSIBLE;
     }
-    eb_status status = eb_moments_check_shape(trial, eb_max(max_rank, 0));
+    eb_status status = eb_moments_check_covariance(trial, eb_max(max_rank, 0));
     if (status == EB_OK) {
         eb_sums_copy(moments, trial);
     }
@@ -213,11 +213,11 @@ eb_status eb_moments_assign(eb_moments *moments, double weight, const double *me
         status = take_covariance(trial, covariance, dd_sum(weight, -(double)ddof));
     }
     if (status == EB_OK) {
-        status = eb_moments_check_shape(trial, INFINITY);
+        status = eb_moments_check_covariance(trial, INFINITY);
     }
     if (status == EB_OK) {
         /* The mean was rounded to doubles, and is assumed no more accurate than the covariance. */
-        double rounding = 2 * EB_ROUNDING * eb_largest_size(mean, dim);
+        double rounding = 2 * EB_ROUNDING * eb_max_abs(mean, dim);
         trial->first_error = weight * rounding + sqrt(SUMMARY_ERROR * trial->second_error * weight);
         eb_sums_copy(moments, trial);
     }

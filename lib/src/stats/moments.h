@@ -7,6 +7,6 @@
 
 /* Returns EB_IMPOSSIBLE if the covariance has a negative eigenvalue, or more than max_rank positive
  * ones, beyond what rounding explains. */
-eb_status eb_moments_check_shape(const eb_moments *moments, double max_rank);
+eb_status eb_moments_check_covariance(const eb_moments *moments, double max_rank);
 
 #endif

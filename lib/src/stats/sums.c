@@ -26,7 +26,7 @@ static eb_dd_vector vector_in(vector_storage *storage) {
 }
 
 static double largest_first(const eb_moments *moments) {
-    return eb_largest_size(moments->first.hi, moments->dim);
+    return eb_max_abs(moments->first.hi, moments->dim);
 }
 
 /* In a sum of squares, no entry is larger than the largest on the diagonal. */
@@ -53,7 +53,7 @@ static double offset_from(const double *origin, const double *point, size_t dim,
     for (size_t i = 0; i < dim; i++) {
         dd_set(offset, i, dd_sum(point[i], -origin[i]));
     }
-    return eb_largest_size(offset.hi, dim);
+    return eb_max_abs(offset.hi, dim);
 }
 
 /* second += sign * left * right^T, on the upper triangle. */
@@ -108,7 +108,7 @@ void eb_sums_add_chunk(eb_moments *moments, const eb_chunk_sums *sums, size_t co
 static void add_shift(eb_moments *moments, const eb_moments *part, eb_dd_vector shift,
                       double sign) {
     size_t dim = moments->dim;
-    double largest_offset = eb_largest_size(shift.hi, dim);
+    double largest_offset = eb_max_abs(shift.hi, dim);
     double largest_first_gain = fabs(eb_sums_weight(part)) * largest_offset;
     moments->second_error += 2 * largest_offset * part->first_error;
     add_rounding_error(moments, 6, largest_first_gain,
@@ -259,7 +259,7 @@ bool eb_sums_accurate(const eb_moments *moments) {
 
 bool eb_sums_vanish(const eb_moments *moments) {
     return largest_first(moments) <= moments->first_error + UNDERFLOW_LIMIT &&
-           eb_largest_size(moments->second.hi, eb_triangle_size(moments->dim)) <=
+           eb_max_abs(moments->second.hi, eb_triangle_size(moments->dim)) <=
                moments->second_error + UNDERFLOW_LIMIT;
 }
 

@@ -48,8 +48,8 @@ static const char *body_flaw(const eb_world *world, const eb_body *body) {
 
 /* Blames the first body in the list whose id an earlier one has. */
 static eb_status check_repeats(const eb_body *bodies, size_t count, eb_flaw *flaw) {
-    eb_links list = {0};
-    eb_id_record *records = eb_links_room(&list, count);
+    eb_sort_list list = {0};
+    eb_id_record *records = eb_sort_list_room(&list, count);
     if (records == NULL) {
         return eb_blame(flaw, EB_NO_MEMORY, NULL, 0, NULL);
     }
@@ -57,16 +57,16 @@ static eb_status check_repeats(const eb_body *bodies, size_t count, eb_flaw *fla
         records[i] = (eb_id_record){.id = bodies[i].id, .index = i};
     }
     list.count = count;
-    bool sorted = eb_links_sort(&list, 0);
+    bool sorted = eb_sort_list_sort(&list, 0);
     size_t first = count;
     for (size_t i = 1; sorted && i < count; i++) {
         if (records[i].id == records[i - 1].id) {
             first = eb_min_size(first, records[i].index);
         }
     }
-    eb_links_free(&list);
+    eb_sort_list_free(&list);
     if (first < count) {
-        return eb_blame(flaw, EB_DUPLICATE_ID, "bodies", first, NULL);
+        return eb_blame(flaw, EB_DUPLICATE_ID, EB_LIST_BODIES, first, NULL);
     }
     return eb_blame(flaw, sorted ? EB_OK : EB_NO_MEMORY, NULL, 0, NULL);
 }
@@ -79,7 +79,7 @@ static eb_status check_put(const eb_world *world, const eb_body *bodies, size_t 
     for (size_t i = 0; i < count; i++) {
         const char *text = body_flaw(world, &bodies[i]);
         if (text != NULL || bodies[i].id > EB_MAX_ID) {
-            return eb_blame(flaw, text != NULL ? EB_INVALID : EB_BAD_ID, "bodies", i, text);
+            return eb_blame(flaw, text != NULL ? EB_INVALID : EB_BAD_ID, EB_LIST_BODIES, i, text);
         }
         if (eb_world_slot(world, bodies[i].id) == EB_NONE) {
             ++*added;
@@ -209,10 +209,10 @@ eb_status eb_world_check_remove(eb_world *world, const eb_id *ids, size_t count,
     for (size_t i = 0; missing == EB_MISSING_FAILS && i < count; i++) {
         uint32_t slot = eb_world_slot(world, ids[i]);
         if (slot == EB_NONE) {
-            return eb_blame(flaw, EB_NOT_FOUND, "ids", i, EB_NO_SUCH_BODY);
+            return eb_blame(flaw, EB_NOT_FOUND, EB_LIST_IDS, i, EB_NO_SUCH_BODY);
         }
         if (eb_world_hot(world, slot)->stamp == stamp) {
-            return eb_blame(flaw, EB_DUPLICATE_ID, "ids", i, NULL);
+            return eb_blame(flaw, EB_DUPLICATE_ID, EB_LIST_IDS, i, NULL);
         }
         eb_world_hot(world, slot)->stamp = stamp;
     }

@@ -151,8 +151,8 @@ void eb_compact(eb_world *world) {
         eb_bvh_free(&world->forest.trees[i]);
     }
     eb_bvh_scratch_free(&world->forest.scratch);
-    eb_links_free(&world->hits);
-    eb_links_free(&world->sorted_observers);
+    eb_sort_list_free(&world->hits);
+    eb_sort_list_free(&world->sorted_observers);
 
     number_slots(world);
     size_t entries = compact_history(world);

@@ -10,14 +10,14 @@
 typedef struct eb_finder {
     eb_walk walk;
     eb_world *world;
-    eb_links *found;
+    eb_sort_list *found;
     size_t allowed; /* the most results */
     eb_status failure;
 } eb_finder;
 
 typedef void eb_taker(eb_walk *walk, const uint32_t *items, size_t count);
 
-static inline void eb_finder_begin(eb_finder *finder, eb_world *world, eb_links *found,
+static inline void eb_finder_begin(eb_finder *finder, eb_world *world, eb_sort_list *found,
                                    eb_taker *take, int64_t tests) {
     finder->walk.take = take;
     finder->walk.tests = tests;
@@ -26,7 +26,7 @@ static inline void eb_finder_begin(eb_finder *finder, eb_world *world, eb_links 
     finder->allowed = world->limits.results;
     finder->failure = EB_OK;
     finder->found = found;
-    eb_links_clear(found);
+    eb_sort_list_clear(found);
 }
 
 static inline void eb_finder_stop(eb_finder *finder, eb_status failure) {
@@ -36,7 +36,7 @@ static inline void eb_finder_stop(eb_finder *finder, eb_status failure) {
 
 /* Returns room for count more results. If memory runs out, it stops the walk and returns NULL. */
 static inline void *eb_finder_room(eb_finder *finder, size_t count) {
-    void *room = eb_links_room(finder->found, count);
+    void *room = eb_sort_list_room(finder->found, count);
     if (room == NULL) {
         eb_finder_stop(finder, EB_NO_MEMORY);
     }

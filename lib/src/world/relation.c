@@ -23,7 +23,7 @@ bool eb_relation_propose(eb_relation *relation, const uint8_t *flags, uint8_t ch
     /* This comes after the last found pair, so that the loop also deals with the rest of the
      * old. */
     static const eb_found_pair beyond_all = {EB_NO_ID, EB_NO_ID, 0, EB_ONLY_LASTS};
-    const eb_links *found = &relation->found;
+    const eb_sort_list *found = &relation->found;
     size_t old_count = relation->last.count;
     if (!eb_array_fit(&relation->next.ids, old_count + found->count, sizeof(eb_pair)) ||
         !eb_array_fit(&relation->next.slots, old_count + found->count, sizeof(slot_pair)) ||
@@ -105,12 +105,12 @@ void eb_relation_renumber(eb_relation *relation, const uint32_t *new_slots, uint
         uint32_t b = new_slots[slots[i].b];
         slots[i] = (slot_pair){a != EB_NONE ? a : stand_in, b != EB_NONE ? b : stand_in};
     }
-    eb_links_free(&relation->found);
+    eb_sort_list_free(&relation->found);
     free_list(&relation->next);
 }
 
 void eb_relation_free_spare(eb_relation *relation) {
-    eb_links_free(&relation->found);
+    eb_sort_list_free(&relation->found);
     free_list(&relation->next);
     eb_array_free(&relation->began);
     eb_array_free(&relation->ended);

@@ -9,7 +9,7 @@
 
 #include <eigenbox/tick.h>
 
-#include "base/links.h"
+#include "base/sort_list.h"
 
 /* Marks a found pair that goes on if it was in the last list, but does not begin. Such is a body
  * between a view's range and its leave range. */
@@ -31,7 +31,7 @@ typedef struct eb_pair_list {
 } eb_pair_list;
 
 typedef struct eb_relation {
-    eb_links found; /* eb_found_pair */
+    eb_sort_list found; /* eb_found_pair */
     eb_pair_list last;
     eb_pair_list next;
     eb_array began;

@@ -51,17 +51,17 @@ size_t eb_shape_bodies(const eb_shape *shape) {
     return shape->bodies;
 }
 
-/* Sizes the oriented box that holds the body. This is where AABBs depend on the kind of geometry.
- */
-static void fit_bounding_box(eb_body_hot *body, const eb_body_cold *cold) {
-    const double *half = NULL;
+static const double *unscaled_half_extents(const eb_body_hot *body, const eb_body_cold *cold) {
     switch (eb_body_geometry(body)) {
     case EB_GEOMETRY_BOX:
-        half = body->shape != NULL ? body->shape->box.half_extents : cold->half_extents;
-        break;
-    default:
-        __builtin_unreachable();
+        return body->shape != NULL ? body->shape->box.half_extents : cold->half_extents;
     }
+    __builtin_unreachable();
+}
+
+/* Sizes the oriented box that holds the body, from which all its AABBs come. */
+static void fit_bounding_box(eb_body_hot *body, const eb_body_cold *cold) {
+    const double *half = unscaled_half_extents(body, cold);
     for (size_t i = 0; i < 3; i++) {
         body->half_extents[i] = body->scale * half[i] + cold->margin;
     }

@@ -59,8 +59,8 @@ void eb_world_destroy(eb_world *world) {
     eb_history_free(&world->history);
     eb_relation_free(&world->pairs);
     eb_relation_free(&world->visible);
-    eb_links_free(&world->hits);
-    eb_links_free(&world->sorted_observers);
+    eb_sort_list_free(&world->hits);
+    eb_sort_list_free(&world->sorted_observers);
     free(world);
 }
 
@@ -165,8 +165,8 @@ size_t eb_world_list(const eb_world *world, size_t *cursor, size_t limit, eb_bod
 }
 
 static bool sort_ids(eb_world *world) {
-    eb_links list = {0};
-    eb_id_record *records = eb_links_room(&list, world->count);
+    eb_sort_list list = {0};
+    eb_id_record *records = eb_sort_list_room(&list, world->count);
     if (records == NULL) {
         return false;
     }
@@ -177,12 +177,12 @@ static bool sort_ids(eb_world *world) {
         }
     }
     EB_ASSERT(list.count == world->count);
-    bool sorted = eb_links_sort(&list, 0) &&
+    bool sorted = eb_sort_list_sort(&list, 0) &&
                   eb_array_reserve(&world->sorted_ids, world->count + 1, sizeof(eb_id));
     for (size_t i = 0; sorted && i < list.count; i++) {
         ((eb_id *)world->sorted_ids.items)[i] = records[i].id;
     }
-    eb_links_free(&list);
+    eb_sort_list_free(&list);
     return sorted;
 }
 

@@ -79,8 +79,8 @@ struct eb_world {
     eb_relation pairs;
     eb_relation visible;
 
-    eb_links hits;             /* eb_hit, for the query being answered */
-    eb_links sorted_observers; /* eb_id_record; empty while out of date */
+    eb_sort_list hits;             /* eb_hit, for the query being answered */
+    eb_sort_list sorted_observers; /* eb_id_record; empty while out of date */
     eb_array answers;
     eb_array hit_ids;
     eb_array hit_distances;

@@ -94,7 +94,7 @@ static bool read_values(cursor *columns, size_t row, reading *self) {
         }
         if (is_good && !(member == MEMBER_ID ? in_whole(in, EB_MAX_ID, &id)
                                              : in_coordinate(in, &point[member]))) {
-            fault_prefix(self->error, "%s[%zu]", NAMES[member], row);
+            fault_prefix_item(self->error, NAMES[member], row, EB_NO_ID);
             is_good = false;
         }
         if (!is_good) {

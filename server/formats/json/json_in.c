@@ -323,7 +323,7 @@ bool in_array(json_in *in, const char *name, size_t most, in_item_reader *read, 
         more = is_read && in_accept(in, ',');
         if (!is_read || (!more && !in_accept(in, ']') && !in_expected(in, "',' or ']' after it"))) {
             if (!in->is_placed) {
-                fault_prefix(in->error, "%s[%zu]", name, *count);
+                fault_prefix_item(in->error, name, *count, EB_NO_ID);
             }
             in->is_placed = true;
             return false;

@@ -40,7 +40,7 @@ bool fail_in_world(context *ctx, const eb_world *world, const eb_tick *tick, eb_
         return fail_in_item(ctx->error, flaw->list, flaw->index, EB_NO_ID);
     }
     eb_id id = EB_NO_ID;
-    if (flaw_is_in_poses(flaw)) {
+    if (flaw->list == EB_LIST_POSES) {
         EB_ASSERT(flaw->index < tick->pose_count);
         id = tick->poses[flaw->index].id & ~EB_POSE_BITS;
     }

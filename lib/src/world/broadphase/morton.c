@@ -39,7 +39,7 @@ static grid grid_for(const eb_bvh_item *items, const uint64_t *keys, size_t coun
         }
     }
     const double sides[3] = {high[0] - made.low[0], high[1] - made.low[1], high[2] - made.low[2]};
-    double longest = eb_largest_size(sides, 3);
+    double longest = eb_max_abs(sides, 3);
     double area = longest * eb_median3(sides[0], sides[1], sides[2]);
     double n = (double)count;
     /* The spacing on a line, in a plane or in a volume, whichever the items fill best. */

@@ -57,7 +57,7 @@ eb_status eb_find_answers(eb_world *world, const eb_query *queries, size_t count
         eb_status status =
             eb_is_cancelled() ? EB_CALLED_OFF : answer(&self, &queries[i], &total, &text);
         if (status != EB_OK) {
-            return eb_blame(flaw, status, "queries", i, text);
+            return eb_blame(flaw, status, EB_LIST_QUERIES, i, text);
         }
         answers[i].count = world->hits.count;
     }

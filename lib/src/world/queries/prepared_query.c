@@ -164,7 +164,6 @@ double eb_query_test(const eb_prepared_query *prepared, const eb_body_hot *body,
         eb_body_place(body, pose, &posed);
         return test_box(prepared, &posed);
     }
-    default:
-        __builtin_unreachable();
     }
+    __builtin_unreachable();
 }

@@ -49,8 +49,8 @@ static void take_items(eb_walk *walk, const uint32_t *items, size_t count) {
 
 /* Sorts the hits, and keeps the first k. */
 static void rank_hits(eb_query_search *self, size_t k) {
-    eb_links *hits = self->finder.found;
-    if (!eb_links_sort(hits, 0)) {
+    eb_sort_list *hits = self->finder.found;
+    if (!eb_sort_list_sort(hits, 0)) {
         eb_finder_stop(&self->finder, EB_NO_MEMORY);
     } else if (hits->count >= k) {
         hits->count = k;

@@ -103,5 +103,5 @@ eb_status eb_find_pairs(eb_world *world, unsigned fresh, int64_t *tests) {
     if (status != EB_OK) {
         return status;
     }
-    return eb_links_sort(finder.found, 0) ? EB_OK : EB_NO_MEMORY;
+    return eb_sort_list_sort(finder.found, 0) ? EB_OK : EB_NO_MEMORY;
 }

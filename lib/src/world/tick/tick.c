@@ -82,18 +82,18 @@ static eb_status move_bodies(eb_world *world, const eb_tick *tick, eb_frame *fra
         }
         if (slot != EB_NONE) {
             if (bodies[slot].stamp == stamp) {
-                return eb_blame(flaw, EB_DUPLICATE_ID, "poses", i, NULL);
+                return eb_blame(flaw, EB_DUPLICATE_ID, EB_LIST_POSES, i, NULL);
             }
             bodies[slot].stamp = stamp;
             eb_body_prefetch(&bodies[eb_min_size(slot + PREFETCHED_AHEAD, world->slots - 1)]);
         } else if (id > EB_MAX_ID) {
-            return eb_blame(flaw, EB_BAD_ID, "poses", i, NULL);
+            return eb_blame(flaw, EB_BAD_ID, EB_LIST_POSES, i, NULL);
         } else if (tick->missing == EB_MISSING_FAILS) {
-            return eb_blame(flaw, EB_NOT_FOUND, "poses", i, EB_NO_SUCH_BODY);
+            return eb_blame(flaw, EB_NOT_FOUND, EB_LIST_POSES, i, EB_NO_SUCH_BODY);
         }
         const char *text = move_body(world, frame, &tick->poses[i], slot, tick->swept);
         if (text != NULL) {
-            return eb_blame(flaw, EB_INVALID, "poses", i, text);
+            return eb_blame(flaw, EB_INVALID, EB_LIST_POSES, i, text);
         }
     }
     return EB_OK;
@@ -138,8 +138,8 @@ static void undo(eb_world *world, uint32_t first_entry) {
         *eb_world_flags(world, slot) &= (uint8_t)~EB_SWEPT;
         eb_world_mark_changed(world, slot);
     }
-    eb_links_free(&world->pairs.found);
-    eb_links_free(&world->visible.found);
+    eb_sort_list_free(&world->pairs.found);
+    eb_sort_list_free(&world->visible.found);
 }
 
 /* Lists as moved the bodies of a frame's entries from index first on. */

@@ -49,13 +49,13 @@ static void take_bodies(eb_walk *walk, const uint32_t *slots, size_t count) {
 
 /* With the observers in order of id, sorting each one's results sorts the whole list. */
 static bool sort_observers(eb_world *world) {
-    eb_links *sorted = &world->sorted_observers;
+    eb_sort_list *sorted = &world->sorted_observers;
     size_t count = world->observers.count;
     if (sorted->count == count) {
         return true;
     }
     EB_ASSERT(sorted->count == 0);
-    eb_id_record *records = eb_links_room(sorted, count);
+    eb_id_record *records = eb_sort_list_room(sorted, count);
     if (records == NULL) {
         return false;
     }
@@ -64,7 +64,7 @@ static bool sort_observers(eb_world *world) {
         records[i] = (eb_id_record){.id = eb_world_hot(world, slot)->id, .index = slot};
     }
     sorted->count = count;
-    if (!eb_links_sort(sorted, 0)) {
+    if (!eb_sort_list_sort(sorted, 0)) {
         sorted->count = 0;
         return false;
     }
@@ -85,7 +85,7 @@ static void search_view(view_search *self, unsigned fresh) {
             world->kernels->walks->probe(eb_bvh_view_of(tree), &probe, &self->finder.walk);
         }
     }
-    if (self->finder.walk.tests >= 0 && !eb_links_sort(self->finder.found, first)) {
+    if (self->finder.walk.tests >= 0 && !eb_sort_list_sort(self->finder.found, first)) {
         eb_finder_stop(&self->finder, EB_NO_MEMORY);
     }
 }

@@ -1,4 +1,4 @@
-#include "base/links.h"
+#include "base/sort_list.h"
 
 #include <string.h>
 
@@ -78,26 +78,26 @@ static void sort(record *items, record *spare, size_t count) {
     insertion_sort(items, count);
 }
 
-bool eb_links_sort(eb_links *links, size_t first) {
-    EB_ASSERT(first <= links->count);
-    size_t count = links->count - first;
-    if (count > INSERTED_UP_TO && !eb_array_reserve(&links->spare, count, sizeof(record))) {
+bool eb_sort_list_sort(eb_sort_list *list, size_t first) {
+    EB_ASSERT(first <= list->count);
+    size_t count = list->count - first;
+    if (count > INSERTED_UP_TO && !eb_array_reserve(&list->spare, count, sizeof(record))) {
         return false;
     }
     if (count > 1) {
-        sort((record *)links->items.items + first, links->spare.items, count);
+        sort((record *)list->items.items + first, list->spare.items, count);
     }
     return true;
 }
 
-void eb_links_clear(eb_links *links) {
-    eb_array_trim(&links->items, links->count, sizeof(record));
-    eb_array_trim(&links->spare, links->count, sizeof(record));
-    links->count = 0;
+void eb_sort_list_clear(eb_sort_list *list) {
+    eb_array_trim(&list->items, list->count, sizeof(record));
+    eb_array_trim(&list->spare, list->count, sizeof(record));
+    list->count = 0;
 }
 
-void eb_links_free(eb_links *links) {
-    eb_array_free(&links->items);
-    eb_array_free(&links->spare);
-    links->count = 0;
+void eb_sort_list_free(eb_sort_list *list) {
+    eb_array_free(&list->items);
+    eb_array_free(&list->spare);
+    list->count = 0;
 }
