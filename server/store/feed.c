@@ -24,7 +24,7 @@ typedef struct channel {
 } channel;
 
 struct feed_listener {
-    feed *hub;
+    feed *self;
     channel *source;
     LIST_ENTRY(feed_listener) peers;
     event *reading;    /* and all after it; or NULL */
@@ -43,18 +43,18 @@ struct feed {
 };
 
 feed *feed_create(void) {
-    feed *hub = calloc(1, sizeof *hub);
-    if (hub != NULL) {
-        mutex_init(&hub->lock, RANK_FEED);
+    feed *self = calloc(1, sizeof *self);
+    if (self != NULL) {
+        mutex_init(&self->lock, RANK_FEED);
     }
-    return hub;
+    return self;
 }
 
-void feed_destroy(feed *hub) {
-    if (hub != NULL) {
-        name_table_free(&hub->channels, free);
-        mutex_destroy(&hub->lock);
-        free(hub);
+void feed_destroy(feed *self) {
+    if (self != NULL) {
+        name_table_free(&self->channels, free);
+        mutex_destroy(&self->lock);
+        free(self);
     }
 }
 
@@ -96,10 +96,10 @@ static void cut(feed_listener *listener) {
     }
 }
 
-bool feed_has_listeners(feed *hub, const char *world) {
-    mutex_lock(&hub->lock);
-    bool found = name_table_find(&hub->channels, world) != NULL;
-    mutex_unlock(&hub->lock);
+bool feed_has_listeners(feed *self, const char *world) {
+    mutex_lock(&self->lock);
+    bool found = name_table_find(&self->channels, world) != NULL;
+    mutex_unlock(&self->lock);
     return found;
 }
 
@@ -128,44 +128,44 @@ static void deliver(channel *source, event *fresh) {
     fresh->end = source->bytes += fresh->size;
 }
 
-static void publish(feed *hub, const char *world, event *fresh) {
-    mutex_lock(&hub->lock);
-    channel *source = name_table_find(&hub->channels, world);
+static void publish(feed *self, const char *world, event *fresh) {
+    mutex_lock(&self->lock);
+    channel *source = name_table_find(&self->channels, world);
     if (source != NULL) {
         deliver(source, fresh);
     } else {
         free(fresh);
     }
-    mutex_unlock(&hub->lock);
+    mutex_unlock(&self->lock);
 }
 
-void feed_publish(feed *hub, const char *world, const buffer *text) {
+void feed_publish(feed *self, const char *world, const buffer *text) {
     event *fresh = text->failed ? NULL : malloc(sizeof *fresh + text->size);
     if (fresh != NULL) {
         *fresh = (event){.size = text->size};
         memcpy(fresh->text, text->data, text->size);
     }
-    publish(hub, world, fresh);
+    publish(self, world, fresh);
 }
 
-void feed_end_world(feed *hub, const char *world) {
-    publish(hub, world, NULL);
+void feed_end_world(feed *self, const char *world) {
+    publish(self, world, NULL);
 }
 
-feed_listener *feed_listen(feed *hub, const char *world, fault *error) {
+feed_listener *feed_listen(feed *self, const char *world, fault *error) {
     feed_listener *listener = malloc(sizeof *listener);
-    mutex_lock(&hub->lock);
-    bool has_room = hub->listeners < FEED_MAX_LISTENERS;
-    channel *source = listener != NULL && has_room ? name_table_find(&hub->channels, world) : NULL;
+    mutex_lock(&self->lock);
+    bool has_room = self->listeners < FEED_MAX_LISTENERS;
+    channel *source = listener != NULL && has_room ? name_table_find(&self->channels, world) : NULL;
     if (listener != NULL && has_room && source == NULL) {
-        source = name_table_make(&hub->channels, sizeof *source, world);
+        source = name_table_make(&self->channels, sizeof *source, world);
     }
     if (source != NULL) {
-        *listener = (feed_listener){.hub = hub, .source = source, .owes_beat = true};
+        *listener = (feed_listener){.self = self, .source = source, .owes_beat = true};
         LIST_INSERT_HEAD(&source->listeners, listener, peers);
-        hub->listeners++;
+        self->listeners++;
     }
-    mutex_unlock(&hub->lock);
+    mutex_unlock(&self->lock);
     if (source != NULL) {
         return listener;
     }
@@ -183,31 +183,31 @@ void feed_leave(feed_listener *listener) {
     if (listener == NULL) {
         return;
     }
-    feed *hub = listener->hub;
+    feed *self = listener->self;
     channel *source = listener->source;
-    mutex_lock(&hub->lock);
+    mutex_lock(&self->lock);
     while (listener->reading != NULL) {
         pass_event(listener);
     }
     LIST_REMOVE(listener, peers);
-    hub->listeners--;
+    self->listeners--;
     if (LIST_EMPTY(&source->listeners)) {
-        name_table_remove(&hub->channels, source->name);
+        name_table_remove(&self->channels, source->name);
         free(source);
     }
-    mutex_unlock(&hub->lock);
+    mutex_unlock(&self->lock);
     free(listener);
 }
 
 void feed_attach(feed_listener *listener, feed_hooks hooks) {
-    mutex_lock(&listener->hub->lock);
+    mutex_lock(&listener->self->lock);
     listener->hooks = hooks;
-    mutex_unlock(&listener->hub->lock);
+    mutex_unlock(&listener->self->lock);
 }
 
 ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size) {
     size_t used = 0;
-    mutex_lock(&listener->hub->lock);
+    mutex_lock(&listener->self->lock);
     while (used < size && listener->reading != NULL) {
         size_t left = listener->reading->size - listener->offset;
         size_t some = left < size - used ? left : size - used;
@@ -224,23 +224,23 @@ ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size) {
     }
     listener->owes_beat = false;
     listener->is_asleep = result == 0;
-    mutex_unlock(&listener->hub->lock);
+    mutex_unlock(&listener->self->lock);
     return result;
 }
 
 void feed_beat(feed_listener *listener) {
-    mutex_lock(&listener->hub->lock);
+    mutex_lock(&listener->self->lock);
     listener->owes_beat = true;
     wake(listener);
     if (listener->ended_at != 0 &&
         monotonic_milliseconds() >= listener->ended_at + FEED_GRACE_MILLISECONDS) {
         cut(listener);
     }
-    mutex_unlock(&listener->hub->lock);
+    mutex_unlock(&listener->self->lock);
 }
 
 void feed_end(feed_listener *listener) {
-    mutex_lock(&listener->hub->lock);
+    mutex_lock(&listener->self->lock);
     end(listener);
-    mutex_unlock(&listener->hub->lock);
+    mutex_unlock(&listener->self->lock);
 }

@@ -20,14 +20,14 @@ typedef struct feed_listener feed_listener;
 
 feed *feed_create(void);
 /* All listeners have left. */
-void feed_destroy(feed *hub);
+void feed_destroy(feed *self);
 
-bool feed_has_listeners(feed *hub, const char *world);
-void feed_publish(feed *hub, const char *world, const buffer *text);
-void feed_end_world(feed *hub, const char *world);
+bool feed_has_listeners(feed *self, const char *world);
+void feed_publish(feed *self, const char *world, const buffer *text);
+void feed_end_world(feed *self, const char *world);
 
 /* Hears every event from now on. NULL with a fault. */
-feed_listener *feed_listen(feed *hub, const char *world, fault *error);
+feed_listener *feed_listen(feed *self, const char *world, fault *error);
 void feed_leave(feed_listener *listener);
 
 /* Both are called under the feed's lock, on any thread. */

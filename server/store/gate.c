@@ -15,72 +15,72 @@ enum {
 };
 
 /* NULL if nobody is in line. */
-static gate_waiter *whose_turn(const gate *way) {
-    gate_waiter *highest = way->line;
-    for (gate_waiter *other = way->line; other != NULL; other = other->next) {
-        if (other->rank > highest->rank) {
+static gate_waiter *whose_turn(const gate *self) {
+    gate_waiter *highest = self->line;
+    for (gate_waiter *other = self->line; other != NULL; other = other->next) {
+        if (other->priority > highest->priority) {
             highest = other;
         }
     }
-    bool is_save = highest != NULL && highest->rank == RANK_SAVE;
-    return way->passes < MAX_PASSES || is_save ? highest : way->line;
+    bool is_save = highest != NULL && highest->priority == GATE_SAVE;
+    return self->passes < MAX_PASSES || is_save ? highest : self->line;
 }
 
 /* The link that points to the waiter, or else the NULL at the end of the line. */
-static gate_waiter **link_to(gate *way, const gate_waiter *waiter) {
-    gate_waiter **link = &way->line;
+static gate_waiter **link_to(gate *self, const gate_waiter *waiter) {
+    gate_waiter **link = &self->line;
     while (*link != NULL && *link != waiter) {
         link = &(*link)->next;
     }
     return link;
 }
 
-void gate_line_up(gate *way, gate_waiter *waiter) {
+void gate_line_up(gate *self, gate_waiter *waiter) {
     waiter->next = NULL;
-    *link_to(way, NULL) = waiter;
+    *link_to(self, NULL) = waiter;
 }
 
-static void leave_line(gate *way, const gate_waiter *waiter) {
-    if (way->line == waiter) {
-        way->passes = 0;
+static void leave_line(gate *self, const gate_waiter *waiter) {
+    if (self->line == waiter) {
+        self->passes = 0;
     }
-    *link_to(way, waiter) = waiter->next;
+    *link_to(self, waiter) = waiter->next;
 }
 
-static void wake_next(const gate *way) {
-    const gate_waiter *next = whose_turn(way);
-    if (next != NULL && !way->is_held) {
+static void wake_next(const gate *self) {
+    const gate_waiter *next = whose_turn(self);
+    if (next != NULL && !self->is_held) {
         pthread_cond_broadcast(next->wake);
     }
 }
 
-bool gate_try(gate *way, gate_waiter *waiter) {
-    if (way->is_held) {
+bool gate_try(gate *self, gate_waiter *waiter) {
+    if (self->is_held) {
         return false;
     }
-    const gate_waiter *next = whose_turn(way);
-    bool is_in_line = *link_to(way, waiter) != NULL;
+    const gate_waiter *next = whose_turn(self);
+    bool is_in_line = *link_to(self, waiter) != NULL;
     /* A newcomer may pass its equals, or the gate would stand empty while each of them wakes. */
-    bool may_pass =
-        next == NULL || (!is_in_line && waiter->rank >= next->rank && way->passes < MAX_PASSES);
+    bool may_pass = next == NULL || (!is_in_line && waiter->priority >= next->priority &&
+                                     self->passes < MAX_PASSES);
     if (next != waiter && !may_pass) {
-        wake_next(way); /* whose turn it is may have changed since the gate fell free */
+        wake_next(self); /* whose turn it is may have changed since the gate fell free */
         return false;
     }
-    if (next != NULL && way->line != waiter && way->passes < MAX_PASSES) {
-        way->passes++;
+    if (next != NULL && self->line != waiter && self->passes < MAX_PASSES) {
+        self->passes++;
     }
     if (is_in_line) {
-        leave_line(way, waiter);
+        leave_line(self, waiter);
     }
-    way->is_held = true;
+    self->is_held = true;
     return true;
 }
 
-static bool is_crowded(const gate *way, const store_call *call, gate_rank rank) {
+static bool is_crowded(const gate *self, const store_call *call, gate_priority priority) {
     size_t waiting = 0;
-    for (const gate_waiter *other = way->line; other != NULL; other = other->next) {
-        waiting += other->rank == rank;
+    for (const gate_waiter *other = self->line; other != NULL; other = other->next) {
+        waiting += other->priority == priority;
     }
     return waiting >= (call->last_verdict == CALL_RESUME ? MAX_WAITING_RESUMED : MAX_WAITING);
 }
@@ -106,12 +106,12 @@ static store_call *unpark(store_call **ring) {
 }
 
 /* For an event loop. */
-static bool wait_briefly(gate *way, gate_waiter *waiter, mutex *lock) {
+static bool wait_briefly(gate *self, gate_waiter *waiter, mutex *lock) {
     struct timespec deadline = deadline_after(PATIENCE_MICROSECONDS);
-    for (bool has_time = true; !gate_try(way, waiter);) {
+    for (bool has_time = true; !gate_try(self, waiter);) {
         if (!has_time) {
-            leave_line(way, waiter);
-            wake_next(way);
+            leave_line(self, waiter);
+            wake_next(self);
             return false;
         }
         has_time = pthread_cond_timedwait(waiter->wake, &lock->native, &deadline) == 0;
@@ -119,21 +119,21 @@ static bool wait_briefly(gate *way, gate_waiter *waiter, mutex *lock) {
     return true;
 }
 
-bool gate_enter(gate *way, store_call *call, gate_rank rank, fault *error) {
-    gate_waiter waiter = {.rank = rank};
-    if (gate_try(way, &waiter)) {
+bool gate_enter(gate *self, store_call *call, gate_priority priority, fault *error) {
+    gate_waiter waiter = {.priority = priority};
+    if (gate_try(self, &waiter)) {
         return true;
     }
-    if (call->may_wait && call->guards == 0 && is_crowded(way, call, rank)) {
-        park(&way->parked[rank], call);
+    if (call->may_wait && call->guards == 0 && is_crowded(self, call, priority)) {
+        park(&self->parked[priority], call);
         return fail_would_block(error);
     }
     pthread_cond_t wake;
     pthread_cond_init(&wake, NULL);
     waiter.wake = &wake;
-    gate_line_up(way, &waiter);
-    bool entered = call->may_wait || wait_briefly(way, &waiter, &call->store->lock);
-    while (call->may_wait && !gate_try(way, &waiter)) {
+    gate_line_up(self, &waiter);
+    bool entered = call->may_wait || wait_briefly(self, &waiter, &call->store->lock);
+    while (call->may_wait && !gate_try(self, &waiter)) {
         blocking_wait(&wake, &call->store->lock);
     }
     pthread_cond_destroy(&wake);
@@ -141,16 +141,16 @@ bool gate_enter(gate *way, store_call *call, gate_rank rank, fault *error) {
 }
 
 /* Lets one parked call of each rank go, or all if nobody is in line to do that later. */
-store_call *gate_leave(gate *way) {
+store_call *gate_leave(gate *self) {
     store_call *released = NULL;
     store_call **end = &released;
-    for (size_t rank = RANK_SAVE; rank-- > 0;) {
-        for (bool more = true; more && way->parked[rank] != NULL; more = way->line == NULL) {
-            *end = unpark(&way->parked[rank]);
+    for (size_t priority = GATE_SAVE; priority-- > 0;) {
+        for (bool more = true; more && self->parked[priority] != NULL; more = self->line == NULL) {
+            *end = unpark(&self->parked[priority]);
             end = &(*end)->next;
         }
     }
-    way->is_held = false;
-    wake_next(way);
+    self->is_held = false;
+    wake_next(self);
     return released;
 }

@@ -12,36 +12,36 @@
 
 #include "store.h"
 
-typedef enum gate_rank { RANK_PLAIN, RANK_TICK, RANK_SAVE } gate_rank;
+typedef enum gate_priority { GATE_PLAIN, GATE_TICK, GATE_SAVE } gate_priority;
 
 typedef struct gate_waiter {
-    gate_rank rank;
+    gate_priority priority;
     pthread_cond_t *wake; /* is broadcast when its turn may have come */
     struct gate_waiter *next;
 } gate_waiter;
 
 typedef struct gate {
     gate_waiter *line;             /* in order of arrival */
-    store_call *parked[RANK_SAVE]; /* for each rank of calls, the last of a ring */
+    store_call *parked[GATE_SAVE]; /* for each rank of calls, the last of a ring */
     uint8_t passes;                /* of the first in line */
     bool is_held;
 } gate;
 
-static inline gate_rank gate_rank_of(const store_call *call) {
-    return call->priority == WORK_URGENT ? RANK_TICK : RANK_PLAIN;
+static inline gate_priority gate_priority_of(const store_call *call) {
+    return call->priority == WORK_URGENT ? GATE_TICK : GATE_PLAIN;
 }
 
 /* All of these need the store's lock. */
 
 /* May give up that lock meanwhile. Fails with FAULT_WOULD_BLOCK. */
-bool gate_enter(gate *way, store_call *call, gate_rank rank, fault *error);
+bool gate_enter(gate *self, store_call *call, gate_priority priority, fault *error);
 
 /* Returns the parked calls whose turn has come, for calls_release. */
-store_call *gate_leave(gate *way);
+store_call *gate_leave(gate *self);
 
 /* For a thread that has other things to do while it waits. It stays in line until a try succeeds.
  * One that is not in line may try too. */
-void gate_line_up(gate *way, gate_waiter *waiter);
-bool gate_try(gate *way, gate_waiter *waiter);
+void gate_line_up(gate *self, gate_waiter *waiter);
+bool gate_try(gate *self, gate_waiter *waiter);
 
 #endif

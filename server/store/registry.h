@@ -17,14 +17,14 @@
 typedef struct world_entry {
     const char *name;
     name_table entries;
-    struct scene *scene; /* NULL until it is first asked for */
-    size_t users;        /* of all its entries, and of that */
-    bool closed;         /* while it is being dropped */
+    bodies_state *bodies; /* NULL until it is first asked for */
+    size_t users;         /* of all its entries, and of that */
+    bool closed;          /* while it is being dropped */
     /* As committed. */
     bool exists;
-    uint64_t sets;
-    uint64_t points;
-    uint64_t bodies;
+    uint64_t set_count;
+    uint64_t point_count;
+    uint64_t body_count;
 } world_entry;
 
 /* A name in a world. It lasts while a set is committed under it, or anything uses it. */
@@ -68,7 +68,7 @@ struct store {
 };
 
 /* These need the store's lock. They find, or else make and add. NULL with a fault. */
-world_entry *registry_world(store *sets, const char *name, fault *error);
+world_entry *registry_world(store *the_store, const char *name, fault *error);
 set_entry *registry_entry(world_entry *world, const char *name, fault *error);
 
 /* Needs the store's lock. Finds a world, or NULL, once it is not being dropped. */
@@ -78,11 +78,11 @@ bool registry_await_open(const store_call *call, const char *name, world_entry *
 /* Needs the store's lock. */
 void registry_use(set_entry *entry);
 /* Needs the store's lock. May free the entry and its world. */
-void registry_release(store *sets, set_entry *entry);
+void registry_release(store *the_store, set_entry *entry);
 /* Needs the store's lock. Takes one user off, and may free the world. */
-void registry_release_world(store *sets, world_entry *world);
+void registry_release_world(store *the_store, world_entry *world);
 /* Needs the store's lock. Frees a world that has no reason to be. */
-void registry_forget_if_unused(store *sets, world_entry *world);
+void registry_forget_if_unused(store *the_store, world_entry *world);
 /* Needs the store's lock. */
 void registry_commit(set_entry *entry, const set_info *info);
 
@@ -95,10 +95,10 @@ uint64_t registry_new_stamp(void);
 
 /* Needs the store's lock. Shuts everyone else out of a world, if there is one, and waits for them.
  */
-world_entry *registry_close_world(store *sets, const char *name);
+world_entry *registry_close_world(store *the_store, const char *name);
 
 /* As store_list, from memory. Returns how many. */
-size_t registry_list(store *sets, const char *world, const char *after, listed_name *names,
+size_t registry_list(store *the_store, const char *world, const char *after, listed_name *names,
                      size_t limit);
 
 /* Frees a world that nothing can reach, with its entries. */

@@ -32,16 +32,16 @@ typedef struct store_options {
 store *store_open(const store_options *options, fault *error);
 
 /* A stop is coming, so calls no longer wait long for another node. */
-void store_drain(store *sets);
+void store_drain(store *the_store);
 
 /* No call may be under way. */
-void store_close(store *sets);
+void store_close(store *the_store);
 
 /* The location without its secrets. */
 const char *store_label(const store_options *options);
 
-feed *store_events(const store *sets);
-size_t store_history(const store *sets);
+feed *store_events(const store *the_store);
+size_t store_history(const store *the_store);
 
 typedef struct store_totals {
     uint64_t worlds;
@@ -57,19 +57,19 @@ typedef struct store_totals {
 } store_totals;
 
 /* As committed, of the worlds in memory. O(worlds). */
-store_totals store_count(store *sets);
+store_totals store_count(store *the_store);
 
 /* Copies a file into the shared database of the options, and counts its sets, points and bodies. */
 bool store_copy(const char *file, const store_options *options, store_totals *totals, fault *error);
 
 /* Fails for a while after the disk has, unless it was only full; or while PostgreSQL is away. */
-bool store_is_ready(store *sets, fault *error);
+bool store_is_ready(store *the_store, fault *error);
 
 /* A descriptor of a copy of the database with every committed write, or -1. It takes long. */
-int store_backup(store *sets, fault *error);
+int store_backup(store *the_store, fault *error);
 
 /* Once that copy is no longer needed, since only a few may exist. */
-void store_backup_end(store *sets);
+void store_backup_end(store *the_store);
 
 /* Calls */
 
@@ -102,7 +102,7 @@ typedef struct store_call {
     size_t guards;
     bool wrote;
     call_verdict last_verdict;
-    struct tenure *world; /* that it has entered */
+    struct world_lease *lease; /* that it has entered */
     struct store_call *next;
 } store_call;
 
@@ -214,7 +214,7 @@ eb_status guard_merge(set_guard *guard, const eb_moments *part);
 bool store_drop_world(store_call *call, const char *world, fault *error);
 
 /* The dimension of a committed set, or 0. */
-size_t store_dim_of(store *sets, const char *world, const char *name);
+size_t store_dim_of(store *the_store, const char *world, const char *name);
 
 typedef struct listed_name {
     char name[STORE_MAX_NAME + 1];

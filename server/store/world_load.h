@@ -5,9 +5,9 @@
 #include "registry.h"
 
 /* No request may be in that world. After a failure, part of it may be there. */
-bool world_load(store *sets, storage *db, const char *name, fault *error);
+bool world_load(store *the_store, storage *db, const char *name, fault *error);
 
 /* Waits for its commits, and forgets it. The database keeps it. */
-void world_unload(store *sets, const char *name);
+void world_unload(store *the_store, const char *name);
 
 #endif

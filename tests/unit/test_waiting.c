@@ -10,8 +10,8 @@
 
 static pthread_cond_t unheard = PTHREAD_COND_INITIALIZER;
 
-static gate_waiter of_rank(gate_rank rank) {
-    return (gate_waiter){.rank = rank, .wake = &unheard};
+static gate_waiter with_priority(gate_priority priority) {
+    return (gate_waiter){.priority = priority, .wake = &unheard};
 }
 
 /* Lets all who are still in line try, and returns the place of the only one who gets in. */
@@ -29,8 +29,9 @@ static size_t admit_one(gate *way, gate_waiter *waiters, size_t count, bool *has
 }
 
 START_TEST(a_save_goes_first_then_ticks_then_the_rest) {
-    gate_waiter waiters[] = {of_rank(RANK_PLAIN), of_rank(RANK_TICK), of_rank(RANK_PLAIN),
-                             of_rank(RANK_SAVE), of_rank(RANK_TICK)};
+    gate_waiter waiters[] = {with_priority(GATE_PLAIN), with_priority(GATE_TICK),
+                             with_priority(GATE_PLAIN), with_priority(GATE_SAVE),
+                             with_priority(GATE_TICK)};
     static const size_t order[] = {3, 1, 4, 0, 2};
     bool has_entered[LENGTH(waiters)] = {0};
     gate way = {.is_held = true};
@@ -46,9 +47,9 @@ END_TEST
 
 START_TEST(newcomers_pass_no_better_and_starve_nobody) {
     gate way = {0};
-    gate_waiter query = of_rank(RANK_PLAIN);
-    gate_waiter save = of_rank(RANK_SAVE);
-    gate_waiter newcomer = of_rank(RANK_TICK);
+    gate_waiter query = with_priority(GATE_PLAIN);
+    gate_waiter save = with_priority(GATE_SAVE);
+    gate_waiter newcomer = with_priority(GATE_TICK);
     gate_line_up(&way, &query);
     size_t passes = 0;
     for (; passes < 100 && gate_try(&way, &newcomer); passes++) {

@@ -15,7 +15,7 @@ typedef struct bodies_guard {
 
     /* The store's own. */
     store_call *call;
-    struct scene *scene;
+    struct bodies_state *state;
 } bodies_guard;
 
 /* The call has no lease on a set. */

@@ -15,72 +15,72 @@
 /* With the room that a world's arrays keep to grow. */
 enum { BODY_BYTES = 512 };
 
-static scene *begin_writing(store_call *call, const char *world, fault *error) {
-    scene *stage = scene_use(call, world, error);
-    if (stage != NULL && !scene_enter_writer(stage, call, error)) {
-        scene_release(call->store, stage);
+static bodies_state *begin_writing(store_call *call, const char *world, fault *error) {
+    bodies_state *state = scene_use(call, world, error);
+    if (state != NULL && !scene_enter_writer(state, call, error)) {
+        scene_release(call->store, state);
         return NULL;
     }
-    call->guards += stage != NULL;
-    return stage;
+    call->guards += state != NULL;
+    return state;
 }
 
-static void end_writing(scene *stage, store_call *call) {
-    store *sets = call->store;
-    if (stage->suspects != NULL && !stage->lacks_change) {
-        scene_enter_surely(stage, call);
-        follow_sweep(stage, sets);
-        scene_leave(sets, &stage->gate);
+static void end_writing(bodies_state *state, store_call *call) {
+    store *the_store = call->store;
+    if (state->maybe_unused != NULL && !state->lacks_change) {
+        bodies_enter_as_writer(state, call);
+        follow_prune(state, the_store);
+        scene_leave(the_store, &state->gate);
     }
-    if (stage->lacks_change || stage->has_lost_poses || scene_log_is_long(stage)) {
-        mutex_lock(&sets->lock);
-        saver_schedule(sets, stage);
-        mutex_unlock(&sets->lock);
+    if (state->lacks_change || state->has_lost_poses || bodies_log_is_long(state)) {
+        mutex_lock(&the_store->lock);
+        saver_schedule(the_store, state);
+        mutex_unlock(&the_store->lock);
     }
     call->guards--;
-    scene_leave(sets, &stage->writer);
-    scene_release(sets, stage);
+    scene_leave(the_store, &state->writer);
+    scene_release(the_store, state);
 }
 
 /* Frees the records. */
-static bool commit_change(scene *stage, store_call *call, buffer *change, int64_t more_bodies,
-                          fault *error) {
+static bool commit_change(bodies_state *state, store_call *call, buffer *change,
+                          int64_t more_bodies, fault *error) {
     /* Where poses have not fitted on the disk, a deletion still may. */
     mutex_lock(&call->store->lock);
-    bool with_poses = !stage->has_lost_poses &&
-                      (saver_hand_over(call->store, stage) || scene_log_is_overlong(stage));
+    bool with_poses = !state->has_lost_poses &&
+                      (saver_take_over(call->store, state) || bodies_log_is_overlong(state));
     mutex_unlock(&call->store->lock);
-    scene_commit commit;
-    scene_enter_surely(stage, call);
-    scene_commit_begin(&commit, stage, call, with_poses, change, more_bodies);
+    bodies_commit commit;
+    bodies_enter_as_writer(state, call);
+    bodies_commit_begin(&commit, state, call, with_poses, change, more_bodies);
     buffer_free(change);
-    return scene_commit_end(&commit, call, error);
+    return bodies_commit_end(&commit, call, error);
 }
 
 bool bodies_reserve_ticks(store_call *call, const char *world, fault *error) {
-    scene *stage = begin_writing(call, world, error);
-    if (stage == NULL) {
+    bodies_state *state = begin_writing(call, world, error);
+    if (state == NULL) {
         return false;
     }
-    bool done = commit_change(stage, call, &(buffer){0}, 0, error);
-    end_writing(stage, call);
+    bool done = commit_change(state, call, &(buffer){0}, 0, error);
+    end_writing(state, call);
     return done;
 }
 
 bool bodies_hand_over(store_call *call, const char *world, fault *error) {
-    scene *stage = begin_writing(call, world, error);
-    if (stage == NULL) {
+    bodies_state *state = begin_writing(call, world, error);
+    if (state == NULL) {
         return false;
     }
     bool done = true;
-    stage->is_leaving = true;
-    if (stage->has_committed) {
-        scene_commit commit;
-        scene_enter_surely(stage, call);
-        scene_commit_begin(&commit, stage, call, true, NULL, 0);
-        done = scene_commit_end(&commit, call, error);
+    state->is_leaving = true;
+    if (state->has_committed) {
+        bodies_commit commit;
+        bodies_enter_as_writer(state, call);
+        bodies_commit_begin(&commit, state, call, true, NULL, 0);
+        done = bodies_commit_end(&commit, call, error);
     }
-    end_writing(stage, call);
+    end_writing(state, call);
     return done;
 }
 
@@ -100,60 +100,60 @@ static bool check_followable(const set_guard *guard, const char *world, fault *e
 
 /* A set may be busy for seconds, and its boxes may take as long. Meanwhile the writer's gate is
  * free, for other bodies and for poses. */
-static bool begin_following(scene *stage, store_call *call, body_source source,
+static bool begin_following(bodies_state *state, store_call *call, body_source source,
                             const eb_shape *shape, fault *error) {
     set_guard guard;
-    set_outline outline;
-    const char *world = stage->world->name;
-    scene_leave(call->store, &stage->writer);
-    bool leased = guard_acquire(&guard, call, world, source.set, GUARD_SETTLED, error);
-    bool found = leased && check_followable(&guard, world, error) &&
-                 succeeded(follow_outline(&outline, guard.entry, source.fit), error);
-    (void)scene_enter_writer(stage, call, error);
+    set_boxes boxes;
+    const char *world = state->world->name;
+    scene_leave(call->store, &state->writer);
+    bool is_guarded = guard_acquire(&guard, call, world, source.set, GUARD_SETTLED, error);
+    bool found = is_guarded && check_followable(&guard, world, error) &&
+                 succeeded(follow_compute_boxes(&boxes, guard.entry, source.fit), error);
+    (void)scene_enter_writer(state, call, error);
     if (found) {
-        follow_begin(stage, call->store, shape, guard.entry, &outline);
+        follow_begin(state, call->store, shape, guard.entry, &boxes);
     }
-    return leased && guard_release(&guard, found, error);
+    return is_guarded && guard_release(&guard, found, error);
 }
 
 /* Pins the shape, if there is one, even where it fails. */
-static bool find_shape(scene *stage, store_call *call, body_source source, eb_shape **shape,
+static bool find_shape(bodies_state *state, store_call *call, body_source source, eb_shape **shape,
                        fault *error) {
-    *shape = follow_shape(stage, call, source.set, source.fit);
+    *shape = follow_shape(state, call, source.set, source.fit);
     if (*shape == NULL) {
         return fail_no_memory(error);
     }
-    follower_of(*shape)->pins++;
-    return follow_is_live(*shape) || begin_following(stage, call, source, *shape, error);
+    followed_set_of(*shape)->pins++;
+    return follow_is_live(*shape) || begin_following(state, call, source, *shape, error);
 }
 
-static void unpin_shapes(scene *stage, const eb_body *bodies, size_t count) {
+static void unpin_shapes(bodies_state *state, const eb_body *bodies, size_t count) {
     for (size_t i = 0; i < count; i++) {
         if (bodies[i].shape != NULL) {
-            follower_of(bodies[i].shape)->pins--;
-            follow_suspect(stage, bodies[i].shape);
+            followed_set_of(bodies[i].shape)->pins--;
+            follow_mark_maybe_unused(state, bodies[i].shape);
         }
     }
 }
 
-static bool check_put(scene *stage, store_call *call, eb_body *bodies, const body_source *sources,
-                      size_t count, size_t *added, fault *error) {
+static bool check_put(bodies_state *state, store_call *call, eb_body *bodies,
+                      const body_source *sources, size_t count, size_t *added, fault *error) {
     for (size_t i = 0; i < count; i++) {
         if (sources[i].set != NULL &&
-            !find_shape(stage, call, sources[i], &bodies[i].shape, error)) {
+            !find_shape(state, call, sources[i], &bodies[i].shape, error)) {
             fault_prefix(error, "bodies[%zu] (id %" PRIu64 ")", i, bodies[i].id);
             return false;
         }
     }
     eb_flaw flaw = {0};
-    scene_enter_surely(stage, call);
-    eb_status status = eb_world_check_put(stage->bodies, bodies, count, &flaw);
+    bodies_enter_as_writer(state, call);
+    eb_status status = eb_world_check_put(state->bodies, bodies, count, &flaw);
     for (size_t i = 0; i < count && status == EB_OK; i++) {
         eb_body old = {0};
-        *added += eb_world_get(stage->bodies, bodies[i].id, &old) != EB_OK;
-        follow_suspect(stage, old.shape);
+        *added += eb_world_get(state->bodies, bodies[i].id, &old) != EB_OK;
+        follow_mark_maybe_unused(state, old.shape);
     }
-    scene_leave(call->store, &stage->gate);
+    scene_leave(call->store, &state->gate);
     return status == EB_OK ||
            fail_flaw(error, status, &flaw, flaw.list != NULL ? bodies[flaw.index].id : EB_NO_ID);
 }
@@ -161,31 +161,31 @@ static bool check_put(scene *stage, store_call *call, eb_body *bodies, const bod
 bool bodies_put(store_call *call, const char *world, eb_body *bodies, const body_source *sources,
                 size_t count, size_t *added, fault *error) {
     *added = 0;
-    scene *stage = count > 0 ? begin_writing(call, world, error) : NULL;
-    if (stage == NULL) {
+    bodies_state *state = count > 0 ? begin_writing(call, world, error) : NULL;
+    if (state == NULL) {
         return count == 0;
     }
     buffer change = {0};
-    bool done = check_put(stage, call, bodies, sources, count, added, error) &&
+    bool done = check_put(state, call, bodies, sources, count, added, error) &&
                 (memory_can_grow(*added * BODY_BYTES) || fail_no_memory(error));
     if (done) {
         record_bodies(&change, bodies, count);
-        done = commit_change(stage, call, &change, (int64_t)*added, error);
+        done = commit_change(state, call, &change, (int64_t)*added, error);
     }
     if (done) {
-        scene_enter_surely(stage, call);
+        bodies_enter_as_writer(state, call);
         memory_purpose before = memory_switch(MEMORY_NEEDED); /* it is on disk */
-        done = succeeded(eb_world_put(stage->bodies, bodies, count, NULL), error);
+        done = succeeded(eb_world_put(state->bodies, bodies, count, NULL), error);
         memory_switch(before);
-        scene_leave(call->store, &stage->gate);
-        stage->lacks_change = !done;
+        scene_leave(call->store, &state->gate);
+        state->lacks_change = !done;
         if (!done) {
             /* This commit takes it back; or if that fails too, the next. */
-            (void)commit_change(stage, call, &(buffer){0}, 0, &(fault){0});
+            (void)commit_change(state, call, &(buffer){0}, 0, &(fault){0});
         }
     }
-    unpin_shapes(stage, bodies, count);
-    end_writing(stage, call);
+    unpin_shapes(state, bodies, count);
+    end_writing(state, call);
     return done;
 }
 
@@ -210,19 +210,19 @@ static size_t drop_repeats(eb_id *ids, size_t count) {
 }
 
 /* Lists the ids that exist. */
-static bool check_remove(scene *stage, store_call *call, const eb_id *ids, size_t count,
+static bool check_remove(bodies_state *state, store_call *call, const eb_id *ids, size_t count,
                          eb_missing missing, buffer *present, fault *error) {
     eb_flaw flaw = {0};
-    scene_enter_surely(stage, call);
-    eb_status status = eb_world_check_remove(stage->bodies, ids, count, missing, &flaw);
+    bodies_enter_as_writer(state, call);
+    eb_status status = eb_world_check_remove(state->bodies, ids, count, missing, &flaw);
     for (size_t i = 0; i < count && status == EB_OK; i++) {
         eb_body old;
-        if (eb_world_get(stage->bodies, ids[i], &old) == EB_OK) {
+        if (eb_world_get(state->bodies, ids[i], &old) == EB_OK) {
             buffer_add(present, &ids[i], sizeof *ids);
-            follow_suspect(stage, old.shape);
+            follow_mark_maybe_unused(state, old.shape);
         }
     }
-    scene_leave(call->store, &stage->gate);
+    scene_leave(call->store, &state->gate);
     if (status != EB_OK) {
         return fail_flaw(error, status, &flaw, ids[flaw.index]);
     }
@@ -231,25 +231,25 @@ static bool check_remove(scene *stage, store_call *call, const eb_id *ids, size_
 
 bool bodies_remove(store_call *call, const char *world, const eb_id *ids, size_t count,
                    eb_missing missing, size_t *removed, fault *error) {
-    scene *stage = begin_writing(call, world, error);
-    if (stage == NULL) {
+    bodies_state *state = begin_writing(call, world, error);
+    if (state == NULL) {
         return false;
     }
     buffer present = {0};
-    bool done = check_remove(stage, call, ids, count, missing, &present, error);
+    bool done = check_remove(state, call, ids, count, missing, &present, error);
     eb_id *gone = (eb_id *)(void *)present.data;
     *removed = drop_repeats(gone, present.size / sizeof *gone);
-    if (done && (*removed > 0 || stage->lacks_change)) {
+    if (done && (*removed > 0 || state->lacks_change)) {
         buffer change = {0};
         record_remove(&change, gone, *removed);
-        done = commit_change(stage, call, &change, -(int64_t)*removed, error);
+        done = commit_change(state, call, &change, -(int64_t)*removed, error);
     }
     if (done) {
-        scene_enter_surely(stage, call);
-        (void)eb_world_remove(stage->bodies, gone, *removed, EB_MISSING_IGNORED, NULL);
-        scene_leave(call->store, &stage->gate);
+        bodies_enter_as_writer(state, call);
+        (void)eb_world_remove(state->bodies, gone, *removed, EB_MISSING_IGNORED, NULL);
+        scene_leave(call->store, &state->gate);
     }
     buffer_free(&present);
-    end_writing(stage, call);
+    end_writing(state, call);
     return done;
 }

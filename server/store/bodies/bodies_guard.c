@@ -7,74 +7,74 @@
 /* With fewer left, a save renews them even if nothing moves. */
 enum { LOW_RESERVE_TICKS = 50000 };
 
-scene *scene_use(store_call *call, const char *name, fault *error) {
-    store *sets = call->store;
-    mutex_lock(&sets->lock);
+bodies_state *scene_use(store_call *call, const char *name, fault *error) {
+    store *the_store = call->store;
+    mutex_lock(&the_store->lock);
     world_entry *world = NULL;
     if (registry_await_open(call, name, &world, error) && world == NULL) {
-        world = registry_world(sets, name, error);
+        world = registry_world(the_store, name, error);
     }
-    if (world != NULL && world->scene == NULL) {
-        world->scene = scene_create(world, sets->history, 0);
+    if (world != NULL && world->bodies == NULL) {
+        world->bodies = bodies_state_create(world, the_store->history, 0);
     }
-    scene *stage = world != NULL ? world->scene : NULL;
-    if (stage != NULL) {
+    bodies_state *state = world != NULL ? world->bodies : NULL;
+    if (state != NULL) {
         world->users++;
     } else if (world != NULL) {
         fail_no_memory(error);
-        registry_forget_if_unused(sets, world);
+        registry_forget_if_unused(the_store, world);
     }
-    mutex_unlock(&sets->lock);
-    return stage;
+    mutex_unlock(&the_store->lock);
+    return state;
 }
 
-void scene_release(store *sets, scene *stage) {
-    mutex_lock(&sets->lock);
-    registry_release_world(sets, stage->world);
-    mutex_unlock(&sets->lock);
+void scene_release(store *the_store, bodies_state *state) {
+    mutex_lock(&the_store->lock);
+    registry_release_world(the_store, state->world);
+    mutex_unlock(&the_store->lock);
 }
 
 bool bodies_acquire(bodies_guard *guard, store_call *call, const char *world, fault *error) {
-    scene *stage = scene_use(call, world, error);
-    if (stage == NULL) {
+    bodies_state *state = scene_use(call, world, error);
+    if (state == NULL) {
         return false;
     }
-    if (!scene_enter(stage, call, error)) {
-        scene_release(call->store, stage);
+    if (!bodies_enter(state, call, error)) {
+        scene_release(call->store, state);
         return false;
     }
-    *guard = (bodies_guard){stage->bodies, call, stage};
+    *guard = (bodies_guard){state->bodies, call, state};
     return true;
 }
 
 void bodies_release(bodies_guard *guard) {
-    scene_leave(guard->call->store, &guard->scene->gate);
-    scene_release(guard->call->store, guard->scene);
+    scene_leave(guard->call->store, &guard->state->gate);
+    scene_release(guard->call->store, guard->state);
     *guard = (bodies_guard){0};
 }
 
 body_source bodies_source_of(const eb_shape *shape) {
-    return (body_source){follower_of(shape)->name, fit_of(shape)};
+    return (body_source){followed_set_of(shape)->name, fit_of(shape)};
 }
 
 uint64_t bodies_points_in(const eb_shape *shape) {
-    return follower_of(shape)->count;
+    return followed_set_of(shape)->count;
 }
 
 bool bodies_has_reserved(const bodies_guard *guard, uint64_t tick) {
-    return tick <= guard->scene->reserved;
+    return tick <= guard->state->reserved;
 }
 
 void bodies_note_tick(bodies_guard *guard) {
-    store *sets = guard->call->store;
+    store *the_store = guard->call->store;
     if (eb_world_moved_count(guard->bodies) > 0 ||
         !bodies_has_reserved(guard, eb_world_last_tick(guard->bodies) + LOW_RESERVE_TICKS)) {
-        mutex_lock(&sets->lock);
-        saver_schedule(sets, guard->scene);
-        mutex_unlock(&sets->lock);
+        mutex_lock(&the_store->lock);
+        saver_schedule(the_store, guard->state);
+        mutex_unlock(&the_store->lock);
     }
 }
 
 unsigned *bodies_slow_ticks(bodies_guard *guard) {
-    return &guard->scene->slow_ticks;
+    return &guard->state->slow_ticks;
 }

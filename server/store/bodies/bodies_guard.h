@@ -4,7 +4,7 @@
 #include "registry.h"
 
 /* Keeps a world's scene in being, making it if need be. NULL with a fault. */
-scene *scene_use(store_call *call, const char *name, fault *error);
-void scene_release(store *sets, scene *stage);
+bodies_state *scene_use(store_call *call, const char *name, fault *error);
+void scene_release(store *the_store, bodies_state *state);
 
 #endif

@@ -14,7 +14,7 @@ typedef struct numbered_set {
 } numbered_set;
 
 typedef struct replay {
-    scene *stage;
+    bodies_state *state;
     storage *db;
     store_call call;
     int64_t records;
@@ -23,7 +23,7 @@ typedef struct replay {
     /* Of the latest handover. */
     uint64_t handed_tick;
     buffer pairs;
-    buffer sightings;
+    buffer visible;
     numbered_set *by_serial;
     /* For bodies whose set has gone. A later record must replace or remove them. */
     eb_shape *orphans;
@@ -37,21 +37,21 @@ static int compare_serials(const void *left, const void *right) {
 
 static bool find_shape(replay *run, const stored_body *stored, eb_shape **shape, fault *error) {
     const numbered_set key = {.serial = stored->set_serial};
-    const numbered_set *found = bsearch(&key, run->by_serial, run->stage->world->entries.count,
+    const numbered_set *found = bsearch(&key, run->by_serial, run->state->world->entries.count,
                                         sizeof(numbered_set), compare_serials);
     *shape = run->orphans;
     if (found == NULL || found->entry->state.points == NULL || stored->fit >= STORE_FITS) {
         return true;
     }
-    *shape = follow_shape(run->stage, &run->call, found->entry->name, (eb_fit)stored->fit);
+    *shape = follow_shape(run->state, &run->call, found->entry->name, (eb_fit)stored->fit);
     if (*shape == NULL) {
         return fail_no_memory(error);
     }
-    set_outline outline;
+    set_boxes boxes;
     eb_status status = EB_OK;
     if (!follow_is_live(*shape) &&
-        (status = follow_outline(&outline, found->entry, fit_of(*shape))) == EB_OK) {
-        follow_begin(run->stage, run->call.store, *shape, found->entry, &outline);
+        (status = follow_compute_boxes(&boxes, found->entry, fit_of(*shape))) == EB_OK) {
+        follow_begin(run->state, run->call.store, *shape, found->entry, &boxes);
     }
     return replay_applied(status, error);
 }
@@ -64,7 +64,7 @@ static bool put_bodies(replay *run, const record *entry, fault *error) {
     for (size_t i = 0; i < entry->count; i++) {
         if (entry->kind == RECORD_POSES) {
             const eb_pose *pose = (const eb_pose *)(const void *)entry->words + i;
-            if (eb_world_get(run->stage->bodies, pose->id, &bodies[i]) != EB_OK) {
+            if (eb_world_get(run->state->bodies, pose->id, &bodies[i]) != EB_OK) {
                 return replay_damaged(error, "a pose has no body");
             }
             memcpy(bodies[i].position, pose->position, sizeof pose->position);
@@ -77,7 +77,7 @@ static bool put_bodies(replay *run, const record *entry, fault *error) {
             return false;
         }
     }
-    return replay_applied(eb_world_put(run->stage->bodies, bodies, entry->count, NULL), error);
+    return replay_applied(eb_world_put(run->state->bodies, bodies, entry->count, NULL), error);
 }
 
 static bool apply_record(void *context, const void *bytes, size_t size, fault *error) {
@@ -87,34 +87,34 @@ static bool apply_record(void *context, const void *bytes, size_t size, fault *e
         return false;
     }
     run->records++;
-    run->stage->log_weight += record_weight(size);
+    run->state->log_weight += record_weight(size);
     switch (entry->kind) {
     case RECORD_BODIES:
     case RECORD_POSES:
         return put_bodies(run, entry, error);
     case RECORD_REMOVE:
         return replay_applied(
-            eb_world_remove(run->stage->bodies, entry->words, entry->count, EB_MISSING_FAILS, NULL),
+            eb_world_remove(run->state->bodies, entry->words, entry->count, EB_MISSING_FAILS, NULL),
             error);
     case RECORD_HANDOVER:
         run->handed_tick = entry->words[0];
         run->pairs.size = 0;
-        run->sightings.size = 0;
+        run->visible.size = 0;
         return true;
     case RECORD_PAIRS:
-    case RECORD_SIGHTINGS:
-        buffer_add(entry->kind == RECORD_PAIRS ? &run->pairs : &run->sightings, entry->words,
+    case RECORD_VISIBLE:
+        buffer_add(entry->kind == RECORD_PAIRS ? &run->pairs : &run->visible, entry->words,
                    entry->count * sizeof(eb_pair));
-        return (!run->pairs.failed && !run->sightings.failed) || fail_no_memory(error);
+        return (!run->pairs.failed && !run->visible.failed) || fail_no_memory(error);
     default:
         return replay_damaged(error, "a record is out of place");
     }
 }
 
 static bool load(replay *run, const storage_scene *row, fault *error) {
-    const name_table *entries = &run->stage->world->entries;
+    const name_table *entries = &run->state->world->entries;
     storage *db = run->db;
-    eb_world *bodies = run->stage->bodies;
+    eb_world *bodies = run->state->bodies;
     name_cursor at = {0};
     for (size_t i = 0; i < entries->count; i++) {
         set_entry *entry = name_table_next(entries, &at);
@@ -132,37 +132,38 @@ static bool load(replay *run, const storage_scene *row, fault *error) {
     }
     /* Where the row has moved on, its node did too, and has died since. */
     if (run->handed_tick == (uint64_t)row->tick &&
-        !replay_applied(eb_world_restore(bodies, pairs_in(&run->pairs), pairs_in(&run->sightings)),
+        !replay_applied(eb_world_restore(bodies, pairs_in(&run->pairs), pairs_in(&run->visible)),
                         error)) {
         return false;
     }
-    follow_sweep(run->stage, run->call.store);
+    follow_prune(run->state, run->call.store);
     return eb_shape_destroy(run->orphans) == EB_OK ||
            replay_damaged(error, "a body's set is missing");
 }
 
-bool replay_scene(store *sets, storage *db, world_entry *world, const storage_scene *row,
-                  fault *error) {
+bool replay_bodies(store *the_store, storage *db, world_entry *world, const storage_scene *row,
+                   fault *error) {
     const int64_t beyond_ticks = INT64_C(1) << 52;
-    replay run = {.db = db, .call = {.store = sets, .may_wait = true, .guards = 1}};
+    replay run = {.db = db, .call = {.store = the_store, .may_wait = true, .guards = 1}};
     bool loaded = (row->serial > 0 && row->tick >= 0 && row->tick < beyond_ticks &&
                    row->log_start >= 0 && row->log_start <= row->log_end) ||
                   replay_damaged(error, "its row is out of range");
     if (loaded) {
-        run.stage = world->scene = scene_create(world, sets->history, (uint64_t)row->tick);
+        run.state = world->bodies =
+            bodies_state_create(world, the_store->history, (uint64_t)row->tick);
         run.by_serial = malloc((world->entries.count + 1) * sizeof(numbered_set));
-        loaded = run.stage != NULL && run.by_serial != NULL ? load(&run, row, error)
+        loaded = run.state != NULL && run.by_serial != NULL ? load(&run, row, error)
                                                             : fail_no_memory(error);
     }
     free(run.by_serial);
     buffer_free(&run.scratch);
     buffer_free(&run.bodies);
     buffer_free(&run.pairs);
-    buffer_free(&run.sightings);
+    buffer_free(&run.visible);
     if (!loaded) {
         fault_prefix(error, "the bodies of world \"%s\"", world->name);
         return false;
     }
-    run.stage->row = *row;
+    run.state->row = *row;
     return true;
 }

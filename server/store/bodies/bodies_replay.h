@@ -4,7 +4,7 @@
 #include "registry.h"
 
 /* At start-up, after the world's sets: brings its scene back from storage. */
-bool replay_scene(store *sets, storage *db, world_entry *world, const storage_scene *row,
-                  fault *error);
+bool replay_bodies(store *the_store, storage *db, world_entry *world, const storage_scene *row,
+                   fault *error);
 
 #endif

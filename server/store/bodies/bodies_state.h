@@ -11,28 +11,28 @@
 
 /* What a shape's owner is. */
 typedef struct followed_fit {
-    struct follower *set;
+    struct followed_set *set;
     eb_shape *shape;
 } followed_fit;
 
 /* A set that bodies use. Only the writer adds and removes them. */
-typedef struct follower {
+typedef struct followed_set {
     const char *name;
     uint64_t serial;
     struct set_entry *entry; /* NULL until it is followed */
-    struct follower *next_suspect;
-    size_t pins;     /* bodies of requests that are under way */
-    bool is_suspect; /* of having lost its last body */
+    struct followed_set *next_maybe_unused;
+    size_t pins;          /* bodies of requests that are under way */
+    bool is_maybe_unused; /* of having lost its last body */
     /* Under the scene's gate. */
     followed_fit fits[STORE_FITS];
     uint64_t count;
     /* Under the store's lock. */
-    set_outline news;
-    bool has_news;
-    TAILQ_ENTRY(follower) with_news;
-} follower;
+    set_boxes pending_boxes;
+    bool is_pending;
+    TAILQ_ENTRY(followed_set) in_pending;
+} followed_set;
 
-typedef struct scene {
+typedef struct bodies_state {
     struct world_entry *world;
 
     gate gate;
@@ -43,27 +43,27 @@ typedef struct scene {
     storage_scene row;         /* as committed */
     _Atomic uint64_t reserved; /* its tick, which anyone may read: the highest that may be made */
     size_t log_weight;
-    follower *suspects;
+    followed_set *maybe_unused;
     bool has_lost_poses; /* they were taken for a commit that failed */
     bool has_committed;  /* since it was loaded, as its first tick has to */
     bool is_leaving;     /* for another node, so no more ticks are made */
     bool lacks_change;   /* one that was committed, when memory ran out */
 
     /* Under the store's lock. */
-    name_table followers; /* the writer reads it without */
-    TAILQ_HEAD(, follower) news;
-    size_t news_count;
+    name_table followed; /* the writer reads it without */
+    TAILQ_HEAD(, followed_set) pending;
+    size_t pending_count;
     int64_t save_due; /* in monotonic milliseconds; 0 if it is not in the queue */
-    TAILQ_ENTRY(scene) in_queue;
-} scene;
+    TAILQ_ENTRY(bodies_state) in_queue;
+} bodies_state;
 
-TAILQ_HEAD(scene_queue, scene);
+TAILQ_HEAD(save_queue, bodies_state);
 
 /* NULL if memory runs out, or the tick is out of range. */
-scene *scene_create(struct world_entry *world, size_t history, uint64_t last_tick);
-void scene_free(scene *stage);
+bodies_state *bodies_state_create(struct world_entry *world, size_t history, uint64_t last_tick);
+void bodies_state_free(bodies_state *state);
 
 /* Needs the store's lock. Leaves a set's new boxes for the scene to pick up. */
-void scene_hear(scene *stage, const char *set, const set_outline *outline);
+void bodies_state_post_boxes(bodies_state *state, const char *set, const set_boxes *boxes);
 
 #endif

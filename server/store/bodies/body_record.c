@@ -14,7 +14,7 @@ enum {
 static void store_body(stored_body *stored, const eb_body *body) {
     *stored =
         (stored_body){.id = body->id,
-                      .set_serial = body->shape != NULL ? follower_of(body->shape)->serial : 0,
+                      .set_serial = body->shape != NULL ? followed_set_of(body->shape)->serial : 0,
                       .fit = (uint8_t)(body->shape != NULL ? fit_of(body->shape) : 0),
                       .is_static = body->is_static,
                       .has_view = body->has_view,
@@ -100,5 +100,5 @@ void record_handover(buffer *out, const eb_world *world) {
         entry->words[0] = eb_world_last_tick(world);
     }
     record_pairs(out, RECORD_PAIRS, eb_world_pairs(world));
-    record_pairs(out, RECORD_SIGHTINGS, eb_world_visible(world));
+    record_pairs(out, RECORD_VISIBLE, eb_world_visible(world));
 }

@@ -5,126 +5,126 @@
 #include "call.h"
 
 /* Needs the store's lock. */
-static void clear_news(scene *stage, follower *set) {
-    if (set->has_news) {
-        TAILQ_REMOVE(&stage->news, set, with_news);
-        stage->news_count--;
-        set->has_news = false;
+static void clear_news(bodies_state *state, followed_set *set) {
+    if (set->is_pending) {
+        TAILQ_REMOVE(&state->pending, set, in_pending);
+        state->pending_count--;
+        set->is_pending = false;
     }
 }
 
 /* One set at a time, since its bodies may be many and the store's lock is everyone's. */
-static bool apply_news(scene *stage, store *sets) {
-    set_outline outline;
-    mutex_lock(&sets->lock);
-    follower *set = TAILQ_FIRST(&stage->news);
+static bool apply_news(bodies_state *state, store *the_store) {
+    set_boxes boxes;
+    mutex_lock(&the_store->lock);
+    followed_set *set = TAILQ_FIRST(&state->pending);
     if (set != NULL) {
-        outline = set->news;
-        clear_news(stage, set);
+        boxes = set->pending_boxes;
+        clear_news(state, set);
     }
-    mutex_unlock(&sets->lock);
+    mutex_unlock(&the_store->lock);
     for (unsigned fit = 0; set != NULL && fit < STORE_FITS; fit++) {
-        set->count = outline.count;
-        if (set->fits[fit].shape != NULL && (outline.fits >> fit & 1) != 0) {
+        set->count = boxes.count;
+        if (set->fits[fit].shape != NULL && (boxes.fits >> fit & 1) != 0) {
             (void)eb_shape_assign(set->fits[fit].shape,
-                                  outline.count > 0 ? &outline.boxes[fit] : NULL);
+                                  boxes.count > 0 ? &boxes.by_fit[fit] : NULL);
         }
     }
     return set != NULL;
 }
 
-static bool enter_as(scene *stage, store_call *call, gate_rank rank, fault *error) {
-    store *sets = call->store;
-    mutex_lock(&sets->lock);
-    bool entered = gate_enter(&stage->gate, call, rank, error);
+static bool enter_as(bodies_state *state, store_call *call, gate_priority priority, fault *error) {
+    store *the_store = call->store;
+    mutex_lock(&the_store->lock);
+    bool entered = gate_enter(&state->gate, call, priority, error);
     /* Only the news so far, oldest first: sets that change without a pause must not keep it here.
      */
-    size_t left = entered ? stage->news_count : 0;
-    mutex_unlock(&sets->lock);
-    while (left > 0 && apply_news(stage, sets)) {
+    size_t left = entered ? state->pending_count : 0;
+    mutex_unlock(&the_store->lock);
+    while (left > 0 && apply_news(state, the_store)) {
         left--;
     }
     return entered;
 }
 
-bool scene_enter(scene *stage, store_call *call, fault *error) {
-    return enter_as(stage, call, gate_rank_of(call), error);
+bool bodies_enter(bodies_state *state, store_call *call, fault *error) {
+    return enter_as(state, call, gate_priority_of(call), error);
 }
 
-void scene_enter_surely(scene *stage, store_call *call) {
+void bodies_enter_as_writer(bodies_state *state, store_call *call) {
     fault error;
-    (void)enter_as(stage, call, RANK_TICK, &error);
+    (void)enter_as(state, call, GATE_TICK, &error);
 }
 
-bool scene_enter_writer(scene *stage, store_call *call, fault *error) {
+bool scene_enter_writer(bodies_state *state, store_call *call, fault *error) {
     mutex_lock(&call->store->lock);
-    bool entered = gate_enter(&stage->writer, call, gate_rank_of(call), error);
+    bool entered = gate_enter(&state->writer, call, gate_priority_of(call), error);
     mutex_unlock(&call->store->lock);
     return entered;
 }
 
-void scene_leave(store *sets, gate *way) {
-    mutex_lock(&sets->lock);
+void scene_leave(store *the_store, gate *way) {
+    mutex_lock(&the_store->lock);
     store_call *released = gate_leave(way);
-    mutex_unlock(&sets->lock);
+    mutex_unlock(&the_store->lock);
     calls_release(released);
 }
 
-static void suspect(scene *stage, follower *set) {
-    if (!set->is_suspect) {
-        set->is_suspect = true;
-        set->next_suspect = stage->suspects;
-        stage->suspects = set;
+static void mark_maybe_unused(bodies_state *state, followed_set *set) {
+    if (!set->is_maybe_unused) {
+        set->is_maybe_unused = true;
+        set->next_maybe_unused = state->maybe_unused;
+        state->maybe_unused = set;
     }
 }
 
-void follow_suspect(scene *stage, const eb_shape *shape) {
+void follow_mark_maybe_unused(bodies_state *state, const eb_shape *shape) {
     if (shape != NULL) {
-        suspect(stage, follower_of(shape));
+        mark_maybe_unused(state, followed_set_of(shape));
     }
 }
 
-eb_shape *follow_shape(scene *stage, store_call *call, const char *name, eb_fit fit) {
-    follower *set = name_table_find(&stage->followers, name);
+eb_shape *follow_shape(bodies_state *state, store_call *call, const char *name, eb_fit fit) {
+    followed_set *set = name_table_find(&state->followed, name);
     if (set == NULL) {
         mutex_lock(&call->store->lock);
-        set = name_table_make(&stage->followers, sizeof *set, name);
+        set = name_table_make(&state->followed, sizeof *set, name);
         mutex_unlock(&call->store->lock);
     }
     if (set == NULL) {
         return NULL;
     }
-    suspect(stage, set);
+    mark_maybe_unused(state, set);
     followed_fit *use = &set->fits[fit];
     if (use->shape == NULL) {
-        scene_enter_surely(stage, call);
+        bodies_enter_as_writer(state, call);
         use->set = set;
-        (void)eb_shape_create(stage->bodies, use, &use->shape);
-        scene_leave(call->store, &stage->gate);
+        (void)eb_shape_create(state->bodies, use, &use->shape);
+        scene_leave(call->store, &state->gate);
     }
     return use->shape;
 }
 
 bool follow_is_live(const eb_shape *shape) {
-    const set_entry *entry = follower_of(shape)->entry;
+    const set_entry *entry = followed_set_of(shape)->entry;
     return entry != NULL && (entry->followed_fits >> fit_of(shape) & 1) != 0;
 }
 
-void follow_begin(scene *stage, store *sets, const eb_shape *shape, set_entry *entry,
-                  const set_outline *outline) {
-    follower *set = follower_of(shape);
+void follow_begin(bodies_state *state, store *the_store, const eb_shape *shape, set_entry *entry,
+                  const set_boxes *boxes) {
+    followed_set *set = followed_set_of(shape);
     set->serial = entry->state.info.serial;
     set->entry = entry;
     entry->followed_fits |= (unsigned char)(1U << fit_of(shape));
-    mutex_lock(&sets->lock);
-    scene_hear(stage, set->name, outline);
-    mutex_unlock(&sets->lock);
+    mutex_lock(&the_store->lock);
+    bodies_state_post_boxes(state, set->name, boxes);
+    mutex_unlock(&the_store->lock);
 }
 
-void follow_sweep(scene *stage, store *sets) {
-    for (follower *set = stage->suspects; set != NULL; set = stage->suspects) {
-        stage->suspects = set->next_suspect;
-        set->is_suspect = false;
+void follow_prune(bodies_state *state, store *the_store) {
+    for (followed_set *set = state->maybe_unused; set != NULL; set = state->maybe_unused) {
+        state->maybe_unused = set->next_maybe_unused;
+        set->is_maybe_unused = false;
         if (set->pins > 0) {
             continue;
         }
@@ -134,15 +134,15 @@ void follow_sweep(scene *stage, store *sets) {
             *shape = eb_shape_destroy(*shape) == EB_IN_USE ? *shape : NULL;
             used |= *shape != NULL ? 1U << fit : 0;
         }
-        mutex_lock(&sets->lock);
+        mutex_lock(&the_store->lock);
         if (set->entry != NULL) {
             set->entry->followed_fits &= (unsigned char)used;
         }
         if (used == 0) {
-            clear_news(stage, set);
-            name_table_remove(&stage->followers, set->name);
+            clear_news(state, set);
+            name_table_remove(&state->followed, set->name);
             free(set);
         }
-        mutex_unlock(&sets->lock);
+        mutex_unlock(&the_store->lock);
     }
 }

@@ -4,17 +4,17 @@
 
 #include "registry.h"
 
-bool saver_start(store *sets, fault *error);
+bool saver_start(store *the_store, fault *error);
 
 /* Saves what is waiting first. */
-void saver_stop(store *sets);
+void saver_stop(store *the_store);
 
 /* These need the store's lock. */
-void saver_schedule(store *sets, scene *stage);
-void saver_forget(store *sets, scene *stage);
+void saver_schedule(store *the_store, bodies_state *state);
+void saver_forget(store *the_store, bodies_state *state);
 
 /* For a writer that has the gate, and so may be in the saver's way: takes the save over if it is
  * due. */
-bool saver_hand_over(store *sets, scene *stage);
+bool saver_take_over(store *the_store, bodies_state *state);
 
 #endif

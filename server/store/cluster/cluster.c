@@ -10,59 +10,59 @@
 
 enum { LISTER_PATIENCE_MILLISECONDS = 10000 };
 
-bool cluster_start(store *sets, const store_options *options, fault *error) {
-    cluster *self = sets->cluster = calloc(1, sizeof *self);
+bool cluster_start(store *the_store, const store_options *options, fault *error) {
+    cluster *self = the_store->cluster = calloc(1, sizeof *self);
     if (self == NULL) {
         return fail_no_memory(error);
     }
-    self->sets = sets;
+    self->store = the_store;
     self->lease_milliseconds = 1000 * (int64_t)options->lease_seconds;
     self->idle_milliseconds = 1000 * (int64_t)options->unload_seconds;
     mutex_init(&self->lock, RANK_CLUSTER);
     mutex_init(&self->lister_lock, RANK_DATABASE);
-    pthread_cond_init(&self->has_moves, NULL);
-    TAILQ_INIT(&self->moves);
-    self->lister = sets->db->sharing->another(sets->db, LISTER_PATIENCE_MILLISECONDS);
-    return (self->lister != NULL || fail_no_memory(error)) && keeper_start(self, error) &&
-           movers_start(self, error);
+    pthread_cond_init(&self->has_migrations, NULL);
+    TAILQ_INIT(&self->migrations);
+    self->lister = the_store->db->sharing->another(the_store->db, LISTER_PATIENCE_MILLISECONDS);
+    return (self->lister != NULL || fail_no_memory(error)) && heartbeat_start(self, error) &&
+           migration_start(self, error);
 }
 
-void cluster_stop(store *sets) {
-    cluster *self = sets->cluster;
-    if (self != NULL && self->keeper != NULL) {
-        movers_stop(self);
-        keeper_stop(self);
+void cluster_stop(store *the_store) {
+    cluster *self = the_store->cluster;
+    if (self != NULL && self->heartbeat != NULL) {
+        migration_stop(self);
+        heartbeat_stop(self);
     }
 }
 
-void cluster_free(store *sets) {
-    cluster *self = sets->cluster;
+void cluster_free(store *the_store) {
+    cluster *self = the_store->cluster;
     if (self == NULL) {
         return;
     }
-    name_table_free(&self->tenures, free); /* wishes that came after the movers had gone */
+    name_table_free(&self->leases, free); /* wishes that came after the movers had gone */
     if (self->lister != NULL) {
         self->lister->methods->close(self->lister);
     }
-    pthread_cond_destroy(&self->has_moves);
+    pthread_cond_destroy(&self->has_migrations);
     mutex_destroy(&self->lister_lock);
     mutex_destroy(&self->lock);
     free(self);
 }
 
-bool cluster_is_ready(store *sets, fault *error) {
-    cluster *self = sets->cluster;
+bool cluster_is_ready(store *the_store, fault *error) {
+    cluster *self = the_store->cluster;
     mutex_lock(&self->lock);
     bool is_trusted = lease_clock() < self->valid_until;
     mutex_unlock(&self->lock);
-    return is_trusted || tenure_is_reachable(self, error);
+    return is_trusted || lease_can_renew(self, error);
 }
 
-void store_drain(store *sets) {
-    if (sets->cluster != NULL) {
-        mutex_lock(&sets->cluster->lock);
-        sets->cluster->is_draining = true;
-        mutex_unlock(&sets->cluster->lock);
+void store_drain(store *the_store) {
+    if (the_store->cluster != NULL) {
+        mutex_lock(&the_store->cluster->lock);
+        the_store->cluster->is_draining = true;
+        mutex_unlock(&the_store->cluster->lock);
     }
 }
 
@@ -95,7 +95,7 @@ bool cluster_list_worlds(store_call *call, const char *after, listed_name *names
     listed_name *end = names;
     blocking_begin();
     mutex_lock(&self->lister_lock);
-    bool done = tenure_is_reachable(self, error) &&
+    bool done = lease_can_renew(self, error) &&
                 self->lister->sharing->list_worlds(self->lister, after, *count, note_world,
                                                    (void *)&end, error);
     mutex_unlock(&self->lister_lock);

@@ -5,15 +5,15 @@
 #include "registry.h"
 
 /* Before the store's other threads. cluster_free follows even a failure. */
-bool cluster_start(store *sets, const store_options *options, fault *error);
+bool cluster_start(store *the_store, const store_options *options, fault *error);
 
 /* Hands all worlds over, for which the committer must still run. */
-void cluster_stop(store *sets);
-void cluster_free(store *sets);
+void cluster_stop(store *the_store);
+void cluster_free(store *the_store);
 
 /* A node that has lost the database stays ready for as long as it may answer from memory, since no
  * other node could serve its worlds before then. */
-bool cluster_is_ready(store *sets, fault *error);
+bool cluster_is_ready(store *the_store, fault *error);
 
 /* As store_list, from the database. */
 bool cluster_list_worlds(store_call *call, const char *after, listed_name *names, size_t *count,

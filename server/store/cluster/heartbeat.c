@@ -20,88 +20,87 @@ enum {
     SHORT_IDLE_MILLISECONDS = 2000
 };
 
-typedef struct keeper {
-    cluster *owner;
+typedef struct heartbeat {
+    cluster *node;
     storage *db;
     pthread_t thread;
     int bell;
     atomic_bool is_stopping;
     unsigned renewals; /* in a row */
-} keeper;
+} heartbeat;
 
 static void hear_wish(void *context, const char *world, int64_t epoch) {
-    cluster *owner = context;
+    cluster *node = context;
     store_call *released = NULL;
-    mutex_lock(&owner->lock);
+    mutex_lock(&node->lock);
     /* A later epoch than is held was granted after the node had given up on it. */
-    tenure *held = tenure_of(owner, world);
-    if (held != NULL && !held->is_moving) {
-        held->is_wanted |= epoch >= held->epoch;
-        held->wished_epoch = epoch;
-        tenure_review(owner, held, &released);
+    world_lease *lease = lease_of(node, world);
+    if (lease != NULL && !lease->is_migrating) {
+        lease->is_wanted |= epoch >= lease->epoch;
+        lease->wished_epoch = epoch;
+        lease_review(node, lease, &released);
     }
-    mutex_unlock(&owner->lock);
+    mutex_unlock(&node->lock);
     calls_release(released);
 }
 
 /* Needs the cluster's lock. */
-static void review_all(cluster *owner, store_call **released) {
-    feed *events = owner->sets->events;
+static void review_all(cluster *node, store_call **released) {
+    feed *events = node->store->events;
     int64_t now = lease_clock();
-    int64_t usual = owner->idle_milliseconds;
+    int64_t usual = node->idle_milliseconds;
     int64_t least = usual < SHORT_IDLE_MILLISECONDS ? usual : SHORT_IDLE_MILLISECONDS;
     bool is_tight = memory_is_tight();
-    for (tenure *next = name_table_after(&owner->tenures, ""); next != NULL;) {
-        tenure *held = next;
-        next = name_table_after(&owner->tenures, held->name); /* the review may free this one */
-        int64_t idle = held->may_exist && !is_tight ? usual : least;
-        if (now >= owner->valid_until) {
-            feed_end_world(events, held->name); /* it may be ticking elsewhere */
-        } else if (held->epoch != 0 && held->inside == 0 && now - held->used_at > idle) {
-            held->is_wanted |= !feed_has_listeners(events, held->name);
+    for (world_lease *next = name_table_after(&node->leases, ""); next != NULL;) {
+        world_lease *lease = next;
+        next = name_table_after(&node->leases, lease->name); /* the review may free this one */
+        int64_t idle = lease->may_exist && !is_tight ? usual : least;
+        if (now >= node->valid_until) {
+            feed_end_world(events, lease->name); /* it may be ticking elsewhere */
+        } else if (lease->epoch != 0 && lease->calls_inside == 0 && now - lease->used_at > idle) {
+            lease->is_wanted |= !feed_has_listeners(events, lease->name);
         }
-        tenure_review(owner, held, released);
+        lease_review(node, lease, released);
     }
 }
 
-static bool rejoin(keeper *self, fault *error) {
-    cluster *owner = self->owner;
+static bool rejoin(heartbeat *self, fault *error) {
+    cluster *node = self->node;
     log_line(LOG_WARNING, "this node has lost its leases, and will load its worlds again");
     /* Before the node has a row again, which a later renewal would take for the old one. */
-    mutex_lock(&owner->lock);
-    owner->term++;
-    mutex_unlock(&owner->lock);
-    return self->db->sharing->join(self->db, owner->lease_milliseconds, error);
+    mutex_lock(&node->lock);
+    node->term++;
+    mutex_unlock(&node->lock);
+    return self->db->sharing->join(self->db, node->lease_milliseconds, error);
 }
 
-static int64_t trusted_until(const cluster *owner, int64_t asked_at) {
-    return asked_at + owner->lease_milliseconds / RENEWALS * (RENEWALS - 1);
+static int64_t trusted_until(const cluster *node, int64_t asked_at) {
+    return asked_at + node->lease_milliseconds / RENEWALS * (RENEWALS - 1);
 }
 
-static bool try_renewal(keeper *self, int64_t *asked_at, fault *error) {
+static bool try_renewal(heartbeat *self, int64_t *asked_at, fault *error) {
     bool was_ousted = false;
     *asked_at = lease_clock();
-    return self->db->sharing->renew(self->db, self->owner->lease_milliseconds, &was_ousted,
-                                    error) &&
+    return self->db->sharing->renew(self->db, self->node->lease_milliseconds, &was_ousted, error) &&
            (!was_ousted || rejoin(self, error));
 }
 
-static void reap(keeper *self) {
-    cluster *owner = self->owner;
+static void reap(heartbeat *self) {
+    cluster *node = self->node;
     bool has_litter = false;
     fault error;
     if (!self->db->sharing->reap(self->db, &has_litter, &error)) {
         log_line(LOG_WARNING, "cannot look for dead nodes: %s", error.detail);
     } else if (has_litter) {
-        mutex_lock(&owner->lock);
-        owner->has_litter = true;
-        pthread_cond_signal(&owner->has_moves);
-        mutex_unlock(&owner->lock);
+        mutex_lock(&node->lock);
+        node->has_litter = true;
+        pthread_cond_signal(&node->has_migrations);
+        mutex_unlock(&node->lock);
     }
 }
 
-static bool renew(keeper *self) {
-    cluster *owner = self->owner;
+static bool renew(heartbeat *self) {
+    cluster *node = self->node;
     fault error = {0};
     int64_t asked_at = 0;
     bool renewed = try_renewal(self, &asked_at, &error);
@@ -110,13 +109,13 @@ static bool renew(keeper *self) {
     }
     self->renewals = renewed ? self->renewals + 1 : 0;
     store_call *released = NULL;
-    mutex_lock(&owner->lock);
-    bool is_news = renewed != (owner->absence.code == FAULT_NONE);
-    owner->absence = error;
-    owner->absence.code = renewed ? FAULT_NONE : FAULT_UNAVAILABLE;
-    owner->valid_until = renewed ? trusted_until(owner, asked_at) : owner->valid_until;
-    review_all(owner, &released);
-    mutex_unlock(&owner->lock);
+    mutex_lock(&node->lock);
+    bool is_news = renewed != (node->outage.code == FAULT_NONE);
+    node->outage = error;
+    node->outage.code = renewed ? FAULT_NONE : FAULT_UNAVAILABLE;
+    node->valid_until = renewed ? trusted_until(node, asked_at) : node->valid_until;
+    review_all(node, &released);
+    mutex_unlock(&node->lock);
     calls_release(released);
     if (is_news) {
         log_line(renewed ? LOG_INFO : LOG_ERROR, "%s",
@@ -129,13 +128,12 @@ static bool renew(keeper *self) {
 }
 
 static void *run(void *context) {
-    keeper *self = context;
-    int64_t interval = self->owner->lease_milliseconds / RENEWALS;
+    heartbeat *self = context;
+    int64_t interval = self->node->lease_milliseconds / RENEWALS;
     for (int64_t due = lease_clock() + interval; !self->is_stopping;) {
         int64_t wait = due - lease_clock();
         if (wait > 0) {
-            self->db->sharing->await_wishes(self->db, self->bell, (int)wait, hear_wish,
-                                            self->owner);
+            self->db->sharing->await_wishes(self->db, self->bell, (int)wait, hear_wish, self->node);
         } else {
             due = lease_clock() + interval;
             if (!renew(self) && due > lease_clock() + RETRY_MILLISECONDS) {
@@ -149,7 +147,7 @@ static void *run(void *context) {
     return NULL;
 }
 
-static void free_keeper(keeper *self) {
+static void free_heartbeat(heartbeat *self) {
     if (self->db != NULL) {
         self->db->methods->close(self->db);
     }
@@ -159,32 +157,32 @@ static void free_keeper(keeper *self) {
     free(self);
 }
 
-bool keeper_start(cluster *owner, fault *error) {
-    storage *db = owner->sets->db;
-    keeper *self = malloc(sizeof *self);
+bool heartbeat_start(cluster *node, fault *error) {
+    storage *db = node->store->db;
+    heartbeat *self = malloc(sizeof *self);
     if (self == NULL) {
         return fail_no_memory(error);
     }
-    *self = (keeper){owner, db->sharing->another(db, PATIENCE_MILLISECONDS),
-                     .bell = eventfd(0, EFD_CLOEXEC), .renewals = 1};
-    owner->valid_until = trusted_until(owner, lease_clock());
+    *self = (heartbeat){node, db->sharing->another(db, PATIENCE_MILLISECONDS),
+                        .bell = eventfd(0, EFD_CLOEXEC), .renewals = 1};
+    node->valid_until = trusted_until(node, lease_clock());
     bool started = ((self->db != NULL && self->bell >= 0) || fail_no_memory(error)) &&
-                   db->sharing->join(self->db, owner->lease_milliseconds, error) &&
+                   db->sharing->join(self->db, node->lease_milliseconds, error) &&
                    (pthread_create(&self->thread, NULL, run, self) == 0 ||
                     FAIL(error, FAULT_UNAVAILABLE, "cannot start a thread"));
     if (!started) {
-        free_keeper(self);
+        free_heartbeat(self);
         return false;
     }
-    owner->keeper = self;
+    node->heartbeat = self;
     return true;
 }
 
-void keeper_stop(cluster *owner) {
-    keeper *self = owner->keeper;
+void heartbeat_stop(cluster *node) {
+    heartbeat *self = node->heartbeat;
     self->is_stopping = true;
     eventfd_write(self->bell, 1);
     pthread_join(self->thread, NULL);
-    free_keeper(self);
-    owner->keeper = NULL;
+    free_heartbeat(self);
+    node->heartbeat = NULL;
 }

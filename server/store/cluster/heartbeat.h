@@ -7,9 +7,9 @@
 #include "cluster/lease.h"
 
 /* Joins the cluster. */
-bool keeper_start(cluster *owner, fault *error);
+bool heartbeat_start(cluster *node, fault *error);
 
 /* Leaves it. The node holds no world. */
-void keeper_stop(cluster *owner);
+void heartbeat_stop(cluster *node);
 
 #endif

@@ -11,97 +11,98 @@ int64_t lease_clock(void) {
     return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
-static bool is_ours(const cluster *self, const tenure *held) {
-    return held->epoch != 0 && !held->is_lost && held->term == self->term;
+static bool is_ours(const cluster *self, const world_lease *lease) {
+    return lease->epoch != 0 && !lease->is_lost && lease->term == self->term;
 }
 
 /* A request that finds this true has seen the newest state, however late its reply leaves. */
-static bool may_answer(const cluster *self, const tenure *held, int64_t now) {
-    return is_ours(self, held) && now < self->valid_until;
+static bool may_answer(const cluster *self, const world_lease *lease, int64_t now) {
+    return is_ours(self, lease) && now < self->valid_until;
 }
 
-static bool admits(const cluster *self, const tenure *held, int64_t now) {
-    return may_answer(self, held, now) && !held->is_wanted;
+static bool admits(const cluster *self, const world_lease *lease, int64_t now) {
+    return may_answer(self, lease, now) && !lease->is_wanted;
 }
 
-tenure *tenure_of(cluster *self, const char *world) {
-    tenure *held = name_table_find(&self->tenures, world);
-    return held != NULL || self->tenures.count >= STORE_MAX_NAMES
-               ? held
-               : name_table_make(&self->tenures, sizeof *held, world);
+world_lease *lease_of(cluster *self, const char *world) {
+    world_lease *lease = name_table_find(&self->leases, world);
+    return lease != NULL || self->leases.count >= STORE_MAX_NAMES
+               ? lease
+               : name_table_make(&self->leases, sizeof *lease, world);
 }
 
-void tenure_end_wait(tenure *held, const fault *cause, store_call **released) {
-    while (held->waiting != NULL) {
-        store_call *call = held->waiting;
-        held->waiting = call->next;
+void lease_end_wait(world_lease *lease, const fault *cause, store_call **released) {
+    while (lease->waiting != NULL) {
+        store_call *call = lease->waiting;
+        lease->waiting = call->next;
         call->next = *released;
         *released = call;
         if (cause != NULL) {
             call->verdict = CALL_FAILED;
             *call->failure = *cause;
         } else {
-            call->world = held; /* at once, or the world might leave again before its turn */
-            held->inside++;
+            call->lease = lease; /* at once, or the world might leave again before its turn */
+            lease->calls_inside++;
         }
     }
 }
 
-void tenure_review(cluster *self, tenure *held, store_call **released) {
+void lease_review(cluster *self, world_lease *lease, store_call **released) {
     int64_t now = lease_clock();
-    if (admits(self, held, now)) {
-        tenure_end_wait(held, NULL, released);
-    } else if (self->absence.code != FAULT_NONE) {
-        tenure_end_wait(held, &self->absence, released);
+    if (admits(self, lease, now)) {
+        lease_end_wait(lease, NULL, released);
+    } else if (self->outage.code != FAULT_NONE) {
+        lease_end_wait(lease, &self->outage, released);
     }
-    if (held->is_moving || held->inside > 0) {
+    if (lease->is_migrating || lease->calls_inside > 0) {
         return;
     }
-    if (held->is_wanted || (held->epoch != 0 ? !is_ours(self, held) : held->waiting != NULL)) {
-        held->is_moving = true;
-        TAILQ_INSERT_TAIL(&self->moves, held, in_queue);
-        pthread_cond_signal(&self->has_moves);
-    } else if (held->epoch == 0) {
-        name_table_remove(&self->tenures, held->name);
-        free(held);
+    if (lease->is_wanted || (lease->epoch != 0 ? !is_ours(self, lease) : lease->waiting != NULL)) {
+        lease->is_migrating = true;
+        TAILQ_INSERT_TAIL(&self->migrations, lease, in_queue);
+        pthread_cond_signal(&self->has_migrations);
+    } else if (lease->epoch == 0) {
+        name_table_remove(&self->leases, lease->name);
+        free(lease);
     }
 }
 
 static void step_out(cluster *self, store_call *call, store_call **released) {
-    tenure *held = call->world;
-    call->world = NULL;
-    if (held != NULL && --held->inside == 0 && (held->is_wanted || !is_ours(self, held))) {
-        tenure_review(self, held, released);
+    world_lease *lease = call->lease;
+    call->lease = NULL;
+    if (lease != NULL && --lease->calls_inside == 0 &&
+        (lease->is_wanted || !is_ours(self, lease))) {
+        lease_review(self, lease, released);
     }
 }
 
 static bool step_in(cluster *self, store_call *call, const char *world, store_call **released,
                     fault *error) {
     int64_t now = lease_clock();
-    tenure *held = name_table_find(&self->tenures, world);
-    if (held != NULL && admits(self, held, now)) {
-        call->world = held;
-        held->inside++;
-        held->used_at = now;
+    world_lease *lease = name_table_find(&self->leases, world);
+    if (lease != NULL && admits(self, lease, now)) {
+        call->lease = lease;
+        lease->calls_inside++;
+        lease->used_at = now;
         return true;
     }
-    if (self->absence.code != FAULT_NONE) {
-        *error = self->absence;
+    if (self->outage.code != FAULT_NONE) {
+        *error = self->outage;
         return false;
     }
     if (!call->may_wait) {
         return fail_would_block(error);
     }
-    held = tenure_of(self, world);
-    if (held == NULL) {
+    lease = lease_of(self, world);
+    if (lease == NULL) {
         return fail_no_memory(error);
     }
     atomic_fetch_add(&call->holds, 1);
     call->verdict = CALL_RESUME;
-    call->next = held->waiting;
-    held->waited_since = held->waiting != NULL ? held->waited_since : now;
-    held->waiting = call;
-    tenure_review(self, held, released);
+    call->next = lease->waiting;
+    lease->waited_since = lease->waiting != NULL ? lease->waited_since : now;
+    lease->waiting = call;
+    lease_review(self, lease, released);
     return fail_would_block(error);
 }
 
@@ -112,7 +113,7 @@ bool store_enter_world(store_call *call, const char *world, fault *error) {
     }
     store_call *released = NULL;
     mutex_lock(&self->lock);
-    bool is_inside = call->world != NULL && may_answer(self, call->world, lease_clock());
+    bool is_inside = call->lease != NULL && may_answer(self, call->lease, lease_clock());
     if (!is_inside) {
         step_out(self, call, &released);
         is_inside = step_in(self, call, world, &released, error);
@@ -123,7 +124,7 @@ bool store_enter_world(store_call *call, const char *world, fault *error) {
 }
 
 void store_leave_world(store_call *call) {
-    if (call->world != NULL) {
+    if (call->lease != NULL) {
         cluster *self = call->store->cluster;
         store_call *released = NULL;
         mutex_lock(&self->lock);
@@ -133,39 +134,39 @@ void store_leave_world(store_call *call) {
     }
 }
 
-int64_t tenure_epoch(store *sets, const char *world) {
-    cluster *self = sets->cluster;
+int64_t lease_epoch(store *the_store, const char *world) {
+    cluster *self = the_store->cluster;
     if (self == NULL) {
         return 1;
     }
     mutex_lock(&self->lock);
-    tenure *held = name_table_find(&self->tenures, world);
-    int64_t epoch = held != NULL && is_ours(self, held) ? held->epoch : 0;
+    world_lease *lease = name_table_find(&self->leases, world);
+    int64_t epoch = lease != NULL && is_ours(self, lease) ? lease->epoch : 0;
     if (epoch != 0) {
-        held->may_exist = true;
+        lease->may_exist = true;
     }
     mutex_unlock(&self->lock);
     return epoch;
 }
 
-bool tenure_is_reachable(cluster *self, fault *error) {
+bool lease_can_renew(cluster *self, fault *error) {
     mutex_lock(&self->lock);
-    bool is_ready = self->absence.code == FAULT_NONE;
+    bool is_ready = self->outage.code == FAULT_NONE;
     if (!is_ready) {
-        *error = self->absence;
+        *error = self->outage;
     }
     mutex_unlock(&self->lock);
     return is_ready;
 }
 
-void tenure_lose(store *sets, const char *world) {
-    cluster *self = sets->cluster;
+void lease_lose(store *the_store, const char *world) {
+    cluster *self = the_store->cluster;
     store_call *released = NULL;
     mutex_lock(&self->lock);
-    tenure *held = name_table_find(&self->tenures, world);
-    if (held != NULL) {
-        held->is_lost = true;
-        tenure_review(self, held, &released);
+    world_lease *lease = name_table_find(&self->leases, world);
+    if (lease != NULL) {
+        lease->is_lost = true;
+        lease_review(self, lease, &released);
     }
     mutex_unlock(&self->lock);
     calls_release(released);

@@ -10,7 +10,7 @@
 #include "world_load.h"
 
 enum {
-    MOVERS = 4,
+    MIGRATION_THREADS = 4,
     /* A claim is repeated after a quarter of the wait so far, within these. */
     SOONEST_MILLISECONDS = 2,
     LATEST_MILLISECONDS = 200,
@@ -20,46 +20,47 @@ enum {
     DRAINING_PATIENCE_MILLISECONDS = 8000
 };
 
-typedef struct mover {
-    cluster *owner;
+typedef struct migration_thread {
+    cluster *node;
     storage *db;
     pthread_t thread;
-} mover;
+} migration_thread;
 
-typedef struct movers {
+typedef struct migration_pool {
     size_t count;
-    mover all[MOVERS];
-} movers;
+    migration_thread all[MIGRATION_THREADS];
+} migration_pool;
 
 /* Both moves and the cleaning are called with the cluster's lock, and give it up meanwhile. */
 
-static void send_away(mover *self, tenure *held) {
-    cluster *owner = self->owner;
-    bool is_reachable = owner->absence.code == FAULT_NONE;
-    int64_t epoch = held->epoch > held->wished_epoch ? held->epoch : held->wished_epoch;
+static void send_away(migration_thread *self, world_lease *lease) {
+    cluster *node = self->node;
+    bool is_reachable = node->outage.code == FAULT_NONE;
+    int64_t epoch = lease->epoch > lease->wished_epoch ? lease->epoch : lease->wished_epoch;
     fault error;
-    held->is_wanted = true;
-    mutex_unlock(&owner->lock);
-    store_call call = {.store = owner->sets, .may_wait = true, .guards = 1};
-    if (is_reachable && tenure_epoch(owner->sets, held->name) != 0 &&
-        !bodies_hand_over(&call, held->name, &error)) {
-        log_line(LOG_WARNING, "world \"%s\" leaves without its last tick: %s", held->name,
+    lease->is_wanted = true;
+    mutex_unlock(&node->lock);
+    store_call call = {.store = node->store, .may_wait = true, .guards = 1};
+    if (is_reachable && lease_epoch(node->store, lease->name) != 0 &&
+        !bodies_hand_over(&call, lease->name, &error)) {
+        log_line(LOG_WARNING, "world \"%s\" leaves without its last tick: %s", lease->name,
                  error.detail);
     }
-    world_unload(owner->sets, held->name);
-    if (tenure_is_reachable(owner, &error)) {
+    world_unload(node->store, lease->name);
+    if (lease_can_renew(node, &error)) {
         /* Should this fail, whoever wants the world asks again. */
-        (void)self->db->sharing->release(self->db, held->name, epoch, &error);
+        (void)self->db->sharing->release(self->db, lease->name, epoch, &error);
     }
-    log_line(LOG_DEBUG, "world \"%s\" has left", held->name);
-    mutex_lock(&owner->lock);
-    held->epoch = 0;
-    held->wished_epoch = 0;
-    held->is_wanted = false;
+    log_line(LOG_DEBUG, "world \"%s\" has left", lease->name);
+    mutex_lock(&node->lock);
+    lease->epoch = 0;
+    lease->wished_epoch = 0;
+    lease->is_wanted = false;
 }
 
 /* Leaves the epoch 0 while another node has the world. */
-static bool claim_and_load(mover *self, const char *world, int64_t *epoch, fault *error) {
+static bool claim_and_load(migration_thread *self, const char *world, int64_t *epoch,
+                           fault *error) {
     if (memory_is_full(0)) {
         return FAIL(error, FAULT_UNAVAILABLE,
                     "this node's worlds fill its --max-memory, until some are idle");
@@ -67,119 +68,119 @@ static bool claim_and_load(mover *self, const char *world, int64_t *epoch, fault
     if (!self->db->sharing->claim(self->db, world, epoch, error)) {
         return false;
     }
-    if (*epoch != 0 && !world_load(self->owner->sets, self->db, world, error)) {
+    if (*epoch != 0 && !world_load(self->node->store, self->db, world, error)) {
         log_line(LOG_ERROR, "%s", error->detail);
-        world_unload(self->owner->sets, world);
+        world_unload(self->node->store, world);
         (void)self->db->sharing->release(self->db, world, *epoch, &(fault){0});
         return false;
     }
     return true;
 }
 
-static void bring(mover *self, tenure *held, store_call **released) {
-    cluster *owner = self->owner;
-    uint64_t term = owner->term;
+static void bring(migration_thread *self, world_lease *lease, store_call **released) {
+    cluster *node = self->node;
+    uint64_t term = node->term;
     int64_t epoch = 0;
     fault error;
-    mutex_unlock(&owner->lock);
-    bool has_answer = claim_and_load(self, held->name, &epoch, &error);
-    mutex_lock(&owner->sets->lock);
-    bool exists = name_table_find(&owner->sets->worlds, held->name) != NULL;
-    mutex_unlock(&owner->sets->lock);
-    mutex_lock(&owner->lock);
+    mutex_unlock(&node->lock);
+    bool has_answer = claim_and_load(self, lease->name, &epoch, &error);
+    mutex_lock(&node->store->lock);
+    bool exists = name_table_find(&node->store->worlds, lease->name) != NULL;
+    mutex_unlock(&node->store->lock);
+    mutex_lock(&node->lock);
     int64_t now = lease_clock();
-    int64_t waited = now - held->waited_since;
-    int64_t patience = owner->is_draining ? DRAINING_PATIENCE_MILLISECONDS
-                                          : owner->lease_milliseconds + PATIENCE_MILLISECONDS;
+    int64_t waited = now - lease->waited_since;
+    int64_t patience = node->is_draining ? DRAINING_PATIENCE_MILLISECONDS
+                                         : node->lease_milliseconds + PATIENCE_MILLISECONDS;
     if (has_answer && epoch != 0) {
-        held->may_exist = exists;
-        held->epoch = epoch;
-        held->term = term;
-        held->is_lost = false;
-        held->used_at = now;
+        lease->may_exist = exists;
+        lease->epoch = epoch;
+        lease->term = term;
+        lease->is_lost = false;
+        lease->used_at = now;
     } else if (has_answer && waited < patience) {
         int64_t pause = waited / 4 < LATEST_MILLISECONDS ? waited / 4 : LATEST_MILLISECONDS;
-        held->due = now + (pause > SOONEST_MILLISECONDS ? pause : SOONEST_MILLISECONDS);
+        lease->due = now + (pause > SOONEST_MILLISECONDS ? pause : SOONEST_MILLISECONDS);
     } else {
         if (has_answer) {
             fault_set(&error, FAULT_UNAVAILABLE, "another node is still busy with this world");
         }
-        tenure_end_wait(held, &error, released);
+        lease_end_wait(lease, &error, released);
     }
 }
 
 /* One step, so that this mover is soon free again. After a failure the keeper asks afresh. */
-static void clean_up(mover *self) {
-    cluster *owner = self->owner;
+static void clean_up(migration_thread *self) {
+    cluster *node = self->node;
     bool has_more = false;
     fault error;
-    owner->is_cleaning = true;
-    mutex_unlock(&owner->lock);
+    node->is_cleaning = true;
+    mutex_unlock(&node->lock);
     if (!self->db->sharing->clean_up(self->db, &has_more, &error)) {
         log_line(LOG_WARNING, "cannot clean up the database: %s", error.detail);
     }
-    mutex_lock(&owner->lock);
-    owner->is_cleaning = false;
-    owner->has_litter = has_more;
+    mutex_lock(&node->lock);
+    node->is_cleaning = false;
+    node->has_litter = has_more;
 }
 
 /* Needs the cluster's lock. NULL once there will be no more. */
-static tenure *await_move(mover *self) {
-    cluster *owner = self->owner;
+static world_lease *await_migration(migration_thread *self) {
+    cluster *node = self->node;
     for (;;) {
         int64_t now = lease_clock();
         int64_t soonest = INT64_MAX;
-        for (tenure *held = TAILQ_FIRST(&owner->moves); held != NULL;
-             held = TAILQ_NEXT(held, in_queue)) {
-            if (held->due <= now) {
-                TAILQ_REMOVE(&owner->moves, held, in_queue);
-                return held;
+        for (world_lease *lease = TAILQ_FIRST(&node->migrations); lease != NULL;
+             lease = TAILQ_NEXT(lease, in_queue)) {
+            if (lease->due <= now) {
+                TAILQ_REMOVE(&node->migrations, lease, in_queue);
+                return lease;
             }
-            soonest = held->due < soonest ? held->due : soonest;
+            soonest = lease->due < soonest ? lease->due : soonest;
         }
-        if (owner->has_litter && !owner->is_cleaning && !owner->is_stopping) {
+        if (node->has_litter && !node->is_cleaning && !node->is_stopping) {
             /* Another mover must look after the moves that fall due meanwhile. */
-            pthread_cond_signal(&owner->has_moves);
+            pthread_cond_signal(&node->has_migrations);
             clean_up(self);
         } else if (soonest != INT64_MAX) {
             struct timespec deadline = deadline_after(1000 * (long)(soonest - now));
-            pthread_cond_timedwait(&owner->has_moves, &owner->lock.native, &deadline);
-        } else if (owner->is_stopping) {
+            pthread_cond_timedwait(&node->has_migrations, &node->lock.native, &deadline);
+        } else if (node->is_stopping) {
             return NULL;
         } else {
-            pthread_cond_wait(&owner->has_moves, &owner->lock.native);
+            pthread_cond_wait(&node->has_migrations, &node->lock.native);
         }
     }
 }
 
 static void *run(void *context) {
-    mover *self = context;
-    cluster *owner = self->owner;
-    mutex_lock(&owner->lock);
-    for (tenure *held = NULL; (held = await_move(self)) != NULL;) {
+    migration_thread *self = context;
+    cluster *node = self->node;
+    mutex_lock(&node->lock);
+    for (world_lease *lease = NULL; (lease = await_migration(self)) != NULL;) {
         store_call *released = NULL;
-        if (held->epoch != 0 || held->is_wanted) {
-            send_away(self, held);
-        } else if (held->waiting != NULL) {
-            bring(self, held, &released);
+        if (lease->epoch != 0 || lease->is_wanted) {
+            send_away(self, lease);
+        } else if (lease->waiting != NULL) {
+            bring(self, lease, &released);
         }
-        held->is_moving = false;
-        held->is_wanted |= owner->is_stopping && held->epoch != 0;
-        tenure_review(owner, held, &released);
-        mutex_unlock(&owner->lock);
+        lease->is_migrating = false;
+        lease->is_wanted |= node->is_stopping && lease->epoch != 0;
+        lease_review(node, lease, &released);
+        mutex_unlock(&node->lock);
         calls_release(released);
-        mutex_lock(&owner->lock);
+        mutex_lock(&node->lock);
     }
-    mutex_unlock(&owner->lock);
+    mutex_unlock(&node->lock);
     return NULL;
 }
 
-bool movers_start(cluster *owner, fault *error) {
-    storage *db = owner->sets->db;
-    movers *crew = owner->movers = calloc(1, sizeof *crew);
-    while (crew != NULL && crew->count < MOVERS) {
-        mover *next = &crew->all[crew->count];
-        *next = (mover){owner, db->sharing->another(db, 0), .thread = 0};
+bool migration_start(cluster *node, fault *error) {
+    storage *db = node->store->db;
+    migration_pool *pool = node->migration_pool = calloc(1, sizeof *pool);
+    while (pool != NULL && pool->count < MIGRATION_THREADS) {
+        migration_thread *next = &pool->all[pool->count];
+        *next = (migration_thread){node, db->sharing->another(db, 0), .thread = 0};
         if (next->db == NULL) {
             break;
         }
@@ -187,28 +188,28 @@ bool movers_start(cluster *owner, fault *error) {
             next->db->methods->close(next->db);
             return FAIL(error, FAULT_UNAVAILABLE, "cannot start a thread");
         }
-        crew->count++;
+        pool->count++;
     }
-    return (crew != NULL && crew->count == MOVERS) || fail_no_memory(error);
+    return (pool != NULL && pool->count == MIGRATION_THREADS) || fail_no_memory(error);
 }
 
-void movers_stop(cluster *owner) {
-    movers *crew = owner->movers;
+void migration_stop(cluster *node) {
+    migration_pool *pool = node->migration_pool;
     store_call *none = NULL;
-    mutex_lock(&owner->lock);
-    owner->is_stopping = true;
-    for (tenure *next = name_table_after(&owner->tenures, ""); next != NULL;) {
-        tenure *held = next;
-        next = name_table_after(&owner->tenures, held->name); /* the review may free this one */
-        held->is_wanted |= held->epoch != 0;
-        tenure_review(owner, held, &none);
+    mutex_lock(&node->lock);
+    node->is_stopping = true;
+    for (world_lease *next = name_table_after(&node->leases, ""); next != NULL;) {
+        world_lease *lease = next;
+        next = name_table_after(&node->leases, lease->name); /* the review may free this one */
+        lease->is_wanted |= lease->epoch != 0;
+        lease_review(node, lease, &none);
     }
-    pthread_cond_broadcast(&owner->has_moves);
-    mutex_unlock(&owner->lock);
-    for (size_t i = 0; crew != NULL && i < crew->count; i++) {
-        pthread_join(crew->all[i].thread, NULL);
-        crew->all[i].db->methods->close(crew->all[i].db);
+    pthread_cond_broadcast(&node->has_migrations);
+    mutex_unlock(&node->lock);
+    for (size_t i = 0; pool != NULL && i < pool->count; i++) {
+        pthread_join(pool->all[i].thread, NULL);
+        pool->all[i].db->methods->close(pool->all[i].db);
     }
-    free(crew);
-    owner->movers = NULL;
+    free(pool);
+    node->migration_pool = NULL;
 }

@@ -6,9 +6,9 @@
 #include "cluster/lease.h"
 
 /* movers_stop follows even a failure. */
-bool movers_start(cluster *owner, fault *error);
+bool migration_start(cluster *node, fault *error);
 
 /* Sends all worlds away first. No call may be under way. */
-void movers_stop(cluster *owner);
+void migration_stop(cluster *node);
 
 #endif

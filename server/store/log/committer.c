@@ -23,7 +23,7 @@ typedef struct job_list {
 } job_list;
 
 typedef struct committer {
-    store *sets;
+    store *store;
     pthread_t thread;
     /* Under the store's lock. */
     pthread_cond_t wake;
@@ -31,7 +31,7 @@ typedef struct committer {
     bool stopping;
 
     litter *obsolete; /* cleared a little in each transaction */
-    litter *staged;   /* cleared before anything else, since its numbers will be used again */
+    litter *partial;  /* cleared before anything else, since its numbers will be used again */
     size_t untidy_bytes;
     bool has_more_to_tidy;
     bool has_chores_waiting;
@@ -54,13 +54,13 @@ static void move_litter(const commit_job *job, litter **from, litter **to) {
     }
 }
 
-void committer_submit(store *sets, commit_job *job) {
+void committer_submit(store *the_store, commit_job *job) {
     if (job->entry != NULL) {
         job->entry->last_job = job;
         registry_use(job->entry);
     }
-    append(&sets->committer->queue, job);
-    pthread_cond_signal(&sets->committer->wake);
+    append(&the_store->committer->queue, job);
+    pthread_cond_signal(&the_store->committer->wake);
 }
 
 void committer_hold(commit_job *job, store_call *call) {
@@ -70,24 +70,26 @@ void committer_hold(commit_job *job, store_call *call) {
 }
 
 static void wake_awaiter(store_call *call) {
-    store *sets = call->store;
-    mutex_lock(&sets->lock);
+    store *the_store = call->store;
+    mutex_lock(&the_store->lock);
     ((awaited_call *)call)->decided = true;
-    pthread_cond_broadcast(&sets->changed);
-    mutex_unlock(&sets->lock);
+    pthread_cond_broadcast(&the_store->changed);
+    mutex_unlock(&the_store->lock);
 }
 
-void committer_submit_awaited(store *sets, commit_job *job, awaited_call *awaited, fault *failure) {
+void committer_submit_awaited(store *the_store, commit_job *job, awaited_call *awaited,
+                              fault *failure) {
     *awaited = (awaited_call){
-        .call = {.store = sets, .on_verdict = wake_awaiter, .failure = failure, .wrote = true}};
+        .call = {
+            .store = the_store, .on_verdict = wake_awaiter, .failure = failure, .wrote = true}};
     committer_hold(job, &awaited->call);
-    committer_submit(sets, job);
+    committer_submit(the_store, job);
 }
 
 bool committer_await(awaited_call *awaited) {
-    store *sets = awaited->call.store;
+    store *the_store = awaited->call.store;
     while (!awaited->decided) {
-        blocking_wait(&sets->changed, &sets->lock);
+        blocking_wait(&the_store->changed, &the_store->lock);
     }
     return awaited->call.verdict == CALL_STANDS;
 }
@@ -107,10 +109,10 @@ static bool discard(storage *db, litter *list, size_t *budget, litter **rest, fa
 
 /* What a world has left behind under an earlier lease was swept at the next claim. And after a
  * commit whose outcome is unknown, what looks staged may be stored. */
-static void forget_lost_litter(store *sets, litter **list) {
+static void forget_lost_litter(store *the_store, litter **list) {
     while (*list != NULL) {
         int64_t epoch = (*list)->range.epoch;
-        if (epoch == 0 || epoch != tenure_epoch(sets, (*list)->world)) {
+        if (epoch == 0 || epoch != lease_epoch(the_store, (*list)->world)) {
             litter_free(list, (*list)->next);
         } else {
             list = &(*list)->next;
@@ -130,7 +132,7 @@ static bool fence_jobs(storage *db, const commit_job *jobs, fault *error) {
 }
 
 static bool write_jobs(committer *self, commit_job *jobs, fault *error) {
-    storage *db = self->sets->db;
+    storage *db = self->store->db;
     for (commit_job *job = jobs; job != NULL; job = job->next) {
         if (job->entry != NULL) {
             job->entry->is_behind = false;
@@ -163,7 +165,7 @@ static bool write_jobs(committer *self, commit_job *jobs, fault *error) {
 }
 
 static bool transact(committer *self, commit_job *jobs, fault *error) {
-    storage *db = self->sets->db;
+    storage *db = self->store->db;
     size_t unlimited = SIZE_MAX;
     size_t budget = STORAGE_DISCARD_BYTES;
     litter *rest = NULL;
@@ -172,11 +174,11 @@ static bool transact(committer *self, commit_job *jobs, fault *error) {
         adds_nothing = adds_nothing && job->adds_nothing;
         job_mark(job);
     }
-    forget_lost_litter(self->sets, &self->staged);
-    mutex_lock(&self->sets->storage_lock);
+    forget_lost_litter(self->store, &self->partial);
+    mutex_lock(&self->store->storage_lock);
     db->may_use_reserve = adds_nothing;
     bool committed = db->methods->begin(db, error) && fence_jobs(db, jobs, error) &&
-                     discard(db, self->staged, &unlimited, &rest, error) &&
+                     discard(db, self->partial, &unlimited, &rest, error) &&
                      discard(db, self->obsolete, &budget, &rest, error) &&
                      write_jobs(self, jobs, error) && db->methods->commit(db, error);
     if (!committed) {
@@ -184,24 +186,24 @@ static bool transact(committer *self, commit_job *jobs, fault *error) {
         fault_prefix(error, "the database could not be written");
     }
     bool has_lost_track = !committed && db->has_lost_track;
-    mutex_unlock(&self->sets->storage_lock);
+    mutex_unlock(&self->store->storage_lock);
     for (const commit_job *job = jobs; has_lost_track && job != NULL; job = job->next) {
-        tenure_lose(self->sets, job->world->name);
+        lease_lose(self->store, job->world->name);
     }
     if (committed) {
         self->untidy_bytes += (SIZE_MAX - unlimited) + (STORAGE_DISCARD_BYTES - budget);
-        litter_free(&self->staged, NULL);
+        litter_free(&self->partial, NULL);
         litter_free(&self->obsolete, rest);
     }
     return committed;
 }
 
 static void tidy(committer *self, bool idle) {
-    storage *db = self->sets->db;
-    mutex_lock(&self->sets->storage_lock);
+    storage *db = self->store->db;
+    mutex_lock(&self->store->storage_lock);
     bool more = db->methods->tidy(db, idle);
     self->has_chores_waiting = db->has_chores_waiting;
-    mutex_unlock(&self->sets->storage_lock);
+    mutex_unlock(&self->store->storage_lock);
     self->has_more_to_tidy = more;
     self->untidy_bytes = idle && !more ? 0 : self->untidy_bytes;
 }
@@ -211,7 +213,7 @@ static void tidy(committer *self, bool idle) {
 static void end_job(committer *self, commit_job *job, job_list *ended) {
     if (job->entry != NULL) {
         job->entry->last_job = job->entry->last_job == job ? NULL : job->entry->last_job;
-        registry_release(self->sets, job->entry);
+        registry_release(self->store, job->entry);
     }
     append(ended, job);
 }
@@ -227,7 +229,7 @@ static void end_committed(committer *self, commit_job *jobs, job_list *ended) {
         if (job->has_row) {
             job_take_effect(job);
         } else if (job->records.size == 0) {
-            move_litter(job, &job->staged, &self->staged); /* a withdrawal */
+            move_litter(job, &job->partial, &self->partial); /* a withdrawal */
         }
         move_litter(job, &job->obsolete, &self->obsolete);
         end_job(self, job, ended);
@@ -258,7 +260,7 @@ static void end_failed(committer *self, commit_job *jobs, job_list *ended) {
     }
     for (commit_job *job = failed.first, *next = NULL; job != NULL; job = next) {
         next = job->next;
-        move_litter(job, &job->staged, &self->staged);
+        move_litter(job, &job->partial, &self->partial);
         end_job(self, job, ended);
     }
 }
@@ -279,20 +281,20 @@ static void give_verdicts(commit_job *jobs, const fault *failure) {
 }
 
 /* Needs the store's lock. failure is NULL after a commit. */
-static void count_commit(store *sets, const fault *failure, int64_t start) {
-    sets->commit_totals.commits += failure == NULL;
-    sets->commit_totals.failed_commits += failure != NULL;
-    sets->commit_totals.commit_seconds += (double)(monotonic_nanoseconds() - start) / 1e9;
+static void count_commit(store *the_store, const fault *failure, int64_t start) {
+    the_store->commit_totals.commits += failure == NULL;
+    the_store->commit_totals.failed_commits += failure != NULL;
+    the_store->commit_totals.commit_seconds += (double)(monotonic_nanoseconds() - start) / 1e9;
     bool is_broken = failure != NULL && failure->code != FAULT_NO_SPACE;
-    sets->disk_failed_at = is_broken ? monotonic_milliseconds() : 0;
+    the_store->disk_failed_at = is_broken ? monotonic_milliseconds() : 0;
 }
 
 /* Needs the store's lock, and gives it up. failure is NULL after a commit. */
 static void conclude(committer *self, commit_job *jobs, const fault *failure) {
     job_list ended = {0};
     (failure == NULL ? end_committed : end_failed)(self, jobs, &ended);
-    pthread_cond_broadcast(&self->sets->changed);
-    mutex_unlock(&self->sets->lock);
+    pthread_cond_broadcast(&self->store->changed);
+    mutex_unlock(&self->store->lock);
     give_verdicts(ended.first, failure);
 }
 
@@ -302,11 +304,11 @@ static commit_job *sift_jobs(committer *self, commit_job *jobs) {
     job_list lost = {0};
     for (commit_job *job = jobs, *next = NULL; job != NULL; job = next) {
         next = job->next;
-        job->epoch = tenure_epoch(self->sets, job->world->name);
+        job->epoch = lease_epoch(self->store, job->world->name);
         append(job->epoch != 0 ? &kept : &lost, job);
     }
     if (lost.first != NULL) {
-        mutex_lock(&self->sets->lock);
+        mutex_lock(&self->store->lock);
         conclude(self, lost.first,
                  &(fault){FAULT_UNAVAILABLE,
                           "this node has to load the world again; nothing has changed"});
@@ -321,8 +323,8 @@ static void end_batch(committer *self, commit_job *jobs, const fault *failure, i
     }
     /* Even so, what a failed job has staged gets one try at once: it may be what fills the disk. */
     self->failing = failure != NULL && jobs == NULL;
-    mutex_lock(&self->sets->lock);
-    count_commit(self->sets, failure, start);
+    mutex_lock(&self->store->lock);
+    count_commit(self->store, failure, start);
     conclude(self, jobs, failure);
 }
 
@@ -372,7 +374,7 @@ static void commit_batch(committer *self, commit_job *jobs) {
     int64_t start = monotonic_nanoseconds();
     if (transact(self, jobs, &error)) {
         end_batch(self, jobs, NULL, start);
-    } else if (error.code == FAULT_NO_SPACE && self->sets->db->sharing == NULL) {
+    } else if (error.code == FAULT_NO_SPACE && self->store->db->sharing == NULL) {
         rescue_deletions(self, jobs, &error, start);
     } else {
         end_batch(self, jobs, &error, start);
@@ -386,7 +388,7 @@ typedef enum task { TASK_COMMIT, TASK_TIDY, TASK_TIDY_AT_LEISURE, TASK_STOP } ta
 /* Needs the store's lock. */
 static task await_task(committer *self, bool at_leisure) {
     for (;;) {
-        bool has_litter = self->obsolete != NULL || self->staged != NULL;
+        bool has_litter = self->obsolete != NULL || self->partial != NULL;
         if (self->queue.first != NULL || (has_litter && !self->failing)) {
             return TASK_COMMIT;
         }
@@ -401,11 +403,12 @@ static task await_task(committer *self, bool at_leisure) {
             return TASK_STOP;
         }
         if (!untidy && !self->has_chores_waiting) {
-            pthread_cond_wait(&self->wake, &self->sets->lock.native);
+            pthread_cond_wait(&self->wake, &self->store->lock.native);
             continue;
         }
         struct timespec deadline = deadline_after(untidy ? PAUSE_MICROSECONDS : RETRY_MICROSECONDS);
-        if (pthread_cond_timedwait(&self->wake, &self->sets->lock.native, &deadline) == ETIMEDOUT &&
+        if (pthread_cond_timedwait(&self->wake, &self->store->lock.native, &deadline) ==
+                ETIMEDOUT &&
             self->queue.first == NULL) {
             return TASK_TIDY_AT_LEISURE;
         }
@@ -415,11 +418,11 @@ static task await_task(committer *self, bool at_leisure) {
 static void *run(void *context) {
     committer *self = context;
     for (task next = TASK_COMMIT; next != TASK_STOP;) {
-        mutex_lock(&self->sets->lock);
+        mutex_lock(&self->store->lock);
         next = await_task(self, next == TASK_TIDY_AT_LEISURE);
         commit_job *jobs = self->queue.first;
         self->queue = (job_list){0};
-        mutex_unlock(&self->sets->lock);
+        mutex_unlock(&self->store->lock);
         if (next == TASK_COMMIT) {
             commit_batch(self, sift_jobs(self, jobs));
         }
@@ -430,12 +433,12 @@ static void *run(void *context) {
     return NULL;
 }
 
-bool committer_start(store *sets, fault *error) {
+bool committer_start(store *the_store, fault *error) {
     committer *self = calloc(1, sizeof *self);
     if (self == NULL) {
         return fail_no_memory(error);
     }
-    self->sets = sets;
+    self->store = the_store;
     /* The sweep at the start has freed pages, and the last process may have left some. */
     self->has_more_to_tidy = true;
     self->untidy_bytes = UNTIDY_BYTES;
@@ -446,20 +449,20 @@ bool committer_start(store *sets, fault *error) {
         free(self);
         return FAIL(error, FAULT_UNAVAILABLE, "cannot start a thread: %s", strerror(result));
     }
-    sets->committer = self;
+    the_store->committer = self;
     return true;
 }
 
-void committer_stop(store *sets) {
-    committer *self = sets->committer;
-    mutex_lock(&sets->lock);
+void committer_stop(store *the_store) {
+    committer *self = the_store->committer;
+    mutex_lock(&the_store->lock);
     self->stopping = true;
     pthread_cond_signal(&self->wake);
-    mutex_unlock(&sets->lock);
+    mutex_unlock(&the_store->lock);
     pthread_join(self->thread, NULL);
     litter_free(&self->obsolete, NULL);
-    litter_free(&self->staged, NULL);
+    litter_free(&self->partial, NULL);
     pthread_cond_destroy(&self->wake);
     free(self);
-    sets->committer = NULL;
+    the_store->committer = NULL;
 }

@@ -11,7 +11,7 @@ enum {
     SLICE_BYTES = 2 << 20,
     /* A log this much over 1.5 times its set is folded. Each fold is then paid for by changes of
      * half its own size, and a tiny set is not folded at every write. */
-    FOLD_SLACK_BYTES = 2048,
+    COMPACTION_SLACK_BYTES = 2048,
     /* Above this the covariance as text would cost more than the rest of the commit. */
     MAX_READABLE_DIM = 16
 };
@@ -29,10 +29,10 @@ void job_free(commit_job *job) {
         return;
     }
     buffer_free(&job->moments);
-    free(job->outline);
+    free(job->boxes);
     buffer_free(&job->records);
     litter_free(&job->obsolete, NULL);
-    litter_free(&job->staged, NULL);
+    litter_free(&job->partial, NULL);
     free(job);
 }
 
@@ -64,12 +64,12 @@ static size_t weigh(const buffer *records, int64_t *count) {
 }
 
 /* Replaces the change by a snapshot of the whole set, if the log has grown too long for it. */
-static void fold_if_due(set_guard *guard) {
+static void compact_if_due(set_guard *guard) {
     const set_state *state = &guard->entry->state;
     size_t live = state->info.count * (1 + state->info.settings.dim) * sizeof(double);
     int64_t count = 0;
     size_t weight = weigh(&guard->records, &count) + (guard->log_restarts ? 0 : state->log_weight);
-    if (state->points == NULL || weight <= live + live / 2 + FOLD_SLACK_BYTES) {
+    if (state->points == NULL || weight <= live + live / 2 + COMPACTION_SLACK_BYTES) {
         return;
     }
     buffer snapshot = {0};
@@ -94,11 +94,11 @@ static void take_records(commit_job *job, set_guard *guard) {
     state->log_end += count;
 }
 
-static bool take_outline(commit_job *job, const set_entry *entry) {
+static bool take_boxes(commit_job *job, const set_entry *entry) {
     unsigned fits = entry->followed_fits;
-    job->outline = fits != 0 ? malloc(sizeof *job->outline) : NULL;
-    return fits == 0 || (job->outline != NULL &&
-                         outline_compute(job->outline, entry->state.points, fits) == EB_OK);
+    job->boxes = fits != 0 ? malloc(sizeof *job->boxes) : NULL;
+    return fits == 0 || (job->boxes != NULL &&
+                         set_boxes_compute(job->boxes, entry->state.points, fits) == EB_OK);
 }
 
 /* Whether the change adds no points, to a set that was there before. */
@@ -118,7 +118,7 @@ static bool describe_change(commit_job *job, set_guard *guard) {
     uint64_t serial = state->info.serial;
     /* A deletion that starts again may have failed because the disk had no room for the fold. */
     if (!job->adds_nothing || job->may_repeat) {
-        fold_if_due(guard);
+        compact_if_due(guard);
     }
     if (guard->log_restarts) {
         if (!add_litter(job, &job->obsolete, serial, state->log_start, state->log_end)) {
@@ -134,10 +134,10 @@ static bool describe_change(commit_job *job, set_guard *guard) {
     job->log_end = state->log_end;
     record_moments(&job->moments, set_state_moments(state));
     int64_t first =
-        guard->withdrawal != NULL ? guard->withdrawal->staged->range.first : job->to_fill.first;
+        guard->withdrawal != NULL ? guard->withdrawal->partial->range.first : job->to_fill.first;
     bool spans = guard->withdrawal != NULL || job->records.size > SLICE_BYTES;
     return !job->moments.failed &&
-           (!spans || add_litter(job, &job->staged, serial, first, STORAGE_END));
+           (!spans || add_litter(job, &job->partial, serial, first, STORAGE_END));
 }
 
 static commit_job *new_job(set_entry *entry, world_entry *world, bool has_row) {
@@ -157,7 +157,7 @@ commit_job *job_for_set(set_guard *guard) {
     job->adds_nothing = !guard_exists(guard) || adds_nothing(guard);
     job->may_repeat = job->adds_nothing && guard->call->last_verdict != CALL_REPEAT;
     bool described = guard_exists(guard)
-                         ? take_outline(job, guard->entry) && describe_change(job, guard)
+                         ? take_boxes(job, guard->entry) && describe_change(job, guard)
                          : add_litter(job, &job->obsolete, guard->dropped_serial, 0, STORAGE_END);
     if (!described) {
         job_free(job);
@@ -168,7 +168,7 @@ commit_job *job_for_set(set_guard *guard) {
 
 static commit_job *staging_job(set_entry *entry) {
     commit_job *job = new_job(entry, entry->world, false);
-    if (job != NULL && !add_litter(job, &job->staged, entry->state.info.serial,
+    if (job != NULL && !add_litter(job, &job->partial, entry->state.info.serial,
                                    entry->state.log_end, STORAGE_END)) {
         job_free(job);
         return NULL;
@@ -176,7 +176,7 @@ static commit_job *staging_job(set_entry *entry) {
     return job;
 }
 
-commit_job *job_for_advance(set_guard *guard) {
+commit_job *job_for_sending_ahead(set_guard *guard) {
     if (guard->records.failed || guard->records.size < SLICE_BYTES / 2 ||
         guard->withdrawal != NULL) {
         return NULL;
@@ -191,21 +191,21 @@ commit_job *job_for_advance(set_guard *guard) {
     return job;
 }
 
-commit_job *job_for_scene(world_entry *world, storage_scene *row, buffer *records, bool restarts,
-                          size_t *weight) {
+commit_job *job_for_bodies(world_entry *world, storage_scene *row, buffer *records, bool restarts,
+                           size_t *weight) {
     commit_job *job = records->failed || row->serial == 0 ? NULL : new_job(NULL, world, true);
     uint64_t serial = (uint64_t)row->serial;
     if (job == NULL ||
         (restarts && !add_litter(job, &job->obsolete, serial, row->log_start, row->log_end)) ||
         (records->size > SLICE_BYTES &&
-         !add_litter(job, &job->staged, serial, row->log_end, STORAGE_END))) {
+         !add_litter(job, &job->partial, serial, row->log_end, STORAGE_END))) {
         job_free(job);
         return NULL;
     }
     int64_t count = 0;
     *weight = weigh(records, &count);
     /* Without records it only reserves tick numbers, as the first tick after a start must. */
-    const storage_scene *stored = &world->scene->row;
+    const storage_scene *stored = &world->bodies->row;
     job->adds_nothing = stored->serial != 0 && (row->count < stored->count || count == 0);
     job->records = *records;
     *records = (buffer){0};
@@ -213,15 +213,15 @@ commit_job *job_for_scene(world_entry *world, storage_scene *row, buffer *record
         (storage_range){row->serial, row->log_end, row->log_end + count, .world = world->name};
     row->log_start = restarts ? row->log_end : row->log_start;
     row->log_end += count;
-    job->scene = *row;
+    job->bodies_row = *row;
     return job;
 }
 
-commit_job *job_for_dropping(world_entry *world) {
+commit_job *job_for_dropping_world(world_entry *world) {
     commit_job *job = new_job(NULL, world, true);
     if (job == NULL ||
-        (world->scene != NULL &&
-         !add_litter(job, &job->obsolete, (uint64_t)world->scene->row.serial, 0, STORAGE_END))) {
+        (world->bodies != NULL &&
+         !add_litter(job, &job->obsolete, (uint64_t)world->bodies->row.serial, 0, STORAGE_END))) {
         job_free(job);
         return NULL;
     }
@@ -311,7 +311,7 @@ static bool put_row(const commit_job *job, storage *db, fault *error) {
 
 bool job_write_row(const commit_job *job, storage *db, fault *error) {
     const char *world = job->world->name;
-    if (job->entry == NULL && job->scene.serial == 0) {
+    if (job->entry == NULL && job->bodies_row.serial == 0) {
         return db->methods->drop_world(db, world, error);
     }
     /* Only the committer changes exists, so it needs no lock to read it. */
@@ -319,7 +319,7 @@ bool job_write_row(const commit_job *job, storage *db, fault *error) {
         return false;
     }
     if (job->entry == NULL) {
-        return db->methods->put_scene(db, &job->scene, error);
+        return db->methods->put_scene(db, &job->bodies_row, error);
     }
     return job->info.serial != 0 ? put_row(job, db, error)
                                  : db->methods->drop_set(db, world, job->entry->name, error);
@@ -328,12 +328,12 @@ bool job_write_row(const commit_job *job, storage *db, fault *error) {
 void job_take_effect(const commit_job *job) {
     world_entry *world = job->world;
     if (job->entry == NULL) {
-        world->exists = job->scene.serial != 0;
-        world->bodies = (uint64_t)job->scene.count;
+        world->exists = job->bodies_row.serial != 0;
+        world->body_count = (uint64_t)job->bodies_row.count;
         return;
     }
     registry_commit(job->entry, &job->info);
-    if (job->outline != NULL) {
-        scene_hear(world->scene, job->entry->name, job->outline);
+    if (job->boxes != NULL) {
+        bodies_state_post_boxes(world->bodies, job->entry->name, job->boxes);
     }
 }

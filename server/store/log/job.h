@@ -13,15 +13,15 @@ typedef struct litter {
 
 typedef struct commit_job {
     world_entry *world;
-    int64_t epoch;       /* of its lease, as of the present transaction */
-    set_entry *entry;    /* NULL for its scene, or to drop the world */
-    storage_scene scene; /* a serial of 0 otherwise */
-    set_info info;       /* a serial of 0 drops the set */
+    int64_t epoch;            /* of its lease, as of the present transaction */
+    set_entry *entry;         /* NULL for its scene, or to drop the world */
+    storage_scene bodies_row; /* a serial of 0 otherwise */
+    set_info info;            /* a serial of 0 drops the set */
     eb_id next_id;
     int64_t log_start;
     int64_t log_end;
     buffer moments;
-    set_outline *outline; /* if bodies use the set */
+    set_boxes *boxes; /* if bodies use the set */
 
     buffer records;
     size_t written;        /* bytes of them */
@@ -31,7 +31,7 @@ typedef struct commit_job {
     int64_t first_before;
 
     litter *obsolete; /* what a commit leaves behind */
-    litter *staged;   /* what a failure leaves behind, if the job spans transactions */
+    litter *partial;  /* what a failure leaves behind, if the job spans transactions */
     store_call *calls;
     bool has_row;      /* false for records that are sent ahead, and for their withdrawal */
     bool adds_nothing; /* as with a deletion, so that it may use the disk's reserve */
@@ -47,15 +47,15 @@ commit_job *job_for_set(set_guard *guard);
  * They count only once the lease's own job follows. Sets lease->withdrawal, the job that follows if
  * none does. NULL, with nothing changed, if the records are too few to matter or memory runs out.
  */
-commit_job *job_for_advance(set_guard *guard);
+commit_job *job_for_sending_ahead(set_guard *guard);
 
 /* Takes over the records, which follow the row's log or else replace it; moves the row on to match,
  * and gives their weight. NULL if memory runs out. */
-commit_job *job_for_scene(world_entry *world, storage_scene *row, buffer *records, bool restarts,
-                          size_t *weight);
+commit_job *job_for_bodies(world_entry *world, storage_scene *row, buffer *records, bool restarts,
+                           size_t *weight);
 
 /* The world is closed and has no users. NULL if memory runs out. */
-commit_job *job_for_dropping(world_entry *world);
+commit_job *job_for_dropping_world(world_entry *world);
 
 /* Writes the next slice of the job's records, and sets finished after the last. */
 bool job_write_records(commit_job *job, storage *db, fault *error);

@@ -31,7 +31,7 @@ static size_t words_in(unsigned kind, size_t count, size_t dim) {
     case RECORD_HANDOVER:
         return 1;
     case RECORD_PAIRS:
-    case RECORD_SIGHTINGS:
+    case RECORD_VISIBLE:
         return 2 * count;
     default:
         return SIZE_MAX;

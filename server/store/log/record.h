@@ -16,9 +16,9 @@ typedef enum record_kind {
     RECORD_BODIES = 6,      /* count bodies */
     RECORD_POSES = 7,       /* count poses */
     /* Only in a shared database: what the next owner needs to go on from a tick. */
-    RECORD_HANDOVER = 8,  /* its number; the lists start afresh */
-    RECORD_PAIRS = 9,     /* count more pairs */
-    RECORD_SIGHTINGS = 10 /* count more sightings */
+    RECORD_HANDOVER = 8, /* its number; the lists start afresh */
+    RECORD_PAIRS = 9,    /* count more pairs */
+    RECORD_VISIBLE = 10  /* count more sightings */
 } record_kind;
 
 enum {

@@ -71,19 +71,20 @@ eb_status guard_configure(set_guard *guard, double cell_size, size_t window, eb_
 
 /* Lets the disk work on a long list of records while the tree is being built. */
 static void send_ahead(set_guard *guard) {
-    store *sets = guard->call->store;
+    store *the_store = guard->call->store;
     /* After a failure the request takes the plain way, so that a second one is reported. */
-    commit_job *job = guard->call->last_verdict != CALL_REPEAT ? job_for_advance(guard) : NULL;
+    commit_job *job =
+        guard->call->last_verdict != CALL_REPEAT ? job_for_sending_ahead(guard) : NULL;
     if (job == NULL) {
         return;
     }
     note_change(guard);
-    mutex_lock(&sets->lock);
+    mutex_lock(&the_store->lock);
     bool lost = guard->entry->stale;
     if (!lost) {
-        committer_submit(sets, job);
+        committer_submit(the_store, job);
     }
-    mutex_unlock(&sets->lock);
+    mutex_unlock(&the_store->lock);
     if (lost) {
         job_free(job);
     }

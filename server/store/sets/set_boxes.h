@@ -6,17 +6,17 @@
 
 enum { STORE_FITS = EB_FIT_MIN_VOLUME + 1 };
 
-typedef struct set_outline {
+typedef struct set_boxes {
     unsigned fits;  /* a bit for each box that is there */
     uint64_t count; /* of points; with none, the boxes mean nothing */
-    eb_obb boxes[STORE_FITS];
-} set_outline;
+    eb_obb by_fit[STORE_FITS];
+} set_boxes;
 
-static inline eb_status outline_compute(set_outline *outline, eb_set *set, unsigned fits) {
-    *outline = (set_outline){.fits = fits, .count = eb_set_count(set)};
+static inline eb_status set_boxes_compute(set_boxes *boxes, eb_set *set, unsigned fits) {
+    *boxes = (set_boxes){.fits = fits, .count = eb_set_count(set)};
     eb_status status = EB_OK;
-    for (unsigned fit = 0; fit < STORE_FITS && outline->count > 0 && status == EB_OK; fit++) {
-        status = fits >> fit & 1 ? eb_obb_of_set(&outline->boxes[fit], set, (eb_fit)fit) : EB_OK;
+    for (unsigned fit = 0; fit < STORE_FITS && boxes->count > 0 && status == EB_OK; fit++) {
+        status = fits >> fit & 1 ? eb_obb_of_set(&boxes->by_fit[fit], set, (eb_fit)fit) : EB_OK;
     }
     return status;
 }

@@ -14,7 +14,7 @@ static const set_info NO_SET = {0};
 /* Needs the store's lock. Leaves *entry NULL if there is none and none is to be made. */
 static bool find_entry(const store_call *call, const char *world_name, const char *name,
                        bool may_create, set_entry **entry, fault *error) {
-    store *sets = call->store;
+    store *the_store = call->store;
     world_entry *world = NULL;
     if (!registry_await_open(call, world_name, &world, error)) {
         return false;
@@ -23,19 +23,19 @@ static bool find_entry(const store_call *call, const char *world_name, const cha
     if (*entry != NULL || !may_create) {
         return true;
     }
-    world = registry_world(sets, world_name, error);
+    world = registry_world(the_store, world_name, error);
     *entry = world != NULL ? registry_entry(world, name, error) : NULL;
     if (*entry == NULL && world != NULL) {
-        registry_forget_if_unused(sets, world);
+        registry_forget_if_unused(the_store, world);
     }
     return *entry != NULL;
 }
 
 /* Needs the store's lock and the entry's gate, and gives up both. */
-static void leave_entry(store *sets, set_entry *entry) {
+static void leave_entry(store *the_store, set_entry *entry) {
     store_call *released = gate_leave(&entry->gate);
-    registry_release(sets, entry);
-    mutex_unlock(&sets->lock);
+    registry_release(the_store, entry);
+    mutex_unlock(&the_store->lock);
     calls_release(released);
 }
 
@@ -49,67 +49,67 @@ static bool reload_row(void *context, const storage_set *row, fault *error) {
     return replay_set(target->db, row, target->state, error);
 }
 
-static bool reload(store *sets, set_entry *entry, fault *error) {
-    reloading target = {sets->db, &entry->state};
+static bool reload(store *the_store, set_entry *entry, fault *error) {
+    reloading target = {the_store->db, &entry->state};
     set_state_free(&entry->state);
     memory_purpose before = memory_switch(MEMORY_NEEDED); /* it has fitted before */
     blocking_begin();
-    mutex_lock(&sets->storage_lock);
+    mutex_lock(&the_store->storage_lock);
     blocking_end();
-    bool loaded = sets->db->methods->each_set(sets->db, entry->world->name, entry->name, reload_row,
-                                              &target, error);
-    mutex_unlock(&sets->storage_lock);
+    bool loaded = the_store->db->methods->each_set(the_store->db, entry->world->name, entry->name,
+                                                   reload_row, &target, error);
+    mutex_unlock(&the_store->storage_lock);
     memory_switch(before);
-    mutex_lock(&sets->lock);
+    mutex_lock(&the_store->lock);
     entry->stale = !loaded;
-    mutex_unlock(&sets->lock);
+    mutex_unlock(&the_store->lock);
     return loaded;
 }
 
 /* With the entry locked: makes its state fit to use, and if asked, committed. */
 static bool make_usable(store_call *call, set_entry *entry, bool settled, fault *error) {
-    store *sets = call->store;
-    mutex_lock(&sets->lock);
+    store *the_store = call->store;
+    mutex_lock(&the_store->lock);
     while (call->may_wait && (settled || entry->stale) && entry->last_job != NULL) {
-        blocking_wait(&sets->changed, &sets->lock);
+        blocking_wait(&the_store->changed, &the_store->lock);
     }
     bool stale = entry->stale;
     bool unsettled = settled && entry->last_job != NULL;
-    mutex_unlock(&sets->lock);
+    mutex_unlock(&the_store->lock);
     if (!call->may_wait && (stale || unsettled)) {
         return fail_would_block(error);
     }
     /* The commit that has spoilt it may yet happen, and only a new claim waits for that. */
-    if (stale && tenure_epoch(sets, entry->world->name) == 0) {
+    if (stale && lease_epoch(the_store, entry->world->name) == 0) {
         call->verdict = CALL_REPEAT;
         return FAIL(error, FAULT_UNAVAILABLE, "this node has to load the world again");
     }
-    return !stale || reload(sets, entry, error);
+    return !stale || reload(the_store, entry, error);
 }
 
 bool guard_acquire(set_guard *guard, store_call *call, const char *world, const char *name,
                    unsigned flags, fault *error) {
-    store *sets = call->store;
+    store *the_store = call->store;
     *guard = (set_guard){.name = name, .info = &NO_SET, .call = call};
     set_entry *entry = NULL;
-    mutex_lock(&sets->lock);
+    mutex_lock(&the_store->lock);
     bool found = find_entry(call, world, name, flags & GUARD_MAY_CREATE, &entry, error);
     if (entry != NULL) {
         registry_use(entry);
-        found = gate_enter(&entry->gate, call, RANK_PLAIN, error);
+        found = gate_enter(&entry->gate, call, GATE_PLAIN, error);
     }
     if (entry != NULL && !found) {
-        registry_release(sets, entry);
+        registry_release(the_store, entry);
     }
-    mutex_unlock(&sets->lock);
+    mutex_unlock(&the_store->lock);
     if (!found || entry == NULL) {
         return found;
     }
     /* A call that had to start again reads only what is committed, so it cannot starve. */
     bool settled = (flags & GUARD_SETTLED) != 0 || call->last_verdict == CALL_REPEAT;
     if (!make_usable(call, entry, settled, error)) {
-        mutex_lock(&sets->lock);
-        leave_entry(sets, entry);
+        mutex_lock(&the_store->lock);
+        leave_entry(the_store, entry);
         return false;
     }
     call->guards++;
