@@ -1,6 +1,7 @@
 #include "gate.h"
 
 #include "blocking.h"
+#include "call.h"
 #include "deadline.h"
 #include "registry.h"
 
@@ -86,7 +87,7 @@ static bool is_crowded(const gate *self, const store_call *call, gate_priority p
 }
 
 static void park(store_call **ring, store_call *call) {
-    atomic_fetch_add(&call->holds, 1);
+    call_hold(call);
     call->verdict = CALL_RESUME;
     call->next = *ring != NULL ? (*ring)->next : call;
     if (*ring != NULL) {

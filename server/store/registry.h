@@ -51,6 +51,7 @@ struct store {
     pthread_cond_t changed; /* a job has ended, a world has lost its last user or has opened */
     name_table worlds;
     struct committer *committer;
+    struct commit_queue *commits;
     struct saver *saver;
     struct cluster *cluster; /* NULL unless nodes share the database */
     store_totals commit_totals;

@@ -3,6 +3,7 @@
 
 #include "bodies/saver.h"
 #include "cluster/cluster.h"
+#include "log/commit_queue.h"
 #include "log/committer.h"
 #include "progress.h"
 #include "world_load.h"
@@ -108,8 +109,8 @@ void store_close(store *the_store) {
 /* Needs the store's lock. */
 static bool commit_drop(store *the_store, commit_job *job, fault *error) {
     awaited_call awaited;
-    committer_submit_awaited(the_store, job, &awaited, error);
-    return committer_await(&awaited);
+    commit_queue_submit_awaited(the_store, job, &awaited, error);
+    return commit_queue_await(&awaited);
 }
 
 bool store_drop_world(store_call *call, const char *name, fault *error) {

@@ -67,7 +67,7 @@ void bodies_commit_begin(bodies_commit *commit, bodies_state *state, store_call 
     commit->is_submitted = job != NULL;
     if (job != NULL) {
         mutex_lock(&call->store->lock);
-        committer_submit_awaited(call->store, job, &commit->awaited, &commit->failure);
+        commit_queue_submit_awaited(call->store, job, &commit->awaited, &commit->failure);
         mutex_unlock(&call->store->lock);
     }
 }
@@ -75,8 +75,8 @@ void bodies_commit_begin(bodies_commit *commit, bodies_state *state, store_call 
 bool bodies_commit_end(bodies_commit *commit, store_call *call, fault *error) {
     bodies_state *state = commit->state;
     mutex_lock(&call->store->lock);
-    bool committed =
-        commit->is_submitted ? committer_await(&commit->awaited) : fail_no_memory(&commit->failure);
+    bool committed = commit->is_submitted ? commit_queue_await(&commit->awaited)
+                                          : fail_no_memory(&commit->failure);
     mutex_unlock(&call->store->lock);
     if (!committed) {
         state->has_lost_poses |= commit->has_poses;

@@ -2,7 +2,7 @@
 #ifndef SERVER_BODIES_BODIES_LOG_H
 #define SERVER_BODIES_BODIES_LOG_H
 
-#include "log/committer.h"
+#include "log/commit_queue.h"
 
 typedef struct bodies_commit {
     bodies_state *state;

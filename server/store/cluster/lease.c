@@ -97,7 +97,7 @@ static bool step_in(cluster *self, store_call *call, const char *world, store_ca
     if (lease == NULL) {
         return fail_no_memory(error);
     }
-    atomic_fetch_add(&call->holds, 1);
+    call_hold(call);
     call->verdict = CALL_RESUME;
     call->next = lease->waiting;
     lease->waited_since = lease->waiting != NULL ? lease->waited_since : now;

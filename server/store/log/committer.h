@@ -1,31 +1,21 @@
-/* The thread that writes to storage. Each transaction takes every job that is waiting, so the
- * longer a commit takes, the more writes share the next one. */
+/* The committer is the one thread that writes changes to storage. It does group commit: each
+ * transaction takes every job that is waiting, so the longer a commit takes, the more writes share
+ * the next one. Each round has these steps:
+ *
+ *   1. Take all waiting jobs as one batch (commit_queue.h).
+ *   2. Refuse the jobs of worlds whose lease this node has lost.
+ *   3. Write the others in one transaction (transaction.h).
+ *   4. Publish their changes; or after a failure, mark their sets as stale (commit_queue.h).
+ *   5. Give the held calls their verdicts, which lets the replies go.
+ *   6. Let the storage tidy up a little. */
 #ifndef SERVER_LOG_COMMITTER_H
 #define SERVER_LOG_COMMITTER_H
 
-#include "log/job.h"
+#include "store.h"
 
 bool committer_start(store *the_store, fault *error);
 
-/* Finishes all work first. */
+/* Finishes all jobs first. */
 void committer_stop(store *the_store);
-
-/* Needs the store's lock. Takes the job over. */
-void committer_submit(store *the_store, commit_job *job);
-
-/* Needs the store's lock. Withholds the call's verdict until the job has ended. */
-void committer_hold(commit_job *job, store_call *call);
-
-/* For a thread that waits for a job itself. */
-typedef struct awaited_call {
-    store_call call;
-    bool decided;
-} awaited_call;
-
-/* Both need the store's lock. The second returns whether the job was committed; if not, the cause
- * is in failure. */
-void committer_submit_awaited(store *the_store, commit_job *job, awaited_call *awaited,
-                              fault *failure);
-bool committer_await(awaited_call *awaited);
 
 #endif

@@ -1,78 +1,106 @@
-/* One change on its way to storage. It is a copy, so the committer never needs a set's lock. */
+/* A commit job is one change on its way to storage. It holds a copy of all that has to be written,
+ * so the committer never needs to enter a gate. */
 #ifndef SERVER_LOG_JOB_H
 #define SERVER_LOG_JOB_H
 
+#include "log/litter.h"
 #include "registry.h"
 
-/* Records that no set claims. */
-typedef struct litter {
-    storage_range range;
-    struct litter *next;
-    char world[]; /* which it may outlast */
-} litter;
+typedef enum job_kind {
+    JOB_PUT_SET,    /* writes a set's new records, and then its row */
+    JOB_DROP_SET,   /* deletes a set's row */
+    JOB_SEND_AHEAD, /* writes records early; they count only once a JOB_PUT_SET follows */
+    JOB_WITHDRAW,   /* follows instead if the change is given up, and makes them litter */
+    JOB_PUT_BODIES, /* writes new records of a world's bodies, and then their row */
+    JOB_DROP_WORLD  /* deletes a world's row */
+} job_kind;
+
+enum {
+    /* A job writes about this much in one transaction, so that small writes can pass it. */
+    JOB_SLICE_BYTES = 2 << 20
+};
+
+/* How far a job has come with writing its records. */
+typedef struct job_progress {
+    size_t bytes;
+    int64_t next_number; /* of the next record in the log */
+} job_progress;
 
 typedef struct commit_job {
+    job_kind kind;
     world_entry *world;
-    int64_t epoch;            /* of its lease, as of the present transaction */
-    set_entry *entry;         /* NULL for its scene, or to drop the world */
-    storage_scene bodies_row; /* a serial of 0 otherwise */
-    set_info info;            /* a serial of 0 drops the set */
+    set_entry *entry; /* if job_is_for_set */
+
+    /* The row of a JOB_PUT_SET. */
+    set_info info;
     eb_id next_id;
     int64_t log_start;
     int64_t log_end;
     buffer moments;
-    set_boxes *boxes; /* if bodies use the set */
+    set_boxes *boxes; /* NULL unless bodies use the set */
+
+    /* The row of a JOB_PUT_BODIES. */
+    storage_scene bodies_row;
 
     buffer records;
-    size_t written;        /* bytes of them */
-    storage_range to_fill; /* their numbers; first moves on as they are written */
-    /* Those two before the present transaction. */
-    size_t written_before;
-    int64_t first_before;
+    storage_range numbers; /* that the records get in their log */
+    litter *obsolete;      /* what becomes litter if the job is committed */
+    litter *partial;       /* what becomes litter if a job that spans transactions fails */
 
-    litter *obsolete; /* what a commit leaves behind */
-    litter *partial;  /* what a failure leaves behind, if the job spans transactions */
-    store_call *calls;
-    bool has_row;      /* false for records that are sent ahead, and for their withdrawal */
-    bool adds_nothing; /* as with a deletion, so that it may use the disk's reserve */
-    bool may_repeat;   /* its request starts again if the disk is full */
-    bool finished;     /* all written, in the present transaction */
+    bool adds_nothing; /* as with a deletion, so the job may use the disk's reserve */
+    bool may_repeat;   /* if the disk is full, the job's request starts again rather than fail */
+    store_call *calls; /* that are held until the job ends; under the store's mutex */
+
+    /* The committer's own. */
+    int64_t epoch; /* of the world's lease, as of the present transaction */
+    job_progress written;
+    job_progress written_before; /* the present transaction */
+    bool finished;               /* the present transaction has written the last record */
     struct commit_job *next;
 } commit_job;
 
-/* Takes over the lease's records, and moves the set's log on. NULL if memory runs out. */
+static inline bool job_is_for_set(const commit_job *job) {
+    return job->kind != JOB_PUT_BODIES && job->kind != JOB_DROP_WORLD;
+}
+
+/* Whether the job writes or deletes a row, which is what makes a change count. */
+static inline bool job_has_row(const commit_job *job) {
+    return job->kind != JOB_SEND_AHEAD && job->kind != JOB_WITHDRAW;
+}
+
+/* Makes a JOB_PUT_SET or a JOB_DROP_SET of a guard's changes. Takes over the guard's records, and
+ * advances the set's log past them. NULL if memory runs out. */
 commit_job *job_for_set(set_guard *guard);
 
-/* Takes over the lease's records, to be written while the change is still being made in memory.
- * They count only once the lease's own job follows. Sets lease->withdrawal, the job that follows if
- * none does. NULL, with nothing changed, if the records are too few to matter or memory runs out.
- */
+/* Makes a JOB_SEND_AHEAD of the guard's records, so that they can be written while the change is
+ * still being made in memory. Also sets guard->withdrawal to the matching JOB_WITHDRAW. Returns
+ * NULL, with nothing changed, if the records are too few to matter or memory runs out. */
 commit_job *job_for_sending_ahead(set_guard *guard);
 
-/* Takes over the records, which follow the row's log or else replace it; moves the row on to match,
- * and gives their weight. NULL if memory runs out. */
+/* Makes a JOB_PUT_BODIES, which takes over the records. They replace the row's log if restarts is
+ * set, and otherwise follow it. Updates the row to match, and sets *weight to the sum of their
+ * record_weight. NULL if memory runs out. */
 commit_job *job_for_bodies(world_entry *world, storage_scene *row, buffer *records, bool restarts,
                            size_t *weight);
 
-/* The world is closed and has no users. NULL if memory runs out. */
+/* Makes a JOB_DROP_WORLD. The world must be closed and have no users. NULL if memory runs out. */
 commit_job *job_for_dropping_world(world_entry *world);
 
-/* Writes the next slice of the job's records, and sets finished after the last. */
-bool job_write_records(commit_job *job, storage *db, fault *error);
-
-/* The first comes before a transaction. The second takes the job back there after a rollback. */
-void job_mark(commit_job *job);
-void job_rewind(commit_job *job);
-
-/* Writes or deletes the row, which is what makes the records count. */
-bool job_write_row(const commit_job *job, storage *db, fault *error);
-
-/* Needs the store's lock. Once the row is committed, lets everyone see it. */
-void job_take_effect(const commit_job *job);
-
+/* job may be NULL. */
 void job_free(commit_job *job);
 
-/* Frees the items before rest, which may be NULL. */
-void litter_free(litter **list, litter *rest);
+/* A queue of jobs, linked by next. Zeroed, it is empty. */
+typedef struct job_list {
+    commit_job *first;
+    commit_job *last;
+} job_list;
+
+void job_list_push(job_list *list, commit_job *job);
+
+/* Removes and returns the first job, or returns NULL. */
+commit_job *job_list_pop(job_list *list);
+
+/* The jobs of front, followed by those of back. */
+job_list job_list_join(job_list front, job_list back);
 
 #endif

@@ -62,6 +62,12 @@ void record_snapshot(buffer *out, const eb_set *set);
 /* Copies a stored record into scratch. NULL if it is damaged, or if scratch has failed. */
 const record *record_open(buffer *scratch, const void *bytes, size_t size, size_t dim);
 
+/* The record that starts so many bytes into a buffer of records. */
+static inline const record *record_at(const buffer *records, size_t offset) {
+    return (const record *)(const void *)(records->data + offset);
+}
+
+/* The record's words from this one on, as doubles. */
 static inline const double *record_doubles(const record *entry, size_t word) {
     return (const double *)(const void *)(entry->words + word);
 }

@@ -1,5 +1,5 @@
 /* Changes through a lease. Each is made in memory and written down as records. */
-#include "log/committer.h"
+#include "log/commit_queue.h"
 #include "log/record.h"
 #include "memory_limit.h"
 
@@ -82,7 +82,7 @@ static void send_ahead(set_guard *guard) {
     mutex_lock(&the_store->lock);
     bool lost = guard->entry->stale;
     if (!lost) {
-        committer_submit(the_store, job);
+        commit_queue_submit(the_store, job);
     }
     mutex_unlock(&the_store->lock);
     if (lost) {

@@ -2,7 +2,7 @@
 #include "blocking.h"
 #include "call.h"
 #include "cluster/lease.h"
-#include "log/committer.h"
+#include "log/commit_queue.h"
 #include "memory_limit.h"
 #include "sets/replay.h"
 
@@ -149,11 +149,11 @@ bool guard_release(set_guard *guard, bool keep, fault *error) {
     }
     commit_job **next = job != NULL && !lost ? &job : &guard->withdrawal;
     if (*next != NULL) {
-        committer_submit(call->store, *next);
+        commit_queue_submit(call->store, *next);
         *next = NULL;
     }
     if (entry->last_job != NULL && (keep || error->code != FAULT_WOULD_BLOCK)) {
-        committer_hold(entry->last_job, call);
+        commit_queue_hold(entry->last_job, call);
     }
     leave_entry(call->store, entry);
 
