@@ -2,19 +2,21 @@
 
 #include <stddef.h>
 
+#include "assertion.h"
+
 static _Thread_local struct {
     void (*observer)(void *context, bool is_blocked);
     void *context;
-} own;
+} this_thread;
 
 void blocking_observe(void (*observer)(void *context, bool is_blocked), void *context) {
-    own.observer = observer;
-    own.context = context;
+    this_thread.observer = observer;
+    this_thread.context = context;
 }
 
 static void report(bool is_blocked) {
-    if (own.observer != NULL) {
-        own.observer(own.context, is_blocked);
+    if (this_thread.observer != NULL) {
+        this_thread.observer(this_thread.context, is_blocked);
     }
 }
 
@@ -27,6 +29,7 @@ void blocking_end(void) {
 }
 
 void blocking_wait(pthread_cond_t *condition, mutex *lock) {
+    EB_ASSERT(mutex_is_only_held(lock->rank));
     blocking_begin();
     pthread_cond_wait(condition, &lock->native);
     blocking_end();

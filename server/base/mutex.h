@@ -1,12 +1,13 @@
-/* Mutexes with ranks. A thread may only take a mutex of a higher rank than all that it holds, so no
- * two threads can wait for each other. Builds with assertions check that at every lock. */
+/* Mutexes with ranks, which make a lock hierarchy. A thread may only take a mutex of a higher rank
+ * than all that it holds, so no two threads can wait for each other. Builds with assertions check
+ * that at every lock. */
 #ifndef SERVER_MUTEX_H
 #define SERVER_MUTEX_H
 
 #include <pthread.h>
 #include <stdbool.h>
 
-/* docs/threads.md says what each one protects. */
+/* docs/threads.md says what the mutexes of each rank protect. */
 typedef enum mutex_rank {
     RANK_BACKUP,
     RANK_DATABASE,
@@ -33,9 +34,11 @@ static inline void mutex_destroy(mutex *self) {
     pthread_mutex_destroy(&self->native);
 }
 
-/* For assertions, and only defined in builds that have them: whether this thread holds a mutex of
- * that rank, and whether it holds any. */
+/* These are for assertions, and are defined only in builds that have them. They say whether this
+ * thread holds a mutex of that rank, whether it holds that one and no other, and whether it holds
+ * any. */
 bool mutex_is_held(mutex_rank rank);
+bool mutex_is_only_held(mutex_rank rank);
 bool mutex_any_is_held(void);
 
 #ifdef EB_ASSERTIONS

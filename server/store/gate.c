@@ -1,5 +1,6 @@
 #include "gate.h"
 
+#include "assertion.h"
 #include "blocking.h"
 #include "call.h"
 #include "deadline.h"
@@ -37,6 +38,7 @@ static gate_waiter **link_to(gate *self, const gate_waiter *waiter) {
 }
 
 void gate_line_up(gate *self, gate_waiter *waiter) {
+    EB_ASSERT(mutex_is_held(RANK_STORE) && waiter->wake != NULL);
     waiter->next = NULL;
     *link_to(self, NULL) = waiter;
 }
@@ -56,6 +58,7 @@ static void wake_next(const gate *self) {
 }
 
 bool gate_try(gate *self, gate_waiter *waiter) {
+    EB_ASSERT(mutex_is_held(RANK_STORE));
     if (self->is_held) {
         return false;
     }
@@ -121,6 +124,9 @@ static bool wait_briefly(gate *self, gate_waiter *waiter, mutex *lock) {
 }
 
 bool gate_enter(gate *self, store_call *call, gate_priority priority, fault *error) {
+    /* A wait lets go of the store's mutex, and would keep any other for as long as it lasts. */
+    EB_ASSERT(mutex_is_only_held(RANK_STORE));
+    EB_ASSERT(priority < GATE_SAVE);
     gate_waiter waiter = {.priority = priority};
     if (gate_try(self, &waiter)) {
         return true;
@@ -143,6 +149,7 @@ bool gate_enter(gate *self, store_call *call, gate_priority priority, fault *err
 
 /* Lets one parked call of each rank go, or all if nobody is in line to do that later. */
 store_call *gate_leave(gate *self) {
+    EB_ASSERT(mutex_is_held(RANK_STORE) && self->is_held);
     store_call *released = NULL;
     store_call **end = &released;
     for (size_t priority = GATE_SAVE; priority-- > 0;) {

@@ -1,8 +1,6 @@
-/* The store's worlds and their entries.
- *
- * Locks are taken in this order: entries by name, a scene's writer, the scene,
- * then the storage's or the store's. The store's
- * is only ever held briefly, and guards all that is not marked otherwise. */
+/* The registry is the store's shared state: its worlds, and the entries of their sets. The store's
+ * mutex protects all that is not marked otherwise, and is only ever held briefly. monitor.h has the
+ * operations that take it, and docs/threads.md the order of all gates and mutexes. */
 #ifndef SERVER_REGISTRY_H
 #define SERVER_REGISTRY_H
 
@@ -14,12 +12,13 @@
 #include "sets/set_state.h"
 #include "storage.h"
 
+/* A world's name. It lasts while the world exists, is closed or has users. */
 typedef struct world_entry {
     const char *name;
-    name_table entries;
-    bodies_state *bodies; /* NULL until it is first asked for */
-    size_t users;         /* of all its entries, and of that */
-    bool closed;          /* while it is being dropped */
+    name_table entries;   /* of set_entry */
+    bodies_state *bodies; /* NULL until they are first asked for */
+    size_t users;         /* of all its entries, and of its bodies */
+    bool closed;          /* while it is being dropped or unloaded, so that new calls wait */
     /* As committed. */
     bool exists;
     uint64_t set_count;
@@ -27,82 +26,95 @@ typedef struct world_entry {
     uint64_t body_count;
 } world_entry;
 
-/* A name in a world. It lasts while a set is committed under it, or anything uses it. */
+/* A set's name in a world. It lasts while a set is committed under it, or anything uses it. */
 typedef struct set_entry {
     const char *name;
     world_entry *world;
-    size_t users; /* leases and jobs */
+    size_t users; /* calls in or at its gate, and jobs */
     set_info committed;
-    struct commit_job *last_job; /* NULL once all is committed */
-    bool stale;                  /* the state has changes that will never be committed */
+    struct commit_job *last_job; /* NULL once all its jobs have ended */
+    bool stale; /* the state has changes that will never be committed, and must be loaded again */
 
-    atomic_uchar followed_fits; /* a bit for each that bodies use; set only inside the gate */
+    /* A bit for each fit by which bodies use the set. Bits are added only inside the gate. */
+    atomic_uchar followed_fits;
 
     gate gate;
-    set_state state; /* inside that */
+    set_state state; /* inside that gate */
 
-    /* The committer's own, for one transaction. */
-    struct commit_job *last_written;
-    bool is_behind;
+    /* The committer's own, for one pass over a batch of jobs. */
+    struct commit_job *last_written; /* the job that writes the set's row */
+    bool is_behind;                  /* a job of this set is left out, so later ones must be too */
 } set_entry;
 
 struct store {
-    mutex lock;
-    pthread_cond_t changed; /* a job has ended, a world has lost its last user or has opened */
-    name_table worlds;
+    mutex lock; /* "the store's mutex" */
+    /* Broadcast when a job has ended, a closed world has lost its last user or has opened again, or
+     * a gate may be free for the saver. */
+    pthread_cond_t changed;
+    name_table worlds; /* of world_entry */
+    store_totals commit_totals;
+    int64_t disk_failed_at; /* in monotonic milliseconds; 0 after a commit */
+
+    /* These change only while the store opens and closes. */
     struct committer *committer;
     struct commit_queue *commits;
     struct saver *saver;
     struct cluster *cluster; /* NULL unless nodes share the database */
-    store_totals commit_totals;
-    int64_t disk_failed_at; /* in monotonic milliseconds; 0 after a commit */
-
-    /* These never change. */
     feed *events;
     size_t history;
 
     mutex storage_lock;
-    storage *db; /* under that lock */
+    storage *db; /* under storage_lock */
 
-    mutex backup_lock;
-    atomic_int backups;
+    mutex backup_lock;  /* lets one backup be made at a time */
+    atomic_int backups; /* that are awaited, being made or being sent */
 };
 
-/* These need the store's lock. They find, or else make and add. NULL with a fault. */
+/* A serial is random rather than counted, so that it does not repeat even in another database. It
+ * is positive, or 0 if the system has no randomness. */
+uint64_t registry_new_serial(void);
+
+/* A stamp is positive and as unlikely to repeat. Every write needs one, so it costs no system call.
+ */
+uint64_t registry_new_stamp(void);
+
+/* Frees a world that is no longer in the store, with its entries and bodies. */
+void registry_free_world(world_entry *world);
+
+/* All the rest need the store's mutex. */
+
+/* These two find a name, or else add it. NULL with a fault. */
 world_entry *registry_world(store *the_store, const char *name, fault *error);
 set_entry *registry_entry(world_entry *world, const char *name, fault *error);
 
-/* Needs the store's lock. Finds a world, or NULL, once it is not being dropped. */
-bool registry_await_open(const store_call *call, const char *name, world_entry **world,
-                         fault *error);
+/* These two first wait while the world is closed, or fail with FAULT_WOULD_BLOCK. The first finds a
+ * set's entry, and leaves *entry NULL if there is none and none may be made. The second finds or
+ * makes a world's bodies, and returns NULL with a fault. */
+bool registry_await_entry(const store_call *call, const char *world_name, const char *name,
+                          bool may_create, set_entry **entry, fault *error);
+bodies_state *registry_await_bodies(const store_call *call, const char *world_name, fault *error);
 
-/* Needs the store's lock. */
-void registry_use(set_entry *entry);
-/* Needs the store's lock. May free the entry and its world. */
-void registry_release(store *the_store, set_entry *entry);
-/* Needs the store's lock. Takes one user off, and may free the world. */
-void registry_release_world(store *the_store, world_entry *world);
-/* Needs the store's lock. Frees a world that has no reason to be. */
-void registry_forget_if_unused(store *the_store, world_entry *world);
-/* Needs the store's lock. */
-void registry_commit(set_entry *entry, const set_info *info);
-
-/* Random rather than counted, so that it does not repeat even in another database. Positive, or 0
- * if the system has no randomness. */
-uint64_t registry_new_serial(void);
-
-/* Positive and as unlikely to repeat, but without a system call, as every write needs one. */
-uint64_t registry_new_stamp(void);
-
-/* Needs the store's lock. Shuts everyone else out of a world, if there is one, and waits for them.
+/* Shuts new calls out of a world, and waits for its users to leave. NULL if there is no such world.
  */
 world_entry *registry_close_world(store *the_store, const char *name);
 
-/* As store_list, from memory. Returns how many. */
-size_t registry_list(store *the_store, const char *world, const char *after, listed_name *names,
-                     size_t limit);
+/* Reference counting. An entry's user is also a user of its world. Releasing may free both. */
+void registry_use(set_entry *entry);
+void registry_release(store *the_store, set_entry *entry);
+void registry_release_world(store *the_store, world_entry *world);
 
-/* Frees a world that nothing can reach, with its entries. */
-void registry_free_world(world_entry *world);
+/* Frees a world that does not exist, unless it is closed or has users. */
+void registry_forget_if_unused(store *the_store, world_entry *world);
+
+/* Makes info the committed state of a set, and updates the totals of its world. */
+void registry_commit(set_entry *entry, const set_info *info);
+
+store_totals registry_count(const store *the_store);
+
+/* The two cases of store_list. They return how many names there are. */
+size_t registry_list_worlds(const store *the_store, const char *after, listed_name *names,
+                            size_t limit);
+size_t registry_list_sets(const store *the_store, const char *world_name, const char *after,
+                          listed_name *names, size_t limit);
 
 #endif

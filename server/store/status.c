@@ -1,27 +1,19 @@
-/* The store as a whole, for those who run it. */
+/* The store as its operator sees it: totals, readiness and backups. */
 #include "blocking.h"
 #include "cluster/cluster.h"
 #include "deadline.h"
+#include "monitor.h"
 
 enum {
-    /* A server that is not ready gets no writes that could show it to be well again. */
+    /* How long the server stays unready after the disk has failed. This must end by itself, since
+     * an unready server gets no writes that could show it to be well again. */
     UNREADY_MILLISECONDS = 5000,
-    /* Each that waits has a thread. */
+    /* Each backup that waits for its turn takes up a thread. */
     MAX_BACKUPS = 4
 };
 
 store_totals store_count(store *the_store) {
-    mutex_lock(&the_store->lock);
-    store_totals totals = the_store->commit_totals;
-    name_cursor at = {0};
-    for (const world_entry *world = NULL;
-         (world = name_table_next(&the_store->worlds, &at)) != NULL;) {
-        totals.worlds += world->exists;
-        totals.sets += world->set_count;
-        totals.points += world->point_count;
-        totals.bodies += world->body_count;
-    }
-    mutex_unlock(&the_store->lock);
+    store_totals totals = monitor_count(the_store);
     if (the_store->db->methods->measure != NULL) {
         storage_gauges gauges = the_store->db->methods->measure(the_store->db);
         totals.wal_bytes = (uint64_t)gauges.log_bytes;
@@ -34,9 +26,7 @@ bool store_is_ready(store *the_store, fault *error) {
     if (the_store->cluster != NULL) {
         return cluster_is_ready(the_store, error);
     }
-    mutex_lock(&the_store->lock);
-    int64_t failed_at = the_store->disk_failed_at;
-    mutex_unlock(&the_store->lock);
+    int64_t failed_at = monitor_disk_failed_at(the_store);
     return failed_at == 0 || monotonic_milliseconds() > failed_at + UNREADY_MILLISECONDS ||
            FAIL(error, FAULT_UNAVAILABLE, "the database could not be written; see the log");
 }

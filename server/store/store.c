@@ -1,10 +1,11 @@
-/* Opening and closing the store, and what concerns its worlds as a whole. */
+/* Opening and closing the store, and listing and dropping its worlds. */
 #include <stdlib.h>
 
+#include "assertion.h"
 #include "bodies/saver.h"
 #include "cluster/cluster.h"
-#include "log/commit_queue.h"
 #include "log/committer.h"
+#include "monitor.h"
 #include "progress.h"
 #include "world_load.h"
 
@@ -24,7 +25,10 @@ static bool load_all(store *the_store, const store_options *options, fault *erro
 
 store *store_open(const store_options *options, fault *error) {
     store *the_store = calloc(1, sizeof *the_store);
-    if (the_store == NULL || (the_store->events = feed_create()) == NULL) {
+    if (the_store != NULL) {
+        the_store->events = feed_create();
+    }
+    if (the_store == NULL || the_store->events == NULL) {
         free(the_store);
         fail_no_memory(error);
         return NULL;
@@ -69,7 +73,7 @@ bool store_list(store_call *call, const char *world, const char *after, listed_n
     if (world == NULL && call->store->cluster != NULL) {
         return cluster_list_worlds(call, after, names, count, error);
     }
-    *count = registry_list(call->store, world, after, names, *count);
+    *count = monitor_list(call->store, world, after, names, *count);
     return true;
 }
 
@@ -106,41 +110,20 @@ void store_close(store *the_store) {
     free(the_store);
 }
 
-/* Needs the store's lock. */
-static bool commit_drop(store *the_store, commit_job *job, fault *error) {
-    awaited_call awaited;
-    commit_queue_submit_awaited(the_store, job, &awaited, error);
-    return commit_queue_await(&awaited);
-}
-
 bool store_drop_world(store_call *call, const char *name, fault *error) {
-    store *the_store = call->store;
-    mutex_lock(&the_store->lock);
-    /* In a shared database, a world may exist and have nothing to load. */
-    if (the_store->cluster != NULL && registry_world(the_store, name, error) == NULL) {
-        mutex_unlock(&the_store->lock);
+    EB_ASSERT(call->may_wait && call->guards == 0);
+    world_entry *world = NULL;
+    if (!monitor_begin_drop(call->store, name, &world, error)) {
         return false;
     }
-    world_entry *world = registry_close_world(the_store, name);
-    mutex_unlock(&the_store->lock);
     if (world == NULL) {
         return true;
     }
-    commit_job *job = job_for_dropping_world(world);
-    mutex_lock(&the_store->lock);
-    bool dropped = job != NULL ? commit_drop(the_store, job, error) : fail_no_memory(error);
-    world->closed = false;
-    if (dropped) {
-        name_table_remove(&the_store->worlds, name);
-        saver_forget(the_store, world->bodies);
-        feed_end_world(the_store->events, name);
-    } else {
-        registry_forget_if_unused(the_store, world);
+    /* Making the job visits every set of the world, so it is done without the store's mutex. */
+    if (!monitor_end_drop(call->store, world, job_for_dropping_world(world), error)) {
+        return false;
     }
-    pthread_cond_broadcast(&the_store->changed);
-    mutex_unlock(&the_store->lock);
-    if (dropped) {
-        registry_free_world(world);
-    }
-    return dropped;
+    call->has_changed = true;
+    registry_free_world(world);
+    return true;
 }

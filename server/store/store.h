@@ -98,12 +98,20 @@ typedef struct store_call {
     fault *failure; /* where the cause goes, with CALL_FAILED */
 
     /* The store's own. */
-    atomic_int holds;
+    atomic_int holds; /* see call.h */
+    /* The guards of sets and the writer's gate that it has. A call with any is never parked, and
+     * does not wait for a closed world. The store's own threads start at 1 to be treated so. */
     size_t guards;
-    bool wrote;
-    call_verdict last_verdict;
-    struct world_lease *lease; /* that it has entered */
-    struct store_call *next;
+    bool wrote;                /* this attempt has submitted a job of its own */
+    call_verdict last_verdict; /* of the attempt before */
+    struct world_lease *lease; /* of the world that it has entered, in a cluster */
+    struct store_call *next;   /* in the list of whatever holds it */
+
+    /* For assertions: the gates that it is inside, and whether it has changed any data. */
+    const struct set_entry *last_set;
+    bool has_writer_gate;
+    bool has_bodies_gate;
+    bool has_changed;
 } store_call;
 
 /* Before each attempt at a request. */

@@ -232,6 +232,11 @@ END_TEST
 
 static uint64_t log_size_during_backup;
 
+static void *add_many_points(void *unused) {
+    add_points(400000);
+    return unused;
+}
+
 /* Holds the backup at a read in its transaction, which is open once the copy has a journal.
  * Meanwhile the log outgrows its limit, for longer than another program's reader is put up with. */
 static void write_during_backup(void) {
@@ -241,7 +246,10 @@ static void write_during_backup(void) {
         return;
     }
     disk_before_reads(NULL);
-    add_points(400000);
+    /* On another thread, since this one holds the backup's mutex and so may not enter a gate. */
+    pthread_t writer;
+    ck_assert_int_eq(pthread_create(&writer, NULL, add_many_points, NULL), 0);
+    pthread_join(writer, NULL);
     usleep(3200000);
     log_size_during_backup = store_count(api.call.store).wal_bytes;
 }

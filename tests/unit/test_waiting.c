@@ -5,21 +5,26 @@
 
 #include "blocking.h"
 #include "gate.h"
+#include "mutex.h"
 #include "support/runner.h"
 #include "workers.h"
 
 static pthread_cond_t unheard = PTHREAD_COND_INITIALIZER;
 
+/* A gate needs the store's mutex, so each test of a gate holds one of that rank. */
+static mutex store_lock = {PTHREAD_MUTEX_INITIALIZER, RANK_STORE};
+
 static gate_waiter with_priority(gate_priority priority) {
     return (gate_waiter){.priority = priority, .wake = &unheard};
 }
 
-/* Lets all who are still in line try, and returns the place of the only one who gets in. */
-static size_t admit_one(gate *way, gate_waiter *waiters, size_t count, bool *has_entered) {
+/* Frees the gate and lets all who are still in line try. Returns the index of the only one who gets
+ * in. */
+static size_t admit_one(gate *the_gate, gate_waiter *waiters, size_t count, bool *has_entered) {
     size_t winner = count;
-    gate_leave(way);
+    gate_leave(the_gate);
     for (size_t i = 0; i < count; i++) {
-        if (!has_entered[i] && gate_try(way, &waiters[i])) {
+        if (!has_entered[i] && gate_try(the_gate, &waiters[i])) {
             ck_assert_uint_eq(winner, count);
             has_entered[i] = true;
             winner = i;
@@ -34,32 +39,37 @@ START_TEST(a_save_goes_first_then_ticks_then_the_rest) {
                              with_priority(GATE_TICK)};
     static const size_t order[] = {3, 1, 4, 0, 2};
     bool has_entered[LENGTH(waiters)] = {0};
-    gate way = {.is_held = true};
+    gate the_gate = {.is_held = true};
+    mutex_lock(&store_lock);
     for (size_t i = 0; i < LENGTH(waiters); i++) {
-        gate_line_up(&way, &waiters[i]);
+        gate_line_up(&the_gate, &waiters[i]);
     }
     for (size_t i = 0; i < LENGTH(order); i++) {
-        ck_assert_uint_eq(admit_one(&way, waiters, LENGTH(waiters), has_entered), order[i]);
+        ck_assert_uint_eq(admit_one(&the_gate, waiters, LENGTH(waiters), has_entered), order[i]);
     }
-    ck_assert_ptr_null(way.line);
+    ck_assert_ptr_null(the_gate.line);
+    mutex_unlock(&store_lock);
 }
 END_TEST
 
 START_TEST(newcomers_pass_no_better_and_starve_nobody) {
-    gate way = {0};
+    gate the_gate = {0};
     gate_waiter query = with_priority(GATE_PLAIN);
     gate_waiter save = with_priority(GATE_SAVE);
     gate_waiter newcomer = with_priority(GATE_TICK);
-    gate_line_up(&way, &query);
+    mutex_lock(&store_lock);
+    gate_line_up(&the_gate, &query);
     size_t passes = 0;
-    for (; passes < 100 && gate_try(&way, &newcomer); passes++) {
-        gate_leave(&way);
+    for (; passes < 100 && gate_try(&the_gate, &newcomer); passes++) {
+        gate_leave(&the_gate);
     }
     ck_assert(passes > 0 && passes < 100);
-    gate_line_up(&way, &save);
-    ck_assert(!gate_try(&way, &newcomer) && !gate_try(&way, &query) && gate_try(&way, &save));
-    gate_leave(&way);
-    ck_assert(!gate_try(&way, &newcomer) && gate_try(&way, &query));
+    gate_line_up(&the_gate, &save);
+    ck_assert(!gate_try(&the_gate, &newcomer) && !gate_try(&the_gate, &query) &&
+              gate_try(&the_gate, &save));
+    gate_leave(&the_gate);
+    ck_assert(!gate_try(&the_gate, &newcomer) && gate_try(&the_gate, &query));
+    mutex_unlock(&store_lock);
 }
 END_TEST
 
@@ -87,7 +97,8 @@ static void run_job(task *work) {
     }
 }
 
-/* Tasks that do not end: within their quantum, past it, and blocked. */
+/* No task ends until the test lets it. The cases are tasks within their quantum, past it, and
+ * blocked. */
 START_TEST(a_pool_starts_only_so_many) {
     static const struct {
         int64_t quantum;

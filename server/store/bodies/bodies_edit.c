@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "assertion.h"
 #include "bodies/bodies.h"
 #include "bodies/bodies_guard.h"
 #include "bodies/bodies_log.h"
@@ -15,13 +16,18 @@
 /* With the room that a world's arrays keep to grow. */
 enum { BODY_BYTES = 512 };
 
+/* Enters the writer's gate of a world's bodies. NULL with a fault. */
 static bodies_state *begin_writing(store_call *call, const char *world, fault *error) {
-    bodies_state *state = scene_use(call, world, error);
-    if (state != NULL && !scene_enter_writer(state, call, error)) {
-        scene_release(call->store, state);
+    EB_ASSERT(call->may_wait && call->last_set == NULL);
+    bodies_state *state = monitor_use_bodies(call, world, error);
+    if (state == NULL) {
         return NULL;
     }
-    call->guards += state != NULL;
+    if (!monitor_enter_writer(state, call, error)) {
+        monitor_release_bodies(call->store, state);
+        return NULL;
+    }
+    call->guards++;
     return state;
 }
 
@@ -30,26 +36,22 @@ static void end_writing(bodies_state *state, store_call *call) {
     if (state->maybe_unused != NULL && !state->lacks_change) {
         bodies_enter_as_writer(state, call);
         follow_prune(state, the_store);
-        scene_leave(the_store, &state->gate);
+        monitor_leave_bodies(state, call);
     }
     if (state->lacks_change || state->has_lost_poses || bodies_log_is_long(state)) {
-        mutex_lock(&the_store->lock);
         saver_schedule(the_store, state);
-        mutex_unlock(&the_store->lock);
     }
     call->guards--;
-    scene_leave(the_store, &state->writer);
-    scene_release(the_store, state);
+    monitor_leave_writer(state, call);
+    monitor_release_bodies(the_store, state);
 }
 
 /* Frees the records. */
 static bool commit_change(bodies_state *state, store_call *call, buffer *change,
                           int64_t more_bodies, fault *error) {
     /* Where poses have not fitted on the disk, a deletion still may. */
-    mutex_lock(&call->store->lock);
     bool with_poses = !state->has_lost_poses &&
                       (saver_take_over(call->store, state) || bodies_log_is_overlong(state));
-    mutex_unlock(&call->store->lock);
     bodies_commit commit;
     bodies_enter_as_writer(state, call);
     bodies_commit_begin(&commit, state, call, with_poses, change, more_bodies);
@@ -105,11 +107,11 @@ static bool begin_following(bodies_state *state, store_call *call, body_source s
     set_guard guard;
     set_boxes boxes;
     const char *world = state->world->name;
-    scene_leave(call->store, &state->writer);
+    monitor_leave_writer(state, call);
     bool is_guarded = guard_acquire(&guard, call, world, source.set, GUARD_SETTLED, error);
     bool found = is_guarded && check_followable(&guard, world, error) &&
                  succeeded(follow_compute_boxes(&boxes, guard.entry, source.fit), error);
-    (void)scene_enter_writer(state, call, error);
+    (void)monitor_enter_writer(state, call, error);
     if (found) {
         follow_begin(state, call->store, shape, guard.entry, &boxes);
     }
@@ -153,7 +155,7 @@ static bool check_put(bodies_state *state, store_call *call, eb_body *bodies,
         *added += eb_world_get(state->bodies, bodies[i].id, &old) != EB_OK;
         follow_mark_maybe_unused(state, old.shape);
     }
-    scene_leave(call->store, &state->gate);
+    monitor_leave_bodies(state, call);
     return status == EB_OK ||
            fail_flaw(error, status, &flaw, flaw.list != NULL ? bodies[flaw.index].id : EB_NO_ID);
 }
@@ -177,7 +179,8 @@ bool bodies_put(store_call *call, const char *world, eb_body *bodies, const body
         memory_purpose before = memory_switch(MEMORY_NEEDED); /* it is on disk */
         done = succeeded(eb_world_put(state->bodies, bodies, count, NULL), error);
         memory_switch(before);
-        scene_leave(call->store, &state->gate);
+        monitor_leave_bodies(state, call);
+        call->has_changed = true;
         state->lacks_change = !done;
         if (!done) {
             /* This commit takes it back; or if that fails too, the next. */
@@ -222,7 +225,7 @@ static bool check_remove(bodies_state *state, store_call *call, const eb_id *ids
             follow_mark_maybe_unused(state, old.shape);
         }
     }
-    scene_leave(call->store, &state->gate);
+    monitor_leave_bodies(state, call);
     if (status != EB_OK) {
         return fail_flaw(error, status, &flaw, ids[flaw.index]);
     }
@@ -247,7 +250,8 @@ bool bodies_remove(store_call *call, const char *world, const eb_id *ids, size_t
     if (done) {
         bodies_enter_as_writer(state, call);
         (void)eb_world_remove(state->bodies, gone, *removed, EB_MISSING_IGNORED, NULL);
-        scene_leave(call->store, &state->gate);
+        monitor_leave_bodies(state, call);
+        call->has_changed = true;
     }
     buffer_free(&present);
     end_writing(state, call);

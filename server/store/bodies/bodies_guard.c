@@ -1,46 +1,38 @@
 #include "bodies/bodies_guard.h"
 
+#include "assertion.h"
 #include "bodies/bodies.h"
 #include "bodies/follow.h"
 #include "bodies/saver.h"
 
-/* With fewer left, a save renews them even if nothing moves. */
+/* With fewer reserved tick numbers left, a save reserves more even if nothing has moved. */
 enum { LOW_RESERVE_TICKS = 50000 };
 
-bodies_state *scene_use(store_call *call, const char *name, fault *error) {
-    store *the_store = call->store;
-    mutex_lock(&the_store->lock);
-    world_entry *world = NULL;
-    if (registry_await_open(call, name, &world, error) && world == NULL) {
-        world = registry_world(the_store, name, error);
+static bool enter(bodies_state *state, store_call *call, gate_priority priority, fault *error) {
+    size_t pending = 0;
+    if (!monitor_enter_bodies(state, call, priority, &pending, error)) {
+        return false;
     }
-    if (world != NULL && world->bodies == NULL) {
-        world->bodies = bodies_state_create(world, the_store->history, 0);
-    }
-    bodies_state *state = world != NULL ? world->bodies : NULL;
-    if (state != NULL) {
-        world->users++;
-    } else if (world != NULL) {
-        fail_no_memory(error);
-        registry_forget_if_unused(the_store, world);
-    }
-    mutex_unlock(&the_store->lock);
-    return state;
+    /* Only as many as are pending now, or sets that change without a pause could keep the call
+     * here. */
+    follow_apply_boxes(state, call, pending);
+    return true;
 }
 
-void scene_release(store *the_store, bodies_state *state) {
-    mutex_lock(&the_store->lock);
-    registry_release_world(the_store, state->world);
-    mutex_unlock(&the_store->lock);
+void bodies_enter_as_writer(bodies_state *state, store_call *call) {
+    EB_ASSERT(call->has_writer_gate && call->may_wait && call->guards > 0);
+    fault error;
+    (void)enter(state, call, GATE_TICK, &error);
 }
 
 bool bodies_acquire(bodies_guard *guard, store_call *call, const char *world, fault *error) {
-    bodies_state *state = scene_use(call, world, error);
+    EB_ASSERT(call->guards == 0);
+    bodies_state *state = monitor_use_bodies(call, world, error);
     if (state == NULL) {
         return false;
     }
-    if (!bodies_enter(state, call, error)) {
-        scene_release(call->store, state);
+    if (!enter(state, call, gate_priority_of(call), error)) {
+        monitor_release_bodies(call->store, state);
         return false;
     }
     *guard = (bodies_guard){state->bodies, call, state};
@@ -48,8 +40,8 @@ bool bodies_acquire(bodies_guard *guard, store_call *call, const char *world, fa
 }
 
 void bodies_release(bodies_guard *guard) {
-    scene_leave(guard->call->store, &guard->state->gate);
-    scene_release(guard->call->store, guard->state);
+    monitor_leave_bodies(guard->state, guard->call);
+    monitor_release_bodies(guard->call->store, guard->state);
     *guard = (bodies_guard){0};
 }
 
@@ -66,12 +58,10 @@ bool bodies_has_reserved(const bodies_guard *guard, uint64_t tick) {
 }
 
 void bodies_note_tick(bodies_guard *guard) {
-    store *the_store = guard->call->store;
+    guard->call->has_changed = true;
     if (eb_world_moved_count(guard->bodies) > 0 ||
         !bodies_has_reserved(guard, eb_world_last_tick(guard->bodies) + LOW_RESERVE_TICKS)) {
-        mutex_lock(&the_store->lock);
-        saver_schedule(the_store, guard->state);
-        mutex_unlock(&the_store->lock);
+        saver_schedule(guard->call->store, guard->state);
     }
 }
 

@@ -1,7 +1,8 @@
 #include "bodies/bodies_log.h"
 
+#include "assertion.h"
 #include "bodies/body_record.h"
-#include "bodies/follow.h"
+#include "monitor.h"
 
 enum {
     /* Half an hour at 60 Hz, for which ticks go on while the disk takes nothing. */
@@ -39,11 +40,12 @@ static void copy_from_memory(bodies_commit *commit, store_call *call, buffer *re
     if (state->is_leaving) {
         record_handover(records, state->bodies);
     }
-    scene_leave(call->store, &state->gate);
+    monitor_leave_bodies(state, call);
 }
 
 void bodies_commit_begin(bodies_commit *commit, bodies_state *state, store_call *call,
                          bool with_poses, const buffer *change, int64_t more_bodies) {
+    EB_ASSERT(call->has_writer_gate && call->has_bodies_gate);
     bool compacts = with_poses && (state->has_lost_poses || bodies_log_is_long(state));
     *commit = (bodies_commit){.state = state,
                               .has_poses = with_poses || state->lacks_change,
@@ -66,18 +68,15 @@ void bodies_commit_begin(bodies_commit *commit, bodies_state *state, store_call 
     buffer_free(&records);
     commit->is_submitted = job != NULL;
     if (job != NULL) {
-        mutex_lock(&call->store->lock);
-        commit_queue_submit_awaited(call->store, job, &commit->awaited, &commit->failure);
-        mutex_unlock(&call->store->lock);
+        monitor_submit_awaited(call->store, job, &commit->awaited, &commit->failure);
     }
 }
 
 bool bodies_commit_end(bodies_commit *commit, store_call *call, fault *error) {
+    EB_ASSERT(call->has_writer_gate && !call->has_bodies_gate);
     bodies_state *state = commit->state;
-    mutex_lock(&call->store->lock);
-    bool committed = commit->is_submitted ? commit_queue_await(&commit->awaited)
-                                          : fail_no_memory(&commit->failure);
-    mutex_unlock(&call->store->lock);
+    bool committed =
+        commit->is_submitted ? monitor_await(&commit->awaited) : fail_no_memory(&commit->failure);
     if (!committed) {
         state->has_lost_poses |= commit->has_poses;
         *error = commit->failure;

@@ -2,6 +2,7 @@
 #ifndef SERVER_BODIES_BODIES_LOG_H
 #define SERVER_BODIES_BODIES_LOG_H
 
+#include "assertion.h"
 #include "log/commit_queue.h"
 
 typedef struct bodies_commit {
@@ -22,6 +23,7 @@ void bodies_commit_begin(bodies_commit *commit, bodies_state *state, store_call 
 
 /* Needs the store's lock. Whether scene_commit_end would return at once. */
 static inline bool bodies_commit_has_ended(const bodies_commit *commit) {
+    EB_ASSERT(mutex_is_held(RANK_STORE));
     return !commit->is_submitted || commit->awaited.decided;
 }
 

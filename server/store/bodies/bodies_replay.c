@@ -144,7 +144,10 @@ static bool load(replay *run, const storage_scene *row, fault *error) {
 bool replay_bodies(store *the_store, storage *db, world_entry *world, const storage_scene *row,
                    fault *error) {
     const int64_t beyond_ticks = INT64_C(1) << 52;
-    replay run = {.db = db, .call = {.store = the_store, .may_wait = true, .guards = 1}};
+    /* Nobody else can reach a world that is being loaded, so this call counts as its writer. */
+    replay run = {
+        .db = db,
+        .call = {.store = the_store, .may_wait = true, .guards = 1, .has_writer_gate = true}};
     bool loaded = (row->serial > 0 && row->tick >= 0 && row->tick < beyond_ticks &&
                    row->log_start >= 0 && row->log_start <= row->log_end) ||
                   replay_damaged(error, "its row is out of range");

@@ -2,19 +2,22 @@
 
 #include <stdlib.h>
 
+#include "assertion.h"
+#include "mutex.h"
+
 bodies_state *bodies_state_create(struct world_entry *world, size_t history, uint64_t last_tick) {
     eb_world_options options = eb_world_defaults();
     options.history = history;
     options.last_tick = last_tick;
-    bodies_state *made = calloc(1, sizeof *made);
-    if (made == NULL || eb_world_create(&options, &made->bodies) != EB_OK) {
-        free(made);
+    bodies_state *state = calloc(1, sizeof *state);
+    if (state == NULL || eb_world_create(&options, &state->bodies) != EB_OK) {
+        free(state);
         return NULL;
     }
-    made->world = world;
-    TAILQ_INIT(&made->pending);
-    made->reserved = last_tick;
-    return made;
+    state->world = world;
+    TAILQ_INIT(&state->pending);
+    state->reserved = last_tick;
+    return state;
 }
 
 void bodies_state_free(bodies_state *state) {
@@ -27,14 +30,25 @@ void bodies_state_free(bodies_state *state) {
 }
 
 void bodies_state_post_boxes(bodies_state *state, const char *set, const set_boxes *boxes) {
-    followed_set *listener = name_table_find(&state->followed, set);
-    if (listener == NULL) {
-        return; /* its last body has gone meanwhile */
+    EB_ASSERT(mutex_is_held(RANK_STORE));
+    followed_set *followed = name_table_find(&state->followed, set);
+    if (followed == NULL) {
+        return; /* the set has lost its last body meanwhile */
     }
-    listener->pending_boxes = *boxes;
-    if (!listener->is_pending) {
-        TAILQ_INSERT_TAIL(&state->pending, listener, in_pending);
+    followed->pending_boxes = *boxes;
+    if (!followed->is_pending) {
+        TAILQ_INSERT_TAIL(&state->pending, followed, in_pending);
         state->pending_count++;
-        listener->is_pending = true;
+        followed->is_pending = true;
+    }
+}
+
+void bodies_state_clear_boxes(bodies_state *state, followed_set *set) {
+    EB_ASSERT(mutex_is_held(RANK_STORE));
+    if (set->is_pending) {
+        EB_ASSERT(state->pending_count > 0);
+        TAILQ_REMOVE(&state->pending, set, in_pending);
+        state->pending_count--;
+        set->is_pending = false;
     }
 }

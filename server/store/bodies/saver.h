@@ -1,4 +1,5 @@
-/* The thread that saves poses, half a second after a world's first tick that has unsaved ones. */
+/* The saver is the thread that writes poses to storage. Ticks change poses only in memory, and half
+ * a second after the first such tick the saver commits all that have moved (write-behind). */
 #ifndef SERVER_BODIES_SAVER_H
 #define SERVER_BODIES_SAVER_H
 
@@ -6,15 +7,17 @@
 
 bool saver_start(store *the_store, fault *error);
 
-/* Saves what is waiting first. */
+/* First makes all the saves that are scheduled. */
 void saver_stop(store *the_store);
 
-/* These need the store's lock. */
+/* Schedules a save of these bodies, unless one is scheduled already. Takes the store's mutex. */
 void saver_schedule(store *the_store, bodies_state *state);
-void saver_forget(store *the_store, bodies_state *state);
 
-/* For a writer that has the gate, and so may be in the saver's way: takes the save over if it is
- * due. */
+/* For the holder of the writer's gate, who may be keeping the saver out. If a save is due, this
+ * unschedules it and returns true, and the caller saves the poses. Takes the store's mutex. */
 bool saver_take_over(store *the_store, bodies_state *state);
+
+/* Unschedules a save, if there is one. state may be NULL. Needs the store's mutex. */
+void saver_forget(store *the_store, bodies_state *state);
 
 #endif

@@ -124,6 +124,7 @@ bool store_enter_world(store_call *call, const char *world, fault *error) {
 }
 
 void store_leave_world(store_call *call) {
+    call->has_changed = false; /* the request is over, and the call may serve another */
     if (call->lease != NULL) {
         cluster *self = call->store->cluster;
         store_call *released = NULL;

@@ -7,6 +7,7 @@
 #include "deadline.h"
 #include "log.h"
 #include "memory_limit.h"
+#include "monitor.h"
 #include "world_load.h"
 
 enum {
@@ -84,9 +85,7 @@ static void bring(migration_thread *self, world_lease *lease, store_call **relea
     fault error;
     mutex_unlock(&node->lock);
     bool has_answer = claim_and_load(self, lease->name, &epoch, &error);
-    mutex_lock(&node->store->lock);
-    bool exists = name_table_find(&node->store->worlds, lease->name) != NULL;
-    mutex_unlock(&node->store->lock);
+    bool exists = monitor_has_world(node->store, lease->name);
     mutex_lock(&node->lock);
     int64_t now = lease_clock();
     int64_t waited = now - lease->waited_since;

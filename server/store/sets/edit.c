@@ -1,7 +1,8 @@
 /* Changes through a lease. Each is made in memory and written down as records. */
-#include "log/commit_queue.h"
+#include "assertion.h"
 #include "log/record.h"
 #include "memory_limit.h"
+#include "monitor.h"
 
 /* Counts of sets without points stay exact in a double. */
 #define MAX_COUNT EB_MAX_ID
@@ -71,21 +72,17 @@ eb_status guard_configure(set_guard *guard, double cell_size, size_t window, eb_
 
 /* Lets the disk work on a long list of records while the tree is being built. */
 static void send_ahead(set_guard *guard) {
-    store *the_store = guard->call->store;
-    /* After a failure the request takes the plain way, so that a second one is reported. */
-    commit_job *job =
-        guard->call->last_verdict != CALL_REPEAT ? job_for_sending_ahead(guard) : NULL;
+    /* After a failed commit the request takes the plain way, so that a second failure is reported.
+     */
+    if (guard->call->last_verdict == CALL_REPEAT) {
+        return;
+    }
+    commit_job *job = job_for_sending_ahead(guard);
     if (job == NULL) {
         return;
     }
     note_change(guard);
-    mutex_lock(&the_store->lock);
-    bool lost = guard->entry->stale;
-    if (!lost) {
-        commit_queue_submit(the_store, job);
-    }
-    mutex_unlock(&the_store->lock);
-    if (lost) {
+    if (!monitor_send_ahead(guard->call->store, job)) {
         job_free(job);
     }
 }
