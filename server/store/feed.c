@@ -4,18 +4,20 @@
 #include <stdlib.h>
 #include <sys/queue.h>
 
+#include "assertion.h"
 #include "deadline.h"
 #include "mutex.h"
 #include "name_table.h"
 
 typedef struct event {
     struct event *next;
-    size_t readers;
-    uint64_t end; /* bytes of the channel up to here */
+    size_t readers; /* listeners that have not passed it yet */
+    uint64_t end;   /* bytes of the channel up to here */
     size_t size;
     char text[];
 } event;
 
+/* The listeners and unread events of one world. */
 typedef struct channel {
     const char *name;
     LIST_HEAD(, feed_listener) listeners;
@@ -24,12 +26,12 @@ typedef struct channel {
 } channel;
 
 struct feed_listener {
-    feed *self;
+    feed *feed;
     channel *source;
     LIST_ENTRY(feed_listener) peers;
-    event *reading;    /* and all after it; or NULL */
-    const event *last; /* of those, once it has ended */
-    size_t offset;
+    event *reading;    /* the first of the events that it has yet to read, or NULL */
+    const event *last; /* the last of those, once the listener has ended */
+    size_t offset;     /* in the event that it is reading */
     feed_hooks hooks;
     bool is_asleep;
     bool owes_beat;
@@ -58,15 +60,18 @@ void feed_destroy(feed *self) {
     }
 }
 
-/* These four need the lock. */
+/* These five need the feed's mutex. */
 
 static void pass_event(feed_listener *listener) {
     event *passed = listener->reading;
+    EB_ASSERT(mutex_is_held(RANK_FEED) && passed->readers > 0);
     listener->reading = passed != listener->last ? passed->next : NULL;
     listener->offset = 0;
-    if (--passed->readers == 0) {
-        listener->source->newest =
-            passed != listener->source->newest ? listener->source->newest : NULL;
+    passed->readers--;
+    if (passed->readers == 0) {
+        if (listener->source->newest == passed) {
+            listener->source->newest = NULL;
+        }
         free(passed);
     }
 }
@@ -96,24 +101,23 @@ static void cut(feed_listener *listener) {
     }
 }
 
-bool feed_has_listeners(feed *self, const char *world) {
-    mutex_lock(&self->lock);
-    bool found = name_table_find(&self->channels, world) != NULL;
-    mutex_unlock(&self->lock);
-    return found;
-}
-
-/* Needs the lock. Without an event nobody can go on, since none may be missed in silence. */
+/* Takes the event over. If it is NULL, all listeners end, since none may miss an event in
+ * silence. */
 static void deliver(channel *source, event *fresh) {
+    EB_ASSERT(mutex_is_held(RANK_FEED));
     feed_listener *listener = NULL;
     LIST_FOREACH(listener, &source->listeners, peers) {
         bool lags =
             listener->reading != NULL && source->bytes - listener->reading->end > FEED_MAX_BACKLOG;
-        if (fresh == NULL || lags) {
-            (lags ? cut : end)(listener);
+        if (lags) {
+            cut(listener);
+        } else if (fresh == NULL) {
+            end(listener);
         } else if (listener->ended_at == 0) {
             fresh->readers++;
-            listener->reading = listener->reading != NULL ? listener->reading : fresh;
+            if (listener->reading == NULL) {
+                listener->reading = fresh;
+            }
             wake(listener);
         }
     }
@@ -125,7 +129,8 @@ static void deliver(channel *source, event *fresh) {
         source->newest->next = fresh;
     }
     source->newest = fresh;
-    fresh->end = source->bytes += fresh->size;
+    source->bytes += fresh->size;
+    fresh->end = source->bytes;
 }
 
 static void publish(feed *self, const char *world, event *fresh) {
@@ -137,6 +142,13 @@ static void publish(feed *self, const char *world, event *fresh) {
         free(fresh);
     }
     mutex_unlock(&self->lock);
+}
+
+bool feed_has_listeners(feed *self, const char *world) {
+    mutex_lock(&self->lock);
+    bool found = name_table_find(&self->channels, world) != NULL;
+    mutex_unlock(&self->lock);
+    return found;
 }
 
 void feed_publish(feed *self, const char *world, const buffer *text) {
@@ -152,16 +164,22 @@ void feed_end_world(feed *self, const char *world) {
     publish(self, world, NULL);
 }
 
+/* NULL if memory runs out. */
+static channel *find_or_add_channel(feed *self, const char *world) {
+    channel *source = name_table_find(&self->channels, world);
+    if (source == NULL) {
+        source = name_table_make(&self->channels, sizeof *source, world);
+    }
+    return source;
+}
+
 feed_listener *feed_listen(feed *self, const char *world, fault *error) {
     feed_listener *listener = malloc(sizeof *listener);
     mutex_lock(&self->lock);
     bool has_room = self->listeners < FEED_MAX_LISTENERS;
-    channel *source = listener != NULL && has_room ? name_table_find(&self->channels, world) : NULL;
-    if (listener != NULL && has_room && source == NULL) {
-        source = name_table_make(&self->channels, sizeof *source, world);
-    }
+    channel *source = listener != NULL && has_room ? find_or_add_channel(self, world) : NULL;
     if (source != NULL) {
-        *listener = (feed_listener){.self = self, .source = source, .owes_beat = true};
+        *listener = (feed_listener){.feed = self, .source = source, .owes_beat = true};
         LIST_INSERT_HEAD(&source->listeners, listener, peers);
         self->listeners++;
     }
@@ -183,7 +201,7 @@ void feed_leave(feed_listener *listener) {
     if (listener == NULL) {
         return;
     }
-    feed *self = listener->self;
+    feed *self = listener->feed;
     channel *source = listener->source;
     mutex_lock(&self->lock);
     while (listener->reading != NULL) {
@@ -200,14 +218,14 @@ void feed_leave(feed_listener *listener) {
 }
 
 void feed_attach(feed_listener *listener, feed_hooks hooks) {
-    mutex_lock(&listener->self->lock);
+    mutex_lock(&listener->feed->lock);
     listener->hooks = hooks;
-    mutex_unlock(&listener->self->lock);
+    mutex_unlock(&listener->feed->lock);
 }
 
 ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size) {
     size_t used = 0;
-    mutex_lock(&listener->self->lock);
+    mutex_lock(&listener->feed->lock);
     while (used < size && listener->reading != NULL) {
         size_t left = listener->reading->size - listener->offset;
         size_t some = left < size - used ? left : size - used;
@@ -219,28 +237,30 @@ ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size) {
         }
     }
     ptrdiff_t result = (ptrdiff_t)used;
-    if (used == 0 && (listener->ended_at != 0 || listener->owes_beat)) {
-        result = listener->ended_at != 0 ? FEED_ENDED : FEED_BEAT;
+    if (used == 0 && listener->ended_at != 0) {
+        result = FEED_ENDED;
+    } else if (used == 0 && listener->owes_beat) {
+        result = FEED_BEAT;
     }
     listener->owes_beat = false;
     listener->is_asleep = result == 0;
-    mutex_unlock(&listener->self->lock);
+    mutex_unlock(&listener->feed->lock);
     return result;
 }
 
 void feed_beat(feed_listener *listener) {
-    mutex_lock(&listener->self->lock);
+    mutex_lock(&listener->feed->lock);
     listener->owes_beat = true;
     wake(listener);
     if (listener->ended_at != 0 &&
         monotonic_milliseconds() >= listener->ended_at + FEED_GRACE_MILLISECONDS) {
         cut(listener);
     }
-    mutex_unlock(&listener->self->lock);
+    mutex_unlock(&listener->feed->lock);
 }
 
 void feed_end(feed_listener *listener) {
-    mutex_lock(&listener->self->lock);
+    mutex_lock(&listener->feed->lock);
     end(listener);
-    mutex_unlock(&listener->self->lock);
+    mutex_unlock(&listener->feed->lock);
 }

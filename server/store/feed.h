@@ -1,6 +1,6 @@
-/* Text for those who listen to a world, which need not exist. Each event is kept once, until its
- * last listener has read it. Publishing never waits for a listener: one that falls too far behind
- * is cut off. Any thread may call these. */
+/* The feed is publish and subscribe for the events of worlds, which need not exist. Each event is a
+ * text that is kept once, until its last listener has read it. Publishing never waits for a
+ * listener: one that falls too far behind is cut off. Any thread may call these functions. */
 #ifndef SERVER_FEED_H
 #define SERVER_FEED_H
 
@@ -9,9 +9,9 @@
 
 enum {
     FEED_MAX_LISTENERS = 4096,
-    /* Waiting for one listener, beside the event that it is reading and the newest. */
+    /* Bytes that may wait for one listener, beside the event that it is reading and the newest. */
     FEED_MAX_BACKLOG = 4 << 20,
-    /* For one that has ended, to read what it was sent before. */
+    /* How long a listener that has ended has to read what it was sent before. */
     FEED_GRACE_MILLISECONDS = 500
 };
 
@@ -19,21 +19,22 @@ typedef struct feed feed;
 typedef struct feed_listener feed_listener;
 
 feed *feed_create(void);
-/* All listeners have left. */
+/* All listeners must have left. */
 void feed_destroy(feed *self);
 
 bool feed_has_listeners(feed *self, const char *world);
 void feed_publish(feed *self, const char *world, const buffer *text);
+/* Does feed_end to all of the world's listeners. */
 void feed_end_world(feed *self, const char *world);
 
-/* Hears every event from now on. NULL with a fault. */
+/* The listener hears every event from now on. NULL with a fault. */
 feed_listener *feed_listen(feed *self, const char *world, fault *error);
 void feed_leave(feed_listener *listener);
 
-/* Both are called under the feed's lock, on any thread. */
+/* Both hooks are called under the feed's mutex, on any thread. */
 typedef struct feed_hooks {
-    void (*wake)(void *context); /* once after each read that gave nothing */
-    void (*cut)(void *context);  /* it is not reading, and may never again */
+    void (*wake)(void *context); /* there is more, after a read that gave nothing */
+    void (*cut)(void *context);  /* the listener is not reading, and may never again */
     void *context;
 } feed_hooks;
 
@@ -41,14 +42,15 @@ void feed_attach(feed_listener *listener, feed_hooks hooks);
 
 enum { FEED_ENDED = -1, FEED_BEAT = -2 };
 
-/* Copies out what has come, and returns its size: 0 for nothing yet, or one of those two. */
+/* Copies out what has come, and returns its size. Otherwise it returns 0 for nothing yet,
+ * FEED_ENDED, or FEED_BEAT if a keep-alive should be sent. */
 ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size);
 
-/* Makes a read that would give nothing give FEED_BEAT, once. A new listener starts so. Cuts off
- * one whose grace has run out. */
+/* Makes the next read return FEED_BEAT if it has nothing else, as the first read of a new listener
+ * does. Also cuts off a listener that has ended and whose grace has run out. */
 void feed_beat(feed_listener *listener);
 
-/* It hears no more events, and ends when it has read those that it has. */
+/* The listener hears no more events, and ends when it has read those that it has. */
 void feed_end(feed_listener *listener);
 
 #endif

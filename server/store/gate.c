@@ -9,14 +9,15 @@
 enum {
     /* Longer than any quick request holds a gate, and about what passing to a worker costs. */
     PATIENCE_MICROSECONDS = 200,
-    /* Threads of one rank in a line. */
+    /* Threads of one priority that may wait in a line. Further calls are parked. */
     MAX_WAITING = 2,
     /* A call that has been parked gets more leeway, since each attempt reads its body again. */
     MAX_WAITING_RESUMED = 8,
+    /* How often the first in line may be passed, except by a save. */
     MAX_PASSES = 8
 };
 
-/* NULL if nobody is in line. */
+/* The waiter who goes next, or NULL if nobody is in line. */
 static gate_waiter *whose_turn(const gate *self) {
     gate_waiter *highest = self->line;
     for (gate_waiter *other = self->line; other != NULL; other = other->next) {
@@ -25,7 +26,10 @@ static gate_waiter *whose_turn(const gate *self) {
         }
     }
     bool is_save = highest != NULL && highest->priority == GATE_SAVE;
-    return self->passes < MAX_PASSES || is_save ? highest : self->line;
+    if (self->passes >= MAX_PASSES && !is_save) {
+        return self->line;
+    }
+    return highest;
 }
 
 /* The link that points to the waiter, or else the NULL at the end of the line. */
@@ -84,16 +88,21 @@ bool gate_try(gate *self, gate_waiter *waiter) {
 static bool is_crowded(const gate *self, const store_call *call, gate_priority priority) {
     size_t waiting = 0;
     for (const gate_waiter *other = self->line; other != NULL; other = other->next) {
-        waiting += other->priority == priority;
+        if (other->priority == priority) {
+            waiting++;
+        }
     }
     return waiting >= (call->last_verdict == CALL_RESUME ? MAX_WAITING_RESUMED : MAX_WAITING);
 }
 
+/* Appends the call to a circular list, of which *ring is the last. */
 static void park(store_call **ring, store_call *call) {
     call_hold(call);
     call->verdict = CALL_RESUME;
-    call->next = *ring != NULL ? (*ring)->next : call;
-    if (*ring != NULL) {
+    if (*ring == NULL) {
+        call->next = call;
+    } else {
+        call->next = (*ring)->next;
         (*ring)->next = call;
     }
     *ring = call;
@@ -109,10 +118,11 @@ static store_call *unpark(store_call **ring) {
     return first;
 }
 
-/* For an event loop. */
+/* For an event loop. The waiter is in line, and leaves it either way. */
 static bool wait_briefly(gate *self, gate_waiter *waiter, mutex *lock) {
     struct timespec deadline = deadline_after(PATIENCE_MICROSECONDS);
-    for (bool has_time = true; !gate_try(self, waiter);) {
+    bool has_time = true;
+    while (!gate_try(self, waiter)) {
         if (!has_time) {
             leave_line(self, waiter);
             wake_next(self);
@@ -139,23 +149,31 @@ bool gate_enter(gate *self, store_call *call, gate_priority priority, fault *err
     pthread_cond_init(&wake, NULL);
     waiter.wake = &wake;
     gate_line_up(self, &waiter);
-    bool entered = call->may_wait || wait_briefly(self, &waiter, &call->store->lock);
-    while (call->may_wait && !gate_try(self, &waiter)) {
-        blocking_wait(&wake, &call->store->lock);
+    bool entered = true;
+    if (call->may_wait) {
+        while (!gate_try(self, &waiter)) {
+            blocking_wait(&wake, &call->store->lock);
+        }
+    } else {
+        entered = wait_briefly(self, &waiter, &call->store->lock);
     }
     pthread_cond_destroy(&wake);
     return entered || fail_would_block(error);
 }
 
-/* Lets one parked call of each rank go, or all if nobody is in line to do that later. */
+/* Lets one parked call of each priority go. If nobody is in line, no later gate_leave is sure to
+ * come, so it lets all of them go. */
 store_call *gate_leave(gate *self) {
     EB_ASSERT(mutex_is_held(RANK_STORE) && self->is_held);
     store_call *released = NULL;
     store_call **end = &released;
     for (size_t priority = GATE_SAVE; priority-- > 0;) {
-        for (bool more = true; more && self->parked[priority] != NULL; more = self->line == NULL) {
+        while (self->parked[priority] != NULL) {
             *end = unpark(&self->parked[priority]);
             end = &(*end)->next;
+            if (self->line != NULL) {
+                break;
+            }
         }
     }
     self->is_held = false;

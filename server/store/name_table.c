@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "assertion.h"
+
 enum { FIRST_CAPACITY = 4, MAX_CAPACITY = 128 };
 
 /* The first 16 bytes of a name, as numbers that compare as the bytes do. They lie beside the
@@ -38,12 +40,13 @@ static int compare(const name_slot *slot, const name_prefix *prefix, const char 
             return slot->prefix.words[i] < prefix->words[i] ? -1 : 1;
         }
     }
-    bool is_whole = (prefix->words[1] & 0xff) == 0;
+    bool is_whole = (prefix->words[1] & 0xff) == 0; /* the name ends within its prefix */
     return is_whole ? 0 : strcmp(*(const char *const *)slot->item, name);
 }
 
-/* The last leaf that starts at or before the name, or else the first. The table has a leaf. */
+/* The last leaf that starts at or before the name, or else the first leaf. */
 static size_t leaf_for(const name_table *table, const name_prefix *prefix, const char *name) {
+    EB_ASSERT(table->leaf_count > 0);
     size_t low = 0;
     for (size_t high = table->leaf_count; high - low > 1;) {
         size_t middle = low + (high - low) / 2;
@@ -79,9 +82,10 @@ void *name_table_next(const name_table *table, name_cursor *cursor) {
     if (cursor->leaf < table->leaf_count && cursor->index == table->leaves[cursor->leaf]->count) {
         *cursor = (name_cursor){cursor->leaf + 1, 0};
     }
-    return cursor->leaf < table->leaf_count
-               ? table->leaves[cursor->leaf]->slots[cursor->index++].item
-               : NULL;
+    if (cursor->leaf >= table->leaf_count) {
+        return NULL;
+    }
+    return table->leaves[cursor->leaf]->slots[cursor->index++].item;
 }
 
 void *name_table_after(const name_table *table, const char *name) {
@@ -125,7 +129,7 @@ static name_leaf *insert_leaf(name_table *table, size_t place, uint32_t capacity
     return leaf;
 }
 
-/* Moves the upper half of a full leaf into a new one, and the place with it. */
+/* Moves the upper half of a full leaf into a new leaf, and updates the place to match. */
 static bool split_leaf(name_table *table, name_cursor *place) {
     name_leaf *upper = insert_leaf(table, place->leaf + 1, MAX_CAPACITY);
     if (upper == NULL) {
@@ -168,6 +172,7 @@ void *name_table_make(name_table *table, size_t size, const char *name) {
     }
     *(const char **)item = memcpy((char *)item + size, name, length);
     name_leaf *leaf = table->leaves[place.leaf];
+    EB_ASSERT(leaf->count < leaf->capacity);
     memmove(leaf->slots + place.index + 1, leaf->slots + place.index,
             (leaf->count - place.index) * sizeof(name_slot));
     leaf->slots[place.index] = (name_slot){prefix_of(name), item};
@@ -178,6 +183,7 @@ void *name_table_make(name_table *table, size_t size, const char *name) {
 
 void name_table_remove(name_table *table, const char *name) {
     name_cursor next = name_table_seek(table, name);
+    EB_ASSERT(next.index > 0);
     name_leaf **link = &table->leaves[next.leaf];
     name_leaf *leaf = *link;
     memmove(leaf->slots + next.index - 1, leaf->slots + next.index,
@@ -190,7 +196,9 @@ void name_table_remove(name_table *table, const char *name) {
         memmove(link, link + 1, (table->leaf_count - next.leaf) * sizeof(name_leaf *));
     } else if (leaf->count <= leaf->capacity / 4 && leaf->capacity > FIRST_CAPACITY) {
         name_leaf *smaller = resize_leaf(leaf, leaf->capacity / 2);
-        *link = smaller != NULL ? smaller : leaf;
+        if (smaller != NULL) {
+            *link = smaller;
+        }
     }
 }
 

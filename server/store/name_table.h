@@ -1,7 +1,9 @@
-/* Pointers in order of name, to structs whose first member is that name. Zeroed, it is empty.
+/* An ordered map from names to items. An item is a struct whose first member is its name. Zeroed, a
+ * table is empty.
  *
  * It is a B-tree of two levels: a sorted array of leaves, each a short sorted array of items. A
- * lookup is O(log n). A change moves at most one leaf's items, and once in 64 the leaves. */
+ * lookup is O(log n). A change moves at most one leaf's items, and about once in 64 changes it
+ * moves the array of leaves. */
 #ifndef SERVER_NAME_TABLE_H
 #define SERVER_NAME_TABLE_H
 
@@ -14,7 +16,7 @@ typedef struct name_table {
     size_t count;
 } name_table;
 
-/* A place in a table, until the table changes. Zeroed, it is the start. */
+/* A place in a table, which is valid until the table changes. Zeroed, it is the start. */
 typedef struct name_cursor {
     size_t leaf;
     size_t index;
@@ -31,11 +33,11 @@ void *name_table_after(const name_table *table, const char *name);
 
 void *name_table_find(const name_table *table, const char *name);
 
-/* Adds a zeroed struct of this size with a new name, which is stored behind it. The caller frees
- * it. NULL if memory runs out. */
+/* Adds a zeroed item of this size, with a copy of the name behind it. The name must not be in the
+ * table yet. The caller frees the item. NULL if memory runs out. */
 void *name_table_make(name_table *table, size_t size, const char *name);
 
-/* The name is in the table. */
+/* The name must be in the table. Its item is not freed. */
 void name_table_remove(name_table *table, const char *name);
 
 /* Passes each item to free_item, and frees the table. */

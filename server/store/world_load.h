@@ -4,10 +4,10 @@
 
 #include "registry.h"
 
-/* No request may be in that world. After a failure, part of it may be there. */
+/* No request may be inside that world. After a failure, part of the world may be in memory. */
 bool world_load(store *the_store, storage *db, const char *name, fault *error);
 
-/* Waits for its commits, and forgets it. The database keeps it. */
+/* Waits for the world's commits, and frees it. The database keeps it. */
 void world_unload(store *the_store, const char *name);
 
 #endif

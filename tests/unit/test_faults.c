@@ -197,7 +197,8 @@ static void add_points(size_t count) {
 
 static pthread_t main_thread;
 
-/* So the start has to report from inside each of its steps, however quick the machine is. */
+/* Holds each read until the log has grown. So the start has to report from inside each of its
+ * steps, however quick the machine is. */
 static void await_another_line(void) {
     long size = ftell(stderr);
     while (pthread_equal(pthread_self(), main_thread) && ftell(stderr) == size) {

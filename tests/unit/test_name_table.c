@@ -1,4 +1,4 @@
-/* The table of names over random histories, held to a plain array of flags. */
+/* The table of names over random histories, compared with a plain array of flags. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -16,7 +16,7 @@ typedef struct named {
 
 static int stem_length;
 
-/* In the order of their numbers, behind a stem that all share. */
+/* Names sort in the order of their numbers, which follow a stem that all names share. */
 static const char *name_for(size_t number, char name[NAME_SIZE]) {
     (void)snprintf(name, NAME_SIZE, "%.*s%04zu", stem_length, "sensor_of_the_north",
                    number % NAMES);

@@ -1,5 +1,6 @@
-/* Changes to a scene's bodies: check, commit, and only then change. Nobody but the writer adds or
- * removes bodies, so what it has checked stays true while ticks go on. */
+/* Adding, replacing and removing bodies, in three steps: check, commit, and only then change
+ * memory. Only the holder of the writer's gate adds or removes bodies, so what it has checked stays
+ * true while ticks go on. */
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -13,7 +14,7 @@
 #include "flaw.h"
 #include "memory_limit.h"
 
-/* With the room that a world's arrays keep to grow. */
+/* The memory for one body, with the room that a world's arrays keep to grow. */
 enum { BODY_BYTES = 512 };
 
 /* Enters the writer's gate of a world's bodies. NULL with a fault. */
@@ -46,10 +47,12 @@ static void end_writing(bodies_state *state, store_call *call) {
     monitor_release_bodies(the_store, state);
 }
 
-/* Frees the records. */
+/* Commits the records of a change, and frees them. The unsaved poses go along if their save is
+ * due. */
 static bool commit_change(bodies_state *state, store_call *call, buffer *change,
                           int64_t more_bodies, fault *error) {
-    /* Where poses have not fitted on the disk, a deletion still may. */
+    /* If poses have not fitted on the disk they are left out, since a deletion alone still may
+     * fit. */
     bool with_poses = !state->has_lost_poses &&
                       (saver_take_over(call->store, state) || bodies_log_is_overlong(state));
     bodies_commit commit;
@@ -100,8 +103,9 @@ static bool check_followable(const set_guard *guard, const char *world, fault *e
                 "a body needs the points, and set \"%s\" has keep_points: false", guard->name);
 }
 
-/* A set may be busy for seconds, and its boxes may take as long. Meanwhile the writer's gate is
- * free, for other bodies and for poses. */
+/* Starts following the source's set. That set may be busy for seconds, and its boxes may take as
+ * long. So the writer's gate is left meanwhile, for other bodies and for saves; the order of gates
+ * asks for that too. */
 static bool begin_following(bodies_state *state, store_call *call, body_source source,
                             const eb_shape *shape, fault *error) {
     set_guard guard;
@@ -118,7 +122,8 @@ static bool begin_following(bodies_state *state, store_call *call, body_source s
     return is_guarded && guard_release(&guard, found, error);
 }
 
-/* Pins the shape, if there is one, even where it fails. */
+/* Finds the source's shape. If *shape is not NULL afterwards it has been pinned, even after a
+ * failure. */
 static bool find_shape(bodies_state *state, store_call *call, body_source source, eb_shape **shape,
                        fault *error) {
     *shape = follow_shape(state, call, source.set, source.fit);
@@ -132,6 +137,7 @@ static bool find_shape(bodies_state *state, store_call *call, body_source source
 static void unpin_shapes(bodies_state *state, const eb_body *bodies, size_t count) {
     for (size_t i = 0; i < count; i++) {
         if (bodies[i].shape != NULL) {
+            EB_ASSERT(followed_set_of(bodies[i].shape)->pins > 0);
             followed_set_of(bodies[i].shape)->pins--;
             follow_mark_maybe_unused(state, bodies[i].shape);
         }
@@ -152,7 +158,9 @@ static bool check_put(bodies_state *state, store_call *call, eb_body *bodies,
     eb_status status = eb_world_check_put(state->bodies, bodies, count, &flaw);
     for (size_t i = 0; i < count && status == EB_OK; i++) {
         eb_body old = {0};
-        *added += eb_world_get(state->bodies, bodies[i].id, &old) != EB_OK;
+        if (eb_world_get(state->bodies, bodies[i].id, &old) != EB_OK) {
+            ++*added;
+        }
         follow_mark_maybe_unused(state, old.shape);
     }
     monitor_leave_bodies(state, call);
@@ -163,9 +171,12 @@ static bool check_put(bodies_state *state, store_call *call, eb_body *bodies,
 bool bodies_put(store_call *call, const char *world, eb_body *bodies, const body_source *sources,
                 size_t count, size_t *added, fault *error) {
     *added = 0;
-    bodies_state *state = count > 0 ? begin_writing(call, world, error) : NULL;
+    if (count == 0) {
+        return true;
+    }
+    bodies_state *state = begin_writing(call, world, error);
     if (state == NULL) {
-        return count == 0;
+        return false;
     }
     buffer change = {0};
     bool done = check_put(state, call, bodies, sources, count, added, error) &&
@@ -176,14 +187,15 @@ bool bodies_put(store_call *call, const char *world, eb_body *bodies, const body
     }
     if (done) {
         bodies_enter_as_writer(state, call);
-        memory_purpose before = memory_switch(MEMORY_NEEDED); /* it is on disk */
+        memory_purpose before = memory_switch(MEMORY_NEEDED); /* the change is on disk */
         done = succeeded(eb_world_put(state->bodies, bodies, count, NULL), error);
         memory_switch(before);
         monitor_leave_bodies(state, call);
         call->has_changed = true;
         state->lacks_change = !done;
         if (!done) {
-            /* This commit takes it back; or if that fails too, the next. */
+            /* This commit is a snapshot of memory, which takes the change back. If it fails too,
+             * the next commit does so. */
             (void)commit_change(state, call, &(buffer){0}, 0, &(fault){0});
         }
     }
@@ -198,7 +210,7 @@ static int compare_ids(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
-/* Returns how many are left. */
+/* Sorts the ids and removes repeats. Returns how many are left. */
 static size_t drop_repeats(eb_id *ids, size_t count) {
     size_t kept = 0;
     if (count > 1) {
@@ -212,7 +224,7 @@ static size_t drop_repeats(eb_id *ids, size_t count) {
     return kept;
 }
 
-/* Lists the ids that exist. */
+/* Also appends the ids that exist to present. */
 static bool check_remove(bodies_state *state, store_call *call, const eb_id *ids, size_t count,
                          eb_missing missing, buffer *present, fault *error) {
     eb_flaw flaw = {0};

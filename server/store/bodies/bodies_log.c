@@ -5,9 +5,10 @@
 #include "monitor.h"
 
 enum {
-    /* Half an hour at 60 Hz, for which ticks go on while the disk takes nothing. */
+    /* How far ahead each commit reserves tick numbers. Ticks can go on for that long, half an hour
+     * at 60 Hz, while the disk takes nothing. */
     RESERVED_TICKS = 100000,
-    /* So that a tiny scene is not written whole at every save. */
+    /* So that a world of a few bodies is not written whole at every save. */
     COMPACTION_SLACK_BYTES = 8192
 };
 
@@ -23,22 +24,29 @@ bool bodies_log_is_overlong(const bodies_state *state) {
     return state->log_weight > 4 * longest_log(state);
 }
 
-/* The copy is made in one go, so the disk has the poses of one tick. */
+/* A snapshot has all poses, so those that have moved need no save of their own. */
+static void forget_moved(eb_world *bodies) {
+    eb_pose dropped[64];
+    while (eb_world_take_moved(bodies, dropped, sizeof dropped / sizeof *dropped) > 0) {
+    }
+}
+
+/* Copies what the commit needs, and leaves the bodies' gate. The copy is made in one go, so that
+ * the disk has the poses of one tick. */
 static void copy_from_memory(bodies_commit *commit, store_call *call, buffer *records) {
     bodies_state *state = commit->state;
     if (commit->is_snapshot) {
-        eb_pose dropped[64];
         record_all_bodies(records, state->bodies);
-        while (eb_world_take_moved(state->bodies, dropped, sizeof dropped / sizeof *dropped) > 0) {
-        }
+        forget_moved(state->bodies);
     } else if (commit->has_poses) {
         record_moved(records, state->bodies);
     }
     commit->row.count = (int64_t)eb_world_count(state->bodies);
-    commit->row.tick =
-        (int64_t)eb_world_last_tick(state->bodies) + (state->is_leaving ? 0 : RESERVED_TICKS);
+    commit->row.tick = (int64_t)eb_world_last_tick(state->bodies);
     if (state->is_leaving) {
         record_handover(records, state->bodies);
+    } else {
+        commit->row.tick += RESERVED_TICKS;
     }
     monitor_leave_bodies(state, call);
 }
@@ -56,11 +64,15 @@ void bodies_commit_begin(bodies_commit *commit, bodies_state *state, store_call 
     copy_from_memory(commit, call, &records);
     if (change != NULL) {
         buffer_add(&records, change->data, change->size);
-        records.failed |= change->failed;
+        if (change->failed) {
+            records.failed = true;
+        }
     }
     row->world = state->world->name;
     row->count += more_bodies;
-    row->serial = row->serial != 0 ? row->serial : (int64_t)registry_new_serial();
+    if (row->serial == 0) {
+        row->serial = (int64_t)registry_new_serial();
+    }
     record_seal(&records);
     size_t weight = 0;
     commit_job *job = job_for_bodies(state->world, row, &records, commit->is_snapshot, &weight);
@@ -78,14 +90,18 @@ bool bodies_commit_end(bodies_commit *commit, store_call *call, fault *error) {
     bool committed =
         commit->is_submitted ? monitor_await(&commit->awaited) : fail_no_memory(&commit->failure);
     if (!committed) {
-        state->has_lost_poses |= commit->has_poses;
+        if (commit->has_poses) {
+            state->has_lost_poses = true;
+        }
         *error = commit->failure;
         return false;
     }
     state->row = commit->row;
     state->has_committed = true;
     state->log_weight = commit->log_weight;
-    state->has_lost_poses &= !commit->is_snapshot;
+    if (commit->is_snapshot) {
+        state->has_lost_poses = false;
+    }
     state->lacks_change = false;
     state->reserved = (uint64_t)commit->row.tick;
     return true;

@@ -7,7 +7,8 @@
 #include "ids.h"
 #include "sets/replay.h"
 
-/* The serial is a copy, so that a search need not visit the entries, which lie all over memory. */
+/* For finding a set by its serial. The serial is a copy, so that a search need not visit the
+ * entries, which lie all over memory. */
 typedef struct numbered_set {
     uint64_t serial;
     set_entry *entry;
@@ -20,12 +21,14 @@ typedef struct replay {
     int64_t records;
     buffer scratch;
     buffer bodies;
-    /* Of the latest handover. */
+    /* The tick, pairs and visible pairs of the latest handover. */
     uint64_t handed_tick;
     buffer pairs;
     buffer visible;
-    numbered_set *by_serial;
-    /* For bodies whose set has gone. A later record must replace or remove them. */
+
+    numbered_set *by_serial; /* the world's sets, sorted */
+    /* The shape of bodies whose set has been deleted. A later record must replace or remove
+     * them. */
     eb_shape *orphans;
 } replay;
 
@@ -47,10 +50,12 @@ static bool find_shape(replay *run, const stored_body *stored, eb_shape **shape,
     if (*shape == NULL) {
         return fail_no_memory(error);
     }
+    if (follow_is_live(*shape)) {
+        return true;
+    }
     set_boxes boxes;
-    eb_status status = EB_OK;
-    if (!follow_is_live(*shape) &&
-        (status = follow_compute_boxes(&boxes, found->entry, fit_of(*shape))) == EB_OK) {
+    eb_status status = follow_compute_boxes(&boxes, found->entry, fit_of(*shape));
+    if (status == EB_OK) {
         follow_begin(run->state, run->call.store, *shape, found->entry, &boxes);
     }
     return replay_applied(status, error);
@@ -130,7 +135,8 @@ static bool load(replay *run, const storage_scene *row, fault *error) {
         (int64_t)eb_world_count(bodies) != row->count) {
         return replay_damaged(error, "records are missing");
     }
-    /* Where the row has moved on, its node did too, and has died since. */
+    /* A handover counts only if it is of the row's tick. Otherwise another node has gone on from
+     * it, and has died since. */
     if (run->handed_tick == (uint64_t)row->tick &&
         !replay_applied(eb_world_restore(bodies, pairs_in(&run->pairs), pairs_in(&run->visible)),
                         error)) {

@@ -45,7 +45,7 @@ eb_body body_from_stored(const stored_body *stored) {
     return body;
 }
 
-/* From a list, or else from the world. */
+/* Writes the bodies of the list, or those of the world if list is NULL. */
 static void write_bodies(buffer *out, const eb_body *list, const eb_world *world, size_t count) {
     buffer_room(out,
                 count * sizeof(stored_body) + (count / BODIES_PER_RECORD + 1) * sizeof(record));
@@ -76,7 +76,8 @@ void record_moved(buffer *out, eb_world *world) {
     size_t most = eb_world_moved_count(world);
     buffer_room(out, most * sizeof(eb_pose) + (most / POSES_PER_RECORD + 1) * sizeof(record));
     while (!out->failed && eb_world_moved_count(world) > 0) {
-        /* The poses go in behind the place of their header, in room that is already there. */
+        /* The poses go straight into the room reserved above, and their header is then put before
+         * them. */
         eb_pose *poses = (eb_pose *)(void *)(out->data + out->size + sizeof(record));
         size_t count = eb_world_take_moved(world, poses, POSES_PER_RECORD);
         record_begin(out, RECORD_POSES, count, 0);

@@ -1,5 +1,6 @@
-/* The records of a scene's log. The writers append to a buffer, and leave the checksums to
- * record_seal, which need not hold up ticks. */
+/* The records in the log of a world's bodies. The functions that write them append to a buffer.
+ * They leave the checksums to record_seal, which can run outside the bodies' gate and so holds up
+ * no tick. */
 #ifndef SERVER_BODIES_BODY_RECORD_H
 #define SERVER_BODIES_BODY_RECORD_H
 
@@ -7,7 +8,7 @@
 
 #include "log/record.h"
 
-/* As docs/architecture.md describes it. */
+/* A body in a record, as docs/architecture.md describes it. */
 typedef struct stored_body {
     uint64_t id;
     uint64_t set_serial; /* 0 for a plain box */
@@ -30,13 +31,13 @@ typedef struct stored_body {
 void record_bodies(buffer *out, const eb_body *bodies, size_t count);
 void record_all_bodies(buffer *out, const eb_world *world);
 
-/* Takes the poses that ticks have changed. */
+/* Writes the poses that ticks have changed, which the world then no longer counts as moved. */
 void record_moved(buffer *out, eb_world *world);
 
-/* The last tick: its number, pairs and sightings. */
+/* Writes the last tick's number, pairs and visible pairs. */
 void record_handover(buffer *out, const eb_world *world);
 
-/* Without its shape. */
+/* The body has no shape yet. */
 eb_body body_from_stored(const stored_body *stored);
 
 #endif

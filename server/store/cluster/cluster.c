@@ -11,10 +11,11 @@
 enum { LISTER_PATIENCE_MILLISECONDS = 10000 };
 
 bool cluster_start(store *the_store, const store_options *options, fault *error) {
-    cluster *self = the_store->cluster = calloc(1, sizeof *self);
+    cluster *self = calloc(1, sizeof *self);
     if (self == NULL) {
         return fail_no_memory(error);
     }
+    the_store->cluster = self;
     self->store = the_store;
     self->lease_milliseconds = 1000 * (int64_t)options->lease_seconds;
     self->idle_milliseconds = 1000 * (int64_t)options->unload_seconds;
@@ -40,7 +41,8 @@ void cluster_free(store *the_store) {
     if (self == NULL) {
         return;
     }
-    name_table_free(&self->leases, free); /* wishes that came after the movers had gone */
+    /* Any leases left are for worlds that other nodes asked for after migration had stopped. */
+    name_table_free(&self->leases, free);
     if (self->lister != NULL) {
         self->lister->methods->close(self->lister);
     }
@@ -67,14 +69,16 @@ void store_drain(store *the_store) {
 }
 
 static void note_world(void *context, const storage_totals *totals) {
-    listed_name *name = (*(listed_name **)context)++;
+    listed_name **end = context;
+    listed_name *name = *end;
+    *end = name + 1;
     *name = (listed_name){.sets = (uint64_t)totals->sets,
                           .points = (uint64_t)totals->points,
                           .bodies = (uint64_t)totals->bodies};
     (void)snprintf(name->name, sizeof name->name, "%s", totals->world);
 }
 
-static bool is_text(const char *text) {
+static bool is_utf8(const char *text) {
     uint32_t character = 0;
     size_t step = 1;
     for (size_t left = strlen(text); left > 0 && step > 0; text += step, left -= step) {
@@ -86,7 +90,7 @@ static bool is_text(const char *text) {
 bool cluster_list_worlds(store_call *call, const char *after, listed_name *names, size_t *count,
                          fault *error) {
     cluster *self = call->store->cluster;
-    if (!is_text(after)) {
+    if (!is_utf8(after)) {
         return FAIL(error, FAULT_INVALID, "after must be UTF-8");
     }
     if (!call->may_wait) {

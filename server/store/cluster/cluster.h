@@ -1,13 +1,14 @@
-/* The store as one node among several. tenure.h has the plan. */
+/* The store as one node among several that share a database. lease.h explains how they share it. */
 #ifndef SERVER_CLUSTER_CLUSTER_H
 #define SERVER_CLUSTER_CLUSTER_H
 
 #include "registry.h"
 
-/* Before the store's other threads. cluster_free follows even a failure. */
+/* Comes before the store's other threads start. cluster_stop and cluster_free follow even a
+ * failure. */
 bool cluster_start(store *the_store, const store_options *options, fault *error);
 
-/* Hands all worlds over, for which the committer must still run. */
+/* Hands all worlds over to other nodes, for which the committer must still be running. */
 void cluster_stop(store *the_store);
 void cluster_free(store *the_store);
 

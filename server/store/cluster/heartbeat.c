@@ -4,12 +4,14 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "assertion.h"
 #include "call.h"
 #include "log.h"
 #include "memory_limit.h"
 
 enum {
-    /* In the time of a lease. The node trusts all but the last, in case the clocks drift. */
+    /* Renewals in the time that a lease lasts. The node trusts its leases for all but the last of
+     * these intervals, in case the clocks drift. */
     RENEWALS = 5,
     PATIENCE_MILLISECONDS = 2000,
     /* After a renewal that has failed, so that a long lease does not make a short outage long. */
@@ -24,19 +26,23 @@ typedef struct heartbeat {
     cluster *node;
     storage *db;
     pthread_t thread;
-    int bell;
+    int bell; /* an eventfd that wakes the thread for a stop */
     atomic_bool is_stopping;
-    unsigned renewals; /* in a row */
+    unsigned renewals; /* that have succeeded in a row */
 } heartbeat;
 
+/* Another node wants a world that it has seen here at this epoch. */
 static void hear_wish(void *context, const char *world, int64_t epoch) {
     cluster *node = context;
     store_call *released = NULL;
     mutex_lock(&node->lock);
-    /* A later epoch than is held was granted after the node had given up on it. */
+    /* An epoch later than the lease's was granted after this node had given up on its claim. The
+     * world has to be released then too. */
     world_lease *lease = lease_of(node, world);
     if (lease != NULL && !lease->is_migrating) {
-        lease->is_wanted |= epoch >= lease->epoch;
+        if (epoch >= lease->epoch) {
+            lease->is_wanted = true;
+        }
         lease->wished_epoch = epoch;
         lease_review(node, lease, &released);
     }
@@ -44,8 +50,9 @@ static void hear_wish(void *context, const char *world, int64_t epoch) {
     calls_release(released);
 }
 
-/* Needs the cluster's lock. */
+/* Marks idle worlds to leave, and reviews every lease. Needs the cluster's mutex. */
 static void review_all(cluster *node, store_call **released) {
+    EB_ASSERT(mutex_is_held(RANK_CLUSTER));
     feed *events = node->store->events;
     int64_t now = lease_clock();
     int64_t usual = node->idle_milliseconds;
@@ -56,9 +63,10 @@ static void review_all(cluster *node, store_call **released) {
         next = name_table_after(&node->leases, lease->name); /* the review may free this one */
         int64_t idle = lease->may_exist && !is_tight ? usual : least;
         if (now >= node->valid_until) {
-            feed_end_world(events, lease->name); /* it may be ticking elsewhere */
-        } else if (lease->epoch != 0 && lease->calls_inside == 0 && now - lease->used_at > idle) {
-            lease->is_wanted |= !feed_has_listeners(events, lease->name);
+            feed_end_world(events, lease->name); /* the world may be ticking elsewhere */
+        } else if (lease->epoch != 0 && lease->calls_inside == 0 && now - lease->used_at > idle &&
+                   !feed_has_listeners(events, lease->name)) {
+            lease->is_wanted = true;
         }
         lease_review(node, lease, released);
     }
@@ -67,7 +75,8 @@ static void review_all(cluster *node, store_call **released) {
 static bool rejoin(heartbeat *self, fault *error) {
     cluster *node = self->node;
     log_line(LOG_WARNING, "this node has lost its leases, and will load its worlds again");
-    /* Before the node has a row again, which a later renewal would take for the old one. */
+    /* The term must rise before the node has a row again, since a later renewal would take that row
+     * for the old one. */
     mutex_lock(&node->lock);
     node->term++;
     mutex_unlock(&node->lock);
@@ -85,6 +94,7 @@ static bool try_renewal(heartbeat *self, int64_t *asked_at, fault *error) {
            (!was_ousted || rejoin(self, error));
 }
 
+/* Ousts dead nodes, and asks a migration thread to clean up what they have left. */
 static void reap(heartbeat *self) {
     cluster *node = self->node;
     bool has_litter = false;
@@ -110,16 +120,21 @@ static bool renew(heartbeat *self) {
     self->renewals = renewed ? self->renewals + 1 : 0;
     store_call *released = NULL;
     mutex_lock(&node->lock);
-    bool is_news = renewed != (node->outage.code == FAULT_NONE);
+    bool had_outage = node->outage.code != FAULT_NONE;
     node->outage = error;
-    node->outage.code = renewed ? FAULT_NONE : FAULT_UNAVAILABLE;
-    node->valid_until = renewed ? trusted_until(node, asked_at) : node->valid_until;
+    if (renewed) {
+        node->outage.code = FAULT_NONE;
+        node->valid_until = trusted_until(node, asked_at);
+    } else {
+        node->outage.code = FAULT_UNAVAILABLE;
+    }
     review_all(node, &released);
     mutex_unlock(&node->lock);
     calls_release(released);
-    if (is_news) {
-        log_line(renewed ? LOG_INFO : LOG_ERROR, "%s",
-                 renewed ? "PostgreSQL is back" : error.detail);
+    if (renewed && had_outage) {
+        log_line(LOG_INFO, "PostgreSQL is back");
+    } else if (!renewed && !had_outage) {
+        log_line(LOG_ERROR, "%s", error.detail);
     }
     if (self->renewals >= RENEWALS_BEFORE_REAPING) {
         reap(self);

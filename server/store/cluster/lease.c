@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "assertion.h"
 #include "call.h"
 
 int64_t lease_clock(void) {
@@ -25,13 +26,16 @@ static bool admits(const cluster *self, const world_lease *lease, int64_t now) {
 }
 
 world_lease *lease_of(cluster *self, const char *world) {
+    EB_ASSERT(mutex_is_held(RANK_CLUSTER));
     world_lease *lease = name_table_find(&self->leases, world);
-    return lease != NULL || self->leases.count >= STORE_MAX_NAMES
-               ? lease
-               : name_table_make(&self->leases, sizeof *lease, world);
+    if (lease == NULL && self->leases.count < STORE_MAX_NAMES) {
+        lease = name_table_make(&self->leases, sizeof *lease, world);
+    }
+    return lease;
 }
 
 void lease_end_wait(world_lease *lease, const fault *cause, store_call **released) {
+    EB_ASSERT(mutex_is_held(RANK_CLUSTER));
     while (lease->waiting != NULL) {
         store_call *call = lease->waiting;
         lease->waiting = call->next;
@@ -41,13 +45,14 @@ void lease_end_wait(world_lease *lease, const fault *cause, store_call **release
             call->verdict = CALL_FAILED;
             *call->failure = *cause;
         } else {
-            call->lease = lease; /* at once, or the world might leave again before its turn */
+            call->lease = lease; /* now, or the world might leave again before the call runs */
             lease->calls_inside++;
         }
     }
 }
 
 void lease_review(cluster *self, world_lease *lease, store_call **released) {
+    EB_ASSERT(mutex_is_held(RANK_CLUSTER));
     int64_t now = lease_clock();
     if (admits(self, lease, now)) {
         lease_end_wait(lease, NULL, released);
@@ -57,7 +62,9 @@ void lease_review(cluster *self, world_lease *lease, store_call **released) {
     if (lease->is_migrating || lease->calls_inside > 0) {
         return;
     }
-    if (lease->is_wanted || (lease->epoch != 0 ? !is_ours(self, lease) : lease->waiting != NULL)) {
+    bool must_leave = lease->is_wanted || (lease->epoch != 0 && !is_ours(self, lease));
+    bool must_come = lease->epoch == 0 && lease->waiting != NULL;
+    if (must_leave || must_come) {
         lease->is_migrating = true;
         TAILQ_INSERT_TAIL(&self->migrations, lease, in_queue);
         pthread_cond_signal(&self->has_migrations);
@@ -70,12 +77,18 @@ void lease_review(cluster *self, world_lease *lease, store_call **released) {
 static void step_out(cluster *self, store_call *call, store_call **released) {
     world_lease *lease = call->lease;
     call->lease = NULL;
-    if (lease != NULL && --lease->calls_inside == 0 &&
-        (lease->is_wanted || !is_ours(self, lease))) {
+    if (lease == NULL) {
+        return;
+    }
+    EB_ASSERT(lease->calls_inside > 0);
+    lease->calls_inside--;
+    if (lease->calls_inside == 0 && (lease->is_wanted || !is_ours(self, lease))) {
         lease_review(self, lease, released);
     }
 }
 
+/* Enters the world if it is here. Otherwise a call that may wait is queued for it, and fails with
+ * FAULT_WOULD_BLOCK to start again later. */
 static bool step_in(cluster *self, store_call *call, const char *world, store_call **released,
                     fault *error) {
     int64_t now = lease_clock();
@@ -100,7 +113,9 @@ static bool step_in(cluster *self, store_call *call, const char *world, store_ca
     call_hold(call);
     call->verdict = CALL_RESUME;
     call->next = lease->waiting;
-    lease->waited_since = lease->waiting != NULL ? lease->waited_since : now;
+    if (lease->waiting == NULL) {
+        lease->waited_since = now;
+    }
     lease->waiting = call;
     lease_review(self, lease, released);
     return fail_would_block(error);
@@ -152,12 +167,12 @@ int64_t lease_epoch(store *the_store, const char *world) {
 
 bool lease_can_renew(cluster *self, fault *error) {
     mutex_lock(&self->lock);
-    bool is_ready = self->outage.code == FAULT_NONE;
-    if (!is_ready) {
+    bool can_renew = self->outage.code == FAULT_NONE;
+    if (!can_renew) {
         *error = self->outage;
     }
     mutex_unlock(&self->lock);
-    return is_ready;
+    return can_renew;
 }
 
 void lease_lose(store *the_store, const char *world) {

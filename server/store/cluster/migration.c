@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "assertion.h"
 #include "bodies/bodies.h"
 #include "call.h"
 #include "deadline.h"
@@ -12,12 +13,13 @@
 
 enum {
     MIGRATION_THREADS = 4,
-    /* A claim is repeated after a quarter of the wait so far, within these. */
+    /* A claim is repeated after a quarter of the wait so far, within these bounds. */
     SOONEST_MILLISECONDS = 2,
     LATEST_MILLISECONDS = 200,
-    /* Beyond the lease itself: for an owner that is finishing a long request. */
+    /* How long to keep claiming, beyond the time of a lease: the world's node may be finishing a
+     * long request. */
     PATIENCE_MILLISECONDS = 25000,
-    /* In all, at a stop: as long as a slow client gets. */
+    /* How long to keep claiming in all during a stop, which is as long as a slow client gets. */
     DRAINING_PATIENCE_MILLISECONDS = 8000
 };
 
@@ -32,9 +34,10 @@ typedef struct migration_pool {
     migration_thread all[MIGRATION_THREADS];
 } migration_pool;
 
-/* Both moves and the cleaning are called with the cluster's lock, and give it up meanwhile. */
+/* send_away, bring and clean_up are called with the cluster's mutex, and let go of it meanwhile. */
 
 static void send_away(migration_thread *self, world_lease *lease) {
+    EB_ASSERT(mutex_is_held(RANK_CLUSTER) && lease->is_migrating && lease->calls_inside == 0);
     cluster *node = self->node;
     bool is_reachable = node->outage.code == FAULT_NONE;
     int64_t epoch = lease->epoch > lease->wished_epoch ? lease->epoch : lease->wished_epoch;
@@ -59,7 +62,7 @@ static void send_away(migration_thread *self, world_lease *lease) {
     lease->is_wanted = false;
 }
 
-/* Leaves the epoch 0 while another node has the world. */
+/* Succeeds with *epoch 0 while another node has the world. */
 static bool claim_and_load(migration_thread *self, const char *world, int64_t *epoch,
                            fault *error) {
     if (memory_is_full(0)) {
@@ -78,7 +81,16 @@ static bool claim_and_load(migration_thread *self, const char *world, int64_t *e
     return true;
 }
 
+static int64_t pause_before_next_claim(int64_t waited) {
+    int64_t pause = waited / 4;
+    if (pause < SOONEST_MILLISECONDS) {
+        return SOONEST_MILLISECONDS;
+    }
+    return pause < LATEST_MILLISECONDS ? pause : LATEST_MILLISECONDS;
+}
+
 static void bring(migration_thread *self, world_lease *lease, store_call **released) {
+    EB_ASSERT(mutex_is_held(RANK_CLUSTER) && lease->is_migrating && lease->epoch == 0);
     cluster *node = self->node;
     uint64_t term = node->term;
     int64_t epoch = 0;
@@ -98,8 +110,7 @@ static void bring(migration_thread *self, world_lease *lease, store_call **relea
         lease->is_lost = false;
         lease->used_at = now;
     } else if (has_answer && waited < patience) {
-        int64_t pause = waited / 4 < LATEST_MILLISECONDS ? waited / 4 : LATEST_MILLISECONDS;
-        lease->due = now + (pause > SOONEST_MILLISECONDS ? pause : SOONEST_MILLISECONDS);
+        lease->due = now + pause_before_next_claim(waited);
     } else {
         if (has_answer) {
             fault_set(&error, FAULT_UNAVAILABLE, "another node is still busy with this world");
@@ -108,8 +119,10 @@ static void bring(migration_thread *self, world_lease *lease, store_call **relea
     }
 }
 
-/* One step, so that this mover is soon free again. After a failure the keeper asks afresh. */
+/* Takes only one step, so that this thread is soon free again. After a failure the heartbeat asks
+ * afresh. */
 static void clean_up(migration_thread *self) {
+    EB_ASSERT(mutex_is_held(RANK_CLUSTER) && !self->node->is_cleaning);
     cluster *node = self->node;
     bool has_more = false;
     fault error;
@@ -123,8 +136,10 @@ static void clean_up(migration_thread *self) {
     node->has_litter = has_more;
 }
 
-/* Needs the cluster's lock. NULL once there will be no more. */
+/* Waits for a migration to fall due, and cleans up meanwhile. NULL once there will be no more.
+ * Needs the cluster's mutex. */
 static world_lease *await_migration(migration_thread *self) {
+    EB_ASSERT(mutex_is_held(RANK_CLUSTER));
     cluster *node = self->node;
     for (;;) {
         int64_t now = lease_clock();
@@ -135,10 +150,12 @@ static world_lease *await_migration(migration_thread *self) {
                 TAILQ_REMOVE(&node->migrations, lease, in_queue);
                 return lease;
             }
-            soonest = lease->due < soonest ? lease->due : soonest;
+            if (lease->due < soonest) {
+                soonest = lease->due;
+            }
         }
         if (node->has_litter && !node->is_cleaning && !node->is_stopping) {
-            /* Another mover must look after the moves that fall due meanwhile. */
+            /* Another thread must look after the migrations that fall due meanwhile. */
             pthread_cond_signal(&node->has_migrations);
             clean_up(self);
         } else if (soonest != INT64_MAX) {
@@ -164,7 +181,9 @@ static void *run(void *context) {
             bring(self, lease, &released);
         }
         lease->is_migrating = false;
-        lease->is_wanted |= node->is_stopping && lease->epoch != 0;
+        if (node->is_stopping && lease->epoch != 0) {
+            lease->is_wanted = true;
+        }
         lease_review(node, lease, &released);
         mutex_unlock(&node->lock);
         calls_release(released);
@@ -176,12 +195,16 @@ static void *run(void *context) {
 
 bool migration_start(cluster *node, fault *error) {
     storage *db = node->store->db;
-    migration_pool *pool = node->migration_pool = calloc(1, sizeof *pool);
-    while (pool != NULL && pool->count < MIGRATION_THREADS) {
+    migration_pool *pool = calloc(1, sizeof *pool);
+    if (pool == NULL) {
+        return fail_no_memory(error);
+    }
+    node->migration_pool = pool;
+    while (pool->count < MIGRATION_THREADS) {
         migration_thread *next = &pool->all[pool->count];
         *next = (migration_thread){node, db->sharing->another(db, 0), .thread = 0};
         if (next->db == NULL) {
-            break;
+            return fail_no_memory(error);
         }
         if (pthread_create(&next->thread, NULL, run, next) != 0) {
             next->db->methods->close(next->db);
@@ -189,7 +212,7 @@ bool migration_start(cluster *node, fault *error) {
         }
         pool->count++;
     }
-    return (pool != NULL && pool->count == MIGRATION_THREADS) || fail_no_memory(error);
+    return true;
 }
 
 void migration_stop(cluster *node) {
@@ -200,7 +223,9 @@ void migration_stop(cluster *node) {
     for (world_lease *next = name_table_after(&node->leases, ""); next != NULL;) {
         world_lease *lease = next;
         next = name_table_after(&node->leases, lease->name); /* the review may free this one */
-        lease->is_wanted |= lease->epoch != 0;
+        if (lease->epoch != 0) {
+            lease->is_wanted = true;
+        }
         lease_review(node, lease, &none);
     }
     pthread_cond_broadcast(&node->has_migrations);

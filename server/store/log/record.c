@@ -60,11 +60,12 @@ static size_t points_per_record(size_t dim) {
     return RECORD_WORDS / (1 + dim);
 }
 
-/* For a long list, so that the buffer does not grow in steps. */
+/* Reserves room for a long list at once, so that the buffer does not grow in steps. */
 static void make_room(buffer *out, size_t dim, size_t count, bool with_ids) {
     size_t records = count / points_per_record(dim) + 1;
+    size_t words_per_point = with_ids ? dim + 1 : dim;
     buffer_room(out, records * (sizeof(record) + sizeof(eb_id)) +
-                         count * (dim + with_ids) * sizeof(double));
+                         count * words_per_point * sizeof(double));
 }
 
 static bool are_consecutive(const eb_id *ids, size_t count) {
@@ -111,7 +112,9 @@ void record_snapshot(buffer *out, const eb_set *set) {
     make_room(out, dim, left, true);
     eb_id *ids = malloc(most * sizeof(eb_id));
     double *points = malloc(most * dim * sizeof(double));
-    out->failed |= ids == NULL || points == NULL;
+    if (ids == NULL || points == NULL) {
+        out->failed = true;
+    }
     for (size_t cursor = 0; left > 0 && !out->failed;) {
         size_t count = eb_set_list_by_age(set, &cursor, most, ids, points);
         left -= count;

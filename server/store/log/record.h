@@ -1,4 +1,5 @@
-/* The records of a log, as docs/architecture.md describes them. The writers append to a buffer. */
+/* Each set, and each world's bodies, are stored as a log of records, which docs/architecture.md
+ * describes. This file writes and checks them. The functions that write append to a buffer. */
 #ifndef SERVER_LOG_RECORD_H
 #define SERVER_LOG_RECORD_H
 
@@ -15,14 +16,15 @@ typedef enum record_kind {
     RECORD_MOMENTS = 5,     /* count doubles; in the set's row, not in its log */
     RECORD_BODIES = 6,      /* count bodies */
     RECORD_POSES = 7,       /* count poses */
-    /* Only in a shared database: what the next owner needs to go on from a tick. */
-    RECORD_HANDOVER = 8, /* its number; the lists start afresh */
+    /* Only in a shared database: what the next node needs to go on from a tick. */
+    RECORD_HANDOVER = 8, /* the tick's number; the two lists start afresh */
     RECORD_PAIRS = 9,    /* count more pairs */
-    RECORD_VISIBLE = 10  /* count more sightings */
+    RECORD_VISIBLE = 10  /* count more visible pairs */
 } record_kind;
 
 enum {
-    /* 256 KiB: large enough to be written at the disk's speed, small enough to let others in. */
+    /* 256 KiB is large enough to be written at the disk's speed, and small enough to let other
+     * writes in. */
     RECORD_WORDS = 32768,
     BODY_WORDS = 18,
     POSE_WORDS = 8
@@ -43,23 +45,24 @@ static inline size_t record_weight(size_t size) {
     return size + row_overhead;
 }
 
-/* Appends one with room for its words, or returns NULL. */
+/* Appends a record with room for its words and no checksum yet. NULL if memory runs out. */
 record *record_begin(buffer *out, record_kind kind, size_t count, size_t dim);
 
-/* Gives each its checksum. */
+/* Gives each record in the buffer its checksum. */
 void record_seal(buffer *records);
 
-/* Without ids, they are consecutive from first_id. */
+/* If ids is NULL, the ids are consecutive from first_id. */
 void record_put(buffer *out, size_t dim, const double *points, const eb_id *ids, eb_id first_id,
                 size_t count);
 void record_remove(buffer *out, const eb_id *ids, size_t count);
 void record_keep_newest(buffer *out, size_t count);
 void record_moments(buffer *out, const eb_moments *moments);
 
-/* Puts all of a set, oldest first. */
+/* Writes records that put all points of a set, oldest first. */
 void record_snapshot(buffer *out, const eb_set *set);
 
-/* Copies a stored record into scratch. NULL if it is damaged, or if scratch has failed. */
+/* Copies a stored record into scratch, where it is aligned, and checks it. NULL if it is damaged,
+ * or if scratch has run out of memory. */
 const record *record_open(buffer *scratch, const void *bytes, size_t size, size_t dim);
 
 /* The record that starts so many bytes into a buffer of records. */

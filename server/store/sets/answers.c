@@ -1,6 +1,7 @@
-/* Reading through a lease, and what a set remembers between changes. */
+/* Reading a set through its guard, and what the set caches between changes. */
 #include <stdlib.h>
 
+#include "assertion.h"
 #include "registry.h"
 
 eb_set *guard_points(const set_guard *guard) {
@@ -31,13 +32,16 @@ eb_status guard_components(set_guard *guard, unsigned ddof, const eb_components 
 }
 
 void guard_remember(set_guard *guard, unsigned key, const buffer *answer) {
+    EB_ASSERT(key != 0);
     set_state *state = &guard->entry->state;
-    /* An eighth of the coordinates. */
+    /* An answer may take an eighth of the memory of the coordinates, which is a byte for each. */
     if (answer->failed || state->points == NULL ||
         answer->size > state->info.count * state->info.settings.dim) {
         return;
     }
-    state->answer = state->answer != NULL ? state->answer : calloc(1, sizeof(buffer));
+    if (state->answer == NULL) {
+        state->answer = calloc(1, sizeof(buffer));
+    }
     if (state->answer != NULL) {
         state->answer->size = 0;
         state->answer->failed = false;
@@ -47,6 +51,7 @@ void guard_remember(set_guard *guard, unsigned key, const buffer *answer) {
 }
 
 bool guard_recall(const set_guard *guard, unsigned key, buffer *answer) {
+    EB_ASSERT(key != 0);
     const set_state *state = &guard->entry->state;
     if (state->answer_key == key) {
         buffer_add(answer, state->answer->data, state->answer->size);

@@ -1,13 +1,14 @@
-/* Changes through a lease. Each is made in memory and written down as records. */
+/* Changing a set through its guard. Each change is made in memory, and written down as records for
+ * the set's log. */
 #include "assertion.h"
 #include "log/record.h"
 #include "memory_limit.h"
 #include "monitor.h"
 
-/* Counts of sets without points stay exact in a double. */
+/* Up to here, the count of a set that keeps no points is exact in a double. */
 #define MAX_COUNT EB_MAX_ID
 
-/* Every change of the points goes through this. */
+/* Every change of the points gets them from here, so that open listings take their copy first. */
 static eb_set *points_to_change(set_guard *guard) {
     listing_detach(&guard->entry->state.listed);
     return guard->entry->state.points;
@@ -16,8 +17,10 @@ static eb_set *points_to_change(set_guard *guard) {
 /* Called after each real change. */
 static void note_change(set_guard *guard) {
     set_state *state = &guard->entry->state;
-    bool only_created = state->info.version == 0;
-    state->info.version += !guard->changed || only_created;
+    /* The version rises once for each guard. Creating the set has not raised it yet. */
+    if (!guard->changed || state->info.version == 0) {
+        state->info.version++;
+    }
     state->info.stamp = registry_new_stamp();
     state->info.count = (uint64_t)eb_moments_weight(set_state_moments(state));
     state->components_ddof = -1;
@@ -26,6 +29,7 @@ static void note_change(set_guard *guard) {
 }
 
 eb_status guard_create(set_guard *guard, set_settings settings) {
+    EB_ASSERT(guard->entry != NULL && !guard_exists(guard));
     uint64_t serial = registry_new_serial();
     if (serial == 0) {
         return EB_NO_MEMORY;
@@ -94,7 +98,8 @@ static eb_status put_points(set_guard *guard, const double *points, const eb_id 
     if (guard->records.failed) {
         return EB_NO_MEMORY;
     }
-    /* A withdrawal costs a reload: listed ids may yet be refused, and so may scarce memory. */
+    /* Withdrawing records costs a reload of the set. So they are sent ahead only if the change is
+     * unlikely to fail, as it may for an id of the client's or for lack of memory. */
     if (ids == NULL && memory_used() + 4 * guard->records.size < memory_limit() / 2) {
         send_ahead(guard);
     }
@@ -122,7 +127,7 @@ eb_status guard_remove(set_guard *guard, const eb_id *ids, size_t count, eb_miss
                        eb_change *change) {
     eb_status status = eb_set_remove(points_to_change(guard), ids, count, missing, change);
     if (status == EB_OK && change->removed > 0) {
-        memory_purpose before = memory_switch(MEMORY_NEEDED); /* undoing it would take more */
+        memory_purpose before = memory_switch(MEMORY_NEEDED); /* undoing would take more memory */
         record_remove(&guard->records, ids, count);
         memory_switch(before);
         note_change(guard);
@@ -146,11 +151,11 @@ void guard_clear(set_guard *guard) {
 }
 
 eb_status guard_subtract_points(set_guard *guard, const double *points, size_t count) {
-    eb_status status = EB_OK;
-    if (count > 0) {
-        status = eb_moments_remove(guard->entry->state.moments, points, count);
+    if (count == 0) {
+        return EB_OK;
     }
-    if (status == EB_OK && count > 0) {
+    eb_status status = eb_moments_remove(guard->entry->state.moments, points, count);
+    if (status == EB_OK) {
         note_change(guard);
     }
     return status;

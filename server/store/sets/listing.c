@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "assertion.h"
 #include "ids.h"
 #include "log.h"
 #include "memory_limit.h"
@@ -11,11 +12,12 @@
 #include "transit.h"
 
 struct listing {
-    mutex lock;   /* comes after all others */
+    mutex lock;   /* for users and set */
     size_t users; /* its readers, and the set while it is attached */
     size_t dim;
     const eb_set *set; /* NULL once it is detached */
-    /* The copy, which is read only once it is detached. Its ids are NULL if there is none. */
+    /* The copy, which is read only once the listing is detached. ids is NULL if there is no
+     * copy. */
     eb_id *ids;
     double *points;
     size_t count;
@@ -33,7 +35,7 @@ static listing *create(const eb_set *set, fault *error) {
     return self;
 }
 
-/* Readers go on with the set meanwhile, so that none of them waits for the copy. */
+/* Readers go on reading the set while it is copied, so that none of them waits for the copy. */
 static bool copy_and_detach(listing *self, eb_id first, size_t limit, fault *error) {
     const eb_set *set = self->set;
     size_t room = limit < eb_set_count(set) ? limit : eb_set_count(set);
@@ -58,7 +60,10 @@ static bool copy_and_detach(listing *self, eb_id first, size_t limit, fault *err
 }
 
 listing *listing_open(listing **shared, const eb_set *set, fault *error) {
-    if (*shared == NULL && (*shared = create(set, error)) == NULL) {
+    if (*shared == NULL) {
+        *shared = create(set, error);
+    }
+    if (*shared == NULL) {
         return NULL;
     }
     mutex_lock(&(*shared)->lock);
@@ -128,7 +133,9 @@ void listing_close(listing *self) {
         return;
     }
     mutex_lock(&self->lock);
-    bool is_last = --self->users == 0;
+    EB_ASSERT(self->users > 0);
+    self->users--;
+    bool is_last = self->users == 0;
     mutex_unlock(&self->lock);
     if (is_last) {
         free(self->ids);

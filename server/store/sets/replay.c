@@ -4,15 +4,16 @@
 
 #include "memory_limit.h"
 
-/* Puts that cannot repeat an id are gathered, so that the tree is built once and in bulk. */
+/* Consecutive puts that cannot repeat an id are gathered into one, so that the tree is built once
+ * and in bulk. */
 typedef struct replay {
     set_state *state;
-    int64_t records;
+    int64_t records; /* read so far */
     buffer scratch;
     buffer ids;
     buffer points;
-    eb_id above_gathered;
-    bool continued;
+    eb_id above_gathered; /* above every id that has been gathered */
+    bool continued;       /* the last record said that the next goes on with its list */
 } replay;
 
 const record *replay_open(buffer *scratch, const void *bytes, size_t size, size_t dim,
@@ -44,14 +45,16 @@ static bool gather(replay *run, const record *entry, fault *error) {
     /* The first record of a longer list says nothing about the ids in the others. */
     bool is_all_new = is_run && entry->continued == 0 && entry->words[0] >= run->above_gathered;
     bool joins = run->continued || is_all_new;
-    /* A set that has only just fitted must fit while it is loaded, too. */
-    bool is_ample = run->ids.size + run->points.size < memory_limit() / 64;
-    if (!(joins && is_ample) && !put_gathered(run, error)) {
+    /* A set that has only just fitted in memory must also fit while it is being loaded. */
+    bool has_room = run->ids.size + run->points.size < memory_limit() / 64;
+    if (!(joins && has_room) && !put_gathered(run, error)) {
         return false;
     }
     for (size_t i = 0; i < entry->count; i++) {
         eb_id id = is_run ? entry->words[0] + i : entry->words[i];
-        run->above_gathered = id >= run->above_gathered ? id + 1 : run->above_gathered;
+        if (id >= run->above_gathered) {
+            run->above_gathered = id + 1;
+        }
         buffer_add(&run->ids, &id, sizeof id);
     }
     buffer_add(&run->points, record_doubles(entry, is_run ? 1 : entry->count),
