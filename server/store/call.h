@@ -1,6 +1,6 @@
-/* Holds on a call. A call gets its verdict once its own thread has let go, and so has whatever else
- * holds it: a job that is not committed yet, a gate that has parked it, or a lease that it awaits.
- */
+/* Holds on a call. A call gets its verdict once its own thread has let go of it, and so has
+ * whatever else holds it: a job that is not committed yet, a gate that has parked it, or the lease
+ * of a world that is not on this node yet. */
 #ifndef SERVER_CALL_H
 #define SERVER_CALL_H
 

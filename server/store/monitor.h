@@ -79,8 +79,8 @@ void monitor_end_guard(set_guard *guard, commit_job **job, bool restarts);
 
 /* Bodies */
 
-/* Finds or makes a world's bodies, and keeps them until monitor_release_bodies. NULL with a fault.
- */
+/* Finds or makes a world's bodies, and keeps them in memory until monitor_release_bodies. NULL with
+ * a fault. */
 bodies_state *monitor_use_bodies(store_call *call, const char *world, fault *error);
 void monitor_release_bodies(store *the_store, bodies_state *state);
 
@@ -110,8 +110,7 @@ void monitor_post_boxes(store *the_store, bodies_state *state, const char *set,
 /* Takes the boxes that have been pending longest, and returns their set. NULL if there are none. */
 followed_set *monitor_take_boxes(store *the_store, bodies_state *state, set_boxes *boxes);
 
-/* Jobs that a thread waits for itself, as with commit_queue_submit_awaited and commit_queue_await
- */
+/* Jobs that a thread waits for itself; see awaited_call */
 
 void monitor_submit_awaited(store *the_store, commit_job *job, awaited_call *awaited,
                             fault *failure);

@@ -74,8 +74,8 @@ struct store {
  * is positive, or 0 if the system has no randomness. */
 uint64_t registry_new_serial(void);
 
-/* A stamp is positive and as unlikely to repeat. Every write needs one, so it costs no system call.
- */
+/* A stamp is positive and as unlikely to repeat. It takes no system call, since every write needs a
+ * stamp. */
 uint64_t registry_new_stamp(void);
 
 /* Frees a world that is no longer in the store, with its entries and bodies. */
@@ -94,8 +94,7 @@ bool registry_await_entry(const store_call *call, const char *world_name, const 
                           bool may_create, set_entry **entry, fault *error);
 bodies_state *registry_await_bodies(const store_call *call, const char *world_name, fault *error);
 
-/* Shuts new calls out of a world, and waits for its users to leave. NULL if there is no such world.
- */
+/* Shuts new calls out of a world, and waits for its users to leave. NULL if there is none. */
 world_entry *registry_close_world(store *the_store, const char *name);
 
 /* Reference counting. An entry's user is also a user of its world. Releasing may free both. */

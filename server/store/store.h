@@ -65,7 +65,7 @@ store_totals store_count(store *the_store);
 bool store_copy(const char *file, const store_options *options, store_totals *totals, fault *error);
 
 /* Fails for a while after a commit has failed, unless the disk was only full. In a cluster, it
- * fails while PostgreSQL is away. */
+ * fails once PostgreSQL has been away for so long that the node's leases may have run out. */
 bool store_is_ready(store *the_store, fault *error);
 
 /* Returns a descriptor of a copy of the database with every committed write, or -1 with a fault. It
@@ -104,8 +104,9 @@ typedef struct store_call {
 
     /* The store's own. */
     atomic_int holds; /* see call.h */
-    /* The guards of sets and the writer's gate that it has. A call with any is never parked, and
-     * does not wait for a closed world. The store's own threads start at 1 to be treated so. */
+    /* How many guards of sets it has, plus one while it is a writer of bodies. A call with any is
+     * never parked, and does not wait for a closed world. The store's own threads start at 1 for
+     * that reason. */
     size_t guards;
     bool wrote;                /* this attempt has submitted a job of its own */
     call_verdict last_verdict; /* of the attempt before */

@@ -216,7 +216,6 @@ bool saver_start(store *the_store, fault *error) {
         return fail_no_memory(error);
     }
     self->store = the_store;
-
     TAILQ_INIT(&self->queue);
     pthread_cond_init(&self->wake, NULL);
     the_store->saver = self;

@@ -76,8 +76,7 @@ eb_status guard_configure(set_guard *guard, double cell_size, size_t window, eb_
 
 /* Lets the disk work on a long list of records while the tree is being built. */
 static void send_ahead(set_guard *guard) {
-    /* After a failed commit the request takes the plain way, so that a second failure is reported.
-     */
+    /* After a failed commit nothing is sent ahead, so that a second failure is reported. */
     if (guard->call->last_verdict == CALL_REPEAT) {
         return;
     }
