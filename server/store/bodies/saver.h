@@ -1,20 +1,23 @@
-/* The thread that saves poses, half a second after a world's first tick that has unsaved ones. */
+/* The saver is the thread that writes poses to storage. Ticks change poses only in memory, and half
+ * a second after the first such tick the saver commits all that have moved (write-behind). */
 #ifndef SERVER_BODIES_SAVER_H
 #define SERVER_BODIES_SAVER_H
 
 #include "registry.h"
 
-bool saver_start(store *sets, fault *error);
+bool saver_start(store *the_store, fault *error);
 
-/* Saves what is waiting first. */
-void saver_stop(store *sets);
+/* First makes all the saves that are scheduled. */
+void saver_stop(store *the_store);
 
-/* These need the store's lock. */
-void saver_schedule(store *sets, scene *stage);
-void saver_forget(store *sets, scene *stage);
+/* Schedules a save of these bodies, unless one is scheduled already. Takes the store's mutex. */
+void saver_schedule(store *the_store, bodies_state *state);
 
-/* For a writer that has the gate, and so may be in the saver's way: takes the save over if it is
- * due. */
-bool saver_hand_over(store *sets, scene *stage);
+/* For the holder of the writer's gate, who may be keeping the saver out. If a save is due, this
+ * unschedules it and returns true, and the caller saves the poses. Takes the store's mutex. */
+bool saver_take_over(store *the_store, bodies_state *state);
+
+/* Unschedules a save, if there is one. state may be NULL. Needs the store's mutex. */
+void saver_forget(store *the_store, bodies_state *state);
 
 #endif
