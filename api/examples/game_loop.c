@@ -78,10 +78,18 @@ int main(void) {
     eb_world *world = NULL;
     eb_set *model = NULL;
     eb_status status = eb_world_create(NULL, &world);
-    status = status == EB_OK ? eb_set_create(3, &model) : status;
-    status = status == EB_OK ? build_level(world, model) : status;
-    status = status == EB_OK ? play(world) : status;
-    status = status == EB_OK ? shoot(world) : status;
+    if (status == EB_OK) {
+        status = eb_set_create(3, &model);
+    }
+    if (status == EB_OK) {
+        status = build_level(world, model);
+    }
+    if (status == EB_OK) {
+        status = play(world);
+    }
+    if (status == EB_OK) {
+        status = shoot(world);
+    }
     if (status != EB_OK) {
         (void)fprintf(stderr, "%s\n", eb_status_text(status));
     }

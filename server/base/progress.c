@@ -64,7 +64,7 @@ void progress_end(progress *report, bool succeeded) {
     mutex_destroy(&report->lock);
 }
 
-void progress_enter_stage(const char *step) {
+void progress_enter_step(const char *step) {
     if (current != NULL) {
         mutex_lock(&current->lock);
         current->step = step;

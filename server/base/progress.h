@@ -36,7 +36,7 @@ void progress_end(progress *report, bool succeeded);
 
 /* These do nothing except on that thread and between those two calls. step is a string literal,
  * such as "loading the sets". */
-void progress_enter_stage(const char *step);
+void progress_enter_step(const char *step);
 void progress_set_file_size(int64_t bytes);
 void progress_count_bytes(int64_t bytes);
 void progress_count_set(void);

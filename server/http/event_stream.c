@@ -37,7 +37,7 @@ static ssize_t read_events(void *context, uint64_t position, char *room, size_t 
     (void)position;
     event_stream *self = context;
     ptrdiff_t result = feed_read(self->listener, room, size);
-    if (result == FEED_BEAT && size >= strlen(KEEP_ALIVE)) {
+    if (result == FEED_KEEP_ALIVE && size >= strlen(KEEP_ALIVE)) {
         memcpy(room, KEEP_ALIVE, sizeof KEEP_ALIVE - 1);
         return sizeof KEEP_ALIVE - 1;
     }
@@ -78,7 +78,7 @@ int event_streams_keep_alive(event_stream_list *list) {
         list->next_keep_alive = now + KEEP_ALIVE_MILLISECONDS;
         for (event_stream *item = LIST_FIRST(&list->open); item != NULL;
              item = LIST_NEXT(item, peers)) {
-            feed_beat(item->listener);
+            feed_keep_alive(item->listener);
         }
     }
     return (int)(list->next_keep_alive - now);

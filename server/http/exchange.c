@@ -233,7 +233,7 @@ static void handle_on_worker(task *work) {
     reply_reset(&self->reply);
     self->call.may_wait = true;
     store_call_begin(&self->call);
-    routes_answer(&self->request, &self->call, &self->reply);
+    routes_handle(&self->request, &self->call, &self->reply);
     if (store_call_end(&self->call)) {
         return_to_loop(&self->call);
     }
@@ -280,7 +280,7 @@ static enum MHD_Result handle_on_loop(exchange *self) {
     self->call.failure = &self->failure;
     store_call_begin(&self->call);
     self->stage = HANDLED;
-    if (!routes_answer(&self->request, &self->call, &self->reply)) {
+    if (!routes_handle(&self->request, &self->call, &self->reply)) {
         return pass_to_worker(self);
     }
     if (!store_call_end(&self->call)) {

@@ -164,7 +164,7 @@ static bool run_route(context *ctx, const route *found) {
     return done;
 }
 
-bool routes_answer(const request *incoming, store_call *call, reply *outgoing) {
+bool routes_handle(const request *incoming, store_call *call, reply *outgoing) {
     fault error;
     error.code = FAULT_NONE;
     error.detail[0] = '\0';

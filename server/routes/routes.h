@@ -78,7 +78,7 @@ typedef struct reply {
 /* Makes one attempt at a request. Returns false, having changed nothing, if the request has to
  * restart on a worker (restart.h). Otherwise the reply is filled, and the call's verdict decides
  * whether it may be sent. */
-bool routes_answer(const request *incoming, store_call *call, reply *outgoing);
+bool routes_handle(const request *incoming, store_call *call, reply *outgoing);
 
 /* Replaces the reply by a problem. */
 void reply_problem(reply *outgoing, const fault *error);

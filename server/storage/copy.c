@@ -42,11 +42,11 @@ static bool copy_set(void *context, const storage_set *set, fault *error) {
 
 static bool copy_world(void *context, const char *world, fault *error) {
     copying *job = context;
-    storage_scene row;
+    storage_bodies_row row;
     if (!job->to->sharing->reserve(job->to, world, error) ||
         !job->to->methods->put_world(job->to, world, error) ||
         !job->from->methods->each_set(job->from, world, NULL, copy_set, job, error) ||
-        !job->from->methods->get_scene(job->from, world, &row, error)) {
+        !job->from->methods->get_bodies_row(job->from, world, &row, error)) {
         return false;
     }
     job->totals->bodies += row.count;
@@ -54,7 +54,7 @@ static bool copy_world(void *context, const char *world, fault *error) {
         return true;
     }
     storage_range log = {row.serial, row.log_start, row.log_end, .world = world};
-    return job->to->methods->put_scene(job->to, &row, error) && copy_log(job, log, error);
+    return job->to->methods->put_bodies_row(job->to, &row, error) && copy_log(job, log, error);
 }
 
 bool storage_copy(const char *file, const char *location, storage_totals *totals, fault *error) {

@@ -26,7 +26,7 @@ typedef struct storage_sharing {
     /* Opens a further handle, for another thread of the same node. The handle gives up on the
      * database after so many milliseconds of silence, or with 0 after as long as db does. It gives
      * up sooner while renewals are failing. db must outlive it. Returns NULL if memory runs out. */
-    storage *(*another)(storage *db, int timeout_milliseconds);
+    storage *(*open_another)(storage *db, int timeout_milliseconds);
 
     /* The next five functions are for the heartbeat's thread. */
 
@@ -41,8 +41,8 @@ typedef struct storage_sharing {
     void (*resign)(storage *db);
     /* Waits for release requests, for at most so many milliseconds. It may return early, and does
      * so once the descriptor wake_fd is readable. */
-    void (*await_wishes)(storage *db, int wake_fd, int milliseconds, storage_release_visitor *visit,
-                         void *context);
+    void (*await_release_requests)(storage *db, int wake_fd, int milliseconds,
+                                   storage_release_visitor *visit, void *context);
 
     /* Takes the lease on a world with a new epoch, even if this node holds it already, and deletes
      * the world's litter. If another node holds the lease, that node gets a release request and

@@ -42,14 +42,14 @@ typedef struct storage_set {
 } storage_set;
 
 /* The row of a world's bodies. */
-typedef struct storage_scene {
+typedef struct storage_bodies_row {
     const char *world;
     int64_t serial;
     int64_t count;
     int64_t tick; /* an upper bound on the tick numbers used so far */
     int64_t log_start;
     int64_t log_end;
-} storage_scene;
+} storage_bodies_row;
 
 /* The records of one log that are numbered from first to before end. */
 typedef struct storage_range {
@@ -79,7 +79,7 @@ typedef struct storage_methods {
     bool (*each_set)(storage *db, const char *world, const char *name, storage_set_visitor *visit,
                      void *context, fault *error);
     /* Leaves the serial 0 if the world has no row for bodies. */
-    bool (*get_scene)(storage *db, const char *world, storage_scene *row, fault *error);
+    bool (*get_bodies_row)(storage *db, const char *world, storage_bodies_row *row, fault *error);
     bool (*each_record)(storage *db, storage_range range, storage_record_visitor *visit,
                         void *context, fault *error);
 
@@ -95,7 +95,7 @@ typedef struct storage_methods {
 
     bool (*put_world)(storage *db, const char *world, fault *error);
     bool (*put_set)(storage *db, const storage_set *set, fault *error);
-    bool (*put_scene)(storage *db, const storage_scene *row, fault *error);
+    bool (*put_bodies_row)(storage *db, const storage_bodies_row *row, fault *error);
     /* Adds one record, with the number range.first. */
     bool (*put_record)(storage *db, storage_range range, const void *bytes, size_t size,
                        fault *error);
@@ -125,9 +125,9 @@ struct storage {
     const storage_sharing *sharing; /* NULL unless several nodes share the database */
     /* The last transaction failed because a lease was lost, or its outcome is unknown. Either way,
      * memory may no longer match the database, so the worlds that it wrote must be loaded again. */
-    bool has_lost_track;
+    bool needs_reload;
     /* One thread may call backup while another thread uses the other methods. */
-    bool backs_up_apart;
+    bool has_concurrent_backup;
     /* The caller sets this before a commit that adds no data, which may then use the disk's
      * reserve. */
     bool may_use_reserve;

@@ -240,7 +240,7 @@ ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size) {
     if (used == 0 && listener->ended_at != 0) {
         result = FEED_ENDED;
     } else if (used == 0 && listener->owes_beat) {
-        result = FEED_BEAT;
+        result = FEED_KEEP_ALIVE;
     }
     listener->owes_beat = false;
     listener->is_asleep = result == 0;
@@ -248,7 +248,7 @@ ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size) {
     return result;
 }
 
-void feed_beat(feed_listener *listener) {
+void feed_keep_alive(feed_listener *listener) {
     mutex_lock(&listener->feed->lock);
     listener->owes_beat = true;
     wake(listener);

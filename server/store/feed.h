@@ -40,15 +40,15 @@ typedef struct feed_hooks {
 
 void feed_attach(feed_listener *listener, feed_hooks hooks);
 
-enum { FEED_ENDED = -1, FEED_BEAT = -2 };
+enum { FEED_ENDED = -1, FEED_KEEP_ALIVE = -2 };
 
 /* Copies out what has come, and returns its size. Otherwise it returns 0 for nothing yet,
- * FEED_ENDED, or FEED_BEAT if a keep-alive should be sent. */
+ * FEED_ENDED, or FEED_KEEP_ALIVE if a keep-alive should be sent. */
 ptrdiff_t feed_read(feed_listener *listener, char *room, size_t size);
 
-/* Makes the next read return FEED_BEAT if it has nothing else, as the first read of a new listener
- * does. Also cuts off a listener that has ended and whose grace has run out. */
-void feed_beat(feed_listener *listener);
+/* Makes the next read return FEED_KEEP_ALIVE if it has nothing else, as the first read of a new
+ * listener does. Also cuts off a listener that has ended and whose grace has run out. */
+void feed_keep_alive(feed_listener *listener);
 
 /* The listener hears no more events, and ends when it has read those that it has. */
 void feed_end(feed_listener *listener);

@@ -33,7 +33,7 @@ bool store_is_ready(store *the_store, fault *error) {
 
 int store_backup(store *the_store, fault *error) {
     storage *db = the_store->db;
-    mutex *lock = db->backs_up_apart ? &the_store->backup_lock : &the_store->storage_lock;
+    mutex *lock = db->has_concurrent_backup ? &the_store->backup_lock : &the_store->storage_lock;
     int copy = -1;
     if (atomic_fetch_add(&the_store->backups, 1) < MAX_BACKUPS) {
         blocking_begin();

@@ -18,7 +18,7 @@ static bool load_all(store *the_store, const store_options *options, fault *erro
     if (the_store->db->sharing != NULL) {
         return cluster_start(the_store, options, error);
     }
-    progress_enter_stage("loading sets and bodies");
+    progress_enter_step("loading sets and bodies");
     return the_store->db->methods->each_world(the_store->db, load_world, the_store, error) &&
            the_store->db->methods->settle(the_store->db, error);
 }

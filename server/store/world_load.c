@@ -28,9 +28,9 @@ bool world_load(store *the_store, storage *db, const char *name, fault *error) {
         return false;
     }
     loading into = {the_store, db, world};
-    storage_scene row = {0};
+    storage_bodies_row row = {0};
     bool loaded = db->methods->each_set(db, world->name, NULL, load_set, &into, error) &&
-                  db->methods->get_scene(db, world->name, &row, error) &&
+                  db->methods->get_bodies_row(db, world->name, &row, error) &&
                   (row.serial == 0 || replay_bodies(the_store, db, world, &row, error));
     /* From a file, only worlds that exist are loaded. From a shared database any name may be, and
      * an empty world needs no entry, since the database itself lists the worlds. */

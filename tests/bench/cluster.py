@@ -58,12 +58,12 @@ def post(via: Service, path: str, body: bytes) -> bool:
 
 def fill(via: Service, points: int) -> list[list[float]]:
     """Returns the bodies' positions."""
-    spots = [[rng.uniform(0, 33) for _ in range(3)] for _ in range(BODIES)]
-    bodies = [{"id": i, "half_extents": [0.5] * 3, "position": at} for i, at in enumerate(spots)]
+    positions = [[rng.uniform(0, 33) for _ in range(3)] for _ in range(BODIES)]
+    bodies = [{"id": i, "half_extents": [0.5] * 3, "position": at} for i, at in enumerate(positions)]
     cloud = struct.pack(f"<{3 * points}d", *(rng.gauss(0, 1) for _ in range(3 * points)))
     assert post(via, "/v1/bodies", json.dumps({"bodies": bodies}).encode())
     assert post(via, "/v1/sets/cloud/points?format=f64", cloud)
-    return spots
+    return positions
 
 
 def rate(node: Node, connections: int, path: str, *script: str) -> float:
@@ -81,10 +81,10 @@ def report_target(what: str, figure: float, target: str, is_met: bool) -> None:
 def compare(folder: Path, nodes: dict[str, Node]) -> None:
     for node in nodes.values():
         rng.seed(1)
-        spots = fill(node, 183408)
+        positions = fill(node, 183408)
     for i in (0, 1):
         poses = [struct.pack("<Q7d", body, x + i / 10, y, z, 0, 0, 0, 1)
-                 for body, (x, y, z) in enumerate(spots)]
+                 for body, (x, y, z) in enumerate(positions)]
         (folder / f"poses{i}").write_bytes(b"".join(poses))
     (folder / "writer.lua").write_text(WRITER)
     (folder / "ticker.lua").write_text(TICKER)

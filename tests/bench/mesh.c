@@ -107,7 +107,9 @@ double *mesh_read_vertices(const char *path, size_t *count) {
     *count = (size_t)next_number(&at);
     double *vertices = must_allocate(3 * *count + 1, sizeof(double));
     for (size_t i = 0; i < 3 * *count; i++) {
-        at = i % 3 == 0 ? next_line(at) : at;
+        if (i % 3 == 0) {
+            at = next_line(at);
+        }
         vertices[i] = next_number(&at);
     }
     free(text);

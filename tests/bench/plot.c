@@ -56,7 +56,9 @@ static double draw_line(const canvas *plot, const plot_line *line, const char *c
         y = y_of(plot, log10(line->microseconds[size]));
         (void)fprintf(plot->file, "%.1f,%.1f ", x_of(size), y);
     }
-    y = fabs(y - taken) < LABEL_HEIGHT ? taken + LABEL_HEIGHT : y;
+    if (fabs(y - taken) < LABEL_HEIGHT) {
+        y = taken + LABEL_HEIGHT;
+    }
     (void)fprintf(plot->file, "'/><text x='%d' y='%.1f' fill='%s'>%s</text>\n", RIGHT + 10, y + 4,
                   colour, line->name);
     return y;

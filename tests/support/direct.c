@@ -53,7 +53,7 @@ unsigned direct_send(direct *api, request incoming) {
     for (call->may_wait = false;; call->may_wait = true) {
         reply_reset(&api->answer);
         store_call_begin(call);
-        if (!routes_answer(&incoming, call, &api->answer) && !call->may_wait) {
+        if (!routes_handle(&incoming, call, &api->answer) && !call->may_wait) {
             continue;
         }
         if (!store_call_end(call)) {

@@ -13,7 +13,7 @@ enum { PARTS = 4, EACH = 700 };
 static void place_point(const eb_placed_set *part, const double *point, size_t dim,
                         double *placed) {
     eb_obb dot = {.center = {point[0], point[1], dim == 3 ? point[2] : 0}};
-    placing at = placing_of(part->position, part->rotation);
+    exact_pose at = exact_pose_of(part->position, part->rotation);
     exact_box box = box_placed(&(eb_body){.scale = part->scale}, &dot, &at);
     for (size_t i = 0; i < 3; i++) {
         placed[i] = (double)box.center[i];

@@ -276,7 +276,9 @@ static dialect random_dialect(rng *random) {
                     rng_below(random, 2),
                     NULL};
     form.columns = orders[rng_below(random, form.has_header ? 6 : 4)];
-    form.quote = form.has_comma && form.separator[0] == ',' ? "\"" : form.quote;
+    if (form.has_comma && form.separator[0] == ',') {
+        form.quote = "\"";
+    }
     return form;
 }
 

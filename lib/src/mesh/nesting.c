@@ -4,6 +4,7 @@
 
 #include "base/assertion.h"
 #include "base/checkpoint.h"
+#include "math/orient.h"
 #include "mesh/containment.h"
 #include "mesh/faces.h"
 

@@ -77,21 +77,21 @@ static bool each_set(storage *db, const char *world, const char *name, storage_s
     return done;
 }
 
-static bool get_scene(storage *db, const char *world, storage_scene *row, fault *error) {
+static bool get_bodies_row(storage *db, const char *world, storage_bodies_row *row, fault *error) {
     PGresult *rows = NULL;
     bool done =
         pg_send(link_of(db), error,
                 "SELECT serial, count, tick, log_start, log_end FROM scenes WHERE world = $1", "t",
                 world) &&
         pg_collect(link_of(db), &rows, error);
-    *row = (storage_scene){.world = world};
+    *row = (storage_bodies_row){.world = world};
     if (PQntuples(rows) > 0) {
-        *row = (storage_scene){world,
-                               pg_integer(rows, 0, 0),
-                               pg_integer(rows, 0, 1),
-                               pg_integer(rows, 0, 2),
-                               pg_integer(rows, 0, 3),
-                               pg_integer(rows, 0, 4)};
+        *row = (storage_bodies_row){world,
+                                    pg_integer(rows, 0, 0),
+                                    pg_integer(rows, 0, 1),
+                                    pg_integer(rows, 0, 2),
+                                    pg_integer(rows, 0, 3),
+                                    pg_integer(rows, 0, 4)};
     }
     PQclear(rows);
     return done;
@@ -124,7 +124,7 @@ static bool each_record(storage *db, storage_range range, storage_record_visitor
 static bool begin(storage *db, fault *error) {
     pg_link *link = link_of(db);
     EB_ASSERT(!link->in_transaction);
-    db->has_lost_track = false;
+    db->needs_reload = false;
     if (!pg_send(link, error, "BEGIN", "")) {
         return false;
     }
@@ -140,7 +140,7 @@ static bool commit(storage *db, fault *error) {
     bool committed = pg_send(link, error, "COMMIT", "") && pg_collect(link, NULL, error);
     link->in_transaction = false;
     if (!committed && !link->was_refused) {
-        db->has_lost_track = true;
+        db->needs_reload = true;
         fault_append(error, "that was during the commit, so the write may or may not be stored");
     }
     return committed;
@@ -150,7 +150,7 @@ static bool commit(storage *db, fault *error) {
  * transaction's locks, so we connect again at once, which ends the old session. */
 static void rollback(storage *db) {
     pg_link *link = link_of(db);
-    bool had_begun = link->in_transaction || db->has_lost_track;
+    bool had_begun = link->in_transaction || db->needs_reload;
     link->in_transaction = false;
     pg_disconnect(link);
     if (had_begun) {
@@ -174,7 +174,7 @@ static bool put_set(storage *db, const storage_set *set, fault *error) {
                    set->stamp, set->mean, set->covariance);
 }
 
-static bool put_scene(storage *db, const storage_scene *row, fault *error) {
+static bool put_bodies_row(storage *db, const storage_bodies_row *row, fault *error) {
     return pg_send(
         link_of(db), error,
         "INSERT INTO scenes VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (world)"
@@ -255,14 +255,14 @@ static void close_storage(storage *db) {
 }
 
 static const storage_methods METHODS = {.each_set = each_set,
-                                        .get_scene = get_scene,
+                                        .get_bodies_row = get_bodies_row,
                                         .each_record = each_record,
                                         .begin = begin,
                                         .commit = commit,
                                         .rollback = rollback,
                                         .put_world = put_world,
                                         .put_set = put_set,
-                                        .put_scene = put_scene,
+                                        .put_bodies_row = put_bodies_row,
                                         .put_record = put_record,
                                         .drop_world = drop_world,
                                         .drop_set = drop_set,
@@ -304,7 +304,7 @@ storage *postgres_open(const char *url, fault *error) {
         fail_no_memory(error);
         return NULL;
     }
-    *link = (pg_link){.base = {&METHODS, &POSTGRES_SHARING, .backs_up_apart = true},
+    *link = (pg_link){.base = {&METHODS, &POSTGRES_SHARING, .has_concurrent_backup = true},
                       .url = url,
                       .first = link,
                       .node = (int64_t)(node >> 1),

@@ -74,7 +74,7 @@ static bool fail_statement(pg_link *link, const PGresult *result, fault *error) 
     const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
     bool is_full = has_sqlstate(result, SQLSTATE_DISK_FULL);
     if (has_sqlstate(result, SQLSTATE_LEASE_LOST)) {
-        link->base.has_lost_track = true;
+        link->base.needs_reload = true;
     }
     link->was_locked_out = has_sqlstate(result, SQLSTATE_LOCK_NOT_AVAILABLE);
     return FAIL(error, is_full ? FAULT_NO_SPACE : FAULT_UNAVAILABLE, "%s",

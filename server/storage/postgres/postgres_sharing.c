@@ -8,7 +8,7 @@
 #include "postgres/postgres.h"
 #include "postgres/postgres_link.h"
 
-static storage *another(storage *db, int timeout) {
+static storage *open_another(storage *db, int timeout) {
     const pg_link *first = link_of(db);
     pg_link *link = malloc(sizeof *link);
     if (link == NULL) {
@@ -106,8 +106,8 @@ static size_t visit_release_requests(pg_link *link, storage_release_visitor *vis
     return count;
 }
 
-static void await_wishes(storage *db, int wake_fd, int milliseconds, storage_release_visitor *visit,
-                         void *context) {
+static void await_release_requests(storage *db, int wake_fd, int milliseconds,
+                                   storage_release_visitor *visit, void *context) {
     pg_link *link = link_of(db);
     if (visit_release_requests(link, visit, context) > 0) {
         return;
@@ -159,12 +159,12 @@ static bool list_worlds(storage *db, const char *after, size_t limit, storage_to
     return done;
 }
 
-const storage_sharing POSTGRES_SHARING = {.another = another,
+const storage_sharing POSTGRES_SHARING = {.open_another = open_another,
                                           .join = join,
                                           .renew = renew,
                                           .reap = reap,
                                           .resign = resign,
-                                          .await_wishes = await_wishes,
+                                          .await_release_requests = await_release_requests,
                                           .claim = claim,
                                           .release = release,
                                           .clean_up = clean_up,

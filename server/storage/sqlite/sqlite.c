@@ -17,15 +17,15 @@ typedef enum statement {
     EACH_WORLD,
     EACH_SET,
     ONE_SET,
-    GET_SCENE,
+    GET_BODIES_ROW,
     EACH_RECORD,
     RECORD_SIZES,
     PUT_WORLD,
     PUT_SET,
-    PUT_SCENE,
+    PUT_BODIES_ROW,
     PUT_RECORD,
     DROP_WORLD,
-    DROP_SCENE,
+    DROP_BODIES_ROW,
     DROP_SETS,
     DROP_SET,
     DISCARD,
@@ -50,17 +50,18 @@ static const char *const SQL[STATEMENTS] = {
                   " WHERE rowid IN (SELECT rowid FROM sets WHERE world = ?1)"),
     [ONE_SET] = ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets"
                  " WHERE world = ?1 AND name = ?2 AND ?1 IN worlds"),
-    [GET_SCENE] = "SELECT serial, count, tick, log_start, log_end FROM scenes WHERE world = ?1",
+    [GET_BODIES_ROW] =
+        "SELECT serial, count, tick, log_start, log_end FROM scenes WHERE world = ?1",
     [EACH_RECORD] = "SELECT bytes " IN_RANGE " ORDER BY number",
     [RECORD_SIZES] = "SELECT number, length(bytes) " IN_RANGE " ORDER BY number",
     [PUT_WORLD] = "INSERT OR IGNORE INTO worlds VALUES (?1)",
     [PUT_SET] = ("INSERT INTO sets (world, name, " SET_COLUMNS ", mean, covariance)"
                  " VALUES (?1, ?2, " SET_VALUES ") ON CONFLICT (world, name)"
                  " DO UPDATE SET (" SET_COLUMNS ", mean, covariance) = (" SET_VALUES ")"),
-    [PUT_SCENE] = "REPLACE INTO scenes VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
+    [PUT_BODIES_ROW] = "REPLACE INTO scenes VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
     [PUT_RECORD] = "INSERT INTO records VALUES (?1, ?2, ?3)",
     [DROP_WORLD] = "DELETE FROM worlds WHERE name = ?1",
-    [DROP_SCENE] = "DELETE FROM scenes WHERE world = ?1",
+    [DROP_BODIES_ROW] = "DELETE FROM scenes WHERE world = ?1",
     [DROP_SETS] = "DELETE FROM sets WHERE world = ?1",
     [DROP_SET] = "DELETE FROM sets WHERE world = ?1 AND name = ?2",
     [DISCARD] = "DELETE " IN_RANGE,
@@ -160,17 +161,17 @@ static bool each_set(storage *db, const char *world, const char *name, storage_s
     return finish(db, query, result, error);
 }
 
-static bool get_scene(storage *db, const char *world, storage_scene *row, fault *error) {
-    sqlite3_stmt *query = with_names(db, GET_SCENE, world, NULL);
+static bool get_bodies_row(storage *db, const char *world, storage_bodies_row *row, fault *error) {
+    sqlite3_stmt *query = with_names(db, GET_BODIES_ROW, world, NULL);
     int result = sqlite3_step(query);
-    *row = (storage_scene){.world = world};
+    *row = (storage_bodies_row){.world = world};
     if (result == SQLITE_ROW) {
-        *row = (storage_scene){world,
-                               sqlite3_column_int64(query, 0),
-                               sqlite3_column_int64(query, 1),
-                               sqlite3_column_int64(query, 2),
-                               sqlite3_column_int64(query, 3),
-                               sqlite3_column_int64(query, 4)};
+        *row = (storage_bodies_row){world,
+                                    sqlite3_column_int64(query, 0),
+                                    sqlite3_column_int64(query, 1),
+                                    sqlite3_column_int64(query, 2),
+                                    sqlite3_column_int64(query, 3),
+                                    sqlite3_column_int64(query, 4)};
     }
     return finish(db, query, result == SQLITE_ROW ? SQLITE_DONE : result, error);
 }
@@ -272,8 +273,8 @@ static bool put_set(storage *db, const storage_set *set, fault *error) {
     return run(db, query, error);
 }
 
-static bool put_scene(storage *db, const storage_scene *row, fault *error) {
-    sqlite3_stmt *query = with_names(db, PUT_SCENE, row->world, NULL);
+static bool put_bodies_row(storage *db, const storage_bodies_row *row, fault *error) {
+    sqlite3_stmt *query = with_names(db, PUT_BODIES_ROW, row->world, NULL);
     sqlite3_bind_int64(query, 2, row->serial);
     sqlite3_bind_int64(query, 3, row->count);
     sqlite3_bind_int64(query, 4, row->tick);
@@ -299,7 +300,7 @@ static bool drop_world(storage *db, const char *world, fault *error) {
     } else if (!run(db, with_names(db, DROP_SETS, world, NULL), error)) {
         return false;
     }
-    return run(db, with_names(db, DROP_SCENE, world, NULL), error) &&
+    return run(db, with_names(db, DROP_BODIES_ROW, world, NULL), error) &&
            run(db, with_names(db, DROP_WORLD, world, NULL), error);
 }
 
@@ -373,7 +374,7 @@ static void close_storage(storage *db) {
 
 static const storage_methods METHODS = {.each_world = each_world,
                                         .each_set = each_set,
-                                        .get_scene = get_scene,
+                                        .get_bodies_row = get_bodies_row,
                                         .each_record = each_record,
                                         .settle = settle,
                                         .begin = begin,
@@ -381,7 +382,7 @@ static const storage_methods METHODS = {.each_world = each_world,
                                         .rollback = rollback,
                                         .put_world = put_world,
                                         .put_set = put_set,
-                                        .put_scene = put_scene,
+                                        .put_bodies_row = put_bodies_row,
                                         .put_record = put_record,
                                         .drop_world = drop_world,
                                         .drop_set = drop_set,
@@ -408,6 +409,6 @@ storage *sqlite_storage_open(const char *path, storage_sync sync, fault *error) 
         close_storage(&self->base);
         return NULL;
     }
-    self->base.backs_up_apart = sqlite_file_is_on_disk(&self->file);
+    self->base.has_concurrent_backup = sqlite_file_is_on_disk(&self->file);
     return &self->base;
 }

@@ -16,7 +16,7 @@
 #define QUOTED(text) #text
 
 /* UPGRADES[N] leads from format version N to the next, and a new file takes all the steps.
- * docs/architecture.md describes the result. */
+ * docs/database.md describes the result. */
 // clang-format off
 static const char *const UPGRADES[FORMAT_VERSION] = {
     "CREATE TABLE worlds (name TEXT PRIMARY KEY) WITHOUT ROWID;"
@@ -116,7 +116,7 @@ static bool lock_file(sqlite_file *file, const char *path, fault *error) {
         return false;
     }
     progress_set_file_size(status.st_size);
-    progress_enter_stage("opening the database");
+    progress_enter_step("opening the database");
     reserve_open(&file->reserve, file->lock, file->path);
     return true;
 }
@@ -182,7 +182,7 @@ static bool cache_indexes(const sqlite_file *file, fault *error) {
 /* Records have checksums, but a damaged index could hide a whole set. */
 static bool check_integrity(const sqlite_file *file, fault *error) {
     sqlite3_stmt *query = NULL;
-    progress_enter_stage("checking the database");
+    progress_enter_step("checking the database");
     bool has_answer = sqlite3_prepare_v2(file->connection, "PRAGMA integrity_check(1)", -1, &query,
                                          NULL) == SQLITE_OK &&
                       sqlite3_step(query) == SQLITE_ROW;
@@ -268,7 +268,7 @@ static bool commit_upgrade(const sqlite_file *file, fault *error) {
 }
 
 bool sqlite_file_settle(sqlite_file *file, fault *error) {
-    progress_enter_stage("tidying the database");
+    progress_enter_step("tidying the database");
     /* SQLite opens a new WAL only at the next read, which is why user_version is read. */
     if (!commit_upgrade(file, error) ||
         !sqlite_file_run(file, "PRAGMA journal_mode = WAL; PRAGMA user_version", error)) {

@@ -149,7 +149,7 @@ static bool check_put(bodies_state *state, store_call *call, eb_body *bodies,
     for (size_t i = 0; i < count; i++) {
         if (sources[i].set != NULL &&
             !find_shape(state, call, sources[i], &bodies[i].shape, error)) {
-            fault_prefix(error, "bodies[%zu] (id %" PRIu64 ")", i, bodies[i].id);
+            fault_prefix_item(error, EB_LIST_BODIES, i, bodies[i].id);
             return false;
         }
     }

@@ -59,7 +59,7 @@ void bodies_commit_begin(bodies_commit *commit, bodies_state *state, store_call 
                               .has_poses = with_poses || state->lacks_change,
                               .is_snapshot = compacts || state->lacks_change,
                               .row = state->row};
-    storage_scene *row = &commit->row;
+    storage_bodies_row *row = &commit->row;
     buffer records = {0};
     copy_from_memory(commit, call, &records);
     if (change != NULL) {

@@ -13,7 +13,7 @@ typedef struct bodies_commit {
     bool has_poses;
     bool is_snapshot; /* all bodies are written, and replace the log */
     /* What the state gets if the commit succeeds. */
-    storage_scene row;
+    storage_bodies_row row;
     size_t log_weight;
 } bodies_commit;
 

@@ -116,7 +116,7 @@ static bool apply_record(void *context, const void *bytes, size_t size, fault *e
     }
 }
 
-static bool load(replay *run, const storage_scene *row, fault *error) {
+static bool load(replay *run, const storage_bodies_row *row, fault *error) {
     const name_table *entries = &run->state->world->entries;
     storage *db = run->db;
     eb_world *bodies = run->state->bodies;
@@ -147,7 +147,7 @@ static bool load(replay *run, const storage_scene *row, fault *error) {
            replay_damaged(error, "a body's set is missing");
 }
 
-bool replay_bodies(store *the_store, storage *db, world_entry *world, const storage_scene *row,
+bool replay_bodies(store *the_store, storage *db, world_entry *world, const storage_bodies_row *row,
                    fault *error) {
     const int64_t beyond_ticks = INT64_C(1) << 52;
     /* Nobody else can reach a world that is being loaded, so this call counts as its writer. */

@@ -5,7 +5,7 @@
 #include "registry.h"
 
 /* The world's sets must have been loaded first. */
-bool replay_bodies(store *the_store, storage *db, world_entry *world, const storage_scene *row,
+bool replay_bodies(store *the_store, storage *db, world_entry *world, const storage_bodies_row *row,
                    fault *error);
 
 #endif

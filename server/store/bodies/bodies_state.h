@@ -46,7 +46,7 @@ typedef struct bodies_state {
 
     /* The writer's gate, and what it protects. */
     gate writer;
-    storage_scene row;         /* as committed */
+    storage_bodies_row row;    /* as committed */
     _Atomic uint64_t reserved; /* row.tick, for anyone to read: the highest tick that may be made */
     size_t log_weight;         /* the sum of record_weight over the log */
     followed_set *maybe_unused; /* sets that may have lost their last body */

@@ -8,7 +8,7 @@
 
 #include "log/record.h"
 
-/* A body in a record, as docs/architecture.md describes it. */
+/* A body in a record, as docs/database.md describes it. */
 typedef struct stored_body {
     uint64_t id;
     uint64_t set_serial; /* 0 for a plain box */

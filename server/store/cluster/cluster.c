@@ -23,7 +23,8 @@ bool cluster_start(store *the_store, const store_options *options, fault *error)
     mutex_init(&self->lister_lock, RANK_DATABASE);
     pthread_cond_init(&self->has_migrations, NULL);
     TAILQ_INIT(&self->migrations);
-    self->lister = the_store->db->sharing->another(the_store->db, LISTER_PATIENCE_MILLISECONDS);
+    self->lister =
+        the_store->db->sharing->open_another(the_store->db, LISTER_PATIENCE_MILLISECONDS);
     return (self->lister != NULL || fail_no_memory(error)) && heartbeat_start(self, error) &&
            migration_start(self, error);
 }

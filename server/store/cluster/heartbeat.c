@@ -148,7 +148,8 @@ static void *run(void *context) {
     for (int64_t due = lease_clock() + interval; !self->is_stopping;) {
         int64_t wait = due - lease_clock();
         if (wait > 0) {
-            self->db->sharing->await_wishes(self->db, self->bell, (int)wait, hear_wish, self->node);
+            self->db->sharing->await_release_requests(self->db, self->bell, (int)wait, hear_wish,
+                                                      self->node);
         } else {
             due = lease_clock() + interval;
             if (!renew(self) && due > lease_clock() + RETRY_MILLISECONDS) {
@@ -178,7 +179,7 @@ bool heartbeat_start(cluster *node, fault *error) {
     if (self == NULL) {
         return fail_no_memory(error);
     }
-    *self = (heartbeat){node, db->sharing->another(db, PATIENCE_MILLISECONDS),
+    *self = (heartbeat){node, db->sharing->open_another(db, PATIENCE_MILLISECONDS),
                         .bell = eventfd(0, EFD_CLOEXEC), .renewals = 1};
     node->valid_until = trusted_until(node, lease_clock());
     bool started = ((self->db != NULL && self->bell >= 0) || fail_no_memory(error)) &&

@@ -202,7 +202,7 @@ bool migration_start(cluster *node, fault *error) {
     node->migration_pool = pool;
     while (pool->count < MIGRATION_THREADS) {
         migration_thread *next = &pool->all[pool->count];
-        *next = (migration_thread){node, db->sharing->another(db, 0), .thread = 0};
+        *next = (migration_thread){node, db->sharing->open_another(db, 0), .thread = 0};
         if (next->db == NULL) {
             return fail_no_memory(error);
         }

@@ -197,8 +197,8 @@ commit_job *job_for_sending_ahead(set_guard *guard) {
     return job;
 }
 
-commit_job *job_for_bodies(world_entry *world, storage_scene *row, buffer *records, bool restarts,
-                           size_t *weight) {
+commit_job *job_for_bodies(world_entry *world, storage_bodies_row *row, buffer *records,
+                           bool restarts, size_t *weight) {
     uint64_t serial = (uint64_t)row->serial;
     if (records->failed || serial == 0) {
         return NULL;
@@ -211,7 +211,7 @@ commit_job *job_for_bodies(world_entry *world, storage_scene *row, buffer *recor
         return NULL;
     }
     /* A job without records only reserves tick numbers, as the first tick after a start must. */
-    const storage_scene *stored = &world->bodies->row;
+    const storage_bodies_row *stored = &world->bodies->row;
     job->adds_nothing = stored->serial != 0 && (row->count < stored->count || records->size == 0);
     *weight = take_records(job, records, serial, row->log_end);
     if (restarts) {

@@ -40,7 +40,7 @@ typedef struct commit_job {
     set_boxes *boxes; /* NULL unless bodies use the set */
 
     /* The row of a JOB_PUT_BODIES. */
-    storage_scene bodies_row;
+    storage_bodies_row bodies_row;
 
     buffer records;
     storage_range numbers; /* that the records get in their log */
@@ -80,8 +80,8 @@ commit_job *job_for_sending_ahead(set_guard *guard);
 /* Makes a JOB_PUT_BODIES, which takes over the records. They replace the row's log if restarts is
  * set, and otherwise follow it. Updates the row to match, and sets *weight to the sum of their
  * record_weight. NULL if memory runs out. */
-commit_job *job_for_bodies(world_entry *world, storage_scene *row, buffer *records, bool restarts,
-                           size_t *weight);
+commit_job *job_for_bodies(world_entry *world, storage_bodies_row *row, buffer *records,
+                           bool restarts, size_t *weight);
 
 /* Makes a JOB_DROP_WORLD. The world must be closed and have no users. NULL if memory runs out. */
 commit_job *job_for_dropping_world(world_entry *world);

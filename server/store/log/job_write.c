@@ -102,7 +102,7 @@ bool job_write_row(const commit_job *job, storage *db, fault *error) {
                db->methods->drop_set(db, world->name, job->entry->name, error);
     case JOB_PUT_BODIES:
         return ensure_world_row(world, db, error) &&
-               db->methods->put_scene(db, &job->bodies_row, error);
+               db->methods->put_bodies_row(db, &job->bodies_row, error);
     case JOB_DROP_WORLD:
         return db->methods->drop_world(db, world->name, error);
     case JOB_SEND_AHEAD:

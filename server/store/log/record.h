@@ -1,4 +1,4 @@
-/* Each set, and each world's bodies, are stored as a log of records, which docs/architecture.md
+/* Each set, and each world's bodies, are stored as a log of records, which docs/database.md
  * describes. This file writes and checks them. The functions that write append to a buffer. */
 #ifndef SERVER_LOG_RECORD_H
 #define SERVER_LOG_RECORD_H

@@ -126,10 +126,10 @@ bool transaction_run(store *the_store, commit_job *jobs, housekeeping *owed, fau
         db->methods->rollback(db);
         fault_prefix(error, "the database could not be written");
     }
-    bool has_lost_track = !committed && db->has_lost_track;
+    bool needs_reload = !committed && db->needs_reload;
     mutex_unlock(&the_store->storage_lock);
 
-    if (has_lost_track) {
+    if (needs_reload) {
         /* Memory may now differ from the database, so these worlds have to be loaded again. */
         for (const commit_job *job = jobs; job != NULL; job = job->next) {
             lease_lose(the_store, job->world->name);

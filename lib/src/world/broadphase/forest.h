@@ -21,8 +21,8 @@
 
 typedef struct eb_forest {
     eb_bvh trees[EB_TREES];
-    eb_array
-        places; /* for each item's number, or EB_NONE if it is in no tree; the owner sizes it */
+    /* For each item's number, its place, or EB_NONE if it is in no tree. The owner sizes it. */
+    eb_array places;
     eb_bvh_scratch scratch;
     uint64_t next_refit; /* the first tick that may try a refit */
 } eb_forest;
