@@ -22,7 +22,7 @@ static void note_change(set_guard *guard) {
         state->info.version++;
     }
     state->info.stamp = registry_new_stamp();
-    state->info.count = (uint64_t)eb_moments_weight(set_state_moments(state));
+    state->info.count = set_state_count(state);
     state->components_ddof = -1;
     state->answer_key = 0;
     guard->changed = true;
@@ -162,7 +162,7 @@ eb_status guard_subtract_points(set_guard *guard, const double *points, size_t c
 
 eb_status guard_merge(set_guard *guard, const eb_moments *part) {
     set_state *state = &guard->entry->state;
-    if (eb_moments_weight(part) > (double)(MAX_COUNT - state->info.count)) {
+    if (count_behind(part) > (double)(MAX_COUNT - state->info.count)) {
         return EB_TOO_LARGE;
     }
     eb_status status = eb_moments_merge(state->moments, part);

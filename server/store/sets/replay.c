@@ -100,7 +100,7 @@ static bool load_moments(replay *run, const storage_set *row, eb_moments *moment
     }
     if (entry->kind != RECORD_MOMENTS ||
         eb_moments_load(moments, record_doubles(entry, 0), entry->count) != EB_OK ||
-        eb_moments_weight(moments) != (double)row->count) {
+        count_behind(moments) != (double)row->count) {
         return replay_damaged(error, "its statistics do not match its count");
     }
     return true;

@@ -20,6 +20,11 @@ const eb_moments *set_state_moments(const set_state *state) {
     return state->points != NULL ? eb_set_moments(state->points) : state->moments;
 }
 
+uint64_t set_state_count(const set_state *state) {
+    return state->points != NULL ? eb_set_count(state->points)
+                                 : (uint64_t)count_behind(state->moments);
+}
+
 void set_state_free(set_state *state) {
     listing_detach(&state->listed);
     eb_set_destroy(state->points);

@@ -25,6 +25,15 @@ eb_status set_state_create(set_state *state, set_settings settings, uint64_t ser
 
 const eb_moments *set_state_moments(const set_state *state);
 
+/* The number of points behind some moments. Moments hold a weight and no count, so this is right
+ * only because every point weighs 1. It is the only place where the store relies on that. */
+static inline double count_behind(const eb_moments *moments) {
+    return eb_moments_weight(moments);
+}
+
+/* The number of points as it stands, from which info.count is set after each change. */
+uint64_t set_state_count(const set_state *state);
+
 void set_state_free(set_state *state);
 
 #endif
