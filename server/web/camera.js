@@ -47,7 +47,7 @@ export class Camera {
     this.#shift = [0, 0];
   }
 
-  /** Its rows are right, up and toward the eye. */
+  /** The matrix's rows are right, up and toward the eye. */
   get turn() {
     const [c, s] = [Math.cos(this.#yaw), Math.sin(this.#yaw)];
     const [cp, sp] = [Math.cos(this.#pitch), Math.sin(this.#pitch)];

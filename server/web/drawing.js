@@ -22,7 +22,7 @@ const TRIANGLES = SIDES.flatMap(([a, b, c, d]) => [a, b, c, a, c, d]);
 /** @param {number[]} point @param {number[]} direction @param {number} length */
 export const step = (point, direction, length) => point.map((x, i) => x + length * direction[i]);
 
-/** The eight corners along its first three axes. @param {import("./api.js").Frame} box */
+/** A box's eight corners, along its first three axes. @param {import("./api.js").Frame} box */
 export function cornersOf({ center, axes, half_extents }) {
   let corners = [center];
   for (let i = 0; i < 3; i++) {

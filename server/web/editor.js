@@ -35,7 +35,7 @@ export class Editor {
     };
   }
 
-  /** What would be deleted, while its panel is open. */
+  /** The region to delete, while its panel is open. */
   get region() {
     return this.#panel.open ? this.#controls.value : undefined;
   }
@@ -62,7 +62,10 @@ export class Editor {
     this.#controls.cover(sample, false);
   }
 
-  /** One at a time, or a double click would add twice. @param {() => Promise<unknown>} change */
+  /**
+   * Edits run one at a time, or a double click would add twice.
+   * @param {() => Promise<unknown>} change
+   */
   async #attempt(change) {
     if (this.#isBusy) return;
     this.#isBusy = true;

@@ -56,7 +56,12 @@ async function fetchPage(list, path) {
   };
 }
 
-/** With its ETag, which tells it from an earlier set of that name. @param {string} world @param {string} name @returns {Promise<SetInfo[]>} */
+/**
+ * A set, with the ETag that tells it from an earlier set of that name.
+ * @param {string} world
+ * @param {string} name
+ * @returns {Promise<SetInfo[]>}
+ */
 async function describeSet(world, name) {
   let tag;
   try {
@@ -68,7 +73,12 @@ async function describeSet(world, name) {
   }
 }
 
-/** Those that still exist, or else the first. @param {string} world @param {string[]} names @param {SetInfo[]} page */
+/**
+ * The chosen sets that still exist, or else the first set.
+ * @param {string} world
+ * @param {string[]} names
+ * @param {SetInfo[]} page
+ */
 async function findChosen(world, names, page) {
   const found = (await Promise.all(names.map((name) => describeSet(world, name)))).flat();
   return found.length > 0 || page.length === 0 ? found : describeSet(world, page[0].name);

@@ -3,7 +3,7 @@ import { byId, make } from "./dom.js";
 
 const SHOWN_MILLISECONDS = 6000;
 
-/** One that stays until it is dismissed. @param {(Node | string)[]} content */
+/** A notice that stays until it is dismissed. @param {(Node | string)[]} content */
 export function notice(...content) {
   const body = make("div", {}, ...content);
   const close = make("button", { className: "quiet", ariaLabel: "Dismiss" }, "×");
@@ -17,7 +17,11 @@ export function notice(...content) {
 /** @param {string} text */
 export const problem = (text) => make("p", { className: "bad", role: "alert" }, text);
 
-/** News goes by itself, unless it has warnings. @param {string} text @param {string[]} warnings */
+/**
+ * A notice of success fades by itself, unless it has warnings.
+ * @param {string} text
+ * @param {string[]} warnings
+ */
 export function report(text, warnings = []) {
   const lines = warnings.map((warning) => make("p", { className: "hint" }, `Warning: ${warning}`));
   const { dismiss } = notice(make("p", {}, text), ...lines);

@@ -6,7 +6,11 @@ import { byId, make, messageOf, shellAddress } from "./dom.js";
 /** @type {Entry} */
 let description = {};
 
-/** What it refers to, under its own members. @param {Entry} entry @returns {Entry} */
+/**
+ * Resolves a $ref. The referring object's own members win.
+ * @param {Entry} entry
+ * @returns {Entry}
+ */
 function resolved({ $ref, ...own }) {
   /** @type {string[]} */
   const steps = $ref?.split("/").slice(1) ?? [];

@@ -3,7 +3,11 @@ import { make } from "./dom.js";
 
 const STEPS = 200;
 
-/** With the digits that tell one step of its slider from the next. @param {number} value @param {number} span */
+/**
+ * Formats a value with enough digits to tell a slider's steps apart.
+ * @param {number} value
+ * @param {number} span
+ */
 function rounded(value, span) {
   const digits = Math.ceil(Math.log10((STEPS * Math.abs(value)) / span)) + 1;
   return Number(value.toPrecision(Math.min(Math.max(digits || 17, 1), 17)));

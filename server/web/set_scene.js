@@ -46,7 +46,7 @@ function paintHull(drawing, { vertices, faces = [] }) {
   );
 }
 
-/** The cells that hold these points, of which too many would only be a haze. @param {Part} part */
+/** The cells that hold these points. Too many cells would only be a haze. @param {Part} part */
 function cellsOf({ sample, cellSize }) {
   /** @type {Map<string, number[][]>} */
   const cells = new Map();

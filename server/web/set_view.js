@@ -54,13 +54,17 @@ async function fetchPicture(selection, fit, method, layers) {
   return { parts: await Promise.all(parts), components, box, count };
 }
 
-/** A box that cannot be had is left out. @param {string[]} values @param {(value: string) => Promise<import("./api.js").Box>} boxFor */
+/**
+ * A box that the server refuses is left out.
+ * @param {string[]} values
+ * @param {(value: string) => Promise<import("./api.js").Box>} boxFor
+ */
 async function fetchVolumes(values, boxFor) {
   /** @type {Map<string, number>} */
   const volumes = new Map();
   for (const value of values) {
     const box = await boxFor(value).catch(() => undefined);
-    // In many dimensions it may be beyond a double.
+    // In many dimensions a volume may overflow a double.
     const isInRange = box?.volume || box?.half_extents.includes(0);
     if (box && isInRange) volumes.set(value, box.volume ?? 0);
   }

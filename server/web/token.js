@@ -27,7 +27,7 @@ onSubmit(byId("token-form"), () => {
 byId("token-cancel").onclick = () => dialog.close();
 
 /**
- * All who ask at once share one prompt. Resolves to whether a token was given.
+ * Callers that ask at once share one prompt. Resolves to whether a token was given.
  * @param {string} reason
  * @param {boolean} mayCancel
  */

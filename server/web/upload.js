@@ -26,7 +26,11 @@ async function freeName(world, fileName) {
   }
 }
 
-/** The server's errors name the parameter that settles them. @param {string} query @param {(query: string) => void} retry */
+/**
+ * The server's errors name the parameter that settles a doubt.
+ * @param {string} query
+ * @param {(query: string) => void} retry
+ */
 function retryForm(query, retry) {
   const input = make("input", {
     type: "text",

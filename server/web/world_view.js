@@ -9,7 +9,7 @@ import { show } from "./stage.js";
  * @typedef {{tick: number, body_count: number, pair_count: number, bodies: Body[], pairs: number[][]}} Moment
  */
 
-// A world's ticks wait while its boxes are written out, which these keep short and rare.
+// Ticks wait while a world's boxes are copied, so these limits keep that short and rare.
 const MAX_BODIES = 2000;
 const MOVING_MILLISECONDS = 30;
 const STILL_MILLISECONDS = 200;
@@ -36,7 +36,7 @@ function draw(world, { bodies, pairs, body_count }) {
   const colors = bodies.map((body) =>
     paired.has(body.id) ? "lit" : body.static ? "fixed" : "moving",
   );
-  // One that is much wider than most may have others inside, which have to show through.
+  // A very wide box may have other boxes inside, which have to show through.
   const widths = bodies.map(({ half_extents }) => [...half_extents].sort((a, b) => a - b)[1]);
   const usual = [...widths].sort((a, b) => a - b)[(widths.length - 1) >> 1];
   const isRoom = widths.map((width) => width > 2 * usual);

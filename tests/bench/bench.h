@@ -8,7 +8,7 @@
 
 #include "bench/mesh.h"
 
-/* As many as the lion of the paper has. */
+/* The number of points in the paper's lion. */
 #define LION_POINTS ((size_t)183408)
 
 typedef void section_runner(const mesh *lion);
@@ -30,7 +30,7 @@ double median(double *values, size_t count);
 #define MUST(call) INSIST((call) == EB_OK, #call " failed")
 _Noreturn void give_up(const char *message);
 
-/* Prints a time in a fitting unit, beside the answer that took it. */
+/* Prints a time in a fitting unit, beside the result of the timed work. */
 void report_time(const char *who, double seconds, const char *answer, double value);
 
 typedef enum target_kind { AT_LEAST, AT_MOST } target_kind;

@@ -10,7 +10,7 @@ typedef struct churn {
     size_t count;
     eb_set *set;
     eb_box *box;
-    eb_id *ids; /* those in the set */
+    eb_id *ids; /* the points that are in the set */
 } churn;
 
 churn churn_begin(const mesh *surface, size_t count);
@@ -20,7 +20,7 @@ void churn_end(churn *work);
  * Returns the mean seconds for one change and its box. */
 double churn_time(churn *work, size_t pairs);
 
-/* So many changes without boxes: adds, moves and deletes in equal parts. */
+/* Makes that number of changes, without boxes: adds, moves and deletes in equal parts. */
 void churn_wear(churn *work, size_t changes);
 
 /* The points as they are now, which the caller frees. */

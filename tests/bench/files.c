@@ -24,7 +24,7 @@ static double status_bytes(const char *field) {
     return bytes;
 }
 
-/* Into the kind of buffer that holds a request's body. */
+/* Reads a file into the kind of buffer that holds a request's body. */
 static buffer load(const char *name, size_t size) {
     buffer body = {0};
     FILE *file = fopen(name, "rb");

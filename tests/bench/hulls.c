@@ -53,7 +53,7 @@ static double peel(trial *run, eb_components *components) {
     volume_of(set, components);
     for (size_t i = 0; i < DELETIONS; i++) {
         double point[3];
-        /* A vertex stays one until it is deleted, so the list need not be fresh. */
+        /* A hull's vertex stays a vertex until it is deleted, so the list need not be fresh. */
         if (i % 20 == 0) {
             eb_hull_destroy(hull);
             MUST(eb_hull_copy(set, &hull));

@@ -13,7 +13,7 @@ typedef struct level {
     double size[3];
 } level;
 
-/* All moving, in a cube, with about one overlap for every ten. */
+/* Boxes that all move, in a cube, with about one pair for every ten boxes. */
 level level_crowd(size_t count, int stream);
 
 /* A wide, low world of static boxes from pebbles to hills, with movers, some of which observe. */
@@ -23,7 +23,7 @@ level level_town(size_t statics, size_t movers, size_t observers);
 void level_step(level *game);
 void level_free(level *game);
 
-/* With the default options, as the server's are. */
+/* A world with the default options, which are the server's too. */
 eb_world *level_world(const level *game);
 
 #endif

@@ -19,7 +19,7 @@ void mesh_free(mesh *surface);
 /* The vertices of any OFF file of 3 dimensions, which the caller frees. */
 double *mesh_read_vertices(const char *path, size_t *count);
 
-/* On the unit sphere. The caller frees them. */
+/* Random points on the unit sphere. The caller frees them. */
 double *sphere_sample(rng *random, size_t count);
 
 /* Points spread evenly over the surface, in no order. The caller frees them. */

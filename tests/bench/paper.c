@@ -57,7 +57,8 @@ static eb_id *draw_points(experiment *run, size_t count) {
     return ids;
 }
 
-/* In plain doubles, as the paper does: our own more careful sums would flatter the comparison. */
+/* This sums in plain doubles, as the paper does: our own more careful sums would flatter the
+ * comparison. */
 static void recompute(eb_moments *moments, const double *points, size_t count) {
     double mean[3];
     double covariance[9];

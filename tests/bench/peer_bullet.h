@@ -10,12 +10,12 @@ extern "C" {
 
 typedef struct bullet_peer bullet_peer;
 
-/* Ids are places among the bodies. Deferred, it crosses its trees once a frame, and otherwise it
- * asks them for each body that moves; either may be the quicker. */
+/* Ids are places among the bodies. When deferred, Bullet tests its trees against each other once a
+ * frame. Otherwise it queries them for each body that moves. Either may be the quicker. */
 bullet_peer *bullet_peer_create(const eb_body *bodies, size_t count, bool deferred);
 void bullet_peer_destroy(bullet_peer *peer);
 
-/* Returns how many pairs touch. Unlike a tick of ours it neither lists nor sorts nor compares them,
+/* Returns how many pairs touch. Unlike our tick, this does not list, sort or compare the pairs,
  * and keeps no history. */
 size_t bullet_peer_tick(bullet_peer *peer, const eb_pose *poses, size_t count);
 

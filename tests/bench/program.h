@@ -7,7 +7,7 @@
 
 /* Arguments end with NULL. */
 
-/* Runs one to its end, and returns its output, which the caller frees. */
+/* Runs a program to its end, and returns its output, which the caller frees. */
 char *program_output(const char *const *arguments);
 
 /* Starts a server, and waits until it listens on this port of loopback. */

@@ -21,10 +21,10 @@ typedef struct runner {
     /* Results. */
     double seconds; /* a frame, in the median */
     double pairs;   /* over all timed frames */
-    double visible; /* in the last, from the library */
+    double visible; /* in the last frame, from the library */
 } runner;
 
-/* Enough to fill the history, so that its memory is in use. */
+/* Enough frames to fill the history, so that its memory is in use. */
 enum { WARM_FRAMES = 70 };
 
 /* Plays each level from its start, prints the results, and frees the levels. The runners take

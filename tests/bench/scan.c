@@ -29,7 +29,7 @@ void bench_scan(const mesh *lion) {
     double ours[RUNS];
     double plain[RUNS];
     uint64_t sum = 0;
-    /* Several of each in a row, so that each has the caches to itself. */
+    /* Each contender runs several times in a row, so that it has the caches to itself. */
     for (size_t first = 0; first < RUNS; first += REPEATS) {
         for (size_t run = first; run < first + REPEATS; run++) {
             double start = seconds_now();

@@ -11,7 +11,7 @@ enum { RUNS = 3, MAX_MODELS = 256, LEAST_VERTICES = 100, SPHERE_POINTS = 100000 
 typedef struct result {
     double seconds[2]; /* ours, and CGAL's */
     double volume;     /* ours, over CGAL's */
-    double plain;      /* that of the fit points, over ours */
+    double plain;      /* the volume of fit=points, over that of our smallest box */
 } result;
 
 static void turn(double *points, size_t count, rng *random) {
@@ -25,7 +25,8 @@ static void turn(double *points, size_t count, rng *random) {
     }
 }
 
-/* From the bare points, so ours includes making the set. False for a flat one. */
+/* Both sides start from the bare points, so our time includes making the set. Returns false for a
+ * flat mesh. */
 static bool race(const char *name, const double *points, size_t count, result *outcome) {
     double times[2][RUNS];
     double volumes[3] = {0};

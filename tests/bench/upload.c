@@ -36,7 +36,8 @@ static double time_jansson(const char *text, size_t size, double *count) {
     return seconds;
 }
 
-/* One prepared statement in one transaction, as durable as ours, and like ours with no checkpoint.
+/* One prepared statement in one transaction, as durable as our upload, and like it with no
+ * checkpoint.
  */
 static double time_sqlite(const double *points, double *count) {
     child folder;
