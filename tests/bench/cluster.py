@@ -59,7 +59,8 @@ def post(via: Service, path: str, body: bytes) -> bool:
 def fill(via: Service, points: int) -> list[list[float]]:
     """Returns the bodies' positions."""
     positions = [[rng.uniform(0, 33) for _ in range(3)] for _ in range(BODIES)]
-    bodies = [{"id": i, "half_extents": [0.5] * 3, "position": at} for i, at in enumerate(positions)]
+    bodies = [{"id": i, "half_extents": [0.5] * 3, "position": at}
+              for i, at in enumerate(positions)]
     cloud = struct.pack(f"<{3 * points}d", *(rng.gauss(0, 1) for _ in range(3 * points)))
     assert post(via, "/v1/bodies", json.dumps({"bodies": bodies}).encode())
     assert post(via, "/v1/sets/cloud/points?format=f64", cloud)
