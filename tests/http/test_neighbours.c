@@ -50,7 +50,9 @@ START_TEST(ticks_and_small_requests_pass_heavy_ones) {
     tick_row(&http, "default", ROW, 2, 0);
     for (size_t i = 0; i < BALLS; i++) {
         (void)snprintf(text, sizeof text, "%zu", i);
-        upload_ball(text, 3000);
+        /* The first reply shows that the work has begun. The others take so much longer that they
+         * outlast the small requests even on a busy machine. */
+        upload_ball(text, i == 0 ? 3000 : 20000);
     }
     for (size_t i = 0; i < BALLS; i++) {
         (void)snprintf(text, sizeof text, "GET /v1/sets/%zu/box?fit=min_volume", i);
