@@ -1,5 +1,6 @@
 /* ASPRS LAS 1.0 to 1.4, plain or packed as LAZ. Every kind of record starts with x, y and z as
  * scaled integers. */
+#include "assertion.h"
 #include "cloud/laz.h"
 #include "readers.h"
 #include "scalar.h"
@@ -74,6 +75,7 @@ static double real_at(span file, size_t place) {
 
 static inline bool add_point(las *file, const las_point *record) {
     reading *self = file->self;
+    EB_ASSERT(self->list->dim == 3);
     double point[3];
     for (size_t i = 0; i < 3; i++) {
         point[i] = record->steps[i] * file->scales[i] + file->offsets[i];

@@ -1,5 +1,6 @@
 /* Geomview's OFF: [ST][C][N][4][n]OFF, three counts, a row for each vertex and one for each face.
  */
+#include "assertion.h"
 #include "mesh/face_flaws.h"
 #include "mesh/text_row.h"
 #include "readers.h"
@@ -87,6 +88,7 @@ static bool begin_row(off *file, text_row *row) {
 static bool read_vertex(const off *file, reading *self, text_row *row) {
     double point[EB_MAX_DIM + 1];
     size_t dim = self->list->dim;
+    EB_ASSERT(dim <= EB_MAX_DIM);
     bool read = true;
     for (size_t i = 0; read && i < dim + file->is_homogeneous; i++) {
         read = word_number(self, row_words(row, self), &point[i]);
@@ -97,6 +99,7 @@ static bool read_vertex(const off *file, reading *self, text_row *row) {
     for (size_t i = 0; file->is_homogeneous && i < dim; i++) {
         point[i] /= point[dim];
     }
+    EB_ASSERT(self->list->dim == dim);
     return reading_add(self, point);
 }
 

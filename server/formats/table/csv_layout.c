@@ -301,7 +301,7 @@ bool csv_choose_columns(csv_layout *layout, const csv_sample *sample, reading *s
             from.width = names;
         }
     }
-    if (from.shift == 1 && !model->cells[0].is_quoted) {
+    if (from.shift == 1 && model != NULL && !model->cells[0].is_quoted) {
         point_list_warn(self->list, "the header is one name short, so column 1 names the rows");
     }
     layout->id_column = NO_COLUMN;
