@@ -62,19 +62,20 @@ void reading_warn_if_transposed(reading *self, uint64_t rows, uint64_t columns);
 /* Fails for a coordinate that is out of range, or for want of memory. */
 static inline bool reading_add(reading *self, const double *point) {
     point_list *list = self->list;
-    double *room = buffer_room(&list->own_values, list->dim * sizeof(double));
+    size_t dim = list->dim;
+    double *room = buffer_room(&list->own_values, dim * sizeof(double));
     if (room == NULL) {
         return fail_no_memory(self->error);
     }
     bool fits = true;
-    for (size_t i = 0; i < list->dim; i++) {
+    for (size_t i = 0; i < dim; i++) {
         fits &= fabs(point[i]) <= EB_MAX_COORDINATE;
         room[i] = point[i];
     }
     if (!fits) {
         return reading_check(self, point);
     }
-    list->own_values.size += list->dim * sizeof(double);
+    list->own_values.size += dim * sizeof(double);
     list->count++;
     return true;
 }
