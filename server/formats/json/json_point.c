@@ -1,5 +1,7 @@
 #include "json/json_point.h"
 
+#include "assertion.h"
+
 static bool read_array(json_in *in, double *point, size_t *dim, size_t *culprit) {
     do {
         if (*dim == EB_MAX_DIM) {
@@ -55,6 +57,7 @@ static bool read_value(json_in *in, int place, double *point, eb_id *id) {
 
 static bool read_object(json_in *in, reading *self, double *point, size_t *dim, eb_id *id) {
     unsigned given = 0;
+    point[MEMBER_X] = point[MEMBER_Y] = point[MEMBER_Z] = 0;
     do {
         char name[JSON_NAME_SIZE];
         int place = json_member_read(in, name);
@@ -80,6 +83,7 @@ static bool read_object(json_in *in, reading *self, double *point, size_t *dim, 
         return in_expected(in, "',' or '}'");
     }
     *dim = (size_t)__builtin_ctz(~given | 1U << MEMBER_ID);
+    EB_ASSERT(*dim <= 3);
     return (*dim > 0 && (given & 7) >> *dim == 0) ||
            FAIL_READING(self, "\"%c\" is missing", "xyz"[*dim]);
 }

@@ -86,18 +86,21 @@ static bool begin_row(off *file, text_row *row) {
 
 /* A normal or a colour may follow. */
 static bool read_vertex(const off *file, reading *self, text_row *row) {
-    double point[EB_MAX_DIM + 1];
+    double point[EB_MAX_DIM];
+    double divisor = 1;
     size_t dim = self->list->dim;
-    EB_ASSERT(dim <= EB_MAX_DIM);
     bool read = true;
-    for (size_t i = 0; read && i < dim + file->is_homogeneous; i++) {
+    for (size_t i = 0; read && i < dim; i++) {
         read = word_number(self, row_words(row, self), &point[i]);
+    }
+    if (read && file->is_homogeneous) {
+        read = word_number(self, row_words(row, self), &divisor);
     }
     if (!row_end(row, self, read)) {
         return false;
     }
     for (size_t i = 0; file->is_homogeneous && i < dim; i++) {
-        point[i] /= point[dim];
+        point[i] /= divisor;
     }
     EB_ASSERT(self->list->dim == dim);
     return reading_add(self, point);
