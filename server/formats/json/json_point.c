@@ -1,7 +1,5 @@
 #include "json/json_point.h"
 
-#include "assertion.h"
-
 static bool read_array(json_in *in, double *point, size_t *dim, size_t *culprit) {
     do {
         if (*dim == EB_MAX_DIM) {
@@ -82,8 +80,10 @@ static bool read_object(json_in *in, reading *self, double *point, size_t *dim, 
     if (!in_accept(in, '}')) {
         return in_expected(in, "',' or '}'");
     }
-    *dim = (size_t)__builtin_ctz(~given | 1U << MEMBER_ID);
-    EB_ASSERT(*dim <= 3);
+    *dim = 0;
+    while (*dim <= MEMBER_Z && given & 1U << *dim) {
+        ++*dim;
+    }
     return (*dim > 0 && (given & 7) >> *dim == 0) ||
            FAIL_READING(self, "\"%c\" is missing", "xyz"[*dim]);
 }
