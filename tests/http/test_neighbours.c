@@ -44,31 +44,29 @@ static int begin_far_queries(void) {
 
 START_TEST(ticks_and_small_requests_pass_heavy_ones) {
     enum { BALLS = 70 }; /* more than a pool has threads */
-    int heavy[BALLS];
+    struct pollfd heavy[BALLS];
     char text[64];
     post_row(&http, "default", ROW, 2);
     tick_row(&http, "default", ROW, 2, 0);
     for (size_t i = 0; i < BALLS; i++) {
         (void)snprintf(text, sizeof text, "%zu", i);
-        /* The first reply shows that the work has begun. The others take so much longer that they
-         * outlast the small requests even on a busy machine. */
-        upload_ball(text, i == 0 ? 3000 : 20000);
+        upload_ball(text, 20000);
     }
     for (size_t i = 0; i < BALLS; i++) {
         (void)snprintf(text, sizeof text, "GET /v1/sets/%zu/box?fit=min_volume", i);
-        heavy[i] = begin_request(text, "");
+        heavy[i] = (struct pollfd){.fd = begin_request(text, ""), .events = POLLIN};
     }
-    expect_raw(heavy[0], " 200 ");
+    /* A reply shows that the work has begun. Any may come first, since several loops read them. */
+    ck_assert_int_gt(poll(heavy, BALLS, -1), 0);
     ck_assert_int_eq(tick_row(&http, "default", ROW, 2, 1), 200);
     call(200, "GET", "/metrics", NULL);
     call(200, "GET", "/v1/bodies", NULL);
-    size_t answered = 0;
-    for (size_t i = 1; i < BALLS; i++) {
-        answered += has_reply(heavy[i]);
-    }
-    ck_assert_uint_lt(answered, BALLS / 2);
+    ck_assert_int_lt(poll(heavy, BALLS, 0), BALLS / 2);
     for (size_t i = 0; i < BALLS; i++) {
-        close(heavy[i]);
+        if (heavy[i].revents != 0) {
+            expect_raw(heavy[i].fd, " 200 ");
+        }
+        close(heavy[i].fd);
     }
 }
 END_TEST
