@@ -1,7 +1,6 @@
 #include "http/database.h"
 
 #include <signal.h>
-#include <sqlite3.h>
 #include <sys/wait.h>
 
 #include "http/session.h"
@@ -31,6 +30,15 @@ const char *sql(const char *text) {
 
 const char *sql_read_only(const char *text) {
     return run_sql(text, SQLITE_OPEN_READONLY);
+}
+
+sqlite3 *begin_reading(void) {
+    sqlite3 *reader = NULL;
+    ck_assert_int_eq(sqlite3_open_v2(server.db, &reader, SQLITE_OPEN_READONLY, NULL), SQLITE_OK);
+    sqlite3_busy_timeout(reader, 60000);
+    ck_assert_int_eq(sqlite3_exec(reader, "BEGIN; SELECT * FROM sets", NULL, NULL, NULL),
+                     SQLITE_OK);
+    return reader;
 }
 
 void write_database(const char *bytes, size_t size) {

@@ -2,6 +2,7 @@
 #ifndef TESTS_DATABASE_H
 #define TESTS_DATABASE_H
 
+#include <sqlite3.h>
 #include <stddef.h>
 
 /* Runs SQL on the file, and returns the first value of the result, as text. */
@@ -9,6 +10,9 @@ const char *sql(const char *text);
 
 /* The same, but it leaves the write-ahead log to the next server. */
 const char *sql_read_only(const char *text);
+
+/* Begins a transaction that reads the file until the connection is closed. */
+sqlite3 *begin_reading(void);
 
 void write_database(const char *bytes, size_t size);
 

@@ -28,6 +28,12 @@ bool log_holds(const char *words) {
     return holds;
 }
 
+void await_log(const char *words) {
+    while (!log_holds(words)) {
+        usleep(10000);
+    }
+}
+
 int check_health(void) {
     char address[64];
     int code = -1;

@@ -13,6 +13,7 @@ const char *file_flag(const char *flag, const char *name, const char *text,
                       char written[CHILD_PATH_SIZE]);
 
 bool log_holds(const char *words);
+void await_log(const char *words);
 
 /* The exit code of --health-check, given the server's flags and port. */
 int check_health(void);

@@ -305,9 +305,8 @@ START_TEST(more_litter_than_the_log_takes_is_swept) {
 }
 END_TEST
 
-/* The world's rows alone are more than the log has room for. After the drop, the world is left
- * alone, or made anew, or the server is killed, while those rows may still be there. */
-START_TEST(a_world_of_many_sets_can_be_dropped) {
+/* The world's rows alone are more than the log has room for. */
+static void fill_disk_beside_many_sets(void) {
     start_on_disk("size=4m", false);
     for (int i = 0; i < 2500; i++) {
         char name[16];
@@ -315,6 +314,20 @@ START_TEST(a_world_of_many_sets_can_be_dropped) {
         upload(name, points, 2, 3);
     }
     fill_disk();
+}
+
+static void await_empty_database(void) {
+    ck_assert(metric("sets") == 0);
+    while (strtol(sql("PRAGMA page_count"), NULL, 10) > 20) {
+        usleep(10000);
+    }
+    ck_assert_str_eq(sql("SELECT (SELECT count(*) FROM records) + count(*) FROM sets"), "0");
+}
+
+/* After the drop, the world is left alone, or made anew, or the server is killed, while the world's
+ * rows may still be there. */
+START_TEST(a_world_of_many_sets_can_be_dropped) {
+    fill_disk_beside_many_sets();
     call(204, "DELETE", "/v1/worlds/default", NULL);
     if (_i == 1) {
         bool is_made = try_upload(&http, "0", 5) == 201;
@@ -323,11 +336,20 @@ START_TEST(a_world_of_many_sets_can_be_dropped) {
     if (_i > 0) {
         restart(SIGKILL);
     }
-    ck_assert(metric("sets") == 0);
-    while (strtol(sql("PRAGMA page_count"), NULL, 10) > 20) {
-        usleep(10000);
-    }
-    ck_assert_str_eq(sql("SELECT (SELECT count(*) FROM records) + count(*) FROM sets"), "0");
+    await_empty_database();
+}
+END_TEST
+
+/* The reader keeps the log from being reused, so deleting the litter runs out of room. No write
+ * comes afterwards to wake the server. */
+START_TEST(space_comes_back_once_a_reader_has_left) {
+    fill_disk_beside_many_sets();
+    restart(SIGTERM);
+    sqlite3 *reader = begin_reading();
+    call(204, "DELETE", "/v1/worlds/default", NULL);
+    await_log("could not be written");
+    sqlite3_close(reader);
+    await_empty_database();
 }
 END_TEST
 
@@ -346,4 +368,5 @@ void add_tests(TCase *tests) {
     add_file_loop_test(tests, the_file_of_an_earlier_release_has_only_its_log, 2);
     add_file_test(tests, more_litter_than_the_log_takes_is_swept);
     add_file_loop_test(tests, a_world_of_many_sets_can_be_dropped, 3);
+    add_file_test(tests, space_comes_back_once_a_reader_has_left);
 }

@@ -1,19 +1,8 @@
 /* Another program that reads the database while the server runs. */
-#include <sqlite3.h>
-#include <unistd.h>
-
+#include "http/database.h"
 #include "http/operator.h"
 
 enum { COUNT = 200000, LOG_LIMIT = 8 << 20 };
-
-static sqlite3 *begin_reading(void) {
-    sqlite3 *reader = NULL;
-    ck_assert_int_eq(sqlite3_open_v2(server.db, &reader, SQLITE_OPEN_READONLY, NULL), SQLITE_OK);
-    sqlite3_busy_timeout(reader, 60000);
-    ck_assert_int_eq(sqlite3_exec(reader, "BEGIN; SELECT * FROM sets", NULL, NULL, NULL),
-                     SQLITE_OK);
-    return reader;
-}
 
 static void write_beyond_the_log_limit(void) {
     rng random = rng_stream(0);
@@ -22,12 +11,6 @@ static void write_beyond_the_log_limit(void) {
         upload("a", points, COUNT, 3);
     }
     free(points);
-}
-
-static void await_log(const char *words) {
-    while (!log_holds(words)) {
-        usleep(10000);
-    }
 }
 
 START_TEST(a_long_reader_is_reported_and_the_log_shrinks_after_it) {

@@ -44,6 +44,7 @@ static bool shrink(sqlite_chores *chores, char *sql) {
     bool done = sql != NULL
                     ? sqlite_file_run(chores->file, sql, &error) && measure_file(chores, &error)
                     : fail_no_memory(&error);
+    chores->lacked_room_to_shrink = !done && error.code == FAULT_NO_SPACE;
     if (!done) {
         fault_prefix(&error, "cannot shrink the database");
         log_seldom(&chores->warnings, error.detail);
@@ -124,6 +125,9 @@ static void restore_reserve(sqlite_chores *chores) {
 }
 
 bool chores_do_some(sqlite_chores *chores, bool idle) {
+    if (idle) {
+        chores->lacked_room_to_shrink = false; /* whatever is left to shrink is tried below */
+    }
     if (chores->is_cramped) {
         chores->is_cramped = !reserve_disk_has_plenty(&chores->file->reserve);
     }
@@ -144,7 +148,8 @@ bool chores_do_some(sqlite_chores *chores, bool idle) {
 }
 
 bool chores_are_waiting(const sqlite_chores *chores) {
-    return chores->log.needs_another || chores->lacks_reserve || chores->has_orphans;
+    return chores->log.needs_another || chores->lacks_reserve || chores->has_orphans ||
+           chores->lacked_room_to_shrink;
 }
 
 bool chores_begin(sqlite_chores *chores, sqlite_file *file, fault *error) {

@@ -11,6 +11,7 @@ typedef struct sqlite_chores {
     sqlite_log log;
     int64_t page_size;
     bool has_freed_pages;
+    bool lacked_room_to_shrink; /* at the last try */
     /* The disk is nearly full, or a transaction has just failed. Work then goes in steps that fit
      * the WAL's share of the reserve. */
     bool is_cramped;

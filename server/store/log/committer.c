@@ -31,6 +31,9 @@ typedef struct committer {
     /* A transaction without jobs has failed. Housekeeping then waits for the next job, so that the
      * thread does not spin on a broken disk. */
     bool is_backing_off;
+    /* That transaction found the disk full, where the litter's space matters most. The cause may
+     * pass by itself, as another program's read does, so there is a new try after each pause. */
+    bool is_short_of_room;
 } committer;
 
 /* Ending jobs */
@@ -65,11 +68,17 @@ static void release_failed(committer *self, job_list ended, const fault *failure
 
 static void end_committed(committer *self, job_list jobs, int64_t start) {
     self->is_backing_off = false;
+    self->is_short_of_room = false;
     release_committed(self, commit_queue_end_committed(self->store, jobs, start));
 }
 
 static void end_failed(committer *self, job_list jobs, const fault *failure, int64_t start) {
-    log_line(LOG_ERROR, "%s", failure->detail);
+    bool is_short_of_room = jobs.first == NULL && failure->code == FAULT_NO_SPACE;
+    bool is_known = is_short_of_room && self->is_short_of_room;
+    if (!is_known) {
+        log_line(LOG_ERROR, "%s", failure->detail);
+    }
+    self->is_short_of_room = is_short_of_room;
     /* The litter of failed jobs gets one try at once, since it may be what fills the disk. */
     self->is_backing_off = jobs.first == NULL;
     release_failed(self, commit_queue_end_failed(self->store, jobs, failure, start), failure);
@@ -173,7 +182,7 @@ static long patience_for_jobs(const committer *self, bool was_idle) {
     if (is_untidy(self)) {
         return was_idle ? 0 : PAUSE_MICROSECONDS;
     }
-    return self->has_chores_waiting ? RETRY_MICROSECONDS : WAIT_FOREVER;
+    return self->has_chores_waiting || self->is_short_of_room ? RETRY_MICROSECONDS : WAIT_FOREVER;
 }
 
 /* Waits until there is something to do. With STEP_COMMIT, *batch has the jobs, if any. */
@@ -201,7 +210,13 @@ static void tidy(committer *self, bool is_idle) {
     self->has_more_to_tidy = db->methods->tidy(db, is_idle);
     self->has_chores_waiting = db->has_chores_waiting;
     mutex_unlock(&self->store->storage_lock);
-    if (is_idle && !self->has_more_to_tidy) {
+    if (!is_idle || self->has_more_to_tidy) {
+        return;
+    }
+    if (self->is_short_of_room) {
+        self->is_backing_off = false;
+    }
+    if (!has_litter_to_delete(self)) {
         self->owed.untidy_bytes = 0;
     }
 }
