@@ -44,7 +44,7 @@ static void next_batch(const eb_item_source *source, const eb_bvh *tree, uint32_
 /* Two batches take turns, so that one is fetched from memory while the other is worked on. */
 static void refit_items(const eb_item_source *source, eb_bvh *tree) {
     eb_bvh_lanes *all = tree->lanes.items;
-    item_batch batches[2];
+    item_batch batches[2] = {0};
     uint32_t next = 0;
     next_batch(source, tree, &next, &batches[0]);
     for (size_t turn = 0; batches[turn].count > 0; turn = 1 - turn) {
