@@ -202,7 +202,19 @@ START_TEST(a_failure_changes_no_later_answer_and_leaks_nothing) {
 }
 END_TEST
 
+START_TEST(two_points_get_their_segment_without_a_hull) {
+    const double ends[6] = {1, 1, 1, 3, 4, 7};
+    eb_set *set = set_of(ends, 2, 3);
+    fitted box = fit_of(set, EB_FIT_POINTS);
+    ck_assert_double_eq_tol(fabs(2 * box.axes[0] + 3 * box.axes[1] + 6 * box.axes[2]), 7, 1e-14);
+    ck_assert_double_le(box.volume, 1e-25);
+    ck_assert_ptr_null(set->change_logs[EB_CACHE_HULL]);
+    eb_set_destroy(set);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, two_points_get_their_segment_without_a_hull);
     tcase_add_loop_test(tests, a_turned_box_from_a_file_gets_its_own_box, 0, 24);
     tcase_add_loop_test(tests, a_regular_prism_gets_its_tightest_box, 0, 18);
     tcase_add_loop_test(tests, a_round_outline_is_near_its_tightest_box, 0, 12);

@@ -106,6 +106,9 @@ static eb_status turn_axes(eb_components *components, size_t first, size_t end, 
  * every leaf of the tree reaches the surface, so for a rod a small hull is quicker. The choice
  * depends on the points alone, and so gives the same box after a restart. */
 eb_status eb_turn_ties(eb_components *components, eb_set *set) {
+    if (eb_set_count(set) <= 2) {
+        return EB_OK; /* no plane to turn in; a hull to show that would double the set's memory */
+    }
     size_t first = eb_eigenvalues_tie(components, 0) ? 0 : 1;
     size_t end = components->dim == 3 && eb_eigenvalues_tie(components, 1) ? 3 : 2;
     bool is_rod = components->eigenvalues[first] <= ROD_SHARE * components->eigenvalues[0];
