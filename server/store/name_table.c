@@ -25,6 +25,12 @@ typedef struct name_leaf {
     name_slot slots[];
 } name_leaf;
 
+/* The copy of the leaf's first slot lets a search choose among the leaves without visiting them. */
+typedef struct name_branch {
+    name_slot first;
+    name_leaf *leaf;
+} name_branch;
+
 static name_prefix prefix_of(const char *name) {
     name_prefix prefix = {{0}};
     for (size_t i = 0; i < sizeof prefix && name[i] != '\0'; i++) {
@@ -50,7 +56,7 @@ static size_t leaf_for(const name_table *table, const name_prefix *prefix, const
     size_t low = 0;
     for (size_t high = table->leaf_count; high - low > 1;) {
         size_t middle = low + (high - low) / 2;
-        if (compare(&table->leaves[middle]->slots[0], prefix, name) <= 0) {
+        if (compare(&table->branches[middle].first, prefix, name) <= 0) {
             low = middle;
         } else {
             high = middle;
@@ -66,7 +72,11 @@ name_cursor name_table_seek(const name_table *table, const char *after) {
     }
     name_prefix prefix = prefix_of(after);
     name_cursor place = {leaf_for(table, &prefix, after), 0};
-    const name_leaf *leaf = table->leaves[place.leaf];
+    const name_leaf *leaf = table->branches[place.leaf].leaf;
+    /* In a large table the leaf is cold. Fetching it whole costs less than a miss at each step. */
+    for (size_t i = 0; i < leaf->count; i += 2) {
+        __builtin_prefetch(&leaf->slots[i]);
+    }
     for (size_t high = leaf->count; place.index < high;) {
         size_t middle = place.index + (high - place.index) / 2;
         if (compare(&leaf->slots[middle], &prefix, after) <= 0) {
@@ -79,13 +89,14 @@ name_cursor name_table_seek(const name_table *table, const char *after) {
 }
 
 void *name_table_next(const name_table *table, name_cursor *cursor) {
-    if (cursor->leaf < table->leaf_count && cursor->index == table->leaves[cursor->leaf]->count) {
+    if (cursor->leaf < table->leaf_count &&
+        cursor->index == table->branches[cursor->leaf].leaf->count) {
         *cursor = (name_cursor){cursor->leaf + 1, 0};
     }
     if (cursor->leaf >= table->leaf_count) {
         return NULL;
     }
-    return table->leaves[cursor->leaf]->slots[cursor->index++].item;
+    return table->branches[cursor->leaf].leaf->slots[cursor->index++].item;
 }
 
 void *name_table_after(const name_table *table, const char *name) {
@@ -99,7 +110,7 @@ void *name_table_find(const name_table *table, const char *name) {
         return NULL;
     }
     name_prefix prefix = prefix_of(name);
-    const name_slot *slot = &table->leaves[place.leaf]->slots[place.index - 1];
+    const name_slot *slot = &table->branches[place.leaf].leaf->slots[place.index - 1];
     return compare(slot, &prefix, name) == 0 ? slot->item : NULL;
 }
 
@@ -115,16 +126,16 @@ static name_leaf *resize_leaf(name_leaf *leaf, uint32_t capacity) {
 /* Inserts an empty leaf, which the caller fills. NULL if memory runs out. */
 static name_leaf *insert_leaf(name_table *table, size_t place, uint32_t capacity) {
     name_leaf *leaf = resize_leaf(NULL, capacity);
-    name_leaf **leaves =
-        leaf != NULL ? realloc(table->leaves, (table->leaf_count + 1) * sizeof(name_leaf *)) : NULL;
-    if (leaves == NULL) {
+    name_branch *branches =
+        leaf != NULL ? realloc(table->branches, (table->leaf_count + 1) * sizeof *branches) : NULL;
+    if (branches == NULL) {
         free(leaf);
         return NULL;
     }
-    memmove(leaves + place + 1, leaves + place, (table->leaf_count - place) * sizeof(name_leaf *));
-    leaves[place] = leaf;
+    memmove(branches + place + 1, branches + place, (table->leaf_count - place) * sizeof *branches);
+    branches[place] = (name_branch){.leaf = leaf};
     leaf->count = 0;
-    table->leaves = leaves;
+    table->branches = branches;
     table->leaf_count++;
     return leaf;
 }
@@ -135,9 +146,10 @@ static bool split_leaf(name_table *table, name_cursor *place) {
     if (upper == NULL) {
         return false;
     }
-    name_leaf *lower = table->leaves[place->leaf];
+    name_leaf *lower = table->branches[place->leaf].leaf;
     lower->count = upper->count = MAX_CAPACITY / 2;
     memcpy(upper->slots, lower->slots + lower->count, upper->count * sizeof(name_slot));
+    table->branches[place->leaf + 1].first = upper->slots[0];
     if (place->index > lower->count) {
         *place = (name_cursor){place->leaf + 1, place->index - lower->count};
     }
@@ -148,7 +160,7 @@ static bool make_room(name_table *table, name_cursor *place) {
     if (table->count == 0) {
         return insert_leaf(table, 0, FIRST_CAPACITY) != NULL;
     }
-    name_leaf *leaf = table->leaves[place->leaf];
+    name_leaf *leaf = table->branches[place->leaf].leaf;
     if (leaf->count == MAX_CAPACITY) {
         return split_leaf(table, place);
     }
@@ -157,7 +169,7 @@ static bool make_room(name_table *table, name_cursor *place) {
         if (leaf == NULL) {
             return false;
         }
-        table->leaves[place->leaf] = leaf;
+        table->branches[place->leaf].leaf = leaf;
     }
     return true;
 }
@@ -171,11 +183,12 @@ void *name_table_make(name_table *table, size_t size, const char *name) {
         return NULL;
     }
     *(const char **)item = memcpy((char *)item + size, name, length);
-    name_leaf *leaf = table->leaves[place.leaf];
+    name_leaf *leaf = table->branches[place.leaf].leaf;
     EB_ASSERT(leaf->count < leaf->capacity);
     memmove(leaf->slots + place.index + 1, leaf->slots + place.index,
             (leaf->count - place.index) * sizeof(name_slot));
     leaf->slots[place.index] = (name_slot){prefix_of(name), item};
+    table->branches[place.leaf].first = leaf->slots[0];
     leaf->count++;
     table->count++;
     return item;
@@ -184,8 +197,8 @@ void *name_table_make(name_table *table, size_t size, const char *name) {
 void name_table_remove(name_table *table, const char *name) {
     name_cursor next = name_table_seek(table, name);
     EB_ASSERT(next.index > 0);
-    name_leaf **link = &table->leaves[next.leaf];
-    name_leaf *leaf = *link;
+    name_branch *branch = &table->branches[next.leaf];
+    name_leaf *leaf = branch->leaf;
     memmove(leaf->slots + next.index - 1, leaf->slots + next.index,
             (leaf->count - next.index) * sizeof(name_slot));
     leaf->count--;
@@ -193,22 +206,25 @@ void name_table_remove(name_table *table, const char *name) {
     if (leaf->count == 0) {
         free(leaf);
         table->leaf_count--;
-        memmove(link, link + 1, (table->leaf_count - next.leaf) * sizeof(name_leaf *));
-    } else if (leaf->count <= leaf->capacity / 4 && leaf->capacity > FIRST_CAPACITY) {
+        memmove(branch, branch + 1, (table->leaf_count - next.leaf) * sizeof *branch);
+        return;
+    }
+    branch->first = leaf->slots[0];
+    if (leaf->count <= leaf->capacity / 4 && leaf->capacity > FIRST_CAPACITY) {
         name_leaf *smaller = resize_leaf(leaf, leaf->capacity / 2);
         if (smaller != NULL) {
-            *link = smaller;
+            branch->leaf = smaller;
         }
     }
 }
 
 void name_table_free(name_table *table, void (*free_item)(void *item)) {
     for (size_t i = 0; i < table->leaf_count; i++) {
-        for (size_t k = 0; k < table->leaves[i]->count; k++) {
-            free_item(table->leaves[i]->slots[k].item);
+        for (size_t k = 0; k < table->branches[i].leaf->count; k++) {
+            free_item(table->branches[i].leaf->slots[k].item);
         }
-        free(table->leaves[i]);
+        free(table->branches[i].leaf);
     }
-    free(table->leaves);
+    free(table->branches);
     *table = (name_table){0};
 }

@@ -11,7 +11,7 @@
 #include <stddef.h>
 
 typedef struct name_table {
-    struct name_leaf **leaves; /* none is empty */
+    struct name_branch *branches; /* one for each leaf; no leaf is empty */
     size_t leaf_count;
     size_t count;
 } name_table;
