@@ -342,6 +342,16 @@ followed_set *monitor_add_followed(store *the_store, bodies_state *state, const 
     return set;
 }
 
+bool monitor_make_room_for_box(store *the_store, followed_set *set, eb_fit fit) {
+    if (set->pending_boxes[fit] == NULL) {
+        eb_obb *box = malloc(sizeof *box);
+        mutex_lock(&the_store->lock);
+        set->pending_boxes[fit] = box;
+        mutex_unlock(&the_store->lock);
+    }
+    return set->pending_boxes[fit] != NULL;
+}
+
 void monitor_narrow_followed(store *the_store, bodies_state *state, followed_set *set,
                              unsigned fits) {
     mutex_lock(&the_store->lock);
@@ -351,7 +361,7 @@ void monitor_narrow_followed(store *the_store, bodies_state *state, followed_set
     if (fits == 0) {
         bodies_state_clear_boxes(state, set);
         name_table_remove(&state->followed, set->name);
-        free(set);
+        followed_set_free(set);
     }
     mutex_unlock(&the_store->lock);
 }
@@ -367,8 +377,7 @@ followed_set *monitor_take_boxes(store *the_store, bodies_state *state, set_boxe
     mutex_lock(&the_store->lock);
     followed_set *set = TAILQ_FIRST(&state->pending);
     if (set != NULL) {
-        *boxes = set->pending_boxes;
-        bodies_state_clear_boxes(state, set);
+        bodies_state_take_boxes(state, set, boxes);
     }
     mutex_unlock(&the_store->lock);
     return set;

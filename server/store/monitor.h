@@ -99,6 +99,9 @@ void monitor_leave_bodies(bodies_state *state, store_call *call);
 /* Adds a name that is not followed yet. NULL if memory runs out. */
 followed_set *monitor_add_followed(store *the_store, bodies_state *state, const char *name);
 
+/* Allocates the pending box of a fit, so that posting one cannot fail. False if memory runs out. */
+bool monitor_make_room_for_box(store *the_store, followed_set *set, eb_fit fit);
+
 /* Stops following a set by any but these fits. With none, it frees the followed_set. */
 void monitor_narrow_followed(store *the_store, bodies_state *state, followed_set *set,
                              unsigned fits);

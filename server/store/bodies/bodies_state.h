@@ -30,8 +30,12 @@ typedef struct followed_set {
     /* Inside the bodies' gate. */
     followed_fit fits[STORE_FITS];
     uint64_t count; /* of its points */
-    /* Under the store's mutex. */
-    set_boxes pending_boxes; /* committed, and not given to the shapes yet */
+    /* Under the store's mutex: what is committed, and not given to the shapes yet. A box has room
+     * only once its fit has been used, since most sets are followed by one fit. Only the writer
+     * sets the pointers, and so may read them without the mutex. */
+    eb_obb *pending_boxes[STORE_FITS];
+    uint64_t pending_points;
+    unsigned pending_fits;
     bool is_pending;
     TAILQ_ENTRY(followed_set) in_pending;
 } followed_set;
@@ -71,9 +75,13 @@ bodies_state *bodies_state_create(struct world_entry *world, size_t history, uin
 /* state may be NULL. */
 void bodies_state_free(bodies_state *state);
 
-/* These two need the store's mutex. The first leaves a set's new boxes for whoever next enters the
- * bodies' gate. The second takes a set off the pending list, if it is on it. */
+void followed_set_free(void *set);
+
+/* These three need the store's mutex. The first leaves a set's new boxes for whoever next enters
+ * the bodies' gate, and the second hands them over. The third only takes a set off the pending
+ * list, if it is on it. */
 void bodies_state_post_boxes(bodies_state *state, const char *set, const set_boxes *boxes);
+void bodies_state_take_boxes(bodies_state *state, followed_set *set, set_boxes *boxes);
 void bodies_state_clear_boxes(bodies_state *state, followed_set *set);
 
 #endif

@@ -52,7 +52,7 @@ eb_shape *follow_shape(bodies_state *state, store_call *call, const char *name, 
     }
     mark_maybe_unused(state, set); /* the request may fail before any body has the shape */
     followed_fit *use = &set->fits[fit];
-    if (use->shape == NULL) {
+    if (use->shape == NULL && monitor_make_room_for_box(call->store, set, fit)) {
         bodies_enter_as_writer(state, call);
         use->set = set;
         (void)eb_shape_create(state->bodies, use, &use->shape);
