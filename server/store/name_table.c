@@ -123,7 +123,8 @@ static name_leaf *resize_leaf(name_leaf *leaf, uint32_t capacity) {
     return resized;
 }
 
-/* Inserts an empty leaf, which the caller fills. NULL if memory runs out. */
+/* Inserts an empty leaf. The caller fills it, and sets its branch's first slot. NULL if memory runs
+ * out. */
 static name_leaf *insert_leaf(name_table *table, size_t place, uint32_t capacity) {
     name_leaf *leaf = resize_leaf(NULL, capacity);
     name_branch *branches =
@@ -133,7 +134,7 @@ static name_leaf *insert_leaf(name_table *table, size_t place, uint32_t capacity
         return NULL;
     }
     memmove(branches + place + 1, branches + place, (table->leaf_count - place) * sizeof *branches);
-    branches[place] = (name_branch){.leaf = leaf};
+    branches[place].leaf = leaf;
     leaf->count = 0;
     table->branches = branches;
     table->leaf_count++;
