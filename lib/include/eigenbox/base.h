@@ -32,7 +32,7 @@ typedef enum eb_status {
     EB_NOT_FOUND,
     EB_EMPTY,      /* the call needs at least one point */
     EB_IMPOSSIBLE, /* no points could have these statistics */
-    EB_TOO_LARGE,  /* beyond EB_MAX_POINTS */
+    EB_TOO_LARGE,  /* beyond EB_MAX_POINTS or EB_MAX_TRIANGLES */
     EB_NO_MEMORY,
     EB_NO_CONVERGENCE,   /* LAPACK gave up */
     EB_TOO_FINE,         /* the cells of a grid cannot be numbered */

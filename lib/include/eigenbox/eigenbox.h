@@ -10,6 +10,7 @@
 
 #include <eigenbox/base.h>
 #include <eigenbox/box.h>
+#include <eigenbox/collider.h>
 #include <eigenbox/components.h>
 #include <eigenbox/grid.h>
 #include <eigenbox/hull.h>

@@ -9,14 +9,16 @@ extern "C" {
 #endif
 
 #define EB_MAX_PLANES 64
+#define EB_MAX_IGNORED 10000
 
-/* Each kind finds the bodies whose box: */
+/* Each kind finds each body that: */
 typedef enum eb_query_kind {
     EB_QUERY_RAY,     /* the ray meets, nearest first */
     EB_QUERY_NEAREST, /* is among the k nearest to the point, nearest first */
     EB_QUERY_SPHERE,  /* touches the sphere, by id */
     EB_QUERY_BOX,     /* touches the box, by id */
-    EB_QUERY_PLANES   /* has for each plane a point p with n.p + d >= 0, by id */
+    EB_QUERY_PLANES,  /* has for each plane a point p with n.p + d >= 0, by id */
+    EB_QUERY_CAST     /* a primitive meets as it moves along a ray, nearest first */
 } eb_query_kind;
 
 typedef struct eb_ray_query {
@@ -46,6 +48,16 @@ typedef struct eb_planes_query {
     size_t count;       /* 1 to EB_MAX_PLANES */
 } eb_planes_query;
 
+/* The primitive starts with its centre at the ray's origin. Its sizes are as in eb_body. */
+typedef struct eb_cast_query {
+    eb_ray_query ray;
+    eb_primitive primitive;
+    double radius;
+    double half_height;
+    double half_extents[3];
+    double rotation[4];
+} eb_cast_query;
+
 /* Start from eb_query_defaults. */
 typedef struct eb_query {
     eb_query_kind kind;
@@ -61,17 +73,38 @@ typedef struct eb_query {
         eb_sphere_query sphere;
         eb_box_query box;
         eb_planes_query planes;
+        eb_cast_query cast;
     };
+    const eb_id *ignore; /* borrowed: bodies to leave out, which need not exist */
+    size_t ignore_count; /* at most EB_MAX_IGNORED */
+    /* These two are only for a ray or a cast. With a limit above 0, the search goes no further than
+     * so many hits. With details, each hit has a contact. */
+    size_t limit;
+    bool details;
+    /* An at_tick outside the history takes the nearest tick that is kept, or else the present. */
+    bool clamp;
 } eb_query;
 
-/* A query on all layers, about the present. A ray has no end, k is 1, and a box is not turned. */
+/* A query on all layers, about the present. A ray or a cast has no end, k is 1, and nothing is
+ * turned. */
 eb_query eb_query_defaults(eb_query_kind kind);
+
+/* Where a ray or a cast first touches a body. */
+typedef struct eb_contact {
+    double point[3];
+    /* The unit normal of a plane that parts the two there, against the direction of travel. It is
+     * zero for a hit at distance 0. */
+    double normal[3];
+    eb_id part; /* the index of a mesh's face, the id of a point, or else EB_NO_ID */
+} eb_contact;
 
 /* The bodies that one query has found. Those at equal distances are in order of id. */
 typedef struct eb_hits {
     const eb_id *ids;
-    const double *distances; /* for a ray (0 from inside) and for the nearest; otherwise NULL */
+    const double *distances; /* for a ray or a cast (0 at the start), and the nearest; or NULL */
     size_t count;
+    const eb_contact *contacts; /* NULL without details */
+    double at_tick;             /* the tick that was looked at; for the present, the last tick */
 } eb_hits;
 
 /* Answers each query. The answers are borrowed until the world's next query or tick.

@@ -35,7 +35,7 @@ typedef struct eb_pairs {
  * query. */
 typedef struct eb_tick_result {
     uint64_t tick;
-    eb_pairs pairs; /* bodies whose boxes touch, as eb_obb_touch has it; a < b */
+    eb_pairs pairs; /* bodies that touch; a < b */
     eb_pairs began; /* how pairs has changed since the last tick, whatever the cause */
     eb_pairs ended;
     eb_pairs visible; /* observer a sees body b */
@@ -59,11 +59,18 @@ typedef struct eb_tick {
      * returning false. It must not use the world. */
     bool (*confirm)(void *context, const eb_tick_result *result);
     void *context;
+    /* Before the poses, these bodies are removed, and then those are added or replaced, as by
+     * eb_world_remove and eb_world_put. missing applies to the ids too. An added body is swept from
+     * where it was added. */
+    const eb_id *remove;
+    size_t remove_count;
+    const eb_body *add;
+    size_t add_count;
 } eb_tick;
 
 /* Makes a tick, whole or not at all. O(log n) for each body that has changed and each observer, and
- * a few nanoseconds for each pair, touching or visible. Can fail as eb_world_query does, and with
- * EB_BAD_ID, EB_NOT_FOUND, EB_DUPLICATE_ID and EB_CALLED_OFF. */
+ * a few nanoseconds for each pair, touching or visible. Can fail as eb_world_query and eb_world_put
+ * do, and with EB_NOT_FOUND and EB_CALLED_OFF. */
 eb_status eb_world_tick(eb_world *world, const eb_tick *tick, eb_tick_result *result,
                         eb_flaw *flaw);
 

@@ -1,12 +1,15 @@
-/* A world of bodies, which are oriented boxes that move. tick.h moves them, and query.h asks about
- * them.
+/* A world of bodies: boxes, spheres, capsules and colliders (collider.h) that move. tick.h moves
+ * them, and query.h asks about them.
+ *
+ * No touch is ever missed. Shapes that are apart by less than 1e-14 of their largest coordinate may
+ * count as touching. Unless both are boxes, so may those within 1e-8 of the larger one's size.
  *
  * Rotations are quaternions (x, y, z, w) of any length but zero, and are normalised. Every number
  * is finite and at most EB_MAX_COORDINATE in size. Costs are amortised. */
 #ifndef EIGENBOX_WORLD_H
 #define EIGENBOX_WORLD_H
 
-#include <eigenbox/placed.h>
+#include <eigenbox/collider.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -18,9 +21,10 @@ extern "C" {
 
 typedef struct eb_world eb_world;
 
-/* The names of the lists that a flaw can be in: "bodies", "ids", "poses" and "queries". A flaw
- * points to one of these very arrays, so == tells which. */
-extern const char EB_LIST_BODIES[], EB_LIST_IDS[], EB_LIST_POSES[], EB_LIST_QUERIES[];
+/* The names of the lists that a flaw can be in: "bodies", "ids", "poses", "queries", "add" and
+ * "remove". A flaw points to one of these very arrays, so == tells which. */
+extern const char EB_LIST_BODIES[], EB_LIST_IDS[], EB_LIST_POSES[], EB_LIST_QUERIES[],
+    EB_LIST_ADD[], EB_LIST_REMOVE[];
 
 /* Which item of a list made a call fail, and why. A function that takes a flaw also takes NULL. */
 typedef struct eb_flaw {
@@ -33,7 +37,8 @@ typedef struct eb_flaw {
 typedef struct eb_limits {
     /* The most pairs, the most visible pairs, and the most hits. Beyond it, EB_TOO_MANY_RESULTS. */
     size_t results;
-    /* The most tests of boxes and AABBs, at some 10 ns each. Beyond it, EB_TOO_MANY_TESTS. */
+    /* The most tests, at some 10 ns each: one of two boxes or AABBs is one, and one of other shapes
+     * counts as several. Beyond it, EB_TOO_MANY_TESTS. */
     size_t tests;
 } eb_limits;
 
@@ -58,7 +63,8 @@ uint64_t eb_world_last_tick(const eb_world *world);
 
 /* Shapes */
 
-/* A box that any number of one world's bodies share. When the shape changes, its bodies follow. */
+/* A box or a collider that any number of one world's bodies share. When the shape changes, its
+ * bodies follow. */
 typedef struct eb_shape eb_shape;
 
 /* Makes an empty shape, whose bodies touch nothing. owner is any pointer of the caller's, which
@@ -74,6 +80,13 @@ size_t eb_shape_bodies(const eb_shape *shape);
  * EB_INVALID: the box's axes are not orthonormal, or the box is far beyond that of any set. */
 eb_status eb_shape_assign(eb_shape *shape, const eb_obb *box);
 
+/* Gives the shape this collider, which it retains, or makes it empty for NULL. O(its bodies), and
+ * allocates nothing. It releases the shape's earlier collider, as eb_shape_assign does. */
+void eb_shape_assign_collider(eb_shape *shape, eb_collider *collider);
+
+/* The shape's collider, borrowed, or NULL if the shape is a box or is empty. */
+eb_collider *eb_shape_collider(const eb_shape *shape);
+
 /* Gives the shape the box that the set has now, or makes it empty if the set is. Call it again
  * after the set has changed. Can fail as eb_obb_of_set does. */
 eb_status eb_shape_fit(eb_shape *shape, eb_set *set, eb_fit fit);
@@ -84,7 +97,7 @@ eb_status eb_obb_of_set(eb_obb *box, eb_set *set, eb_fit fit);
 
 /* Bodies */
 
-/* Another body enters the view when its box comes within range of the observer's position, and
+/* Another body enters the view when it comes within range of the observer's position, and
  * leaves it beyond leave_range. */
 typedef struct eb_view {
     double range;
@@ -92,21 +105,32 @@ typedef struct eb_view {
     uint32_t mask;      /* the layers that the observer sees */
 } eb_view;
 
+/* What a body without a shared shape is. */
+typedef enum eb_primitive {
+    EB_PRIMITIVE_BOX,    /* of half_extents */
+    EB_PRIMITIVE_SPHERE, /* of radius */
+    EB_PRIMITIVE_CAPSULE /* all within radius of the y axis from -half_height to half_height */
+} eb_primitive;
+
 /* A local point p stands at position + rotation * (scale * p). Start from eb_body_defaults. */
 typedef struct eb_body {
     eb_id id;
-    eb_shape *shape;        /* or NULL for a plain box about the position, with: */
-    double half_extents[3]; /* not negative */
+    eb_shape *shape;        /* or NULL for a primitive about the position */
+    double half_extents[3]; /* of a plain box; not negative */
     double position[3];
     double rotation[4];
-    double scale;  /* above 0 */
-    double margin; /* added to each half extent after scaling; not negative */
+    double scale; /* above 0 */
+    /* Not negative, and not scaled. It adds to a box's half extents, and a ball to all else. */
+    double margin;
     /* Two bodies make a pair if each one's layer meets the other's mask, and one is not static. */
     uint32_t layer;
     uint32_t mask;
     bool is_static;
     bool has_view;
     eb_view view;
+    eb_primitive primitive; /* not read if the body has a shape */
+    double radius;          /* of a sphere, a capsule, or each point of a collider of points */
+    double half_height;     /* of a capsule; neither is negative */
 } eb_body;
 
 /* A body of no size at the origin, on layer 1, that meets all layers. */
@@ -133,7 +157,8 @@ eb_status eb_world_check_remove(eb_world *world, const eb_id *ids, size_t count,
 /* Copies a body out, at its present pose. O(1). Can fail with EB_NOT_FOUND. */
 eb_status eb_world_get(const eb_world *world, eb_id id, eb_body *body);
 
-/* Writes a body's box in the world. EB_EMPTY: its shape is empty. Can fail with EB_NOT_FOUND. */
+/* Writes a box around a body in the world. EB_EMPTY: its shape is empty. Can fail with
+ * EB_NOT_FOUND. */
 eb_status eb_world_box(const eb_world *world, eb_id id, eb_obb *box);
 
 /* Lends every id, in ascending order, until bodies are added or removed. The first call after such

@@ -32,7 +32,7 @@ const char *eb_status_text(eb_status status) {
     case EB_IMPOSSIBLE:
         return "no points could have these statistics";
     case EB_TOO_LARGE:
-        return "a set holds at most 1000000000 points";
+        return "a set holds at most 1000000000 points, and a mesh 4000000 triangles";
     case EB_NO_MEMORY:
         return "out of memory";
     case EB_TOO_FINE:

@@ -5,3 +5,5 @@ const char EB_LIST_BODIES[] = "bodies";
 const char EB_LIST_IDS[] = "ids";
 const char EB_LIST_POSES[] = "poses";
 const char EB_LIST_QUERIES[] = "queries";
+const char EB_LIST_ADD[] = "add";
+const char EB_LIST_REMOVE[] = "remove";

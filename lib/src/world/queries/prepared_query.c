@@ -115,6 +115,8 @@ const char *eb_query_prepare(eb_prepared_query *prepared, const eb_query *query)
         return prepare_box(prepared, &query->box);
     case EB_QUERY_PLANES:
         return prepare_planes(prepared, &query->planes);
+    case EB_QUERY_CAST:
+        break;
     }
     return "the kind is unknown";
 }
