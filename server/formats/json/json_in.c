@@ -317,7 +317,7 @@ bool in_array(json_in *in, const char *name, size_t most, in_item_reader *read, 
     }
     for (bool more = !in_accept(in, ']'); more; ++*count) {
         if (*count == most) {
-            return FAIL(in->error, FAULT_TOO_LARGE, "one request takes at most %zu", most);
+            return FAIL(in->error, FAULT_TOO_LARGE, "the list takes at most %zu", most);
         }
         bool is_read = read(in, context);
         more = is_read && in_accept(in, ',');
@@ -342,6 +342,10 @@ static bool read_id(json_in *in, void *context) {
     return !ids->failed || fail_no_memory(in->error);
 }
 
+bool in_id_list(json_in *in, const char *name, size_t most, buffer *ids, size_t *count) {
+    return in_array(in, name, most, read_id, ids, count);
+}
+
 bool in_ids(json_in *in, buffer *ids, size_t *count) {
-    return in_array(in, "ids", SIZE_MAX, read_id, ids, count);
+    return in_id_list(in, "ids", SIZE_MAX, ids, count);
 }

@@ -109,7 +109,10 @@ typedef bool in_item_reader(json_in *in, void *context);
 bool in_array(json_in *in, const char *name, size_t most, in_item_reader *read, void *context,
               size_t *count);
 
-/* Appends an array of eb_id. */
+/* Appends an array of up to `most` eb_id. Errors call an item name[i]. */
+bool in_id_list(json_in *in, const char *name, size_t most, buffer *ids, size_t *count);
+
+/* The same for a list of any length that is called "ids". */
 bool in_ids(json_in *in, buffer *ids, size_t *count);
 
 #endif

@@ -118,4 +118,5 @@ void tick_request_free(tick_request *request) {
     buffer_free(&request->poses);
     buffer_free(&request->queries);
     buffer_free(&request->planes);
+    buffer_free(&request->ignored);
 }

@@ -39,6 +39,7 @@ typedef struct tick_request {
     buffer poses;
     buffer queries;
     buffer planes;
+    buffer ignored;
 } tick_request;
 
 /* An empty request is a tick that moves nothing. */

@@ -40,7 +40,7 @@ static bool write_outcome(context *ctx, const batch *self, const eb_world *world
     }
     out_open(ctx->out, NULL, '{');
     out_whole(ctx->out, "tick", eb_world_last_tick(world));
-    write_query_results(ctx->out, self->results, self->asked.tick.query_count);
+    write_query_results(ctx->out, &self->asked.tick, self->results);
     out_close(ctx->out, '}');
     return true;
 }

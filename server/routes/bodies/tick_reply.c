@@ -25,19 +25,51 @@ void write_pairs(buffer *out, const char *name, eb_pairs pairs) {
     out_close(out, ']');
 }
 
-void write_query_results(buffer *out, const eb_hits *results, size_t count) {
-    out_open(out, "results", '[');
+static void write_contacts(buffer *out, const eb_contact *contacts, size_t count) {
+    out_open(out, "points", '[');
     for (size_t i = 0; i < count; i++) {
-        out_open(out, NULL, '{');
-        out_open(out, "ids", '[');
-        for (size_t k = 0; k < results[i].count; k++) {
-            out_whole(out, NULL, results[i].ids[k]);
+        out_vector(out, NULL, contacts[i].point, 3);
+    }
+    out_close(out, ']');
+    out_open(out, "normals", '[');
+    for (size_t i = 0; i < count; i++) {
+        out_vector(out, NULL, contacts[i].normal, 3);
+    }
+    out_close(out, ']');
+    out_open(out, "parts", '[');
+    for (size_t i = 0; i < count; i++) {
+        if (contacts[i].part == EB_NO_ID) {
+            out_null(out, NULL);
+        } else {
+            out_whole(out, NULL, contacts[i].part);
         }
-        out_close(out, ']');
-        if (results[i].distances != NULL) {
-            out_vector(out, "distances", results[i].distances, results[i].count);
-        }
-        out_close(out, '}');
+    }
+    out_close(out, ']');
+}
+
+static void write_hits(buffer *out, const eb_query *query, const eb_hits *hits) {
+    out_open(out, NULL, '{');
+    out_open(out, "ids", '[');
+    for (size_t i = 0; i < hits->count; i++) {
+        out_whole(out, NULL, hits->ids[i]);
+    }
+    out_close(out, ']');
+    if (hits->distances != NULL) {
+        out_vector(out, "distances", hits->distances, hits->count);
+    }
+    if (hits->contacts != NULL) {
+        write_contacts(out, hits->contacts, hits->count);
+    }
+    if (query->clamp) {
+        out_number(out, "at_tick", hits->at_tick);
+    }
+    out_close(out, '}');
+}
+
+void write_query_results(buffer *out, const eb_tick *asked, const eb_hits *results) {
+    out_open(out, "results", '[');
+    for (size_t i = 0; i < asked->query_count; i++) {
+        write_hits(out, &asked->queries[i], &results[i]);
     }
     out_close(out, ']');
 }
@@ -53,10 +85,11 @@ static void write_changes(buffer *out, const eb_tick_result *result, bool with_p
     write_pairs(out, "left", result->left);
 }
 
-void write_tick_json(buffer *out, const eb_tick_result *result, bool with_pairs, size_t queries) {
+void write_tick_json(buffer *out, const eb_tick *asked, const eb_tick_result *result,
+                     bool with_pairs) {
     out_open(out, NULL, '{');
     write_changes(out, result, with_pairs);
-    write_query_results(out, result->answers, queries);
+    write_query_results(out, asked, result->answers);
     buffer_add_text(out, "}\n");
 }
 

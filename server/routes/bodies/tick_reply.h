@@ -8,9 +8,10 @@
 
 /* These two write a member into an object that the caller has opened. */
 void write_pairs(buffer *out, const char *name, eb_pairs pairs);
-void write_query_results(buffer *out, const eb_hits *results, size_t count);
+void write_query_results(buffer *out, const eb_tick *asked, const eb_hits *results);
 
-void write_tick_json(buffer *out, const eb_tick_result *result, bool with_pairs, size_t queries);
+void write_tick_json(buffer *out, const eb_tick *asked, const eb_tick_result *result,
+                     bool with_pairs);
 void write_tick_binary(buffer *out, const eb_tick_result *result, bool with_pairs);
 
 /* Writes nothing for a tick without changes. */

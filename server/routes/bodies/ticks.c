@@ -56,7 +56,7 @@ static bool confirm(void *argument, const eb_tick_result *result) {
         ctx->reply->is_verbatim = true;
         write_tick_binary(ctx->out, result, self->with_pairs);
     } else {
-        write_tick_json(ctx->out, result, self->with_pairs, self->asked.tick.query_count);
+        write_tick_json(ctx->out, &self->asked.tick, result, self->with_pairs);
     }
     if (feed_has_listeners(store_events(ctx->call->store), ctx->world)) {
         write_tick_event(&self->event, result);
