@@ -57,7 +57,7 @@ static void write_hits(buffer *out, const eb_query *query, const eb_hits *hits) 
     if (hits->distances != NULL) {
         out_vector(out, "distances", hits->distances, hits->count);
     }
-    if (hits->contacts != NULL) {
+    if (query->details) {
         write_contacts(out, hits->contacts, hits->count);
     }
     if (query->clamp) {
