@@ -58,7 +58,7 @@ add_library(test_validate STATIC unit/geometry.c unit/mirror.c unit/mirror_query
 target_include_directories(test_validate PUBLIC ${PROJECT_SOURCE_DIR}/lib/src)
 target_link_libraries(test_validate PUBLIC test_qhull test_support)
 foreach(name balance box cancel crowds gallery graded grid history hull kernels mesh moments orient
-             placed set smallest touch tree_walk world)
+             placed set smallest touch tree_walk triangulate world)
   add_check(unit ${name} test_validate)
 endforeach()
 

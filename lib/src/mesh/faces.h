@@ -1,9 +1,11 @@
-/* Helpers for reading a mesh whose indices have been checked, and for grouping its vertices or
- * faces. */
+/* Helpers for checking and reading a mesh's faces, and for grouping its vertices or faces. */
 #ifndef EB_MESH_FACES_H
 #define EB_MESH_FACES_H
 
 #include <eigenbox/mesh.h>
+
+/* Fails with EB_INVALID for a face of under 3 corners, or with EB_BAD_INDEX. */
+eb_status eb_mesh_check_faces(const eb_mesh *mesh, eb_mesh_flaw *flaw);
 
 static inline size_t eb_face_size(const eb_mesh *mesh, size_t face) {
     return mesh->face_sizes != NULL ? mesh->face_sizes[face] : 3;

@@ -84,24 +84,6 @@ static void add_all(eb_integral *sum, const eb_mesh *mesh, eb_over over, const b
     }
 }
 
-static eb_status check_faces(const eb_mesh *mesh, eb_mesh_flaw *flaw) {
-    const uint32_t *corners = mesh->indices;
-    for (size_t face = 0; face < mesh->face_count; face++) {
-        size_t size = eb_face_size(mesh, face);
-        *flaw = (eb_mesh_flaw){.face = face};
-        if (size < 3) {
-            return EB_INVALID;
-        }
-        for (; size > 0; size--, corners++) {
-            if (*corners >= mesh->vertex_count) {
-                flaw->from = *corners;
-                return EB_BAD_INDEX;
-            }
-        }
-    }
-    return EB_OK;
-}
-
 static eb_status check_mesh(const eb_mesh *mesh, eb_over over, eb_mesh_flaw *flaw) {
     size_t values = mesh->dim * mesh->vertex_count;
     if ((mesh->dim != 3 && (mesh->dim != 2 || mesh->face_count > 0)) ||
@@ -112,7 +94,7 @@ static eb_status check_mesh(const eb_mesh *mesh, eb_over over, eb_mesh_flaw *fla
     if (eb_first_bad_coordinate(mesh->vertices, values) < values) {
         return EB_BAD_COORDINATE;
     }
-    eb_status status = check_faces(mesh, flaw);
+    eb_status status = eb_mesh_check_faces(mesh, flaw);
     if (status == EB_OK && (mesh->dim == 3 ? mesh->face_count : mesh->vertex_count) == 0) {
         return EB_EMPTY;
     }
