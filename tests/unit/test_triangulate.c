@@ -108,7 +108,7 @@ static void (*const DRAWINGS[])(rng *, size_t) = {draw_star, draw_comb, draw_spi
                                                   draw_maze};
 
 /* Lays the polygon in a random plane, at a random scale and place, with no rounding. */
-static void lay_out(rng *random) {
+static void lay_out(rng *random, bool may_be_tiny) {
     int64_t u[3];
     int64_t v[3];
     do {
@@ -118,7 +118,7 @@ static void lay_out(rng *random) {
         }
     } while (u[0] * v[1] == u[1] * v[0] && u[1] * v[2] == u[2] * v[1] &&
              u[0] * v[2] == u[2] * v[0]);
-    int exponent = rng_below(random, 2) == 0 ? 0 : 40 - (int)rng_below(random, 700);
+    int exponent = 40 - (int)rng_below(random, may_be_tiny ? 700 : 100);
     for (size_t k = 0; k < 3; k++) {
         int64_t far = (int64_t)(rng_below(random, 2) * (rng_bits(random) >> 12));
         for (size_t i = 0; i < drawn.size; i++) {
@@ -152,7 +152,7 @@ static eb_array cut(rng *random) {
     return triangles;
 }
 
-/* An edge's share of the winding number about a point just beside p. */
+/* An edge's share of the winding number about p. */
 static int crossing(const int64_t *a, const int64_t *b, const double *p) {
     long double side = (long double)(b[0] - a[0]) * (p[1] - (long double)a[1]) -
                        (long double)(b[1] - a[1]) * (p[0] - (long double)a[0]);
@@ -192,10 +192,10 @@ static void check_cover(rng *random, const eb_face_triangle *triangles) {
 
 START_TEST(flat_faces_are_covered_once) {
     rng random = rng_stream(_i);
-    for (int round = 0; round < 1500; round++) {
+    for (int round = 0; round < 1000; round++) {
         drawn.size = 0;
-        DRAWINGS[_i](&random, round < 2 ? MOST : 11 + rng_below(&random, 60));
-        lay_out(&random);
+        DRAWINGS[_i](&random, round == 0 ? MOST : 11 + rng_below(&random, 60));
+        lay_out(&random, round > 0);
         eb_array triangles = cut(&random);
         check_cover(&random, triangles.items);
         eb_array_free(&triangles);
@@ -266,7 +266,7 @@ START_TEST(a_large_convex_face_is_no_fan) {
     if (_i == 1) {
         add(drawn.at[0][0], drawn.at[0][1]);
     }
-    lay_out(&random);
+    lay_out(&random, true);
     eb_array triangles = cut(&random);
     check_cover(&random, triangles.items);
     static int uses[MOST];

@@ -13,10 +13,10 @@
 
 /* Work is counted in boxes looked at. An edge that needs predicates costs as much as this many. */
 enum { EDGE_WORK = 4 };
-/* A mesh may take enough work for the worst face of EB_MAX_FACE_CORNERS, and for each corner a few
+/* A mesh may take over twice the work of a tangle of EB_MAX_FACE_CORNERS, and for each corner a few
  * times what the outline of a letter or a floor plan takes. */
-static const uint64_t BASE_WORK = 600000000;
-static const uint64_t WORK_PER_CORNER = 400;
+static const uint64_t BASE_WORK = 400000000;
+static const uint64_t WORK_PER_CORNER = 300;
 
 typedef struct candidate {
     uint32_t blocker[2]; /* the ends of an edge that was in the way; the first is EB_NONE if none */
@@ -217,8 +217,7 @@ typedef struct ear {
     uint32_t tip;
     const double *at[3];
     bool is_tip_shared; /* another stretch of the outline touches the tip */
-    double centre[2];
-    int winding; /* of the outline about the centre */
+    int winding;        /* of the outline about the probe, which is described below */
 } ear;
 
 /* The separating axis test of an edge against the ear's interior. */
@@ -247,27 +246,43 @@ static bool passes_through(void *context, uint32_t edge) {
     return true;
 }
 
+/* The probe is a point inside the ear, which no double may be able to name: from the tip, a
+ * vanishing step toward the corner before, and a far smaller one toward the corner after. So a tie
+ * at the tip is broken by those two corners in turn. */
+static const size_t PROBE_ORDER[3] = {1, 0, 2};
+
+static bool is_above_probe(const ear *tried, const double *p) {
+    double height = 0;
+    for (size_t i = 0; i < 3 && height == 0; i++) {
+        height = p[1] - tried->at[PROBE_ORDER[i]][1];
+    }
+    return height > 0;
+}
+
 static bool count_crossing(void *context, uint32_t edge) {
     ear *tried = context;
     const double *p = place_of(tried->cut, edge);
     const double *q = place_of(tried->cut, after(tried->cut, edge));
-    bool rises = q[1] > tried->centre[1];
-    if (rises != (p[1] > tried->centre[1]) && rises == (turn(p, q, tried->centre) > 0)) {
+    tried->cut->outline->work += EDGE_WORK;
+    bool rises = is_above_probe(tried, q);
+    if (rises == is_above_probe(tried, p)) {
+        return false;
+    }
+    double side = 0;
+    for (size_t i = 0; i < 3 && side == 0; i++) {
+        side = turn(p, q, tried->at[PROBE_ORDER[i]]);
+    }
+    if (rises == (side > 0)) {
         tried->winding += rises ? 1 : -1;
     }
-    tried->cut->outline->work += EDGE_WORK;
     return false;
 }
 
 /* Where the outline runs back along itself, the left of an edge may be outside the face. */
 static bool is_enclosed(ear *tried) {
-    const double *const *at = tried->at;
-    for (size_t k = 0; k < 2; k++) {
-        tried->centre[k] = at[0][k] + ((at[1][k] - at[0][k]) + (at[2][k] - at[0][k])) / 3;
-    }
-    const double far[2] = {INFINITY, tried->centre[1]};
-    eb_outline_find(tried->cut->outline, eb_rectangle_of(tried->centre, far), count_crossing,
-                    tried);
+    const double *tip = tried->at[1];
+    const double far[2] = {INFINITY, tip[1]};
+    eb_outline_find(tried->cut->outline, eb_rectangle_of(tip, far), count_crossing, tried);
     return tried->winding > 0;
 }
 
