@@ -2,19 +2,20 @@
 #ifndef EB_COLLIDE_GEOMETRY_H
 #define EB_COLLIDE_GEOMETRY_H
 
-#include <eigenbox/placed.h>
+#include <eigenbox/collider.h>
+
+#include "base/util.h"
 
 /* A body of any kind has an oriented box that holds it, and all its AABBs come from that box:
- * present, swept and past. So the kind matters only in these places:
- *
- *     AABBs       unscaled_half_extents, in world/shared_shape.c
- *     pair tests  test_pairs, in world/tick/pairs.c
- *     queries     eb_query_test, in world/queries/prepared_query.c
- *     views       measure_distances, in world/tick/visibility.c */
-typedef enum eb_geometry_kind { EB_GEOMETRY_BOX } eb_geometry_kind;
-
-/* One number for an ordered pair of kinds, to switch on. */
-#define EB_GEOMETRY_PAIR(a, b) ((unsigned)(a) << 8 | (unsigned)(b))
+ * present, swept and past. So the broad phase and the history know nothing of the kinds. */
+typedef enum eb_geometry_kind {
+    EB_GEOMETRY_BOX,
+    EB_GEOMETRY_SPHERE,
+    EB_GEOMETRY_CAPSULE,
+    EB_GEOMETRY_HULL,
+    EB_GEOMETRY_POINTS,
+    EB_GEOMETRY_MESH
+} eb_geometry_kind;
 
 /* A pose: the rigid transform from a body's frame to the world's. The public eb_pose adds an id. */
 typedef struct eb_transform {
@@ -28,5 +29,33 @@ typedef struct eb_local_box {
     const eb_obb *frame; /* gives the centre and axes; NULL for the body's own origin and axes */
     double scale;        /* applies to that centre */
 } eb_local_box;
+
+/* A shape in a body's frame. All but a box are a core that is grown by a ball, and their box is the
+ * core's box grown by that ball's radius. */
+typedef struct eb_local_shape {
+    eb_geometry_kind kind;
+    eb_local_box box;
+    const eb_collider *collider; /* of a hull, points or a mesh; box.frame is its box */
+} eb_local_shape;
+
+/* Writes the half extents of the core's box, and returns the ball's radius. Both are scaled. They
+ * are worked out from the shape's box, which keeps a body's hot data in two cache lines. The box's
+ * thinnest side gives the radius with the least rounding, and a radius of zero exactly. */
+static inline double eb_local_shape_core(const eb_local_shape *shape, double *half_extents) {
+    const double *grown = shape->box.half_extents;
+    double radius = shape->kind == EB_GEOMETRY_BOX ? 0 : grown[0];
+    if (shape->kind >= EB_GEOMETRY_HULL) {
+        const double *own = shape->box.frame->half_extents;
+        size_t thinnest = own[1] < own[0];
+        if (own[2] < own[thinnest]) {
+            thinnest = 2;
+        }
+        radius = grown[thinnest] - shape->box.scale * own[thinnest];
+    }
+    for (size_t i = 0; i < 3; i++) {
+        half_extents[i] = eb_max(grown[i] - radius, 0);
+    }
+    return radius;
+}
 
 #endif

@@ -116,6 +116,28 @@ double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const d
     return enter <= leave ? eb_min(distance, leave) : INFINITY;
 }
 
+/* The point lies on each face that it could have entered by, and inside all the others that face
+ * the ray. Of the former, one that the ray only grazes is the last choice. */
+void eb_posed_box_entry_normal(const eb_posed_box *posed, const double *point,
+                               const double *direction, double *normal) {
+    double local[3];
+    double step[3];
+    eb_posed_box_local(posed, point, local);
+    eb_to_frame(posed->axes, direction, step);
+    double best = -INFINITY;
+    for (size_t i = 0; i < 3; i++) {
+        double outward = -copysign(1, step[i]);
+        double height = outward * local[i] - posed->half_extents[i];
+        if (fabs(step[i]) <= GRAZING) {
+            height -= 4 * posed->slack;
+        }
+        if (step[i] != 0 && height > best) {
+            best = height;
+            eb_scale3(outward, posed->axes + 3 * i, normal);
+        }
+    }
+}
+
 bool eb_posed_box_reaches(const eb_posed_box *posed, const double *plane) {
     double height = eb_dot3(plane, posed->center) + plane[3];
     for (size_t i = 0; i < 3; i++) {

@@ -42,6 +42,10 @@ double eb_posed_box_distance_swept(const eb_posed_box *posed, const double *end,
 /* The distance to the box along a ray of unit direction: 0 from inside, and infinite for a miss. */
 double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const double *direction);
 
+/* Writes the outward normal of the face by which a ray has entered the box at this point. */
+void eb_posed_box_entry_normal(const eb_posed_box *posed, const double *point,
+                               const double *direction, double *normal);
+
 /* Whether the box has a point p with n.p + d >= 0, for a plane (n, d) with a unit normal. */
 bool eb_posed_box_reaches(const eb_posed_box *posed, const double *plane);
 

@@ -22,8 +22,17 @@ static const double SURE_SHARE = 1e-10;
 /* Work that any repair may spend, so that small hulls are repaired too. */
 enum { MIN_REPAIR_LIMIT = 50000 };
 
+static void forget_results(eb_dynamic_hull *hull) {
+    hull->searched.is_known = hull->smallest.is_known = false;
+    if (hull->collider != NULL) {
+        hull->release_collider(hull->collider);
+        hull->collider = NULL;
+    }
+}
+
 static void destroy(eb_change_log *changes) {
     eb_dynamic_hull *hull = (eb_dynamic_hull *)changes;
+    forget_results(hull);
     if (hull->affine.dim == 3) {
         eb_polytope_free(&hull->polytope);
     } else if (hull->affine.dim == 2) {
@@ -257,7 +266,7 @@ static bool catch_up(eb_dynamic_hull *hull, const eb_set *set) {
     }
     eb_repair outcome = repair(hull, set);
     if (outcome == EB_REPAIRED) {
-        hull->searched.is_known = hull->smallest.is_known = false;
+        forget_results(hull);
     }
     eb_change_log_clear(&hull->changes);
     return outcome == EB_UNTOUCHED ||

@@ -30,6 +30,9 @@ typedef struct eb_dynamic_hull {
     /* Results that box/ caches here. A change to the hull forgets them. */
     eb_box_frame searched; /* the axes that the search for the smallest box found */
     eb_box_frame smallest; /* the best of those and of the other fits that the hull decides */
+    /* What collide/ caches here, likewise, and how to release it. NULL until it is asked for. */
+    struct eb_collider *collider;
+    void (*release_collider)(struct eb_collider *collider);
 } eb_dynamic_hull;
 
 /* Builds the set's hull or brings it up to date. The caller borrows it until the set changes. */

@@ -18,6 +18,39 @@ static inline void eb_cross3(const double *a, const double *b, double *cross) {
     cross[2] = a[0] * b[1] - a[1] * b[0];
 }
 
+/* In the next four, the result may be the same array as an argument. */
+
+static inline void eb_copy3(const double *a, double *copy) {
+    copy[0] = a[0];
+    copy[1] = a[1];
+    copy[2] = a[2];
+}
+
+static inline void eb_subtract3(const double *a, const double *b, double *difference) {
+    difference[0] = a[0] - b[0];
+    difference[1] = a[1] - b[1];
+    difference[2] = a[2] - b[2];
+}
+
+static inline void eb_scale3(double factor, const double *a, double *product) {
+    product[0] = factor * a[0];
+    product[1] = factor * a[1];
+    product[2] = factor * a[2];
+}
+
+static inline void eb_add_scaled3(const double *a, double factor, const double *b, double *sum) {
+    sum[0] = a[0] + factor * b[0];
+    sum[1] = a[1] + factor * b[1];
+    sum[2] = a[2] + factor * b[2];
+}
+
+/* The inverse of an entry of a unit direction, for the slab method. A ray that runs along a face
+ * must stay inside the AABB, although the inverse has to be finite. At the least slope it takes
+ * 1e90 units to cross a slack of 1e-150, and no product with a coordinate overflows. */
+static inline double eb_finite_inverse(double slope) {
+    return 1 / copysign(eb_max(fabs(slope), 1e-240), slope);
+}
+
 static inline bool eb_is_coordinate(double value) {
     return fabs(value) <= EB_MAX_COORDINATE;
 }

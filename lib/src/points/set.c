@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "points/turned_bounds.h"
+#include "points/tree_followers.h"
 #include "stats/batch.h"
 
 eb_status eb_set_create(size_t dim, eb_set **set) {
@@ -83,7 +83,7 @@ eb_status eb_set_restore(eb_set *set, const eb_moments *moments, eb_id next_id) 
 }
 
 void eb_set_shed(eb_set *set) {
-    eb_turned_drop(&set->tree);
+    eb_tree_drop_followers(&set->tree);
     eb_set_drop_grids(set);
     for (size_t i = 0; i < EB_CACHE_KINDS; i++) {
         eb_set_drop_cache(set, (eb_cache_kind)i);

@@ -2,7 +2,7 @@
 #include "points/tree.h"
 
 #include "points/tree_build.h"
-#include "points/turned_bounds.h"
+#include "points/tree_followers.h"
 
 enum {
     /* A change to more than one point in this many is quicker by building the tree anew. */
@@ -19,7 +19,7 @@ void eb_tree_init(eb_tree *tree, size_t dim) {
 }
 
 void eb_tree_clear(eb_tree *tree) {
-    eb_turned_drop(tree);
+    eb_tree_drop_followers(tree);
     eb_array_free(&tree->blocks);
     eb_array_free(&tree->leaves);
     eb_array_free(&tree->nodes);
@@ -75,6 +75,9 @@ static bool begin_whole_rebuild(eb_tree_edit *edit) {
 bool eb_tree_begin(eb_tree_edit *edit, eb_tree *tree, size_t insertions, size_t removals,
                    size_t slot_count) {
     *edit = (eb_tree_edit){.tree = tree, .insertions_left = insertions};
+    if (tree->copy != NULL) {
+        tree->copy->is_stale = true;
+    }
     if (!eb_array_reserve(&tree->locations, slot_count, sizeof(uint32_t))) {
         return false;
     }
@@ -117,7 +120,7 @@ static void insert_under_root(eb_tree_edit *edit, const eb_item *item) {
         prefetch(node, sizeof *node);
         place = place_for(node, item->at);
         node->count[place]++;
-        eb_turned_mark(tree, number, 1U << place);
+        eb_tree_mark(tree, number, 1U << place);
         for (size_t i = 0; i < tree->dim && i < EB_LOW_DIM; i++) {
             node->low[i][place] = eb_min(item->at[i], node->low[i][place]);
             node->high[i][place] = eb_max(item->at[i], node->high[i][place]);
@@ -202,7 +205,7 @@ void eb_tree_remove(eb_tree_edit *edit, uint32_t slot) {
         eb_node *node = eb_tree_node(tree, link / EB_FANOUT);
         unsigned place = link % EB_FANOUT;
         node->count[place]--;
-        eb_turned_mark(tree, link / EB_FANOUT, 1U << place);
+        eb_tree_mark(tree, link / EB_FANOUT, 1U << place);
         may_shrink = may_shrink && touches_bounds(tree, node, place, point);
         if (may_shrink) {
             eb_tree_fit_child(tree, node, place);
@@ -225,7 +228,7 @@ void eb_tree_end(eb_tree_edit *edit) {
         (void)begin_whole_rebuild(edit); /* without the memory, the tree just stays sparse */
     }
     if (edit->items != NULL) {
-        eb_turned_drop(tree);
+        eb_tree_drop_followers(tree);
         eb_tree_rebuild_whole(tree, edit->items, edit->item_count);
         eb_array_free(&edit->scratch);
         eb_tree_shrink(tree);

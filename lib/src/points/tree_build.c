@@ -1,7 +1,7 @@
 #include "points/tree_build.h"
 
 #include "points/split.h"
-#include "points/turned_bounds.h"
+#include "points/tree_followers.h"
 
 enum {
     /* How many points a build puts in a leaf. A whole tree is packed tightly, which saves memory
@@ -236,7 +236,7 @@ static void build_node(eb_tree *tree, uint32_t number, subtree_points points) {
     node->children = (uint8_t)eb_divide_up(points.leaves, leaves_per_child);
     node->plane_axes = 0;
     clear_places(node, 0, EB_FANOUT);
-    eb_turned_mark(tree, number, EB_ALL_PLACES);
+    eb_tree_mark(tree, number, EB_ALL_PLACES);
     build_children(tree, number, points, node->children, 0, EB_FANOUT);
 }
 
@@ -297,7 +297,7 @@ void eb_tree_overflow(eb_tree *tree, uint32_t number, unsigned place, const eb_i
             size_t leaves = eb_min_size(eb_divide_up(count, PART_FILL), span);
             dismantle(tree, node, first, span, items + 1);
             clear_places(node, first, span);
-            eb_turned_mark(tree, number, ((1U << span) - 1) << first);
+            eb_tree_mark(tree, number, ((1U << span) - 1) << first);
             build_children(tree, number, (subtree_points){items, count, leaves}, leaves, first,
                            span);
             return;

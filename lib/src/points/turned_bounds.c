@@ -80,10 +80,10 @@ static void refit_place(eb_tree *tree, const eb_node *node, unsigned place, eb_n
 }
 
 static void refit(eb_tree *tree, uint32_t number) {
-    EB_ASSERT(number < tree->turned->node_count);
+    EB_ASSERT(number < tree->turned->marks.node_count);
     const eb_node *node = eb_tree_node(tree, number);
     eb_node *copy = (eb_node *)tree->turned->nodes.items + number;
-    uint8_t *stale = (uint8_t *)tree->turned->stale.items + number;
+    uint8_t *stale = (uint8_t *)tree->turned->marks.places.items + number;
     copy->bottom = node->bottom;
     for (unsigned places = *stale; places != 0; places &= places - 1) {
         refit_place(tree, node, (unsigned)__builtin_ctz(places), copy);
@@ -94,21 +94,14 @@ static void refit(eb_tree *tree, uint32_t number) {
 
 /* Extends the bounds to count nodes, and marks the new ones as stale. */
 static bool make_room(eb_turned_bounds *turned, uint32_t count) {
-    EB_ASSERT(count >= turned->node_count);
-    if (!eb_array_reserve(&turned->nodes, count, sizeof(eb_node)) ||
-        !eb_array_reserve(&turned->stale, count, 1)) {
-        return false;
-    }
-    memset((uint8_t *)turned->stale.items + turned->node_count, EB_ALL_PLACES,
-           count - turned->node_count);
-    turned->node_count = count;
-    return true;
+    return eb_array_reserve(&turned->nodes, count, sizeof(eb_node)) &&
+           eb_stale_marks_extend(&turned->marks, count);
 }
 
 bool eb_turned_refresh(eb_tree *tree) {
     eb_turned_bounds *turned = tree->turned;
     /* Every change marks the root, so if the root is fresh, all nodes are. */
-    if (turned->node_count > 0 && *(const uint8_t *)turned->stale.items == 0) {
+    if (turned->marks.node_count > 0 && *(const uint8_t *)turned->marks.places.items == 0) {
         return true;
     }
     if (have_points_drifted(tree) || !make_room(turned, tree->node_pool.used)) {
@@ -144,14 +137,14 @@ bool eb_turned_begin(eb_tree *tree, const double *axes) {
     }
     memcpy(tree->turned->axes, axes, dim * dim * sizeof *axes);
     (void)find_middle(tree, tree->turned->origin);
-    tree->turned->node_count = 0;
+    tree->turned->marks.node_count = 0;
     return eb_turned_refresh(tree);
 }
 
 void eb_turned_drop(eb_tree *tree) {
     if (tree->turned != NULL) {
         eb_array_free(&tree->turned->nodes);
-        eb_array_free(&tree->turned->stale);
+        eb_array_free(&tree->turned->marks.places);
         free(tree->turned);
         tree->turned = NULL;
     }

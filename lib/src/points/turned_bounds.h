@@ -11,26 +11,16 @@
 #ifndef EB_POINTS_TURNED_BOUNDS_H
 #define EB_POINTS_TURNED_BOUNDS_H
 
+#include "points/stale_marks.h"
 #include "points/tree.h"
 
 typedef struct eb_turned_bounds {
     double origin[EB_LOW_DIM];
     double axes[EB_LOW_DIM * EB_LOW_DIM]; /* orthonormal rows of the tree's dimension */
     double radius;                        /* no point is further from the origin */
-    eb_array nodes;      /* numbered as the tree's; only their bounds and children are set */
-    eb_array stale;      /* a byte for each node, with a bit for each place */
-    uint32_t node_count; /* the nodes from this number on are wholly stale */
+    eb_array nodes; /* numbered as the tree's; only their bounds and children are set */
+    eb_stale_marks marks;
 } eb_turned_bounds;
-
-#define EB_ALL_PLACES ((1U << EB_FANOUT) - 1)
-
-/* Notes that the points under some places of a node have changed. The caller does the same for the
- * node's ancestors. */
-static inline void eb_turned_mark(const eb_tree *tree, uint32_t node, unsigned places) {
-    if (tree->turned != NULL && node < tree->turned->node_count) {
-        ((uint8_t *)tree->turned->stale.items)[node] |= (uint8_t)places;
-    }
-}
 
 /* Turns the bounds of a tree that has nodes to these axes. O(n). False if the axes are not
  * orthonormal, or memory runs out. */

@@ -21,6 +21,16 @@ typedef struct eb_bvh_lanes {
     double high[3][EB_BVH_WIDTH];
 } eb_bvh_lanes;
 
+/* Of the lanes whose bits are set, of which there is at least one, the first with the least key. */
+static inline unsigned eb_least_lane(const double *keys, unsigned bits) {
+    unsigned best = (unsigned)__builtin_ctz(bits);
+    for (bits &= bits - 1; bits != 0; bits &= bits - 1) {
+        unsigned lane = (unsigned)__builtin_ctz(bits);
+        best = keys[lane] < keys[best] ? lane : best; /* branchless, as it cannot be predicted */
+    }
+    return best;
+}
+
 /* Which pairs a body may make. A node has the union of the filters below it, so a pile of bodies
  * that cannot make pairs is never walked. */
 typedef struct eb_filter {
@@ -80,7 +90,7 @@ typedef struct eb_probe {
     uint32_t mask;
     /* For an AABB, the region itself. For a sphere, low is the centre. For a ray, low is the origin
      * plus its slack and high is the origin less its slack, which in effect grows each AABB that
-     * the ray is tested against. */
+     * the ray is tested against. A cast is a ray whose slack includes its shape's AABB. */
     eb_aabb aabb;
     double inverse[3]; /* of the ray's direction; finite */
     double reach;      /* the ray's length, or the square of the radius */
@@ -106,6 +116,9 @@ typedef struct eb_walks {
 
     /* Writes the squared distance from the point to each lane's AABB. */
     void (*distances)(const eb_bvh_lanes *aabbs, const double *point, double *squares);
+
+    /* As misses, for a ray. Also writes how far the ray goes before it enters each lane's AABB. */
+    unsigned (*entries)(const eb_bvh_lanes *aabbs, const eb_probe *probe, double *distances);
 } eb_walks;
 
 extern const eb_walks eb_walks_scalar;

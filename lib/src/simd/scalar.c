@@ -25,6 +25,10 @@ static void sum_chunk(const double *columns, size_t count, const double *origin,
     }
 }
 
-const eb_kernels eb_kernels_scalar = {"scalar",         add_scaled,
-                                      sum_chunk,        &eb_extremes_scalar,
-                                      &eb_walks_scalar, &eb_body_batches_scalar};
+const eb_kernels eb_kernels_scalar = {"scalar",
+                                      add_scaled,
+                                      sum_chunk,
+                                      &eb_extremes_scalar,
+                                      &eb_walks_scalar,
+                                      &eb_body_batches_scalar,
+                                      &eb_part_kernels_scalar};

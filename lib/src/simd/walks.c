@@ -18,7 +18,7 @@ EB_INLINE wide_aabb widen_lane(const eb_bvh_lanes *aabbs, unsigned lane) {
     return widen(values + lane, values + 3 * EB_BVH_WIDTH + lane, EB_BVH_WIDTH);
 }
 
-/* These four give a bit for each lane that the region surely misses. */
+/* These give a bit for each lane that the region surely misses. */
 
 EB_INLINE unsigned aabb_misses(const eb_bvh_lanes *aabbs, const wide_aabb *region) {
     unsigned bits = 0;
@@ -53,7 +53,8 @@ EB_INLINE unsigned sphere_misses(const eb_bvh_lanes *aabbs, const eb_probe *prob
     return bits;
 }
 
-EB_INLINE unsigned ray_misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
+/* Also writes where the ray enters each AABB. */
+EB_INLINE unsigned ray_entries(const eb_bvh_lanes *aabbs, const eb_probe *probe, double *entries) {
     unsigned bits = 0;
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes enter = lanes_all(0);
@@ -65,9 +66,15 @@ EB_INLINE unsigned ray_misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) 
             enter = lanes_max(lanes_min(low * inverse, high * inverse), enter);
             leave = lanes_min(lanes_max(low * inverse, high * inverse), leave);
         }
+        lanes_store(entries + part, enter);
         bits |= lanes_above(enter, leave) << part;
     }
     return bits;
+}
+
+EB_INLINE unsigned ray_misses(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
+    double unused[EB_BVH_WIDTH];
+    return ray_entries(aabbs, probe, unused);
 }
 
 EB_INLINE unsigned planes_miss(const eb_bvh_lanes *aabbs, const eb_probe *probe) {
@@ -110,6 +117,10 @@ static void distances(const eb_bvh_lanes *aabbs, const double *point, double *sq
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         lanes_store(squares + part, distance_squares(aabbs, part, point));
     }
+}
+
+static unsigned entries(const eb_bvh_lanes *aabbs, const eb_probe *probe, double *keys) {
+    return ray_entries(aabbs, probe, keys);
 }
 
 /* Regions */
@@ -298,4 +309,4 @@ static void pairs_between(eb_bvh_view a, eb_bvh_view b, eb_walk *walk) {
     eb_walk_flush(walk);
 }
 
-const eb_walks LANES_WALKS = {pairs_within, pairs_between, probe_tree, misses, distances};
+const eb_walks LANES_WALKS = {pairs_within, pairs_between, probe_tree, misses, distances, entries};

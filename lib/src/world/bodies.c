@@ -1,5 +1,7 @@
 /* Adding, replacing and removing bodies. A call checks everything and allocates everything before
  * it changes anything, so it happens whole or not at all. */
+#include "world/bodies.h"
+
 #include "world/compact.h"
 #include "world/indexing.h"
 #include "world/shared_shape.h"
@@ -23,13 +25,28 @@ static const char *view_flaw(const eb_view *view) {
                : "view.leave_range must be from view.range to 2e30";
 }
 
+static const char *size_flaw(const eb_body *body) {
+    if (body->shape == NULL && body->primitive == EB_PRIMITIVE_BOX) {
+        return eb_is_extents(body->half_extents) ? NULL : EB_BAD_LENGTH("half_extents");
+    }
+    if (body->shape == NULL && body->primitive != EB_PRIMITIVE_SPHERE) {
+        if (body->primitive != EB_PRIMITIVE_CAPSULE) {
+            return "the primitive is unknown";
+        }
+        if (!eb_is_length(body->half_height)) {
+            return EB_BAD_LENGTH("half_height");
+        }
+    }
+    return eb_is_length(body->radius) ? NULL : EB_BAD_LENGTH("radius");
+}
+
 static const char *body_flaw(const eb_world *world, const eb_body *body) {
     double unit[4];
     if (body->shape != NULL && body->shape->world != world) {
         return "the shape belongs to another world";
     }
-    if (body->shape == NULL && !eb_is_extents(body->half_extents)) {
-        return EB_BAD_LENGTH("half_extents");
+    if (size_flaw(body) != NULL) {
+        return size_flaw(body);
     }
     if (!eb_is_position(body->position)) {
         return EB_BAD_POSITION("position");
@@ -149,6 +166,19 @@ static uint32_t add_slot(eb_world *world, eb_id id) {
     return slot;
 }
 
+static void set_sizes(eb_body_hot *hot, eb_body_cold *cold, const eb_body *body) {
+    if (body->shape == NULL && body->primitive == EB_PRIMITIVE_BOX) {
+        hot->geometry = EB_GEOMETRY_BOX;
+        eb_copy3(body->half_extents, cold->half_extents);
+        return;
+    }
+    /* A shape gives the body its own kind when the body is attached. */
+    bool is_capsule = body->shape == NULL && body->primitive == EB_PRIMITIVE_CAPSULE;
+    hot->geometry = is_capsule ? EB_GEOMETRY_CAPSULE : EB_GEOMETRY_SPHERE;
+    cold->radius = body->radius;
+    cold->half_height = is_capsule ? body->half_height : 0;
+}
+
 static void fill_slot(eb_world *world, uint32_t slot, const eb_body *body) {
     eb_body_hot *hot = eb_world_hot(world, slot);
     eb_body_cold *cold = eb_world_cold(world, slot);
@@ -156,14 +186,11 @@ static void fill_slot(eb_world *world, uint32_t slot, const eb_body *body) {
     eb_shape_detach(world, slot);
     memcpy(hot->pose.position, body->position, sizeof body->position);
     (void)eb_rotation_normalize(body->rotation, hot->pose.rotation);
-    hot->geometry = EB_GEOMETRY_BOX;
+    set_sizes(hot, cold, body);
     hot->shape = body->shape;
     hot->scale = body->scale;
     hot->layer = body->layer;
     hot->mask = body->mask;
-    for (size_t i = 0; i < 3; i++) {
-        cold->half_extents[i] = body->shape == NULL ? body->half_extents[i] : 0;
-    }
     cold->margin = body->margin;
     cold->view = body->has_view ? body->view : eb_body_defaults(0).view;
     if (body->is_static) {
@@ -219,7 +246,7 @@ eb_status eb_world_check_remove(eb_world *world, const eb_id *ids, size_t count,
     return EB_OK;
 }
 
-static void free_slot(eb_world *world, uint32_t slot) {
+void eb_world_free_slot(eb_world *world, uint32_t slot) {
     eb_world_mark_changed(world, slot);
     eb_shape_detach(world, slot);
     set_observer(world, slot, false);
@@ -229,6 +256,21 @@ static void free_slot(eb_world *world, uint32_t slot) {
     world->count--;
 }
 
+void eb_world_revive_body(eb_world *world, const eb_saved_body *saved) {
+    const uint8_t own_flags = EB_STATIC | EB_UNTAKEN;
+    uint32_t slot = add_slot(world, saved->hot.id);
+    EB_ASSERT(slot == saved->slot);
+    *eb_world_hot(world, slot) = saved->hot;
+    eb_world_hot(world, slot)->stamp = 0;
+    *eb_world_cold(world, slot) = saved->cold;
+    eb_world_cold(world, slot)->observer = EB_NONE;
+    uint8_t *flags = eb_world_flags(world, slot);
+    *flags = (uint8_t)((*flags & ~own_flags) | (saved->flags & own_flags));
+    eb_shape_attach(world, slot);
+    set_observer(world, slot, saved->cold.observer != EB_NONE);
+    eb_world_mark_changed(world, slot);
+}
+
 eb_status eb_world_remove(eb_world *world, const eb_id *ids, size_t count, eb_missing missing,
                           eb_flaw *flaw) {
     eb_status status = eb_world_check_remove(world, ids, count, missing, flaw);
@@ -236,7 +278,7 @@ eb_status eb_world_remove(eb_world *world, const eb_id *ids, size_t count, eb_mi
     for (size_t i = 0; status == EB_OK && i < count; i++) {
         uint32_t slot = eb_world_slot(world, ids[i]);
         if (slot != EB_NONE) {
-            free_slot(world, slot);
+            eb_world_free_slot(world, slot);
         }
     }
     if (world->count < before) {

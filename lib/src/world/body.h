@@ -7,14 +7,15 @@
 #include <string.h>
 
 #include "base/assertion.h"
-#include "collide/posed_box.h"
+#include "collide/posed_shape.h"
 
 struct eb_shape {
     eb_world *world;
     void *owner;
     bool is_empty;
     eb_obb box;
-    uint32_t first_body; /* starts a linked list through the bodies' cold data */
+    eb_collider *collider; /* retained; NULL if the shape is that box itself, or is empty */
+    uint32_t first_body;   /* starts a linked list through the bodies' cold data */
     uint32_t bodies;
     eb_shape *previous;
     eb_shape *next;
@@ -40,7 +41,14 @@ typedef struct eb_body_hot {
 _Static_assert(sizeof(eb_body_hot) == 128, "the hot data must fit in two cache lines");
 
 typedef struct eb_body_cold {
-    double half_extents[3]; /* as given */
+    /* As given: for a plain box the first, and for any other body the second. */
+    union {
+        double half_extents[3];
+        struct {
+            double radius;
+            double half_height;
+        };
+    };
     double margin;
     eb_view view;
     uint64_t born;     /* its first tick */
@@ -63,6 +71,10 @@ static inline eb_geometry_kind eb_body_geometry(const eb_body_hot *body) {
     return (eb_geometry_kind)body->geometry;
 }
 
+static inline bool eb_body_is_box(const eb_body_hot *body) {
+    return eb_body_geometry(body) == EB_GEOMETRY_BOX;
+}
+
 static inline void eb_body_set_since(eb_body_hot *body, uint64_t tick) {
     EB_ASSERT(tick >> EB_TICK_BITS == 0);
     body->since = tick & ((UINT64_C(1) << EB_TICK_BITS) - 1);
@@ -74,7 +86,19 @@ static inline eb_local_box eb_body_local_box(const eb_body_hot *body) {
                           body->scale};
 }
 
-/* Writes that box as it stands in the world when the body has this pose. */
+static inline eb_local_shape eb_body_local_shape(const eb_body_hot *body) {
+    return (eb_local_shape){eb_body_geometry(body), eb_body_local_box(body),
+                            body->shape != NULL ? body->shape->collider : NULL};
+}
+
+/* Writes the body's true shape as it stands in the world when the body has this pose. */
+static inline void eb_body_place_shape(const eb_body_hot *body, const eb_transform *pose,
+                                       eb_posed_shape *shape) {
+    const eb_local_shape local = eb_body_local_shape(body);
+    eb_posed_shape_place(shape, &local, pose);
+}
+
+/* Writes the body's box as it stands in the world when the body has this pose. */
 static inline void eb_body_place(const eb_body_hot *body, const eb_transform *pose,
                                  eb_posed_box *posed) {
     const eb_local_box local = eb_body_local_box(body);

@@ -152,6 +152,7 @@ void eb_compact(eb_world *world) {
     }
     eb_bvh_scratch_free(&world->forest.scratch);
     eb_sort_list_free(&world->hits);
+    eb_array_free(&world->contacts);
     eb_sort_list_free(&world->sorted_observers);
 
     number_slots(world);
@@ -196,6 +197,7 @@ void eb_compact_results(eb_world *world) {
     eb_array_free(&world->answers);
     eb_array_free(&world->hit_ids);
     eb_array_free(&world->hit_distances);
+    eb_array_free(&world->hit_contacts);
 }
 
 void eb_compact_note_tick(eb_world *world, size_t entries) {

@@ -13,6 +13,7 @@ typedef struct eb_finder {
     eb_sort_list *found;
     size_t allowed; /* the most results */
     eb_status failure;
+    eb_narrow_phase phase; /* it spends the walk's tests */
 } eb_finder;
 
 typedef void eb_taker(eb_walk *walk, const uint32_t *items, size_t count);
@@ -23,6 +24,7 @@ static inline void eb_finder_begin(eb_finder *finder, eb_world *world, eb_sort_l
     finder->walk.tests = tests;
     finder->walk.count = 0;
     finder->world = world;
+    finder->phase = (eb_narrow_phase){world->kernels->parts, &finder->walk.tests};
     finder->allowed = world->limits.results;
     finder->failure = EB_OK;
     finder->found = found;

@@ -39,6 +39,7 @@ eb_status eb_shape_destroy(eb_shape *shape) {
         shape->next->previous = shape->previous;
     }
     shape->world->shape_count--;
+    eb_collider_release(shape->collider);
     free(shape);
     return EB_OK;
 }
@@ -51,19 +52,37 @@ size_t eb_shape_bodies(const eb_shape *shape) {
     return shape->bodies;
 }
 
-static const double *unscaled_half_extents(const eb_body_hot *body, const eb_body_cold *cold) {
-    switch (eb_body_geometry(body)) {
-    case EB_GEOMETRY_BOX:
-        return body->shape != NULL ? body->shape->box.half_extents : cold->half_extents;
-    }
-    __builtin_unreachable();
+eb_collider *eb_shape_collider(const eb_shape *shape) {
+    return shape->collider;
 }
 
-/* Sizes the oriented box that holds the body, from which all its AABBs come. */
+static eb_geometry_kind geometry_of(const eb_shape *shape) {
+    static const eb_geometry_kind of_collider[] = {[EB_COLLIDER_MESH] = EB_GEOMETRY_MESH,
+                                                   [EB_COLLIDER_HULL] = EB_GEOMETRY_HULL,
+                                                   [EB_COLLIDER_POINTS] = EB_GEOMETRY_POINTS};
+    return shape->collider != NULL ? of_collider[shape->collider->kind] : EB_GEOMETRY_BOX;
+}
+
+/* Gives a body its shape's kind, and sizes the oriented box that holds the body. That is the box of
+ * its core, grown by its ball (eb_local_shape). */
 static void fit_bounding_box(eb_body_hot *body, const eb_body_cold *cold) {
-    const double *half = unscaled_half_extents(body, cold);
+    double segment[3] = {0};
+    const double *core = segment;
+    if (body->shape != NULL) {
+        body->geometry = (uint8_t)geometry_of(body->shape);
+        core = body->shape->box.half_extents;
+    } else if (eb_body_is_box(body)) {
+        core = cold->half_extents;
+    } else {
+        segment[1] = cold->half_height;
+    }
+    eb_geometry_kind kind = eb_body_geometry(body);
+    double ball = cold->margin;
+    if (kind == EB_GEOMETRY_SPHERE || kind == EB_GEOMETRY_CAPSULE || kind == EB_GEOMETRY_POINTS) {
+        ball += body->scale * cold->radius;
+    }
     for (size_t i = 0; i < 3; i++) {
-        body->half_extents[i] = body->scale * half[i] + cold->margin;
+        body->half_extents[i] = body->scale * core[i] + ball;
     }
 }
 
@@ -81,11 +100,11 @@ static bool is_sound(const eb_obb *box) {
     return sound;
 }
 
-eb_status eb_shape_assign(eb_shape *shape, const eb_obb *box) {
-    if (box != NULL && !is_sound(box)) {
-        return EB_INVALID;
-    }
+static void assign(eb_shape *shape, const eb_obb *box, eb_collider *collider) {
     eb_world *world = shape->world;
+    eb_collider *earlier = shape->collider;
+    shape->collider = eb_collider_retain(collider);
+    eb_collider_release(earlier);
     shape->is_empty = box == NULL;
     if (box != NULL) {
         shape->box = *box;
@@ -99,7 +118,20 @@ eb_status eb_shape_assign(eb_shape *shape, const eb_obb *box) {
         eb_world_mark_changed(world, slot);
         slot = cold->next;
     }
+}
+
+eb_status eb_shape_assign(eb_shape *shape, const eb_obb *box) {
+    if (box != NULL && !is_sound(box)) {
+        return EB_INVALID;
+    }
+    assign(shape, box, NULL);
     return EB_OK;
+}
+
+void eb_shape_assign_collider(eb_shape *shape, eb_collider *collider) {
+    if (collider == NULL || collider != shape->collider) {
+        assign(shape, collider != NULL ? &collider->box : NULL, collider);
+    }
 }
 
 eb_status eb_shape_fit(eb_shape *shape, eb_set *set, eb_fit fit) {

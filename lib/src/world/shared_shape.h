@@ -1,5 +1,5 @@
-/* A shape (the public eb_shape) is a box that many bodies share. Each shape keeps a list of its
- * bodies, so that they can follow when it changes. */
+/* A shape (the public eb_shape) is a box or a collider that many bodies share. Each shape keeps a
+ * list of its bodies, so that they can follow when it changes. */
 #ifndef EB_WORLD_SHARED_SHAPE_H
 #define EB_WORLD_SHARED_SHAPE_H
 

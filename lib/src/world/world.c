@@ -34,6 +34,13 @@ void eb_world_destroy(eb_world *world) {
     if (world == NULL) {
         return;
     }
+    for (eb_shape *shape = world->shapes, *next = NULL; shape != NULL; shape = next) {
+        next = shape->next;
+        eb_collider_release(shape->collider);
+        if (world->copied_shapes.items == NULL) {
+            free(shape);
+        }
+    }
     eb_array *arrays[] = {&world->hot,
                           &world->cold,
                           &world->flags,
@@ -46,20 +53,19 @@ void eb_world_destroy(eb_world *world) {
                           &world->answers,
                           &world->hit_ids,
                           &world->hit_distances,
+                          &world->hit_contacts,
+                          &world->contacts,
                           &world->copied_shapes,
                           NULL};
     for (eb_array **array = arrays; *array != NULL; array++) {
         eb_array_free(*array);
-    }
-    for (eb_shape *shape = world->shapes, *next = NULL; shape != NULL; shape = next) {
-        next = shape->next;
-        free(shape);
     }
     eb_forest_free(&world->forest);
     eb_history_free(&world->history);
     eb_relation_free(&world->pairs);
     eb_relation_free(&world->visible);
     eb_sort_list_free(&world->hits);
+    eb_sort_list_free(&world->ignored);
     eb_sort_list_free(&world->sorted_observers);
     free(world);
 }
@@ -87,10 +93,22 @@ size_t eb_world_history(const eb_world *world) {
     return made < world->history.kept ? (size_t)made : world->history.kept;
 }
 
-bool eb_world_remembers(const eb_world *world, double time) {
+double eb_world_query_time(const eb_world *world, const eb_query *query) {
+    if (!query->has_tick) {
+        return INFINITY;
+    }
     double last = (double)world->tick;
-    return time <= last && time >= last + 1 - (double)eb_world_history(world) &&
-           eb_frame_after(time) >= world->history.copied_from;
+    double first = last + 1 - (double)eb_world_history(world);
+    double time = query->at_tick;
+    if (query->clamp && !isnan(time)) {
+        if (first > last) {
+            return INFINITY;
+        }
+        time = eb_min(eb_max(time, first), last);
+    }
+    bool is_kept =
+        time <= last && time >= first && eb_frame_after(time) >= world->history.copied_from;
+    return is_kept ? time : NAN;
 }
 
 uint32_t eb_world_new_stamp(eb_world *world) {
@@ -123,7 +141,17 @@ static void copy_body(const eb_world *world, uint32_t slot, eb_body *body) {
                       .is_static = (*eb_world_flags(world, slot) & EB_STATIC) != 0,
                       .has_view = cold->observer != EB_NONE,
                       .view = cold->view};
-    memcpy(body->half_extents, cold->half_extents, sizeof body->half_extents);
+    if (hot->shape == NULL && eb_body_is_box(hot)) {
+        eb_copy3(cold->half_extents, body->half_extents);
+    } else {
+        body->radius = cold->radius;
+        body->half_height = cold->half_height;
+    }
+    if (eb_body_geometry(hot) == EB_GEOMETRY_SPHERE) {
+        body->primitive = EB_PRIMITIVE_SPHERE;
+    } else if (eb_body_geometry(hot) == EB_GEOMETRY_CAPSULE) {
+        body->primitive = EB_PRIMITIVE_CAPSULE;
+    }
     memcpy(body->position, hot->pose.position, sizeof body->position);
     memcpy(body->rotation, hot->pose.rotation, sizeof body->rotation);
 }

@@ -67,7 +67,7 @@ struct eb_world {
     eb_array sorted_ids; /* empty while out of date */
     eb_shape *shapes;
     size_t shape_count;
-    eb_array copied_shapes; /* a snapshot has these in place of the list of shapes */
+    eb_array copied_shapes; /* a snapshot's list of shapes lies in here */
 
     eb_slot_list changed;
     eb_slot_list loose;
@@ -79,11 +79,18 @@ struct eb_world {
     eb_relation pairs;
     eb_relation visible;
 
-    eb_sort_list hits;             /* eb_hit, for the query being answered */
     eb_sort_list sorted_observers; /* eb_id_record; empty while out of date */
+
+    /* For the query that is being answered. */
+    eb_sort_list hits;    /* eb_hit */
+    eb_array contacts;    /* of those hits, in the order in which they were found */
+    eb_sort_list ignored; /* eb_id_record, if the query ignores many bodies */
+
+    /* For a batch of queries. */
     eb_array answers;
     eb_array hit_ids;
     eb_array hit_distances;
+    eb_array hit_contacts; /* only of the queries that want details */
 };
 
 static inline eb_body_hot *eb_world_hot(const eb_world *world, uint32_t slot) {
@@ -130,8 +137,8 @@ static inline void eb_world_vacate(eb_world *world, uint32_t slot) {
     world->first_free = slot;
 }
 
-/* Whether a query can ask about this time. */
-bool eb_world_remembers(const eb_world *world, double time);
+/* The tick that a query looks at. It is infinite for the present, and NaN if it is not kept. */
+double eb_world_query_time(const eb_world *world, const eb_query *query);
 
 /* Returns a number that no body has as its stamp. A call stamps the bodies that it lists, and so
  * finds an id that is listed twice. */

@@ -4,40 +4,84 @@
 #include "world/indexing.h"
 #include "world/queries/search.h"
 
-static eb_status keep_hits(eb_world *world, size_t *total) {
+/* What the queries so far have added to the world's arrays of hits. */
+typedef struct totals {
+    size_t hits;
+    size_t contacts;
+} totals;
+
+static bool keep_contacts(eb_world *world, totals *total) {
     const eb_hit *hits = world->hits.items.items;
     size_t count = world->hits.count;
-    if (*total + count > world->limits.results) {
+    if (!eb_array_reserve(&world->hit_contacts, total->contacts + count + 1, sizeof(eb_contact))) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        ((eb_contact *)world->hit_contacts.items)[total->contacts++] =
+            ((const eb_contact *)world->contacts.items)[hits[i].contact];
+    }
+    return true;
+}
+
+static eb_status keep_hits(eb_world *world, bool has_contacts, totals *total) {
+    const eb_hit *hits = world->hits.items.items;
+    size_t count = world->hits.count;
+    if (total->hits + count > world->limits.results) {
         return EB_TOO_MANY_RESULTS;
     }
-    if (!eb_array_reserve(&world->hit_ids, *total + count + 1, sizeof(eb_id)) ||
-        !eb_array_reserve(&world->hit_distances, *total + count + 1, sizeof(double))) {
+    if (!eb_array_reserve(&world->hit_ids, total->hits + count + 1, sizeof(eb_id)) ||
+        !eb_array_reserve(&world->hit_distances, total->hits + count + 1, sizeof(double)) ||
+        (has_contacts && !keep_contacts(world, total))) {
         return EB_NO_MEMORY;
     }
-    for (size_t i = 0; i < count; i++, ++*total) {
-        ((eb_id *)world->hit_ids.items)[*total] = hits[i].id;
-        ((double *)world->hit_distances.items)[*total] = hits[i].distance;
+    for (size_t i = 0; i < count; i++, total->hits++) {
+        ((eb_id *)world->hit_ids.items)[total->hits] = hits[i].id;
+        ((double *)world->hit_distances.items)[total->hits] = hits[i].distance;
     }
     return EB_OK;
 }
 
-static eb_status answer(eb_query_search *self, const eb_query *query, size_t *total,
-                        const char **text) {
+/* Fills in all of the answer but its pointers. */
+static eb_status answer_query(eb_query_search *self, const eb_query *query, eb_hits *answer,
+                              totals *total, const char **text) {
     eb_world *world = self->finder.world;
     *text = eb_query_prepare(&self->prepared, query);
     if (*text != NULL) {
         return EB_INVALID;
     }
-    if (query->has_tick && !eb_world_remembers(world, query->at_tick)) {
+    double time = eb_world_query_time(world, query);
+    if (isnan(time)) {
         return EB_NOT_IN_HISTORY;
     }
-    eb_query_search_run(self);
+    eb_query_search_run(self, time);
     eb_status status = eb_finder_status(&self->finder);
     if (status == EB_OK) {
-        status = keep_hits(world, total);
+        status = keep_hits(world, query->details, total);
     }
+    answer->count = world->hits.count;
+    answer->at_tick = eb_min(time, (double)world->tick);
     *text = status != EB_NO_MEMORY ? "too many bodies meet the queries so far" : NULL;
     return status;
+}
+
+/* The arrays may move while they grow, so the answers can point into them only at the end. */
+static void point_at_hits(eb_world *world, const eb_query *queries, size_t count, totals total) {
+    eb_array_trim(&world->hit_ids, total.hits + 1, sizeof(eb_id));
+    eb_array_trim(&world->hit_distances, total.hits + 1, sizeof(double));
+    eb_array_trim(&world->hit_contacts, total.contacts + 1, sizeof(eb_contact));
+    eb_array_trim(&world->contacts, total.contacts, sizeof(eb_contact));
+    eb_hits *answers = world->answers.items;
+    const eb_contact *contacts = world->hit_contacts.items;
+    for (size_t i = 0, first = 0; i < count; first += answers[i++].count) {
+        const double *distances = (const double *)world->hit_distances.items + first;
+        answers[i].ids = (const eb_id *)world->hit_ids.items + first;
+        answers[i].distances = eb_query_has_distances(&queries[i]) ? distances : NULL;
+        answers[i].contacts = NULL;
+        if (queries[i].details) {
+            answers[i].contacts = contacts;
+            contacts += answers[i].count;
+        }
+    }
 }
 
 eb_status eb_find_answers(eb_world *world, const eb_query *queries, size_t count, int64_t *tests,
@@ -51,23 +95,17 @@ eb_status eb_find_answers(eb_world *world, const eb_query *queries, size_t count
     eb_query_search self;
     eb_query_search_begin(&self, world, queries, count, *tests);
     eb_hits *answers = world->answers.items;
-    size_t total = 0;
+    totals total = {0};
     for (size_t i = 0; i < count; i++) {
         const char *text = NULL;
-        eb_status status =
-            eb_is_cancelled() ? EB_CALLED_OFF : answer(&self, &queries[i], &total, &text);
+        eb_status status = eb_is_cancelled()
+                               ? EB_CALLED_OFF
+                               : answer_query(&self, &queries[i], &answers[i], &total, &text);
         if (status != EB_OK) {
             return eb_blame(flaw, status, EB_LIST_QUERIES, i, text);
         }
-        answers[i].count = world->hits.count;
     }
-    eb_array_trim(&world->hit_ids, total + 1, sizeof(eb_id));
-    eb_array_trim(&world->hit_distances, total + 1, sizeof(double));
-    for (size_t i = 0, first = 0; i < count; first += answers[i++].count) {
-        const double *distances = (const double *)world->hit_distances.items + first;
-        answers[i].ids = (const eb_id *)world->hit_ids.items + first;
-        answers[i].distances = eb_query_has_distances(&queries[i]) ? distances : NULL;
-    }
+    point_at_hits(world, queries, count, total);
     *tests = self.finder.walk.tests;
     return EB_OK;
 }

@@ -50,9 +50,9 @@ static void count_queries(eb_planner *planner) {
     memset(planner->asked, 0, history->size * sizeof *planner->asked);
     for (size_t i = 0; i < planner->query_count; i++) {
         const eb_query *query = &planner->queries[i];
-        if (query->has_tick && eb_world_remembers(planner->world, query->at_tick) &&
-            eb_frame_after(query->at_tick) <= history->open) {
-            planner->asked[history->open - eb_frame_after(query->at_tick)] += cost_of_scan(query);
+        double time = eb_world_query_time(planner->world, query);
+        if (isfinite(time) && eb_frame_after(time) <= history->open) {
+            planner->asked[history->open - eb_frame_after(time)] += cost_of_scan(query);
         }
     }
     planner->has_counted = true;

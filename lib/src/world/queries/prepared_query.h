@@ -10,21 +10,23 @@ typedef struct eb_prepared_query {
     const eb_query *query;
     eb_probe probe; /* a nearest query uses only its mask */
     double slack;   /* covers the rounding of the query's own coordinates */
-    double direction[3];
-    eb_posed_box posed;
+    /* Its mover is the query's own shape: a point for a ray or the nearest. The rest of it is only
+     * for a ray or a cast. */
+    eb_cast cast;
+    double reach;       /* of a ray or a cast; infinite for the other kinds */
+    eb_posed_box posed; /* of a box query */
     double planes[4 * EB_MAX_PLANES];
 } eb_prepared_query;
 
 /* Returns what is wrong with the query's geometry, or NULL. */
 const char *eb_query_prepare(eb_prepared_query *prepared, const eb_query *query);
 
-/* Tests a body at a pose. Returns -1 for a miss. For a hit it returns the distance to sort by,
- * which is 0 for the kinds of query whose hits go by id. */
-double eb_query_test(const eb_prepared_query *prepared, const eb_body_hot *body,
-                     const eb_transform *pose);
+static inline bool eb_query_travels(const eb_query *query) {
+    return query->kind == EB_QUERY_RAY || query->kind == EB_QUERY_CAST;
+}
 
 static inline bool eb_query_has_distances(const eb_query *query) {
-    return query->kind == EB_QUERY_RAY || query->kind == EB_QUERY_NEAREST;
+    return eb_query_travels(query) || query->kind == EB_QUERY_NEAREST;
 }
 
 #endif

@@ -1,6 +1,13 @@
 #include "world/queries/search.h"
 
+#include "world/queries/body_test.h"
+#include "world/queries/ignored.h"
+
 enum { PREFETCHED_AHEAD = 16 };
+
+/* A body's distance may fall short of its AABB's by the tolerance. So the search looks this much
+ * further than the last hit that it wants, and finds all bodies that tie with that one. */
+static const double LOOK_BEYOND = 1 + 1e-7;
 
 /* Takes one test from the budget, and returns whether there was one. */
 static inline bool spend_test(eb_walk *walk) {
@@ -23,11 +30,21 @@ static const eb_body_hot *find_body(eb_query_search *self, uint32_t item, eb_tra
     return (double)body->since > self->time ? NULL : body;
 }
 
+static void keep_contact(eb_query_search *self, const eb_contact *contact) {
+    eb_array *contacts = &self->finder.world->contacts;
+    if (eb_array_reserve(contacts, self->contact_count + 1, sizeof *contact)) {
+        ((eb_contact *)contacts->items)[self->contact_count++] = *contact;
+    } else {
+        eb_finder_stop(&self->finder, EB_NO_MEMORY);
+    }
+}
+
 /* The narrow phase of a query. */
 static void take_items(eb_walk *walk, const uint32_t *items, size_t count) {
     eb_query_search *self = (eb_query_search *)walk;
     eb_hit *room = eb_finder_room(&self->finder, count);
     size_t kept = 0;
+    const eb_query *query = self->prepared.query;
     for (size_t i = 0; self->frame == 0 && i < count; i++) {
         eb_body_prefetch(eb_world_hot(self->finder.world, items[i]));
     }
@@ -35,11 +52,18 @@ static void take_items(eb_walk *walk, const uint32_t *items, size_t count) {
         eb_transform past;
         const eb_transform *pose = NULL;
         const eb_body_hot *body = find_body(self, items[i], &past, &pose);
-        if (body != NULL && (body->layer & self->prepared.probe.mask) != 0) {
-            double distance = eb_query_test(&self->prepared, body, pose);
-            room[kept].distance = distance;
-            room[kept].id = body->id;
-            kept += distance >= 0 && distance <= self->worst; /* branchless, for speed */
+        if (body == NULL || (body->layer & self->prepared.probe.mask) == 0 ||
+            eb_is_ignored(&self->finder.world->ignored, query, body->id)) {
+            continue;
+        }
+        eb_contact contact;
+        double distance =
+            eb_query_test(&self->prepared, &self->finder.phase, body, pose, self->bound, &contact);
+        bool is_kept = (distance >= 0) & (distance <= self->worst);
+        room[kept] = (eb_hit){distance, body->id, self->contact_count};
+        kept += is_kept; /* branchless, for speed */
+        if (query->details && is_kept) {
+            keep_contact(self, &contact);
         }
     }
     walk->tests -= (int64_t)(self->steps / EB_STEPS_PER_TEST);
@@ -47,34 +71,49 @@ static void take_items(eb_walk *walk, const uint32_t *items, size_t count) {
     eb_finder_keep(&self->finder, kept);
 }
 
-/* Sorts the hits, and keeps the first k. */
-static void rank_hits(eb_query_search *self, size_t k) {
+/* Sorts the hits, and keeps those that are wanted. */
+static void rank_hits(eb_query_search *self) {
     eb_sort_list *hits = self->finder.found;
-    if (!eb_sort_list_sort(hits, 0)) {
+    if (hits->count > 1 && !eb_sort_list_sort(hits, 0)) {
         eb_finder_stop(&self->finder, EB_NO_MEMORY);
-    } else if (hits->count >= k) {
-        hits->count = k;
-        self->worst = ((const eb_hit *)hits->items.items)[k - 1].distance;
+    } else if (hits->count >= self->wanted) {
+        hits->count = self->wanted;
+        self->worst = ((const eb_hit *)hits->items.items)[self->wanted - 1].distance;
+        self->bound = eb_min(LOOK_BEYOND * self->worst + self->prepared.slack, self->bound);
     }
+}
+
+/* Whether the query wants only its nearest hits, and so takes the nearest AABBs first. */
+static bool is_ordered(const eb_query_search *self) {
+    return self->wanted != SIZE_MAX;
 }
 
 static bool is_for_nearest(const eb_query_search *self) {
     return self->prepared.query->kind == EB_QUERY_NEAREST;
 }
 
-/* Whether an AABB at this squared distance is too far to hold one of the nearest bodies. */
-static bool is_too_far(const eb_query_search *self, double square) {
-    double reach = self->worst * (1 + EB_SLACK) + self->prepared.slack;
-    return square > reach * reach;
+/* Writes the key of each AABB for an ordered query: its squared distance from the point, or how far
+ * along the ray it begins. Returns a bit for each lane that the query may meet. */
+static unsigned key_lanes(const eb_query_search *self, const eb_bvh_lanes *aabbs, double *keys) {
+    const eb_walks *walks = self->finder.world->kernels->walks;
+    if (!is_for_nearest(self)) {
+        return ~walks->entries(aabbs, &self->prepared.probe, keys);
+    }
+    walks->distances(aabbs, self->prepared.query->nearest.point, keys);
+    return ~0U;
 }
 
-/* Sorting once for every k new hits costs less than a heap would. */
+/* Whether an AABB with this key is too far to hold one of the wanted hits. */
+static bool is_too_far(const eb_query_search *self, double key) {
+    return key > (is_for_nearest(self) ? self->bound * self->bound : self->bound);
+}
+
+/* Sorting once for as many new hits as are wanted costs less than a heap would. */
 static void take_near_item(eb_query_search *self, uint32_t item) {
-    size_t k = self->prepared.query->nearest.k;
     take_items(&self->finder.walk, &item, 1);
-    size_t ranked = self->worst < INFINITY ? k : 0;
-    if (self->finder.found->count - ranked >= k) {
-        rank_hits(self, k);
+    size_t ranked = self->worst < INFINITY ? self->wanted : 0;
+    if (self->finder.found->count - ranked >= self->wanted) {
+        rank_hits(self);
     }
 }
 
@@ -83,12 +122,11 @@ static void test_lanes(eb_query_search *self, const eb_bvh_lanes *aabbs, const u
                        unsigned bits) {
     const eb_walks *walks = self->finder.world->kernels->walks;
     eb_walk *walk = &self->finder.walk;
-    if (is_for_nearest(self)) {
-        double squares[EB_BVH_WIDTH];
-        walks->distances(aabbs, self->prepared.query->nearest.point, squares);
-        for (; bits != 0; bits &= bits - 1) {
+    if (is_ordered(self)) {
+        double keys[EB_BVH_WIDTH];
+        for (bits &= key_lanes(self, aabbs, keys); bits != 0; bits &= bits - 1) {
             unsigned lane = (unsigned)__builtin_ctz(bits);
-            if (!is_too_far(self, squares[lane]) && spend_test(walk)) {
+            if (!is_too_far(self, keys[lane]) && spend_test(walk)) {
                 take_near_item(self, items[lane]);
             }
         }
@@ -117,20 +155,17 @@ static void take_buckets(eb_walk *walk, const uint32_t *numbers, size_t count) {
     }
 }
 
-/* A k-nearest-neighbour search by branch and bound: depth first, and the nearest child first. */
+/* Branch and bound, as in a k-nearest-neighbour search: depth first, and the nearest child first.
+ */
 static void walk_nearest(eb_query_search *self, eb_bvh_view tree, uint32_t number) {
     const eb_bvh_node *node = &tree.nodes[number];
-    const eb_nearest_query *nearest = &self->prepared.query->nearest;
-    double squares[EB_BVH_WIDTH];
-    self->finder.world->kernels->walks->distances(&tree.lanes[number], nearest->point, squares);
-    unsigned left = (node->filter.layers & self->prepared.probe.mask) != 0 ? node->occupied : 0;
+    double keys[EB_BVH_WIDTH];
+    unsigned met = key_lanes(self, &tree.lanes[number], keys);
+    unsigned left =
+        (node->filter.layers & self->prepared.probe.mask) != 0 ? node->occupied & met : 0;
     while (left != 0 && spend_test(&self->finder.walk)) {
-        unsigned best = (unsigned)__builtin_ctz(left);
-        /* A select and not a branch, since which lane is nearest cannot be predicted. */
-        for (unsigned lane = best + 1; lane < EB_BVH_WIDTH; lane++) {
-            best = (left >> lane & 1) != 0 && squares[lane] < squares[best] ? lane : best;
-        }
-        if (is_too_far(self, squares[best])) {
+        unsigned best = eb_least_lane(keys, left);
+        if (is_too_far(self, keys[best])) {
             return;
         }
         left &= ~(1U << best);
@@ -151,7 +186,7 @@ static void walk_tree(eb_query_search *self, const eb_bvh *tree, const eb_bucket
     }
     self->packed = packed;
     self->finder.walk.take = packed != NULL ? take_buckets : take_items;
-    if (is_for_nearest(self)) {
+    if (is_ordered(self)) {
         walk_nearest(self, eb_bvh_view_of(tree), 0);
     } else {
         self->finder.world->kernels->walks->probe(eb_bvh_view_of(tree), &self->prepared.probe,
@@ -215,16 +250,26 @@ void eb_query_search_begin(eb_query_search *self, eb_world *world, const eb_quer
     eb_planner_begin(&self->planner, world, queries, count);
 }
 
-void eb_query_search_run(eb_query_search *self) {
+void eb_query_search_run(eb_query_search *self, double time) {
     const eb_query *query = self->prepared.query;
     eb_world *world = self->finder.world;
     eb_walk *walk = &self->finder.walk;
     world->hits.count = 0;
-    self->time = query->has_tick ? query->at_tick : INFINITY;
+    self->time = time;
+    self->wanted = query->limit > 0 ? query->limit : SIZE_MAX;
+    if (is_for_nearest(self)) {
+        self->wanted = eb_min_size(query->nearest.k, EB_MAX_BODIES);
+    }
     self->worst = INFINITY;
+    self->bound = self->prepared.reach;
+    self->contact_count = 0;
+    walk->tests -= (int64_t)query->ignore_count;
+    if (!eb_sort_ignored(&world->ignored, query)) {
+        eb_finder_stop(&self->finder, EB_NO_MEMORY);
+    }
     /* The frames come first. If every body has moved since the query's time, the forest has no hit
      * to bound a search for the nearest, and that search would walk the whole forest. */
-    self->frame = query->has_tick ? eb_frame_after(query->at_tick) : UINT64_MAX;
+    self->frame = time < INFINITY ? eb_frame_after(time) : UINT64_MAX;
     for (; self->frame <= world->history.open && spend_test(walk); self->frame++) {
         search_frame(self);
     }
@@ -233,6 +278,6 @@ void eb_query_search_run(eb_query_search *self) {
         walk_tree(self, &world->forest.trees[i], NULL);
     }
     if (walk->tests >= 0) {
-        rank_hits(self, query->kind == EB_QUERY_NEAREST ? query->nearest.k : SIZE_MAX);
+        rank_hits(self);
     }
 }

@@ -11,7 +11,7 @@
 typedef struct eb_hit {
     double distance;
     eb_id id;
-    uint64_t unused;
+    uint64_t contact; /* its index in the world's contacts, if the query wants details */
 } eb_hit;
 EB_SORTED_BY(eb_hit, distance, id);
 
@@ -21,8 +21,11 @@ typedef struct eb_query_search {
     double time;
     uint64_t frame;           /* the tick whose frame is being searched, or 0 for the forest */
     const eb_buckets *packed; /* not NULL while the tree being walked stands over buckets */
-    double worst;             /* for a nearest query: the distance of the kth hit so far */
-    size_t steps;             /* taken back through the history, and not yet charged as tests */
+    size_t wanted;            /* how many of the nearest hits: k, the limit, or else SIZE_MAX */
+    double worst; /* the distance of the last of those so far; infinite while there are fewer */
+    double bound; /* nothing beyond this distance can be among them, whatever the rounding */
+    size_t contact_count;
+    size_t steps; /* taken back through the history, and not yet charged as tests */
     eb_planner planner;
 } eb_query_search;
 
@@ -30,7 +33,8 @@ typedef struct eb_query_search {
 void eb_query_search_begin(eb_query_search *self, eb_world *world, const eb_query *queries,
                            size_t count, int64_t tests);
 
-/* Leaves the hits of self->prepared in world->hits, sorted. The finder has the status. */
-void eb_query_search_run(eb_query_search *self);
+/* Leaves the hits of self->prepared in world->hits, sorted. time is what eb_world_query_time gives.
+ * The finder has the status. */
+void eb_query_search_run(eb_query_search *self, double time);
 
 #endif

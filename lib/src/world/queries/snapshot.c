@@ -8,10 +8,9 @@
 static uint64_t first_frame(const eb_world *world, const eb_query *queries, size_t count) {
     uint64_t first = world->history.open + 1;
     for (size_t i = 0; i < count; i++) {
-        const eb_query *query = &queries[i];
-        if (query->has_tick && eb_world_remembers(world, query->at_tick) &&
-            eb_frame_after(query->at_tick) < first) {
-            first = eb_frame_after(query->at_tick);
+        double time = eb_world_query_time(world, &queries[i]);
+        if (isfinite(time) && eb_frame_after(time) < first) {
+            first = eb_frame_after(time);
         }
     }
     return first;
@@ -35,7 +34,8 @@ size_t eb_world_snapshot_size(const eb_world *world, const eb_query *queries, si
     return bytes;
 }
 
-/* Copies the shapes that are in use into one block, and points the copied bodies at them. */
+/* Copies the shapes that are in use into one block, and points the copied bodies at them. Colliders
+ * never change, so they are shared. */
 static bool copy_shapes(eb_world *copy, const eb_world *world) {
     if (!eb_array_reserve(&copy->copied_shapes, world->shape_count, sizeof(eb_shape))) {
         return false;
@@ -45,7 +45,12 @@ static bool copy_shapes(eb_world *copy, const eb_world *world) {
         if (shape->bodies == 0) {
             continue;
         }
-        *room = (eb_shape){.world = copy, .is_empty = shape->is_empty, .box = shape->box};
+        *room = (eb_shape){.world = copy,
+                           .is_empty = shape->is_empty,
+                           .box = shape->box,
+                           .collider = eb_collider_retain(shape->collider),
+                           .next = copy->shapes};
+        copy->shapes = room;
         for (uint32_t slot = shape->first_body; slot != EB_NONE;
              slot = eb_world_cold(world, slot)->next) {
             eb_world_hot(copy, slot)->shape = room;

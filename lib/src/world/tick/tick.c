@@ -1,6 +1,7 @@
 /* A tick, in these stages:
  *
- *     1. Move the bodies, and record their old poses in the history's open frame.
+ *     1. Remove and add bodies (turnover.h). Move them, and record their old poses in the history's
+ *        open frame.
  *     2. Renew the broad phase's forest (indexing.h).
  *     3. Find the pairs that touch (pairs.h), and merge them with the last tick's (relation.h).
  *     4. Do the same for the visible pairs (visibility.h).
@@ -8,11 +9,12 @@
  *     6. Let the caller confirm, and accept the tick.
  *
  * Stages 2 to 4 are skipped if no body has changed. If any stage fails, the bodies get their old
- * poses back from the open frame. */
+ * poses back from the open frame, and the turnover is undone. */
 #include "world/compact.h"
 #include "world/indexing.h"
 #include "world/queries/batch.h"
 #include "world/tick/pairs.h"
+#include "world/tick/turnover.h"
 #include "world/tick/visibility.h"
 
 /* Costs for eb_world_backlog, in the unit of eb_limits.tests. */
@@ -189,9 +191,8 @@ static void accept(eb_world *world, const eb_frame *frame, uint32_t first_entry)
     eb_history_advance(&world->history);
 }
 
-eb_status eb_world_tick(eb_world *world, const eb_tick *tick, eb_tick_result *result,
-                        eb_flaw *flaw) {
-    eb_compact_results(world);
+static eb_status tick_after_turnover(eb_world *world, const eb_tick *tick, eb_tick_result *result,
+                                     eb_flaw *flaw) {
     eb_frame *frame =
         eb_history_reserve(&world->history, eb_min_size(tick->pose_count, world->count));
     if (frame == NULL) {
@@ -219,6 +220,22 @@ eb_status eb_world_tick(eb_world *world, const eb_tick *tick, eb_tick_result *re
     } else {
         world->tick--;
         undo(world, first_entry);
+    }
+    return status;
+}
+
+eb_status eb_world_tick(eb_world *world, const eb_tick *tick, eb_tick_result *result,
+                        eb_flaw *flaw) {
+    eb_turnover turnover = {0};
+    eb_compact_results(world);
+    eb_status status = eb_turnover_apply(&turnover, world, tick, flaw);
+    if (status == EB_OK) {
+        status = tick_after_turnover(world, tick, result, flaw);
+    }
+    if (status == EB_OK) {
+        eb_turnover_accept(&turnover, world);
+    } else {
+        eb_turnover_undo(&turnover, world);
     }
     return status;
 }

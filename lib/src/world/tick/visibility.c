@@ -8,16 +8,38 @@ typedef struct view_search {
     uint32_t observer;
 } view_search;
 
-/* Writes the distances from a point to one batch of bodies. The kernel measures to their bounding
- * boxes, which is the true distance only for a body that is a box. */
+/* Writes the distances from a point to the boxes of one batch of bodies. */
 static inline void measure_distances(const eb_world *world, const double *point,
                                      const uint32_t *slots, size_t count, double *distances) {
-    for (size_t i = 0; i < count; i++) {
-        EB_ASSERT(eb_body_geometry(eb_world_hot(world, slots[i])) == EB_GEOMETRY_BOX);
-    }
     eb_body_batch batch;
     eb_gather(&batch, world->hot.items, slots, count);
     world->kernels->body_batches->distances(&batch, point, distances);
+}
+
+/* Given the distance to a body's box, returns one that is on the same side of both ranges as the
+ * distance to its true shape. No point of the shape is further than the box's diagonal beyond the
+ * box, so only bodies near the edge of a view need an exact test. */
+static double distance_to_shape(view_search *self, const eb_body_hot *body, double to_box) {
+    const eb_world *world = self->finder.world;
+    const eb_view *view = &eb_world_cold(world, self->observer)->view;
+    const double *position = eb_world_hot(world, self->observer)->pose.position;
+    double furthest = to_box + 2 * sqrt(eb_dot3(body->half_extents, body->half_extents));
+    if (to_box > view->leave_range || furthest <= view->range || (body->layer & view->mask) == 0) {
+        return to_box;
+    }
+    eb_posed_shape shape;
+    eb_posed_shape sphere;
+    eb_body_place_shape(body, &body->pose, &shape);
+    const double ranges[2] = {view->range, view->leave_range};
+    for (size_t k = 0; k < 2; k++) {
+        eb_posed_shape_of_ball(&sphere, position, ranges[k]);
+        if (to_box <= ranges[k] &&
+            (furthest <= ranges[k] ||
+             eb_posed_shapes_touch(&self->finder.phase, &sphere, &shape, NULL))) {
+            return ranges[k];
+        }
+    }
+    return INFINITY;
 }
 
 /* The narrow phase of a view. It keeps the bodies in range without a branch, for speed. */
@@ -39,6 +61,9 @@ static void take_bodies(eb_walk *walk, const uint32_t *slots, size_t count) {
         }
         const eb_body_hot *body = eb_world_hot(world, slots[i]);
         double distance = distances[i % EB_BODY_BATCH_SIZE];
+        if (!eb_body_is_box(body)) {
+            distance = distance_to_shape(self, body, distance);
+        }
         uint32_t fading = distance > view->range ? EB_ONLY_LASTS : 0;
         room[kept] = (eb_found_pair){observer->id, body->id, self->observer, slots[i] | fading};
         kept += (distance <= view->leave_range) & ((body->layer & view->mask) != 0) &

@@ -1,0 +1,100 @@
+#include "collide/part_walk.h"
+
+#include <string.h>
+
+/* A tree's frame divides by its scale, which may be as small as a double can be. But a tree that is
+ * far smaller than the slack is as good as a point, so its scale can be raised that far. */
+static double usable_scale(const eb_convex *tree, double slack) {
+    return eb_max(tree->frame.scale, 0x1p-12 * slack / eb_max(tree->collider->largest, 1e-30));
+}
+
+void eb_part_walk_begin(eb_part_walk *walk, const eb_convex_pair *pair, const double *direction) {
+    walk->tree = &pair->b->collider->tree;
+    walk->frame = pair->b->frame;
+    walk->frame.scale = usable_scale(pair->b, pair->slack);
+    double factor = 1 / walk->frame.scale;
+    walk->pair = (eb_convex_pair){pair->phase,
+                                  &walk->core,
+                                  &walk->part,
+                                  factor * pair->radius,
+                                  factor * pair->b_radius,
+                                  factor * pair->slack + EB_LEAST_SLACK};
+    walk->moves = direction != NULL;
+    if (walk->moves) {
+        eb_to_frame(walk->frame.axes, direction, walk->direction);
+    }
+}
+
+void eb_part_probe_turn(eb_part_probe *probe, const eb_part_walk *walk, const double *axes) {
+    memcpy(probe->axes, axes, sizeof probe->axes);
+    if (!walk->moves) {
+        return;
+    }
+    probe->radius = walk->pair.radius;
+    eb_copy3(walk->direction, probe->direction[0]);
+    eb_to_frame(axes, walk->direction, probe->direction[1]);
+    for (size_t frame = 0; frame < 2; frame++) {
+        for (size_t i = 0; i < 3; i++) {
+            probe->inverse[frame][i] = eb_finite_inverse(probe->direction[frame][i]);
+        }
+    }
+}
+
+/* A part's key is at least that of each subtree that it is in. So whether a part is within a bound
+ * never depends on the order in which the parts are found. */
+void eb_part_walk_leaf(eb_part_walk *walk, const eb_part_probe *probe, eb_subtree leaf,
+                       double key) {
+    const eb_narrow_phase *phase = walk->pair.phase;
+    const eb_lane_tests *tests = walk->moves ? &phase->kernels->moving : &phase->kernels->resting;
+    double keys[EB_BVH_WIDTH];
+    unsigned lane = 0;
+    if (walk->tree->has_triangles) {
+        const eb_triangle_leaf *triangles = (const void *)leaf;
+        unsigned bits = tests->triangles(probe, triangles, walk->bound, keys);
+        *phase->tests -= 2 * EB_COST_OF_GROUP;
+        for (bits &= eb_first_lanes(triangles->count);
+             eb_part_walk_next(walk, keys, &bits, &lane);) {
+            eb_convex_of_triangle(&walk->part, triangles, lane);
+            walk->take(walk, triangles->faces[lane], eb_max(keys[lane], key));
+        }
+        return;
+    }
+    const eb_point_leaf *points = (const void *)leaf;
+    for (size_t first = 0; first < points->count; first += EB_BVH_WIDTH) {
+        const eb_point_group *group = &points->groups[first / EB_BVH_WIDTH];
+        unsigned bits = tests->points(probe, group, walk->bound, keys);
+        *phase->tests -= EB_COST_OF_GROUP;
+        for (bits &= eb_first_lanes(points->count - first);
+             eb_part_walk_next(walk, keys, &bits, &lane);) {
+            for (size_t i = 0; i < 3; i++) {
+                walk->part.corners[0][i] = group->at[i][lane];
+            }
+            eb_convex_finish(&walk->part, EB_CONVEX_POINT);
+            walk->take(walk, group->ids[lane], eb_max(keys[lane], key));
+        }
+    }
+}
+
+static void walk_subtree(eb_part_walk *walk, eb_subtree subtree, double key) {
+    if (eb_subtree_children(subtree) == 0) {
+        eb_part_walk_leaf(walk, &walk->probe, subtree, key);
+        return;
+    }
+    const eb_part_node *node = eb_subtree_address(subtree);
+    double keys[EB_BVH_WIDTH];
+    unsigned bits = eb_part_walk_test_node(walk, &walk->probe, subtree, keys);
+    for (unsigned lane = 0; eb_part_walk_next(walk, keys, &bits, &lane);) {
+        walk_subtree(walk, node->child[lane], eb_max(keys[lane], key));
+    }
+}
+
+void eb_part_walk_run(eb_part_walk *walk, const eb_similarity *frame, const eb_convex *core,
+                      eb_subtree subtree) {
+    eb_obb box;
+    eb_convex_into(frame, core, &walk->core);
+    eb_convex_bounds(&walk->core, &box);
+    eb_part_probe_turn(&walk->probe, walk, box.axes);
+    eb_part_probe_place(&walk->probe, box.center, box.half_extents, walk->pair.slack);
+    *walk->pair.phase->tests -= EB_COST_OF_GROUP;
+    walk_subtree(walk, subtree, 0);
+}
