@@ -5,8 +5,6 @@
 /* A cast that only grazes a round shape takes some twenty steps, and others a few. */
 enum { MOST_STEPS = 100, COST_OF_CLOSED_FORM = 2 };
 
-/* At this speed toward a plane, the last tiny gap can be closed without going far along it. */
-static const double STEEP = 0.1;
 /* At less than this speed toward a plane, the plane does not stand against the direction. */
 static const double GRAZING = 1e-7;
 
@@ -173,7 +171,10 @@ static bool advance(const eb_convex_pair *pair, const double *direction, double 
     if (now.upper > margin && eb_dot3(now.normal, direction) < 0) {
         last = plane_of(pair, &now, direction, gone);
     }
-    impact->distance = last.closing > STEEP ? eb_max(last.arrival, DBL_MIN) : gone;
+    /* Going on to the plane itself gives the exact distance, but must not carry a past a shape that
+     * it only grazes. */
+    double leeway = pair->slack + 0x1p-30 * eb_max(pair->a->size, pair->b->size);
+    impact->distance = last.arrival - gone <= leeway ? eb_max(last.arrival, DBL_MIN) : gone;
     eb_copy3(last.normal, impact->contact.normal);
     eb_add_scaled3(on_b, pair->b_radius, last.normal, impact->contact.point);
     return true;
