@@ -16,7 +16,8 @@ typedef void section_runner(const mesh *lion);
 section_runner bench_update, bench_open3d, bench_scan, bench_incremental; /* in-process */
 section_runner bench_reads, bench_writes, bench_upload;                   /* over HTTP */
 section_runner bench_paper, bench_growth, bench_footprint, bench_latency;
-section_runner bench_crowd, bench_town, bench_rays, bench_matches; /* worlds */
+section_runner bench_crowd, bench_town, bench_rays, bench_matches;     /* worlds */
+section_runner bench_models, bench_shots, bench_capsules, bench_holes; /* true shapes */
 section_runner bench_hull, bench_smallest, bench_shapes, bench_files, bench_cluster;
 
 double seconds_now(void);

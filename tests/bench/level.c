@@ -45,10 +45,13 @@ static level scatter(size_t count, size_t movers, const double *size, rng *rando
     return game;
 }
 
-level level_crowd(size_t count, int stream) {
+level level_cube(size_t count, double side, int stream) {
     rng random = rng_stream(stream);
-    double side = cbrt(VOLUME_PER_BOX * (double)count);
     return scatter(count, count, (const double[]){side, side, side}, &random);
+}
+
+level level_crowd(size_t count, int stream) {
+    return level_cube(count, cbrt(VOLUME_PER_BOX * (double)count), stream);
 }
 
 level level_town(size_t statics, size_t movers, size_t observers) {

@@ -13,7 +13,10 @@ typedef struct level {
     double size[3];
 } level;
 
-/* Boxes that all move, in a cube, with about one pair for every ten boxes. */
+/* Boxes that all move, in a cube. */
+level level_cube(size_t count, double side, int stream);
+
+/* The same, with about one pair for every ten boxes. */
 level level_crowd(size_t count, int stream);
 
 /* A wide, low world of static boxes from pebbles to hills, with movers, some of which observe. */

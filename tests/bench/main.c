@@ -21,7 +21,9 @@ static const section SECTIONS[] = {{"update", bench_update},     {"open3d", benc
                                    {"growth", bench_growth},     {"footprint", bench_footprint},
                                    {"latency", bench_latency},   {"crowd", bench_crowd},
                                    {"town", bench_town},         {"rays", bench_rays},
-                                   {"matches", bench_matches},   {"hull", bench_hull},
+                                   {"matches", bench_matches},   {"models", bench_models},
+                                   {"shots", bench_shots},       {"capsules", bench_capsules},
+                                   {"holes", bench_holes},       {"hull", bench_hull},
                                    {"smallest", bench_smallest}, {"shapes", bench_shapes},
                                    {"files", bench_files},       {"cluster", bench_cluster}};
 enum { SECTION_COUNT = sizeof SECTIONS / sizeof SECTIONS[0] };

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <vector>
 
+#include "bench/peer_bullet_vector.h"
+
 struct bullet_peer {
     btDbvtBroadphase broadphase;
     std::vector<eb_obb> boxes;
@@ -39,10 +41,6 @@ void place(eb_obb &box, const double *position, const double *q, btVector3 &low,
 
 const eb_obb *box_of(const btBroadphaseProxy *proxy) {
     return static_cast<const eb_obb *>(proxy->m_clientObject);
-}
-
-btVector3 vector_of(const double *v) {
-    return {static_cast<btScalar>(v[0]), static_cast<btScalar>(v[1]), static_cast<btScalar>(v[2])};
 }
 
 class ray_counter : public btBroadphaseRayCallback {
