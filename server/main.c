@@ -64,6 +64,9 @@ static bool copy_database(const settings *all, fault *error) {
     }
     printf("copied %" PRIu64 " sets with %" PRIu64 " points, and %" PRIu64 " bodies\n", totals.sets,
            totals.points, totals.bodies);
+    if (totals.meshes > 0) {
+        printf("copied %" PRIu64 " meshes\n", totals.meshes);
+    }
     return true;
 }
 

@@ -93,7 +93,8 @@ static bool add(struct MHD_Response *response, const char *name, const char *val
 
 static bool add_cors_headers(struct MHD_Response *response, const request *incoming) {
     if (strcmp(incoming->method, "OPTIONS") == 0) {
-        return add(response, "Access-Control-Allow-Methods", "GET, HEAD, POST, PATCH, DELETE") &&
+        return add(response, "Access-Control-Allow-Methods",
+                   "GET, HEAD, POST, PUT, PATCH, DELETE") &&
                add(response, "Access-Control-Allow-Headers",
                    "Authorization, Content-Type, Content-Encoding, Accept, If-Match, "
                    "If-None-Match") &&

@@ -125,7 +125,7 @@ bool with_set(context *ctx, unsigned flags, set_action *action, void *argument) 
     return guard_release(&guard, done, ctx->error);
 }
 
-void reply_created(context *ctx, const char *name) {
+void reply_created(context *ctx, const char *collection, const char *name) {
     buffer *path = &ctx->reply->location;
     ctx->reply->status = 201;
     buffer_add_text(path, "/v1");
@@ -133,7 +133,7 @@ void reply_created(context *ctx, const char *name) {
         buffer_add_text(path, "/worlds");
         url_add_segment(path, ctx->world);
     }
-    buffer_add_text(path, "/sets");
+    url_add_segment(path, collection);
     url_add_segment(path, name);
     buffer_add_char(path, '\0');
 }

@@ -14,7 +14,7 @@ typedef struct context {
     url url;
     const char *world; /* these two names are checked; NULL if the route has none */
     const char *set;
-    const char *item;     /* a body's id or a file's name, not checked */
+    const char *item;     /* a body's id, or a mesh's or a file's name; not checked */
     bool names_world;     /* false for the short form /v1/X of the default world */
     unsigned cancellable; /* the bits of cancel_reason that would cancel the request */
     unsigned cancelled;   /* those of them that have */
@@ -48,8 +48,8 @@ bool finish_body(context *ctx);
  * the reply afterwards cannot fail. */
 bool make_reply_room(context *ctx);
 
-/* Makes the reply a 201, with this set as its Location. */
-void reply_created(context *ctx, const char *name);
+/* Makes the reply a 201, whose Location is this name among the world's "sets" or "meshes". */
+void reply_created(context *ctx, const char *collection, const char *name);
 void reply_etag(context *ctx, const set_info *info);
 
 /* Each require_ function fills the fault if its condition does not hold, and each fail_ function

@@ -43,8 +43,9 @@ static inline double copy_cost(const set_info *info, uint64_t count) {
     return points_cost(info, count) / 5;
 }
 
-static inline double names_cost(size_t count) {
-    return 200 * (double)count;
+/* Listing so many names. A mesh comes with its box. */
+static inline double names_cost(list_kind kind, size_t count) {
+    return (kind == LIST_MESHES ? 2000 : 200) * (double)count;
 }
 
 static inline double components_cost(const set_info *info) {
@@ -80,6 +81,13 @@ static inline double hull_cost(size_t points) {
     return QUICK_COST + 2000 * (double)(points + 1);
 }
 
+/* Making the collider of a set's points. A warm one shares all but the changed points with the
+ * last, and any other is built from all points. */
+static inline double points_collider_cost(bool is_warm, size_t points, size_t changes) {
+    double whole = 200 * (double)points;
+    return is_warm ? fmin(whole, 2000 * (double)changes) : whole;
+}
+
 /* Measuring a mesh. At worst, every two bytes are another triangle. */
 static inline double mesh_cost(size_t bytes) {
     return 300 * (double)bytes;
@@ -96,6 +104,11 @@ enum { QUICK_TESTS = 20000, SMALL_TESTS = 300000 };
  * poses. */
 static inline double bodies_update_cost(size_t backlog, size_t poses) {
     return 10 * (double)backlog + 70 * (double)poses;
+}
+
+/* Adding or removing so many bodies in a tick. */
+static inline double bodies_change_cost(size_t count) {
+    return 1000 * (double)count;
 }
 
 /* Reading a tick's poses or queries. */

@@ -29,4 +29,7 @@ handler post_tick, get_events;                                         /* ticks.
 handler post_queries;                                                  /* queries.c */
 handler get_frame, get_pairs;                                          /* frame.c */
 
+/* meshes/ */
+handler put_mesh, list_meshes, get_mesh, delete_mesh; /* meshes.c */
+
 #endif

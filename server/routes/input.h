@@ -9,7 +9,7 @@
 
 enum { MAX_LIMIT = 1000000 }; /* of items on a page */
 
-/* Checks the name of a world or a set. kind is "world" or "set", for the error. */
+/* Checks the name of a world, a set or a mesh. kind is that word, for the error. */
 bool check_name(const char *name, const char *kind, fault *error);
 
 /* choices ends with NULL, and *choice gets an index into it. */

@@ -1,4 +1,4 @@
-/* One page of a list of worlds or sets, in order of name. */
+/* One page of a list of worlds, sets or meshes, in order of name. */
 #ifndef SERVER_NAME_PAGE_H
 #define SERVER_NAME_PAGE_H
 
@@ -6,8 +6,8 @@
 
 typedef void listed_writer(buffer *out, const listed_name *item);
 
-/* Writes the reply {key: [...], "next": ...} for ?limit= and ?after=. It lists the sets of the
- * path's world, or the worlds if the path names none. write_members fills each item's object. */
-bool write_name_page(context *ctx, const char *key, listed_writer *write_members);
+/* Writes a reply such as {"sets": [...], "next": ...} for ?limit= and ?after=. Sets and meshes are
+ * those of the path's world. write_members fills each item's object. */
+bool write_name_page(context *ctx, list_kind kind, listed_writer *write_members);
 
 #endif

@@ -4,6 +4,7 @@
 #include "sets/upload.h"
 
 #define SET IN_WORLD "/sets/{set}"
+#define MESH IN_WORLD "/meshes/{mesh}"
 #define PAGE "limit", "after"
 #define SELECTION POINT_PARAMETERS, "ids", "ignore_missing"
 
@@ -42,6 +43,10 @@ const route ROUTES[] = {
     {"POST", IN_WORLD "/bodies/delete", delete_bodies, CHANGES, BODY, {"ignore_missing"}},
     {"GET", IN_WORLD "/bodies/{id}", get_body, READS, NO_BODY, {NULL}},
     {"DELETE", IN_WORLD "/bodies/{id}", delete_body, CHANGES, NO_BODY, {"ignore_missing"}},
+    {"GET", IN_WORLD "/meshes", list_meshes, READS, NO_BODY, {PAGE}},
+    {"PUT", MESH, put_mesh, GROWS, BODY, {"format"}},
+    {"GET", MESH, get_mesh, READS, NO_BODY, {"geometry"}},
+    {"DELETE", MESH, delete_mesh, MAINTAINS, NO_BODY, {NULL}},
     {"GET", IN_WORLD "/pairs", get_pairs, READS, NO_BODY, {NULL}},
     {"GET", IN_WORLD "/frame", get_frame, READS, NO_BODY, {"limit"}},
     {"GET", IN_WORLD "/events", get_events, READS, NO_BODY, {NULL}},

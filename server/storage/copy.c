@@ -40,12 +40,20 @@ static bool copy_set(void *context, const storage_set *set, fault *error) {
                     error);
 }
 
+static bool copy_mesh(void *context, const storage_mesh *mesh, fault *error) {
+    copying *job = context;
+    storage_range log = {mesh->serial, mesh->log_start, mesh->log_end, .world = mesh->world};
+    job->totals->meshes++;
+    return job->to->methods->put_mesh(job->to, mesh, error) && copy_log(job, log, error);
+}
+
 static bool copy_world(void *context, const char *world, fault *error) {
     copying *job = context;
     storage_bodies_row row;
     if (!job->to->sharing->reserve(job->to, world, error) ||
         !job->to->methods->put_world(job->to, world, error) ||
         !job->from->methods->each_set(job->from, world, NULL, copy_set, job, error) ||
+        !job->from->methods->each_mesh(job->from, world, copy_mesh, job, error) ||
         !job->from->methods->get_bodies_row(job->from, world, &row, error)) {
         return false;
     }

@@ -1,9 +1,8 @@
 /* The interface to the database, with SQLite or PostgreSQL behind it.
  *
- * A database keeps a row for each world, for each set, and for each world's bodies (in the table
- * `scenes`). A set and a world's bodies also each have a log: numbered records, filed under the
- * serial of their row. Records that no row claims are litter. This layer never looks inside a
- * record.
+ * A database keeps a row for each world, set and mesh, and for each world's bodies (in the table
+ * `scenes`). All but a world also have a log: numbered records, filed under the serial of their
+ * row. Records that no row claims are litter. This layer never looks inside a record.
  *
  * Only one thread at a time may use a handle, unless a function says otherwise. */
 #ifndef SERVER_STORAGE_H
@@ -51,6 +50,17 @@ typedef struct storage_bodies_row {
     int64_t log_end;
 } storage_bodies_row;
 
+/* The row of a mesh. Its pointers are borrowed for one call. */
+typedef struct storage_mesh {
+    const char *world;
+    const char *name;
+    int64_t serial; /* stays when the mesh is replaced, since bodies name it by this */
+    int64_t vertex_count;
+    int64_t face_count;
+    int64_t log_start;
+    int64_t log_end;
+} storage_mesh;
+
 /* The records of one log that are numbered from first to before end. */
 typedef struct storage_range {
     int64_t serial;
@@ -69,6 +79,7 @@ typedef struct storage_gauges {
 /* A visitor returns false, with a fault, to stop the walk. Bytes may have any alignment. */
 typedef bool storage_world_visitor(void *context, const char *world, fault *error);
 typedef bool storage_set_visitor(void *context, const storage_set *set, fault *error);
+typedef bool storage_mesh_visitor(void *context, const storage_mesh *mesh, fault *error);
 typedef bool storage_record_visitor(void *context, const void *bytes, size_t size, fault *error);
 
 typedef struct storage_methods {
@@ -78,6 +89,9 @@ typedef struct storage_methods {
      * may read records. */
     bool (*each_set)(storage *db, const char *world, const char *name, storage_set_visitor *visit,
                      void *context, fault *error);
+    /* The visitor may read records. */
+    bool (*each_mesh)(storage *db, const char *world, storage_mesh_visitor *visit, void *context,
+                      fault *error);
     /* Leaves the serial 0 if the world has no row for bodies. */
     bool (*get_bodies_row)(storage *db, const char *world, storage_bodies_row *row, fault *error);
     bool (*each_record)(storage *db, storage_range range, storage_record_visitor *visit,
@@ -95,13 +109,15 @@ typedef struct storage_methods {
 
     bool (*put_world)(storage *db, const char *world, fault *error);
     bool (*put_set)(storage *db, const storage_set *set, fault *error);
+    bool (*put_mesh)(storage *db, const storage_mesh *mesh, fault *error);
     bool (*put_bodies_row)(storage *db, const storage_bodies_row *row, fault *error);
     /* Adds one record, with the number range.first. */
     bool (*put_record)(storage *db, storage_range range, const void *bytes, size_t size,
                        fault *error);
-    /* These two may leave the records behind as litter, to be discarded a little at a time. */
+    /* These three may leave the records behind as litter, to be discarded a little at a time. */
     bool (*drop_world)(storage *db, const char *world, fault *error);
     bool (*drop_set)(storage *db, const char *world, const char *name, fault *error);
+    bool (*drop_mesh)(storage *db, const char *world, const char *name, fault *error);
     /* Deletes records from the start of the range, and subtracts their bytes from *budget. If the
      * budget reaches zero, some records may be left. */
     bool (*discard)(storage *db, storage_range range, size_t *budget, fault *error);

@@ -23,11 +23,17 @@ int64_t monitor_disk_failed_at(store *the_store) {
     return failed_at;
 }
 
-size_t monitor_list(store *the_store, const char *world, const char *after, listed_name *names,
-                    size_t limit) {
+size_t monitor_list(store *the_store, list_kind kind, const char *world, const char *after,
+                    listed_name *names, size_t limit) {
+    size_t count = 0;
     mutex_lock(&the_store->lock);
-    size_t count = world == NULL ? registry_list_worlds(the_store, after, names, limit)
-                                 : registry_list_sets(the_store, world, after, names, limit);
+    if (kind == LIST_WORLDS) {
+        count = registry_list_worlds(the_store, after, names, limit);
+    } else if (kind == LIST_SETS) {
+        count = registry_list_sets(the_store, world, after, names, limit);
+    } else {
+        count = registry_list_meshes(the_store, world, after, names, limit);
+    }
     mutex_unlock(&the_store->lock);
     return count;
 }
@@ -68,6 +74,15 @@ set_entry *monitor_add_set(store *the_store, world_entry *world, const char *nam
     set_entry *entry = registry_entry(world, name, error);
     mutex_unlock(&the_store->lock);
     return entry;
+}
+
+bodies_state *monitor_add_bodies(store *the_store, world_entry *world, uint64_t last_tick) {
+    mutex_lock(&the_store->lock);
+    if (world->bodies == NULL) {
+        world->bodies = bodies_state_create(world, the_store->history, last_tick);
+    }
+    mutex_unlock(&the_store->lock);
+    return world->bodies;
 }
 
 void monitor_publish_set(store *the_store, set_entry *entry) {
@@ -301,6 +316,19 @@ static void leave_gate(store *the_store, gate *held) {
     calls_release(released);
 }
 
+void monitor_enter_meshes(bodies_state *state, store_call *call) {
+    EB_ASSERT(call->may_wait && call->guards > 0);
+    EB_ASSERT(call->last_set == NULL && !call->has_writer_gate && !call->has_bodies_gate);
+    fault error;
+    mutex_lock(&call->store->lock);
+    (void)gate_enter(&state->meshes_gate, call, GATE_PLAIN, &error);
+    mutex_unlock(&call->store->lock);
+}
+
+void monitor_leave_meshes(bodies_state *state, store_call *call) {
+    leave_gate(call->store, &state->meshes_gate);
+}
+
 bool monitor_enter_writer(bodies_state *state, store_call *call, fault *error) {
     EB_ASSERT(!call->has_writer_gate && !call->has_bodies_gate);
     mutex_lock(&call->store->lock);
@@ -335,6 +363,14 @@ void monitor_leave_bodies(bodies_state *state, store_call *call) {
 
 /* Sets that bodies follow */
 
+bool monitor_is_followed(store *the_store, const char *world, const char *name) {
+    mutex_lock(&the_store->lock);
+    const bodies_state *state = registry_find_bodies(the_store, world);
+    bool found = state != NULL && name_table_find(&state->followed, name) != NULL;
+    mutex_unlock(&the_store->lock);
+    return found;
+}
+
 followed_set *monitor_add_followed(store *the_store, bodies_state *state, const char *name) {
     mutex_lock(&the_store->lock);
     followed_set *set = name_table_make(&state->followed, sizeof *set, name);
@@ -342,43 +378,85 @@ followed_set *monitor_add_followed(store *the_store, bodies_state *state, const 
     return set;
 }
 
-bool monitor_make_room_for_box(store *the_store, followed_set *set, eb_fit fit) {
-    if (set->pending_boxes[fit] == NULL) {
+bool monitor_make_room_for_box(store *the_store, followed_set *set, set_form form) {
+    if (set->pending_boxes[form] == NULL) {
         eb_obb *box = malloc(sizeof *box);
         mutex_lock(&the_store->lock);
-        set->pending_boxes[fit] = box;
+        set->pending_boxes[form] = box;
         mutex_unlock(&the_store->lock);
     }
-    return set->pending_boxes[fit] != NULL;
+    return set->pending_boxes[form] != NULL;
+}
+
+void monitor_widen_followed(store *the_store, bodies_state *state, followed_set *set,
+                            set_entry *entry, set_form form, set_shapes *shapes) {
+    mutex_lock(&the_store->lock);
+    set->entry = entry;
+    entry->followed_forms |= (unsigned char)(1U << form);
+    bodies_state_post_shapes(state, set->name, shapes);
+    mutex_unlock(&the_store->lock);
 }
 
 void monitor_narrow_followed(store *the_store, bodies_state *state, followed_set *set,
-                             unsigned fits) {
+                             unsigned forms) {
     mutex_lock(&the_store->lock);
     if (set->entry != NULL) {
-        set->entry->followed_fits &= (unsigned char)fits;
+        set->entry->followed_forms &= (unsigned char)forms;
     }
-    if (fits == 0) {
-        bodies_state_clear_boxes(state, set);
+    if (forms == 0) {
+        bodies_state_clear_pending(state, set);
         name_table_remove(&state->followed, set->name);
-        followed_set_free(set);
     }
     mutex_unlock(&the_store->lock);
 }
 
-void monitor_post_boxes(store *the_store, bodies_state *state, const char *set,
-                        const set_boxes *boxes) {
-    mutex_lock(&the_store->lock);
-    bodies_state_post_boxes(state, set, boxes);
-    mutex_unlock(&the_store->lock);
-}
-
-followed_set *monitor_take_boxes(store *the_store, bodies_state *state, set_boxes *boxes) {
+followed_set *monitor_take_shapes(store *the_store, bodies_state *state, set_shapes *shapes) {
     mutex_lock(&the_store->lock);
     followed_set *set = TAILQ_FIRST(&state->pending);
     if (set != NULL) {
-        bodies_state_take_boxes(state, set, boxes);
+        bodies_state_take_shapes(state, set, shapes);
+        /* A job that was under way when a form lost its last body still brings that form. */
+        shapes->forms &= set->entry != NULL ? set->entry->followed_forms : 0U;
     }
     mutex_unlock(&the_store->lock);
     return set;
+}
+
+/* Meshes */
+
+mesh_geometry *monitor_find_mesh(store *the_store, const char *world, const char *name) {
+    mutex_lock(&the_store->lock);
+    const bodies_state *state = registry_find_bodies(the_store, world);
+    const mesh_entry *mesh = state != NULL ? name_table_find(&state->meshes, name) : NULL;
+    mesh_geometry *geometry = mesh != NULL ? mesh_geometry_retain(mesh->geometry) : NULL;
+    mutex_unlock(&the_store->lock);
+    return geometry;
+}
+
+mesh_entry *monitor_add_mesh(store *the_store, bodies_state *state, const char *name) {
+    mutex_lock(&the_store->lock);
+    mesh_entry *mesh = name_table_make(&state->meshes, sizeof *mesh, name);
+    mutex_unlock(&the_store->lock);
+    return mesh;
+}
+
+mesh_geometry *monitor_publish_mesh(store *the_store, bodies_state *state, mesh_entry *mesh,
+                                    mesh_geometry *geometry) {
+    mutex_lock(&the_store->lock);
+    mesh_geometry *earlier = mesh->geometry;
+    mesh->geometry = geometry;
+    if (earlier == NULL) {
+        state->world->mesh_count++;
+    }
+    mutex_unlock(&the_store->lock);
+    return earlier;
+}
+
+void monitor_remove_mesh(store *the_store, bodies_state *state, const mesh_entry *mesh) {
+    mutex_lock(&the_store->lock);
+    name_table_remove(&state->meshes, mesh->name);
+    if (mesh->geometry != NULL) {
+        state->world->mesh_count--;
+    }
+    mutex_unlock(&the_store->lock);
 }

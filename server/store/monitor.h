@@ -16,8 +16,8 @@ store_totals monitor_count(store *the_store);
 int64_t monitor_disk_failed_at(store *the_store);
 
 /* As store_list, from memory. Returns how many names there are. */
-size_t monitor_list(store *the_store, const char *world, const char *after, listed_name *names,
-                    size_t limit);
+size_t monitor_list(store *the_store, list_kind kind, const char *world, const char *after,
+                    listed_name *names, size_t limit);
 
 bool monitor_has_world(store *the_store, const char *name);
 
@@ -28,6 +28,9 @@ world_entry *monitor_begin_load(store *the_store, const char *name, fault *error
 
 /* Adds an entry for a set that is about to be loaded. NULL with a fault. */
 set_entry *monitor_add_set(store *the_store, world_entry *world, const char *name, fault *error);
+
+/* Makes the world's bodies, unless it has them. NULL if memory runs out. */
+bodies_state *monitor_add_bodies(store *the_store, world_entry *world, uint64_t last_tick);
 
 /* Lets everyone see a set that has been loaded. */
 void monitor_publish_set(store *the_store, set_entry *entry);
@@ -84,34 +87,58 @@ void monitor_end_guard(set_guard *guard, commit_job **job, bool restarts);
 bodies_state *monitor_use_bodies(store_call *call, const char *world, fault *error);
 void monitor_release_bodies(store *the_store, bodies_state *state);
 
+/* The meshes' gate. The call must have a count of guards, so that it waits and cannot fail. */
+void monitor_enter_meshes(bodies_state *state, store_call *call);
+void monitor_leave_meshes(bodies_state *state, store_call *call);
+
 /* The writer's gate. Entering fails as gate_enter does. */
 bool monitor_enter_writer(bodies_state *state, store_call *call, fault *error);
 void monitor_leave_writer(bodies_state *state, store_call *call);
 
-/* The bodies' own gate. Sets *pending to the number of sets that have new boxes for the bodies;
- * the caller applies those with follow_apply_boxes. */
+/* The bodies' own gate. Sets *pending to the number of sets that have new shapes for the bodies;
+ * the caller applies those with follow_apply_shapes. */
 bool monitor_enter_bodies(bodies_state *state, store_call *call, gate_priority priority,
                           size_t *pending, fault *error);
 void monitor_leave_bodies(bodies_state *state, store_call *call);
 
 /* Sets that bodies follow */
 
+bool monitor_is_followed(store *the_store, const char *world, const char *name);
+
 /* Adds a name that is not followed yet. NULL if memory runs out. */
 followed_set *monitor_add_followed(store *the_store, bodies_state *state, const char *name);
 
-/* Allocates the pending box of a fit, so that posting one cannot fail. False if memory runs out. */
-bool monitor_make_room_for_box(store *the_store, followed_set *set, eb_fit fit);
+/* Allocates the pending box of a form that is a box, so that posting one cannot fail. False if
+ * memory runs out. */
+bool monitor_make_room_for_box(store *the_store, followed_set *set, set_form form);
 
-/* Stops following a set by any but these fits. With none, it frees the followed_set. */
+/* Starts following a set in one more form, and posts its shapes as bodies_state_post_shapes. */
+void monitor_widen_followed(store *the_store, bodies_state *state, followed_set *set,
+                            set_entry *entry, set_form form, set_shapes *shapes);
+
+/* Stops following a set in any but these forms. With none, the caller frees the followed_set. */
 void monitor_narrow_followed(store *the_store, bodies_state *state, followed_set *set,
-                             unsigned fits);
+                             unsigned forms);
 
-/* As bodies_state_post_boxes. */
-void monitor_post_boxes(store *the_store, bodies_state *state, const char *set,
-                        const set_boxes *boxes);
+/* Takes the shapes that have been pending longest, and returns their set. NULL if there are none.
+ * shapes->forms has only the forms in which the set is followed now. */
+followed_set *monitor_take_shapes(store *the_store, bodies_state *state, set_shapes *shapes);
 
-/* Takes the boxes that have been pending longest, and returns their set. NULL if there are none. */
-followed_set *monitor_take_boxes(store *the_store, bodies_state *state, set_boxes *boxes);
+/* Meshes */
+
+/* Retains and returns a committed mesh's geometry, or returns NULL. */
+mesh_geometry *monitor_find_mesh(store *the_store, const char *world, const char *name);
+
+/* Adds an entry without geometry, for a name that has none. NULL if memory runs out. */
+mesh_entry *monitor_add_mesh(store *the_store, bodies_state *state, const char *name);
+
+/* Lets everyone see a mesh's geometry, which it takes over. Returns the earlier one, or NULL, for
+ * the caller to release. */
+mesh_geometry *monitor_publish_mesh(store *the_store, bodies_state *state, mesh_entry *mesh,
+                                    mesh_geometry *geometry);
+
+/* Takes an entry out of its table, for the caller to free. */
+void monitor_remove_mesh(store *the_store, bodies_state *state, const mesh_entry *mesh);
 
 /* Jobs that a thread waits for itself; see awaited_call */
 

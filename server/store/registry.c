@@ -209,6 +209,7 @@ store_totals registry_count(const store *the_store) {
         totals.sets += world->set_count;
         totals.points += world->point_count;
         totals.bodies += world->body_count;
+        totals.meshes += world->mesh_count;
     }
     return totals;
 }
@@ -247,6 +248,31 @@ size_t registry_list_sets(const store *the_store, const char *world_name, const 
         if (entry->committed.serial != 0) {
             names[count].set = entry->committed;
             (void)snprintf(names[count].name, sizeof names->name, "%s", entry->name);
+            count++;
+        }
+    }
+    return count;
+}
+
+bodies_state *registry_find_bodies(const store *the_store, const char *world_name) {
+    EB_ASSERT(mutex_is_held(RANK_STORE));
+    const world_entry *world = name_table_find(&the_store->worlds, world_name);
+    return world != NULL ? world->bodies : NULL;
+}
+
+size_t registry_list_meshes(const store *the_store, const char *world_name, const char *after,
+                            listed_name *names, size_t limit) {
+    const bodies_state *state = registry_find_bodies(the_store, world_name);
+    if (state == NULL) {
+        return 0;
+    }
+    size_t count = 0;
+    name_cursor at = name_table_seek(&state->meshes, after);
+    const mesh_entry *mesh = NULL;
+    while (count < limit && (mesh = name_table_next(&state->meshes, &at)) != NULL) {
+        if (mesh->geometry != NULL) {
+            names[count].mesh = mesh->geometry->info;
+            (void)snprintf(names[count].name, sizeof names->name, "%s", mesh->name);
             count++;
         }
     }

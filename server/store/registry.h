@@ -16,7 +16,7 @@
 typedef struct world_entry {
     const char *name;
     name_table entries;   /* of set_entry */
-    bodies_state *bodies; /* NULL until they are first asked for */
+    bodies_state *bodies; /* and meshes; NULL until either is first asked for */
     size_t users;         /* of all its entries, and of its bodies */
     bool closed;          /* while it is being dropped or unloaded, so that new calls wait */
     /* As committed. */
@@ -24,6 +24,7 @@ typedef struct world_entry {
     uint64_t set_count;
     uint64_t point_count;
     uint64_t body_count;
+    uint64_t mesh_count;
 } world_entry;
 
 /* A set's name in a world. It lasts while a set is committed under it, or anything uses it. */
@@ -35,8 +36,8 @@ typedef struct set_entry {
     struct commit_job *last_job; /* NULL once all its jobs have ended */
     bool stale; /* the state has changes that will never be committed, and must be loaded again */
 
-    /* A bit for each fit by which bodies use the set. Bits are added only inside the gate. */
-    atomic_uchar followed_fits;
+    /* A bit for each form in which bodies use the set. Bits are added only inside the gate. */
+    atomic_uchar followed_forms;
 
     gate gate;
     set_state state; /* inside that gate */
@@ -110,10 +111,15 @@ void registry_commit(set_entry *entry, const set_info *info);
 
 store_totals registry_count(const store *the_store);
 
-/* The two cases of store_list. They return how many names there are. */
+/* The three cases of store_list. They return how many names there are. */
 size_t registry_list_worlds(const store *the_store, const char *after, listed_name *names,
                             size_t limit);
 size_t registry_list_sets(const store *the_store, const char *world_name, const char *after,
                           listed_name *names, size_t limit);
+size_t registry_list_meshes(const store *the_store, const char *world_name, const char *after,
+                            listed_name *names, size_t limit);
+
+/* A world's bodies, or NULL if it has none in memory. */
+bodies_state *registry_find_bodies(const store *the_store, const char *world_name);
 
 #endif

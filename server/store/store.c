@@ -64,16 +64,17 @@ bool store_copy(const char *file, const store_options *options, store_totals *to
     bool done = storage_copy(file, options->location, &copied, error);
     *totals = (store_totals){.sets = (uint64_t)copied.sets,
                              .points = (uint64_t)copied.points,
-                             .bodies = (uint64_t)copied.bodies};
+                             .bodies = (uint64_t)copied.bodies,
+                             .meshes = (uint64_t)copied.meshes};
     return done;
 }
 
-bool store_list(store_call *call, const char *world, const char *after, listed_name *names,
-                size_t *count, fault *error) {
-    if (world == NULL && call->store->cluster != NULL) {
+bool store_list(store_call *call, list_kind kind, const char *world, const char *after,
+                listed_name *names, size_t *count, fault *error) {
+    if (kind == LIST_WORLDS && call->store->cluster != NULL) {
         return cluster_list_worlds(call, after, names, count, error);
     }
-    *count = monitor_list(call->store, world, after, names, *count);
+    *count = monitor_list(call->store, kind, world, after, names, *count);
     return true;
 }
 

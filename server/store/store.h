@@ -14,6 +14,7 @@
 #include "buffer.h"
 #include "fault.h"
 #include "feed.h"
+#include "meshes/mesh_geometry.h"
 #include "sets/listing.h"
 
 enum { STORE_MAX_NAME = 128, STORE_MAX_NAMES = 1000000 };
@@ -50,6 +51,7 @@ typedef struct store_totals {
     uint64_t sets;
     uint64_t points;
     uint64_t bodies;
+    uint64_t meshes;
     uint64_t loads; /* of worlds */
     uint64_t commits;
     uint64_t failed_commits;
@@ -61,7 +63,7 @@ typedef struct store_totals {
 /* Counts what is committed, in the worlds that are in memory. O(worlds). */
 store_totals store_count(store *the_store);
 
-/* Copies a file into the shared database of the options, and counts its sets, points and bodies. */
+/* Copies a file into the shared database of the options, and counts what it holds. */
 bool store_copy(const char *file, const store_options *options, store_totals *totals, fault *error);
 
 /* Fails for a while after a commit has failed, unless the disk was only full. In a cluster, it
@@ -104,7 +106,7 @@ typedef struct store_call {
 
     /* The store's own. */
     atomic_int holds; /* see call.h */
-    /* How many guards of sets it has, plus one while it is a writer of bodies. A call with any is
+    /* How many guards of sets it has, plus one while it writes bodies or meshes. A call with any is
      * never parked, and does not wait for a closed world. The store's own threads start at 1 for
      * that reason. */
     size_t guards;
@@ -193,9 +195,9 @@ static inline bool guard_exists(const set_guard *guard) {
 eb_set *guard_points(const set_guard *guard);
 const eb_moments *guard_moments(const set_guard *guard);
 
-/* A bit for each fit by which a body uses the set. If there are any, the set must not be dropped,
- * and each change also has to compute those boxes. */
-unsigned guard_body_fits(const set_guard *guard);
+/* A bit for each set_form in which a body uses the set. If there are any, the set must not be
+ * dropped, and each change also has to compute those shapes. */
+unsigned guard_body_forms(const set_guard *guard);
 
 /* The components are borrowed until the next use of the guard. */
 eb_status guard_components(set_guard *guard, unsigned ddof, const eb_components **components);
@@ -227,7 +229,7 @@ eb_status guard_merge(set_guard *guard, const eb_moments *part);
 
 /* Worlds and lists */
 
-/* Drops a world with its sets and bodies at once. Needs a call that may wait. */
+/* Drops a world with all that is in it at once. Needs a call that may wait. */
 bool store_drop_world(store_call *call, const char *world, fault *error);
 
 /* The dimension of a committed set, or 0 if there is none. */
@@ -236,15 +238,18 @@ size_t store_dim_of(store *the_store, const char *world, const char *name);
 typedef struct listed_name {
     char name[STORE_MAX_NAME + 1];
     set_info set;    /* of a set */
+    mesh_info mesh;  /* of a mesh */
     uint64_t sets;   /* of a world */
     uint64_t points; /* of a world */
     uint64_t bodies; /* of a world */
 } listed_name;
 
-/* Copies out up to *count committed sets of a world, or worlds if world is NULL, starting at the
+typedef enum list_kind { LIST_WORLDS, LIST_SETS, LIST_MESHES } list_kind;
+
+/* Copies out up to *count worlds, or committed sets or meshes of a world, starting at the
  * first name beyond after. Sets *count to how many there are. It holds up all other calls, so
  * *count should be small. */
-bool store_list(store_call *call, const char *world, const char *after, listed_name *names,
-                size_t *count, fault *error);
+bool store_list(store_call *call, list_kind kind, const char *world, const char *after,
+                listed_name *names, size_t *count, fault *error);
 
 #endif

@@ -70,6 +70,8 @@ def contents(node):
     for world in found[""]["worlds"]:
         prefix = f"/v1/worlds/{quote(world['name'])}"
         paths = [f"{prefix}/sets", f"{prefix}/bodies", f"{prefix}/frame"]
+        paths += [f"{prefix}/meshes/{item['name']}?geometry=true"
+                  for item in call(node, "GET", f"{prefix}/meshes")["meshes"]]
         for item in call(node, "GET", paths[0])["sets"]:
             paths += [f"{prefix}/sets/{item['name']}/{leaf}"
                       for leaf in ("points", "components", "box")]

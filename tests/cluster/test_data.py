@@ -12,7 +12,7 @@ class Data(ClusterCase):
         return str(shutil.copy(FIXTURES / name, self.folder))
 
     def test_a_copy_has_everything_or_nothing(self):
-        for number in (1, 2, 3):
+        for number in (1, 2, 3, 4):
             psql(self.postgres.url(), "-c", f"CREATE DATABASE copy{number}")
             url, file = self.postgres.url(f"copy{number}"), self.fixture(f"format-{number}.db")
             command = "--db", url, "--copy-from", file

@@ -9,6 +9,7 @@ from urllib.parse import quote
 from support import (FIXTURES, ROOT, ClusterCase, call, contents, etag, local_cluster, psql, send,
                      until)
 
+LATEST = "3"
 BRICK = "/v1/sets/brick"
 BRICK_SERIAL = 2089093399822412172
 # Holds an upgrade at its first CREATE TABLE, for as long as the table `pause` has a row. By then
@@ -58,7 +59,7 @@ class Formats(ClusterCase):
     def test_format_1_opens_whole(self):
         self.load(1)
         self.assert_has_the_fixture(self.node("--lease=1"))
-        self.assertEqual(self.sql("SELECT version FROM format"), "2")
+        self.assertEqual(self.sql("SELECT version FROM format"), LATEST)
 
     def test_format_2_opens_whole(self):
         self.load(2)
@@ -71,14 +72,43 @@ class Formats(ClusterCase):
         self.assert_has_the_fixture(node)
         until(lambda: self.sql("SELECT DISTINCT world = 'default' FROM records") == "t")
 
+    def test_format_3_opens_whole(self) -> None:
+        self.load(3)
+        node = self.node("--lease=1")
+        single = self.node(database=shutil.copy(FIXTURES / "format-4.db", self.folder))
+        for leaf in ("bodies", "meshes", "meshes/floor?geometry=true"):
+            self.assertEqual(call(node, "GET", f"/v1/worlds/shapes/{leaf}"),
+                             call(single, "GET", f"/v1/{leaf}"))
+        path = "/v1/worlds/bare/meshes/triangle?geometry=true"
+        self.assertEqual(call(node, "GET", path), call(single, "GET", path))
+        for world in ("later", "shapes", "bare"):
+            call(node, "DELETE", f"/v1/worlds/{world}")
+        self.assertEqual(self.sql("SELECT count(*) FROM meshes"), "0")
+        self.assert_has_the_fixture(node)
+
+    def test_a_node_of_an_earlier_format_gets_only_the_worlds_that_it_can_read(self) -> None:
+        self.load(3)
+        node = self.node()
+        call(node, "POST", "/v1/worlds/round/bodies", {"id": 1, "radius": 1})
+        self.sql("INSERT INTO nodes VALUES (7, now() + '1 hour', timeline())")
+        # Such a node asks for a world like this. One of these worlds has an owner.
+        for world in ("shapes", "bare", "round"):
+            self.assertEqual(self.sql(f"""
+                CREATE FUNCTION pg_temp.try() RETURNS text LANGUAGE plpgsql AS $$ BEGIN
+                  RETURN claim('{world}', 7);
+                EXCEPTION WHEN raise_exception THEN RETURN SQLERRM; END $$;
+                SELECT pg_temp.try() LIKE '%need a node of a newer release'"""), "t")
+        self.assertEqual(self.sql("SELECT count(*) FROM leases WHERE 7 IN (node, heir)"), "0")
+        self.assertEqual(self.sql("SELECT claim('default', 7) > 0"), "t")
+
     def test_nodes_that_start_together_make_the_same_schema_from_any_format(self):
-        expected = self.dump(self.database("expected", 2), "--schema-only")
-        for url in (self.database("empty"), self.database("older", 1)):
+        expected = self.dump(self.database("expected", LATEST), "--schema-only")
+        for url in (self.database("empty"), self.database("one", 1), self.database("two", 2)):
             nodes = [self.node(database=url, started=False) for _ in range(4)]
             with ThreadPoolExecutor(len(nodes)) as pool:
                 list(pool.map(local_cluster.Node.start, nodes))
             self.assertEqual(self.dump(url, "--schema-only"), expected)
-            self.assertEqual(psql(url, "-c", "SELECT version FROM eigenbox.format"), "2")
+            self.assertEqual(psql(url, "-c", "SELECT version FROM eigenbox.format"), LATEST)
 
     def test_an_upgrade_that_fails_changes_nothing(self):
         for url in (self.database("empty"), self.database("older", 1)):
@@ -116,7 +146,7 @@ class Formats(ClusterCase):
         """PostgreSQL already has all the statements, so it may finish them without the node."""
         self.load(1)
         old = self.dump(self.postgres.url(), "--schema-only"), "1"
-        new = self.dump(self.database("expected", 2), "--schema-only"), "2"
+        new = self.dump(self.database("expected", LATEST), "--schema-only"), LATEST
         node = self.begin_paused_upgrade()
         node.stop(signal.SIGKILL)
         self.sql("DELETE FROM public.pause")

@@ -1,13 +1,13 @@
-/* Fuzzes whole requests to a store that holds a few sets and bodies. The input is up to eight
- * requests, with a form feed between them: METHOD TARGET BODY. A first word that starts with a
- * digit is a header, and with_header says which. */
+/* Fuzzes whole requests to a store that holds a few sets and bodies, and a mesh. The input is up to
+ * eight requests, with a form feed between them: METHOD TARGET BODY. A first word that starts with
+ * a digit is a header, and with_header says which. */
 #include <jansson.h>
 
 #include "fuzz/fuzz.h"
 #include "span.h"
 #include "support/direct.h"
 
-enum { MAX_REQUESTS = 8, PREPARED_STEPS = 8 };
+enum { MAX_REQUESTS = 8, PREPARED_STEPS = 10 };
 
 /* The store is kept from one input to the next, unless an input has changed it. */
 static direct api;

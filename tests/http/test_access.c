@@ -27,6 +27,10 @@ static void require_roles(void) {
                  {"POST", "/v1/query", "{\"queries\": []}", 401, 200, 200},
                  {"PATCH", "/v1/sets/a", "{\"window\": 4}", 401, 403, 200},
                  {"DELETE", "/v1/sets/a/points?ids=7", NULL, 401, 403, 200},
+                 {"PUT", "/v1/meshes/m", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", 401, 403, 201},
+                 {"GET", "/v1/meshes/m?geometry=true", NULL, 401, 200, 200},
+                 {"GET", "/v1/meshes", NULL, 401, 200, 200},
+                 {"DELETE", "/v1/meshes/m", NULL, 401, 403, 204},
                  {"DELETE", "/v1/worlds/default", NULL, 401, 403, 204},
                  {"GET", "/v1/nothing", NULL, 401, 404, 404},
                  {"GET", "/metrics", NULL, 401, 200, 200},
@@ -119,7 +123,7 @@ START_TEST(listed_sites_get_cors) {
     ck_assert_int_eq(ask_with("Origin: http://b.example:3000", "OPTIONS", "/v1/sets", NULL), 204);
     ck_assert_str_eq(client_header(&http, "Access-Control-Allow-Origin"), "http://b.example:3000");
     ck_assert(strstr(client_header(&http, "Access-Control-Allow-Headers"), "Authorization"));
-    ck_assert(strstr(client_header(&http, "Access-Control-Allow-Methods"), "DELETE"));
+    ck_assert(strstr(client_header(&http, "Access-Control-Allow-Methods"), "PUT, PATCH, DELETE"));
     /* A page can read why it was refused. */
     ck_assert_int_eq(ask_with("Origin: https://a.example", "GET", "/v1/sets", NULL), 401);
     ck_assert_str_eq(client_header(&http, "Access-Control-Allow-Origin"), "https://a.example");

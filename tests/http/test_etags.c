@@ -81,7 +81,7 @@ START_TEST(every_format_keeps_them) {
         read_tag(paths[_i], changed[round]);
     }
     ck_assert_str_ne(changed[0], changed[1]);
-    ck_assert_str_eq(sql("PRAGMA user_version"), "3");
+    ck_assert_str_eq(sql("PRAGMA user_version"), "4");
 }
 END_TEST
 

@@ -13,6 +13,7 @@
 #include "http/crowd.h"
 #include "http/database.h"
 #include "http/operator.h"
+#include "http/shapes.h"
 
 enum { BLOCK = 4096, MOST_POINTS = 100000 };
 
@@ -255,7 +256,7 @@ START_TEST(an_older_format_is_converted) {
     ck_assert(write(file, old, size) == (ssize_t)size && close(file) == 0);
     fill_disk();
     restart(0);
-    ck_assert_str_eq(sql("PRAGMA user_version"), "3");
+    ck_assert_str_eq(sql("PRAGMA user_version"), "4");
     call(200, "DELETE", "/v1/sets/brick/points?ids=1", NULL);
     free(old);
 }
@@ -270,7 +271,8 @@ static void write_as_format_2(bool crashes) {
     ck_assert_int_eq(sqlite3_open(server.db, &db), SQLITE_OK);
     sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, (int)crashes, NULL);
     ck_assert_int_eq(sqlite3_exec(db,
-                                  "ALTER TABLE sets DROP COLUMN stamp; PRAGMA user_version = 2;"
+                                  "ALTER TABLE sets DROP COLUMN stamp; DROP TABLE meshes;"
+                                  "PRAGMA user_version = 2;"
                                   "UPDATE sets SET name = 'b'; UPDATE sets SET name = 'a'",
                                   NULL, NULL, NULL),
                      SQLITE_OK);
@@ -289,7 +291,7 @@ START_TEST(the_file_of_an_earlier_release_has_only_its_log) {
     }
     restart(0);
     require_set_holds("a", points, 1000, 3);
-    ck_assert_str_eq(sql("PRAGMA user_version"), "3");
+    ck_assert_str_eq(sql("PRAGMA user_version"), "4");
 }
 END_TEST
 
@@ -340,6 +342,43 @@ START_TEST(a_world_of_many_sets_can_be_dropped) {
 }
 END_TEST
 
+START_TEST(meshes_can_be_deleted_and_not_stored) {
+    start_on_disk("size=32m", _i == 1);
+    ck_assert(put_floor(&http, "large", 200, 0) == 201 && put_floor(&http, "small", 2, 0) == 201);
+    call(200, "POST", "/v1/bodies", "{'id': 1, 'mesh': 'large'}");
+    call(200, "POST", "/v1/bodies", "{'id': 2, 'mesh': 'small'}");
+    call(200, "POST", "/v1/tick", NULL);
+    fill_disk();
+    grow_until_refused();
+    ck_assert(put_floor(&http, "new", 200, 0) == 507 && put_floor(&http, "small", 200, 1) == 507);
+    call(404, "GET", "/v1/meshes/new", NULL);
+    ck_assert(height_at(1, 1) == 0);
+    /* The deletion has to save this tick first. */
+    call(200, "POST", "/v1/tick", "{'remove': [1], 'add': [{'id': 3, 'radius': 1}]}");
+    call(204, "DELETE", "/v1/meshes/large", NULL);
+    restart(SIGKILL);
+    ck_assert(metric("meshes") == 1);
+    ck_assert_str_eq(body_ids(), "2 3 ");
+}
+END_TEST
+
+START_TEST(a_world_of_many_meshes_can_be_dropped) {
+    start_on_disk("size=4m", false);
+    for (int i = 0; i < 2500; i++) {
+        char name[128];
+        (void)snprintf(name, sizeof name, "%0100d", i * 7919 % 10000);
+        ck_assert_int_eq(put_floor(&http, name, 1, 0), 201);
+    }
+    fill_disk();
+    call(204, "DELETE", "/v1/worlds/default", NULL);
+    if (_i == 1) {
+        restart(SIGKILL);
+    }
+    await_empty_database();
+    ck_assert_str_eq(sql("SELECT count(*) FROM meshes"), "0");
+}
+END_TEST
+
 /* The reader keeps the log from being reused, so deleting the litter runs out of room. No write
  * comes afterwards to wake the server. */
 START_TEST(space_comes_back_once_a_reader_has_left) {
@@ -368,5 +407,7 @@ void add_tests(TCase *tests) {
     add_file_loop_test(tests, the_file_of_an_earlier_release_has_only_its_log, 2);
     add_file_test(tests, more_litter_than_the_log_takes_is_swept);
     add_file_loop_test(tests, a_world_of_many_sets_can_be_dropped, 3);
+    add_file_loop_test(tests, meshes_can_be_deleted_and_not_stored, 2);
+    add_file_loop_test(tests, a_world_of_many_meshes_can_be_dropped, 2);
     add_file_test(tests, space_comes_back_once_a_reader_has_left);
 }

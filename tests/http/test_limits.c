@@ -6,6 +6,7 @@
 #include "http/crowd.h"
 #include "http/operator.h"
 #include "http/raw.h"
+#include "http/shapes.h"
 
 enum { BATCH = 20000 };
 
@@ -42,6 +43,27 @@ START_TEST(a_full_memory_refuses_growth_and_serves_the_rest) {
     call(200, "DELETE", "/v1/sets/a/points", "{'all': true}");
     ck_assert_uint_ge(fill_memory(points), 1);
     free(points);
+}
+END_TEST
+
+START_TEST(meshes_and_the_bodies_of_ticks_are_growth_too) {
+    server.flags[0] = "--max-memory=32M";
+    restart(SIGTERM);
+    ck_assert_int_eq(put_floor(&http, "floor", 100, 0), 201);
+    call(200, "POST", "/v1/bodies", "{'id': 0, 'mesh': 'floor'}");
+    ck_assert_int_eq(put_floor(&http, "floor", 500, 1), 507);
+    ck_assert(height_at(1, 1) == 0);
+    size_t added = 1;
+    while (add_spheres(&http, added, 2000) == 200) {
+        added += 2000;
+        ck_assert_uint_lt(added, 200000);
+    }
+    REQUIRE(http.status == 507 && strstr(http.body, "--max-memory"), "%s", http.body);
+    ck_assert(number_in(call(200, "GET", "/v1/frame?limit=1", NULL), "body_count") ==
+              (double)added);
+    call(200, "POST", "/v1/tick", "{'remove': [0]}");
+    call(200, "GET", "/v1/meshes/floor?geometry=true", NULL);
+    call(204, "DELETE", "/v1/meshes/floor", NULL);
 }
 END_TEST
 
@@ -286,6 +308,7 @@ END_TEST
 void add_tests(TCase *tests) {
     use_server(tests);
     add_file_test(tests, a_full_memory_refuses_growth_and_serves_the_rest);
+    tcase_add_test(tests, meshes_and_the_bodies_of_ticks_are_growth_too);
     tcase_add_test(tests, grids_and_hulls_give_way);
     tcase_add_test(tests, history_gives_way_to_ticks);
     add_file_test(tests, only_a_few_backups_are_held_for_slow_readers);

@@ -122,7 +122,7 @@ START_TEST(format_1_takes_bodies) {
     restart(SIGKILL);
     ck_assert(number_in(json_object_get(call(200, "GET", "/v1/bodies/1", NULL), "box"), "volume") ==
               8);
-    ck_assert_str_eq(sql("PRAGMA user_version"), "3");
+    ck_assert_str_eq(sql("PRAGMA user_version"), "4");
 }
 END_TEST
 

@@ -285,6 +285,7 @@ END_TEST
 /* These rows are what a crash leaves, soon after their world was dropped on a full disk. */
 START_TEST(the_sets_of_a_dropped_world_stay_gone) {
     call(201, "POST", "/v1/sets/a/points", BRICK);
+    call(201, "PUT", "/v1/meshes/a", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
     call(201, "POST", "/v1/worlds/w/sets/a/points", BRICK);
     child_stop(&server, SIGTERM);
     sql("DELETE FROM worlds WHERE name = 'default'");
@@ -292,6 +293,7 @@ START_TEST(the_sets_of_a_dropped_world_stay_gone) {
     call(201, "POST", "/v1/sets/b/points", BRICK);
     restart(SIGTERM);
     call(404, "GET", "/v1/sets/a", NULL);
+    call(404, "GET", "/v1/meshes/a", NULL);
     ck_assert_str_eq(sql("SELECT count(*) || ' ' || (SELECT count(*) FROM records) FROM sets"),
                      "2 2");
 }

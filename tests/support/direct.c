@@ -97,6 +97,12 @@ uint64_t direct_state(direct *api) {
                                         "GET /v1/sets/both/points",
                                         "GET /v1/sets/sums/components",
                                         "GET /v1/worlds/w/sets/a/points",
+                                        "GET /v1/meshes",
+                                        "GET /v1/meshes/m?geometry=true",
+                                        "GET /v1/worlds/w/meshes",
+                                        "GET /v1/bodies/5",
+                                        "GET /v1/bodies/6",
+                                        "GET /v1/bodies/7",
                                         "GET /v1/bodies",
                                         "GET /v1/bodies/1"};
     uint64_t hash = 0;
@@ -118,6 +124,10 @@ const char *const DIRECT_TOUR[] = {
     "POST /v1/sets/sums/points [[1,2,3],[4,5,7],[0,0,1]]",
     "POST /v1/sets/sums/points/delete [[1,2,3]]",
     "POST /v1/worlds/w/sets/a/points?return=components [[1,2,3,4,5],[0,1,0,1,9],[3,3,1,0,0]]",
+    "PUT /v1/meshes/m {'vertices':[[4,1,0],[1,1,0],[1,3,0],[0,3,0],[0,0,0],[4,0,0],[4,0,2]],"
+        "'faces':[[0,1,2,3,4,5],[4,5,6]]}",
+    "POST /v1/bodies {'bodies':[{'id':4,'radius':1,'half_height':2},{'id':5,'mesh':'m'},"
+        "{'id':6,'set':'a','shape':'hull'},{'id':7,'set':'b','shape':'points','radius':0.5}]}",
     "POST /v1/bodies {'bodies':[{'id':1,'set':'a','fit':'min_volume','view':{'range':9}},"
         "{'id':2,'half_extents':[1,1,1],'static':true},{'id':3,'set':'b','rotation':[1,0,0,1]}]}",
     "POST /v1/sets/a/points {'ids':[6,20],'points':[[1,1,3],[-1,0,0]]}",
@@ -144,6 +154,13 @@ const char *const DIRECT_TOUR[] = {
     "POST /v1/query {'queries':[{'nearest':{'point':[0,0,0],'k':2}},{'planes':[[1,0,0,0]]},"
         "{'sphere':{'center':[0,0,0],'radius':2}},{'box':{'center':[0,0,0],'half_extents':[1,1,1]}}]}",
     "GET /v1/pairs",
+    "PUT /v1/meshes/m v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n",
+    "PUT /v1/worlds/w/meshes/m OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
+    "GET /v1/meshes?limit=1",
+    "GET /v1/meshes/m?geometry=true",
+    /* This tick leaves the bodies as they were, since a loss of power may undo it. */
+    "POST /v1/tick {'remove':[4,5],'add':[{'id':4,'radius':1,'half_height':2},{'id':5,'mesh':'m'},"
+        "{'id':6,'set':'a','shape':'hull'}]}",
     "GET /v1/frame?limit=2",
     "GET /v1/sets/a/points?sample=3",
     "GET /viewer/icon.svg",
@@ -154,7 +171,8 @@ const char *const DIRECT_TOUR[] = {
     "DELETE /v1/sets/a/points?ids=0,20",
     "POST /v1/sets/both/points/delete {'within':{'min':[0,0,0],'max':[2,2,2]}}",
     "DELETE /v1/bodies/3",
-    "POST /v1/bodies/delete {'ids':[2]}",
+    "POST /v1/bodies/delete {'ids':[2,5,7]}",
+    "DELETE /v1/meshes/m",
     "DELETE /v1/sets/b",
     "DELETE /v1/sets/both/points {'all':true}",
     "DELETE /v1/worlds/w",

@@ -15,7 +15,7 @@
 #include "support/runner.h"
 #include "support/scarce.h"
 
-enum { MAX_STEPS = 64 };
+enum { MAX_STEPS = 80 };
 
 static uint64_t states[MAX_STEPS]; /* before each step, and after the last */
 static size_t step_count;

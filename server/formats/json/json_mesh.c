@@ -46,20 +46,25 @@ static bool read_face(json_in *in, void *context) {
     return (!list->indices.failed && !list->face_sizes.failed) || fail_no_memory(in->error);
 }
 
+/* The further fields are accepted and ignored, so that a client can send back a stored mesh. */
 enum { VERTICES, FACES };
+static const char *const FIELDS[] = {"vertices",   "faces", "name", "vertex_count",
+                                     "face_count", "box",   NULL};
 
 static bool read_member(json_in *in, int field, void *context) {
     point_list *list = context;
+    if (field > FACES) {
+        return in_skip(in);
+    }
     return field == VERTICES
                ? in_array(in, "vertices", EB_MAX_POINTS, read_vertex, list, &list->count)
                : in_array(in, "faces", EB_MAX_POINTS, read_face, list, &list->face_count);
 }
 
 bool json_mesh_read(reading *self, span file) {
-    static const char *const fields[] = {"vertices", "faces", NULL};
     json_in in;
     unsigned given = 0;
     return in_begin(&in, file.at, span_size(file), self->error) &&
-           in_object(&in, fields, read_member, self->list, &given) &&
-           in_require(&in, fields, given, 1U << VERTICES) && in_end(&in);
+           in_object(&in, FIELDS, read_member, self->list, &given) &&
+           in_require(&in, FIELDS, given, 1U << VERTICES) && in_end(&in);
 }

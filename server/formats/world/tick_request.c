@@ -1,6 +1,7 @@
 /* Reads a tick from JSON or from 64-byte poses, and a batch of queries from JSON. */
 #include <inttypes.h>
 
+#include "world/json_bodies.h"
 #include "world/json_queries.h"
 
 _Static_assert(sizeof(eb_pose) == 64, "a binary tick is read in place");
@@ -51,33 +52,54 @@ static bool read_pose(json_in *in, void *context) {
 
 /* QUERIES comes first, so that a batch of queries can use read_tick_member with a shorter list of
  * fields. */
-enum { QUERIES, POSES, SWEPT };
+enum { QUERIES, POSES, SWEPT, REMOVE, ADD };
+
+typedef struct tick_reader {
+    tick_request *request;
+    const char *const *fit_names;
+} tick_reader;
 
 static bool read_tick_member(json_in *in, int field, void *context) {
-    tick_request *request = context;
+    const tick_reader *self = context;
+    tick_request *request = self->request;
     eb_tick *tick = &request->tick;
-    if (field != POSES) {
-        return field == QUERIES ? in_queries(in, request) : in_flag(in, &tick->swept);
+    bool valid = false;
+    switch (field) {
+    case QUERIES:
+        return in_queries(in, request);
+    case SWEPT:
+        return in_flag(in, &tick->swept);
+    case REMOVE:
+        valid = in_id_list(in, "remove", EB_MAX_BODIES, &request->removed, &tick->remove_count);
+        tick->remove = (const eb_id *)(const void *)request->removed.data;
+        return valid;
+    case ADD:
+        valid = in_bodies(in, "add", self->fit_names, &request->added);
+        tick->add = (const eb_body *)(const void *)request->added.bodies.data;
+        tick->add_count = request->added.count;
+        return valid;
+    default:
+        valid = in_array(in, "poses", EB_MAX_BODIES, read_pose, &request->poses, &tick->pose_count);
+        tick->poses = (const eb_pose *)(const void *)request->poses.data;
+        return valid;
     }
-    bool valid =
-        in_array(in, "poses", EB_MAX_BODIES, read_pose, &request->poses, &tick->pose_count);
-    tick->poses = (const eb_pose *)(const void *)request->poses.data;
-    return valid;
 }
 
-static bool read_members(tick_request *request, const char *body, size_t size,
+static bool read_members(tick_reader *reader, const char *body, size_t size,
                          const char *const *fields, unsigned needed, fault *error) {
     json_in in;
     unsigned given = 0;
     return in_begin(&in, body, size, error) &&
-           in_object(&in, fields, read_tick_member, request, &given) &&
+           in_object(&in, fields, read_tick_member, reader, &given) &&
            in_require(&in, fields, given, needed) && in_end(&in);
 }
 
-bool tick_read_json(tick_request *request, const char *body, size_t size, fault *error) {
-    static const char *const fields[] = {"queries", "poses", "swept", NULL};
+bool tick_read_json(tick_request *request, const char *body, size_t size,
+                    const char *const *fit_names, fault *error) {
+    static const char *const fields[] = {"queries", "poses", "swept", "remove", "add", NULL};
     *request = (tick_request){0};
-    if (size == 0 || read_members(request, body, size, fields, 0, error)) {
+    if (size == 0 ||
+        read_members(&(tick_reader){request, fit_names}, body, size, fields, 0, error)) {
         return true;
     }
     if (size % sizeof(eb_pose) == 0 && memchr(body, '\0', sizeof(eb_pose)) != NULL) {
@@ -89,7 +111,7 @@ bool tick_read_json(tick_request *request, const char *body, size_t size, fault 
 bool queries_read_json(tick_request *request, const char *body, size_t size, fault *error) {
     static const char *const fields[] = {"queries", NULL};
     *request = (tick_request){0};
-    return read_members(request, body, size, fields, 1U << QUERIES, error);
+    return read_members(&(tick_reader){request, NULL}, body, size, fields, 1U << QUERIES, error);
 }
 
 bool tick_read_binary(tick_request *request, const char *body, size_t size, fault *error) {
@@ -118,5 +140,7 @@ void tick_request_free(tick_request *request) {
     buffer_free(&request->poses);
     buffer_free(&request->queries);
     buffer_free(&request->planes);
+    buffer_free(&request->removed);
+    body_list_free(&request->added);
     buffer_free(&request->ignored);
 }

@@ -5,28 +5,40 @@
 
 #include <eigenbox/tick.h>
 
+#include "body_source.h"
 #include "buffer.h"
 #include "fault.h"
 
 enum { MAX_LISTED_BODIES = 1000000, MAX_QUERIES = 100000 };
 
-/* The set that a body names. */
-typedef struct named_set {
-    size_t name; /* the offset of its name in names; SIZE_MAX for a plain box */
-    eb_fit fit;
-} named_set;
+/* The source that a body names. */
+typedef struct named_source {
+    source_kind kind;
+    set_form form;
+    size_t name; /* the offset of its name in names */
+} named_source;
 
 typedef struct body_list {
-    buffer bodies; /* eb_body, without shapes */
-    buffer sets;   /* named_set, one for each body */
-    buffer names;  /* the sets' names, each with a NUL */
+    buffer bodies;  /* eb_body, without shapes */
+    buffer sources; /* named_source, one for each body */
+    buffer names;   /* of sets and meshes, each with a NUL */
     size_t count;
 } body_list;
+
+/* The values of a body's "shape", for the forms from BOX_FORMS on. The list ends with NULL. */
+extern const char *const SHAPE_NAMES[];
 
 /* Reads {"bodies": [...]}, or one body by itself. fit_names is indexed by eb_fit, and ends with
  * NULL. */
 bool body_list_read(body_list *list, const char *body, size_t size, const char *const *fit_names,
                     fault *error);
+
+/* Appends a body, with a copy of its source's name. False if memory runs out. */
+bool body_list_add(body_list *list, const eb_body *body, body_source source);
+
+/* The name is borrowed until the list changes. */
+body_source body_list_source(const body_list *list, size_t index);
+
 void body_list_free(body_list *list);
 
 /* Reads {"ids": [...]} into a buffer of eb_id. */
@@ -40,10 +52,13 @@ typedef struct tick_request {
     buffer queries;
     buffer planes;
     buffer ignored;
+    buffer removed;
+    body_list added;
 } tick_request;
 
-/* An empty request is a tick that moves nothing. */
-bool tick_read_json(tick_request *request, const char *body, size_t size, fault *error);
+/* An empty request is a tick that moves nothing. fit_names is as for body_list_read. */
+bool tick_read_json(tick_request *request, const char *body, size_t size,
+                    const char *const *fit_names, fault *error);
 /* Reads 64-byte poses in place, so body must be aligned for doubles. */
 bool tick_read_binary(tick_request *request, const char *body, size_t size, fault *error);
 bool queries_read_json(tick_request *request, const char *body, size_t size, fault *error);

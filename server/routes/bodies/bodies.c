@@ -1,7 +1,5 @@
 /* Posting, reading and deleting bodies. */
-#include <stdlib.h>
-
-#include "bodies/bodies.h"
+#include "bodies/body_sources.h"
 #include "cost.h"
 #include "handlers.h"
 #include "ids.h"
@@ -10,60 +8,52 @@
 #include "number.h"
 #include "restart.h"
 #include "sets/answer.h"
-#include "world/world_formats.h"
-
-static body_source listed_source(const body_list *list, size_t index) {
-    const named_set *set = (const named_set *)(const void *)list->sets.data + index;
-    return (body_source){set->name != SIZE_MAX ? list->names.data + set->name : NULL, set->fit};
-}
-
-static bool name_sources(context *ctx, const body_list *list, body_source *sources) {
-    for (size_t i = 0; i < list->count; i++) {
-        sources[i] = listed_source(list, i);
-        if (sources[i].set != NULL && !check_name(sources[i].set, "set", ctx->error)) {
-            return fail_in_item(ctx->error, "bodies", i, EB_NO_ID);
-        }
-    }
-    return true;
-}
 
 bool put_bodies(context *ctx) {
     body_list list = {0};
-    body_source *sources = NULL;
+    sourced_bodies bodies = {0};
     size_t added = 0;
     bool done =
         on_worker_or_restart(ctx) &&
-        body_list_read(&list, ctx->request->body, ctx->request->body_size, FIT_NAMES, ctx->error);
-    if (done) {
-        sources = malloc((list.count + 1) * sizeof *sources);
-        done = (sources != NULL ? name_sources(ctx, &list, sources) : fail_no_memory(ctx->error)) &&
-               make_reply_room(ctx) &&
-               bodies_put(ctx->call, ctx->world, (eb_body *)(void *)list.bodies.data, sources,
-                          list.count, &added, ctx->error);
-    }
+        body_list_read(&list, ctx->request->body, ctx->request->body_size, FIT_NAMES, ctx->error) &&
+        sourced_bodies_make(&bodies, &list, EB_LIST_BODIES, ctx->error) && make_reply_room(ctx) &&
+        bodies_put(ctx->call, ctx->world, &bodies, &added, ctx->error);
     if (done) {
         out_open(ctx->out, NULL, '{');
         out_whole(ctx->out, "added", added);
         out_whole(ctx->out, "replaced", list.count - added);
         out_close(ctx->out, '}');
     }
-    free(sources);
+    sourced_bodies_free(&bodies);
     body_list_free(&list);
     return done;
 }
 
-static body_source source_of(const eb_body *body) {
-    return body->shape != NULL ? bodies_source_of(body->shape) : (body_source){0};
+static void write_shape(buffer *out, const eb_body *body, body_source source) {
+    if (source.kind == SOURCE_MESH) {
+        out_text(out, "mesh", source.name);
+    } else if (source.kind == SOURCE_SET && source.form < BOX_FORMS) {
+        out_text(out, "set", source.name);
+        out_text(out, "fit", FIT_NAMES[source.form]);
+    } else if (source.kind == SOURCE_SET) {
+        out_text(out, "set", source.name);
+        out_text(out, "shape", SHAPE_NAMES[source.form - BOX_FORMS]);
+        if (source.form == FORM_POINTS) {
+            out_number(out, "radius", body->radius);
+        }
+    } else if (body->primitive == EB_PRIMITIVE_BOX) {
+        out_vector(out, "half_extents", body->half_extents, 3);
+    } else {
+        out_number(out, "radius", body->radius);
+        if (body->primitive == EB_PRIMITIVE_CAPSULE) {
+            out_number(out, "half_height", body->half_height);
+        }
+    }
 }
 
 static void write_body(buffer *out, const eb_body *body, body_source source) {
     out_whole(out, "id", body->id);
-    if (source.set != NULL) {
-        out_text(out, "set", source.set);
-        out_text(out, "fit", FIT_NAMES[source.fit]);
-    } else {
-        out_vector(out, "half_extents", body->half_extents, 3);
-    }
+    write_shape(out, body, source);
     out_vector(out, "position", body->position, 3);
     out_vector(out, "rotation", body->rotation, 4);
     out_number(out, "scale", body->scale);
@@ -80,18 +70,6 @@ static void write_body(buffer *out, const eb_body *body, body_source source) {
     }
 }
 
-static void add_to_page(body_list *page, const eb_body *body) {
-    body_source source = source_of(body);
-    named_set set = {.name = SIZE_MAX, .fit = source.fit};
-    if (source.set != NULL) {
-        set.name = page->names.size;
-        buffer_add(&page->names, source.set, strlen(source.set) + 1);
-    }
-    buffer_add(&page->bodies, body, sizeof *body);
-    buffer_add(&page->sets, &set, sizeof set);
-    page->count++;
-}
-
 /* Copies the bodies out, so that the guard can be released before they are written as text. */
 static bool copy_page(context *ctx, eb_world *world, eb_id first, size_t limit, body_list *page,
                       bool *has_more) {
@@ -105,11 +83,12 @@ static bool copy_page(context *ctx, eb_world *world, eb_id first, size_t limit, 
     for (; place < count && page->count < limit; place++) {
         eb_body body;
         (void)eb_world_get(world, ids[place], &body);
-        add_to_page(page, &body);
+        if (!body_list_add(page, &body, bodies_source_of(body.shape))) {
+            return fail_no_memory(ctx->error);
+        }
     }
     *has_more = place < count;
-    return (!page->bodies.failed && !page->sets.failed && !page->names.failed) ||
-           fail_no_memory(ctx->error);
+    return true;
 }
 
 static void write_page(buffer *out, const body_list *page, bool has_more) {
@@ -118,7 +97,7 @@ static void write_page(buffer *out, const body_list *page, bool has_more) {
     out_open(out, "bodies", '[');
     for (size_t i = 0; i < page->count; i++) {
         out_open(out, NULL, '{');
-        write_body(out, &bodies[i], listed_source(page, i));
+        write_body(out, &bodies[i], body_list_source(page, i));
         out_close(out, '}');
     }
     out_close(out, ']');
@@ -168,8 +147,9 @@ static bool write_body_box(context *ctx, const eb_world *world, const eb_body *b
                 succeeded(eb_box_from_obb(box, &placed), ctx->error);
     if (made) {
         out_open(ctx->out, "box", '{');
-        if (body->shape != NULL) {
-            write_box(ctx->out, box, bodies_source_of(body->shape).fit, EB_METHOD_EXACT,
+        body_source source = bodies_source_of(body->shape);
+        if (source.kind == SOURCE_SET && source.form < BOX_FORMS) {
+            write_box(ctx->out, box, (eb_fit)source.form, EB_METHOD_EXACT,
                       bodies_points_in(body->shape));
         } else {
             write_box_geometry(ctx->out, box);
@@ -190,7 +170,7 @@ bool get_body(context *ctx) {
     bool done = eb_world_get(guard.bodies, id, &body) == EB_OK || fail_no_body(ctx, id);
     if (done) {
         out_open(ctx->out, NULL, '{');
-        write_body(ctx->out, &body, source_of(&body));
+        write_body(ctx->out, &body, bodies_source_of(body.shape));
         done = write_body_box(ctx, guard.bodies, &body);
         out_close(ctx->out, '}');
     }

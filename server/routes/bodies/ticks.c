@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "assertion.h"
-#include "bodies/bodies.h"
+#include "bodies/body_sources.h"
 #include "bodies/tick_reply.h"
 #include "bodies/world_failure.h"
 #include "cost.h"
@@ -13,7 +13,7 @@
 #include "media.h"
 #include "memory_limit.h"
 #include "restart.h"
-#include "world/world_formats.h"
+#include "sets/answer.h"
 
 static const char BINARY[] = "application/octet-stream";
 
@@ -34,6 +34,7 @@ static void limit_tests(const context *ctx, eb_world *world) {
 typedef struct tick_job {
     context *ctx;
     tick_request asked;
+    sourced_bodies added;
     uint64_t after_tick; /* EB_NO_ID if the request has no such condition */
     bool with_pairs;
     bool is_binary; /* whether the reply is binary */
@@ -91,12 +92,13 @@ static bool tick_under_guard(context *ctx, tick_job *self) {
         return false;
     }
     limit_tests(ctx, world);
-    if (!stay_or_restart(ctx, bodies_update_cost(eb_world_backlog(world), tick->pose_count))) {
+    if (!stay_or_restart(ctx, bodies_update_cost(eb_world_backlog(world), tick->pose_count) +
+                                  bodies_change_cost(tick->remove_count + tick->add_count))) {
         return false;
     }
     eb_tick_result result;
     eb_flaw flaw = {0};
-    eb_status status = eb_world_tick(world, tick, &result, &flaw);
+    eb_status status = bodies_tick(&self->guard, tick, &result, &flaw);
     if (status == EB_NO_MEMORY || memory_is_full(SPARE_BYTES)) {
         shed_history(world);
     }
@@ -108,7 +110,7 @@ static bool tick_under_guard(context *ctx, tick_job *self) {
     if (status == EB_TOO_MANY_TESTS && !ctx->call->may_wait) {
         return on_worker_or_restart(ctx);
     }
-    if (status == EB_CALLED_OFF) {
+    if (status == EB_CALLED_OFF || status == EB_NO_MEMORY) {
         /* The callers replace this fault if the cause was a missing number or a cancellation. */
         return fail_no_memory(ctx->error);
     }
@@ -119,7 +121,6 @@ static bool tick_under_guard(context *ctx, tick_job *self) {
     if (self->event.size > 0) {
         feed_publish(store_events(ctx->call->store), ctx->world, &self->event);
     }
-    bodies_note_tick(&self->guard);
     return true;
 }
 
@@ -128,7 +129,7 @@ static bool tick_under_guard(context *ctx, tick_job *self) {
 static bool make_tick(context *ctx, tick_job *self) {
     for (;;) {
         self->lacks_number = false;
-        if (!bodies_acquire(&self->guard, ctx->call, ctx->world, ctx->error)) {
+        if (!bodies_acquire_to_add(&self->guard, ctx->call, ctx->world, &self->added, ctx->error)) {
             return false;
         }
         bool done = tick_under_guard(ctx, self);
@@ -155,11 +156,12 @@ static bool read_tick(context *ctx, tick_job *self) {
         !stay_or_restart(ctx, tick_parse_cost(incoming->body_size, has_records))) {
         return false;
     }
-    bool is_read =
-        has_records
-            ? tick_read_binary(&self->asked, incoming->body, incoming->body_size, ctx->error)
-            : tick_read_json(&self->asked, incoming->body, incoming->body_size, ctx->error);
-    if (!is_read) {
+    bool is_read = has_records ? tick_read_binary(&self->asked, incoming->body, incoming->body_size,
+                                                  ctx->error)
+                               : tick_read_json(&self->asked, incoming->body, incoming->body_size,
+                                                FIT_NAMES, ctx->error);
+    if (!is_read ||
+        !sourced_bodies_make(&self->added, &self->asked.added, EB_LIST_ADD, ctx->error)) {
         return false;
     }
     eb_tick *tick = &self->asked.tick;
@@ -178,6 +180,7 @@ static bool read_tick(context *ctx, tick_job *self) {
 bool post_tick(context *ctx) {
     tick_job self = {.ctx = ctx, .after_tick = EB_NO_ID, .with_pairs = true};
     bool done = read_tick(ctx, &self) && make_tick(ctx, &self);
+    sourced_bodies_free(&self.added);
     tick_request_free(&self.asked);
     buffer_free(&self.event);
     return done;

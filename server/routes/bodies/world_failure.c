@@ -43,6 +43,12 @@ bool fail_in_world(context *ctx, const eb_world *world, const eb_tick *tick, eb_
     if (flaw->list == EB_LIST_POSES) {
         EB_ASSERT(flaw->index < tick->pose_count);
         id = tick->poses[flaw->index].id & ~EB_POSE_BITS;
+    } else if (flaw->list == EB_LIST_ADD) {
+        EB_ASSERT(flaw->index < tick->add_count);
+        id = tick->add[flaw->index].id;
+    } else if (flaw->list == EB_LIST_REMOVE) {
+        EB_ASSERT(flaw->index < tick->remove_count);
+        id = tick->remove[flaw->index];
     }
     return fail_flaw(ctx->error, status, flaw, id);
 }

@@ -160,6 +160,7 @@ void metrics_write(buffer *out, const service *state, store_totals totals) {
         {"sets", "Sets, in all worlds.", (double)totals.sets},
         {"points", "Points, in all sets.", (double)totals.points},
         {"bodies", "Bodies, in all worlds.", (double)totals.bodies},
+        {"meshes", "Meshes, in all worlds.", (double)totals.meshes},
         {"connections", "Open connections.", (double)state->connections},
         {"connections_refused_total", "Connections beyond --max-connections.",
          (double)state->refused_connections},

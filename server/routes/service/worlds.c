@@ -13,7 +13,7 @@ static void write_world(buffer *out, const listed_name *world) {
 }
 
 bool list_worlds(context *ctx) {
-    return write_name_page(ctx, "worlds", write_world);
+    return write_name_page(ctx, LIST_WORLDS, write_world);
 }
 
 bool delete_world(context *ctx) {

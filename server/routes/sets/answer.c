@@ -1,6 +1,7 @@
 #include "sets/answer.h"
 
 #include "assertion.h"
+#include "body_source.h"
 #include "cancel.h"
 #include "cost.h"
 #include "input.h"
@@ -105,41 +106,51 @@ double set_hull_cost(const set_guard *guard, size_t changes) {
     return hull_cost((set != NULL ? eb_hull_backlog(set) : 0) + changes);
 }
 
-/* The cost of updating the hull, or of turning tied axes, for a query and for boxes of these fits.
- * fits has a bit for each eb_fit. */
-static double hull_work_cost(const set_guard *guard, const answer_query *query, unsigned fits,
+/* The cost of updating the hull, or of turning tied axes, for a query and for shapes of these
+ * forms. forms has a bit for each set_form. */
+static double hull_work_cost(const set_guard *guard, const answer_query *query, unsigned forms,
                              const coming_change *change) {
-    const unsigned without_hull = 1U << EB_FIT_POINTS | 1U << EB_FIT_WORLD;
+    const unsigned without_hull = 1U << EB_FIT_POINTS | 1U << EB_FIT_WORLD | 1U << FORM_POINTS;
     size_t changes = change->count + change->removals;
-    if (answer_uses_hull(query) || (fits & ~without_hull) != 0) {
+    if (answer_uses_hull(query) || (forms & ~without_hull) != 0) {
         return set_hull_cost(guard, changes);
     }
     const eb_set *set = guard_points(guard);
     bool may_tie =
-        (fits >> EB_FIT_POINTS & 1) != 0 &&
+        (forms >> EB_FIT_POINTS & 1) != 0 &&
         guard->info->count + change->count > MAX_QUICK_HULL_POINTS &&
         eb_box_may_need_hull(set, EB_FIT_POINTS, change->points, change->count, change->removals);
     return may_tie ? hull_cost(eb_box_tie_backlog(set) + changes) : 0;
+}
+
+static double collider_work_cost(const set_guard *guard, unsigned forms,
+                                 const coming_change *change) {
+    if ((forms >> FORM_POINTS & 1) == 0) {
+        return 0;
+    }
+    return points_collider_cost(eb_collider_is_warm(guard_points(guard)),
+                                guard->info->count + change->count,
+                                change->count + change->removals);
 }
 
 bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *query,
                     const coming_change *change) {
     static const coming_change none = {0};
     bool is_write = change != NULL;
-    unsigned fits = 0;
+    unsigned forms = 0;
     if (is_write) {
-        fits = guard_body_fits(guard); /* a write also computes the boxes that bodies use */
+        forms = guard_body_forms(guard); /* a write also computes the shapes that bodies use */
     } else {
         change = &none;
     }
     double cost = change->cost;
     if (query->kind == ANSWER_BOX && guard_points(guard) != NULL) {
-        fits |= 1U << query->fit;
+        forms |= 1U << query->fit;
     }
     if (answer_uses_hull(query) && !require_hull(ctx, guard)) {
         return false;
     }
-    cost += hull_work_cost(guard, query, fits, change);
+    cost += hull_work_cost(guard, query, forms, change) + collider_work_cost(guard, forms, change);
     /* The search for the smallest box can take a tenth of a second even for a few points. */
     if (!is_write && query->kind == ANSWER_BOX && query->fit == EB_FIT_MIN_VOLUME) {
         cost = HEAVY_WORKER_COST;

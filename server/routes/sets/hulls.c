@@ -83,10 +83,7 @@ static bool mesh_succeeded(eb_status status, const eb_mesh *mesh, eb_over over,
     static const char *const measures[2][2] = {{"area", "length"}, {"volume", "area"}};
     switch (status) {
     case EB_BAD_INDEX:
-        fault_set(error, FAULT_INVALID,
-                  "index %" PRIu32 " is beyond the %zu vertices, which count from 0", flaw->from,
-                  mesh->vertex_count);
-        return fail_in_item(error, "faces", flaw->face, EB_NO_ID);
+        return fail_bad_index(error, mesh, flaw);
     case EB_NOT_CLOSED:
         return FAIL(error, FAULT_INVALID,
                     "the mesh is not closed, so it has no volume: no face meets the edge from "

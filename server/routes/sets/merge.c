@@ -218,7 +218,7 @@ static bool store_whole(context *ctx, const merge_job *job) {
                      job->parts.body_count > 0 ? "bodies' points where they stand" : "whole");
         return false;
     }
-    reply_created(ctx, job->into);
+    reply_created(ctx, "sets", job->into);
     reply_etag(ctx, into->info);
     return finish_body(ctx);
 }

@@ -21,11 +21,15 @@ static bool place_body(context *ctx, const eb_world *world, eb_id id, part *item
     if (eb_world_get(world, id, &body) != EB_OK) {
         return fail_no_body(ctx, id);
     }
-    if (body.shape == NULL) {
-        return FAIL(ctx->error, FAULT_INVALID, "body %" PRIu64 " is a plain box, and has no points",
-                    id);
+    body_source source = bodies_source_of(body.shape);
+    if (source.kind != SOURCE_SET) {
+        static const char *const primitives[] = {[EB_PRIMITIVE_BOX] = "plain box",
+                                                 [EB_PRIMITIVE_SPHERE] = "sphere",
+                                                 [EB_PRIMITIVE_CAPSULE] = "capsule"};
+        return FAIL(ctx->error, FAULT_INVALID, "body %" PRIu64 " is a %s, and has no points", id,
+                    source.kind == SOURCE_MESH ? "mesh" : primitives[body.primitive]);
     }
-    (void)snprintf(name, STORE_MAX_NAME + 1, "%s", bodies_source_of(body.shape).set);
+    (void)snprintf(name, STORE_MAX_NAME + 1, "%s", source.name);
     item->name = name;
     item->placed.scale = body.scale;
     memcpy(item->placed.position, body.position, sizeof body.position);

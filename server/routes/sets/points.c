@@ -38,7 +38,7 @@ static bool create_for(context *ctx, set_guard *guard, const addition *add) {
     if (!stay_or_restart(ctx, cost)) {
         return false;
     }
-    reply_created(ctx, guard->name);
+    reply_created(ctx, "sets", guard->name);
     return succeeded(guard_create(guard, planned.settings), ctx->error);
 }
 

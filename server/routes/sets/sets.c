@@ -1,6 +1,7 @@
 /* Creating, reading, changing and deleting sets. */
 #include <math.h>
 
+#include "bodies/bodies.h"
 #include "cost.h"
 #include "handlers.h"
 #include "input.h"
@@ -24,7 +25,7 @@ static void write_listed_set(buffer *out, const listed_name *item) {
 }
 
 bool list_sets(context *ctx) {
-    return write_name_page(ctx, "sets", write_listed_set);
+    return write_name_page(ctx, LIST_SETS, write_listed_set);
 }
 
 static bool show_set(context *ctx, set_guard *guard, void *argument) {
@@ -72,7 +73,7 @@ static bool create(context *ctx, set_guard *guard, void *argument) {
     if (guard_exists(guard)) {
         return fail_name_taken(ctx, guard->name);
     }
-    reply_created(ctx, guard->name);
+    reply_created(ctx, "sets", guard->name);
     return succeeded(guard_create(guard, *settings), ctx->error) && show_set(ctx, guard, NULL);
 }
 
@@ -102,7 +103,7 @@ static bool adjust(context *ctx, set_guard *guard, void *argument) {
     eb_change change;
     if (!read_adjustable(body, &settings, ctx->error) ||
         !stay_or_restart_for_whole_set(ctx, guard->info) ||
-        (guard_body_fits(guard) != 0 && !stay_or_restart(ctx, hull_cost(guard->info->count))) ||
+        (guard_body_forms(guard) != 0 && !stay_or_restart(ctx, hull_cost(guard->info->count))) ||
         !succeeded(guard_configure(guard, settings.cell_size, settings.window, &change),
                    ctx->error)) {
         return false;
@@ -126,7 +127,7 @@ bool patch_set(context *ctx) {
 
 static bool drop(context *ctx, set_guard *guard, void *argument) {
     (void)argument;
-    if (guard_body_fits(guard) != 0) {
+    if (guard_body_forms(guard) != 0) {
         return FAIL(ctx->error, FAULT_IN_USE,
                     "set \"%s\" is the shape of a body; delete or replace its bodies first",
                     guard->name);
@@ -140,5 +141,10 @@ static bool drop(context *ctx, set_guard *guard, void *argument) {
 }
 
 bool delete_set(context *ctx) {
+    if (bodies_follow_set(ctx->call->store, ctx->world, ctx->set) &&
+        !(on_worker_or_restart(ctx) &&
+          bodies_let_go_of_set(ctx->call, ctx->world, ctx->set, ctx->error))) {
+        return false;
+    }
     return with_set(ctx, GUARD_EXISTING, drop, NULL);
 }

@@ -1,5 +1,7 @@
 #include "sets/upload.h"
 
+#include <inttypes.h>
+
 #include "cost.h"
 #include "encoding/unwrap.h"
 #include "input.h"
@@ -21,7 +23,7 @@ static bool read_coding(context *ctx, bool *is_packed) {
 static bool is_raw(const context *ctx) {
     const char *format = url_parameter(&ctx->url, "format");
     const char *last = ctx->url.segments[ctx->url.segment_count - 1];
-    if (ctx->set == NULL && strcmp(last, "tick") == 0) {
+    if (ctx->set == NULL && ctx->item == NULL && strcmp(last, "tick") == 0) {
         return media_is(ctx->request->content_type, "application/octet-stream");
     }
     return format != NULL && (strcmp(format, "f64") == 0 || strcmp(format, "f32") == 0);
@@ -138,6 +140,13 @@ bool upload_point_rows(context *ctx, point_list *list, size_t *dim) {
 
 bool upload_mesh(context *ctx, point_list *list) {
     return read_body(ctx, &(read_options){.wants_faces = true}, list);
+}
+
+bool fail_bad_index(fault *error, const eb_mesh *mesh, const eb_mesh_flaw *flaw) {
+    fault_set(error, FAULT_INVALID,
+              "index %" PRIu32 " is beyond the %zu vertices, which count from 0", flaw->from,
+              mesh->vertex_count);
+    return fail_in_item(error, "faces", flaw->face, EB_NO_ID);
 }
 
 bool upload_fit(context *ctx, const set_guard *guard, point_list *list, size_t asked_dim) {

@@ -21,6 +21,9 @@ bool upload_point_rows(context *ctx, point_list *list, size_t *dim);
 
 bool upload_mesh(context *ctx, point_list *list);
 
+/* Fills the fault for such a mesh's EB_BAD_INDEX. */
+bool fail_bad_index(fault *error, const eb_mesh *mesh, const eb_mesh_flaw *flaw);
+
 /* Checks that the list and ?dim= fit the set's dimension, and divides raw numbers into points of
  * that dimension. */
 bool upload_fit(context *ctx, const set_guard *guard, point_list *list, size_t asked_dim);

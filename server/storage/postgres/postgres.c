@@ -18,6 +18,7 @@ enum {
     QUIET_MILLISECONDS = 100,
     /* Rows are read in pages. A row can be large: the moments of 256 dimensions take 0.5 MB. */
     SETS_PER_PAGE = 64,
+    MESHES_PER_PAGE = 1024,
     RECORD_BYTES_PER_PAGE = 8 << 20,
     NAME_SIZE = 256
 };
@@ -71,6 +72,33 @@ static bool each_set(storage *db, const char *world, const char *name, storage_s
         for (int row = 0; done && row < count; row++) {
             done = visit_set(rows, row, world, visit, context, error);
             (void)snprintf(after, sizeof after, "%s", PQgetvalue(rows, row, 0));
+        }
+        PQclear(rows);
+    }
+    return done;
+}
+
+static bool each_mesh(storage *db, const char *world, storage_mesh_visitor *visit, void *context,
+                      fault *error) {
+    static const char page[] = "SELECT name, serial, vertex_count, face_count, log_start, log_end"
+                               " FROM meshes WHERE world = $1 AND name > $2 ORDER BY name LIMIT $3";
+    char after[NAME_SIZE] = "";
+    bool done = true;
+    for (int count = MESHES_PER_PAGE; done && count == MESHES_PER_PAGE;) {
+        PGresult *rows = NULL;
+        done = pg_send(link_of(db), error, page, "tti", world, after, (int64_t)MESHES_PER_PAGE) &&
+               pg_collect(link_of(db), &rows, error);
+        count = PQntuples(rows);
+        for (int row = 0; done && row < count; row++) {
+            storage_mesh mesh = {.world = world,
+                                 .name = PQgetvalue(rows, row, 0),
+                                 .serial = pg_integer(rows, row, 1),
+                                 .vertex_count = pg_integer(rows, row, 2),
+                                 .face_count = pg_integer(rows, row, 3),
+                                 .log_start = pg_integer(rows, row, 4),
+                                 .log_end = pg_integer(rows, row, 5)};
+            done = visit(context, &mesh, error);
+            (void)snprintf(after, sizeof after, "%s", mesh.name);
         }
         PQclear(rows);
     }
@@ -174,6 +202,16 @@ static bool put_set(storage *db, const storage_set *set, fault *error) {
                    set->stamp, set->mean, set->covariance);
 }
 
+static bool put_mesh(storage *db, const storage_mesh *mesh, fault *error) {
+    return pg_send(
+        link_of(db), error,
+        "INSERT INTO meshes VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (world, name)"
+        " DO UPDATE SET (serial, vertex_count, face_count, log_start, log_end)"
+        " = ($3, $4, $5, $6, $7)",
+        "ttiiiii", mesh->world, mesh->name, mesh->serial, mesh->vertex_count, mesh->face_count,
+        mesh->log_start, mesh->log_end);
+}
+
 static bool put_bodies_row(storage *db, const storage_bodies_row *row, fault *error) {
     return pg_send(
         link_of(db), error,
@@ -193,13 +231,19 @@ static bool put_record(storage *db, storage_range range, const void *bytes, size
 static bool drop_world(storage *db, const char *world, fault *error) {
     return pg_send(link_of(db), error,
                    "WITH a AS (DELETE FROM sets WHERE world = $1),"
-                   " b AS (DELETE FROM scenes WHERE world = $1) DELETE FROM worlds WHERE name = $1",
+                   " b AS (DELETE FROM meshes WHERE world = $1),"
+                   " c AS (DELETE FROM scenes WHERE world = $1) DELETE FROM worlds WHERE name = $1",
                    "t", world) &&
            pg_send(link_of(db), error, "SELECT sweep($1)", "t", world);
 }
 
 static bool drop_set(storage *db, const char *world, const char *name, fault *error) {
     return pg_send(link_of(db), error, "DELETE FROM sets WHERE world = $1 AND name = $2", "tt",
+                   world, name);
+}
+
+static bool drop_mesh(storage *db, const char *world, const char *name, fault *error) {
+    return pg_send(link_of(db), error, "DELETE FROM meshes WHERE world = $1 AND name = $2", "tt",
                    world, name);
 }
 
@@ -255,6 +299,7 @@ static void close_storage(storage *db) {
 }
 
 static const storage_methods METHODS = {.each_set = each_set,
+                                        .each_mesh = each_mesh,
                                         .get_bodies_row = get_bodies_row,
                                         .each_record = each_record,
                                         .begin = begin,
@@ -262,10 +307,12 @@ static const storage_methods METHODS = {.each_set = each_set,
                                         .rollback = rollback,
                                         .put_world = put_world,
                                         .put_set = put_set,
+                                        .put_mesh = put_mesh,
                                         .put_bodies_row = put_bodies_row,
                                         .put_record = put_record,
                                         .drop_world = drop_world,
                                         .drop_set = drop_set,
+                                        .drop_mesh = drop_mesh,
                                         .discard = discard,
                                         .tidy = tidy,
                                         .backup = backup,

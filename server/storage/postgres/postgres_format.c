@@ -10,7 +10,8 @@
 /* Each script does nothing unless the database has the version before the script's own. The first
  * script also takes a lock that lasts for the transaction, so that nodes which start together take
  * turns. */
-static const char *const SCRIPTS[] = {"postgres_format_1.sql", "postgres_format_2.sql"};
+static const char *const SCRIPTS[] = {"postgres_format_1.sql", "postgres_format_2.sql",
+                                      "postgres_format_3.sql"};
 
 enum {
     FORMAT_VERSION = sizeof SCRIPTS / sizeof *SCRIPTS,

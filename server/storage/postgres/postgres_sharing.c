@@ -120,7 +120,8 @@ static void await_release_requests(storage *db, int wake_fd, int milliseconds,
 }
 
 static bool claim(storage *db, const char *world, int64_t *epoch, fault *error) {
-    return pg_send(link_of(db), error, "SELECT claim($1, $2)", "ti", world, link_of(db)->node) &&
+    return pg_send(link_of(db), error, "SELECT take_lease($1, $2)", "ti", world,
+                   link_of(db)->node) &&
            pg_collect_integer(link_of(db), epoch, error);
 }
 
@@ -152,8 +153,10 @@ static bool list_worlds(storage *db, const char *after, size_t limit, storage_to
                 "ti", after, (int64_t)limit) &&
         pg_collect(link_of(db), &rows, error);
     for (int row = 0; row < PQntuples(rows); row++) {
-        visit(context, &(storage_totals){PQgetvalue(rows, row, 0), pg_integer(rows, row, 1),
-                                         pg_integer(rows, row, 2), pg_integer(rows, row, 3)});
+        visit(context, &(storage_totals){.world = PQgetvalue(rows, row, 0),
+                                         .sets = pg_integer(rows, row, 1),
+                                         .points = pg_integer(rows, row, 2),
+                                         .bodies = pg_integer(rows, row, 3)});
     }
     PQclear(rows);
     return done;

@@ -17,17 +17,21 @@ typedef enum statement {
     EACH_WORLD,
     EACH_SET,
     ONE_SET,
+    EACH_MESH,
     GET_BODIES_ROW,
     EACH_RECORD,
     RECORD_SIZES,
     PUT_WORLD,
     PUT_SET,
+    PUT_MESH,
     PUT_BODIES_ROW,
     PUT_RECORD,
     DROP_WORLD,
     DROP_BODIES_ROW,
     DROP_SETS,
     DROP_SET,
+    DROP_MESHES,
+    DROP_MESH,
     DISCARD,
     FREE_PAGES,
     ALL_PAGES,
@@ -50,6 +54,8 @@ static const char *const SQL[STATEMENTS] = {
                   " WHERE rowid IN (SELECT rowid FROM sets WHERE world = ?1)"),
     [ONE_SET] = ("SELECT name, " SET_COLUMNS ", mean, covariance FROM sets"
                  " WHERE world = ?1 AND name = ?2 AND ?1 IN worlds"),
+    [EACH_MESH] = ("SELECT name, serial, vertex_count, face_count, log_start, log_end"
+                   " FROM meshes WHERE world = ?1"),
     [GET_BODIES_ROW] =
         "SELECT serial, count, tick, log_start, log_end FROM scenes WHERE world = ?1",
     [EACH_RECORD] = "SELECT bytes " IN_RANGE " ORDER BY number",
@@ -58,12 +64,15 @@ static const char *const SQL[STATEMENTS] = {
     [PUT_SET] = ("INSERT INTO sets (world, name, " SET_COLUMNS ", mean, covariance)"
                  " VALUES (?1, ?2, " SET_VALUES ") ON CONFLICT (world, name)"
                  " DO UPDATE SET (" SET_COLUMNS ", mean, covariance) = (" SET_VALUES ")"),
+    [PUT_MESH] = "REPLACE INTO meshes VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
     [PUT_BODIES_ROW] = "REPLACE INTO scenes VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
     [PUT_RECORD] = "INSERT INTO records VALUES (?1, ?2, ?3)",
     [DROP_WORLD] = "DELETE FROM worlds WHERE name = ?1",
     [DROP_BODIES_ROW] = "DELETE FROM scenes WHERE world = ?1",
     [DROP_SETS] = "DELETE FROM sets WHERE world = ?1",
     [DROP_SET] = "DELETE FROM sets WHERE world = ?1 AND name = ?2",
+    [DROP_MESHES] = "DELETE FROM meshes WHERE world = ?1",
+    [DROP_MESH] = "DELETE FROM meshes WHERE world = ?1 AND name = ?2",
     [DISCARD] = "DELETE " IN_RANGE,
     [FREE_PAGES] = "PRAGMA freelist_count",
     [ALL_PAGES] = "PRAGMA page_count"};
@@ -161,6 +170,25 @@ static bool each_set(storage *db, const char *world, const char *name, storage_s
     return finish(db, query, result, error);
 }
 
+static bool each_mesh(storage *db, const char *world, storage_mesh_visitor *visit, void *context,
+                      fault *error) {
+    sqlite3_stmt *query = with_names(db, EACH_MESH, world, NULL);
+    int result = sqlite3_step(query);
+    for (; result == SQLITE_ROW; result = sqlite3_step(query)) {
+        storage_mesh mesh = {.world = world,
+                             .name = text_at(query, 0),
+                             .serial = sqlite3_column_int64(query, 1),
+                             .vertex_count = sqlite3_column_int64(query, 2),
+                             .face_count = sqlite3_column_int64(query, 3),
+                             .log_start = sqlite3_column_int64(query, 4),
+                             .log_end = sqlite3_column_int64(query, 5)};
+        if (!visit(context, &mesh, error)) {
+            break;
+        }
+    }
+    return finish(db, query, result, error);
+}
+
 static bool get_bodies_row(storage *db, const char *world, storage_bodies_row *row, fault *error) {
     sqlite3_stmt *query = with_names(db, GET_BODIES_ROW, world, NULL);
     int result = sqlite3_step(query);
@@ -243,15 +271,19 @@ static void rollback(storage *db) {
     self->chores.is_cramped = sqlite_file_is_on_disk(&self->file);
 }
 
+static bool drop_sets_and_meshes(storage *db, const char *world, fault *error) {
+    return run(db, with_names(db, DROP_SETS, world, NULL), error) &&
+           run(db, with_names(db, DROP_MESHES, world, NULL), error);
+}
+
 static bool put_world(storage *db, const char *world, fault *error) {
     const sqlite_storage *self = (sqlite_storage *)db;
     if (!run(db, with_names(db, PUT_WORLD, world, NULL), error)) {
         return false;
     }
-    /* A new world must not inherit the orphaned sets of a dropped world of the same name. */
+    /* A new world must not inherit the orphans of a dropped world of the same name. */
     bool is_new = sqlite3_changes(self->file.connection) > 0;
-    return !is_new || !self->chores.has_orphans ||
-           run(db, with_names(db, DROP_SETS, world, NULL), error);
+    return !is_new || !self->chores.has_orphans || drop_sets_and_meshes(db, world, error);
 }
 
 static bool put_set(storage *db, const storage_set *set, fault *error) {
@@ -273,6 +305,16 @@ static bool put_set(storage *db, const storage_set *set, fault *error) {
     return run(db, query, error);
 }
 
+static bool put_mesh(storage *db, const storage_mesh *mesh, fault *error) {
+    sqlite3_stmt *query = with_names(db, PUT_MESH, mesh->world, mesh->name);
+    sqlite3_bind_int64(query, 3, mesh->serial);
+    sqlite3_bind_int64(query, 4, mesh->vertex_count);
+    sqlite3_bind_int64(query, 5, mesh->face_count);
+    sqlite3_bind_int64(query, 6, mesh->log_start);
+    sqlite3_bind_int64(query, 7, mesh->log_end);
+    return run(db, query, error);
+}
+
 static bool put_bodies_row(storage *db, const storage_bodies_row *row, fault *error) {
     sqlite3_stmt *query = with_names(db, PUT_BODIES_ROW, row->world, NULL);
     sqlite3_bind_int64(query, 2, row->serial);
@@ -290,14 +332,14 @@ static bool put_record(storage *db, storage_range range, const void *bytes, size
     return run(db, query, error);
 }
 
-/* On a full disk the WAL may have no room for deleting the rows of many sets at once. Those rows
- * are then left as orphans, which count for nothing without their world, and the chores delete them
- * a few at a time. */
+/* On a full disk the WAL may have no room for deleting the rows of many sets or meshes at once.
+ * Those rows are then left as orphans, which count for nothing without their world, and the chores
+ * delete them a few at a time. */
 static bool drop_world(storage *db, const char *world, fault *error) {
     sqlite_chores *chores = &((sqlite_storage *)db)->chores;
     if (chores->is_cramped) {
         chores->has_orphans = true;
-    } else if (!run(db, with_names(db, DROP_SETS, world, NULL), error)) {
+    } else if (!drop_sets_and_meshes(db, world, error)) {
         return false;
     }
     return run(db, with_names(db, DROP_BODIES_ROW, world, NULL), error) &&
@@ -306,6 +348,10 @@ static bool drop_world(storage *db, const char *world, fault *error) {
 
 static bool drop_set(storage *db, const char *world, const char *name, fault *error) {
     return run(db, with_names(db, DROP_SET, world, name), error);
+}
+
+static bool drop_mesh(storage *db, const char *world, const char *name, fault *error) {
+    return run(db, with_names(db, DROP_MESH, world, name), error);
 }
 
 static bool discard(storage *db, storage_range range, size_t *budget, fault *error) {
@@ -374,6 +420,7 @@ static void close_storage(storage *db) {
 
 static const storage_methods METHODS = {.each_world = each_world,
                                         .each_set = each_set,
+                                        .each_mesh = each_mesh,
                                         .get_bodies_row = get_bodies_row,
                                         .each_record = each_record,
                                         .settle = settle,
@@ -382,10 +429,12 @@ static const storage_methods METHODS = {.each_world = each_world,
                                         .rollback = rollback,
                                         .put_world = put_world,
                                         .put_set = put_set,
+                                        .put_mesh = put_mesh,
                                         .put_bodies_row = put_bodies_row,
                                         .put_record = put_record,
                                         .drop_world = drop_world,
                                         .drop_set = drop_set,
+                                        .drop_mesh = drop_mesh,
                                         .discard = discard,
                                         .tidy = tidy,
                                         .backup = backup,

@@ -83,23 +83,32 @@ static int note_orphans_world(void *context, int count, char **values, char **na
     return chores->orphans_world == NULL;
 }
 
+/* Deletes a few of a table's rows, unless their world exists again. */
+static bool delete_orphans_in(sqlite_chores *chores, const char *table) {
+    const char *world = chores->orphans_world;
+    return shrink(chores,
+                  sqlite3_mprintf("DELETE FROM %s WHERE world = %Q AND name IN (SELECT name"
+                                  " FROM %s WHERE world = %Q AND %Q NOT IN worlds LIMIT %lld)",
+                                  table, world, table, world, world,
+                                  (long long)chores_cramped_steps(chores)));
+}
+
 /* Deletes a few orphans, and returns whether it made progress. Their records are litter, which is
  * discarded separately. */
 static bool delete_orphans(sqlite_chores *chores) {
-    static const char find[] = "SELECT world FROM sets WHERE world NOT IN worlds LIMIT 1";
+    static const char find[] = "SELECT world FROM sets WHERE world NOT IN worlds UNION ALL"
+                               " SELECT world FROM meshes WHERE world NOT IN worlds LIMIT 1";
     sqlite3 *connection = chores->file->connection;
     if (chores->orphans_world == NULL) {
         int result = sqlite3_exec(connection, find, note_orphans_world, chores, NULL);
         chores->has_orphans = result != SQLITE_OK || chores->orphans_world != NULL;
     }
-    const char *world = chores->orphans_world;
-    if (world == NULL ||
-        !shrink(chores, sqlite3_mprintf("DELETE FROM sets WHERE rowid IN (SELECT rowid FROM sets"
-                                        " WHERE world = %Q AND %Q NOT IN worlds LIMIT %lld)",
-                                        world, world, (long long)chores_cramped_steps(chores)))) {
+    int changes_before = sqlite3_total_changes(connection);
+    if (chores->orphans_world == NULL || !delete_orphans_in(chores, "sets") ||
+        !delete_orphans_in(chores, "meshes")) {
         return false;
     }
-    if (sqlite3_changes(connection) == 0) {
+    if (sqlite3_total_changes(connection) == changes_before) {
         sqlite3_free(chores->orphans_world);
         chores->orphans_world = NULL;
     }

@@ -15,7 +15,8 @@ typedef struct sqlite_chores {
     /* The disk is nearly full, or a transaction has just failed. Work then goes in steps that fit
      * the WAL's share of the reserve. */
     bool is_cramped;
-    /* There may be orphans: rows of sets whose world was dropped while the disk was cramped. */
+    /* There may be orphans: rows of sets and meshes whose world was dropped while the disk was
+     * cramped. */
     bool has_orphans;
     char *orphans_world; /* whose orphans are being deleted; from sqlite3_mprintf, or NULL */
     atomic_bool lacks_reserve;

@@ -39,7 +39,14 @@ static const char *const UPGRADES[FORMAT_VERSION] = {
     "PRAGMA user_version = 2;",
 
     "ALTER TABLE sets ADD COLUMN stamp INTEGER NOT NULL DEFAULT 0;"
-    "PRAGMA user_version = 3;"};
+    "PRAGMA user_version = 3;",
+
+    "CREATE TABLE meshes (\n"
+    "  world TEXT NOT NULL, name TEXT NOT NULL, serial INTEGER NOT NULL,\n"
+    "  vertex_count INTEGER NOT NULL, face_count INTEGER NOT NULL,\n"
+    "  log_start INTEGER NOT NULL, log_end INTEGER NOT NULL,\n"
+    "  PRIMARY KEY (world, name)) WITHOUT ROWID;"
+    "PRAGMA user_version = 4;"};
 // clang-format on
 
 static const sqlite_file CLOSED = {.lock = -1, .reserve = {.log = -1, .index = -1}};

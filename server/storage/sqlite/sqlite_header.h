@@ -8,7 +8,7 @@
 #include "fault.h"
 
 #define APPLICATION_ID 1161973592 /* "EBOX" */
-#define FORMAT_VERSION 3
+#define FORMAT_VERSION 4
 
 /* A side file lies beside the database. Its path is the database's path with an ending. */
 enum { SIDE_PATH_SIZE = PATH_MAX + 32 };

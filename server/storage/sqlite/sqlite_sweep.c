@@ -4,6 +4,7 @@
 
 #define LOGS                                                                                       \
     "(SELECT serial, log_start, log_end FROM sets WHERE world IN worlds UNION ALL"                 \
+    " SELECT serial, log_start, log_end FROM meshes WHERE world IN worlds UNION ALL"               \
     " SELECT serial, log_start, log_end FROM scenes)"
 
 /* The load has found every record that a row claims, so any litter shows in the total count. */

@@ -5,23 +5,33 @@
 #include "assertion.h"
 #include "log/commit_queue.h"
 
+/* What a commit writes. */
+typedef struct bodies_change {
+    /* A save comes first, and brings the disk up to the last tick: it has the bodies that ticks
+     * have added and removed, and the poses that they have changed. */
+    bool with_save;
+    buffer records;
+    int64_t more_bodies; /* what the records add to the count of bodies on the disk */
+    bool is_deletion;    /* so it may use the disk's reserve */
+    bool is_optional;    /* no commit is made if there proves to be nothing to write */
+} bodies_change;
+
 typedef struct bodies_commit {
     bodies_state *state;
     awaited_call awaited;
     fault failure;
-    bool is_submitted; /* false if memory ran out */
-    bool has_poses;
+    bool is_needless;  /* there was nothing to write */
+    bool is_submitted; /* false in that case, or if memory ran out */
+    bool has_save;
     bool is_snapshot; /* all bodies are written, and replace the log */
     /* What the state gets if the commit succeeds. */
     storage_bodies_row row;
     size_t log_weight;
 } bodies_commit;
 
-/* Needs the bodies' own gate too, and leaves it. Submits the poses that have moved if with_poses is
- * set, followed by the records in change, which may be NULL. more_bodies is what that change adds
- * to the count of bodies. */
+/* Needs the bodies' own gate too, and leaves it. Submits a copy of the change. */
 void bodies_commit_begin(bodies_commit *commit, bodies_state *state, store_call *call,
-                         bool with_poses, const buffer *change, int64_t more_bodies);
+                         const bodies_change *change);
 
 /* Whether bodies_commit_end would return at once. Needs the store's mutex. */
 static inline bool bodies_commit_has_ended(const bodies_commit *commit) {
@@ -31,6 +41,20 @@ static inline bool bodies_commit_has_ended(const bodies_commit *commit) {
 
 /* Waits for the commit, and returns whether it has succeeded. */
 bool bodies_commit_end(bodies_commit *commit, store_call *call, fault *error);
+
+/* Needs the bodies' own gate too. Tells the table of dirty ids how the last save has ended. */
+static inline void bodies_note_last_save(bodies_state *state) {
+    dirty_ids_end_save(&state->dirty, state->last_committed_save == state->last_begun_save);
+}
+
+/* Needs the bodies' own gate too, and leaves it. Frees what the last commit has made needless: the
+ * dirty ids that it has saved, and the shapes of sets that have no bodies. The writer must call it
+ * if needs_tidying is set. */
+void bodies_tidy(bodies_state *state, store_call *call);
+
+/* Whether the next save should reserve more tick numbers, even if nothing has changed. Unlike the
+ * rest, this needs only the bodies' own gate. */
+bool bodies_is_low_on_ticks(const bodies_state *state);
 
 /* Whether the log should give way to a snapshot. */
 bool bodies_log_is_long(const bodies_state *state);

@@ -4,8 +4,11 @@
 
 #include "registry.h"
 
-/* The world's sets must have been loaded first. */
-bool replay_bodies(store *the_store, storage *db, world_entry *world, const storage_bodies_row *row,
-                   fault *error);
+/* Gives a world that is being loaded an empty eb_world, which goes on from the row's tick. */
+bool replay_bodies_row(store *the_store, world_entry *world, const storage_bodies_row *row,
+                       fault *error);
+
+/* Replays the log of that row. The world's sets and meshes must have been loaded first. */
+bool replay_bodies(store *the_store, storage *db, bodies_state *state, fault *error);
 
 #endif

@@ -22,10 +22,18 @@ bodies_state *bodies_state_create(struct world_entry *world, size_t history, uin
 
 void followed_set_free(void *set) {
     followed_set *followed = set;
-    for (unsigned fit = 0; fit < STORE_FITS; fit++) {
-        free(followed->pending_boxes[fit]);
+    for (set_form form = 0; form < BOX_FORMS; form++) {
+        free(followed->pending_boxes[form]);
+    }
+    for (size_t i = 0; i < COLLIDER_FORMS; i++) {
+        eb_collider_release(followed->pending_colliders[i]);
     }
     free(followed);
+}
+
+void mesh_entry_free(void *mesh) {
+    mesh_geometry_release(((mesh_entry *)mesh)->geometry);
+    free(mesh);
 }
 
 void bodies_state_free(bodies_state *state) {
@@ -33,24 +41,36 @@ void bodies_state_free(bodies_state *state) {
         return;
     }
     name_table_free(&state->followed, followed_set_free);
+    name_table_free(&state->meshes, mesh_entry_free);
+    dirty_ids_free(&state->dirty);
     eb_world_destroy(state->bodies);
     free(state);
 }
 
-void bodies_state_post_boxes(bodies_state *state, const char *set, const set_boxes *boxes) {
+static void swap_colliders(followed_set *set, set_shapes *shapes) {
+    for (size_t i = 0; i < COLLIDER_FORMS; i++) {
+        eb_collider *pending = set->pending_colliders[i];
+        set->pending_colliders[i] = shapes->colliders[i];
+        shapes->colliders[i] = pending;
+    }
+}
+
+void bodies_state_post_shapes(bodies_state *state, const char *set, set_shapes *shapes) {
     EB_ASSERT(mutex_is_held(RANK_STORE));
     followed_set *followed = name_table_find(&state->followed, set);
     if (followed == NULL) {
         return; /* the set has lost its last body meanwhile */
     }
-    followed->pending_points = boxes->count;
-    followed->pending_fits = 0;
-    for (unsigned fit = 0; fit < STORE_FITS; fit++) {
-        if ((boxes->fits >> fit & 1) != 0 && followed->pending_boxes[fit] != NULL) {
-            *followed->pending_boxes[fit] = boxes->by_fit[fit];
-            followed->pending_fits |= 1U << fit;
+    followed->pending_points = shapes->count;
+    followed->pending_forms = shapes->forms;
+    for (set_form form = 0; form < BOX_FORMS; form++) {
+        if (followed->pending_boxes[form] == NULL) {
+            followed->pending_forms &= ~(1U << form);
+        } else if ((shapes->forms >> form & 1) != 0) {
+            *followed->pending_boxes[form] = shapes->boxes[form];
         }
     }
+    swap_colliders(followed, shapes);
     if (!followed->is_pending) {
         TAILQ_INSERT_TAIL(&state->pending, followed, in_pending);
         state->pending_count++;
@@ -58,18 +78,18 @@ void bodies_state_post_boxes(bodies_state *state, const char *set, const set_box
     }
 }
 
-void bodies_state_take_boxes(bodies_state *state, followed_set *set, set_boxes *boxes) {
-    boxes->count = set->pending_points;
-    boxes->fits = set->pending_fits;
-    for (unsigned fit = 0; fit < STORE_FITS; fit++) {
-        if ((boxes->fits >> fit & 1) != 0) {
-            boxes->by_fit[fit] = *set->pending_boxes[fit];
+void bodies_state_take_shapes(bodies_state *state, followed_set *set, set_shapes *shapes) {
+    *shapes = (set_shapes){.forms = set->pending_forms, .count = set->pending_points};
+    for (set_form form = 0; form < BOX_FORMS; form++) {
+        if ((shapes->forms >> form & 1) != 0) {
+            shapes->boxes[form] = *set->pending_boxes[form];
         }
     }
-    bodies_state_clear_boxes(state, set);
+    swap_colliders(set, shapes);
+    bodies_state_clear_pending(state, set);
 }
 
-void bodies_state_clear_boxes(bodies_state *state, followed_set *set) {
+void bodies_state_clear_pending(bodies_state *state, followed_set *set) {
     EB_ASSERT(mutex_is_held(RANK_STORE));
     if (set->is_pending) {
         EB_ASSERT(state->pending_count > 0);

@@ -1,6 +1,6 @@
 #include "bodies/body_record.h"
 
-#include "bodies/follow.h"
+#include "bodies/bodies_state.h"
 
 _Static_assert(sizeof(stored_body) == BODY_WORDS * sizeof(uint64_t),
                "it is part of the file format");
@@ -11,21 +11,44 @@ enum {
     POSES_PER_RECORD = RECORD_WORDS / POSE_WORDS
 };
 
+static void store_shape(stored_body *stored, const eb_body *body) {
+    static const stored_shape of_primitive[] = {[EB_PRIMITIVE_BOX] = STORED_BOX,
+                                                [EB_PRIMITIVE_SPHERE] = STORED_SPHERE,
+                                                [EB_PRIMITIVE_CAPSULE] = STORED_CAPSULE};
+    if (body->shape == NULL) {
+        stored->shape = (uint8_t)of_primitive[body->primitive];
+    } else if (followed_set_of(body->shape) == NULL) {
+        stored->shape = STORED_MESH;
+        stored->source_serial = mesh_entry_of(body->shape)->serial;
+    } else {
+        set_form form = form_of(body->shape);
+        stored->source_serial = followed_set_of(body->shape)->serial;
+        if (form < BOX_FORMS) {
+            stored->fit = (uint8_t)form;
+        } else {
+            stored->shape = form == FORM_HULL ? STORED_HULL : STORED_POINTS;
+        }
+    }
+    if (stored->shape == STORED_BOX) {
+        memcpy(stored->size, body->half_extents, sizeof body->half_extents);
+    } else {
+        stored->size[0] = body->radius;
+        stored->size[1] = body->half_height;
+    }
+}
+
 static void store_body(stored_body *stored, const eb_body *body) {
-    *stored =
-        (stored_body){.id = body->id,
-                      .set_serial = body->shape != NULL ? followed_set_of(body->shape)->serial : 0,
-                      .fit = (uint8_t)(body->shape != NULL ? fit_of(body->shape) : 0),
-                      .is_static = body->is_static,
-                      .has_view = body->has_view,
-                      .view_mask = body->view.mask,
-                      .layer = body->layer,
-                      .mask = body->mask,
-                      .scale = body->scale,
-                      .margin = body->margin,
-                      .range = body->view.range,
-                      .leave_range = body->view.leave_range};
-    memcpy(stored->half_extents, body->half_extents, sizeof body->half_extents);
+    *stored = (stored_body){.id = body->id,
+                            .is_static = body->is_static,
+                            .has_view = body->has_view,
+                            .view_mask = body->view.mask,
+                            .layer = body->layer,
+                            .mask = body->mask,
+                            .scale = body->scale,
+                            .margin = body->margin,
+                            .range = body->view.range,
+                            .leave_range = body->view.leave_range};
+    store_shape(stored, body);
     memcpy(stored->position, body->position, sizeof body->position);
     memcpy(stored->rotation, body->rotation, sizeof body->rotation);
 }
@@ -39,37 +62,72 @@ eb_body body_from_stored(const stored_body *stored) {
                     .is_static = stored->is_static != 0,
                     .has_view = stored->has_view != 0,
                     .view = {stored->range, stored->leave_range, stored->view_mask}};
-    memcpy(body.half_extents, stored->half_extents, sizeof body.half_extents);
+    if (stored->shape == STORED_BOX) {
+        memcpy(body.half_extents, stored->size, sizeof body.half_extents);
+    } else {
+        body.radius = stored->size[0];
+        body.half_height = stored->size[1];
+    }
+    if (stored->shape == STORED_SPHERE || stored->shape == STORED_CAPSULE) {
+        body.primitive =
+            stored->shape == STORED_SPHERE ? EB_PRIMITIVE_SPHERE : EB_PRIMITIVE_CAPSULE;
+    }
     memcpy(body.position, stored->position, sizeof body.position);
     memcpy(body.rotation, stored->rotation, sizeof body.rotation);
     return body;
 }
 
-/* Writes the bodies of the list, or those of the world if list is NULL. */
-static void write_bodies(buffer *out, const eb_body *list, const eb_world *world, size_t count) {
-    buffer_room(out,
-                count * sizeof(stored_body) + (count / BODIES_PER_RECORD + 1) * sizeof(record));
-    size_t cursor = 0;
+/* The bodies to write: those of a list, or else the world's of these ids, or else all of its own.
+ */
+typedef struct body_walk {
+    const eb_body *list;
+    const eb_world *world;
+    const eb_id *ids;
+    size_t cursor;
+} body_walk;
+
+static void store_next(stored_body *stored, body_walk *walk) {
+    if (walk->list != NULL) {
+        store_body(stored, &walk->list[walk->cursor++]);
+        return;
+    }
+    eb_body body;
+    if (walk->ids != NULL) {
+        (void)eb_world_get(walk->world, walk->ids[walk->cursor++], &body);
+    } else {
+        eb_world_list(walk->world, &walk->cursor, 1, &body);
+    }
+    store_body(stored, &body);
+}
+
+static void write_bodies(buffer *out, body_walk walk, size_t count) {
+    if (count > 0) {
+        buffer_room(out,
+                    count * sizeof(stored_body) + (count / BODIES_PER_RECORD + 1) * sizeof(record));
+    }
     for (size_t done = 0; done < count; done += BODIES_PER_RECORD) {
         size_t some = count - done < BODIES_PER_RECORD ? count - done : BODIES_PER_RECORD;
         record *entry = record_begin(out, RECORD_BODIES, some, 0);
         for (size_t i = 0; entry != NULL && i < some; i++) {
-            eb_body listed;
-            if (list == NULL) {
-                eb_world_list(world, &cursor, 1, &listed);
+            stored_body *stored = (stored_body *)(void *)entry->words + i;
+            store_next(stored, &walk);
+            if (stored->shape != STORED_BOX) {
+                entry->kind = RECORD_SHAPED_BODIES;
             }
-            store_body((stored_body *)(void *)entry->words + i,
-                       list != NULL ? &list[done + i] : &listed);
         }
     }
 }
 
 void record_bodies(buffer *out, const eb_body *bodies, size_t count) {
-    write_bodies(out, bodies, NULL, count);
+    write_bodies(out, (body_walk){.list = bodies}, count);
+}
+
+void record_some_bodies(buffer *out, const eb_world *world, const eb_id *ids, size_t count) {
+    write_bodies(out, (body_walk){.world = world, .ids = ids}, count);
 }
 
 void record_all_bodies(buffer *out, const eb_world *world) {
-    write_bodies(out, NULL, world, eb_world_count(world));
+    write_bodies(out, (body_walk){.world = world}, eb_world_count(world));
 }
 
 void record_moved(buffer *out, eb_world *world) {
@@ -80,7 +138,9 @@ void record_moved(buffer *out, eb_world *world) {
          * them. */
         eb_pose *poses = (eb_pose *)(void *)(out->data + out->size + sizeof(record));
         size_t count = eb_world_take_moved(world, poses, POSES_PER_RECORD);
-        record_begin(out, RECORD_POSES, count, 0);
+        if (count > 0) {
+            record_begin(out, RECORD_POSES, count, 0);
+        }
     }
 }
 

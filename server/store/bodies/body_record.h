@@ -8,18 +8,28 @@
 
 #include "log/record.h"
 
+/* What a stored body is. These numbers are in stored files. */
+typedef enum stored_shape {
+    STORED_BOX = 0, /* plain, or a set's; the only one in a RECORD_BODIES */
+    STORED_SPHERE = 1,
+    STORED_CAPSULE = 2,
+    STORED_HULL = 3,
+    STORED_POINTS = 4,
+    STORED_MESH = 5
+} stored_shape;
+
 /* A body in a record, as docs/database.md describes it. */
 typedef struct stored_body {
     uint64_t id;
-    uint64_t set_serial; /* 0 for a plain box */
+    uint64_t source_serial; /* of its set or mesh; 0 if it has neither */
     uint8_t fit;
     uint8_t is_static;
     uint8_t has_view;
-    uint8_t spare;
+    uint8_t shape;
     uint32_t view_mask;
     uint32_t layer;
     uint32_t mask;
-    double half_extents[3];
+    double size[3]; /* a box's half extents, or else the radius, the half height and 0 */
     double position[3];
     double rotation[4];
     double scale;
@@ -29,6 +39,7 @@ typedef struct stored_body {
 } stored_body;
 
 void record_bodies(buffer *out, const eb_body *bodies, size_t count);
+void record_some_bodies(buffer *out, const eb_world *world, const eb_id *ids, size_t count);
 void record_all_bodies(buffer *out, const eb_world *world);
 
 /* Writes the poses that ticks have changed, which the world then no longer counts as moved. */

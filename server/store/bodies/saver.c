@@ -7,12 +7,11 @@
 #include "assertion.h"
 #include "bodies/bodies_guard.h"
 #include "bodies/bodies_log.h"
-#include "bodies/follow.h"
 #include "deadline.h"
 #include "log.h"
 
 enum {
-    /* Poses are promised to be on disk within a second. The other half of it is for the disk. */
+    /* Ticks are promised to be on disk within a second. The other half of it is for the disk. */
     DELAY_MILLISECONDS = 500,
     /* How soon to look again at bodies whose writer was busy. */
     RETRY_MILLISECONDS = 20,
@@ -21,12 +20,19 @@ enum {
     MAX_SAVES = 32
 };
 
+typedef enum save_step {
+    SAVE_COPYING, /* it is in line at the bodies' own gate */
+    SAVE_COMMITTING,
+    SAVE_TIDYING /* it is in line there again, if the commit has left something to free */
+} save_step;
+
 /* A save that is under way. It holds the writer's gate of its bodies throughout. */
 typedef struct save {
     bodies_state *state; /* NULL in a free slot */
     store_call call;
     gate_waiter waiter;
-    bool has_begun; /* otherwise it is in line at the bodies' own gate */
+    save_step step;
+    bool has_failed;
     bodies_commit commit;
 } save;
 
@@ -38,6 +44,7 @@ typedef struct saver {
     /* Under the store's mutex. */
     pthread_cond_t wake;
     struct save_queue queue; /* by the time that they are due */
+    buffer colliders;        /* pointers to those that are to be released */
     bool stopping;
 } saver;
 
@@ -77,7 +84,35 @@ bool saver_take_over(store *the_store, bodies_state *state) {
     return is_due;
 }
 
+void saver_release_collider(store *the_store, eb_collider *collider) {
+    saver *self = the_store->saver; /* NULL while a file is being loaded */
+    bool is_queued = false;
+    if (self != NULL && collider != NULL) {
+        mutex_lock(&the_store->lock);
+        size_t before = self->colliders.size;
+        buffer_add(&self->colliders, (const void *)&collider, sizeof(eb_collider *));
+        is_queued = self->colliders.size > before;
+        pthread_cond_signal(&self->wake);
+        mutex_unlock(&the_store->lock);
+    }
+    if (!is_queued) {
+        eb_collider_release(collider);
+    }
+}
+
 /* The thread holds the store's mutex in all that follows, except where it lets go of it. */
+
+static void release_colliders(saver *self) {
+    buffer taken = self->colliders;
+    eb_collider *const *colliders = (eb_collider *const *)(void *)taken.data;
+    self->colliders = (buffer){0};
+    mutex_unlock(&self->store->lock);
+    for (size_t i = 0; i < taken.size / sizeof(eb_collider *); i++) {
+        eb_collider_release(colliders[i]);
+    }
+    buffer_free(&taken);
+    mutex_lock(&self->store->lock);
+}
 
 /* Finds bodies whose save is due, and takes their writer's gate. If there are none, it returns NULL
  * and sets *wait to the milliseconds until there may be, or to WAIT_FOREVER. */
@@ -107,9 +142,15 @@ static bodies_state *take_due(saver *self, int64_t *wait) {
     return NULL;
 }
 
+static void line_up(saver *self, save *slot, save_step step) {
+    slot->step = step;
+    slot->waiter = (gate_waiter){.priority = GATE_SAVE, .wake = &self->store->changed};
+    gate_line_up(&slot->state->gate, &slot->waiter);
+}
+
 /* Gives a slot to bodies that take_due has returned, and puts it in line at the bodies' own
  * gate. */
-static void line_up(saver *self, bodies_state *state) {
+static void start(saver *self, bodies_state *state) {
     EB_ASSERT(self->save_count < MAX_SAVES);
     save *slot = self->saves;
     while (slot->state != NULL) {
@@ -118,38 +159,34 @@ static void line_up(saver *self, bodies_state *state) {
     slot->state = state;
     slot->call =
         (store_call){.store = self->store, .may_wait = true, .guards = 1, .has_writer_gate = true};
-    slot->has_begun = false;
-    slot->waiter = (gate_waiter){.priority = GATE_SAVE, .wake = &self->store->changed};
-    gate_line_up(&state->gate, &slot->waiter);
+    line_up(self, slot, SAVE_COPYING);
     self->save_count++;
 }
 
-/* Copies the poses and submits them, once the save has entered the bodies' own gate. */
-static void begin(saver *self, save *slot) {
+/* Copies what has changed and submits it, once the save has entered the bodies' own gate. */
+static void copy(saver *self, save *slot) {
+    const bodies_change change = {.with_save = true, .is_optional = true};
     slot->call.has_bodies_gate = true;
     mutex_unlock(&self->store->lock);
-    bodies_commit_begin(&slot->commit, slot->state, &slot->call, true, NULL, 0);
+    bodies_commit_begin(&slot->commit, slot->state, &slot->call, &change);
     mutex_lock(&self->store->lock);
-    slot->has_begun = true;
+    slot->step = SAVE_COMMITTING;
 }
 
-/* Once a save's commit has ended: leaves the writer's gate, and after a failure schedules another
- * save. */
+/* Leaves the writer's gate, and after a failure schedules another save. A save that has to tidy has
+ * entered the bodies' own gate. */
 static void finish(saver *self, save *slot) {
     bodies_state *state = slot->state;
-    fault error;
     mutex_unlock(&self->store->lock);
-    bool saved = bodies_commit_end(&slot->commit, &slot->call, &error);
-    if (saved && state->maybe_unused != NULL) {
-        bodies_enter_as_writer(state, &slot->call);
-        follow_prune(state, self->store);
-        monitor_leave_bodies(state, &slot->call);
+    if (slot->step == SAVE_TIDYING) {
+        slot->call.has_bodies_gate = true;
+        bodies_tidy(state, &slot->call);
     }
     monitor_leave_writer(state, &slot->call);
     mutex_lock(&self->store->lock);
-    if (!saved && self->stopping) {
+    if (slot->has_failed && self->stopping) {
         log_line(LOG_ERROR, "the last poses of world \"%s\" are lost", state->world->name);
-    } else if (!saved) {
+    } else if (slot->has_failed) {
         schedule(self, state);
     }
     registry_release_world(self->store, state->world);
@@ -157,20 +194,35 @@ static void finish(saver *self, save *slot) {
     self->save_count--;
 }
 
+static void end_commit(saver *self, save *slot) {
+    fault error;
+    mutex_unlock(&self->store->lock);
+    slot->has_failed = !bodies_commit_end(&slot->commit, &slot->call, &error);
+    mutex_lock(&self->store->lock);
+    if (slot->state->needs_tidying) {
+        line_up(self, slot, SAVE_TIDYING);
+    } else {
+        finish(self, slot);
+    }
+}
+
 /* Takes one save a step further. Returns false if all of them have to wait. */
 static bool advance(saver *self) {
     for (save *slot = self->saves; slot < self->saves + MAX_SAVES; slot++) {
-        if (slot->state == NULL) {
+        bool can_go_on = slot->state != NULL && (slot->step == SAVE_COMMITTING
+                                                     ? bodies_commit_has_ended(&slot->commit)
+                                                     : gate_try(&slot->state->gate, &slot->waiter));
+        if (!can_go_on) {
             continue;
         }
-        if (!slot->has_begun && gate_try(&slot->state->gate, &slot->waiter)) {
-            begin(self, slot);
-            return true;
-        }
-        if (slot->has_begun && bodies_commit_has_ended(&slot->commit)) {
+        if (slot->step == SAVE_COPYING) {
+            copy(self, slot);
+        } else if (slot->step == SAVE_COMMITTING) {
+            end_commit(self, slot);
+        } else {
             finish(self, slot);
-            return true;
         }
+        return true;
     }
     return false;
 }
@@ -194,14 +246,17 @@ static void rest(saver *self, int64_t milliseconds) {
 static void *run(void *context) {
     saver *self = context;
     mutex_lock(&self->store->lock);
-    while (!self->stopping || !TAILQ_EMPTY(&self->queue) || self->save_count > 0) {
+    while (!self->stopping || !TAILQ_EMPTY(&self->queue) || self->save_count > 0 ||
+           self->colliders.size > 0) {
         if (advance(self)) {
             continue;
         }
         int64_t wait = WAIT_FOREVER;
         bodies_state *due = self->save_count < MAX_SAVES ? take_due(self, &wait) : NULL;
         if (due != NULL) {
-            line_up(self, due);
+            start(self, due);
+        } else if (self->colliders.size > 0 || self->colliders.failed) {
+            release_colliders(self);
         } else {
             rest(self, wait);
         }
@@ -236,6 +291,7 @@ void saver_stop(store *the_store) {
     pthread_cond_signal(&self->wake);
     mutex_unlock(&the_store->lock);
     pthread_join(self->thread, NULL);
+    buffer_free(&self->colliders);
     pthread_cond_destroy(&self->wake);
     free(self);
     the_store->saver = NULL;

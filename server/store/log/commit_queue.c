@@ -83,8 +83,8 @@ static void publish(const commit_job *job) {
     switch (job->kind) {
     case JOB_PUT_SET:
         registry_commit(job->entry, &job->info);
-        if (job->boxes != NULL) {
-            bodies_state_post_boxes(world->bodies, job->entry->name, job->boxes);
+        if (job->shapes != NULL) {
+            bodies_state_post_shapes(world->bodies, job->entry->name, job->shapes);
         }
         break;
     case JOB_DROP_SET:
@@ -94,10 +94,14 @@ static void publish(const commit_job *job) {
         world->exists = true;
         world->body_count = (uint64_t)job->bodies_row.count;
         break;
+    case JOB_PUT_MESH:
+        world->exists = true;
+        break;
     case JOB_DROP_WORLD:
         world->exists = false;
         world->body_count = 0;
         break;
+    case JOB_DROP_MESH:
     case JOB_SEND_AHEAD:
     case JOB_WITHDRAW:
         break;

@@ -17,7 +17,10 @@ void job_free(commit_job *job) {
         return;
     }
     buffer_free(&job->moments);
-    free(job->boxes);
+    if (job->shapes != NULL) {
+        set_shapes_release(job->shapes);
+        free(job->shapes);
+    }
     buffer_free(&job->records);
     litter_free(&job->obsolete, NULL);
     litter_free(&job->partial, NULL);
@@ -105,14 +108,15 @@ static void append_to_set_log(commit_job *job, set_guard *guard) {
     state->log_end = job->numbers.end;
 }
 
-/* Computes the boxes that bodies use of the set, which the bodies get with the commit. */
-static bool take_boxes(commit_job *job, const set_entry *entry) {
-    unsigned fits = entry->followed_fits;
-    if (fits == 0) {
+/* Computes the shapes that bodies have of the set, which the bodies get with the commit. */
+static bool take_shapes(commit_job *job, const set_entry *entry) {
+    unsigned forms = entry->followed_forms;
+    if (forms == 0) {
         return true;
     }
-    job->boxes = malloc(sizeof *job->boxes);
-    return job->boxes != NULL && set_boxes_compute(job->boxes, entry->state.points, fits) == EB_OK;
+    job->shapes = malloc(sizeof *job->shapes);
+    return job->shapes != NULL &&
+           set_shapes_compute(job->shapes, entry->state.points, forms) == EB_OK;
 }
 
 /* Fills in a JOB_PUT_SET. */
@@ -161,7 +165,7 @@ commit_job *job_for_set(set_guard *guard) {
     job->may_repeat = job->adds_nothing && guard->call->last_verdict != CALL_REPEAT;
     bool described = kind == JOB_DROP_SET
                          ? add_obsolete(job, guard->dropped_serial, 0, STORAGE_END)
-                         : take_boxes(job, guard->entry) && describe_change(job, guard);
+                         : take_shapes(job, guard->entry) && describe_change(job, guard);
     if (!described) {
         job_free(job);
         return NULL;
@@ -197,35 +201,77 @@ commit_job *job_for_sending_ahead(set_guard *guard) {
     return job;
 }
 
-commit_job *job_for_bodies(world_entry *world, storage_bodies_row *row, buffer *records,
-                           bool restarts, size_t *weight) {
-    uint64_t serial = (uint64_t)row->serial;
+/* Makes a job for the log of a world's bodies or of a mesh. It takes over the records, and moves
+ * *log to where it will be after the commit. */
+static commit_job *new_job_for_log(job_kind kind, world_entry *world, storage_range *log,
+                                   buffer *records, bool restarts, size_t *weight) {
+    uint64_t serial = (uint64_t)log->serial;
     if (records->failed || serial == 0) {
         return NULL;
     }
-    commit_job *job = new_job(JOB_PUT_BODIES, world, NULL);
+    commit_job *job = new_job(kind, world, NULL);
     bool spans_transactions = records->size > JOB_SLICE_BYTES;
-    if (job == NULL || (restarts && !add_obsolete(job, serial, row->log_start, row->log_end)) ||
-        (spans_transactions && !add_partial(job, serial, row->log_end))) {
+    if (job == NULL || (restarts && !add_obsolete(job, serial, log->first, log->end)) ||
+        (spans_transactions && !add_partial(job, serial, log->end))) {
         job_free(job);
         return NULL;
     }
-    /* A job without records only reserves tick numbers, as the first tick after a start must. */
-    const storage_bodies_row *stored = &world->bodies->row;
-    job->adds_nothing = stored->serial != 0 && (row->count < stored->count || records->size == 0);
-    *weight = take_records(job, records, serial, row->log_end);
+    *weight = take_records(job, records, serial, log->end);
     if (restarts) {
-        row->log_start = job->numbers.first;
+        log->first = job->numbers.first;
     }
-    row->log_end = job->numbers.end;
-    job->bodies_row = *row;
+    log->end = job->numbers.end;
     return job;
 }
 
-/* Makes the records of all of the world's sets and bodies obsolete. */
+commit_job *job_for_bodies(world_entry *world, storage_bodies_row *row, buffer *records,
+                           bool restarts, size_t *weight) {
+    storage_range log = {row->serial, row->log_start, row->log_end, .world = world->name};
+    commit_job *job = new_job_for_log(JOB_PUT_BODIES, world, &log, records, restarts, weight);
+    if (job != NULL) {
+        row->log_start = log.first;
+        row->log_end = log.end;
+        job->bodies_row = *row;
+    }
+    return job;
+}
+
+commit_job *job_for_mesh(world_entry *world, storage_mesh *row, buffer *records) {
+    storage_range log = {row->serial, row->log_start, row->log_end, .world = world->name};
+    size_t weight = 0;
+    commit_job *job = new_job_for_log(JOB_PUT_MESH, world, &log, records, true, &weight);
+    if (job != NULL) {
+        row->log_start = log.first;
+        row->log_end = log.end;
+        job->mesh_row = *row;
+    }
+    return job;
+}
+
+commit_job *job_for_dropping_mesh(world_entry *world, const storage_mesh *row) {
+    commit_job *job = new_job(JOB_DROP_MESH, world, NULL);
+    if (job == NULL || !add_obsolete(job, (uint64_t)row->serial, 0, STORAGE_END)) {
+        job_free(job);
+        return NULL;
+    }
+    job->mesh_row = *row;
+    job->adds_nothing = true;
+    return job;
+}
+
+static bool add_bodies_and_meshes(commit_job *job, const bodies_state *state) {
+    name_cursor at = {0};
+    for (const mesh_entry *mesh = NULL; (mesh = name_table_next(&state->meshes, &at)) != NULL;) {
+        if (!add_obsolete(job, mesh->serial, 0, STORAGE_END)) {
+            return false;
+        }
+    }
+    return add_obsolete(job, (uint64_t)state->row.serial, 0, STORAGE_END);
+}
+
+/* Makes all of the world's records obsolete. */
 static bool add_whole_world(commit_job *job, const world_entry *world) {
-    if (world->bodies != NULL &&
-        !add_obsolete(job, (uint64_t)world->bodies->row.serial, 0, STORAGE_END)) {
+    if (world->bodies != NULL && !add_bodies_and_meshes(job, world->bodies)) {
         return false;
     }
     name_cursor at = {0};

@@ -12,6 +12,8 @@ typedef enum job_kind {
     JOB_SEND_AHEAD, /* writes records early; they count only once a JOB_PUT_SET follows */
     JOB_WITHDRAW,   /* follows instead if the change is given up, and makes them litter */
     JOB_PUT_BODIES, /* writes new records of a world's bodies, and then their row */
+    JOB_PUT_MESH,   /* writes all of a mesh's records, and then its row */
+    JOB_DROP_MESH,  /* deletes a mesh's row */
     JOB_DROP_WORLD  /* deletes a world's row */
 } job_kind;
 
@@ -37,10 +39,13 @@ typedef struct commit_job {
     int64_t log_start;
     int64_t log_end;
     buffer moments;
-    set_boxes *boxes; /* NULL unless bodies use the set */
+    set_shapes *shapes; /* NULL unless bodies use the set */
 
     /* The row of a JOB_PUT_BODIES. */
     storage_bodies_row bodies_row;
+
+    /* The row of a JOB_PUT_MESH or a JOB_DROP_MESH. Its names are borrowed from the submitter. */
+    storage_mesh mesh_row;
 
     buffer records;
     storage_range numbers; /* that the records get in their log */
@@ -60,7 +65,8 @@ typedef struct commit_job {
 } commit_job;
 
 static inline bool job_is_for_set(const commit_job *job) {
-    return job->kind != JOB_PUT_BODIES && job->kind != JOB_DROP_WORLD;
+    return job->kind == JOB_PUT_SET || job->kind == JOB_DROP_SET || job->kind == JOB_SEND_AHEAD ||
+           job->kind == JOB_WITHDRAW;
 }
 
 /* Whether the job writes or deletes a row, which is what makes a change count. */
@@ -82,6 +88,13 @@ commit_job *job_for_sending_ahead(set_guard *guard);
  * record_weight. NULL if memory runs out. */
 commit_job *job_for_bodies(world_entry *world, storage_bodies_row *row, buffer *records,
                            bool restarts, size_t *weight);
+
+/* Makes a JOB_PUT_MESH, which takes over the records. They replace the row's log, and the row is
+ * updated to match. NULL if memory runs out. */
+commit_job *job_for_mesh(world_entry *world, storage_mesh *row, buffer *records);
+
+/* Makes a JOB_DROP_MESH. NULL if memory runs out. */
+commit_job *job_for_dropping_mesh(world_entry *world, const storage_mesh *row);
 
 /* Makes a JOB_DROP_WORLD. The world must be closed and have no users. NULL if memory runs out. */
 commit_job *job_for_dropping_world(world_entry *world);

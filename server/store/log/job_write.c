@@ -85,8 +85,8 @@ static bool put_set_row(const commit_job *job, storage *db, fault *error) {
     return written;
 }
 
-/* A world gets its row with its first set or bodies. While a job uses a world, only the committer
- * changes world->exists, so reading that needs no mutex here. */
+/* A world gets its row with its first set, mesh or bodies. While a job uses a world, only the
+ * committer changes world->exists, so reading that needs no mutex here. */
 static bool ensure_world_row(const world_entry *world, storage *db, fault *error) {
     return world->exists || db->methods->put_world(db, world->name, error);
 }
@@ -103,6 +103,11 @@ bool job_write_row(const commit_job *job, storage *db, fault *error) {
     case JOB_PUT_BODIES:
         return ensure_world_row(world, db, error) &&
                db->methods->put_bodies_row(db, &job->bodies_row, error);
+    case JOB_PUT_MESH:
+        return ensure_world_row(world, db, error) &&
+               db->methods->put_mesh(db, &job->mesh_row, error);
+    case JOB_DROP_MESH:
+        return db->methods->drop_mesh(db, world->name, job->mesh_row.name, error);
     case JOB_DROP_WORLD:
         return db->methods->drop_world(db, world->name, error);
     case JOB_SEND_AHEAD:

@@ -23,6 +23,7 @@ static size_t words_in(unsigned kind, size_t count, size_t dim) {
     case RECORD_MOMENTS:
         return count;
     case RECORD_BODIES:
+    case RECORD_SHAPED_BODIES:
         return count * BODY_WORDS;
     case RECORD_POSES:
         return count * POSE_WORDS;
@@ -33,6 +34,11 @@ static size_t words_in(unsigned kind, size_t count, size_t dim) {
     case RECORD_PAIRS:
     case RECORD_VISIBLE:
         return 2 * count;
+    case RECORD_VERTICES:
+        return 3 * count;
+    case RECORD_CORNERS:
+    case RECORD_FACE_SIZES:
+        return (count + 1) / 2;
     default:
         return SIZE_MAX;
     }

@@ -1,5 +1,6 @@
-/* Each set, and each world's bodies, are stored as a log of records, which docs/database.md
- * describes. This file writes and checks them. The functions that write append to a buffer. */
+/* Each set, each mesh, and each world's bodies are stored as a log of records, which
+ * docs/database.md describes. This file writes and checks them. The functions that write append to
+ * a buffer. */
 #ifndef SERVER_LOG_RECORD_H
 #define SERVER_LOG_RECORD_H
 
@@ -19,7 +20,13 @@ typedef enum record_kind {
     /* Only in a shared database: what the next node needs to go on from a tick. */
     RECORD_HANDOVER = 8, /* the tick's number; the two lists start afresh */
     RECORD_PAIRS = 9,    /* count more pairs */
-    RECORD_VISIBLE = 10  /* count more visible pairs */
+    RECORD_VISIBLE = 10, /* count more visible pairs */
+    /* As RECORD_BODIES, but not all are boxes. postgres_format_3.sql knows this number too. */
+    RECORD_SHAPED_BODIES = 11,
+    /* The three arrays of a mesh. The last two are of 32-bit numbers, padded to whole words. */
+    RECORD_VERTICES = 12,  /* count more vertices */
+    RECORD_CORNERS = 13,   /* count more indices of vertices */
+    RECORD_FACE_SIZES = 14 /* count more numbers of corners; absent if all faces are triangles */
 } record_kind;
 
 enum {

@@ -8,8 +8,8 @@ eb_set *guard_points(const set_guard *guard) {
     return guard->entry->state.points;
 }
 
-unsigned guard_body_fits(const set_guard *guard) {
-    return guard->entry->followed_fits;
+unsigned guard_body_forms(const set_guard *guard) {
+    return guard->entry->followed_forms;
 }
 
 const eb_moments *guard_moments(const set_guard *guard) {

@@ -83,12 +83,15 @@ bool guard_acquire(set_guard *guard, store_call *call, const char *world, const 
 }
 
 /* Frees what a set can compute again, where that is quick or memory is short. */
-static void shed_caches(set_state *state) {
+static void shed_caches(set_entry *entry) {
+    set_state *state = &entry->state;
     if (state->info.settings.dim <= MAX_UNCACHED_DIM) {
         eb_components_destroy(state->components);
         state->components = NULL;
     }
-    if (memory_is_tight() && state->points != NULL) {
+    /* Bodies keep a collider alive anyway, and the next one could share nothing with it. */
+    bool has_colliders = entry->followed_forms >> BOX_FORMS != 0;
+    if (memory_is_tight() && !has_colliders && state->points != NULL) {
         eb_set_shed(state->points);
     }
 }
@@ -109,7 +112,7 @@ bool guard_release(set_guard *guard, bool keep, fault *error) {
         keep = job != NULL || fail_no_memory(error);
     }
     buffer_free(&guard->records);
-    shed_caches(&guard->entry->state);
+    shed_caches(guard->entry);
     monitor_end_guard(guard, &job, restarts);
 
     job_free(job);
