@@ -36,7 +36,7 @@ void use_server(TCase *tests) {
     tcase_add_checked_fixture(tests, begin, end);
 }
 
-static char *with_double_quotes(const char *text) {
+char *with_double_quotes(const char *text) {
     char *copy = must_allocate(strlen(text) + 1, 1);
     for (size_t i = 0; text[i] != '\0'; i++) {
         copy[i] = (char)(text[i] == '\'' ? '"' : text[i]);

@@ -33,6 +33,9 @@ void use_server(TCase *tests);
 /* Stops the server with this signal if it is running, and starts it with its present flags. */
 void restart(int signal_number);
 
+/* A copy with " in place of each ', which the caller frees. */
+char *with_double_quotes(const char *text);
+
 /* Bodies are text in which ' stands for ". The reply is borrowed until the next request. */
 json_t *call(long status, const char *method, const char *path, const char *body);
 
