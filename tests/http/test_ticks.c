@@ -231,10 +231,16 @@ START_TEST(a_unix_socket) {
 END_TEST
 
 static void require_story(const char *command) {
-    static const char story[] = "tick 4: bullet hits wall\ntick 5: bullet clears wall\n"
-                                "tick 9: ship sees rock\ntick 17: ship hits rock\n"
-                                "tick 25: ship clears rock\ntick 34: ship loses sight of rock\n"
-                                "the shot hit ship at 8.0\n";
+    static const char story[] = "tick 4: Ann slides along the level at (4.69, 1.01, 9.49)\n"
+                                "tick 5: Ann slides along the level at (5.00, 1.01, 9.49)\n"
+                                "tick 6: Ann slides along the level at (5.50, 1.01, 9.49)\n"
+                                "tick 7: Ann fires a rocket\n"
+                                "tick 8: the rocket hits the fence at (11.80, 1.01, 9.50)\n"
+                                "tick 8: the fence loses 25 points\n"
+                                "tick 10: Ann fires a rocket\n"
+                                "tick 13: the rocket hits Bob at (16.51, 1.01, 9.48)\n"
+                                "tick 17: Bob's shot, judged at tick 17, hits nothing\n"
+                                "tick 17: Bob's shot, judged at tick 13.5, hits Ann\n";
     char output[sizeof story + 256] = "";
     FILE *pipe = popen(command, "r"); // NOLINT(cert-env33-c): our own examples, as a user runs them
     ck_assert(pipe != NULL && fread(output, 1, sizeof output - 1, pipe) > 0 && pclose(pipe) == 0);
