@@ -228,6 +228,27 @@ test("a tick moves the bodies, and lights a pair", async (t) => {
   assert.ok((await look(page, "lit")).pixels > 1000);
 });
 
+test("bodies of every shape are drawn as boxes, and only true pairs are lit", async (t) => {
+  const { url, call } = await startServer(t);
+  await call("PUT", "/v1/meshes/ramp", { vertices: BRICK, faces: [[0, 1, 7, 6]] });
+  await call("POST", "/v1/sets/brick/points", BRICK);
+  const bodies = [
+    { id: 1, radius: 1 },
+    { id: 2, radius: 1, half_height: 1, position: [1.6, 0, 1.6] }, // only its box meets the sphere's
+    { id: 3, mesh: "ramp", position: [4, 0, 0] },
+    { id: 4, set: "brick", shape: "hull", position: [0, 4, 0] },
+    { id: 5, set: "brick", shape: "points", radius: 0.2, position: [5, 4, 0] },
+  ];
+  await call("POST", "/v1/tick", { add: bodies });
+  const page = await open(t, browser, url);
+  await sees(page, "#body-count", "5");
+  await sees(page, "aside.for-bodies .hint", /drawn as a box around its shape/);
+  assert.equal((await look(page, "lit")).pixels, 0);
+  await call("POST", "/v1/tick", { poses: [{ id: 2, position: [1.3, 0, 1.3] }] });
+  await sees(page, "#pairs", "1·2");
+  assert.ok((await look(page, "lit")).pixels > 1000);
+});
+
 test("a name full of markup stays text", async (t) => {
   const name = `<img src=x onerror="alert(1)"><b>&amp;'#?%20`;
   const { url, call, send } = await startServer(t);
