@@ -16,6 +16,16 @@ const operations = Object.entries(description.paths).flatMap(([path, item]) =>
     .map(([method, operation]) => ({ path, method, ...operation })),
 );
 
+/** The steps lead from the top of the document to a schema. */
+function requireValid(steps, value) {
+  const pointer = steps.map((step) => encodeURIComponent(`${step}`.replaceAll("/", "~1")));
+  const validate = ajv.getSchema(`api#/${pointer.join("/")}`);
+  assert.ok(
+    validate(value),
+    `${steps.join(" ")}: ${ajv.errorsText(validate.errors)} in ${JSON.stringify(value)}`,
+  );
+}
+
 function requireDescribed({ path, method, responses }, status, type, text) {
   const key = status in responses ? status : `${status}`[0] + "XX";
   assert.ok(key in responses, `${method} ${path} does not describe ${status}`);
@@ -29,33 +39,46 @@ function requireDescribed({ path, method, responses }, status, type, text) {
   const { content = { "": {} } } = steps.reduce((at, step) => at[step], description);
   const media = content[type.split(";")[0]] ?? content["*/*"];
   assert.ok(media, `${method} ${path} does not describe ${type}`);
-  if (media.schema) {
-    const pointer = [...steps, "content", type, "schema"].map((step) =>
-      encodeURIComponent(`${step}`.replaceAll("/", "~1")),
-    );
-    const validate = ajv.getSchema(`api#/${pointer.join("/")}`);
-    assert.ok(
-      validate(JSON.parse(text)),
-      `${method} ${path}: ${ajv.errorsText(validate.errors)} in ${text}`,
-    );
-  }
+  if (media.schema) requireValid([...steps, "content", type, "schema"], JSON.parse(text));
+}
+
+function requireRequestDescribed({ path, method, requestBody }, body) {
+  const steps = requestBody.$ref?.split("/").slice(1) ?? ["paths", path, method, "requestBody"];
+  requireValid([...steps, "content", "application/json", "schema"], body);
 }
 
 async function fill(call) {
   await call("DELETE", "/v1/worlds/default");
   await call("POST", "/v1/sets/scan/points", BRICK);
+  await call("PUT", "/v1/meshes/level", { vertices: BRICK, faces: [[0, 1, 3, 2]] });
   await call("POST", "/v1/bodies", {
     bodies: [{ id: 1, half_extents: [1, 1, 1], view: { range: 9 } }],
   });
 }
 
+/** The commands of a page's console blocks, with their output. Indented lines continue a command. */
+const stepsOf = (page) =>
+  [...read(page).matchAll(/```console\n(.*?)```/gs)]
+    .flatMap(([, block]) => block.split(/^\$ /m).slice(1))
+    .map((step) => /^(.*(?:\n .*)*)\n([^]*)/.exec(step).slice(1));
+
 test("the README's session", async (t) => {
   const { url } = await startServer(t);
-  const steps = /```console\n(.*?)```/s.exec(read("README.md"))[1].split(/^\$ /m).slice(1);
+  const steps = stepsOf("README.md");
   assert.ok(steps.length >= 3);
-  for (const step of steps) {
-    const [command, ...output] = step.split("\n");
-    assert.equal(await shell(command.replace("localhost:8080", url)), output.join("\n"));
+  for (const [command, output] of steps)
+    assert.equal(await shell(command.replace("localhost:8080", url)), output);
+});
+
+test("the match in the guide for games", async (t) => {
+  const { url } = await startServer(t);
+  const [[setting], ...steps] = stepsOf("docs/games.md");
+  // The last digits of a contact are within the tolerance, and so are not held fixed.
+  const rounded = (text) => text.replace(/-?\d[\d.e+-]*/g, (number) => +(+number).toFixed(6));
+  assert.ok(steps.length >= 9);
+  for (const [command, output] of steps) {
+    const real = await shell(`${setting.replace("localhost:8080", url)}\n${command}`);
+    assert.equal(rounded(real), rounded(output), command);
   }
 });
 
@@ -110,6 +133,17 @@ test("the rarer replies are as described too", async (t) => {
   const { call, send } = await startServer(t);
   await fill(call);
   const sphere = { sphere: { center: [0, 0], radius: 9 } };
+  const shaped = [
+    { id: 4, radius: 1 },
+    { id: 5, radius: 1, half_height: 2 },
+    { id: 6, set: "scan", shape: "hull" },
+    { id: 7, set: "scan", shape: "points", radius: 0.5 },
+    { id: 8, set: "empty", shape: "hull" },
+    { id: 9, mesh: "ramp", margin: 0.1 },
+  ];
+  const down = { origin: [0, 0, 9], direction: [0, 0, -1] };
+  const ray = { ray: down, details: true, ignore: [1], at_tick: 0, clamp: true };
+  const cast = { cast: { ...down, radius: 1, half_height: 1 }, details: true, limit: 9 };
   for (const [expected, method, path, body] of [
     [201, "post", "/sets", { name: "sums", keep_points: false }],
     [201, "post", "/sets", { name: "empty", dim: 2, window: 4 }],
@@ -156,6 +190,17 @@ test("the rarer replies are as described too", async (t) => {
     [200, "get", "/frame"],
     [200, "post", "/merge", { bodies: [2], over: "hull_volume" }],
     [201, "post", "/merge", { sets: ["scan", "sums"], into: "both" }],
+    [201, "put", "/meshes/ramp", { vertices: BRICK, faces: [[0, 1, 7, 6]] }],
+    [200, "get", "/meshes/ramp?geometry=true"],
+    [200, "get", "/meshes?limit=1"],
+    [200, "post", "/tick", { remove: [3], add: shaped, swept: true, queries: [ray, cast] }],
+    ...shaped.map(({ id }) => [200, "get", `/bodies/${id}`]),
+    [200, "get", "/bodies"],
+    [200, "get", "/frame"],
+    [200, "post", "/query", { queries: [ray, cast] }],
+    [400, "put", "/meshes/ramp", { vertices: BRICK, faces: [[0, 1, 8]] }],
+    [404, "get", "/meshes/none"],
+    [409, "delete", "/meshes/ramp"],
     [400, "post", "/sets/scan/points", [[1]]],
     [404, "get", "/sets/none"],
     [409, "get", "/sets/empty/box"],
@@ -177,5 +222,6 @@ test("the rarer replies are as described too", async (t) => {
       reply.headers.get("Content-Type"),
       await reply.text(),
     );
+    if (reply.ok && body) requireRequestDescribed(operation, body);
   }
 });
