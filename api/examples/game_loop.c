@@ -13,7 +13,7 @@ static const char *const NAMES[] = {"the level", "the fence", "Ann", "Bob", "the
 enum { SOLIDS = 1, ROCKETS = 2 }; /* layers; rockets block no move and no shot */
 
 enum { FENCE_ROWS = 13, FENCE_COLUMNS = 17, FENCE_POINTS = FENCE_ROWS * FENCE_COLUMNS };
-enum { MOST_SLIDES = 3 }; /* in one move; enough for a corner of three faces */
+enum { MOST_SLIDES = 3 }; /* in one move; enough for the corner of a room */
 enum { LAST_TICK = 17 };
 
 static const double PLAYER_RADIUS = 0.5;
