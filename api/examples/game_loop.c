@@ -91,6 +91,10 @@ static eb_body round_body(eb_id id, eb_primitive primitive, double radius, vecto
     return body;
 }
 
+static void put_body(eb_world *world, eb_body body) {
+    require(eb_world_put(world, &body, 1, NULL));
+}
+
 static eb_pose pose_at(eb_id id, vector position) {
     return (eb_pose){id, {position.x, position.y, position.z}, {0, 0, 0, 1}};
 }
@@ -283,9 +287,10 @@ static void judge_shot(match *game, double lag) {
 int main(void) {
     match game = {.ann = ANN_START};
     require(eb_world_create(NULL, &game.world));
-    const eb_body bodies[] = {make_level(game.world), make_fence(&game),
-                              make_player(ANN, ANN_START), make_player(BOB, BOB_START)};
-    require(eb_world_put(game.world, bodies, sizeof bodies / sizeof *bodies, NULL));
+    put_body(game.world, make_level(game.world));
+    put_body(game.world, make_fence(&game));
+    put_body(game.world, make_player(ANN, ANN_START));
+    put_body(game.world, make_player(BOB, BOB_START));
     while (game.tick < LAST_TICK) {
         play_tick(&game);
     }
