@@ -187,7 +187,7 @@ bool eb_convex_cast(const eb_convex_pair *pair, const double *direction, double 
                            : advance(pair, direction, reach, impact);
 }
 
-void eb_prefer_face_normal(const eb_convex_pair *pair, const double *direction, eb_impact *impact) {
+bool eb_prefer_face_normal(const eb_convex_pair *pair, const double *direction, eb_impact *impact) {
     eb_obb bounds;
     eb_convex_bounds(pair->b, &bounds);
     double normal[3];
@@ -200,7 +200,9 @@ void eb_prefer_face_normal(const eb_convex_pair *pair, const double *direction, 
     eb_subtract3(lowest, bounds.center, lowest);
     double gap = eb_dot3(lowest, normal) - impact->distance * fabs(closing) - pair->radius;
     bool has_area = bounds.half_extents[1] > pair->slack;
-    if (has_area && fabs(closing) > GRAZING && gap >= -eb_gjk_precision(pair)) {
+    bool parts = has_area && fabs(closing) > GRAZING && gap >= -eb_gjk_precision(pair);
+    if (parts) {
         eb_copy3(normal, impact->contact.normal);
     }
+    return parts;
 }

@@ -16,8 +16,9 @@ typedef struct eb_impact {
 bool eb_convex_cast(const eb_convex_pair *pair, const double *direction, double reach,
                     eb_impact *impact);
 
-/* Where b is a triangle, gives the impact that triangle's own normal, if its plane parts the two as
- * well as the present one. Otherwise the seams of a flat floor would have normals of their own. */
-void eb_prefer_face_normal(const eb_convex_pair *pair, const double *direction, eb_impact *impact);
+/* Where b is a triangle whose own plane parts the two at the impact's distance, gives the impact
+ * that plane's normal, and returns true. Otherwise the seams of a flat floor would have normals of
+ * their own. */
+bool eb_prefer_face_normal(const eb_convex_pair *pair, const double *direction, eb_impact *impact);
 
 #endif

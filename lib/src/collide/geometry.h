@@ -38,22 +38,24 @@ typedef struct eb_local_shape {
     const eb_collider *collider; /* of a hull, points or a mesh; box.frame is its box */
 } eb_local_shape;
 
-/* Writes the half extents of the core's box, and returns the ball's radius. Both are scaled. They
- * are worked out from the shape's box, which keeps a body's hot data in two cache lines. The box's
- * thinnest side gives the radius with the least rounding, and a radius of zero exactly. */
-static inline double eb_local_shape_core(const eb_local_shape *shape, double *half_extents) {
+/* The scaled radius of the ball. It is worked out from the shape's box, which keeps a body's hot
+ * data in two cache lines. The box's thinnest side gives it with the least rounding, and gives a
+ * radius of zero exactly. */
+static inline double eb_local_shape_radius(const eb_local_shape *shape) {
     const double *grown = shape->box.half_extents;
-    double radius = shape->kind == EB_GEOMETRY_BOX ? 0 : grown[0];
-    if (shape->kind >= EB_GEOMETRY_HULL) {
-        const double *own = shape->box.frame->half_extents;
-        size_t thinnest = own[1] < own[0];
-        if (own[2] < own[thinnest]) {
-            thinnest = 2;
-        }
-        radius = grown[thinnest] - shape->box.scale * own[thinnest];
+    if (shape->kind < EB_GEOMETRY_HULL) {
+        return shape->kind == EB_GEOMETRY_BOX ? 0 : grown[0];
     }
+    const double *own = shape->box.frame->half_extents;
+    return eb_min(eb_min(grown[0], grown[1]), grown[2]) -
+           shape->box.scale * eb_min(eb_min(own[0], own[1]), own[2]);
+}
+
+/* Writes the scaled half extents of the core's box, and returns that radius. */
+static inline double eb_local_shape_core(const eb_local_shape *shape, double *half_extents) {
+    double radius = eb_local_shape_radius(shape);
     for (size_t i = 0; i < 3; i++) {
-        half_extents[i] = eb_max(grown[i] - radius, 0);
+        half_extents[i] = eb_max(shape->box.half_extents[i] - radius, 0);
     }
     return radius;
 }

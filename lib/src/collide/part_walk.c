@@ -2,16 +2,10 @@
 
 #include <string.h>
 
-/* A tree's frame divides by its scale, which may be as small as a double can be. But a tree that is
- * far smaller than the slack is as good as a point, so its scale can be raised that far. */
-static double usable_scale(const eb_convex *tree, double slack) {
-    return eb_max(tree->frame.scale, 0x1p-12 * slack / eb_max(tree->collider->largest, 1e-30));
-}
-
 void eb_part_walk_begin(eb_part_walk *walk, const eb_convex_pair *pair, const double *direction) {
     walk->tree = &pair->b->collider->tree;
     walk->frame = pair->b->frame;
-    walk->frame.scale = usable_scale(pair->b, pair->slack);
+    walk->frame.scale = eb_usable_scale(pair->b->collider, pair->b->frame.scale, pair->slack);
     double factor = 1 / walk->frame.scale;
     walk->pair = (eb_convex_pair){pair->phase,
                                   &walk->core,
@@ -27,6 +21,7 @@ void eb_part_walk_begin(eb_part_walk *walk, const eb_convex_pair *pair, const do
 
 void eb_part_probe_turn(eb_part_probe *probe, const eb_part_walk *walk, const double *axes) {
     memcpy(probe->axes, axes, sizeof probe->axes);
+    probe->is_plain = false;
     if (!walk->moves) {
         return;
     }
@@ -40,8 +35,6 @@ void eb_part_probe_turn(eb_part_probe *probe, const eb_part_walk *walk, const do
     }
 }
 
-/* A part's key is at least that of each subtree that it is in. So whether a part is within a bound
- * never depends on the order in which the parts are found. */
 void eb_part_walk_leaf(eb_part_walk *walk, const eb_part_probe *probe, eb_subtree leaf,
                        double key) {
     const eb_narrow_phase *phase = walk->pair.phase;
@@ -88,6 +81,18 @@ static void walk_subtree(eb_part_walk *walk, eb_subtree subtree, double key) {
     }
 }
 
+/* Whether the probe's AABB has at most twice the probe's volume, when both are grown by a radius.
+ */
+static bool is_plain(const eb_part_probe *probe, double radius) {
+    double own = 1;
+    double aligned = 1;
+    for (size_t i = 0; i < 3; i++) {
+        own *= probe->half_extents[i] + radius;
+        aligned *= probe->reach[i] + radius;
+    }
+    return aligned <= 2 * own;
+}
+
 void eb_part_walk_run(eb_part_walk *walk, const eb_similarity *frame, const eb_convex *core,
                       eb_subtree subtree) {
     eb_obb box;
@@ -95,6 +100,7 @@ void eb_part_walk_run(eb_part_walk *walk, const eb_similarity *frame, const eb_c
     eb_convex_bounds(&walk->core, &box);
     eb_part_probe_turn(&walk->probe, walk, box.axes);
     eb_part_probe_place(&walk->probe, box.center, box.half_extents, walk->pair.slack);
+    walk->probe.is_plain = is_plain(&walk->probe, walk->pair.radius);
     *walk->pair.phase->tests -= EB_COST_OF_GROUP;
     walk_subtree(walk, subtree, 0);
 }

@@ -25,6 +25,21 @@ struct eb_part_walk {
     eb_part_taker *take;
 };
 
+/* A tree's frame divides by its scale, which may be as small as a double can be. But a tree that is
+ * far smaller than the slack is as good as a point, so its scale can be raised that far. */
+static inline double eb_usable_scale(const eb_collider *collider, double scale, double slack) {
+    double least_size = 0x1p-12 * slack;
+    double largest = eb_max(collider->largest, 1e-30);
+    return scale * largest >= least_size ? scale : least_size / largest;
+}
+
+/* A cast may stop short of a part by its tolerance, and the part's key is then nearer to the truth.
+ * Since that key is at least those of the subtrees around the part, no bound ever hides a part
+ * whose distance is within it. So a first hit does not depend on the bound that it started from. */
+static inline double eb_part_distance(double distance, double key) {
+    return distance > 0 ? eb_max(distance, key) : 0;
+}
+
 /* Begins a walk through the collider of a pair's b, both given in the world. direction is that of
  * a, or NULL. The caller then sets the bound and the taker. */
 void eb_part_walk_begin(eb_part_walk *walk, const eb_convex_pair *pair, const double *direction);
@@ -55,8 +70,13 @@ static inline unsigned eb_part_walk_test_node(const eb_part_walk *walk, const eb
     const eb_narrow_phase *phase = walk->pair.phase;
     const eb_lane_tests *tests = walk->moves ? &phase->kernels->moving : &phase->kernels->resting;
     *phase->tests -= EB_COST_OF_NODE;
-    return tests->aabbs(probe, eb_subtree_address(node), walk->bound, keys) &
-           eb_first_lanes(eb_subtree_children(node));
+    const eb_part_node *address = eb_subtree_address(node);
+    unsigned bits = tests->aabbs[probe->is_plain](probe, &address->aabbs, walk->bound, keys) &
+                    eb_first_lanes(eb_subtree_children(node));
+    for (unsigned left = bits; left != 0; left &= left - 1) {
+        eb_subtree_prefetch(address->child[__builtin_ctz(left)]);
+    }
+    return bits;
 }
 
 void eb_part_walk_leaf(eb_part_walk *walk, const eb_part_probe *probe, eb_subtree leaf, double key);

@@ -12,42 +12,53 @@ void eb_posed_shape_of_ball(eb_posed_shape *shape, const double *center, double 
     shape->slack = EB_SLACK * (eb_largest3(center) + radius);
 }
 
-static void set_box(eb_convex *core, eb_convex_kind kind, const eb_posed_box *posed,
-                    const double *half_extents) {
-    core->kind = kind;
-    core->size = half_extents[0] + half_extents[1] + half_extents[2];
-    eb_copy3(posed->center, core->box.center);
-    memcpy(core->box.axes, posed->axes, sizeof posed->axes);
-    eb_copy3(half_extents, core->box.half_extents);
+static void place_capsule(eb_posed_shape *shape, double half_height, const eb_transform *pose) {
+    double axes[9];
+    eb_rotation_axes(pose->rotation, axes);
+    eb_add_scaled3(pose->position, -half_height, axes + 3, shape->core.corners[0]);
+    eb_add_scaled3(pose->position, half_height, axes + 3, shape->core.corners[1]);
+    eb_convex_finish(&shape->core, EB_CONVEX_SEGMENT);
+}
+
+/* Places the core's box, which has its half extents. A tree's tests do not read that box's axes. */
+static void place_box(eb_posed_shape *shape, const eb_local_box *local, const eb_transform *pose) {
+    eb_convex *core = &shape->core;
+    eb_obb *box = &core->box;
+    eb_similarity *frame = &core->frame;
+    core->size = box->half_extents[0] + box->half_extents[1] + box->half_extents[2];
+    eb_copy3(pose->position, frame->origin);
+    eb_rotation_axes(pose->rotation, frame->axes);
+    frame->scale = local->scale;
+    if (local->frame == NULL) {
+        eb_copy3(frame->origin, box->center);
+        memcpy(box->axes, frame->axes, sizeof box->axes);
+        return;
+    }
+    eb_point_out_of(frame, local->frame->center, box->center);
+    for (size_t k = 0; !shape->is_tree && k < 3; k++) {
+        eb_from_frame(frame->axes, local->frame->axes + 3 * k, box->axes + 3 * k);
+    }
 }
 
 void eb_posed_shape_place(eb_posed_shape *shape, const eb_local_shape *local,
                           const eb_transform *pose) {
-    double half_extents[3];
-    double radius = eb_local_shape_core(local, half_extents);
+    eb_convex *core = &shape->core;
+    double radius = eb_local_shape_core(local, core->box.half_extents);
     if (local->kind == EB_GEOMETRY_SPHERE) {
         eb_posed_shape_of_ball(shape, pose->position, radius);
         return;
     }
-    eb_convex *core = &shape->core;
-    eb_posed_box posed;
-    eb_posed_box_place(&posed, &local->box, pose);
     shape->is_tree = local->kind == EB_GEOMETRY_POINTS || local->kind == EB_GEOMETRY_MESH;
     shape->radius = radius;
-    shape->slack = posed.slack;
     if (local->kind == EB_GEOMETRY_CAPSULE) {
-        eb_add_scaled3(posed.center, -half_extents[1], posed.axes + 3, core->corners[0]);
-        eb_add_scaled3(posed.center, half_extents[1], posed.axes + 3, core->corners[1]);
-        eb_convex_finish(core, EB_CONVEX_SEGMENT);
-    } else if (local->kind == EB_GEOMETRY_BOX) {
-        set_box(core, EB_CONVEX_BOX, &posed, half_extents);
+        place_capsule(shape, core->box.half_extents[1], pose);
     } else {
-        set_box(core, EB_CONVEX_HULL, &posed, half_extents);
+        core->kind = local->kind == EB_GEOMETRY_BOX ? EB_CONVEX_BOX : EB_CONVEX_HULL;
         core->collider = local->collider;
-        eb_copy3(pose->position, core->frame.origin);
-        eb_rotation_axes(pose->rotation, core->frame.axes);
-        core->frame.scale = local->box.scale;
+        place_box(shape, &local->box, pose);
     }
+    double largest = eb_largest3(eb_convex_center(core)) + core->size + radius;
+    shape->slack = EB_SLACK * eb_max(eb_largest3(pose->position), largest);
 }
 
 static eb_convex_pair pair_of(const eb_narrow_phase *phase, const eb_posed_shape *a,

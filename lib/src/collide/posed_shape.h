@@ -10,7 +10,7 @@
 #include "collide/posed_box.h"
 
 typedef struct eb_posed_shape {
-    eb_convex core; /* for a tree, the hull of its parts */
+    eb_convex core; /* for a tree, the hull of its parts, whose box has no axes */
     bool is_tree;
     double radius; /* of the ball that grows the core, or each part */
     double slack;

@@ -1,4 +1,4 @@
-/* Casts a convex shape, or a ray, at the parts of a collider. */
+/* Casts a convex shape at the parts of a collider. */
 #ifndef EB_COLLIDE_TREE_CAST_H
 #define EB_COLLIDE_TREE_CAST_H
 

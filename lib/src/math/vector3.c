@@ -1,23 +1,5 @@
 #include "math/vector3.h"
 
-double eb_normalize(const double *values, size_t count, double *unit) {
-    double largest = eb_max_abs(values, count);
-    if (eb_first_bad_coordinate(values, count) < count || largest == 0) {
-        return 0;
-    }
-    /* Squares of tiny values would underflow. Scaling by a power of two saves them, exactly. */
-    double boost = largest < 0x1p-300 ? 0x1p600 : 1;
-    double square = 0;
-    for (size_t i = 0; i < count; i++) {
-        square += (values[i] * boost) * (values[i] * boost);
-    }
-    double length = sqrt(square);
-    for (size_t i = 0; i < count; i++) {
-        unit[i] = values[i] * boost / length;
-    }
-    return length / boost;
-}
-
 /* q and -q are the same rotation. This is the sign that brings to nearer to from. */
 static double nearer_sign(const double *from, const double *to) {
     return eb_dot4(from, to) < 0 ? -1 : 1;

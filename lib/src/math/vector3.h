@@ -69,7 +69,28 @@ static inline bool eb_is_extents(const double *v) {
 
 /* Scales a vector of count values to length 1, and returns the length that it had. Returns 0 if all
  * values are zero, or one is not a legal coordinate. unit may be the same array as values. */
-double eb_normalize(const double *values, size_t count, double *unit);
+static inline double eb_normalize(const double *values, size_t count, double *unit) {
+    double largest = 0;
+    bool is_legal = true;
+    for (size_t i = 0; i < count; i++) {
+        largest = eb_max(fabs(values[i]), largest);
+        is_legal &= eb_is_coordinate(values[i]);
+    }
+    if (!is_legal || largest == 0) {
+        return 0;
+    }
+    /* Squares of tiny values would underflow. Scaling by a power of two saves them, exactly. */
+    double boost = largest < 0x1p-300 ? 0x1p600 : 1;
+    double square = 0;
+    for (size_t i = 0; i < count; i++) {
+        square += (values[i] * boost) * (values[i] * boost);
+    }
+    double length = sqrt(square);
+    for (size_t i = 0; i < count; i++) {
+        unit[i] = values[i] * boost / length;
+    }
+    return length / boost;
+}
 
 /* Scales a quaternion to length 1, or returns false if it is zero or not legal. A quaternion whose
  * length is 1 up to rounding is left as it is, so that a rotation that is read and put back does

@@ -59,6 +59,14 @@ static inline const void *eb_subtree_address(eb_subtree subtree) {
     return subtree - eb_subtree_children(subtree);
 }
 
+/* A walk knows that it needs a child some time before it reads that child, since it first sorts the
+ * children and mispredicts their number. Fetching all lines at once makes their misses overlap. */
+static inline void eb_subtree_prefetch(eb_subtree subtree) {
+    for (size_t offset = 0; offset < sizeof(eb_triangle_leaf); offset += 64) {
+        __builtin_prefetch(subtree + offset);
+    }
+}
+
 static inline eb_subtree eb_subtree_of(const void *node_or_leaf, unsigned children) {
     return (const char *)node_or_leaf + children;
 }
@@ -90,6 +98,7 @@ typedef struct eb_part_probe {
     double axes[9];
     double half_extents[3];
     double reach[3]; /* the half extents of its AABB */
+    bool is_plain;   /* that AABB is nearly as tight */
     double radius;   /* it meets what comes this near */
     /* Its unit direction and the finite inverse of that: in the tree's frame, and in its own. */
     double direction[2][3];
@@ -104,17 +113,27 @@ typedef unsigned eb_lane_test(const eb_part_probe *probe, const void *data, doub
                               double *keys);
 
 typedef struct eb_lane_tests {
-    eb_lane_test *aabbs;     /* of an eb_bvh_lanes */
+    /* Of an eb_bvh_lanes. The second is looser and far quicker, as it takes the probe's AABB. */
+    eb_lane_test *aabbs[2];
     eb_lane_test *triangles; /* of an eb_triangle_leaf */
     eb_lane_test *points;    /* of an eb_point_group */
 } eb_lane_tests;
+
+/* What a ray finds in one leaf. A crossing is sure unless the ray passes just outside an edge, or
+ * grazes the triangle, or starts on it. */
+typedef struct eb_ray_crossings {
+    const eb_triangle_leaf *leaf;
+    double key;    /* where the ray enters the leaf's AABB */
+    unsigned met;  /* a bit for each triangle that the ray may meet */
+    unsigned sure; /* and for each whose distance is given */
+    double distances[EB_BVH_WIDTH];
+} eb_ray_crossings;
 
 /* A ray through a mesh's tree. Triangles are sheared so that the ray runs along the third axis
  * through (0, 0). A corner then lands on the same spot for all triangles that share it, which is
  * the watertight test of Woop, Benthin and Wald (2013). */
 typedef struct eb_ray_walk {
-    /* Gets a bit for each triangle that the ray may meet, from key on. It may lower bound. */
-    void (*take)(struct eb_ray_walk *walk, const eb_triangle_leaf *leaf, unsigned bits, double key);
+    void (*take)(struct eb_ray_walk *walk, const eb_ray_crossings *crossings); /* may lower bound */
     double origin[3];
     double inverse[3]; /* of the unit direction; finite */
     double slack;
@@ -123,10 +142,6 @@ typedef struct eb_ray_walk {
     double bound; /* how far the ray goes */
     int64_t *tests;
 } eb_ray_walk;
-
-/* An edge function of a sheared triangle is in doubt within this many slacks, times the largest
- * coordinate of the sheared corners. */
-#define EB_EDGE_DOUBT 4
 
 /* The search for the corner or point that is furthest along a direction. */
 typedef struct eb_support_search {

@@ -21,7 +21,12 @@ typedef struct measures {
     lanes half;
 } measures;
 
-typedef enum lane_kind { AABBS, TRIANGLES, POINTS } lane_kind;
+typedef enum lane_kind { AABBS, PLAIN_AABBS, TRIANGLES, POINTS } lane_kind;
+
+/* Plain AABBs are measured along the tree's axes alone. */
+EB_INLINE size_t frames_of(lane_kind kind) {
+    return kind == PLAIN_AABBS ? 1 : 2;
+}
 
 EB_INLINE lanes dot_with(const lanes *a, const double *b) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
@@ -117,7 +122,7 @@ EB_INLINE lanes resting_key(lane_kind kind, const measures *lane) {
     lanes zero = lanes_all(0);
     lanes square = zero;
     lanes widest = lanes_all(-INFINITY);
-    for (size_t frame = 0; frame < 2; frame++) {
+    for (size_t frame = 0; frame < frames_of(kind); frame++) {
         lanes sum = zero;
         for (size_t i = 0; i < 3; i++) {
             lanes gap = lanes_abs(lane->frames[frame].offset[i]) - lane->frames[frame].half[i];
@@ -160,7 +165,7 @@ EB_INLINE lanes advance(const spans *frame, const double *direction, double radi
 EB_INLINE lanes moving_key(lane_kind kind, const eb_part_probe *probe, const measures *lane,
                            lanes *leave) {
     lanes enter = lanes_all(0);
-    for (size_t frame = 0; frame < 2; frame++) {
+    for (size_t frame = 0; frame < frames_of(kind); frame++) {
         for (size_t i = 0; i < 3; i++) {
             double inverse = probe->inverse[frame][i];
             lanes middle = lane->frames[frame].offset[i] * inverse;
@@ -179,7 +184,7 @@ EB_INLINE lanes moving_key(lane_kind kind, const eb_part_probe *probe, const mea
         lanes excess = excess_of(lane->offset - start * speed, lane->half);
         step = free_way(lanes_abs(excess), excess * speed, probe->radius);
     }
-    for (size_t frame = 0; probe->radius > 0 && frame < 2; frame++) {
+    for (size_t frame = 0; probe->radius > 0 && frame < frames_of(kind); frame++) {
         step = lanes_max(
             advance(&lane->frames[frame], probe->direction[frame], probe->radius, start), step);
     }
@@ -192,7 +197,7 @@ EB_INLINE unsigned test_lanes(lane_kind kind, bool moves, const eb_part_probe *p
     unsigned missed = 0;
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         measures lane;
-        if (kind == AABBS) {
+        if (kind == AABBS || kind == PLAIN_AABBS) {
             measure_aabbs(probe, data, part, &lane);
         } else if (kind == TRIANGLES) {
             measure_triangles(probe, data, part, &lane);
@@ -214,9 +219,11 @@ EB_INLINE unsigned test_lanes(lane_kind kind, bool moves, const eb_part_probe *p
     }
 
 LANE_TEST(resting_aabbs, AABBS, false)
+LANE_TEST(resting_plain_aabbs, PLAIN_AABBS, false)
 LANE_TEST(resting_triangles, TRIANGLES, false)
 LANE_TEST(resting_points, POINTS, false)
 LANE_TEST(moving_aabbs, AABBS, true)
+LANE_TEST(moving_plain_aabbs, PLAIN_AABBS, true)
 LANE_TEST(moving_triangles, TRIANGLES, true)
 LANE_TEST(moving_points, POINTS, true)
 
@@ -266,29 +273,82 @@ EB_INLINE unsigned ray_aabbs(const eb_ray_walk *walk, const ray_slabs *slabs,
     return ~missed;
 }
 
-/* The ray surely misses a triangle if it passes clearly to the left of one edge and clearly to the
- * right of another. */
-EB_INLINE unsigned ray_triangles(const eb_ray_walk *walk, const eb_triangle_leaf *leaf) {
+/* Triangles as the ray sees them. Each weight is twice the area between the ray and the edge
+ * opposite one corner. */
+typedef struct sheared {
+    lanes depths[3]; /* of the corners, along the last axis */
+    lanes weights[3];
+    lanes largest; /* of the corners' other coordinates */
+} sheared;
+
+/* With less area than this, over the square of its largest coordinate, a sheared triangle is a
+ * sliver or is seen edge on. Rounding would move a crossing on it by more than the tolerance. */
+static const double LEAST_AREA = 1e-4;
+
+EB_INLINE void shear(const eb_ray_walk *walk, const eb_triangle_leaf *leaf, size_t part,
+                     sheared *out) {
     const unsigned *axes = walk->axes;
-    unsigned missed = 0;
-    for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
-        lanes x[3];
-        lanes y[3];
-        for (size_t k = 0; k < 3; k++) {
-            const double(*corner)[EB_BVH_WIDTH] = leaf->corners[k];
-            lanes z = lanes_load(corner[axes[2]] + part) - walk->origin[axes[2]];
-            x[k] =
-                (lanes_load(corner[axes[0]] + part) - walk->origin[axes[0]]) - z * walk->shear[0];
-            y[k] =
-                (lanes_load(corner[axes[1]] + part) - walk->origin[axes[1]]) - z * walk->shear[1];
-        }
-        lanes u = x[1] * y[2] - y[1] * x[2];
-        lanes v = x[2] * y[0] - y[2] * x[0];
-        lanes w = x[0] * y[1] - y[0] * x[1];
-        lanes doubt = lanes_max(eb_largest3(x), eb_largest3(y)) * (EB_EDGE_DOUBT * walk->slack);
-        missed |= lanes_above(lanes_min(greatest_of(u, v, w), -least_of(u, v, w)), doubt) << part;
+    lanes x[3];
+    lanes y[3];
+    for (size_t k = 0; k < 3; k++) {
+        const double(*corner)[EB_BVH_WIDTH] = leaf->corners[k];
+        lanes z = lanes_load(corner[axes[2]] + part) - walk->origin[axes[2]];
+        x[k] = (lanes_load(corner[axes[0]] + part) - walk->origin[axes[0]]) - z * walk->shear[0];
+        y[k] = (lanes_load(corner[axes[1]] + part) - walk->origin[axes[1]]) - z * walk->shear[1];
+        out->depths[k] = z;
     }
-    return ~missed;
+    out->weights[0] = x[1] * y[2] - y[1] * x[2];
+    out->weights[1] = x[2] * y[0] - y[2] * x[0];
+    out->weights[2] = x[0] * y[1] - y[0] * x[1];
+    out->largest = lanes_max(eb_largest3(x), eb_largest3(y));
+}
+
+/* Finds where the ray crosses the triangles whose bits are set, and drops the crossings that are
+ * surely beyond its ends. */
+EB_INLINE void cross(const eb_ray_walk *walk, const sheared *seen, unsigned met, unsigned outside,
+                     size_t part, eb_ray_crossings *out) {
+    const lanes *weights = seen->weights;
+    lanes area = weights[0] + weights[1] + weights[2];
+    lanes first = seen->depths[1] - seen->depths[0];
+    lanes second = seen->depths[2] - seen->depths[0];
+    lanes inverse = 1 / area;
+    lanes distance = (seen->depths[0] + (weights[1] * first + weights[2] * second) * inverse) *
+                     walk->inverse[walk->axes[2]];
+    /* Moving the triangle by the slack moves the crossing by less than this. */
+    lanes doubt = (32 * walk->slack) * seen->largest * lanes_abs(inverse) *
+                  (seen->largest + lanes_max(lanes_abs(first), lanes_abs(second)));
+    unsigned sound =
+        ~outside & lanes_above(lanes_abs(area), LEAST_AREA * seen->largest * seen->largest);
+    unsigned beyond = lanes_above(lanes_max(-distance, distance - walk->bound), doubt);
+    lanes_store(out->distances + part, distance);
+    out->met |= (met & ~(sound & beyond)) << part;
+    out->sure |= (sound & lanes_above(distance, doubt)) << part;
+}
+
+/* The ray misses a triangle if it passes to the left of one edge and to the right of another. The
+ * slack moves a weight by up to its product with the edge's length. */
+EB_INLINE void ray_triangles(eb_ray_walk *walk, const eb_triangle_leaf *leaf, double key) {
+    eb_ray_crossings crossings;
+    crossings.met = crossings.sure = 0;
+    for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
+        sheared seen;
+        shear(walk, leaf, part, &seen);
+        const lanes *weights = seen.weights;
+        lanes outside = lanes_min(greatest_of(weights[0], weights[1], weights[2]),
+                                  -least_of(weights[0], weights[1], weights[2]));
+        unsigned met =
+            ~lanes_above(outside, seen.largest * (4 * walk->slack)) & ((1U << LANES) - 1);
+        if (met != 0) {
+            cross(walk, &seen, met, lanes_above(outside, lanes_all(0)), part, &crossings);
+        }
+    }
+    *walk->tests -= EB_COST_OF_GROUP;
+    crossings.met &= eb_first_lanes(leaf->count);
+    if (crossings.met != 0) {
+        crossings.leaf = leaf;
+        crossings.key = key;
+        walk->take(walk, &crossings);
+    }
 }
 
 typedef struct waiting_subtree {
@@ -303,7 +363,7 @@ EB_INLINE waiting_subtree *push_sorted(waiting_subtree *top, const eb_part_node 
     for (; bits != 0; bits &= bits - 1, top++) {
         unsigned lane = (unsigned)__builtin_ctz(bits);
         waiting_subtree *place = top;
-        __builtin_prefetch(node->child[lane]);
+        eb_subtree_prefetch(node->child[lane]);
         for (; place > first && place[-1].key < keys[lane]; place--) {
             *place = place[-1];
         }
@@ -332,15 +392,11 @@ static void walk_ray(eb_subtree root, eb_ray_walk *walk) {
             } else if (bits != 0) {
                 next =
                     (waiting_subtree){node->child[__builtin_ctz(bits)], keys[__builtin_ctz(bits)]};
+                eb_subtree_prefetch(next.subtree);
             }
         }
         if (bits != 0) {
-            const eb_triangle_leaf *leaf = (const void *)next.subtree;
-            *walk->tests -= EB_COST_OF_NODE;
-            bits = ray_triangles(walk, leaf) & eb_first_lanes(leaf->count);
-            if (bits != 0) {
-                walk->take(walk, leaf, bits, next.key);
-            }
+            ray_triangles(walk, (const void *)next.subtree, next.key);
         }
     }
 }
@@ -409,7 +465,8 @@ static void support(const eb_part_tree *tree, eb_support_search *search) {
     support_in(tree->root, tree->has_triangles, search);
 }
 
-const eb_part_kernels LANES_PARTS = {{resting_aabbs, resting_triangles, resting_points},
-                                     {moving_aabbs, moving_triangles, moving_points},
-                                     walk_ray,
-                                     support};
+const eb_part_kernels LANES_PARTS = {
+    {{resting_aabbs, resting_plain_aabbs}, resting_triangles, resting_points},
+    {{moving_aabbs, moving_plain_aabbs}, moving_triangles, moving_points},
+    walk_ray,
+    support};

@@ -2,6 +2,8 @@
 
 #include <float.h>
 
+#include "collide/mesh_ray.h"
+
 /* In the unit of eb_limits.tests. */
 enum { COST_OF_PLACING = 3 };
 
@@ -42,20 +44,28 @@ static double test_box(const eb_prepared_query *prepared, const eb_posed_box *po
     }
 }
 
+/* For a ray or a cast. */
+static double test_path(const eb_prepared_query *prepared, const eb_narrow_phase *phase,
+                        const eb_body_hot *body, const eb_transform *pose, double bound,
+                        eb_impact *impact) {
+    const eb_cast *cast = &prepared->cast;
+    const eb_local_shape local = eb_body_local_shape(body);
+    bool is_met = false;
+    if (eb_is_mesh_ray(cast, &local)) {
+        is_met = eb_mesh_ray(phase, cast, &local, pose, bound, impact);
+    } else {
+        eb_posed_shape shape;
+        eb_posed_shape_place(&shape, &local, pose);
+        is_met = eb_posed_shape_cast(phase, cast, &shape, bound, impact);
+    }
+    return is_met ? eb_min(impact->distance, prepared->reach) + 0.0 : -1;
+}
+
+/* For the other kinds of query. */
 static double test_shape(const eb_prepared_query *prepared, const eb_narrow_phase *phase,
-                         const eb_posed_shape *shape, double bound, eb_contact *contact) {
+                         const eb_posed_shape *shape, double bound) {
     const eb_posed_shape *own = &prepared->cast.mover;
-    eb_impact impact;
     switch (prepared->query->kind) {
-    case EB_QUERY_RAY:
-    case EB_QUERY_CAST:
-        if (!eb_posed_shape_cast(phase, &prepared->cast, shape, bound, &impact)) {
-            return -1;
-        }
-        if (prepared->cast.wants_contact) {
-            *contact = impact.contact;
-        }
-        return eb_min(impact.distance, prepared->reach) + 0.0;
     case EB_QUERY_NEAREST: {
         double distance = eb_posed_shapes_distance(phase, own, shape, bound);
         return distance < INFINITY ? distance : -1;
@@ -100,11 +110,18 @@ double eb_query_test(const eb_prepared_query *prepared, const eb_narrow_phase *p
             eb_posed_box_entry_normal(&posed, contact->point, prepared->cast.direction,
                                       contact->normal);
         }
+    } else if (eb_query_travels(query)) {
+        eb_impact impact;
+        *phase->tests -= COST_OF_PLACING;
+        distance = test_path(prepared, phase, body, pose, bound, &impact);
+        if (query->details && distance >= 0) {
+            *contact = impact.contact;
+        }
     } else {
         eb_posed_shape shape;
         eb_body_place_shape(body, pose, &shape);
         *phase->tests -= COST_OF_PLACING;
-        distance = test_shape(prepared, phase, &shape, bound, contact);
+        distance = test_shape(prepared, phase, &shape, bound);
     }
     if (query->details && distance >= 0) {
         finish_contact(prepared, distance, contact);

@@ -168,7 +168,7 @@ static const char *prepare_planes(eb_prepared_query *prepared, const eb_planes_q
 
 const char *eb_query_prepare(eb_prepared_query *prepared, const eb_query *query) {
     prepared->query = query;
-    prepared->probe = (eb_probe){.mask = query->mask};
+    prepared->probe.mask = query->mask;
     prepared->reach = INFINITY;
     if (query->ignore_count > EB_MAX_IGNORED) {
         return "ignore must have at most 10000 ids";

@@ -247,6 +247,10 @@ void eb_query_search_begin(eb_query_search *self, eb_world *world, const eb_quer
     eb_finder_begin(&self->finder, world, &world->hits, take_items, tests);
     self->finder.allowed = SIZE_MAX; /* one query finds each body once at most */
     self->steps = 0;
+    self->live_trees = 0;
+    for (unsigned i = 0; i < EB_TREES; i++) {
+        self->live_trees |= (unsigned)(world->forest.trees[i].live > 0) << i;
+    }
     eb_planner_begin(&self->planner, world, queries, count);
 }
 
@@ -274,8 +278,8 @@ void eb_query_search_run(eb_query_search *self, double time) {
         search_frame(self);
     }
     self->frame = 0;
-    for (size_t i = 0; i < EB_TREES; i++) {
-        walk_tree(self, &world->forest.trees[i], NULL);
+    for (unsigned trees = self->live_trees; trees != 0; trees &= trees - 1) {
+        walk_tree(self, &world->forest.trees[__builtin_ctz(trees)], NULL);
     }
     if (walk->tests >= 0) {
         rank_hits(self);

@@ -25,7 +25,8 @@ typedef struct eb_query_search {
     double worst; /* the distance of the last of those so far; infinite while there are fewer */
     double bound; /* nothing beyond this distance can be among them, whatever the rounding */
     size_t contact_count;
-    size_t steps; /* taken back through the history, and not yet charged as tests */
+    size_t steps;        /* taken back through the history, and not yet charged as tests */
+    unsigned live_trees; /* a bit for each tree of the forest that has bodies */
     eb_planner planner;
 } eb_query_search;
 
