@@ -10,14 +10,18 @@ RAYS = {"queries": [{"ray": {"origin": [x, 0.5, 9], "direction": [0, 0, -1]}} fo
 
 def floor(side: int, z: float) -> dict[str, object]:
     row = side + 1
-    return {"vertices": [[i // row, i % row, z] for i in range(row * row)],
-            "faces": [[i, i + row, i + row + 1, i + 1] for i in range(side * row) if i % row < side]}
+    faces = [[i, i + row, i + row + 1, i + 1] for i in range(side * row) if i % row < side]
+    return {"vertices": [[i // row, i % row, z] for i in range(row * row)], "faces": faces}
 
 
 class Shapes(ClusterCase):
     def heights(self, node: object) -> list[list[float]]:
         results = call(node, "POST", "/v1/query", RAYS)["results"]
         return [[round(9 - distance, 6) for distance in hit["distances"]] for hit in results]
+
+    def await_empty(self, *tables: str) -> None:
+        rows = " + ".join(f"(SELECT count(*) FROM {table})" for table in tables)
+        until(lambda: self.sql(f"SELECT {rows}") == "0")
 
     def test_a_world_takes_its_shapes_and_its_last_tick_along(self) -> None:
         first, second = self.node(), self.node()
@@ -47,9 +51,9 @@ class Shapes(ClusterCase):
             call(first, "PUT", f"/v1/meshes/{name}", floor(1, 0))
         first.stop(signal.SIGKILL)
         first.start()
-        until(lambda: self.sql("SELECT (SELECT count(*) FROM unswept) + count(*) FROM leases") == "0")
+        self.await_empty("leases", "unswept")
         listed = call(second, "GET", "/v1/meshes?limit=2000")["meshes"]
         self.assertEqual([mesh["name"] for mesh in listed], names)
         self.assertEqual((metric(second, "worlds"), metric(second, "meshes")), (1, len(names)))
         call(first, "DELETE", "/v1/worlds/default")
-        until(lambda: self.sql("SELECT (SELECT count(*) FROM meshes) + count(*) FROM records") == "0")
+        self.await_empty("meshes", "records")

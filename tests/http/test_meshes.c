@@ -88,6 +88,7 @@ START_TEST(a_bad_mesh_changes_nothing) {
     static const char *const cases[][2] = {
         {"{'vertices': " ELL_VERTICES "}", "a mesh needs faces"},
         {"{'vertices': " ELL_VERTICES ", 'faces': []}", "a mesh needs faces"},
+        {"", "the body is empty; send JSON with \"vertices\""},
         {"1,2,3\n4,5,6\n7,8,0\n", "this csv body has none"},
         {"{'faces': [[0, 1, 2]]}", "\"vertices\" is missing"},
         {"{'vertices': [], 'faces': [[0, 1, 2]]}", "no vertices"},
@@ -104,7 +105,6 @@ START_TEST(a_bad_mesh_changes_nothing) {
         refused(400, "invalid", cases[i][1], "PUT", "/v1/meshes/m", cases[i][0]);
         refused(400, "invalid", cases[i][1], "PUT", "/v1/worlds/w/meshes/m", cases[i][0]);
     }
-    call(400, "PUT", "/v1/meshes/m", "");
     refused(400, "invalid", "a mesh's name may not hold a /", "PUT", "/v1/meshes/a%2Fb", ELL);
     refused(400, "invalid", "geometry", "GET", "/v1/meshes/m?geometry=perhaps", NULL);
     refused(405, "method_not_allowed", "PUT, GET, HEAD, DELETE", "POST", "/v1/meshes/m", ELL);

@@ -55,6 +55,10 @@ static bool build(uploaded_mesh *mesh, fault *error) {
 }
 
 bool uploaded_mesh_read(context *ctx, uploaded_mesh *mesh) {
+    if (ctx->request->body_size == 0) {
+        return FAIL(ctx->error, FAULT_INVALID,
+                    "the body is empty; send JSON with \"vertices\" and \"faces\", or a mesh file");
+    }
     point_list list = {0};
     bool is_read = upload_mesh(ctx, &list);
     eb_mesh posted = point_list_mesh(&list);
