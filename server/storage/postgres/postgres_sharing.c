@@ -22,7 +22,7 @@ static storage *open_another(storage *db, int timeout) {
     return &link->base;
 }
 
-/* Subscribes to this node's release requests, which claim() sends by NOTIFY. */
+/* Subscribes to this node's release requests, which take_lease() sends by NOTIFY. */
 static bool start_listening(pg_link *link, fault *error) {
     if (!pg_ready(link, error)) {
         return false;
