@@ -53,12 +53,14 @@ function(add_check folder name)
   add_test(NAME ${folder}/${name} COMMAND ${folder}_${name})
 endfunction()
 
-add_library(test_validate STATIC unit/geometry.c unit/mirror.c unit/mirror_query.c unit/story.c
-                                 unit/validate.c unit/validate_hull.c)
+add_library(test_validate STATIC unit/figure.c unit/form.c unit/form_random.c unit/geometry.c
+                                 unit/mirror.c unit/mirror_query.c unit/scene.c unit/simplex.c
+                                 unit/story.c unit/travel.c unit/validate.c unit/validate_hull.c)
 target_include_directories(test_validate PUBLIC ${PROJECT_SOURCE_DIR}/lib/src)
 target_link_libraries(test_validate PUBLIC test_qhull test_support)
-foreach(name balance box cancel crowds gallery graded grid history hull kernels mesh moments orient
-             placed set smallest touch tree_walk triangulate world)
+foreach(name balance box cancel colliders crowds failed_ticks figure gallery graded grid history hull
+             kernels mesh mesh_rays moments orient placed set shape_limits shape_pairs shape_queries
+             shape_stories smallest touch tree_walk triangulate world)
   add_check(unit ${name} test_validate)
 endforeach()
 

@@ -2,6 +2,8 @@
 
 #include <libqhull_r/qhull_ra.h>
 
+#include "support/random.h"
+
 typedef long double real;
 
 /* Moments about a point inside the hull. */
@@ -76,20 +78,59 @@ static void integrate(qhT *qh, size_t dim, peer_hull *hull) {
     }
 }
 
+static bool build(qhT *qh, FILE *sink, char *options, const double *points, size_t count,
+                  size_t dim) {
+    qh_zero(qh, sink);
+    return qh_new_qhull(qh, (int)dim, (int)count, (coordT *)points, False, options, NULL, sink) ==
+           0;
+}
+
+static void release(qhT *qh, FILE *sink) {
+    int left[2];
+    qh_freeqhull(qh, !qh_ALL);
+    qh_memfreeshort(qh, &left[0], &left[1]);
+    (void)fclose(sink);
+}
+
 bool qhull_of(const double *points, size_t count, size_t dim, bool with_moments, peer_hull *hull) {
     char options[] = "qhull Qt";
     FILE *sink = fopen("/dev/null", "w");
     qhT state;
-    qh_zero(&state, sink);
-    bool built = qh_new_qhull(&state, (int)dim, (int)count, (coordT *)points, False, options, NULL,
-                              sink) == 0;
+    bool built = build(&state, sink, options, points, count, dim);
     *hull = (peer_hull){.vertex_count = (size_t)state.num_vertices};
     if (built && with_moments) {
         integrate(&state, dim, hull);
     }
-    int left[2];
-    qh_freeqhull(&state, !qh_ALL);
-    qh_memfreeshort(&state, &left[0], &left[1]);
-    (void)fclose(sink);
+    release(&state, sink);
     return built;
+}
+
+/* Qhull joggles the points, and so copes with flat ones. It needs four, of a size near 1. */
+size_t qhull_faces(const double *points, size_t count, uint32_t *faces) {
+    size_t padded = count < 4 ? 4 : count;
+    double *copy = must_allocate(3 * padded, sizeof *copy);
+    double spread = DBL_MIN;
+    for (size_t i = 0; i < 3 * count; i++) {
+        copy[i] = points[i] - points[i % 3];
+        spread = fmax(spread, fabs(copy[i]));
+    }
+    for (size_t i = 0; i < 3 * count; i++) {
+        copy[i] /= spread;
+    }
+    char options[] = "qhull QJ1e-12 Pp";
+    FILE *sink = fopen("/dev/null", "w");
+    qhT state;
+    size_t written = 0;
+    if (build(&state, sink, options, copy, padded, 3) && state.JOGGLEmax < 1e-9) {
+        for (facetT *facet = state.facet_list; facet->next != NULL; facet = facet->next) {
+            for (size_t k = 0; k < 3; k++) {
+                const vertexT *vertex = SETelemt_(facet->vertices, k, vertexT);
+                uint32_t index = (uint32_t)qh_pointid(&state, vertex->point);
+                faces[written++] = index < count ? index : 0;
+            }
+        }
+    }
+    release(&state, sink);
+    free(copy);
+    return written / 3;
 }

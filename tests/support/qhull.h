@@ -15,4 +15,9 @@ typedef struct peer_hull {
  * hull. */
 bool qhull_of(const double *points, size_t count, size_t dim, bool with_moments, peer_hull *hull);
 
+/* Writes the triangles of the hull of any points of 3 dimensions, even flat ones, and returns how
+ * many: at most 2 * count + 4, or 0 on failure. They close up, and lie within about 1e-9 of the
+ * points' spread below the true surface. */
+size_t qhull_faces(const double *points, size_t count, uint32_t *faces);
+
 #endif

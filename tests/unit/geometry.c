@@ -77,6 +77,12 @@ exact_box box_placed(const eb_body *body, const eb_obb *shape, const exact_pose 
     return box;
 }
 
+/* A plain cross product of nearly parallel edges is not quite at right angles to either. */
+static void common_normal(const real *a, const real *b, real *normal) {
+    real share = dot(a, a) > 0 ? dot(a, b) / dot(a, a) : 0;
+    cross(a, (const real[]){b[0] - share * a[0], b[1] - share * a[1], b[2] - share * a[2]}, normal);
+}
+
 real box_gap(const exact_box *a, const exact_box *b, const real *motion) {
     static const real still[3] = {0};
     const real *edges[] = {a->axes[0],
@@ -96,7 +102,7 @@ real box_gap(const exact_box *a, const exact_box *b, const real *motion) {
     for (size_t i = 0; i < 7; i++) {
         for (size_t j = 0; j < i; j++) {
             real normal[3];
-            cross(edges[i], edges[j], normal);
+            common_normal(edges[j], edges[i], normal);
             real length = sqrtl(dot(normal, normal));
             real gap = fabsl(dot(normal, offset));
             for (size_t k = 0; k < 7; k++) {
@@ -125,22 +131,6 @@ real box_distance(const exact_box *box, const real *point) {
         local[i] = fabsl(local[i]) > box->half[i] ? fabsl(local[i]) - box->half[i] : 0;
     }
     return sqrtl(dot(local, local));
-}
-
-real box_distance_swept(const exact_box *box, const real *end, const real *motion) {
-    real ends[2] = {0, 1};
-    real distances[2] = {0};
-    for (int round = 0; round < 110; round++) {
-        real parts[2] = {(2 * ends[0] + ends[1]) / 3, (ends[0] + 2 * ends[1]) / 3};
-        for (size_t k = 0; k < 2; k++) {
-            const real point[3] = {end[0] - parts[k] * motion[0], end[1] - parts[k] * motion[1],
-                                   end[2] - parts[k] * motion[2]};
-            distances[k] = box_distance(box, point);
-        }
-        size_t farther = distances[0] < distances[1];
-        ends[farther] = parts[farther];
-    }
-    return distances[0];
 }
 
 real box_ray(const exact_box *box, const eb_ray_query *ray, real grown) {

@@ -33,9 +33,6 @@ real box_gap(const exact_box *a, const exact_box *b, const real *motion);
 
 real box_distance(const exact_box *box, const real *point);
 
-/* The least distance to a point that came to end along motion. */
-real box_distance_swept(const exact_box *box, const real *end, const real *motion);
-
 /* The distance at which a ray enters the box with `grown` added to each half extent, or
  * infinity. */
 real box_ray(const exact_box *box, const eb_ray_query *ray, real grown);

@@ -27,6 +27,9 @@ mirror mirror_make(size_t capacity, eb_id id_step) {
 
 void mirror_free(mirror *self) {
     eb_world_destroy(self->world);
+    for (size_t i = 0; i < MIRROR_SHAPES; i++) {
+        form_free(&self->shape_forms[i]);
+    }
     free(self->bodies);
     free(self->touching);
     free(self->seeing);
@@ -55,28 +58,49 @@ void mirror_remove(mirror *self, const eb_id *ids, size_t count) {
 
 void mirror_assign(mirror *self, size_t shape, const eb_obb *box) {
     REQUIRE_OK(eb_shape_assign(self->shapes[shape], box));
+    form_free(&self->shape_forms[shape]);
     self->shape_has_box[shape] = box != NULL;
     if (box != NULL) {
         self->shape_boxes[shape] = *box;
     }
 }
 
-bool mirror_box(const mirror *self, size_t index, const exact_pose *at, exact_box *box) {
+void mirror_assign_form(mirror *self, size_t shape, form cells) {
+    eb_shape_assign_collider(self->shapes[shape], cells.collider);
+    REQUIRE(eb_shape_collider(self->shapes[shape]) == cells.collider, "another collider");
+    form_free(&self->shape_forms[shape]);
+    self->shape_forms[shape] = cells;
+    self->shape_has_box[shape] = false;
+}
+
+bool mirror_figure(const mirror *self, size_t index, const exact_pose *at, figure *placed) {
     const mirrored *item = &self->bodies[index];
-    const eb_obb *shape = NULL;
-    bool has_box = item->exists;
+    const eb_obb *box = NULL;
+    const form *cells = NULL;
     for (size_t i = 0; i < MIRROR_SHAPES; i++) {
         if (item->body.shape == self->shapes[i]) {
-            shape = &self->shape_boxes[i];
-            has_box &= self->shape_has_box[i];
+            box = self->shape_has_box[i] ? &self->shape_boxes[i] : NULL;
+            cells = self->shape_forms[i].collider != NULL ? &self->shape_forms[i] : NULL;
         }
     }
-    *box = has_box ? box_placed(&item->body, shape, at) : (exact_box){0};
-    return has_box;
+    bool is_there = item->exists && (item->body.shape == NULL || box != NULL || cells != NULL);
+    *placed = is_there ? figure_placed(&item->body, box, cells, at) : (figure){0};
+    return is_there;
 }
 
 bool is_right_verdict(bool reported, real gap, real largest) {
     return reported ? gap <= 1e-14L * largest : gap > 1e-17L * largest;
+}
+
+bool is_right_touch(bool reported, const figure *a, const figure *b, vec motion) {
+    figure end = figure_moved(*b, motion);
+    real largest = fmaxl(a->box.largest, fmaxl(b->box.largest, end.box.largest));
+    if (a->is_box && b->is_box) {
+        const real way[3] = {motion.x, motion.y, motion.z};
+        return is_right_verdict(reported, box_gap(&a->box, &end.box, way), largest);
+    }
+    real limit = reported ? figure_tolerance(a, &end) : 1e-17L * largest;
+    return reported == (figure_gap(a, b, motion, limit, NULL) <= limit);
 }
 
 static void move_bodies(mirror *self, const eb_tick *tick) {
@@ -88,6 +112,9 @@ static void move_bodies(mirror *self, const eb_tick *tick) {
     for (size_t i = 0; i < tick->pose_count; i++) {
         const eb_pose *pose = &tick->poses[i];
         mirrored *item = &self->bodies[(pose->id & ~EB_POSE_BITS) / self->id_step];
+        if (!item->exists) {
+            continue;
+        }
         eb_body *body = &item->body;
         eb_body before = *body;
         if ((pose->id & EB_POSE_SAME_POSITION) == 0) {
@@ -116,91 +143,98 @@ static void move_bodies(mirror *self, const eb_tick *tick) {
 
 /* A body in the present tick. */
 typedef struct body_sweep {
-    bool has_box;
-    exact_box box;
-    real motion[3];
-    real largest; /* the largest coordinate on the way */
-    real reach;   /* from its position, over the whole way */
+    bool is_there;
+    figure end;
+    vec motion;
+    real reach; /* from its position, over the whole way */
 } body_sweep;
 
 static body_sweep sweep_of(const mirror *self, size_t index) {
     const mirrored *item = &self->bodies[index];
     body_sweep way = {0};
-    exact_box start;
-    way.has_box = mirror_box(self, index, &item->at, &way.box) &&
-                  mirror_box(self, index, &item->from, &start);
-    for (size_t i = 0; way.has_box && i < 3; i++) {
-        way.motion[i] = item->at.position[i] - item->from.position[i];
-        way.reach += fabsl(way.motion[i]);
-        way.largest = fmaxl(way.box.largest, start.largest);
+    figure start;
+    way.is_there = mirror_figure(self, index, &item->at, &way.end) &&
+                   mirror_figure(self, index, &item->from, &start);
+    if (way.is_there) {
+        exact_box *box = &way.end.box;
+        way.motion = vec_minus(vec_of_reals(item->at.position), vec_of_reals(item->from.position));
+        box->largest = fmaxl(box->largest, start.box.largest) + (item->turns ? 3 * box->radius : 0);
+        way.reach = vec_length(way.motion) + (1 + 1e-7L) * box->radius + 1e-13L * box->largest;
     }
-    if (item->turns) {
-        way.largest += 3 * way.box.radius;
-    }
-    way.reach += way.box.radius + 1e-13L * way.largest;
     return way;
 }
 
-/* The least gap at some moments of the way. */
-static real sampled_gap(const mirror *self, const size_t *pair) {
-    real least = INFINITY;
+/* Whether two bodies are apart at some moments of the way. */
+static bool stay_apart(const mirror *self, const body_sweep *ways, const size_t *pair) {
     for (int step = 0; step <= 6; step++) {
-        exact_box boxes[2];
+        figure placed[2];
         for (size_t k = 0; k < 2; k++) {
             const mirrored *item = &self->bodies[pair[k]];
             exact_pose at = exact_pose_between(&item->from, &item->at, step / 6.0L);
-            mirror_box(self, pair[k], &at, &boxes[k]);
+            mirror_figure(self, pair[k], &at, &placed[k]);
+            placed[k].box.largest = ways[pair[k]].end.box.largest;
         }
-        least = fminl(least, box_gap(&boxes[0], &boxes[1], NULL));
+        if (!is_right_touch(false, &placed[0], &placed[1], (vec){0})) {
+            return false;
+        }
     }
-    return least;
+    return true;
+}
+
+/* The sphere about a body's position that holds its box. */
+static figure sphere_around(const figure *body) {
+    figure ball = figure_ball(vec_of_reals(body->box.position), (double)body->box.radius);
+    ball.box.largest = body->box.largest;
+    return ball;
 }
 
 static bool is_right_pair(const mirror *self, const body_sweep *ways, size_t i, size_t j,
                           bool reported) {
     const eb_body *a = &self->bodies[i].body;
     const eb_body *b = &self->bodies[j].body;
-    if (!ways[i].has_box || !ways[j].has_box || (a->layer & b->mask) == 0 ||
+    const figure *first = &ways[i].end;
+    const figure *second = &ways[j].end;
+    if (!ways[i].is_there || !ways[j].is_there || (a->layer & b->mask) == 0 ||
         (b->layer & a->mask) == 0 || (a->is_static && b->is_static) ||
-        fabsl(ways[i].box.position[0] - ways[j].box.position[0]) > ways[i].reach + ways[j].reach ||
-        fabsl(ways[i].box.position[1] - ways[j].box.position[1]) > ways[i].reach + ways[j].reach) {
+        fabsl(first->box.position[0] - second->box.position[0]) > ways[i].reach + ways[j].reach ||
+        fabsl(first->box.position[1] - second->box.position[1]) > ways[i].reach + ways[j].reach) {
         return !reported;
     }
     if (self->bodies[i].turns && !self->bodies[j].turns) {
         return is_right_pair(self, ways, j, i, reported);
     }
-    real largest = fmaxl(ways[i].largest, ways[j].largest);
-    const real motion[3] = {ways[j].motion[0] - ways[i].motion[0],
-                            ways[j].motion[1] - ways[i].motion[1],
-                            ways[j].motion[2] - ways[i].motion[2]};
+    vec back = vec_minus(ways[i].motion, ways[j].motion);
     if (!self->bodies[j].turns) {
-        return is_right_verdict(reported, box_gap(&ways[i].box, &ways[j].box, motion), largest);
+        return is_right_touch(reported, first, second, back);
     }
     if (!reported) {
-        return is_right_verdict(false, sampled_gap(self, (const size_t[]){i, j}), largest);
+        return stay_apart(self, ways, (const size_t[]){i, j});
     }
-    exact_box other = ways[i].box;
-    real reach = ways[j].box.radius;
-    if (self->bodies[i].turns) {
-        memcpy(other.center, other.position, sizeof other.center);
-        memset(other.half, 0, sizeof other.half);
-        reach += other.radius;
+    figure other = self->bodies[i].turns ? sphere_around(first) : *first;
+    figure ball = sphere_around(second);
+    if (first->is_box && second->is_box) {
+        real limit = 1e-14L * fmaxl(first->box.largest, second->box.largest);
+        return figure_gap(&other, &ball, back, limit, NULL) <= limit;
     }
-    return is_right_verdict(true, box_distance_swept(&other, ways[j].box.position, motion) - reach,
-                            largest);
+    return is_right_touch(true, &other, &ball, back);
 }
 
 static bool is_right_visibility(const mirror *self, const body_sweep *ways, size_t i, size_t j,
                                 bool reported) {
     const mirrored *observer = &self->bodies[i];
     const eb_view *view = &observer->body.view;
-    if (i == j || !observer->exists || !observer->body.has_view || !ways[j].has_box ||
+    if (i == j || !observer->exists || !observer->body.has_view || !ways[j].is_there ||
         (view->mask & self->bodies[j].body.layer) == 0) {
         return !reported;
     }
-    real range = self->seeing[i * self->capacity + j] ? view->leave_range : view->range;
-    return is_right_verdict(reported, box_distance(&ways[j].box, observer->at.position) - range,
-                            ways[j].box.largest + range);
+    double range = self->seeing[i * self->capacity + j] ? view->leave_range : view->range;
+    const figure *seen = &ways[j].end;
+    if (seen->is_box) {
+        return is_right_verdict(reported, box_distance(&seen->box, observer->at.position) - range,
+                                seen->box.largest + range);
+    }
+    figure ball = figure_ball(vec_of_reals(observer->at.position), range);
+    return is_right_touch(reported, seen, &ball, (vec){0});
 }
 
 /* Steps past the next pair of the list, if it is this one. */
@@ -222,7 +256,7 @@ static void require_relation(mirror *self, const body_sweep *ways, bool of_pairs
             bool *was = &states[i * self->capacity + j];
             bool is = take_if(&all, a, b);
             REQUIRE((of_pairs ? is_right_pair : is_right_visibility)(self, ways, i, j, is),
-                    "tick %" PRIu64 ": %s %zu, %zu is %s", self->tick,
+                    "%s tick %" PRIu64 ": %s %zu, %zu is %s", self->label, self->tick,
                     of_pairs ? "pair" : "visible pair", i, j, is ? "false" : "missed");
             REQUIRE(take_if(&began, a, b) == (is && !*was) &&
                         take_if(&ended, a, b) == (*was && !is),
@@ -234,6 +268,8 @@ static void require_relation(mirror *self, const body_sweep *ways, bool of_pairs
 }
 
 void mirror_tick(mirror *self, const eb_tick *tick, const eb_tick_result *result) {
+    mirror_remove(self, tick->remove, tick->remove_count);
+    mirror_put(self, tick->add, tick->add_count);
     move_bodies(self, tick);
     REQUIRE(result->tick == self->tick, "the tick's number is wrong");
     body_sweep *ways = must_allocate(self->capacity, sizeof(body_sweep));
@@ -250,6 +286,14 @@ void mirror_tick(mirror *self, const eb_tick *tick, const eb_tick_result *result
     }
 }
 
+static bool has_same_shape(const eb_body *a, const eb_body *b) {
+    bool is_round = a->shape == NULL && a->primitive != EB_PRIMITIVE_BOX;
+    return a->shape == b->shape && a->scale == b->scale && a->margin == b->margin &&
+           (a->shape != NULL || a->primitive == b->primitive) &&
+           (!is_round || a->radius == b->radius) &&
+           (!is_round || a->primitive != EB_PRIMITIVE_CAPSULE || a->half_height == b->half_height);
+}
+
 void require_same_bodies(const mirror *self) {
     const eb_id *ids = NULL;
     size_t count = 0;
@@ -262,7 +306,7 @@ void require_same_bodies(const mirror *self) {
         for (size_t k = 0; item->exists && k < 3; k++) {
             REQUIRE(body.position[k] == item->body.position[k] &&
                         fabsl(body.rotation[k] - item->at.rotation[k]) < 1e-14 &&
-                        body.layer == item->body.layer && body.shape == item->body.shape,
+                        body.layer == item->body.layer && has_same_shape(&body, &item->body),
                     "body %zu differs", i);
         }
         REQUIRE(!item->exists || ids[count++] == i * self->id_step, "the ids are out of order");

@@ -1,13 +1,14 @@
 /* A mirror is a brute-force model of a world, kept beside a real one, with assertions that the two
  * agree.
  *
- * What touches must be reported, and what is apart by 1e-14 of its coordinates must not be. In
- * between, the mirror takes the world's word. */
+ * What touches must be reported. What is apart by 1e-14 of its coordinates must not be, or for
+ * shapes other than boxes by 1e-8 of their size too. In between, the mirror takes the world's word.
+ */
 #ifndef TESTS_MIRROR_H
 #define TESTS_MIRROR_H
 
 #include "support/oracle.h"
-#include "unit/geometry.h"
+#include "unit/figure.h"
 
 enum { MIRROR_HISTORY = 6, MIRROR_SHAPES = 3 };
 
@@ -33,11 +34,13 @@ typedef struct mirror {
     eb_shape *shapes[MIRROR_SHAPES];
     eb_obb shape_boxes[MIRROR_SHAPES];
     bool shape_has_box[MIRROR_SHAPES];
-    bool *touching; /* capacity rows of capacity */
+    form shape_forms[MIRROR_SHAPES]; /* zeroed unless the shape has a collider */
+    bool *touching;                  /* capacity rows of capacity */
     bool *seeing;
     size_t pairs; /* counts of what has been checked, so that a test can tell that it did */
     size_t visible;
     size_t hits;
+    char label[80]; /* a test may name its case here, for the messages of failures */
 } mirror;
 
 mirror mirror_make(size_t capacity, eb_id id_step);
@@ -50,13 +53,17 @@ void mirror_tick(mirror *self, const eb_tick *tick, const eb_tick_result *result
 
 /* Changes a shape in both the world and the mirror. */
 void mirror_assign(mirror *self, size_t shape, const eb_obb *box);
+/* The same with a collider. The mirror takes over the form. */
+void mirror_assign_form(mirror *self, size_t shape, form cells);
 
-/* False where the body has no box. */
-bool mirror_box(const mirror *self, size_t index, const exact_pose *at, exact_box *box);
+/* False where the body is not there, or its shape is empty. */
+bool mirror_figure(const mirror *self, size_t index, const exact_pose *at, figure *placed);
 
 /* Whether it was right to report two things, or not to. gap is above 0 where they are apart, and
  * largest is the largest coordinate involved. */
 bool is_right_verdict(bool reported, real gap, real largest);
+/* The same for two figures, as b goes along motion. */
+bool is_right_touch(bool reported, const figure *a, const figure *b, vec motion);
 
 /* The memory that a world has taken, and the part of that in the indexes of its frames. */
 size_t world_bytes(const eb_world *world);
@@ -66,5 +73,8 @@ void require_same_bodies(const mirror *self);
 /* Takes the moved bodies from the world. */
 void require_moved(mirror *self);
 void require_answer(mirror *self, const eb_query *query, const eb_hits *answer);
+/* Asks the world, which may be a snapshot, and checks the answer. An answer with a limit must also
+ * be the start of the one without, bit for bit. Returns the number of hits. */
+size_t mirror_ask(mirror *self, eb_world *world, const eb_query *query);
 
 #endif

@@ -12,7 +12,9 @@ story story_make(story_style style, size_t capacity, int stream) {
                   .spread = room,
                   .bodies = must_allocate(capacity, sizeof(eb_body)),
                   .ids = must_allocate(capacity, sizeof(eb_id)),
-                  .poses = must_allocate(capacity, sizeof(eb_pose))};
+                  .poses = must_allocate(capacity, sizeof(eb_pose)),
+                  .removed = must_allocate(capacity, sizeof(eb_id)),
+                  .added = must_allocate(capacity, sizeof(eb_body))};
     for (size_t shape = 0; shape < MIRROR_SHAPES; shape++) {
         story_reshape(&made, shape);
     }
@@ -24,6 +26,15 @@ void story_free(story *self) {
     free(self->bodies);
     free(self->ids);
     free(self->poses);
+    free(self->removed);
+    free(self->added);
+}
+
+void story_add_shapes(story *self) {
+    self->has_shapes = true;
+    for (size_t shape = 0; shape < MIRROR_SHAPES; shape++) {
+        story_reshape(self, shape);
+    }
 }
 
 static bool chance(story *self, double probability) {
@@ -65,7 +76,30 @@ static void pick_extents(story *self, double *half) {
     }
 }
 
+static form pick_form(story *self) {
+    size_t styles = self->style == STYLE_LATTICE ? CLOUD_WHOLE_STYLES : CLOUD_STYLES;
+    cloud_style style = (cloud_style)rng_below(&self->random, styles);
+    eb_collider_kind kind = (eb_collider_kind)rng_below(&self->random, 3);
+    double offset[3];
+    pick_extents(self, offset);
+    return form_random(&self->random, kind, self->style == STYLE_FLAT ? CLOUD_SHEET : style, 1,
+                       offset);
+}
+
+static void pick_primitive(story *self, eb_primitive *primitive, double *radius,
+                           double *half_height) {
+    double sizes[3];
+    pick_extents(self, sizes);
+    *primitive = (eb_primitive)rng_below(&self->random, 3);
+    *radius = sizes[0] / 2;
+    *half_height = sizes[1];
+}
+
 void story_reshape(story *self, size_t shape) {
+    if (self->has_shapes && chance(self, 0.75)) {
+        mirror_assign_form(&self->seen, shape, pick_form(self));
+        return;
+    }
     eb_obb box = {.axes = {1, 0, 0, 0, 1, 0, 0, 0, 1}};
     pick_extents(self, box.half_extents);
     pick_extents(self, box.center);
@@ -97,15 +131,20 @@ static uint32_t pick_layers(story *self) {
     return chance(self, 0.5) ? EB_ALL_LAYERS : (uint32_t)rng_below(&self->random, 8) << 29;
 }
 
-size_t story_bodies(story *self, double share) {
+static size_t pick_bodies(story *self, double share, eb_body *bodies) {
     size_t count = pick_ids(self, share, false);
     for (size_t i = 0; i < count; i++) {
-        eb_body *body = &self->bodies[i];
+        eb_body *body = &bodies[i];
         *body = eb_body_defaults(self->ids[i]);
         pick_position(self, body->position);
         pick_rotation(self, body->rotation);
         pick_extents(self, body->half_extents);
-        body->shape = chance(self, 0.3) ? self->seen.shapes[i % MIRROR_SHAPES] : NULL;
+        if (self->has_shapes) {
+            pick_primitive(self, &body->primitive, &body->radius, &body->half_height);
+        }
+        body->shape = chance(self, self->has_shapes ? 0.5 : 0.3)
+                          ? self->seen.shapes[i % MIRROR_SHAPES]
+                          : NULL;
         body->scale = chance(self, 0.2) ? 1.5 : 1;
         body->margin = chance(self, 0.2) ? 0.5 : 0;
         body->layer = pick_layers(self);
@@ -118,11 +157,14 @@ size_t story_bodies(story *self, double share) {
     return count;
 }
 
-static void pick_pose(story *self, eb_id id, eb_pose *pose) {
-    const eb_body *body = &self->seen.bodies[id / self->seen.id_step].body;
+size_t story_bodies(story *self, double share) {
+    return pick_bodies(self, share, self->bodies);
+}
+
+static void pick_pose(story *self, const eb_body *body, eb_pose *pose) {
     double usual = self->is_gentle ? 0.1 : 1;
     double pace = chance(self, 0.1) ? 6 * usual : usual;
-    pose->id = id;
+    pose->id = body->id;
     pick_rotation(self, pose->rotation);
     for (size_t i = 0; i < 3; i++) {
         pose->position[i] = styled(self, i, body->position[i] + pace * rng_normal(&self->random));
@@ -140,14 +182,54 @@ static void pick_pose(story *self, eb_id id, eb_pose *pose) {
     }
 }
 
+static const eb_body *added_body(const eb_tick *tick, eb_id id) {
+    for (size_t i = 0; i < tick->add_count; i++) {
+        if (tick->add[i].id == id) {
+            return &tick->add[i];
+        }
+    }
+    return NULL;
+}
+
+static bool is_removed(const eb_tick *tick, eb_id id) {
+    size_t i = 0;
+    while (i < tick->remove_count && tick->remove[i] != id) {
+        i++;
+    }
+    return i < tick->remove_count;
+}
+
+/* Now and then most bodies go, so that the world compacts itself. */
+static void pick_changes(story *self, eb_tick *tick) {
+    double share = chance(self, 0.1) ? 0.8 : 0.1 * rng_uniform(&self->random);
+    tick->missing = chance(self, 0.3) ? EB_MISSING_IGNORED : EB_MISSING_FAILS;
+    tick->remove = self->removed;
+    tick->remove_count = pick_ids(self, share, tick->missing == EB_MISSING_FAILS);
+    memcpy(self->removed, self->ids, tick->remove_count * sizeof(eb_id));
+    tick->add = self->added;
+    tick->add_count = pick_bodies(self, chance(self, 0.1) ? 0.7 : 0.1, self->added);
+}
+
 eb_tick story_tick(story *self, double share) {
-    size_t count = story_ids(self, share);
+    eb_tick tick = {self->poses, .queries = self->queries, .query_count = STORY_QUERIES};
+    if (self->has_shapes && chance(self, self->is_gentle ? 0.1 : 0.6)) {
+        pick_changes(self, &tick);
+    }
+    size_t count = pick_ids(self, share, tick.add_count == 0);
     for (size_t i = 0; i < count; i++) {
-        pick_pose(self, self->ids[i], &self->poses[i]);
+        const mirrored *item = &self->seen.bodies[self->ids[i] / self->seen.id_step];
+        const eb_body *body = added_body(&tick, self->ids[i]);
+        if (body == NULL && item->exists &&
+            (tick.missing == EB_MISSING_IGNORED || !is_removed(&tick, self->ids[i]))) {
+            body = &item->body;
+        }
+        if (body != NULL) {
+            pick_pose(self, body, &self->poses[tick.pose_count++]);
+        }
     }
     story_queries(self, self->seen.tick + 1);
-    return (eb_tick){self->poses, count, .swept = chance(self, 0.3), .queries = self->queries,
-                     .query_count = STORY_QUERIES};
+    tick.swept = chance(self, 0.3);
+    return tick;
 }
 
 static void pick_direction(story *self, double *direction) {
@@ -165,6 +247,35 @@ static void pick_planes(story *self) {
     for (double *plane = self->planes; plane < self->planes + 4 * STORY_PLANES; plane += 4) {
         pick_direction(self, plane);
         plane[3] = 5 - (plane[0] * center[0] + plane[1] * center[1] + plane[2] * center[2]);
+    }
+}
+
+static void turn_into_cast(story *self, eb_query *query) {
+    eb_cast_query cast = {.ray = query->ray};
+    pick_primitive(self, &cast.primitive, &cast.radius, &cast.half_height);
+    pick_extents(self, cast.half_extents);
+    pick_rotation(self, cast.rotation);
+    query->kind = EB_QUERY_CAST;
+    query->cast = cast;
+}
+
+static void pick_options(story *self) {
+    for (size_t i = 0; i < STORY_IGNORED; i++) {
+        self->ignored[i] = rng_below(&self->random, self->seen.capacity) * self->seen.id_step;
+    }
+    for (eb_query *query = self->queries; query < self->queries + STORY_QUERIES; query++) {
+        query->ignore = self->ignored;
+        query->ignore_count = chance(self, 0.5) ? 0 : rng_below(&self->random, STORY_IGNORED + 1);
+        query->clamp = chance(self, 0.2);
+        if (query->clamp) {
+            query->at_tick += round(MIRROR_HISTORY * rng_normal(&self->random));
+        }
+    }
+    eb_query *ray = &self->queries[EB_QUERY_RAY];
+    ray->limit = rng_below(&self->random, 4);
+    ray->details = chance(self, 0.7);
+    if (chance(self, 0.6)) {
+        turn_into_cast(self, ray);
     }
 }
 
@@ -191,6 +302,9 @@ void story_queries(story *self, uint64_t tick) {
     pick_rotation(self, queries[EB_QUERY_BOX].box.rotation);
     pick_planes(self);
     queries[EB_QUERY_PLANES].planes = (eb_planes_query){self->planes, STORY_PLANES};
+    if (self->has_shapes) {
+        pick_options(self);
+    }
 }
 
 static double pick_share(story *self) {
@@ -206,6 +320,9 @@ static void ask(story *self) {
     REQUIRE_OK(eb_world_query(self->seen.world, self->queries, STORY_QUERIES, &answers, NULL));
     for (size_t i = 0; i < STORY_QUERIES; i++) {
         require_answer(&self->seen, &self->queries[i], &answers[i]);
+    }
+    if (self->queries[EB_QUERY_RAY].limit > 0) {
+        mirror_ask(&self->seen, self->seen.world, &self->queries[EB_QUERY_RAY]);
     }
 }
 

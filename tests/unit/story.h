@@ -14,24 +14,32 @@ typedef enum story_style {
     STYLES
 } story_style;
 
-enum { STORY_QUERIES = 5, STORY_PLANES = 5, STORY_BATCH = 200 };
+enum { STORY_QUERIES = 5, STORY_PLANES = 5, STORY_IGNORED = 12, STORY_BATCH = 200 };
 
 typedef struct story {
     mirror seen;
     rng random;
     story_style style;
     double spread;
-    bool is_gentle; /* nearly all move a little in each tick, and little else happens */
+    bool is_gentle;  /* nearly all move a little in each tick, and little else happens */
+    bool has_shapes; /* see story_add_shapes */
     /* The bodies, ids, poses and queries that were last generated. */
     eb_body *bodies;
     eb_id *ids;
     eb_pose *poses;
+    eb_id *removed; /* by a tick */
+    eb_body *added;
+    eb_id ignored[STORY_IGNORED];
     eb_query queries[STORY_QUERIES];
     double planes[4 * STORY_PLANES];
 } story;
 
 story story_make(story_style style, size_t capacity, int stream);
 void story_free(story *self);
+
+/* From here on the story has round bodies and colliders, casts, all options of queries, and ticks
+ * that remove and add. Without this it has only boxes, for which a world has paths of its own. */
+void story_add_shapes(story *self);
 
 /* These generate bodies for about that share of all ids, or pick that share of the existing bodies,
  * in random order. */

@@ -155,6 +155,9 @@ static bool try_on_world(story *tale, int action, long nth) {
     eb_tick tick = story_tick(tale, 0.4);
     eb_tick_result result;
     const eb_hits *answers = NULL;
+    while (tale->has_shapes && (tick.add_count == 0 || tick.remove_count == 0)) {
+        tick = story_tick(tale, 0.4);
+    }
     story_queries(tale, seen->tick);
     scarce_fail_after(nth);
     eb_status status = EB_OK;
@@ -180,8 +183,11 @@ static bool try_on_world(story *tale, int action, long nth) {
 START_TEST(a_world_changes_whole_or_not_at_all) {
     long nth = 0;
     for (bool failed = true; failed; nth++) {
-        story tale = story_make(STYLE_PLAIN, 90, _i);
-        for (int tick = 0; tick < 1 + _i / 3; tick++) {
+        story tale = story_make(STYLE_PLAIN, _i < 9 ? 90 : 40, _i);
+        if (_i >= 9) {
+            story_add_shapes(&tale);
+        }
+        for (int tick = 0; tick < 1 + _i % 9 / 3; tick++) {
             story_play(&tale);
         }
         size_t count = story_bodies(&tale, 0.3);
@@ -254,7 +260,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, count_blocks, require_no_leak);
     tcase_add_loop_test(tests, a_hull_recovers_from_any_failure, 2, 4);
-    tcase_add_loop_test(tests, a_world_changes_whole_or_not_at_all, 0, 9);
+    tcase_add_loop_test(tests, a_world_changes_whole_or_not_at_all, 0, 18);
     tcase_add_test(tests, queries_about_the_past_recover_from_any_failure);
     tcase_add_loop_test(tests, removing_bodies_cannot_fail, 0, 2);
     tcase_add_loop_test(tests, a_change_happens_whole_or_not_at_all, 0, 2 * ACTIONS);

@@ -1,5 +1,6 @@
 /* A tour of every call that changes something or allocates, with its Nth allocation failing, for
  * every N. test_allocation.c goes deeper into sets, hulls and ticks. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -199,6 +200,50 @@ static void visit_world(tour *trip) {
     mix(&trip->results, result.ended.items, result.ended.count * sizeof(eb_pair));
 }
 
+/* Notes where a ray through the middle of the collider hits it, in a tick that adds its body. */
+static void shoot(tour *trip, eb_collider *collider) {
+    eb_body body = eb_body_defaults(BODIES - 1);
+    TRY(eb_shape_create(trip->world, NULL, &body.shape));
+    body.radius = 0.5;
+    eb_shape_assign_collider(body.shape, collider);
+    eb_query query = eb_query_defaults(EB_QUERY_CAST);
+    query.cast.ray = (eb_ray_query){{0, 0, 1000}, {0, 0, -1}, INFINITY};
+    query.cast.primitive = EB_PRIMITIVE_SPHERE;
+    query.cast.radius = 100;
+    query.details = true;
+    query.limit = BODIES;
+    query.ignore = (const eb_id[]){9, 8, 7};
+    query.ignore_count = 3;
+    const eb_tick tick = {.queries = &query,
+                          .query_count = 1,
+                          .remove = &body.id,
+                          .remove_count = 1,
+                          .add = &body,
+                          .add_count = 1};
+    eb_tick_result result;
+    eb_collider_release(collider);
+    TRY(eb_world_tick(trip->world, &tick, &result, NULL));
+    REQUIRE(result.answers->count == BODIES - 4, "%zu hits", result.answers->count);
+    mix(&trip->results, result.answers->ids, result.answers->count * sizeof(eb_id));
+}
+
+static void visit_colliders(tour *trip) {
+    static const double dart[] = {0, 0, 0, 2, 1, 0, 0, 2, 0, 1, 1, 0};
+    const eb_mesh mesh = {3, dart, 4, (const uint32_t[]){0, 1, 2, 3}, (const uint32_t[]){4}, 1};
+    eb_collider *collider = NULL;
+    TRY(eb_collider_of_mesh(&mesh, &collider, NULL));
+    shoot(trip, collider);
+    for (size_t round = 0; round < 2; round++) {
+        TRY(eb_collider_of_hull(trip->sets[1], &collider));
+        shoot(trip, collider);
+        TRY(eb_collider_of_points(trip->sets[1], &collider));
+        shoot(trip, collider);
+        TRY(eb_set_put(trip->sets[1], trip->points + (COUNT + 9 * round) * trip->dim, NULL, 9,
+                       NULL));
+    }
+    TRY(eb_set_keep_newest(trip->sets[1], COUNT, NULL));
+}
+
 /* Returns whether the tour got as far as the failing allocation. */
 static bool travel(tour *trip, long nth) {
     long blocks = scarce_live_blocks();
@@ -208,6 +253,7 @@ static bool travel(tour *trip, long nth) {
     if (trip->dim <= 3) {
         visit_grids_and_hulls(trip);
         visit_world(trip);
+        visit_colliders(trip);
     }
     if (trip->dim == 3) {
         visit_placed(trip);

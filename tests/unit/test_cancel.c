@@ -88,7 +88,51 @@ START_TEST(a_tick_whose_queries_are_cancelled_does_not_happen) {
 }
 END_TEST
 
+static eb_status make_collider(eb_collider_kind kind, eb_set *set, const eb_mesh *mesh,
+                               eb_collider **collider) {
+    if (kind == EB_COLLIDER_MESH) {
+        return eb_collider_of_mesh(mesh, collider, NULL);
+    }
+    return (kind == EB_COLLIDER_HULL ? eb_collider_of_hull : eb_collider_of_points)(set, collider);
+}
+
+/* The mesh is one tangled face through all the points. */
+START_TEST(a_cancelled_collider_can_be_made_again) {
+    eb_collider_kind kind = (eb_collider_kind)_i;
+    rng random = rng_stream(_i);
+    double *points = rng_cloud(&random, COUNT, 3);
+    uint32_t indices[COUNT];
+    for (uint32_t i = 0; i < COUNT; i++) {
+        indices[i] = i;
+    }
+    const eb_mesh mesh = {3, points, COUNT, indices, (const uint32_t[]){COUNT}, 1};
+    eb_set *set = make_set(points, 3, false);
+    eb_collider *collider = NULL;
+    REQUIRE_OK(make_collider(kind, set, &mesh, &collider));
+    const eb_obb expected = eb_collider_box(collider);
+    long checkpoint = 0;
+    for (long left = -1; left < 0; checkpoint += 1 + checkpoint / 4) {
+        eb_collider_release(collider);
+        eb_set_destroy(set);
+        set = make_set(points, 3, false);
+        left = checkpoint;
+        eb_cancel_when(count_down, &left);
+        eb_status status = make_collider(kind, set, &mesh, &collider);
+        eb_cancel_when(NULL, NULL);
+        ck_assert_int_eq(status, left < 0 ? EB_CALLED_OFF : EB_OK);
+        ck_assert(status == EB_OK || make_collider(kind, set, &mesh, &collider) == EB_OK);
+        eb_obb box = eb_collider_box(collider);
+        ck_assert_mem_eq(&box, &expected, sizeof box);
+    }
+    ck_assert_int_gt(checkpoint, 1);
+    eb_collider_release(collider);
+    eb_set_destroy(set);
+    free(points);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_cancelled_box_leaves_the_set_sound, 0, 5);
+    tcase_add_loop_test(tests, a_cancelled_collider_can_be_made_again, 0, 3);
     tcase_add_test(tests, a_tick_whose_queries_are_cancelled_does_not_happen);
 }

@@ -45,59 +45,6 @@ START_TEST(refitted_trees_agree_with_brute_force) {
 }
 END_TEST
 
-static bool call_off(void *context, const eb_tick_result *result) {
-    (void)context;
-    (void)result;
-    return false;
-}
-
-static eb_status spoil(story *tale, eb_tick *tick, size_t how) {
-    eb_pose *last = &tale->poses[tick->pose_count - 1];
-    switch (how) {
-    case 0:
-        *last = (eb_pose){last->id & ~EB_POSE_BITS, {0, NAN, 0}, {0, 0, 0, 1}};
-        return EB_INVALID;
-    case 1:
-        last->id = tale->poses->id;
-        return EB_DUPLICATE_ID;
-    case 2:
-        last->id = EB_MAX_ID;
-        return EB_NOT_FOUND;
-    case 3:
-        tale->queries[STORY_QUERIES - 1].has_tick = true;
-        tale->queries[STORY_QUERIES - 1].at_tick = (double)tale->seen.tick + 1.5;
-        return EB_NOT_IN_HISTORY;
-    case 4:
-        eb_world_set_limits(tale->seen.world, (eb_limits){0, SIZE_MAX});
-        return EB_TOO_MANY_RESULTS;
-    case 5:
-        eb_world_set_limits(tale->seen.world, (eb_limits){SIZE_MAX, 3});
-        return EB_TOO_MANY_TESTS;
-    default:
-        tick->confirm = call_off;
-        return EB_CALLED_OFF;
-    }
-}
-
-START_TEST(a_tick_that_fails_leaves_no_trace) {
-    story tale = story_make(STYLE_PLAIN, 80, _i);
-    for (size_t round = 0; round < 140; round++) {
-        story_play(&tale);
-        size_t count = story_bodies(&tale, 0.2);
-        REQUIRE_OK(eb_world_put(tale.seen.world, tale.bodies, count, NULL));
-        mirror_put(&tale.seen, tale.bodies, count);
-        eb_tick tick = story_tick(&tale, 1);
-        eb_tick_result result;
-        tale.queries[EB_QUERY_NEAREST] = eb_query_defaults(EB_QUERY_NEAREST);
-        eb_status expected = spoil(&tale, &tick, round % 7);
-        ck_assert_int_eq(eb_world_tick(tale.seen.world, &tick, &result, NULL), expected);
-        eb_world_set_limits(tale.seen.world, eb_world_defaults().limits);
-        require_same_bodies(&tale.seen);
-    }
-    story_free(&tale);
-}
-END_TEST
-
 /* The least limit on tests under which the world, as it is now, answers the story's queries. */
 static size_t tests_needed(story *tale) {
     size_t low = 0;
@@ -122,6 +69,9 @@ START_TEST(a_snapshot_fails_as_its_world_does) {
     story tale = story_make(STYLE_PLAIN, 120, _i);
     eb_world *world = tale.seen.world;
     size_t refusals = 0;
+    if (_i == 2) {
+        story_add_shapes(&tale);
+    }
     for (size_t round = 0; round < 80; round++) {
         story_play(&tale);
         story_queries(&tale, tale.seen.tick);
@@ -154,7 +104,10 @@ START_TEST(a_snapshot_outlives_its_world) {
     for (size_t ticks = 1; ticks < 12; ticks++) {
         story twins[2];
         for (size_t i = 0; i < 2; i++) {
-            twins[i] = story_make((story_style)_i, 60, (int)ticks);
+            twins[i] = story_make((story_style)(_i % STYLES), 60, (int)ticks);
+            if (_i >= STYLES) {
+                story_add_shapes(&twins[i]);
+            }
             for (size_t tick = 0; tick < ticks; tick++) {
                 story_play(&twins[i]);
             }
@@ -386,10 +339,9 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, restored_pairs_outlast_a_compaction, 0, 2);
     tcase_add_loop_test(tests, scans_trees_and_buckets_agree_with_brute_force, 0, STYLES);
     tcase_add_loop_test(tests, a_tree_of_the_rested_bodies_agrees_with_brute_force, 0, STYLES);
-    tcase_add_loop_test(tests, a_snapshot_fails_as_its_world_does, 0, 2);
-    tcase_add_loop_test(tests, a_snapshot_outlives_its_world, 0, STYLES);
+    tcase_add_loop_test(tests, a_snapshot_fails_as_its_world_does, 0, 3);
+    tcase_add_loop_test(tests, a_snapshot_outlives_its_world, 0, 2 * STYLES);
     tcase_add_loop_test(tests, a_long_history_agrees_with_brute_force, 0, 2 * STYLES);
     tcase_add_loop_test(tests, a_large_world_agrees_with_brute_force, 0, STYLES);
     tcase_add_loop_test(tests, refitted_trees_agree_with_brute_force, 0, STYLE_WILD);
-    tcase_add_loop_test(tests, a_tick_that_fails_leaves_no_trace, 0, 2);
 }
