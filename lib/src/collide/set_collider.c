@@ -122,6 +122,15 @@ static eb_status collider_of_vertices(const eb_dynamic_hull *hull, eb_collider *
     return status;
 }
 
+/* A hull that counts as flat may leave out points that lie further off it than the slack covers.
+ * Its recorded thickness is never below 1e-15 of the largest coordinate, which is mere rounding. */
+static bool leaves_points_out(const eb_dynamic_hull *hull, const eb_set *set) {
+    eb_aabb all = {{0}, {0}};
+    eb_tree_bounds(&set->tree, all.low, all.high);
+    return hull->affine.thickness >
+           1.1e-15 * eb_max(eb_max_abs(all.low, 3), eb_max_abs(all.high, 3));
+}
+
 eb_status eb_collider_of_hull(eb_set *set, eb_collider **collider) {
     *collider = NULL;
     eb_dynamic_hull *hull = NULL;
@@ -130,7 +139,8 @@ eb_status eb_collider_of_hull(eb_set *set, eb_collider **collider) {
         return status;
     }
     size_t vertices = eb_hull_vertex_count(hull);
-    if (vertices > MANY_VERTICES && vertices > eb_set_count(set) / POINTS_PER_VERTEX) {
+    if ((vertices > MANY_VERTICES && vertices > eb_set_count(set) / POINTS_PER_VERTEX) ||
+        leaves_points_out(hull, set)) {
         return collider_of_all(set, EB_COLLIDER_HULL, collider);
     }
     if (hull->collider == NULL) {
