@@ -89,14 +89,15 @@ double eb_posed_box_distance_swept(const eb_posed_box *posed, const double *end,
 
 /* The slab method. The box grown by its slack decides whether the ray hits, and the box itself
  * decides where. */
-double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const double *direction) {
+double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const double *direction,
+                        double reach) {
     double local[3];
     double step[3];
     eb_posed_box_local(posed, origin, local);
     eb_to_frame(posed->axes, direction, step);
-    double slack = posed->slack + EB_SLACK * eb_largest3(origin);
+    double slack = eb_max(posed->slack, EB_SLACK * eb_largest3(origin));
     double enter = 0;
-    double leave = INFINITY;
+    double leave = reach;
     double distance = 0;
     for (size_t i = 0; i < 3; i++) {
         double half = posed->half_extents[i];

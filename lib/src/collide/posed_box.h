@@ -39,8 +39,10 @@ bool eb_posed_boxes_touch_swept(const eb_posed_box *a, const eb_posed_box *b, co
 double eb_posed_box_distance_swept(const eb_posed_box *posed, const double *end,
                                    const double *motion);
 
-/* The distance to the box along a ray of unit direction: 0 from inside, and infinite for a miss. */
-double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const double *direction);
+/* The distance to the box along a ray of unit direction that ends at reach: 0 from inside, and
+ * infinite for a miss. */
+double eb_posed_box_ray(const eb_posed_box *posed, const double *origin, const double *direction,
+                        double reach);
 
 /* Writes the outward normal of the face by which a ray has entered the box at this point. */
 void eb_posed_box_entry_normal(const eb_posed_box *posed, const double *point,

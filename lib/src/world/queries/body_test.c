@@ -26,12 +26,10 @@ static double test_box(const eb_prepared_query *prepared, const eb_posed_box *po
     double distance = 0;
     switch (query->kind) {
     case EB_QUERY_RAY:
-        distance = eb_posed_box_ray(posed, query->ray.origin, prepared->cast.direction);
-        if (!is_within(prepared, posed, distance, query->ray.max_distance)) {
-            return -1;
-        }
+        distance = eb_posed_box_ray(posed, query->ray.origin, prepared->cast.direction,
+                                    query->ray.max_distance);
         /* Adding zero turns -0 into 0, whose bits sort first. */
-        return eb_min(distance, query->ray.max_distance) + 0.0;
+        return distance < INFINITY ? distance + 0.0 : -1;
     case EB_QUERY_NEAREST:
         return eb_posed_box_distance(posed, query->nearest.point);
     case EB_QUERY_SPHERE:
