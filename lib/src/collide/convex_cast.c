@@ -7,6 +7,9 @@ enum { MOST_STEPS = 100, COST_OF_CLOSED_FORM = 2 };
 
 /* At less than this speed toward a plane, the plane does not stand against the direction. */
 static const double GRAZING = 1e-7;
+/* On a capsule of less than this many slacks in radius, rounding spoils the closed form's normal.
+ */
+static const double THIN = 0x1p20;
 
 /* A point against a point or a segment, in closed form */
 
@@ -41,7 +44,7 @@ static void flatten(const double *vector, const double *axis, double *flat) {
 
 /* As meet_ball, for the capsule around b. Seen along its axis, the capsule is a disc. A point that
  * enters that disc beyond an end of the capsule can only meet the ball at that end first. Also
- * writes the point of b's core that is met. */
+ * writes the point of b's core that is met. Returns NaN if rounding leaves that in doubt. */
 static double meet_capsule(const eb_convex_pair *pair, const double *direction, double *normal,
                            double *on_b) {
     const double(*ends)[3] = pair->b->corners;
@@ -61,55 +64,23 @@ static double meet_capsule(const eb_convex_pair *pair, const double *direction, 
     double height = distance * eb_dot3(direction, axis) - eb_dot3(offset, axis);
     eb_add_scaled3(ends[0], height, axis, on_b);
     if (distance < 0 || (height >= 0 && height <= length)) {
+        flatten(normal, axis, normal);
         return distance;
     }
     eb_copy3(ends[height > 0], on_b);
     eb_subtract3(on_b, pair->a->corners[0], offset);
-    return meet_ball(pair, offset, direction, normal);
+    distance = meet_ball(pair, offset, direction, normal);
+    /* Only rounding can put the hit on the half of that ball which lies inside the capsule. */
+    return distance > 0 && (eb_dot3(normal, axis) > 0) != (height > 0) ? NAN : distance;
 }
 
-/* Completes an impact at distance 0, given a point of b's core and the way from there to a's. */
-static void start_in_touch(const eb_convex_pair *pair, const double *on_b, const double *toward_a,
-                           eb_impact *impact) {
+/* Makes an impact at distance 0, given a point of b's core and the way from there to a's. */
+static void set_point_of_touch(const eb_convex_pair *pair, const double *on_b,
+                               const double *toward_a, eb_impact *impact) {
     double length = sqrt(eb_dot3(toward_a, toward_a));
     double share = length > pair->b_radius ? pair->b_radius / length : 1;
     *impact = (eb_impact){0};
     eb_add_scaled3(on_b, share, toward_a, impact->contact.point);
-}
-
-static bool cast_point(const eb_convex_pair *pair, const double *direction, double reach,
-                       eb_impact *impact) {
-    double on_b[3];
-    double normal[3] = {0};
-    double offset[3];
-    double distance = 0;
-    *pair->phase->tests -= COST_OF_CLOSED_FORM * pair->b->kind;
-    if (pair->b->kind == EB_CONVEX_SEGMENT && pair->b->size > pair->slack / 16) {
-        distance = meet_capsule(pair, direction, normal, on_b);
-    } else {
-        eb_copy3(pair->b->corners[0], on_b);
-        eb_subtract3(on_b, pair->a->corners[0], offset);
-        distance = meet_ball(pair, offset, direction, normal);
-    }
-    if (distance < 0) {
-        return false;
-    }
-    if (distance == 0) {
-        eb_subtract3(pair->a->corners[0], on_b, offset);
-        start_in_touch(pair, on_b, offset, impact);
-        return true;
-    }
-    impact->distance = distance;
-    (void)eb_normalize(normal, 3, impact->contact.normal);
-    eb_add_scaled3(on_b, pair->b_radius, impact->contact.normal, impact->contact.point);
-    if (distance <= reach) {
-        return true;
-    }
-    /* Where the point only grazes, rounding moves the distance far more than by the slack. */
-    double way[3];
-    eb_scale3(reach, direction, way);
-    double closing = -eb_dot3(impact->contact.normal, direction);
-    return (distance - reach) * closing <= 2 * pair->slack && eb_convex_touch(pair, way);
 }
 
 /* Any two cores, by conservative advancement. The gap between the shapes is a convex function of
@@ -163,8 +134,8 @@ static bool advance(const eb_convex_pair *pair, const double *direction, double 
     }
     double on_b[3];
     eb_simplex_witness(&now.simplex, on_b);
+    set_point_of_touch(pair, on_b, now.simplex.nearest, impact);
     if (gone == 0) {
-        start_in_touch(pair, on_b, now.simplex.nearest, impact);
         return true;
     }
     /* Cores that touch show no plane of their own, but the last one still parts them. */
@@ -174,15 +145,53 @@ static bool advance(const eb_convex_pair *pair, const double *direction, double 
     /* Going on to the plane itself gives the exact distance, but must not carry a past a shape that
      * it only grazes. */
     double leeway = pair->slack + 0x1p-30 * eb_max(pair->a->size, pair->b->size);
-    impact->distance = last.arrival - gone <= leeway ? eb_max(last.arrival, DBL_MIN) : gone;
+    impact->distance = fabs(last.arrival - gone) <= leeway ? eb_max(last.arrival, DBL_MIN) : gone;
     eb_copy3(last.normal, impact->contact.normal);
-    eb_add_scaled3(on_b, pair->b_radius, last.normal, impact->contact.point);
     return true;
+}
+
+static bool cast_point(const eb_convex_pair *pair, const double *direction, double reach,
+                       eb_impact *impact) {
+    double on_b[3];
+    double normal[3] = {0};
+    double offset[3];
+    double distance = 0;
+    *pair->phase->tests -= COST_OF_CLOSED_FORM * pair->b->kind;
+    if (pair->b->kind == EB_CONVEX_SEGMENT && pair->b->size > pair->slack / 16) {
+        distance = meet_capsule(pair, direction, normal, on_b);
+    } else {
+        eb_copy3(pair->b->corners[0], on_b);
+        eb_subtract3(on_b, pair->a->corners[0], offset);
+        distance = meet_ball(pair, offset, direction, normal);
+    }
+    if (isnan(distance)) {
+        return advance(pair, direction, reach, impact);
+    }
+    if (distance < 0) {
+        return false;
+    }
+    if (distance == 0) {
+        eb_subtract3(pair->a->corners[0], on_b, offset);
+        set_point_of_touch(pair, on_b, offset, impact);
+        return true;
+    }
+    impact->distance = distance;
+    (void)eb_normalize(normal, 3, impact->contact.normal);
+    eb_add_scaled3(on_b, pair->b_radius, impact->contact.normal, impact->contact.point);
+    if (distance <= reach) {
+        return true;
+    }
+    /* Where the point only grazes, rounding moves the distance far more than by the slack. */
+    double closing = -eb_dot3(impact->contact.normal, direction);
+    return (distance - reach) * closing <= 2 * pair->slack &&
+           advance(pair, direction, reach, impact);
 }
 
 bool eb_convex_cast(const eb_convex_pair *pair, const double *direction, double reach,
                     eb_impact *impact) {
-    bool has_closed_form = pair->a->kind == EB_CONVEX_POINT && pair->b->kind <= EB_CONVEX_SEGMENT;
+    bool is_capsule = pair->b->kind == EB_CONVEX_SEGMENT && pair->radius > THIN * pair->slack;
+    bool has_closed_form =
+        pair->a->kind == EB_CONVEX_POINT && (pair->b->kind == EB_CONVEX_POINT || is_capsule);
     return has_closed_form ? cast_point(pair, direction, reach, impact)
                            : advance(pair, direction, reach, impact);
 }

@@ -92,15 +92,21 @@ static bool nearest_on_tetrahedron(const cone *self, feature *found) {
     return least < INFINITY;
 }
 
-/* The weights of an enclosed origin are ratios of volumes. */
+/* Finds the weights of an enclosed origin by back substitution, in axes that are at right angles.
+ * In a thin tetrahedron the first weight is inexact, and the later ones then make up for it. */
 static void enclose(eb_simplex *simplex, const cone *self, const eb_simplex_vertex *vertex) {
+    double axes[3][3];
+    double rest[3];
+    eb_copy3(self->edges[0], axes[0]);
+    reject(self, 0, self->edges[1], axes[1]);
+    eb_cross3(axes[0], axes[1], axes[2]);
+    eb_copy3(self->apex, rest);
     double sum = 0;
     for (size_t k = 3; k-- > 0;) {
-        double normal[3];
-        eb_cross3(self->edges[(k + 1) % 3], self->edges[(k + 2) % 3], normal);
-        double weight = -eb_dot3(self->apex, normal) / eb_dot3(self->edges[k], normal);
+        double weight = -eb_dot3(rest, axes[k]) / eb_dot3(self->edges[k], axes[k]);
         simplex->weights[k + 1] = eb_min(eb_max(weight, 0), 1 - sum);
         sum += simplex->weights[k + 1];
+        eb_add_scaled3(rest, simplex->weights[k + 1], self->edges[k], rest);
         simplex->vertices[k + 1] = simplex->vertices[k];
     }
     simplex->vertices[0] = *vertex;
