@@ -110,13 +110,20 @@ static double passing_distance(const eb_convex_pair *pair, const double *directi
            2 * pair->slack;
 }
 
-static bool advance(const eb_convex_pair *pair, const double *direction, double reach,
+/* How far an impact may be moved along the way, and keep its contact. */
+static double leeway_of(const eb_convex_pair *pair) {
+    return pair->slack + 0x1p-30 * eb_max(pair->a->size, pair->b->size);
+}
+
+/* a begins once it has gone start. Above 0, it has no plane yet, so GJK has to go on until it finds
+ * one. */
+static bool advance(const eb_convex_pair *pair, const double *direction, double start, double reach,
                     eb_impact *impact) {
     double margin = pair->slack + eb_gjk_precision(pair);
-    eb_gjk_task task = {.near = margin, .far = INFINITY};
+    eb_gjk_task task = {.near = start > 0 ? pair->slack / 4 : margin, .far = INFINITY};
     eb_separation now;
     plane last = {0};
-    double gone = 0;
+    double gone = start;
     eb_gjk_guess(pair, &now);
     reach = eb_min(reach, passing_distance(pair, direction));
     for (size_t step = 0;; step++) {
@@ -139,15 +146,31 @@ static bool advance(const eb_convex_pair *pair, const double *direction, double 
         return true;
     }
     /* Cores that touch show no plane of their own, but the last one still parts them. */
-    if (now.upper > margin && eb_dot3(now.normal, direction) < 0) {
+    if (gone == start || (now.upper > margin && eb_dot3(now.normal, direction) < 0)) {
         last = plane_of(pair, &now, direction, gone);
     }
     /* Going on to the plane itself gives the exact distance, but must not carry a past a shape that
      * it only grazes. */
-    double leeway = pair->slack + 0x1p-30 * eb_max(pair->a->size, pair->b->size);
-    impact->distance = fabs(last.arrival - gone) <= leeway ? eb_max(last.arrival, DBL_MIN) : gone;
+    impact->distance =
+        fabs(last.arrival - gone) <= leeway_of(pair) ? eb_max(last.arrival, DBL_MIN) : gone;
     eb_copy3(last.normal, impact->contact.normal);
-    return true;
+    return last.closing > 0 || now.lower <= pair->radius + pair->slack / 2;
+}
+
+/* Whether the shapes touch once a has gone this far. Also writes where. */
+static bool touches_at(const eb_convex_pair *pair, const double *direction, double distance,
+                       double *point) {
+    eb_gjk_task task = {.near = pair->slack, .far = pair->radius + pair->slack};
+    eb_separation now;
+    eb_impact there;
+    double on_b[3];
+    eb_scale3(distance, direction, task.shift);
+    eb_gjk_guess(pair, &now);
+    eb_gjk(pair, &task, &now);
+    eb_simplex_witness(&now.simplex, on_b);
+    set_point_of_touch(pair, on_b, now.simplex.nearest, &there);
+    eb_copy3(there.contact.point, point);
+    return now.lower <= task.far;
 }
 
 static bool cast_point(const eb_convex_pair *pair, const double *direction, double reach,
@@ -165,7 +188,7 @@ static bool cast_point(const eb_convex_pair *pair, const double *direction, doub
         distance = meet_ball(pair, offset, direction, normal);
     }
     if (isnan(distance)) {
-        return advance(pair, direction, reach, impact);
+        return advance(pair, direction, 0, reach, impact);
     }
     if (distance < 0) {
         return false;
@@ -184,7 +207,7 @@ static bool cast_point(const eb_convex_pair *pair, const double *direction, doub
     /* Where the point only grazes, rounding moves the distance far more than by the slack. */
     double closing = -eb_dot3(impact->contact.normal, direction);
     return (distance - reach) * closing <= 2 * pair->slack &&
-           advance(pair, direction, reach, impact);
+           touches_at(pair, direction, reach, impact->contact.point);
 }
 
 bool eb_convex_cast(const eb_convex_pair *pair, const double *direction, double reach,
@@ -193,7 +216,16 @@ bool eb_convex_cast(const eb_convex_pair *pair, const double *direction, double 
     bool has_closed_form =
         pair->a->kind == EB_CONVEX_POINT && (pair->b->kind == EB_CONVEX_POINT || is_capsule);
     return has_closed_form ? cast_point(pair, direction, reach, impact)
-                           : advance(pair, direction, reach, impact);
+                           : advance(pair, direction, 0, reach, impact);
+}
+
+bool eb_convex_cast_after(const eb_convex_pair *pair, const double *direction, double start,
+                          double reach, eb_impact *impact) {
+    bool is_met = eb_convex_cast(pair, direction, reach, impact);
+    if (is_met && impact->distance > 0 && impact->distance < start - leeway_of(pair)) {
+        is_met = advance(pair, direction, start, reach, impact);
+    }
+    return is_met;
 }
 
 bool eb_prefer_face_normal(const eb_convex_pair *pair, const double *direction, eb_impact *impact) {

@@ -16,6 +16,11 @@ typedef struct eb_impact {
 bool eb_convex_cast(const eb_convex_pair *pair, const double *direction, double reach,
                     eb_impact *impact);
 
+/* The same, for shapes that are known not to touch until a has gone start. Well before that, a may
+ * graze b within the tolerance. Such an impact is passed over. */
+bool eb_convex_cast_after(const eb_convex_pair *pair, const double *direction, double start,
+                          double reach, eb_impact *impact);
+
 /* Where b is a triangle whose own plane parts the two at the impact's distance, gives the impact
  * that plane's normal, and returns true. Otherwise the seams of a flat floor would have normals of
  * their own. */

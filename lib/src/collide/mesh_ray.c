@@ -10,6 +10,7 @@ typedef struct ray_search {
     /* The first hit so far. */
     const eb_triangle_leaf *leaf; /* NULL if there is none */
     unsigned lane;
+    double key; /* of that leaf */
     double distance;
 } ray_search;
 
@@ -29,12 +30,15 @@ static void pair_up(point_and_triangle *two, const ray_search *self, const eb_tr
 }
 
 /* The distance to a triangle by the general cast, or infinity. */
-static double settle_doubt(const ray_search *self, const eb_triangle_leaf *leaf, unsigned lane) {
+static double settle_doubt(const ray_search *self, const eb_ray_crossings *crossings,
+                           unsigned lane) {
     point_and_triangle two;
     eb_impact impact;
-    pair_up(&two, self, leaf, lane);
-    return eb_convex_cast(&two.pair, self->direction, self->walk.bound, &impact) ? impact.distance
-                                                                                 : INFINITY;
+    pair_up(&two, self, crossings->leaf, lane);
+    return eb_convex_cast_after(&two.pair, self->direction, crossings->key, self->walk.bound,
+                                &impact)
+               ? impact.distance
+               : INFINITY;
 }
 
 static void take_triangles(eb_ray_walk *walk, const eb_ray_crossings *crossings) {
@@ -44,12 +48,13 @@ static void take_triangles(eb_ray_walk *walk, const eb_ray_crossings *crossings)
         double distance = crossings->distances[lane];
         /* A crossing just beyond the ray's end may still be a touch. */
         if ((crossings->sure >> lane & 1) == 0 || (distance > walk->bound && self->leaf == NULL)) {
-            distance = settle_doubt(self, crossings->leaf, lane);
+            distance = settle_doubt(self, crossings, lane);
         }
         distance = eb_part_distance(distance, crossings->key);
         if (distance < self->distance) {
             self->leaf = crossings->leaf;
             self->lane = lane;
+            self->key = crossings->key;
             self->distance = distance;
             walk->bound = distance > 0 ? eb_min(distance, walk->bound) : -INFINITY;
         }
@@ -75,7 +80,7 @@ static void write_contact(const ray_search *self, const eb_similarity *frame, eb
     eb_impact impact = {.distance = self->distance};
     pair_up(&two, self, self->leaf, self->lane);
     if (self->distance > 0 && !eb_prefer_face_normal(&two.pair, self->direction, &impact) &&
-        !eb_convex_cast(&two.pair, self->direction, INFINITY, &impact)) {
+        !eb_convex_cast_after(&two.pair, self->direction, self->key, INFINITY, &impact)) {
         eb_scale3(-1, self->direction, impact.contact.normal);
     }
     double point[3];

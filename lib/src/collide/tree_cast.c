@@ -11,7 +11,7 @@ typedef struct cast_walk {
 static void take_part(eb_part_walk *walk, eb_id name, double key) {
     cast_walk *self = (cast_walk *)walk;
     eb_impact impact;
-    if (!eb_convex_cast(&walk->pair, walk->direction, walk->bound, &impact)) {
+    if (!eb_convex_cast_after(&walk->pair, walk->direction, key, walk->bound, &impact)) {
         return;
     }
     impact.distance = eb_part_distance(impact.distance, key);
