@@ -46,45 +46,55 @@ bool eb_posed_boxes_touch_swept(const eb_posed_box *a, const eb_posed_box *b,
             eb_edge_separates(views, 4, 2)) == 0;
 }
 
-/* For the point end - part * step in the box's frame: writes its excess over the box, and returns
- * the derivative of half its squared distance with respect to part. */
-static double slope_at(const eb_posed_box *posed, const double *end, const double *step,
-                       double part, double *excess) {
+/* Writes the excess over the box of the point end - part * step, all in the box's frame. */
+static void excess_at(const eb_posed_box *posed, const double *end, const double *step, double part,
+                      double *excess) {
     const double local[3] = {end[0] - part * step[0], end[1] - part * step[1],
                              end[2] - part * step[2]};
     eb_posed_box_excess(posed, local, excess);
-    return -eb_dot3(excess, step);
 }
 
-/* The squared distance is convex along the segment, and its slope is linear except where the point
- * passes the plane of a face. So this narrows the range to one linear piece, and finds the slope's
- * zero there. */
+/* The least squared distance on a piece of the way that passes the plane of no face. It is a
+ * parabola there, of the axes along which the middle of the piece lies beyond the box. */
+static double least_on_piece(const eb_posed_box *posed, const double *end, const double *step,
+                             double low, double high) {
+    double excess[3];
+    double middle = (low + high) / 2;
+    excess_at(posed, end, step, middle, excess);
+    double square = DBL_MIN;
+    for (size_t i = 0; i < 3; i++) {
+        square += excess[i] != 0 ? step[i] * step[i] : 0;
+    }
+    excess_at(posed, end, step, eb_median3(low, middle + eb_dot3(excess, step) / square, high),
+              excess);
+    return eb_dot3(excess, excess);
+}
+
+/* Every piece is tried. The distance is convex, but on a way that grazes a face, rounding hides to
+ * which side it falls. */
 double eb_posed_box_distance_swept(const eb_posed_box *posed, const double *end,
                                    const double *motion) {
     double local[3];
     double step[3];
-    double excess[3];
+    double passes[6];
     eb_posed_box_local(posed, end, local);
     eb_to_frame(posed->axes, motion, step);
-    double low = 0;
-    double high = 1;
-    for (size_t face = 0; face < 6; face++) {
-        size_t i = face / 2;
-        double plane = face % 2 == 0 ? posed->half_extents[i] : -posed->half_extents[i];
-        double part = step[i] != 0 ? (local[i] - plane) / step[i] : 0;
-        if (part > low && part < high) {
-            if (slope_at(posed, local, step, part, excess) < 0) {
-                low = part;
-            } else {
-                high = part;
-            }
-        }
+    for (size_t i = 0; i < 3; i++) {
+        double inverse = eb_finite_inverse(step[i]);
+        passes[2 * i] = (local[i] - posed->half_extents[i]) * inverse;
+        passes[2 * i + 1] = (local[i] + posed->half_extents[i]) * inverse;
     }
-    double before = eb_min(slope_at(posed, local, step, low, excess), 0);
-    double after = eb_max(slope_at(posed, local, step, high, excess), 0);
-    double nearest = after > before ? low + (high - low) * (before / (before - after)) : low;
-    (void)slope_at(posed, local, step, nearest, excess);
-    return sqrt(eb_dot3(excess, excess));
+    double least = INFINITY;
+    double low = 0;
+    while (low < 1 && least > 0) {
+        double high = 1;
+        for (size_t face = 0; face < 6; face++) {
+            high = passes[face] > low ? eb_min(passes[face], high) : high;
+        }
+        least = eb_min(least_on_piece(posed, local, step, low, high), least);
+        low = high;
+    }
+    return sqrt(least);
 }
 
 /* The slab method. The box grown by its slack decides whether the ray hits, and the box itself
