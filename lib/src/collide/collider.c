@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "collide/point_tree.h"
+#include "math/box_math.h"
 #include "stats/components.h"
 
 /* An AABB costs nothing to find, and is the tightest for a body that is not turned. So it gives way
@@ -51,9 +52,18 @@ bool eb_collider_wants_turning(const eb_moments *moments, double *axes) {
     return is_much_smaller(along_principal, along_world);
 }
 
+/* A turned box is rounded, and may have been flattened. It grows by as much, because the tests that
+ * it prunes need their own slack for themselves. A 2D set's box stays flat. */
 void eb_collider_offer_box(eb_collider *collider, const eb_obb *box) {
-    if (is_much_smaller(box->half_extents, collider->box.half_extents)) {
-        collider->box = *box;
+    if (!is_much_smaller(box->half_extents, collider->box.half_extents)) {
+        return;
+    }
+    collider->box = *box;
+    bool is_2d = collider->tree.aabb.low[2] == 0 && collider->tree.aabb.high[2] == 0;
+    for (size_t k = 0; k < 3; k++) {
+        if (!is_2d || fabs(box->axes[3 * k + 2]) < 1) {
+            collider->box.half_extents[k] += EB_SLACK * collider->largest;
+        }
     }
 }
 
