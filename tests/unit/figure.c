@@ -16,7 +16,7 @@ static const form AXIS = {axis_ends, 2, &axis_cell, 1, 2, false, NULL};
 static const form DOT = {axis_ends, 1, &axis_cell, 1, 1, false, NULL};
 
 static figure of_box(exact_box box) {
-    figure made = {&CUBE, vec_of_reals(box.center), .is_box = true, .box = box,
+    figure made = {vec_of_reals(box.center), .cells = &CUBE, .is_box = true, .box = box,
                    .only_part = EB_NO_ID};
     for (size_t k = 0; k < 3; k++) {
         made.columns[k] = vec_times(box.half[k], vec_of_reals(box.axes[k]));
@@ -29,7 +29,7 @@ figure figure_placed(const eb_body *body, const eb_obb *box, const form *cells,
     if (cells == NULL && (box != NULL || body->primitive == EB_PRIMITIVE_BOX)) {
         return of_box(box_placed(body, box, at));
     }
-    figure made = {cells, vec_of_reals(at->position), .only_part = EB_NO_ID};
+    figure made = {vec_of_reals(at->position), .cells = cells, .only_part = EB_NO_ID};
     eb_obb around = {.axes = {1, 0, 0, 0, 1, 0, 0, 0, 1}};
     const exact_box frame = box_placed(body, &around, at);
     real stretch = body->scale;
@@ -109,7 +109,7 @@ real figure_size(const figure *self) {
 
 real figure_tolerance(const figure *a, const figure *b) {
     return 1e-8L * fmaxl(figure_size(a), figure_size(b)) +
-           1e-14L * fmaxl(a->box.largest, b->box.largest);
+           1e-14L * fmaxl(a->box.largest, b->box.largest) + LEAST_TOLERANCE;
 }
 
 /* Returns false for a cell that is left out. */
@@ -182,7 +182,7 @@ static bool is_parted(const simplex *a, const simplex *b, vec motion, vec axis, 
                              vec_dot(a->at[2], axis)};
     for (size_t i = 0; i < b->size; i++) {
         real height = vec_dot(b->at[i], axis);
-        for (size_t k = 0; k < a->size; k++) {
+        for (size_t k = 0; k < 3; k++) {
             low = height - heights[k] < low ? height - heights[k] : low;
             high = height - heights[k] > high ? height - heights[k] : high;
         }

@@ -7,13 +7,16 @@
 #include "unit/form.h"
 #include "unit/simplex.h"
 
+/* Any shapes that are this close may touch, since products of such lengths underflow. */
+#define LEAST_TOLERANCE 1e-59L
+
 typedef struct figure {
-    const form *cells;
     vec origin; /* the form's point p stands at origin + p.x * columns[0] + ... */
     vec columns[3];
     real radius;
+    exact_box box; /* around it */
+    const form *cells;
     bool is_box;
-    exact_box box;   /* around it */
     eb_id only_part; /* leaves out the cells of all other parts, unless it is EB_NO_ID */
 } figure;
 

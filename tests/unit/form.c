@@ -21,7 +21,7 @@ static void require_fitting_box(const form *self) {
         spread = fmaxl(spread, vec_length(vec_minus(at, first)));
         for (size_t k = 0; k < 3; k++) {
             real along = vec_dot(vec_minus(at, vec_of(box.center)), vec_of(box.axes + 3 * k));
-            REQUIRE(fabsl(along) <= box.half_extents[k] + rounding / 2, "a corner is outside");
+            REQUIRE(fabsl(along) <= box.half_extents[k] + rounding / 20, "a corner is outside");
         }
     }
     REQUIRE(diagonal <= 3.5L * spread + rounding, "a box of %Lg around %Lg", diagonal, spread);

@@ -89,7 +89,7 @@ bool mirror_figure(const mirror *self, size_t index, const exact_pose *at, figur
 }
 
 bool is_right_verdict(bool reported, real gap, real largest) {
-    return reported ? gap <= 1e-14L * largest : gap > 1e-17L * largest;
+    return reported ? gap <= 1e-14L * largest + LEAST_TOLERANCE : gap > 1e-17L * largest;
 }
 
 bool is_right_touch(bool reported, const figure *a, const figure *b, vec motion) {

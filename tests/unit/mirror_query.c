@@ -78,10 +78,10 @@ static bool is_right_nearest(const eb_nearest_query *nearest, const eb_hits *ans
     }
     double claimed = distance != NULL ? *distance : answer->distances[answer->count - 1];
     real truth = distance_to(&body->box, nearest->point);
-    real slack = 1e-14L * (body->box.largest + size_of(nearest->point));
+    real slack = 1e-14L * (body->box.largest + size_of(nearest->point)) + LEAST_TOLERANCE;
     if (!body->is_box) {
         figure point = figure_ball(vec_of(nearest->point), 0);
-        slack += 1e-8L * figure_size(body);
+        slack = figure_tolerance(body, &point);
         truth = fmaxl(0, figure_gap(body, &point, (vec){0}, claimed + slack, NULL));
     }
     return truth >= claimed - slack && (distance == NULL || truth <= claimed + slack);

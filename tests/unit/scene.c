@@ -66,6 +66,8 @@ static void pick_body(scene *self, size_t slot, body_kind kind, double size, boo
     if (kind < BODY_KINDS && self->setting == SETTING_SCALED) {
         body->scale = size * orders(self, -25, 25);
         body->scale = fmin(body->scale, EB_MAX_COORDINATE);
+    } else if (kind < BODY_KINDS && self->setting == SETTING_SPECK && one_in(self, 2)) {
+        body->scale = size;
     } else if (kind < BODY_KINDS && one_in(self, 2)) {
         body->scale = orders(self, -1, 1);
     }
@@ -187,11 +189,11 @@ void scene_make(scene *self, body_kind first, body_kind second, scene_setting se
     bool is_lattice = setting == SETTING_LATTICE;
     bool is_aligned =
         is_lattice || setting == SETTING_PARALLEL || (setting != SETTING_PLAIN && one_in(self, 3));
-    double size = setting == SETTING_SCALED ? orders(self, -40, 18) : orders(self, -1, 1);
+    double size = setting >= SETTING_SCALED ? orders(self, -40, 18) : orders(self, -1, 1);
     double sizes[2] = {size, size};
-    if (setting == SETTING_UNEVEN) {
+    if (setting == SETTING_UNEVEN || setting == SETTING_SPECK) {
         size_t smaller = scene_below(self, 2);
-        sizes[smaller] *= orders(self, -9, -1);
+        sizes[smaller] *= orders(self, setting == SETTING_UNEVEN ? -9 : -250, -1);
     }
     pick_body(self, 0, first, sizes[0], is_aligned);
     pick_body(self, 1, second, sizes[1], is_aligned);

@@ -30,6 +30,7 @@ typedef enum scene_setting {
     SETTING_FAR,      /* up to 1e10 sizes from the origin */
     SETTING_OFFSET,   /* as far, by the colliders' own coordinates */
     SETTING_SCALED,   /* tiny or huge, and with scales that undo tiny or huge coordinates */
+    SETTING_SPECK,    /* one body is up to 1e250 times smaller, by its scale or its coordinates */
     SETTINGS
 } scene_setting;
 

@@ -63,7 +63,7 @@ static inline real vec_largest(vec v) {
 
 typedef struct simplex {
     size_t size;
-    vec at[3];
+    vec at[3]; /* beyond size, the corners repeat */
     /* A triangle's first edge is its longest. These unit vectors lie along it, across it toward the
      * third corner, and along the normal. */
     vec along, across, normal;

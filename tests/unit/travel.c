@@ -33,7 +33,8 @@ const char *travel_fault_of_miss(const travel *self) {
 }
 
 /* Where the probe only grazes the body, a tolerance aside moves the first touch far along the way.
- * So the touch may be early if so small a step aside avoids it, and it lasts until the distance. */
+ * So the touch may be early if it lasts until the distance, and if so small a step aside or so much
+ * less radius avoids it. */
 static bool only_grazes(const travel *self, real distance) {
     real ends[2] = {0, distance};
     for (int round = 0; round < 40; round++) {
@@ -41,11 +42,14 @@ static bool only_grazes(const travel *self, real distance) {
         ends[touches_within(self, middle)] = middle;
     }
     figure halfway = probe_at(self, (ends[1] + distance) / 2);
-    for (int side = 0; side < 6 && is_near(self->body, &halfway, self->tolerance); side++) {
+    for (int side = 0; side <= 6 && is_near(self->body, &halfway, self->tolerance); side++) {
         travel aside = *self;
         vec axis = {side / 2 == 0, side / 2 == 1, side / 2 == 2};
         aside.probe = figure_moved(
             self->probe, vec_times(side % 2 == 0 ? self->tolerance : -self->tolerance, axis));
+        if (side == 6) {
+            aside.probe.radius -= fminl(self->tolerance, self->probe.radius + self->body->radius);
+        }
         if (!touches_within(&aside, distance)) {
             return true;
         }
