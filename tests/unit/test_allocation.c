@@ -148,6 +148,63 @@ START_TEST(a_hull_recovers_from_any_failure) {
 }
 END_TEST
 
+/* Rays from all sides must agree with brute force, on the new collider and on the one before. */
+static void shoot_at_both(mirror *seen, const double *targets) {
+    for (const double *target = targets; target < targets + 3 * 6; target += 3) {
+        eb_query query = eb_query_defaults(EB_QUERY_RAY);
+        vec_round(vec_step(vec_of(target), 50, vec_of(target + 3)), query.ray.origin);
+        vec_round(vec_minus(vec_of(target), vec_of(query.ray.origin)), query.ray.direction);
+        query.details = true;
+        ck_assert_uint_gt(mirror_ask(seen, seen->world, &query), 0);
+    }
+}
+
+/* The second collider shares most of its tree with the first. Either may fail to be made. */
+static bool try_on_colliders(const double *points, bool is_hull, long nth) {
+    enum { COUNT = 700, CHANGED = 60 };
+    eb_status (*make)(eb_set *, eb_collider **) =
+        is_hull ? eb_collider_of_hull : eb_collider_of_points;
+    mirror seen = mirror_make(2, 1);
+    model expected = model_make(3, COUNT + CHANGED);
+    eb_set *set = NULL;
+    REQUIRE_OK(eb_set_create(3, &set));
+    for (size_t round = 0; round < 2; round++) {
+        size_t count = round == 0 ? COUNT : CHANGED;
+        REQUIRE_OK(eb_set_put(set, points + 3 * COUNT * round, NULL, count, NULL));
+        model_put(&expected, points + 3 * COUNT * round, NULL, count);
+        eb_collider *collider = NULL;
+        scarce_fail_after(nth);
+        eb_status status = make(set, &collider);
+        nth = scarce_fail_after(-1);
+        ck_assert(status == EB_OK ||
+                  (nth < 0 && status == EB_NO_MEMORY && make(set, &collider) == EB_OK));
+        mirror_assign_form(&seen, round,
+                           (is_hull ? form_of_hull : form_of_points)(&expected, collider));
+        eb_body body = eb_body_defaults(round);
+        body.shape = seen.shapes[round];
+        body.margin = 1e-3;
+        REQUIRE_OK(eb_world_put(seen.world, &body, 1, NULL));
+        mirror_put(&seen, &body, 1);
+    }
+    eb_set_destroy(set);
+    shoot_at_both(&seen, points + 3 * (COUNT - 3));
+    model_free(&expected);
+    mirror_free(&seen);
+    return nth < 0;
+}
+
+START_TEST(a_collider_recovers_from_any_failure) {
+    rng random = rng_stream(_i);
+    double *points = rng_cloud(&random, START, 3);
+    long nth = 0;
+    while (try_on_colliders(points, _i == 1, nth)) {
+        nth++;
+    }
+    ck_assert_int_gt(nth, 10);
+    free(points);
+}
+END_TEST
+
 /* Makes one call with its Nth allocation failing, and checks the world. Returns whether it did. */
 static bool try_on_world(story *tale, int action, long nth) {
     mirror *seen = &tale->seen;
@@ -260,6 +317,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, count_blocks, require_no_leak);
     tcase_add_loop_test(tests, a_hull_recovers_from_any_failure, 2, 4);
+    tcase_add_loop_test(tests, a_collider_recovers_from_any_failure, 0, 2);
     tcase_add_loop_test(tests, a_world_changes_whole_or_not_at_all, 0, 18);
     tcase_add_test(tests, queries_about_the_past_recover_from_any_failure);
     tcase_add_loop_test(tests, removing_bodies_cannot_fail, 0, 2);

@@ -76,6 +76,29 @@ START_TEST(swept_pairs_agree_with_brute_force) {
 }
 END_TEST
 
+/* A body that turns is also tested by its sphere, which for a point has nothing to spare. */
+START_TEST(a_turning_point_meets_the_rim_of_a_sheet_at_any_slant) {
+    rng random = rng_stream(0);
+    mirror seen = mirror_make(2, 1);
+    for (int round = 0; round < 3000; round++) {
+        eb_body bodies[2] = {eb_body_defaults(0), eb_body_defaults(1)};
+        eb_pose pose = {1, .rotation = {1, 2, 3, 4}};
+        for (size_t k = 0; k < 3; k++) {
+            bodies[0].half_extents[k] = k < 2 ? 0.5 + rng_uniform(&random) : 0;
+            double through = bodies[0].half_extents[k] * (k == 0 || round % 3 == 0 ? 1 : 0.3);
+            double way = 4 * rng_normal(&random) * (k < 2 ? 1 : pow(10, -round % 16));
+            bodies[1].position[k] = through - way;
+            pose.position[k] = through + way;
+        }
+        const eb_tick tick = {&pose, 1, .swept = true, .add = bodies, .add_count = 2};
+        eb_tick_result result;
+        REQUIRE_OK(eb_world_tick(seen.world, &tick, &result, NULL));
+        REQUIRE(result.pairs.count == 1, "round %d", round);
+    }
+    mirror_free(&seen);
+}
+END_TEST
+
 /* The observer stands off the place of the touch, and its range just reaches the first body. */
 static bool try_view(scene *self) {
     eb_body bodies[2] = {self->bodies[0], self->bodies[1]};
@@ -100,5 +123,6 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, pairs_agree_with_brute_force, 0, BODY_KINDS * BODY_KINDS);
     tcase_add_loop_test(tests, swept_pairs_agree_with_brute_force, 0, BODY_KINDS * BODY_KINDS);
+    tcase_add_test(tests, a_turning_point_meets_the_rim_of_a_sheet_at_any_slant);
     tcase_add_loop_test(tests, views_agree_with_brute_force, 0, BODY_KINDS);
 }
