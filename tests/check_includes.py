@@ -7,8 +7,8 @@ from pathlib import Path
 SOURCES = Path(__file__).resolve().parents[1] / "lib/src"
 
 # A file may include from its own folder, and from those before it.
-FOLDERS = ["base", "math", "simd", "stats", "points", "hull", "mesh", "box", "merge", "collide",
-           "world/broadphase", "world", "world/queries", "world/tick"]
+FOLDERS = ["base", "math", "simd", "stats", "points", "hull", "mesh", "box", "merge", "region",
+           "segment", "collide", "world/broadphase", "world", "world/queries", "world/tick"]
 
 
 def find_faults(sources: Path) -> list[str]:

@@ -65,6 +65,15 @@ size_t eb_first_bad_coordinate(const double *values, size_t count);
  * points or bodies, until the thread sets another check, or NULL for none. */
 void eb_cancel_when(bool (*check)(void *context), void *context);
 
+/* Calls work(argument) on the calling thread, and at the same time on up to most - 1 others, and
+ * returns when all those calls have. The calls share the work out among themselves, so any number
+ * of other threads will do, even none. */
+typedef void eb_team(void *context, size_t most, void (*work)(void *argument), void *argument);
+
+/* The library starts no threads, but the calling thread can lend it some for normals, planes and
+ * objects, until it sets another team, or NULL for none. The results are the same either way. */
+void eb_parallel_with(eb_team *team, void *context);
+
 #ifdef __cplusplus
 }
 #endif

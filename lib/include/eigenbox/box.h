@@ -21,7 +21,11 @@ typedef enum eb_fit {
     /* The smallest box found, longest axis first: exact in 2 dimensions and for a flat set, and
      * never larger than another fit's. The search is the same on every run, and is kept until the
      * hull changes. */
-    EB_FIT_MIN_VOLUME
+    EB_FIT_MIN_VOLUME,
+    /* For things that are seen from one side: the rectangle whose sides the points lie closest to,
+     * the longer axis first. In 3 dimensions the box is upright, by default along z. */
+    EB_FIT_EDGES,
+    EB_FIT_GIVEN /* the axes of eb_box_options.rotation; only where a call takes those options */
 } eb_fit;
 
 /* How the extents along those axes are found. The three exact ways agree bit for bit, except that
@@ -49,6 +53,10 @@ typedef struct eb_box {
     double *half_extents;
     double volume;    /* infinite where it overflows */
     double cell_size; /* of the grid that was used (the coarsest, of several), or 0 */
+    size_t outside;   /* how many points lie outside it, which is 0 unless it was trimmed */
+    /* If it stands upright along x, y or z: the angle about that axis, in (-pi, pi], from the next
+     * coordinate axis (y, z or x) to the box's first. Otherwise NaN. */
+    double yaw;
 } eb_box;
 
 /* Makes a box, which can be filled any number of times. The caller destroys it. */
@@ -59,6 +67,39 @@ void eb_box_destroy(eb_box *box);
  * tie. The set is not const because it remembers where its extremes were. Can fail with EB_EMPTY;
  * after a failure the contents of box mean nothing. */
 eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method);
+
+#define EB_MAX_TRIM 0.25
+
+/* Zeroed, these give the default box. All but fit and method need 2 or 3 dimensions. A rotation is
+ * a quaternion (x, y, z, w) of any length but zero, or in 2 dimensions one angle. */
+typedef struct eb_box_options {
+    eb_fit fit;
+    eb_method method;
+    /* In 3 dimensions: the box's third axis is up, which is of any length but zero. The other two
+     * are those of the fit for the points' shadow on the plane across it. Not with EB_FIT_WORLD. */
+    bool has_up;
+    double up[3];
+    double rotation[4]; /* for EB_FIT_GIVEN, which goes with neither up nor near */
+    /* The box's axes are named so that its rotation is as near to this one as can be. There are 24
+     * ways, or 4 in 2 dimensions and upright. With the last frame's, a pose never flips. */
+    bool has_near;
+    double near[4];
+    /* From 0 to EB_MAX_TRIM. Up to this share of the points, rounded down, may be left outside as
+     * strays, and the box is the fit's box of the rest. It is the same on every run. */
+    double trim;
+} eb_box_options;
+
+/* What is wrong with the options for this dimension, in static storage, or NULL. The text names the
+ * fields at fault. */
+const char *eb_box_options_flaw(const eb_box_options *options, size_t dim);
+
+/* As eb_box_compute, with options. EB_INVALID: they have a flaw. */
+eb_status eb_box_fit(eb_box *box, eb_set *set, const eb_box_options *options);
+
+/* The same box for bare points of the box's dimension, without the cost of a set where the options
+ * allow that. Can also fail with EB_BAD_COORDINATE. */
+eb_status eb_box_fit_points(eb_box *box, const double *points, size_t count,
+                            const eb_box_options *options);
 
 /* Whether eb_box_compute may need the hull or have tied axes to turn, once these points have been
  * put and so many others removed. O(count); for a caller that schedules the work. points may be

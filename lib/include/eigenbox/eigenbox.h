@@ -18,6 +18,8 @@
 #include <eigenbox/moments.h>
 #include <eigenbox/placed.h>
 #include <eigenbox/query.h>
+#include <eigenbox/region.h>
+#include <eigenbox/segment.h>
 #include <eigenbox/set.h>
 #include <eigenbox/tick.h>
 #include <eigenbox/world.h>

@@ -19,7 +19,8 @@ typedef struct small_scratch {
 static void prepare_scratch(small_scratch *scratch, size_t dim) {
     EB_ASSERT(dim <= EB_LOW_DIM);
     eb_components_place(&scratch->components, dim, scratch->values);
-    scratch->box = (eb_box){dim, scratch->center, scratch->axes, scratch->half_extents, 0, 0};
+    scratch->box =
+        (eb_box){dim, scratch->center, scratch->axes, scratch->half_extents, 0, 0, 0, NAN};
 }
 
 static eb_status find_axes(eb_components *components, eb_set *set, eb_fit fit) {
@@ -171,6 +172,9 @@ eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method)
         return eb_box_along_world(box, set, method);
     case EB_FIT_MIN_VOLUME:
         return fit_smallest(box, set, method);
+    case EB_FIT_EDGES:
+    case EB_FIT_GIVEN:
+        break;
     }
     return EB_INVALID;
 }

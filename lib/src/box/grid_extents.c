@@ -76,7 +76,7 @@ static void search_column(const grid_frame *frame, slab *side, const double *lan
     }
     eb_grid_span(frame->grid, from_top ? eb_max(top - depth, bottom) : bottom,
                  from_top ? top : eb_min(bottom + depth, top), &min[up], &max[up]);
-    eb_tree_visit(frame->tree, (eb_region){min, max, false}, consider_point, side);
+    eb_tree_visit(frame->tree, (eb_range){min, max, false}, consider_point, side);
 }
 
 /* Makes a slab for each side of the box. The furthest cell holds a point, so the extreme point lies

@@ -52,7 +52,7 @@ static bool order_vertices(const eb_set *set, size_t hull_dim, const eb_point_li
         }
         const double *at = eb_point_list_items(vertices)[i].at;
         id_search search = {set, EB_NO_ID};
-        eb_tree_visit(&set->tree, (eb_region){at, at, false}, note_id, &search);
+        eb_tree_visit(&set->tree, (eb_range){at, at, false}, note_id, &search);
         items[i] = items[count + i] = (listed_vertex){.id = search.lowest, .index = i};
         if (items[i].id < items[first].id) {
             first = i;

@@ -133,7 +133,7 @@ static double find_end(const eb_grid *grid, const eb_tree *tree, const lost_end 
         eb_grid_span(grid, lost->cell[i], lost->cell[i], &search.min[i], &search.max[i]);
     }
     eb_grid_span(grid, ends[0], ends[1], &search.min[up], &search.max[up]);
-    eb_tree_visit(tree, (eb_region){search.min, search.max, lost->is_top}, consider_point, &search);
+    eb_tree_visit(tree, (eb_range){search.min, search.max, lost->is_top}, consider_point, &search);
     EB_ASSERT(isfinite(search.best)); /* a column that is in the table has a point */
     return search.best;
 }

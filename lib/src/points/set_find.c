@@ -97,7 +97,7 @@ eb_status eb_set_find(const eb_set *set, const double *points, size_t count, eb_
         double scratch = 0;
         const double *key = eb_set_key(set, list[first].point, &scratch);
         copy_search search = {set, list + first, list + end, ids};
-        eb_tree_visit(&set->tree, (eb_region){key, key, false}, take_copy, &search);
+        eb_tree_visit(&set->tree, (eb_range){key, key, false}, take_copy, &search);
     }
     free(list);
     return EB_OK;
@@ -124,7 +124,7 @@ size_t eb_set_within(const eb_set *set, const double *min, const double *max, eb
     collection found = {.ledger = &set->ledger, .capacity = capacity};
     found.ids = ids;
     if (!eb_set_has_rows(set)) {
-        eb_tree_visit(&set->tree, (eb_region){min, max, false}, collect, &found);
+        eb_tree_visit(&set->tree, (eb_range){min, max, false}, collect, &found);
         return found.count;
     }
     for (uint32_t slot = set->ledger.oldest; slot < set->ledger.slots; slot++) {

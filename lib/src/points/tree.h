@@ -154,16 +154,16 @@ static inline bool eb_tree_next(const eb_tree *tree, uint32_t *position, double 
 void eb_tree_bounds(const eb_tree *tree, double *low, double *high);
 
 /* An AABB to search, bounds included. A visitor may shrink it during the search. */
-typedef struct eb_region {
+typedef struct eb_range {
     const double *min;
     const double *max;
     bool high_first; /* whether to visit high coordinates first, as far as the tree's order goes */
-} eb_region;
+} eb_range;
 
 /* A range search: calls visit for each point in the region, until visit returns false. For a search
  * that wants the best points by some score, see points/tree_walk.h. */
 typedef bool eb_tree_visitor(void *context, uint32_t slot);
-void eb_tree_visit(const eb_tree *tree, eb_region region, eb_tree_visitor *visit, void *context);
+void eb_tree_visit(const eb_tree *tree, eb_range region, eb_tree_visitor *visit, void *context);
 
 bool eb_tree_has(const eb_tree *tree, const double *point);
 

@@ -4,7 +4,7 @@
 
 typedef struct region_walk {
     const eb_tree *tree;
-    eb_region region;
+    eb_range region;
     eb_tree_visitor *visit;
     void *context;
 } region_walk;
@@ -47,7 +47,7 @@ static bool visit_node(const region_walk *walk, uint32_t number) {
     return true;
 }
 
-void eb_tree_visit(const eb_tree *tree, eb_region region, eb_tree_visitor *visit, void *context) {
+void eb_tree_visit(const eb_tree *tree, eb_range region, eb_tree_visitor *visit, void *context) {
     region_walk walk = {tree, region, visit, context};
     if (eb_tree_has_nodes(tree)) {
         visit_node(&walk, 0);
@@ -64,6 +64,6 @@ static bool note_found(void *context, uint32_t slot) {
 
 bool eb_tree_has(const eb_tree *tree, const double *point) {
     bool found = false;
-    eb_tree_visit(tree, (eb_region){point, point, false}, note_found, &found);
+    eb_tree_visit(tree, (eb_range){point, point, false}, note_found, &found);
     return found;
 }
