@@ -1,7 +1,7 @@
 add_compile_definitions(_GNU_SOURCE)
 add_compile_options(-ffp-contract=off)
 
-add_library(test_random STATIC support/gallery.c support/random.c)
+add_library(test_random STATIC support/gallery.c support/random.c support/street.c)
 target_include_directories(test_random PUBLIC .)
 target_link_libraries(test_random PUBLIC m)
 
