@@ -19,6 +19,7 @@ handler add_points;                                            /* points.c */
 handler list_points;                                           /* points_list.c */
 handler delete_points;                                         /* points_delete.c */
 handler get_components, get_box, project_points;               /* analysis.c */
+handler post_box;                                              /* file_box.c */
 handler get_grid;                                              /* grid.c */
 handler get_hull, get_mesh_components;                         /* hulls.c */
 handler merge;                                                 /* merge.c */

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "choice.h"
+#include "lines.h"
 #include "number.h"
 #include "utf8.h"
 
@@ -88,6 +89,34 @@ bool query_limit(context *ctx, size_t *limit) {
     bool valid = query_whole(ctx, "limit", 1, MAX_LIMIT, &value);
     *limit = (size_t)value;
     return valid;
+}
+
+/* Reads one number of a list. An unescaped + in a URL arrives as a space, so 1e 5 means 1e+5. */
+static bool read_listed_number(span field, double *number) {
+    char text[NUMBER_MAX_LENGTH];
+    skip_blanks(&field);
+    size_t size = span_size(field);
+    if (size == 0 || size > sizeof text) {
+        return false;
+    }
+    for (size_t i = 0; i < size; i++) {
+        text[i] = (char)(field.at[i] == ' ' ? '+' : field.at[i]);
+    }
+    return number_read_loose(text, text + size, '.', number) == text + size && isfinite(*number);
+}
+
+size_t numbers_in(const char *text, double *numbers, size_t room) {
+    for (size_t count = 0; count < room; count++) {
+        const char *end = text + strcspn(text, ",");
+        if (!read_listed_number((span){text, end}, &numbers[count])) {
+            return 0;
+        }
+        if (*end == '\0') {
+            return count + 1;
+        }
+        text = end + 1;
+    }
+    return 0;
 }
 
 bool check_fields(json_t *object, const char *const *fields, fault *error) {

@@ -20,6 +20,10 @@ bool query_flag(context *ctx, const char *name, bool *value);
 bool query_missing(context *ctx, eb_missing *missing);
 bool query_limit(context *ctx, size_t *limit);
 
+/* Reads up to room finite numbers with commas between them. Returns how many there are, or 0 if the
+ * text is anything else. */
+size_t numbers_in(const char *text, double *numbers, size_t room);
+
 /* Parses the request's body as an object that may have only these fields. The caller releases the
  * object. NULL on failure. */
 json_t *body_object(context *ctx, const char *const *fields);

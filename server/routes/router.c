@@ -133,8 +133,10 @@ static bool check_request(context *ctx, const route *found) {
            (ctx->set == NULL || check_name(ctx->set, "set", ctx->error));
 }
 
-static bool enter_world(context *ctx) {
-    return ctx->world == NULL || store_enter_world(ctx->call, ctx->world, ctx->error);
+/* A file's box needs nothing of a world, so any node of a cluster gives it. */
+static bool enter_world(context *ctx, const route *found) {
+    return ctx->world == NULL || found->handle == post_box ||
+           store_enter_world(ctx->call, ctx->world, ctx->error);
 }
 
 /* Runs the handler on a copy of the request whose body has been unwrapped. The original stays as it
@@ -159,7 +161,7 @@ static bool run_route(context *ctx, const route *found) {
     }
     memory_begin_request();
     bool done = require_effect(ctx, found->effect) && check_request(ctx, found) &&
-                proceed_unless_cancelled(ctx) && enter_world(ctx) && handle(ctx, found);
+                proceed_unless_cancelled(ctx) && enter_world(ctx, found) && handle(ctx, found);
     memory_end_request();
     return done;
 }

@@ -7,7 +7,7 @@
 #include "fault.h"
 
 /* More than any route has. */
-enum { MAX_SEGMENTS = 8, MAX_PARAMETERS = 20 };
+enum { MAX_SEGMENTS = 8, MAX_PARAMETERS = 24 };
 
 typedef struct parameter {
     const char *name;

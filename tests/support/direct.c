@@ -144,6 +144,7 @@ const char *const DIRECT_TOUR[] = {
     "POST /v1/sets/a/project {'x':[1,2],'y':[3,4],'z':[5,6],'label':['a','b']}",
     "POST /v1/sets/a/project?format=f32&row=4&columns=3,2,1 AAAABBBBCCCCDDDD",
     "POST /v1/sets/a/project?k=2 [[1,2,3]]",
+    "POST /v1/box?fit=world [[1,2,3],[4,0,1],[0,0,2]]",
     "POST /v1/merge {'sets':['a','b'],'into':'both'}",
     "POST /v1/merge {'sets':['a','b'],'box':true,'over':'hull_volume'}",
     "POST /v1/merge {'bodies':[1,3]}",

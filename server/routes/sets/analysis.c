@@ -12,8 +12,8 @@
 
 /* Tells a query from all others, for the answer that a set caches. Never 0. */
 static unsigned cache_key(const answer_query *query) {
-    return 1U << 24 | query->kind << 20 | query->over << 17 | query->ddof << 16 | query->fit << 8 |
-           query->method;
+    return 1U << 24 | query->kind << 20 | query->over << 17 | query->ddof << 16 |
+           query->box.options.fit << 8 | query->box.options.method;
 }
 
 static bool show_answer(context *ctx, set_guard *guard, void *argument) {

@@ -14,29 +14,15 @@ const char *const OVER_NAMES[] = {[OVER_POINTS] = "points",
                                   NULL};
 static const char *const ANSWER_NAMES[] = {
     [ANSWER_BOX] = "box", [ANSWER_COMPONENTS] = "components", NULL};
-const char *const FIT_NAMES[] = {
-    [EB_FIT_POINTS] = "points",           [EB_FIT_WORLD] = "world",
-    [EB_FIT_HULL_VOLUME] = "hull_volume", [EB_FIT_HULL_BOUNDARY] = "hull_boundary",
-    [EB_FIT_MIN_VOLUME] = "min_volume",   NULL};
-const char *const METHOD_NAMES[] = {[EB_METHOD_EXACT] = "exact",
-                                    [EB_METHOD_AP] = "ap",
-                                    [EB_METHOD_AGP] = "agp",
-                                    [EB_METHOD_EGP] = "egp",
-                                    [EB_METHOD_AGP_CENTERS] = "agp_centers",
-                                    [EB_METHOD_EGP_CENTERS] = "egp_centers",
-                                    [EB_METHOD_GRID_EXACT] = "grid_exact",
-                                    NULL};
 
 bool answer_parse(context *ctx, answer_kind kind, answer_query *query) {
     int over = 0;
     uint64_t ddof = 0;
-    int fit = EB_FIT_POINTS;
-    int method = EB_METHOD_EXACT;
     bool valid = query_choice(ctx, "over", OVER_NAMES, &over) &&
-                 query_whole(ctx, "ddof", 0, 1, &ddof) &&
-                 query_choice(ctx, "fit", FIT_NAMES, &fit) &&
-                 query_choice(ctx, "method", METHOD_NAMES, &method);
-    *query = (answer_query){kind, (over_what)over, (unsigned)ddof, (eb_fit)fit, (eb_method)method};
+                 query_whole(ctx, "ddof", 0, 1, &ddof) && box_query_parse(ctx, &query->box);
+    query->kind = kind;
+    query->over = (over_what)over;
+    query->ddof = (unsigned)ddof;
     return valid && require_ddof_fits(query->over, query->ddof, ctx->error);
 }
 
@@ -93,12 +79,9 @@ bool grid_succeeded(context *ctx, const set_guard *guard, eb_status status) {
     return succeeded(status, ctx->error);
 }
 
-static bool fit_uses_hull(eb_fit fit) {
-    return fit != EB_FIT_POINTS && fit != EB_FIT_WORLD;
-}
-
 bool answer_uses_hull(const answer_query *query) {
-    return query->kind == ANSWER_BOX ? fit_uses_hull(query->fit) : query->over != OVER_POINTS;
+    return query->kind == ANSWER_BOX ? fit_uses_hull(query->box.options.fit)
+                                     : query->over != OVER_POINTS;
 }
 
 double set_hull_cost(const set_guard *guard, size_t changes) {
@@ -145,14 +128,14 @@ bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *qu
     }
     double cost = change->cost;
     if (query->kind == ANSWER_BOX && guard_points(guard) != NULL) {
-        forms |= 1U << query->fit;
+        forms |= 1U << query->box.options.fit;
     }
     if (answer_uses_hull(query) && !require_hull(ctx, guard)) {
         return false;
     }
     cost += hull_work_cost(guard, query, forms, change) + collider_work_cost(guard, forms, change);
     /* The search for the smallest box can take a tenth of a second even for a few points. */
-    if (!is_write && query->kind == ANSWER_BOX && query->fit == EB_FIT_MIN_VOLUME) {
+    if (!is_write && query->kind == ANSWER_BOX && query->box.options.fit == EB_FIT_MIN_VOLUME) {
         cost = HEAVY_WORKER_COST;
     }
     /* While an export is reading the set, a write has to copy the points first. */
@@ -163,7 +146,10 @@ bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *qu
         return stay_or_restart(
             ctx, cost + (query->kind == ANSWER_NONE ? 0 : components_cost(guard->info)));
     }
-    bool uses_grid = eb_method_uses_grid(query->method);
+    if (!box_query_is_plain(&query->box)) {
+        return FAIL(ctx->error, FAULT_INVALID, "only fit and method are supported");
+    }
+    bool uses_grid = eb_method_uses_grid(query->box.options.method);
     if (uses_grid ? !require_grid(ctx, guard) : !require_points_kept(ctx, guard, "a box")) {
         return false;
     }
@@ -173,7 +159,7 @@ bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *qu
         cost += points_cost(guard->info, guard->info->count);
     }
     return stay_or_restart(ctx, cost + components_cost(guard->info) +
-                                    box_cost(guard->info, query->method));
+                                    box_cost(guard->info, query->box.options.method));
 }
 
 bool components_succeeded(eb_status status, fault *error) {
@@ -212,7 +198,8 @@ static bool write_set_components(context *ctx, set_guard *guard, const answer_qu
 bool answer_compute_box(context *ctx, set_guard *guard, const answer_query *query, eb_box **box) {
     eb_status status = eb_box_create(guard->info->settings.dim, box);
     if (status == EB_OK) {
-        status = eb_box_compute(*box, guard_points(guard), query->fit, query->method);
+        status = eb_box_compute(*box, guard_points(guard), query->box.options.fit,
+                                query->box.options.method);
     }
     return grid_succeeded(ctx, guard, status);
 }
@@ -221,7 +208,7 @@ static bool write_set_box(context *ctx, set_guard *guard, const answer_query *qu
     eb_box *box = NULL;
     bool computed = answer_compute_box(ctx, guard, query, &box);
     if (computed) {
-        write_box(ctx->out, box, query->fit, query->method, guard->info->count);
+        write_fitted_box(ctx->out, box, &query->box, guard->info->count);
     }
     eb_box_destroy(box);
     return computed;

@@ -5,16 +5,13 @@
 #ifndef SERVER_SETS_ANSWER_H
 #define SERVER_SETS_ANSWER_H
 
-#include "context.h"
+#include "sets/box_query.h"
 
 #define COMPONENTS_PARAMETERS "over", "ddof"
-#define BOX_PARAMETERS "fit", "method"
 #define RETURN_PARAMETERS "return", COMPONENTS_PARAMETERS, BOX_PARAMETERS
 
-/* The values of the parameters over, fit and method. Each list ends with NULL. */
+/* The values of the parameter over. The list ends with NULL. */
 extern const char *const OVER_NAMES[];
-extern const char *const FIT_NAMES[];
-extern const char *const METHOD_NAMES[];
 
 /* What components are taken over: the points themselves, or their hull as a solid or a surface. */
 typedef enum over_what { OVER_POINTS, OVER_HULL_VOLUME, OVER_HULL_BOUNDARY } over_what;
@@ -25,13 +22,12 @@ static inline eb_over hull_over(over_what over) {
 
 typedef enum answer_kind { ANSWER_BOX, ANSWER_COMPONENTS, ANSWER_NONE } answer_kind;
 
-/* Which answer a request wants. over and ddof are for components, and fit and method for a box. */
+/* Which answer a request wants. over and ddof are for components. */
 typedef struct answer_query {
     answer_kind kind;
     over_what over;
     unsigned ddof;
-    eb_fit fit;
-    eb_method method;
+    box_query box;
 } answer_query;
 
 bool answer_parse(context *ctx, answer_kind kind, answer_query *query);

@@ -40,11 +40,5 @@ void write_box_geometry(buffer *out, const eb_box *box) {
 }
 
 void write_box(buffer *out, const eb_box *box, eb_fit fit, eb_method method, uint64_t count) {
-    write_box_geometry(out, box);
-    out_text(out, "fit", FIT_NAMES[fit]);
-    out_text(out, "method", METHOD_NAMES[method]);
-    if (eb_method_uses_grid(method)) {
-        out_number(out, "cell_size", box->cell_size);
-    }
-    out_whole(out, "count", count);
+    write_fitted_box(out, box, &(box_query){.options = {.fit = fit, .method = method}}, count);
 }
