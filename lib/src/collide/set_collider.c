@@ -15,7 +15,7 @@
 enum { MANY_VERTICES = 4096, POINTS_PER_VERTEX = 8 };
 
 typedef struct set_copy {
-    eb_tree_copy base;
+    eb_tree_follower base;
     eb_part_tree tree; /* its root is NULL until the first copy is made */
     /* Made of that tree when they are first asked for. */
     eb_collider *points;
@@ -31,21 +31,20 @@ static void release_contents(set_copy *copy) {
     }
 }
 
-static void destroy(eb_tree_copy *base) {
+static void destroy(eb_tree_follower *base) {
     release_contents((set_copy *)base);
     free(base);
 }
 
 /* Returns the set's copy, up to date, or NULL if that was abandoned. */
 static set_copy *catch_up(eb_set *set) {
-    set_copy *copy = (set_copy *)set->tree.copy;
+    set_copy *copy = (set_copy *)eb_tree_find_follower(&set->tree, EB_FOLLOWER_COPY);
     if (copy == NULL) {
-        copy = malloc(sizeof *copy);
+        copy = calloc(1, sizeof *copy);
         if (copy == NULL) {
             return NULL;
         }
-        *copy = (set_copy){.base = {.is_stale = true, .destroy = destroy}};
-        set->tree.copy = &copy->base;
+        eb_tree_add_follower(&set->tree, &copy->base, EB_FOLLOWER_COPY, destroy);
     }
     if (!copy->base.is_stale) {
         return copy;
@@ -53,7 +52,7 @@ static set_copy *catch_up(eb_set *set) {
     eb_part_tree next;
     if (!eb_stale_marks_extend(&copy->base.marks, set->tree.node_pool.used) ||
         !eb_point_tree_copy(&next, set, &copy->base.marks, copy->tree.root)) {
-        eb_tree_drop_copy(&set->tree);
+        eb_tree_drop_follower(&set->tree, &copy->base);
         return NULL;
     }
     release_contents(copy);
@@ -103,7 +102,7 @@ eb_status eb_collider_of_points(eb_set *set, eb_collider **collider) {
 }
 
 bool eb_collider_is_warm(const eb_set *set) {
-    return set->tree.copy != NULL;
+    return eb_tree_find_follower(&set->tree, EB_FOLLOWER_COPY) != NULL;
 }
 
 static eb_status collider_of_vertices(const eb_dynamic_hull *hull, eb_collider **collider) {

@@ -75,8 +75,8 @@ static bool begin_whole_rebuild(eb_tree_edit *edit) {
 bool eb_tree_begin(eb_tree_edit *edit, eb_tree *tree, size_t insertions, size_t removals,
                    size_t slot_count) {
     *edit = (eb_tree_edit){.tree = tree, .insertions_left = insertions};
-    if (tree->copy != NULL) {
-        tree->copy->is_stale = true;
+    for (eb_tree_follower *each = tree->followers; each != NULL; each = each->next) {
+        each->is_stale = true;
     }
     if (!eb_array_reserve(&tree->locations, slot_count, sizeof(uint32_t))) {
         return false;

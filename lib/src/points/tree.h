@@ -53,8 +53,8 @@ typedef struct eb_tree {
     uint32_t hints[2 * EB_LOW_DIM]; /* the leaves where the last extremes were */
     uint32_t excess_reads; /* wasted by searches for extents since the bounds were last turned */
     uint64_t reads;        /* nodes and leaves read by all searches for extremes so far */
-    struct eb_turned_bounds *turned; /* NULL until flat faces have made searches slow */
-    struct eb_tree_copy *copy;       /* NULL until a collider is made of the points */
+    struct eb_turned_bounds *turned;    /* NULL until flat faces have made searches slow */
+    struct eb_tree_follower *followers; /* a list; see points/tree_followers.h */
 } eb_tree;
 
 /* A point on its way into a leaf. Unused coordinates are zero. */

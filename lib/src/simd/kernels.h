@@ -7,6 +7,7 @@
 #include "simd/bvh_layout.h"
 #include "simd/extremes.h"
 #include "simd/part_layout.h"
+#include "simd/regions.h"
 
 /* How many points are summed in one go. A longer chunk has more rounding, and less overhead. */
 #define EB_CHUNK 256
@@ -33,6 +34,7 @@ typedef struct eb_kernels {
     const eb_walks *walks;
     const eb_body_batch_kernels *body_batches;
     const eb_part_kernels *parts;
+    const eb_region_kernels *regions;
 } eb_kernels;
 
 extern const eb_kernels eb_kernels_scalar;

@@ -79,5 +79,5 @@ static void sum_chunk(const double *columns, size_t count, const double *origin,
     }
 }
 
-const eb_kernels LANES_KERNELS = {LANES_NAME,   add_scaled,          sum_chunk,   &LANES_EXTREMES,
-                                  &LANES_WALKS, &LANES_BODY_BATCHES, &LANES_PARTS};
+const eb_kernels LANES_KERNELS = {LANES_NAME,   add_scaled,          sum_chunk,    &LANES_EXTREMES,
+                                  &LANES_WALKS, &LANES_BODY_BATCHES, &LANES_PARTS, &LANES_REGIONS};
