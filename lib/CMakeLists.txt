@@ -25,6 +25,10 @@ set_source_files_properties(src/base/pages.c PROPERTIES COMPILE_DEFINITIONS _GNU
 set(exact_arithmetic -fno-fast-math -ffp-contract=off -fno-math-errno)
 target_compile_options(eigenbox_lib PRIVATE ${exact_arithmetic} -fno-semantic-interposition)
 
+# Packing 3-vectors in pairs slows the narrow phase: a wide load stalls on the narrow stores before it.
+file(GLOB narrow_phase CONFIGURE_DEPENDS src/collide/*.c src/world/queries/*.c)
+set_source_files_properties(${narrow_phase} PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+
 # Compiles the kernels once more, with the flags of one instruction set.
 function(add_kernels name)
   add_library(${name} OBJECT src/simd/body_batch.c src/simd/extremes.c src/simd/parts.c

@@ -157,11 +157,9 @@ START_TEST(lane_tests_are_the_same_bit_for_bit) {
                 }
             }
         }
-        const eb_part_kernels *both[2] = {eb_kernels_scalar.parts, supported[_i]->parts};
-        const eb_lane_tests *scalar = round % 2 == 0 ? &both[0]->resting : &both[0]->moving;
-        const eb_lane_tests *other = round % 2 == 0 ? &both[1]->resting : &both[1]->moving;
-        passed += require_same_lanes(scalar->aabbs[round / 2 % 2], other->aabbs[round / 2 % 2],
-                                     &aabbs, &random);
+        const eb_lane_tests *scalar = eb_kernels_scalar.parts->tests[round % 2][round / 2 % 2];
+        const eb_lane_tests *other = supported[_i]->parts->tests[round % 2][round / 2 % 2];
+        passed += require_same_lanes(scalar->aabbs, other->aabbs, &aabbs, &random);
         passed += require_same_lanes(scalar->triangles, other->triangles, &leaf, &random);
         passed += require_same_lanes(scalar->points, other->points, &group, &random);
     }

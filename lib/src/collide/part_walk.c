@@ -38,7 +38,7 @@ void eb_part_probe_turn(eb_part_probe *probe, const eb_part_walk *walk, const do
 void eb_part_walk_leaf(eb_part_walk *walk, const eb_part_probe *probe, eb_subtree leaf,
                        double key) {
     const eb_narrow_phase *phase = walk->pair.phase;
-    const eb_lane_tests *tests = walk->moves ? &phase->kernels->moving : &phase->kernels->resting;
+    const eb_lane_tests *tests = phase->kernels->tests[walk->moves][probe->is_plain];
     double keys[EB_BVH_WIDTH];
     unsigned lane = 0;
     if (walk->tree->has_triangles) {

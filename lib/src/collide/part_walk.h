@@ -68,10 +68,10 @@ void eb_part_walk_run(eb_part_walk *walk, const eb_similarity *frame, const eb_c
 static inline unsigned eb_part_walk_test_node(const eb_part_walk *walk, const eb_part_probe *probe,
                                               eb_subtree node, double *keys) {
     const eb_narrow_phase *phase = walk->pair.phase;
-    const eb_lane_tests *tests = walk->moves ? &phase->kernels->moving : &phase->kernels->resting;
+    const eb_lane_tests *tests = phase->kernels->tests[walk->moves][probe->is_plain];
     *phase->tests -= EB_COST_OF_NODE;
     const eb_part_node *address = eb_subtree_address(node);
-    unsigned bits = tests->aabbs[probe->is_plain](probe, &address->aabbs, walk->bound, keys) &
+    unsigned bits = tests->aabbs(probe, &address->aabbs, walk->bound, keys) &
                     eb_first_lanes(eb_subtree_children(node));
     for (unsigned left = bits; left != 0; left &= left - 1) {
         eb_subtree_prefetch(address->child[__builtin_ctz(left)]);

@@ -98,7 +98,7 @@ typedef struct eb_part_probe {
     double axes[9];
     double half_extents[3];
     double reach[3]; /* the half extents of its AABB */
-    bool is_plain;   /* that AABB is nearly as tight */
+    bool is_plain;   /* that AABB is nearly as tight, so quicker tests will do */
     double radius;   /* it meets what comes this near */
     /* Its unit direction and the finite inverse of that: in the tree's frame, and in its own. */
     double direction[2][3];
@@ -113,8 +113,7 @@ typedef unsigned eb_lane_test(const eb_part_probe *probe, const void *data, doub
                               double *keys);
 
 typedef struct eb_lane_tests {
-    /* Of an eb_bvh_lanes. The second is looser and far quicker, as it takes the probe's AABB. */
-    eb_lane_test *aabbs[2];
+    eb_lane_test *aabbs;     /* of an eb_bvh_lanes */
     eb_lane_test *triangles; /* of an eb_triangle_leaf */
     eb_lane_test *points;    /* of an eb_point_group */
 } eb_lane_tests;
@@ -152,8 +151,8 @@ typedef struct eb_support_search {
 } eb_support_search;
 
 typedef struct eb_part_kernels {
-    eb_lane_tests resting;
-    eb_lane_tests moving;
+    /* By whether the probe moves, and then by whether it is plain. */
+    const eb_lane_tests *tests[2][2];
     /* Visits the leaves of a mesh's tree along a ray, nearest first. */
     void (*ray)(eb_subtree root, eb_ray_walk *walk);
     void (*support)(const eb_part_tree *tree, eb_support_search *search);

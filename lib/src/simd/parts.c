@@ -4,29 +4,27 @@
 #include "simd/part_layout.h"
 
 /* Probes. Each lane is measured along the tree's axes and along the probe's own, which are six of
- * the fifteen axes of the separating axis test. A triangle is also measured along its normal. */
+ * the fifteen axes of the separating axis test. A triangle is also measured along its normal. Where
+ * frames is 1 and not 2, the probe's own axes are left out. */
 
 /* A lane against the probe along three axes: the offset of its middle from the probe's centre, and
  * the sum of their half extents. */
 typedef struct spans {
     lanes offset[3];
     lanes half[3];
+    lanes gap[3]; /* between the two, which is negative where they overlap */
 } spans;
 
 typedef struct measures {
     spans frames[2]; /* along the tree's axes, and along the probe's */
-    /* Only for a triangle: its normal in the probe's frame, and its span along that. */
+    /* Only for a triangle: its normal, and its span along that. */
     lanes normal[3];
+    lanes factor; /* makes that a unit vector */
     lanes offset;
     lanes half;
 } measures;
 
-typedef enum lane_kind { AABBS, PLAIN_AABBS, TRIANGLES, POINTS } lane_kind;
-
-/* Plain AABBs are measured along the tree's axes alone. */
-EB_INLINE size_t frames_of(lane_kind kind) {
-    return kind == PLAIN_AABBS ? 1 : 2;
-}
+typedef enum lane_kind { AABBS, TRIANGLES, POINTS } lane_kind;
 
 EB_INLINE lanes dot_with(const lanes *a, const double *b) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
@@ -47,39 +45,51 @@ EB_INLINE void load_offsets(const eb_point_lanes points, size_t part, const doub
     }
 }
 
+EB_INLINE void set_span(spans *frame, size_t i, lanes offset, lanes half) {
+    frame->offset[i] = offset;
+    frame->half[i] = half;
+    frame->gap[i] = lanes_abs(offset) - half;
+}
+
+/* The same, from the ends of the lane's span and the probe's. */
+EB_INLINE void set_span_between(spans *frame, size_t i, lanes low, lanes high, double center,
+                                double reach) {
+    lanes half = 0.5 * (high - low);
+    set_span(frame, i, (low - center) + half, half + reach);
+    frame->gap[i] = lanes_max(low - (center + reach), (center - reach) - high);
+}
+
 EB_INLINE void measure_aabbs(const eb_part_probe *probe, const eb_bvh_lanes *aabbs, size_t part,
                              measures *out) {
     lanes half[3];
     for (size_t i = 0; i < 3; i++) {
         lanes low = lanes_load(aabbs->low[i] + part);
-        half[i] = 0.5 * (lanes_load(aabbs->high[i] + part) - low);
-        out->frames[0].offset[i] = (low - probe->center[i]) + half[i];
-        out->frames[0].half[i] = half[i] + probe->reach[i];
+        lanes high = lanes_load(aabbs->high[i] + part);
+        half[i] = 0.5 * (high - low);
+        set_span_between(&out->frames[0], i, low, high, probe->center[i], probe->reach[i]);
     }
     for (size_t k = 0; k < 3; k++) {
         const double *axis = probe->axes + 3 * k;
         const double sizes[3] = {fabs(axis[0]), fabs(axis[1]), fabs(axis[2])};
-        out->frames[1].offset[k] = dot_with(out->frames[0].offset, axis);
-        out->frames[1].half[k] = dot_with(half, sizes) + probe->half_extents[k];
+        set_span(&out->frames[1], k, dot_with(out->frames[0].offset, axis),
+                 dot_with(half, sizes) + probe->half_extents[k]);
     }
 }
 
 EB_INLINE void measure_points(const eb_part_probe *probe, const eb_point_group *group, size_t part,
                               measures *out) {
-    load_offsets(group->at, part, probe->center, out->frames[0].offset);
+    lanes at[3];
+    load_offsets(group->at, part, probe->center, at);
     for (size_t k = 0; k < 3; k++) {
-        out->frames[0].half[k] = lanes_all(probe->reach[k]);
-        out->frames[1].offset[k] = dot_with(out->frames[0].offset, probe->axes + 3 * k);
-        out->frames[1].half[k] = lanes_all(probe->half_extents[k]);
+        set_span(&out->frames[0], k, at[k], lanes_all(probe->reach[k]));
+        set_span(&out->frames[1], k, dot_with(at, probe->axes + 3 * k),
+                 lanes_all(probe->half_extents[k]));
     }
 }
 
-/* Writes the middle of three values, and returns half their range. */
-EB_INLINE lanes span_of(lanes a, lanes b, lanes c, lanes *middle) {
-    lanes low = least_of(a, b, c);
-    lanes half = 0.5 * (greatest_of(a, b, c) - low);
-    *middle = low + half;
-    return half;
+EB_INLINE void set_span_of_corners(spans *frame, size_t i, lanes a, lanes b, lanes c,
+                                   double reach) {
+    set_span_between(frame, i, least_of(a, b, c), greatest_of(a, b, c), 0, reach);
 }
 
 /* A sliver's normal is mostly rounding. But all three corners are measured along it, and so any
@@ -87,45 +97,41 @@ EB_INLINE lanes span_of(lanes a, lanes b, lanes c, lanes *middle) {
 EB_INLINE void measure_triangles(const eb_part_probe *probe, const eb_triangle_leaf *leaf,
                                  size_t part, measures *out) {
     lanes at[3][3];
-    lanes own[3][3];
     for (size_t corner = 0; corner < 3; corner++) {
         load_offsets(leaf->corners[corner], part, probe->center, at[corner]);
-        for (size_t k = 0; k < 3; k++) {
-            own[corner][k] = dot_with(at[corner], probe->axes + 3 * k);
-        }
     }
     lanes *normal = out->normal;
 #pragma GCC unroll 3
     for (size_t i = 0; i < 3; i++) {
-        out->frames[0].half[i] =
-            span_of(at[0][i], at[1][i], at[2][i], &out->frames[0].offset[i]) + probe->reach[i];
-        out->frames[1].half[i] =
-            span_of(own[0][i], own[1][i], own[2][i], &out->frames[1].offset[i]) +
-            probe->half_extents[i];
+        const double *axis = probe->axes + 3 * i;
+        set_span_of_corners(&out->frames[0], i, at[0][i], at[1][i], at[2][i], probe->reach[i]);
+        set_span_of_corners(&out->frames[1], i, dot_with(at[0], axis), dot_with(at[1], axis),
+                            dot_with(at[2], axis), probe->half_extents[i]);
         size_t p = (i + 1) % 3;
         size_t q = (i + 2) % 3;
-        normal[i] = (own[1][p] - own[0][p]) * (own[2][q] - own[0][q]) -
-                    (own[1][q] - own[0][q]) * (own[2][p] - own[0][p]);
+        normal[i] = (at[1][p] - at[0][p]) * (at[2][q] - at[0][q]) -
+                    (at[1][q] - at[0][q]) * (at[2][p] - at[0][p]);
     }
-    lanes factor = 1 / lanes_sqrt(eb_dot3(normal, normal) + DBL_MIN);
-    lanes sizes[3];
-    for (size_t i = 0; i < 3; i++) {
-        normal[i] *= factor;
-        sizes[i] = lanes_abs(normal[i]);
+    out->factor = 1 / lanes_sqrt(eb_dot3(normal, normal) + DBL_MIN);
+    const lanes heights[3] = {eb_dot3(normal, at[0]), eb_dot3(normal, at[1]),
+                              eb_dot3(normal, at[2])};
+    lanes low = least_of(heights[0], heights[1], heights[2]);
+    lanes half = 0.5 * (greatest_of(heights[0], heights[1], heights[2]) - low);
+    out->offset = (low + half) * out->factor;
+    for (size_t k = 0; k < 3; k++) {
+        half += lanes_abs(dot_with(normal, probe->axes + 3 * k)) * probe->half_extents[k];
     }
-    out->half = span_of(eb_dot3(normal, own[0]), eb_dot3(normal, own[1]), eb_dot3(normal, own[2]),
-                        &out->offset) +
-                dot_with(sizes, probe->half_extents);
+    out->half = half * out->factor;
 }
 
-EB_INLINE lanes resting_key(lane_kind kind, const measures *lane) {
+EB_INLINE lanes resting_key(lane_kind kind, size_t frames, const measures *lane) {
     lanes zero = lanes_all(0);
     lanes square = zero;
     lanes widest = lanes_all(-INFINITY);
-    for (size_t frame = 0; frame < frames_of(kind); frame++) {
+    for (size_t frame = 0; frame < frames; frame++) {
         lanes sum = zero;
         for (size_t i = 0; i < 3; i++) {
-            lanes gap = lanes_abs(lane->frames[frame].offset[i]) - lane->frames[frame].half[i];
+            lanes gap = lane->frames[frame].gap[i];
             widest = lanes_max(gap, widest);
             gap = lanes_max(gap, zero);
             sum += gap * gap;
@@ -162,10 +168,10 @@ EB_INLINE lanes advance(const spans *frame, const double *direction, double radi
 }
 
 /* *leave gets a distance beyond which the two cannot meet. */
-EB_INLINE lanes moving_key(lane_kind kind, const eb_part_probe *probe, const measures *lane,
-                           lanes *leave) {
+EB_INLINE lanes moving_key(lane_kind kind, size_t frames, const eb_part_probe *probe,
+                           const measures *lane, lanes *leave) {
     lanes enter = lanes_all(0);
-    for (size_t frame = 0; frame < frames_of(kind); frame++) {
+    for (size_t frame = 0; frame < frames; frame++) {
         for (size_t i = 0; i < 3; i++) {
             double inverse = probe->inverse[frame][i];
             lanes middle = lane->frames[frame].offset[i] * inverse;
@@ -180,24 +186,25 @@ EB_INLINE lanes moving_key(lane_kind kind, const eb_part_probe *probe, const mea
     lanes start = lanes_min(enter, lanes_max(*leave, lanes_all(0))); /* keeps misses finite */
     lanes step = lanes_all(0);
     if (kind == TRIANGLES) {
-        lanes speed = dot_with(lane->normal, probe->direction[1]);
+        lanes speed = dot_with(lane->normal, probe->direction[0]) * lane->factor;
         lanes excess = excess_of(lane->offset - start * speed, lane->half);
         step = free_way(lanes_abs(excess), excess * speed, probe->radius);
     }
-    for (size_t frame = 0; probe->radius > 0 && frame < frames_of(kind); frame++) {
+    for (size_t frame = 0; probe->radius > 0 && frame < frames; frame++) {
         step = lanes_max(
             advance(&lane->frames[frame], probe->direction[frame], probe->radius, start), step);
     }
     return enter + step;
 }
 
-/* kind and moves are constants, so each test gets a loop of its own. */
-EB_INLINE unsigned test_lanes(lane_kind kind, bool moves, const eb_part_probe *probe,
+/* The first three are constants, so each test gets a loop of its own, without the measures that it
+ * does not read. */
+EB_INLINE unsigned test_lanes(lane_kind kind, size_t frames, bool moves, const eb_part_probe *probe,
                               const void *data, double bound, double *keys) {
     unsigned missed = 0;
     for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
         measures lane;
-        if (kind == AABBS || kind == PLAIN_AABBS) {
+        if (kind == AABBS) {
             measure_aabbs(probe, data, part, &lane);
         } else if (kind == TRIANGLES) {
             measure_triangles(probe, data, part, &lane);
@@ -205,27 +212,31 @@ EB_INLINE unsigned test_lanes(lane_kind kind, bool moves, const eb_part_probe *p
             measure_points(probe, data, part, &lane);
         }
         lanes most = lanes_all(bound);
-        lanes key = moves ? moving_key(kind, probe, &lane, &most) : resting_key(kind, &lane);
+        lanes key = moves ? moving_key(kind, frames, probe, &lane, &most)
+                          : resting_key(kind, frames, &lane);
         lanes_store(keys + part, key);
         missed |= lanes_above(key, most) << part;
     }
     return ~missed;
 }
 
-#define LANE_TEST(name, kind, moves)                                                               \
+#define LANE_TEST(name, kind, frames, moves)                                                       \
     static unsigned name(const eb_part_probe *probe, const void *data, double bound,               \
                          double *keys) {                                                           \
-        return test_lanes(kind, moves, probe, data, bound, keys);                                  \
+        return test_lanes(kind, frames, moves, probe, data, bound, keys);                          \
     }
 
-LANE_TEST(resting_aabbs, AABBS, false)
-LANE_TEST(resting_plain_aabbs, PLAIN_AABBS, false)
-LANE_TEST(resting_triangles, TRIANGLES, false)
-LANE_TEST(resting_points, POINTS, false)
-LANE_TEST(moving_aabbs, AABBS, true)
-LANE_TEST(moving_plain_aabbs, PLAIN_AABBS, true)
-LANE_TEST(moving_triangles, TRIANGLES, true)
-LANE_TEST(moving_points, POINTS, true)
+#define LANE_TESTS(prefix, frames, moves)                                                          \
+    LANE_TEST(prefix##_aabbs, AABBS, frames, moves)                                                \
+    LANE_TEST(prefix##_triangles, TRIANGLES, frames, moves)                                        \
+    LANE_TEST(prefix##_points, POINTS, frames, moves)                                              \
+    static const eb_lane_tests prefix##_tests = {prefix##_aabbs, prefix##_triangles,               \
+                                                 prefix##_points}
+
+LANE_TESTS(resting, 2, false);
+LANE_TESTS(resting_plain, 1, false);
+LANE_TESTS(moving, 2, true);
+LANE_TESTS(moving_plain, 1, true);
 
 /* Rays */
 
@@ -303,10 +314,10 @@ EB_INLINE void shear(const eb_ray_walk *walk, const eb_triangle_leaf *leaf, size
     out->largest = lanes_max(eb_largest3(x), eb_largest3(y));
 }
 
-/* Finds where the ray crosses the triangles whose bits are set, and drops the crossings that are
- * surely beyond its ends. */
-EB_INLINE void cross(const eb_ray_walk *walk, const sheared *seen, unsigned met, unsigned outside,
-                     size_t part, eb_ray_crossings *out) {
+/* Finds where the ray crosses the triangles that it passes inside of, and drops the crossings that
+ * are surely beyond its ends. */
+EB_INLINE void cross(const eb_ray_walk *walk, const sheared *seen, unsigned inside, size_t part,
+                     eb_ray_crossings *out) {
     const lanes *weights = seen->weights;
     lanes area = weights[0] + weights[1] + weights[2];
     lanes first = seen->depths[1] - seen->depths[0];
@@ -318,37 +329,41 @@ EB_INLINE void cross(const eb_ray_walk *walk, const sheared *seen, unsigned met,
     lanes doubt = (32 * walk->slack) * seen->largest * lanes_abs(inverse) *
                   (seen->largest + lanes_max(lanes_abs(first), lanes_abs(second)));
     unsigned sound =
-        ~outside & lanes_above(lanes_abs(area), LEAST_AREA * seen->largest * seen->largest);
-    unsigned beyond = lanes_above(lanes_max(-distance, distance - walk->bound), doubt);
+        inside & lanes_above(lanes_abs(area), LEAST_AREA * seen->largest * seen->largest) << part;
+    unsigned beyond = lanes_above(lanes_max(-distance, distance - walk->bound), doubt) << part;
     lanes_store(out->distances + part, distance);
-    out->met |= (met & ~(sound & beyond)) << part;
-    out->sure |= (sound & lanes_above(distance, doubt)) << part;
+    out->met &= ~(sound & beyond);
+    out->sure |= sound & lanes_above(distance, doubt) << part;
 }
 
 /* The ray misses a triangle if it passes to the left of one edge and to the right of another. The
  * slack moves a weight by up to its product with the edge's length. */
 EB_INLINE void ray_triangles(eb_ray_walk *walk, const eb_triangle_leaf *leaf, double key) {
-    eb_ray_crossings crossings;
-    crossings.met = crossings.sure = 0;
-    for (size_t part = 0; part < EB_BVH_WIDTH; part += LANES) {
-        sheared seen;
-        shear(walk, leaf, part, &seen);
-        const lanes *weights = seen.weights;
-        lanes outside = lanes_min(greatest_of(weights[0], weights[1], weights[2]),
-                                  -least_of(weights[0], weights[1], weights[2]));
-        unsigned met =
-            ~lanes_above(outside, seen.largest * (4 * walk->slack)) & ((1U << LANES) - 1);
-        if (met != 0) {
-            cross(walk, &seen, met, lanes_above(outside, lanes_all(0)), part, &crossings);
-        }
+    enum { PARTS = EB_BVH_WIDTH / LANES };
+    sheared seen[PARTS];
+    unsigned missed = 0;
+    unsigned outside = 0;
+    for (size_t k = 0; k < PARTS; k++) {
+        shear(walk, leaf, k * LANES, &seen[k]);
+        const lanes *weights = seen[k].weights;
+        lanes by = lanes_min(greatest_of(weights[0], weights[1], weights[2]),
+                             -least_of(weights[0], weights[1], weights[2]));
+        missed |= lanes_above(by, seen[k].largest * (4 * walk->slack)) << k * LANES;
+        outside |= lanes_above(by, lanes_all(0)) << k * LANES;
     }
     *walk->tests -= EB_COST_OF_GROUP;
-    crossings.met &= eb_first_lanes(leaf->count);
-    if (crossings.met != 0) {
-        crossings.leaf = leaf;
-        crossings.key = key;
-        walk->take(walk, &crossings);
+    eb_ray_crossings crossings;
+    crossings.met = ~missed & eb_first_lanes(leaf->count);
+    if (crossings.met == 0) {
+        return;
     }
+    crossings.sure = 0;
+    for (size_t k = 0; k < PARTS; k++) {
+        cross(walk, &seen[k], ~outside, k * LANES, &crossings);
+    }
+    crossings.leaf = leaf;
+    crossings.key = key;
+    walk->take(walk, &crossings);
 }
 
 typedef struct waiting_subtree {
@@ -360,7 +375,17 @@ typedef struct waiting_subtree {
 EB_INLINE waiting_subtree *push_sorted(waiting_subtree *top, const eb_part_node *node,
                                        const double *keys, unsigned bits) {
     const waiting_subtree *first = top;
-    for (; bits != 0; bits &= bits - 1, top++) {
+    /* There are at least two, and seldom more. Those are put in order without a branch. */
+    unsigned one = (unsigned)__builtin_ctz(bits);
+    bits &= bits - 1;
+    unsigned other = (unsigned)__builtin_ctz(bits);
+    size_t is_nearer = keys[one] < keys[other];
+    eb_subtree_prefetch(node->child[one]);
+    eb_subtree_prefetch(node->child[other]);
+    top[is_nearer] = (waiting_subtree){node->child[one], keys[one]};
+    top[1 - is_nearer] = (waiting_subtree){node->child[other], keys[other]};
+    top += 2;
+    for (bits &= bits - 1; bits != 0; bits &= bits - 1, top++) {
         unsigned lane = (unsigned)__builtin_ctz(bits);
         waiting_subtree *place = top;
         eb_subtree_prefetch(node->child[lane]);
@@ -466,7 +491,6 @@ static void support(const eb_part_tree *tree, eb_support_search *search) {
 }
 
 const eb_part_kernels LANES_PARTS = {
-    {{resting_aabbs, resting_plain_aabbs}, resting_triangles, resting_points},
-    {{moving_aabbs, moving_plain_aabbs}, moving_triangles, moving_points},
+    {{&resting_tests, &resting_plain_tests}, {&moving_tests, &moving_plain_tests}},
     walk_ray,
     support};
