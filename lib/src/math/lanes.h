@@ -25,6 +25,7 @@
 #define LANES_BODY_BATCHES eb_body_batches_avx512
 #define LANES_PARTS eb_part_kernels_avx512
 #define LANES_REGIONS eb_region_kernels_avx512
+#define LANES_BANDS eb_bands_avx512
 #define LANES_CALL(name) _mm512_##name##_pd
 typedef __m512d lanes;
 
@@ -53,6 +54,7 @@ static inline lanes lanes_abs(lanes a) {
 #define LANES_BODY_BATCHES eb_body_batches_avx2
 #define LANES_PARTS eb_part_kernels_avx2
 #define LANES_REGIONS eb_region_kernels_avx2
+#define LANES_BANDS eb_bands_avx2
 #define LANES_CALL(name) _mm256_##name##_pd
 typedef __m256d lanes;
 
@@ -77,6 +79,7 @@ static inline lanes lanes_abs(lanes a) {
 #define LANES_BODY_BATCHES eb_body_batches_scalar
 #define LANES_PARTS eb_part_kernels_scalar
 #define LANES_REGIONS eb_region_kernels_scalar
+#define LANES_BANDS eb_bands_scalar
 typedef double lanes;
 
 static inline unsigned lanes_above(lanes a, lanes b) {

@@ -3,6 +3,7 @@
 #define EB_SIMD_KERNELS_H
 
 #include "math/dd.h"
+#include "simd/bands.h"
 #include "simd/body_batch.h"
 #include "simd/bvh_layout.h"
 #include "simd/extremes.h"
@@ -35,6 +36,7 @@ typedef struct eb_kernels {
     const eb_body_batch_kernels *body_batches;
     const eb_part_kernels *parts;
     const eb_region_kernels *regions;
+    const eb_band_kernels *bands;
 } eb_kernels;
 
 extern const eb_kernels eb_kernels_scalar;

@@ -32,4 +32,5 @@ const eb_kernels eb_kernels_scalar = {"scalar",
                                       &eb_walks_scalar,
                                       &eb_body_batches_scalar,
                                       &eb_part_kernels_scalar,
-                                      &eb_region_kernels_scalar};
+                                      &eb_region_kernels_scalar,
+                                      &eb_bands_scalar};

@@ -79,5 +79,6 @@ static void sum_chunk(const double *columns, size_t count, const double *origin,
     }
 }
 
-const eb_kernels LANES_KERNELS = {LANES_NAME,   add_scaled,          sum_chunk,    &LANES_EXTREMES,
-                                  &LANES_WALKS, &LANES_BODY_BATCHES, &LANES_PARTS, &LANES_REGIONS};
+const eb_kernels LANES_KERNELS = {LANES_NAME,      add_scaled,     sum_chunk,
+                                  &LANES_EXTREMES, &LANES_WALKS,   &LANES_BODY_BATCHES,
+                                  &LANES_PARTS,    &LANES_REGIONS, &LANES_BANDS};
