@@ -26,6 +26,8 @@
 #define LANES_PARTS eb_part_kernels_avx512
 #define LANES_REGIONS eb_region_kernels_avx512
 #define LANES_BANDS eb_bands_avx512
+#define LANES_NEIGHBOURS eb_neighbour_kernels_avx512
+#define LANES_SOLVE_EIGEN_BATCH eb_solve_eigen_batch_avx512
 #define LANES_CALL(name) _mm512_##name##_pd
 typedef __m512d lanes;
 
@@ -42,6 +44,11 @@ static inline lanes lanes_abs(lanes a) {
     return _mm512_abs_pd(a);
 }
 
+/* In each lane, a > b ? then : otherwise. */
+static inline lanes lanes_if_above(lanes a, lanes b, lanes then, lanes otherwise) {
+    return _mm512_mask_blend_pd(_mm512_cmp_pd_mask(a, b, _CMP_GT_OQ), otherwise, then);
+}
+
 #elif defined(EB_LANES_AVX2)
 
 #include <immintrin.h>
@@ -55,6 +62,8 @@ static inline lanes lanes_abs(lanes a) {
 #define LANES_PARTS eb_part_kernels_avx2
 #define LANES_REGIONS eb_region_kernels_avx2
 #define LANES_BANDS eb_bands_avx2
+#define LANES_NEIGHBOURS eb_neighbour_kernels_avx2
+#define LANES_SOLVE_EIGEN_BATCH eb_solve_eigen_batch_avx2
 #define LANES_CALL(name) _mm256_##name##_pd
 typedef __m256d lanes;
 
@@ -71,6 +80,10 @@ static inline lanes lanes_abs(lanes a) {
     return _mm256_andnot_pd(_mm256_set1_pd(-0.0), a);
 }
 
+static inline lanes lanes_if_above(lanes a, lanes b, lanes then, lanes otherwise) {
+    return _mm256_blendv_pd(otherwise, then, _mm256_cmp_pd(a, b, _CMP_GT_OQ));
+}
+
 #else
 
 #define LANES 1
@@ -80,6 +93,8 @@ static inline lanes lanes_abs(lanes a) {
 #define LANES_PARTS eb_part_kernels_scalar
 #define LANES_REGIONS eb_region_kernels_scalar
 #define LANES_BANDS eb_bands_scalar
+#define LANES_NEIGHBOURS eb_neighbour_kernels_scalar
+#define LANES_SOLVE_EIGEN_BATCH eb_solve_eigen_batch_scalar
 typedef double lanes;
 
 static inline unsigned lanes_above(lanes a, lanes b) {
@@ -112,6 +127,10 @@ static inline lanes lanes_max(lanes a, lanes b) {
 
 static inline lanes lanes_abs(lanes a) {
     return fabs(a);
+}
+
+static inline lanes lanes_if_above(lanes a, lanes b, lanes then, lanes otherwise) {
+    return a > b ? then : otherwise;
 }
 
 static inline lanes lanes_sqrt(lanes a) {

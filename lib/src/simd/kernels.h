@@ -6,7 +6,9 @@
 #include "simd/bands.h"
 #include "simd/body_batch.h"
 #include "simd/bvh_layout.h"
+#include "simd/eigen_batch.h"
 #include "simd/extremes.h"
+#include "simd/neighbours.h"
 #include "simd/part_layout.h"
 #include "simd/regions.h"
 
@@ -37,6 +39,8 @@ typedef struct eb_kernels {
     const eb_part_kernels *parts;
     const eb_region_kernels *regions;
     const eb_band_kernels *bands;
+    const eb_neighbour_kernels *neighbours;
+    eb_eigen_batch_solver *solve_eigen_batch;
 } eb_kernels;
 
 extern const eb_kernels eb_kernels_scalar;

@@ -33,4 +33,6 @@ const eb_kernels eb_kernels_scalar = {"scalar",
                                       &eb_body_batches_scalar,
                                       &eb_part_kernels_scalar,
                                       &eb_region_kernels_scalar,
-                                      &eb_bands_scalar};
+                                      &eb_bands_scalar,
+                                      &eb_neighbour_kernels_scalar,
+                                      eb_solve_eigen_batch_scalar};

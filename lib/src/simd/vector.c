@@ -79,6 +79,14 @@ static void sum_chunk(const double *columns, size_t count, const double *origin,
     }
 }
 
-const eb_kernels LANES_KERNELS = {LANES_NAME,      add_scaled,     sum_chunk,
-                                  &LANES_EXTREMES, &LANES_WALKS,   &LANES_BODY_BATCHES,
-                                  &LANES_PARTS,    &LANES_REGIONS, &LANES_BANDS};
+const eb_kernels LANES_KERNELS = {LANES_NAME,
+                                  add_scaled,
+                                  sum_chunk,
+                                  &LANES_EXTREMES,
+                                  &LANES_WALKS,
+                                  &LANES_BODY_BATCHES,
+                                  &LANES_PARTS,
+                                  &LANES_REGIONS,
+                                  &LANES_BANDS,
+                                  &LANES_NEIGHBOURS,
+                                  LANES_SOLVE_EIGEN_BATCH};

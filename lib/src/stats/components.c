@@ -8,9 +8,6 @@
 #include "stats/graded.h"
 #include "stats/sums.h"
 
-/* An eigenvalue below this share of the largest counts as zero. */
-static const double RANK_THRESHOLD = 1e-12;
-
 void eb_components_place(eb_components *components, size_t dim, double *values) {
     *components = (eb_components){.dim = dim};
     components->mean = values;
@@ -46,21 +43,12 @@ static double determinant(size_t dim, const double *m) {
            m[2] * (m[3] * m[7] - m[4] * m[6]);
 }
 
-static double largest_entry(size_t dim, const double *axis) {
-    double largest = axis[0];
-    for (size_t i = 1; i < dim; i++) {
-        if (fabs(axis[i]) > fabs(largest)) {
-            largest = axis[i];
-        }
-    }
-    return largest;
-}
-
 void eb_orient_axes(size_t dim, double *axes) {
     for (size_t row = 0; row < dim; row++) {
         double *axis = axes + row * dim;
         bool closes_frame = row == dim - 1 && (dim == 2 || dim == 3);
-        double sign = copysign(1, closes_frame ? determinant(dim, axes) : largest_entry(dim, axis));
+        double sign =
+            copysign(1, closes_frame ? determinant(dim, axes) : eb_largest_entry(dim, axis));
         for (size_t i = 0; i < dim; i++) {
             axis[i] = sign * axis[i] + 0.0; /* the sum turns -0.0 into 0.0 */
         }
@@ -78,7 +66,7 @@ static void describe_spectrum(eb_components *components) {
     components->ambiguous = false;
     for (size_t i = 0; i < components->dim; i++) {
         components->explained[i] = total > 0 ? values[i] / total : 0;
-        if (values[i] > RANK_THRESHOLD * values[0]) {
+        if (values[i] > EB_RANK_THRESHOLD * values[0]) {
             components->rank++;
         }
         if (i > 0 && eb_eigenvalues_tie(components, i - 1)) {
@@ -154,7 +142,7 @@ eb_status eb_components_compute(eb_components *components, const eb_moments *mom
         return status;
     }
     const double *values = components->eigenvalues;
-    if (dim <= EB_LOW_DIM && values[0] > 0 && values[dim - 1] < RANK_THRESHOLD * values[0]) {
+    if (dim <= EB_LOW_DIM && values[0] > 0 && values[dim - 1] < EB_RANK_THRESHOLD * values[0]) {
         refine_flat(components, moments);
     }
     for (size_t i = 0; i < dim; i++) {

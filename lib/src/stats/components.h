@@ -7,6 +7,9 @@
 
 #include "base/util.h"
 
+/* An eigenvalue below this share of the largest counts as zero. */
+#define EB_RANK_THRESHOLD 1e-12
+
 #define EB_COMPONENTS_VALUES(dim) ((size_t)(dim) * (3 + 2 * (size_t)(dim)))
 
 /* Sets components up with their arrays in the caller's memory, so that a small box needs no
@@ -24,6 +27,17 @@ static inline double eb_tie_gap(double largest, double eigenvalue) {
 static inline bool eb_eigenvalues_tie(const eb_components *components, size_t i) {
     const double *values = components->eigenvalues;
     return values[i] - values[i + 1] <= eb_tie_gap(values[0], values[i]);
+}
+
+/* The first entry of an axis that is largest in size, with its sign. */
+static inline double eb_largest_entry(size_t dim, const double *axis) {
+    double largest = axis[0];
+    for (size_t i = 1; i < dim; i++) {
+        if (fabs(axis[i]) > fabs(largest)) {
+            largest = axis[i];
+        }
+    }
+    return largest;
 }
 
 /* Gives axes the signs that eb_components describes. */
