@@ -107,6 +107,15 @@ eb_status eb_box_fit_points(eb_box *box, const double *points, size_t count,
 bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, size_t count,
                           size_t removals);
 
+/* The same for eb_box_fit. The options have no flaw, here and in the next function. */
+bool eb_box_fit_may_need_hull(const eb_set *set, const eb_box_options *options,
+                              const double *points, size_t count, size_t removals);
+
+/* Whether eb_box_fit reads every point whatever the method, and keeps nothing for the next call:
+ * for trim, for EB_FIT_EDGES, and for an upright box of a needle that points up. With trim, a hull
+ * or a grid is built anew as well. O(1). */
+bool eb_box_fit_reads_all(const eb_set *set, const eb_box_options *options);
+
 /* As eb_hull_backlog, for the turning of tied axes, which a large set does without its hull. */
 size_t eb_box_tie_backlog(const eb_set *set);
 

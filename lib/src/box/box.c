@@ -15,6 +15,9 @@
  * of the largest coordinate, for each dimension, is that noise and not a thickness. */
 static const double FLAT_ROUNDINGS = 4;
 
+/* Where no rank says which axes may be flat, it is those shorter than this share of the longest. */
+static const double FLAT_SHARE = 1e-6;
+
 eb_status eb_box_create(size_t dim, eb_box **box) {
     *box = NULL;
     if (dim < 1 || dim > EB_MAX_DIM) {
@@ -25,6 +28,7 @@ eb_status eb_box_create(size_t dim, eb_box **box) {
         return EB_NO_MEMORY;
     }
     made->dim = dim;
+    made->yaw = NAN;
     made->center = (double *)(made + 1);
     made->half_extents = made->center + dim;
     made->axes = made->center + 2 * dim;
@@ -116,8 +120,14 @@ static void place_center(eb_box *box, const double *mean, const double *middles)
  * mean. The box is then the same whichever of the noisy points a search has found. */
 static void flatten(eb_box *box, const eb_components *components, double *middles) {
     double noise = FLAT_ROUNDINGS * (double)box->dim * DBL_EPSILON / 2 * coordinate_scale(box);
-    for (size_t i = components->rank; i < box->dim; i++) {
-        if (box->half_extents[i] <= noise) {
+    size_t first = components->rank;
+    double thickest = noise;
+    if (components->rank == EB_UNKNOWN_RANK) {
+        first = 0;
+        thickest = eb_min(FLAT_SHARE * eb_max_abs(box->half_extents, box->dim), noise);
+    }
+    for (size_t i = first; i < box->dim; i++) {
+        if (box->half_extents[i] <= thickest) {
             box->half_extents[i] = 0;
             if (fabs(middles[i]) <= noise / 2) {
                 middles[i] = 0;
@@ -125,6 +135,12 @@ static void flatten(eb_box *box, const eb_components *components, double *middle
         }
     }
     place_center(box, components->mean, middles);
+}
+
+static void finish(eb_box *box) {
+    box->volume = volume_of(box->half_extents, box->dim);
+    box->outside = 0;
+    box->yaw = NAN;
 }
 
 void eb_box_fill(eb_box *box, const eb_components *components, const double *low,
@@ -138,10 +154,10 @@ void eb_box_fill(eb_box *box, const eb_components *components, const double *low
         box->half_extents[i] = (high[i] - low[i]) / 2 + 0.0; /* adding 0.0 turns -0.0 into 0.0 */
     }
     place_center(box, components->mean, middles);
-    if (components->rank < dim && are_exact) {
+    if (components->rank != dim && are_exact) {
         flatten(box, components, middles);
     }
-    box->volume = volume_of(box->half_extents, dim);
+    finish(box);
 }
 
 eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *const *sets,
@@ -158,20 +174,38 @@ eb_status eb_box_along(eb_box *box, const eb_components *components, eb_set *con
     return status;
 }
 
-eb_status eb_box_along_world(eb_box *box, eb_set *set, eb_method method) {
+void eb_box_fill_world(eb_box *box, const double *low, const double *high) {
     size_t dim = box->dim;
-    double low[EB_MAX_DIM];
-    double high[EB_MAX_DIM];
-    eb_status status = measure(box, &set, 1, method, NULL, low, high);
-    if (status != EB_OK) {
-        return status;
-    }
     memset(box->axes, 0, dim * dim * sizeof(double));
     for (size_t i = 0; i < dim; i++) {
         box->axes[i * dim + i] = 1;
         box->center[i] = (low[i] + high[i]) / 2 + 0.0;
         box->half_extents[i] = (high[i] - low[i]) / 2 + 0.0;
     }
-    box->volume = volume_of(box->half_extents, dim);
-    return EB_OK;
+    finish(box);
+}
+
+eb_status eb_box_along_world(eb_box *box, eb_set *set, eb_method method) {
+    double low[EB_MAX_DIM];
+    double high[EB_MAX_DIM];
+    eb_status status = measure(box, &set, 1, method, NULL, low, high);
+    if (status == EB_OK) {
+        eb_box_fill_world(box, low, high);
+    }
+    return status;
+}
+
+eb_status eb_box_along_frame(eb_box *box, eb_set *set, eb_box_frame frame, eb_method method) {
+    EB_ASSERT(frame.is_known);
+    eb_components components = eb_frame_as_components(&frame, box->dim);
+    return frame.is_world ? eb_box_along_world(box, set, method)
+                          : eb_box_along(box, &components, &set, 1, method);
+}
+
+eb_box_frame eb_frame_of(const eb_components *components) {
+    size_t dim = components->dim;
+    eb_box_frame frame = {.is_known = true, .rank = components->rank};
+    memcpy(frame.mean, components->mean, dim * sizeof(double));
+    memcpy(frame.axes, components->axes, dim * dim * sizeof(double));
+    return frame;
 }

@@ -10,4 +10,8 @@
 eb_status eb_extents_widen(eb_set *set, eb_method method, const double *origin, const double *axes,
                            double *low, double *high);
 
+/* Writes those extents for bare points, by a scan. Only above 3 dimensions may axes be NULL. */
+eb_status eb_extents_of_points(const double *points, size_t count, size_t dim, const double *origin,
+                               const double *axes, double *low, double *high);
+
 #endif

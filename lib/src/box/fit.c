@@ -1,8 +1,7 @@
 /* Chooses a box's axes for each eb_fit, and foresees whether that choice will need the hull. */
-#include <string.h>
-
 #include "base/assertion.h"
 #include "box/box.h"
+#include "box/options.h"
 #include "box/ties.h"
 #include "stats/components.h"
 
@@ -24,10 +23,9 @@ static void prepare_scratch(small_scratch *scratch, size_t dim) {
 }
 
 static eb_status find_axes(eb_components *components, eb_set *set, eb_fit fit) {
-    eb_over over = fit == EB_FIT_HULL_VOLUME ? EB_OVER_VOLUME : EB_OVER_BOUNDARY;
     eb_status status = fit == EB_FIT_POINTS
                            ? eb_components_compute(components, eb_set_moments(set), 0)
-                           : eb_hull_components(components, set, over, NULL);
+                           : eb_hull_components(components, set, eb_over_of(fit), NULL);
     if (status == EB_OK && eb_has_tie(components)) {
         status = eb_turn_ties(components, set);
     }
@@ -55,22 +53,6 @@ static eb_status fit_components(eb_box *box, eb_set *set, eb_fit fit, eb_method 
     return status;
 }
 
-static eb_box_frame frame_of(const eb_components *components) {
-    size_t dim = components->dim;
-    eb_box_frame frame = {.is_known = true, .rank = components->rank};
-    memcpy(frame.mean, components->mean, dim * sizeof(double));
-    memcpy(frame.axes, components->axes, dim * dim * sizeof(double));
-    return frame;
-}
-
-static eb_status measure(eb_box *box, eb_set *set, eb_box_frame frame, eb_method method) {
-    EB_ASSERT(frame.is_known);
-    eb_components components = {
-        .dim = box->dim, .mean = frame.mean, .axes = frame.axes, .rank = frame.rank};
-    return frame.is_world ? eb_box_along_world(box, set, method)
-                          : eb_box_along(box, &components, &set, 1, method);
-}
-
 /* Replaces best by this fit's frame, if that gives a smaller box. */
 static eb_status keep_if_smaller(eb_box_frame *best, eb_set *set, eb_fit fit) {
     small_scratch scratch;
@@ -81,14 +63,14 @@ static eb_status keep_if_smaller(eb_box_frame *best, eb_set *set, eb_fit fit) {
         if (status != EB_OK) {
             return status;
         }
-        other = frame_of(&scratch.components);
+        other = eb_frame_of(&scratch.components);
     }
-    eb_status status = measure(&scratch.box, set, *best, EB_METHOD_EXACT);
+    eb_status status = eb_box_along_frame(&scratch.box, set, *best, EB_METHOD_EXACT);
     if (status != EB_OK) {
         return status;
     }
     double volume = scratch.box.volume;
-    status = measure(&scratch.box, set, other, EB_METHOD_EXACT);
+    status = eb_box_along_frame(&scratch.box, set, other, EB_METHOD_EXACT);
     if (status == EB_OK && scratch.box.volume < volume) {
         *best = other;
     }
@@ -114,7 +96,7 @@ static eb_status find_smallest(eb_dynamic_hull *hull, eb_set *set) {
     if (status != EB_OK) {
         return status;
     }
-    eb_box_frame best = frame_of(&scratch.components);
+    eb_box_frame best = eb_frame_of(&scratch.components);
     best.rank = hull->affine.dim;
     for (size_t i = 0;
          status == EB_OK && !is_planar_in_3d(hull, set) && i < sizeof others / sizeof *others;
@@ -154,7 +136,7 @@ static eb_status fit_smallest(eb_box *box, eb_set *set, eb_method method) {
         status = keep_if_smaller(&best, set, EB_FIT_POINTS);
     }
     if (status == EB_OK) {
-        status = measure(box, set, best, method);
+        status = eb_box_along_frame(box, set, best, method);
     }
     if (status == EB_OK) {
         put_longest_first(box);
@@ -173,44 +155,23 @@ eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method)
     case EB_FIT_MIN_VOLUME:
         return fit_smallest(box, set, method);
     case EB_FIT_EDGES:
+        return eb_box_fit(box, set, &(eb_box_options){.fit = fit, .method = method});
     case EB_FIT_GIVEN:
         break;
     }
     return EB_INVALID;
 }
 
-/* By Weyl's inequality, no eigenvalue moves further than the covariance does. A point that is added
- * or removed moves the covariance by no more than the square of the set's diameter over its
- * count. */
 bool eb_box_may_need_hull(const eb_set *set, eb_fit fit, const double *points, size_t count,
                           size_t removals) {
     size_t dim = set->dim;
-    size_t live = eb_set_count(set);
-    if (fit == EB_FIT_WORLD || dim < 2 || dim > EB_LOW_DIM) {
+    if (fit == EB_FIT_WORLD || fit == EB_FIT_EDGES || fit == EB_FIT_GIVEN || dim < 2 ||
+        dim > EB_LOW_DIM) {
         return false;
     }
     small_scratch scratch;
     prepare_scratch(&scratch, dim);
-    if (fit != EB_FIT_POINTS || removals >= live ||
-        eb_components_compute(&scratch.components, set->moments, 0) != EB_OK) {
-        return true;
-    }
-    eb_aabb bounds = {{0}, {0}};
-    eb_tree_bounds(&set->tree, bounds.low, bounds.high);
-    double square = 0;
-    for (size_t i = 0; i < dim; i++) {
-        for (size_t k = 0; k < count; k++) {
-            bounds.low[i] = eb_min(points[k * dim + i], bounds.low[i]);
-            bounds.high[i] = eb_max(points[k * dim + i], bounds.high[i]);
-        }
-        square += (bounds.high[i] - bounds.low[i]) * (bounds.high[i] - bounds.low[i]);
-    }
-    const double *values = scratch.components.eigenvalues;
-    double shift = square * (double)(count + removals) / (double)(live - removals);
-    bool may_tie = false;
-    for (size_t i = 0; i + 1 < dim; i++) {
-        may_tie |= values[i] - values[i + 1] <=
-                   2 * shift + eb_tie_gap(values[0] + shift, values[i] + shift);
-    }
-    return may_tie;
+    return fit != EB_FIT_POINTS || removals >= eb_set_count(set) ||
+           eb_components_compute(&scratch.components, set->moments, 0) != EB_OK ||
+           eb_may_come_to_tie(scratch.components.eigenvalues, dim, set, points, count, removals);
 }

@@ -43,8 +43,8 @@ static bool probe(eb_supports *supports, const silhouette *ring, double x, doubl
     return eb_supports_probe(supports, direction, min_height, point);
 }
 
-static void seed(eb_supports *supports, const double *view, silhouette *ring) {
-    eb_silhouette_axes(view, view, ring->axes);
+static void seed(eb_supports *supports, const double *plane, silhouette *ring) {
+    memcpy(ring->axes, plane, sizeof ring->axes);
     for (ring->count = 0; ring->count < SEEDS; ring->count++) {
         /* The odd first angle makes the probes meet corners, and not whole faces of an upright
          * set. */
@@ -83,9 +83,9 @@ static bool split_edges(eb_supports *supports, silhouette *ring) {
     return ring->count > count;
 }
 
-bool eb_silhouette_trace(eb_supports *supports, const double *view) {
+bool eb_silhouette_trace(eb_supports *supports, const double *plane) {
     silhouette ring;
-    seed(supports, view, &ring);
+    seed(supports, plane, &ring);
     bool has_grown = true;
     for (size_t pass = 0; has_grown && pass < MAX_PASSES && ring.count < ENOUGH_CORNERS; pass++) {
         has_grown = split_edges(supports, &ring);

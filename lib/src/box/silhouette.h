@@ -10,8 +10,8 @@
 void eb_silhouette_axes(const double *normal, const double *view, double *rows);
 
 /* Adds the silhouette's corners to the support points: all of them, or for a round silhouette some
- * hundreds that miss less than 1e-4 of its radius. view is a unit vector. Returns false if memory
- * runs out or the work is cancelled. */
-bool eb_silhouette_trace(eb_supports *supports, const double *view);
+ * hundreds that miss less than 1e-4 of its radius. plane is two orthonormal rows across the view.
+ * Returns false if memory runs out or the work is cancelled. */
+bool eb_silhouette_trace(eb_supports *supports, const double *plane);
 
 #endif

@@ -17,8 +17,9 @@ enum {
      * it is traced along the nearest direction whose coordinates have only this many bits. */
     VIEW_BITS = 10,
     MAX_VIEW_BITS = 40,
-    /* With two entries, an axis that wavers between two such directions needs no new trace. */
-    CACHE_ENTRIES = 2
+    /* With two entries, an axis that wavers between two such directions needs no new trace. The
+     * third is for an upright box. */
+    CACHE_ENTRIES = 3
 };
 
 /* A box must be smaller by this share to be worth another round, or a turn to another edge. A round
@@ -28,13 +29,13 @@ static const double MIN_GAIN = 1e-4;
 
 static const double GOLDEN_ANGLE = 2.399963229728653;
 
-/* The support points of the silhouette along a view; or, if the view is zero, those for three tied
+/* The support points of the silhouette on a plane; or, if the plane is zero, those for three tied
  * axes. */
 typedef struct cache_entry {
     bool is_known;
-    double view[3];
+    double plane[6];
     eb_supports supports;
-    double rows[9]; /* the three tied axes, if the view is zero */
+    double rows[9]; /* the three tied axes, if the plane is zero */
 } cache_entry;
 
 typedef struct support_cache {
@@ -78,24 +79,44 @@ static support_cache *catch_up(eb_set *set) {
     return cache;
 }
 
-/* Returns the cached entry for this view, or else an empty one; or NULL if memory runs out. */
-static cache_entry *entry_for(eb_set *set, const double *view) {
+static bool is_for(const cache_entry *entry, const double *plane) {
+    return entry->is_known && eb_same_point(entry->plane, plane) &&
+           eb_same_point(entry->plane + 3, plane + 3);
+}
+
+/* Returns the cached entry for this plane, or else an empty one; or NULL if memory runs out. */
+static cache_entry *entry_for(eb_set *set, const double *plane) {
     support_cache *cache = catch_up(set);
     if (cache == NULL) {
         return NULL;
     }
     cache_entry *first = &cache->entries[0];
-    if (!first->is_known || !eb_same_point(first->view, view)) {
-        cache_entry other = cache->entries[1];
-        cache->entries[1] = *first;
+    for (size_t i = 1; i < CACHE_ENTRIES && !is_for(first, plane); i++) {
+        cache_entry other = cache->entries[i];
+        cache->entries[i] = *first;
         *first = other;
     }
-    if (!first->is_known || !eb_same_point(first->view, view)) {
+    if (!is_for(first, plane)) {
         forget(first);
         first->supports = eb_supports_begin(set);
-        memcpy(first->view, view, sizeof first->view);
+        memcpy(first->plane, plane, sizeof first->plane);
     }
     return first;
+}
+
+/* Turns two rows to the least rectangle around the silhouette on a plane, which is near theirs. */
+static bool turn_around_silhouette(eb_set *set, const double *plane, double *rows) {
+    cache_entry *entry = entry_for(set, plane);
+    if (entry == NULL) {
+        return false;
+    }
+    if (!entry->is_known) {
+        entry->is_known = eb_silhouette_trace(&entry->supports, plane);
+    }
+    eb_calipers scratch = {.preference = MIN_GAIN};
+    bool turned = entry->is_known && eb_min_rectangle_axes(&scratch, &entry->supports.points, rows);
+    eb_calipers_free(&scratch);
+    return turned;
 }
 
 /* Writes the normal of two rows, rounded to a few bits. Its sign is chosen so that opposite normals
@@ -119,13 +140,8 @@ static void choose_view(const double *rows, double slenderness, double *view) {
 bool eb_support_turn_pair(eb_set *set, double slenderness, double *rows) {
     double view[3];
     choose_view(rows, slenderness, view);
-    cache_entry *entry = entry_for(set, view);
-    if (entry == NULL) {
-        return false;
-    }
-    if (!entry->is_known) {
-        entry->is_known = eb_silhouette_trace(&entry->supports, view);
-    }
+    double plane[6];
+    eb_silhouette_axes(view, view, plane);
     /* Tied eigenvectors spin with each change, so the calipers start from axes that depend on the
      * normal alone. */
     double normal[3];
@@ -134,10 +150,12 @@ bool eb_support_turn_pair(eb_set *set, double slenderness, double *rows) {
     double sign = copysign(1, eb_dot3(normal, view));
     eb_silhouette_axes((const double[]){sign * normal[0], sign * normal[1], sign * normal[2]}, view,
                        rows);
-    eb_calipers scratch = {.preference = MIN_GAIN};
-    bool turned = entry->is_known && eb_min_rectangle_axes(&scratch, &entry->supports.points, rows);
-    eb_calipers_free(&scratch);
-    return turned;
+    return turn_around_silhouette(set, plane, rows);
+}
+
+bool eb_support_turn_across(eb_set *set, const double *plane, double *rows) {
+    memcpy(rows, plane, 6 * sizeof(double));
+    return turn_around_silhouette(set, plane, rows);
 }
 
 /* Probes along the directions of a Fibonacci spiral, which covers the sphere evenly. */
@@ -181,7 +199,7 @@ static bool refine_frame(eb_supports *supports, double *best) {
 }
 
 bool eb_support_turn_frame(eb_set *set, double *rows) {
-    cache_entry *entry = entry_for(set, (const double[]){0, 0, 0});
+    cache_entry *entry = entry_for(set, (const double[6]){0});
     if (entry == NULL) {
         return false;
     }

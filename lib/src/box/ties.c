@@ -123,6 +123,39 @@ eb_status eb_turn_ties(eb_components *components, eb_set *set) {
     return turn_axes(components, first, end, set, uses_hull ? hull : NULL);
 }
 
+eb_status eb_turn_upright_tie(eb_set *set, const double *basis, double *rows) {
+    if (eb_set_count(set) > MAX_VERTICES) {
+        return eb_support_turn_across(set, basis, rows) ? EB_OK : eb_why_abandoned();
+    }
+    eb_dynamic_hull *hull = NULL;
+    eb_status status = eb_hull_of(set, &hull);
+    return status != EB_OK || turn_pair_around_hull(hull, rows) ? status : eb_why_abandoned();
+}
+
+/* By Weyl's inequality, no eigenvalue moves further than the covariance does. A point that is added
+ * or removed moves the covariance by no more than the square of the set's diameter over its
+ * count. */
+bool eb_may_come_to_tie(const double *eigenvalues, size_t dim, const eb_set *set,
+                        const double *points, size_t count, size_t removals) {
+    eb_aabb bounds = {{0}, {0}};
+    eb_tree_bounds(&set->tree, bounds.low, bounds.high);
+    double square = 0;
+    for (size_t i = 0; i < set->dim; i++) {
+        for (size_t k = 0; k < count; k++) {
+            bounds.low[i] = eb_min(points[k * set->dim + i], bounds.low[i]);
+            bounds.high[i] = eb_max(points[k * set->dim + i], bounds.high[i]);
+        }
+        square += (bounds.high[i] - bounds.low[i]) * (bounds.high[i] - bounds.low[i]);
+    }
+    double shift = square * (double)(count + removals) / (double)(eb_set_count(set) - removals);
+    bool may_tie = false;
+    for (size_t i = 0; i + 1 < dim; i++) {
+        may_tie |= eigenvalues[i] - eigenvalues[i + 1] <=
+                   2 * shift + eb_tie_gap(eigenvalues[0] + shift, eigenvalues[i] + shift);
+    }
+    return may_tie;
+}
+
 eb_status eb_turn_all_axes(eb_components *components, eb_set *set) {
     eb_dynamic_hull *hull = NULL;
     eb_status status = eb_hull_of(set, &hull);

@@ -14,6 +14,15 @@ static inline bool eb_has_tie(const eb_components *components) {
 /* Turns the tied axes to the tightest box around the set, with its longer sides first. */
 eb_status eb_turn_ties(eb_components *components, eb_set *set);
 
+/* As eb_turn_ties for the set's shadow (box/shadow.h), whose axes are the first two rows. It leaves
+ * their signs to the caller. */
+eb_status eb_turn_upright_tie(eb_set *set, const double *basis, double *rows);
+
+/* Whether two of the dim eigenvalues of a set, or of its shadow, may tie once these points have
+ * been put and so many others removed, which are fewer than it has. */
+bool eb_may_come_to_tie(const double *eigenvalues, size_t dim, const eb_set *set,
+                        const double *points, size_t count, size_t removals);
+
 /* Given the components of the set's hull, turns every axis along which the hull has a thickness. */
 eb_status eb_turn_all_axes(eb_components *components, eb_set *set);
 

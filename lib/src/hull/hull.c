@@ -23,7 +23,7 @@ static const double SURE_SHARE = 1e-10;
 enum { MIN_REPAIR_LIMIT = 50000 };
 
 static void forget_results(eb_dynamic_hull *hull) {
-    hull->searched.is_known = hull->smallest.is_known = false;
+    hull->searched.is_known = hull->smallest.is_known = hull->upright.is_known = false;
     if (hull->collider != NULL) {
         hull->release_collider(hull->collider);
         hull->collider = NULL;

@@ -16,6 +16,14 @@ typedef struct eb_box_frame {
     double axes[9]; /* rows of the set's dimension */
 } eb_box_frame;
 
+/* The axes that an eb_fit gives for the hull's shadow. */
+typedef struct eb_upright_axes {
+    bool is_known;
+    bool has_tie; /* the first two axes have yet to be turned */
+    int fit;
+    double axes[9]; /* the third is up */
+} eb_upright_axes;
+
 typedef struct eb_dynamic_hull {
     eb_change_log changes; /* must come first, since the set holds the hull by this member */
     /* As of the build, except that its thickness also covers the points added since. */
@@ -28,8 +36,9 @@ typedef struct eb_dynamic_hull {
         eb_point3 ends[2]; /* of a segment; or twice the one point */
     };
     /* Results that box/ caches here. A change to the hull forgets them. */
-    eb_box_frame searched; /* the axes that the search for the smallest box found */
-    eb_box_frame smallest; /* the best of those and of the other fits that the hull decides */
+    eb_box_frame searched;   /* the axes that the search for the smallest box found */
+    eb_box_frame smallest;   /* the best of those and of the other fits that the hull decides */
+    eb_upright_axes upright; /* of the last upright box */
     /* What collide/ caches here, likewise, and how to release it. NULL until it is asked for. */
     struct eb_collider *collider;
     void (*release_collider)(struct eb_collider *collider);

@@ -20,4 +20,10 @@ static inline void eb_aabb_widen(eb_aabb *aabb, const double *point) {
     }
 }
 
+static inline void eb_aabb_middle(const eb_aabb *bounds, double *middle) {
+    for (size_t i = 0; i < 3; i++) {
+        middle[i] = (bounds->low[i] + bounds->high[i]) / 2 + 0.0; /* the sum turns -0.0 into 0.0 */
+    }
+}
+
 #endif

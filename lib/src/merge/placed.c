@@ -149,6 +149,8 @@ eb_status eb_box_from_obb(eb_box *box, const eb_obb *obb) {
         return EB_INVALID;
     }
     box->volume = 1;
+    box->outside = 0;
+    box->yaw = NAN;
     box->cell_size = 0;
     for (size_t i = 0; i < 3; i++) {
         box->center[i] = obb->center[i] + 0.0;

@@ -1,0 +1,15 @@
+/* The rectangle whose sides some points of a plane lie closest to. */
+#ifndef EB_BOX_L_SHAPE_H
+#define EB_BOX_L_SHAPE_H
+
+#include <stddef.h>
+
+/* The most points that a fit takes. */
+#define EB_L_SHAPE_POINTS ((size_t)1024)
+#define EB_L_SHAPE_COLUMNS 5
+
+/* Writes the rectangle's two axes. columns holds EB_L_SHAPE_COLUMNS columns of count values: x, y,
+ * and scratch. All of them are overwritten. The points are distinct, and in random order. */
+void eb_l_shape_fit(double *columns, size_t count, double axes[4]);
+
+#endif
