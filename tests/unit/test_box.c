@@ -43,7 +43,7 @@ START_TEST(a_turned_brick_gets_itself) {
     double axes[9];
     double corners[24];
     rng_frame(&random, 3, axes);
-    eb_box brick = {3, (double[]){7, -2, 1}, axes, (double[]){3, 2, 0.5}, 24, 0};
+    eb_box brick = {3, (double[]){7, -2, 1}, axes, (double[]){3, 2, 0.5}, 24, 0, 0, NAN};
     REQUIRE_OK(eb_box_corners(&brick, corners));
     for (size_t i = 0; i < 3; i++) {
         ck_assert_double_eq_tol(corners[3 + i] - corners[i], 6 * axes[i], 1e-14);

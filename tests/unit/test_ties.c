@@ -23,7 +23,7 @@ static eb_status try_fit(eb_set *set, eb_fit fit, fitted *result) {
     double center[3];
     double half_extents[3];
     *result = (fitted){{0}, 0};
-    eb_box box = {set->dim, center, result->axes, half_extents, 0, 0};
+    eb_box box = {set->dim, center, result->axes, half_extents, 0, 0, 0, NAN};
     eb_status status = eb_box_compute(&box, set, fit, EB_METHOD_EXACT);
     result->volume = box.volume;
     return status;
