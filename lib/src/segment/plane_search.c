@@ -8,9 +8,12 @@
 enum {
     WIDEST_WAVE = 16,
     /* The first search ends after this many tests of a point, however unsure it is. Search k gets
-     * HALVED_AFTER / (HALVED_AFTER + k) of that, so 1000 searches get under 40 times as much. */
-    MOST_WORK = 1 << 27,
-    HALVED_AFTER = 8,
+     * HALVED_AFTER / (HALVED_AFTER + k) of that, so 1000 searches get 13 times as much. */
+    MOST_WORK = 1 << 29,
+    HALVED_AFTER = 2,
+    /* A search that finds nothing is the last. So one that has nothing yet may go on, out of a
+     * reserve that all searches share. */
+    RESERVED_WORK = 1 << 27,
     /* Two planes are the same if one holds three quarters of so many inliers of the other. */
     COMPARED_INLIERS = 32,
     MOST_REFITS = 6
@@ -26,7 +29,7 @@ static const double CLOSE = 0.85;
 
 eb_status eb_plane_search_begin(eb_plane_search *search, const eb_cloud *cloud,
                                 const eb_plane_rules *rules) {
-    *search = (eb_plane_search){.rules = *rules};
+    *search = (eb_plane_search){.rules = *rules, .reserve = RESERVED_WORK};
     return eb_free_points_init(&search->points, cloud);
 }
 
@@ -115,28 +118,57 @@ static eb_status run_wave(eb_plane_search *search, size_t width, size_t *work) {
     return status;
 }
 
+static double best_share(const eb_plane_search *search) {
+    return search->candidate_count > 0 ? search->candidates[0].share : 0;
+}
+
+static double least_share(const eb_plane_search *search) {
+    return (double)search->rules.min_points / (double)search->points.count;
+}
+
 /* How many trials make it unlikely that a plane which matters has been missed. */
 static double trials_needed(const eb_plane_search *search) {
-    double count = (double)search->points.count;
-    double share = (double)search->rules.min_points / count;
-    if (search->candidate_count > 0) {
-        share = eb_max(search->candidates[0].share, share);
-    }
+    double share = eb_max(best_share(search), least_share(search));
     return EXPECTED_DRAWS / (share * eb_max(share * share / 2, NEIGHBOUR_CHANCE));
+}
+
+/* Trials that yield no plane at all may mean that all or nearly all points are on a line. Returns
+ * false if all are, and otherwise offers a plane that trials might never draw. */
+static bool look_off_line(eb_plane_search *search) {
+    double corners[3][3];
+    if (!eb_find_triangle(&search->points, corners)) {
+        return false;
+    }
+    eb_candidate plane;
+    if (eb_plane_through(&search->rules, corners[0], corners[1], corners[2], &plane)) {
+        (void)eb_candidate_measure(&search->points, &plane);
+        offer(search, &plane);
+    }
+    return true;
 }
 
 static eb_status gather_candidates(eb_plane_search *search) {
     /* The last plane has taken some of the points of those that are left from its search. */
     eb_status status = eb_run_tasks(search->candidate_count, measure_candidate, search);
     sort_candidates(search->candidates, search->candidate_count);
-    size_t most_work = (size_t)MOST_WORK / (HALVED_AFTER + search->searches++) * HALVED_AFTER;
+    size_t allowed = (size_t)MOST_WORK / (HALVED_AFTER + search->searches++) * HALVED_AFTER;
     size_t work = 0;
     size_t batches = 0;
-    while (status == EB_OK && work < most_work &&
-           (double)(batches * EB_TRIALS_PER_BATCH) < trials_needed(search)) {
+    while (status == EB_OK && (double)(batches * EB_TRIALS_PER_BATCH) < trials_needed(search)) {
+        bool has_plane = best_share(search) >= least_share(search);
+        if (work >= allowed + (has_plane ? 0 : search->reserve)) {
+            break;
+        }
         size_t width = eb_min_size(batches / 2 + 1, WIDEST_WAVE);
         status = run_wave(search, width, &work);
+        if (status == EB_OK && batches == 0 && best_share(search) == 0 && !look_off_line(search)) {
+            break;
+        }
         batches += width;
+        if (!has_plane && work > allowed) {
+            search->reserve -= eb_min_size(work - allowed, search->reserve);
+            allowed = work;
+        }
     }
     return status;
 }

@@ -16,6 +16,7 @@ typedef struct eb_plane_search {
     size_t candidate_count;
     size_t searches; /* so far */
     uint64_t batches;
+    size_t reserve; /* of work, in tests of a point */
 } eb_plane_search;
 
 /* The caller ends the search, also after a failure. */

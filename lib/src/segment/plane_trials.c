@@ -12,13 +12,14 @@ enum {
     IMPROVED_POINTS = 32768,
     MEASURED_INLIERS = 1024,
     MEASURED_POINTS = 131072,
-    /* A trial's neighbours are the nearest of 2, 8, 32, 128 or 512 points. */
-    SCALES = 5,
     IMPROVING_ROUNDS = 6,
     TRIALS_PER_ROUND = 8,
     /* Drawing a trial takes about as long as this many tests of a point. */
-    DRAWING_WORK = 1024
+    DRAWING_WORK = 2048
 };
+
+/* By turns, a trial's neighbours are the nearest of so many points. */
+static const size_t RUNS[] = {2, 8, 32, 128, 128, 512, 512, 2048};
 
 /* A plane through three noisy points has fewer inliers than it will have once it is improved. So it
  * is kept if it has this much of the largest share that is known. */
@@ -59,7 +60,7 @@ static void draw_corners(eb_trial_batch *batch, size_t trial, double corners[3][
     eb_free_point(points, eb_random_below(&batch->random, points->count), corners[0]);
     size_t nearest[2] = {eb_random_below(&batch->random, points->count),
                          eb_random_below(&batch->random, points->count)};
-    size_t run = (size_t)2 << 2 * (trial % SCALES);
+    size_t run = RUNS[trial % (sizeof RUNS / sizeof *RUNS)];
     if (run > 2 && run < points->count) {
         double squares[2] = {INFINITY, INFINITY};
         size_t first = eb_random_below(&batch->random, points->count - run + 1);
@@ -79,6 +80,29 @@ static void draw_corners(eb_trial_batch *batch, size_t trial, double corners[3][
     }
     eb_free_point(points, nearest[0], corners[1]);
     eb_free_point(points, nearest[1], corners[2]);
+}
+
+bool eb_find_triangle(const eb_free_points *points, double corners[3][3]) {
+    eb_free_point(points, 0, corners[0]);
+    double farthest = 0;
+    for (size_t i = 1; i < points->count; i++) {
+        double offset[3];
+        eb_free_point(points, i, offset);
+        eb_subtract3(offset, corners[0], offset);
+        if (eb_max_abs(offset, 3) > farthest) {
+            farthest = eb_max_abs(offset, 3);
+            eb_free_point(points, i, corners[1]);
+        }
+    }
+    const eb_plane_rules any_plane = {0};
+    for (size_t i = 1; farthest > 0 && i < points->count; i++) {
+        eb_candidate plane;
+        eb_free_point(points, i, corners[2]);
+        if (eb_plane_through(&any_plane, corners[0], corners[1], corners[2], &plane)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static bool holds(const eb_band *band, const double *point) {
