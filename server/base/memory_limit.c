@@ -25,6 +25,7 @@ enum {
 static size_t limit = SIZE_MAX;
 static atomic_ptrdiff_t used;
 static atomic_ptrdiff_t in_transit;
+static bool (*_Atomic evictor)(void);
 
 static _Thread_local struct {
     ptrdiff_t unreported;
@@ -51,6 +52,19 @@ memory_purpose memory_switch(memory_purpose purpose) {
     memory_purpose before = own.purpose;
     own.purpose = purpose;
     return before;
+}
+
+memory_purpose memory_present_purpose(void) {
+    return own.purpose;
+}
+
+void memory_evict_with(bool (*evict_one)(void)) {
+    atomic_store(&evictor, evict_one);
+}
+
+static bool evict(void) {
+    bool (*evict_one)(void) = atomic_load(&evictor);
+    return evict_one != NULL && evict_one();
 }
 
 static bool is_within(size_t taken, size_t bytes, size_t shares) {
@@ -80,6 +94,9 @@ static bool fits_beside(size_t gaps, size_t bytes, size_t shares) {
 
 static bool fits(size_t bytes, size_t shares) {
     bool has_room = fits_beside(resident_unaccounted(), bytes, shares);
+    while (!has_room && evict()) {
+        has_room = fits_beside(resident_unaccounted(), bytes, shares);
+    }
     /* If only the gaps are in the way, give free pages back and measure again before refusing. */
     if (!has_room && fits_beside(0, bytes, shares)) {
         resident_refresh((ptrdiff_t)memory_used());
@@ -114,6 +131,10 @@ bool memory_has_refused(void) {
     return own.has_refused;
 }
 
+void memory_note_refusal(void) {
+    own.has_refused = true;
+}
+
 bool memory_can_grow(size_t bytes) {
     return fits(bytes, GROWTH_SHARES);
 }
@@ -126,17 +147,34 @@ bool memory_is_tight(void) {
     return memory_used() > limit / SHARES * CACHE_SHARES;
 }
 
+bool memory_can_cache(size_t bytes) {
+    return is_within(memory_used(), bytes, CACHE_SHARES);
+}
+
 bool memory_is_full(size_t margin) {
     return !is_within(used_apart_from_transit(), margin, GROWTH_SHARES);
+}
+
+static void report(void) {
+    ptrdiff_t change = own.unreported;
+    own.unreported = 0;
+    resident_follow(atomic_fetch_add_explicit(&used, change, memory_order_relaxed) + change,
+                    change);
+    while (change > 0 && memory_is_tight() && evict()) {
+    }
 }
 
 void memory_count(ptrdiff_t bytes) {
     own.unreported += bytes;
     if (own.unreported >= STEP_BYTES || own.unreported <= -STEP_BYTES) {
-        ptrdiff_t change = own.unreported;
-        own.unreported = 0;
-        resident_follow(atomic_fetch_add_explicit(&used, change, memory_order_relaxed) + change,
-                        change);
+        report();
+    }
+}
+
+void memory_end_thread(void) {
+    /* A report may evict, and the bytes that it frees are then to be reported too. */
+    while (own.unreported != 0) {
+        report();
     }
 }
 

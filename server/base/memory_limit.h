@@ -22,6 +22,7 @@ size_t memory_used(void);
 
 /* Sets this thread's purpose, and returns the one that it had. */
 memory_purpose memory_switch(memory_purpose purpose);
+memory_purpose memory_present_purpose(void);
 
 /* Whether this thread's purpose has room for a block of this size. */
 bool memory_grants(size_t bytes);
@@ -34,6 +35,12 @@ void memory_end_request(void);
 /* Whether the limit has refused this thread anything since memory_begin_request. */
 bool memory_has_refused(void);
 
+/* Takes over a refusal from a thread that has worked for this one's request. */
+void memory_note_refusal(void);
+
+/* Reports the bytes that this thread has not reported yet. Call it before a thread ends. */
+void memory_end_thread(void);
+
 /* Whether growth has this much room; if not, that counts as a refusal. */
 bool memory_can_grow(size_t bytes);
 
@@ -43,6 +50,13 @@ bool memory_can_hold_in_transit(size_t bytes);
 
 /* Whether caches that can be built again should now be freed, to leave room for growth. */
 bool memory_is_tight(void);
+
+/* Whether so many more bytes would leave memory short of being tight. */
+bool memory_can_cache(size_t bytes);
+
+/* Names a function that frees one cached item, or returns false if there is none. Any allocation
+ * may call it, on any thread and under any lock: while memory is tight, and before a refusal. */
+void memory_evict_with(bool (*evict_one)(void));
 
 /* Whether growth has less than this much room. */
 bool memory_is_full(size_t margin);

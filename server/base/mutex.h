@@ -17,7 +17,8 @@ typedef enum mutex_rank {
     RANK_LISTING,
     RANK_MAILBOX,
     RANK_WORKERS,
-    RANK_PROGRESS
+    RANK_PROGRESS,
+    RANK_RESULTS
 } mutex_rank;
 
 typedef struct mutex {

@@ -12,7 +12,9 @@
 #include "listener.h"
 #include "log.h"
 #include "loop.h"
+#include "machine.h"
 #include "service/metrics.h"
+#include "team.h"
 
 enum {
     /* Descriptors set aside for the database, the loops, and connections that are being refused. */
@@ -121,6 +123,7 @@ static bool create_pools(server *http) {
 
 bool server_start(server *http, store *the_store, fault *error) {
     size_t threads = http->options->threads;
+    team_set_cores(at_most(threads, machine_cores("")));
     http->shared.counts = metrics_create();
     if (!create_pools(http) || http->shared.counts == NULL) {
         return fail_no_memory(error);

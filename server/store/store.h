@@ -16,6 +16,7 @@
 #include "feed.h"
 #include "meshes/mesh_geometry.h"
 #include "sets/listing.h"
+#include "sets/result_cache.h"
 
 enum { STORE_MAX_NAME = 128, STORE_MAX_NAMES = 1000000 };
 
@@ -206,6 +207,11 @@ eb_status guard_components(set_guard *guard, unsigned ddof, const eb_components 
  * that would add much to the set's memory is not kept. */
 void guard_remember(set_guard *guard, unsigned key, const buffer *answer);
 bool guard_recall(const set_guard *guard, unsigned key, buffer *answer);
+
+/* Apart from that answer, a set caches results that take long to compute, until it changes or
+ * memory runs short. The caller releases both what it has kept and what it has found. */
+void guard_keep_result(set_guard *guard, cached_result *result);
+cached_result *guard_find_result(const set_guard *guard, const buffer *key);
 
 /* Opens a listing of all points as they are now, which the caller closes. NULL with a fault. */
 listing *guard_open_listing(set_guard *guard, fault *error);

@@ -59,6 +59,14 @@ bool guard_recall(const set_guard *guard, unsigned key, buffer *answer) {
     return state->answer_key == key;
 }
 
+void guard_keep_result(set_guard *guard, cached_result *result) {
+    result_list_keep(&guard->entry->state.results, result);
+}
+
+cached_result *guard_find_result(const set_guard *guard, const buffer *key) {
+    return result_list_find(guard->entry->state.results, key);
+}
+
 listing *guard_open_listing(set_guard *guard, fault *error) {
     return listing_open(&guard->entry->state.listed, guard_points(guard), error);
 }

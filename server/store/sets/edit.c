@@ -25,6 +25,7 @@ static void note_change(set_guard *guard) {
     state->info.count = set_state_count(state);
     state->components_ddof = -1;
     state->answer_key = 0;
+    result_list_clear(&state->results);
     guard->changed = true;
 }
 

@@ -27,6 +27,7 @@ uint64_t set_state_count(const set_state *state) {
 
 void set_state_free(set_state *state) {
     listing_detach(&state->listed);
+    result_list_clear(&state->results);
     eb_set_destroy(state->points);
     eb_moments_destroy(state->moments);
     eb_components_destroy(state->components);

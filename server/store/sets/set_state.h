@@ -13,7 +13,8 @@ typedef struct set_state {
     int components_ddof; /* -1 if they are out of date */
     unsigned answer_key; /* 0 if the answer is out of date */
     buffer *answer;
-    listing *listed; /* NULL unless this version has been streamed */
+    result_list *results; /* NULL unless a result of this version has been kept */
+    listing *listed;      /* NULL unless this version has been streamed */
     /* The numbers of the set's records, once all its jobs are committed. */
     int64_t log_start;
     int64_t log_end;
