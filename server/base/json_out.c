@@ -87,6 +87,14 @@ void out_text(buffer *out, const char *name, const char *text) {
     buffer_add_char(out, '"');
 }
 
+void out_wholes(buffer *out, const char *name, const uint64_t *values, size_t count) {
+    out_open(out, name, '[');
+    for (size_t i = 0; i < count; i++) {
+        out_whole(out, NULL, values[i]);
+    }
+    out_close(out, ']');
+}
+
 void out_vector(buffer *out, const char *name, const double *values, size_t count) {
     out_open(out, name, '[');
     for (size_t i = 0; i < count; i++) {

@@ -26,6 +26,7 @@ void out_number(buffer *out, const char *name, double value);
 /* Bytes that are not UTF-8 become U+FFFD. */
 void out_text(buffer *out, const char *name, const char *text);
 
+void out_wholes(buffer *out, const char *name, const uint64_t *values, size_t count);
 void out_vector(buffer *out, const char *name, const double *values, size_t count);
 void out_matrix(buffer *out, const char *name, const double *values, size_t rows, size_t columns);
 

@@ -28,6 +28,7 @@ static void add_csv_header(buffer *out, size_t dim) {
     buffer_add_char(out, '\n');
 }
 
+/* ids is NULL for rows without them. */
 static void add_csv_rows(buffer *out, size_t dim, const eb_id *ids, const double *points,
                          size_t count) {
     for (size_t row = 0; row < count; row++) {
@@ -35,19 +36,27 @@ static void add_csv_rows(buffer *out, size_t dim, const eb_id *ids, const double
         if (start == NULL) {
             return;
         }
-        char *at = start + number_write_whole(ids[row], start);
-        for (size_t i = 0; i < dim; i++) {
+        char *at = start;
+        if (ids != NULL) {
+            at += number_write_whole(ids[row], at);
             *at++ = ',';
-            at += number_write(points[row * dim + i], at);
         }
-        *at++ = '\n';
+        for (size_t i = 0; i < dim; i++) {
+            at += number_write(points[row * dim + i], at);
+            *at++ = ',';
+        }
+        at[-1] = '\n';
         out->size += (size_t)(at - start);
     }
 }
 
-static void add_ply_header(buffer *out, uint64_t vertex_count, uint64_t triangle_count) {
+static void begin_ply_header(buffer *out, uint64_t vertex_count) {
     add_whole(out, "ply\nformat binary_little_endian 1.0\nelement vertex ", vertex_count);
     buffer_add_text(out, "\nproperty double x\nproperty double y\nproperty double z");
+}
+
+static void add_ply_header(buffer *out, uint64_t vertex_count, uint64_t triangle_count) {
+    begin_ply_header(out, vertex_count);
     if (triangle_count > 0) {
         add_whole(out, "\nelement face ", triangle_count);
         buffer_add_text(out, "\nproperty list uchar int vertex_indices");
@@ -95,6 +104,32 @@ void export_points(buffer *out, point_format format, size_t dim, const eb_id *id
         add_ply_vertices(out, dim, points, count);
     } else {
         buffer_add(out, points, count * dim * sizeof(double));
+    }
+}
+
+void export_normals_header(buffer *out, point_format format, uint64_t count) {
+    if (format == FORMAT_CSV) {
+        buffer_add_text(out, "x,y,z,nx,ny,nz\n");
+    } else if (format == FORMAT_PLY) {
+        begin_ply_header(out, count);
+        buffer_add_text(
+            out, "\nproperty double nx\nproperty double ny\nproperty double nz\nend_header\n");
+    } else {
+        add_npy_header(out, 6, count);
+    }
+}
+
+void export_normals(buffer *out, point_format format, const double *points, const double *normals,
+                    size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        double row[6];
+        memcpy(row, points + 3 * i, 3 * sizeof(double));
+        memcpy(row + 3, normals + 3 * i, 3 * sizeof(double));
+        if (format == FORMAT_CSV) {
+            add_csv_rows(out, 6, NULL, row, 1);
+        } else {
+            buffer_add(out, row, sizeof row);
+        }
     }
 }
 

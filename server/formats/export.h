@@ -12,6 +12,11 @@ void export_points_header(buffer *out, point_format format, size_t dim, uint64_t
 void export_points(buffer *out, point_format format, size_t dim, const eb_id *ids,
                    const double *points, size_t count);
 
+/* These two take CSV, PLY and NPY. A row is x, y, z, nx, ny and nz, and has no id. */
+void export_normals_header(buffer *out, point_format format, uint64_t count);
+void export_normals(buffer *out, point_format format, const double *points, const double *normals,
+                    size_t count);
+
 typedef struct triangle_mesh {
     size_t dim; /* up to 3 */
     const double *vertices;

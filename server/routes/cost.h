@@ -88,6 +88,56 @@ static inline double points_collider_cost(bool is_warm, size_t points, size_t ch
     return is_warm ? fmin(whole, 2000 * (double)changes) : whole;
 }
 
+/* Writing so many numbers of a reply, and copying so many bytes of one. */
+static inline double numbers_cost(double count) {
+    return 40 * count;
+}
+
+static inline double bytes_cost(size_t bytes) {
+    return (double)bytes / 2;
+}
+
+/* Testing the points near a large region's boundary against so many surfaces. Above 3 dimensions
+ * there is no tree, and all points are tested. */
+static inline double region_cost(const set_info *info, size_t surfaces) {
+    double count = (double)info->count;
+    double tested = info->settings.dim > 3 ? count : fmin(count, 8 * cbrt(count * count));
+    return tested * (double)info->settings.dim * (double)surfaces;
+}
+
+/* The moments of a region of so many points. Up to 3 dimensions the tree mostly has them already,
+ * but the first request reads every point of its region. */
+static inline double region_moments_cost(const set_info *region) {
+    return region->settings.dim > 3 ? box_cost(region, EB_METHOD_EXACT)
+                                    : fmin(2 * (double)region->count, SMALL_COST / 2);
+}
+
+static inline double nearest_cost(const set_info *info, size_t k) {
+    double scan = info->settings.dim > 3 ? region_cost(info, 1) : 0;
+    return scan + 200 * fmin((double)k, (double)info->count);
+}
+
+/* What a box of so many points takes for most data, given box_query_cost's figure for the worst. */
+static inline double usual_box_cost(double worst, size_t dim, size_t count) {
+    if (isinf(worst)) {
+        return 30e6 + 200 * (double)count;
+    }
+    return dim > 3 ? worst : worst / 10;
+}
+
+/* These three exceed QUICK_COST, since the searches in them have no small bound. */
+static inline double normals_cost(size_t count, size_t k) {
+    return QUICK_COST + (double)count * (500 + 50 * (double)k);
+}
+
+static inline double planes_cost(const set_info *info, size_t planes) {
+    return QUICK_COST + (double)(planes + 1) * (2e6 + 100 * (double)info->count);
+}
+
+static inline double objects_cost(const set_info *info, bool finds_ground) {
+    return QUICK_COST + 500 * (double)info->count + (finds_ground ? planes_cost(info, 1) : 0);
+}
+
 /* Measuring a mesh. At worst, every two bytes are another triangle. */
 static inline double mesh_cost(size_t bytes) {
     return 300 * (double)bytes;

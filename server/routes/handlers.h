@@ -22,6 +22,9 @@ handler get_components, get_box, project_points;               /* analysis.c */
 handler post_box;                                              /* file_box.c */
 handler get_grid;                                              /* grid.c */
 handler get_hull, get_mesh_components;                         /* hulls.c */
+handler query_set;                                             /* set_queries.c */
+handler get_normals;                                           /* normals.c */
+handler get_planes, get_objects;                               /* segments.c */
 handler merge;                                                 /* merge.c */
 
 /* bodies/ */

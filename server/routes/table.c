@@ -1,6 +1,7 @@
 #include "table.h"
 
 #include "sets/answer.h"
+#include "sets/parts.h"
 #include "sets/upload.h"
 
 #define SET IN_WORLD "/sets/{set}"
@@ -25,6 +26,10 @@ const route ROUTES[] = {
     {"GET", SET "/components", get_components, READS, NO_BODY, {COMPONENTS_PARAMETERS}},
     {"GET", SET "/grid", get_grid, READS, NO_BODY, {NULL}},
     {"GET", SET "/hull", get_hull, READS, NO_BODY, {"format"}},
+    {"POST", SET "/query", query_set, READS, BODY, {BOX_PARAMETERS, "ddof"}},
+    {"GET", SET "/normals", get_normals, READS, NO_BODY, {NORMALS_PARAMETERS, PAGE, "format"}},
+    {"GET", SET "/planes", get_planes, READS, NO_BODY, {PLANES_PARAMETERS}},
+    {"GET", SET "/objects", get_objects, READS, NO_BODY, {OBJECTS_PARAMETERS}},
     {"POST", SET "/project", project_points, READS, BODY, {POINT_PARAMETERS, "k"}},
     {"GET", SET, get_set, READS, NO_BODY, {NULL}},
     {"PATCH", SET, patch_set, CHANGES, BODY, {NULL}},

@@ -132,12 +132,11 @@ void require_components_reply(const json_t *reply, const double *points, size_t 
 
 void require_box_reply(const json_t *reply, const double *points, size_t count, size_t dim) {
     bool overflows = json_is_null(json_object_get(reply, "volume"));
-    eb_box box = {dim,
-                  numbers_in(reply, "center", dim),
-                  numbers_in(reply, "axes", dim * dim),
-                  numbers_in(reply, "half_extents", dim),
-                  overflows ? INFINITY : number_in(reply, "volume"),
-                  0};
+    eb_box box = {.dim = dim,
+                  .center = numbers_in(reply, "center", dim),
+                  .axes = numbers_in(reply, "axes", dim * dim),
+                  .half_extents = numbers_in(reply, "half_extents", dim),
+                  .volume = overflows ? INFINITY : number_in(reply, "volume")};
     require_tight_box(&box, points, count);
     free(box.center);
     free(box.axes);

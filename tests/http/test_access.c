@@ -20,6 +20,10 @@ static void require_roles(void) {
         long nobody, reader, writer;
     } cases[] = {{"POST", "/v1/sets/a/points", BRICK, 401, 403, 201},
                  {"GET", "/v1/sets/a/box", NULL, 401, 200, 200},
+                 {"POST", "/v1/sets/a/query", "{\"queries\": []}", 401, 200, 200},
+                 {"GET", "/v1/sets/a/normals", NULL, 401, 200, 200},
+                 {"GET", "/v1/sets/a/planes?tolerance=1", NULL, 401, 200, 200},
+                 {"GET", "/v1/sets/a/objects?gap=1", NULL, 401, 200, 200},
                  {"POST", "/v1/sets/a/project", BRICK, 401, 200, 200},
                  {"POST", "/v1/merge", "{\"sets\": [\"a\"]}", 401, 200, 200},
                  {"POST", "/v1/merge", "{\"sets\": [\"a\"], \"into\": \"b\"}", 401, 403, 201},

@@ -145,6 +145,14 @@ const char *const DIRECT_TOUR[] = {
     "POST /v1/sets/a/project?format=f32&row=4&columns=3,2,1 AAAABBBBCCCCDDDD",
     "POST /v1/sets/a/project?k=2 [[1,2,3]]",
     "POST /v1/box?fit=world [[1,2,3],[4,0,1],[0,0,2]]",
+    "POST /v1/sets/a/query?up=z {'queries':[{'nearest':{'point':[0,0,0],'k':3}},"
+        "{'sphere':{'center':[0,0,0],'radius':1},'outside':true,'return':['box','components']},"
+        "{'box':{'center':[0,0,0],'half_extents':[3,3,3],'rotation':[0,0,1,2]},'return':['points']}]}",
+    "POST /v1/worlds/w/sets/a/query {'queries':[{'planes':[[1,0,0,0,0,-1]],'return':['ids','box']}]}",
+    "GET /v1/sets/a/normals?k=4&toward=0,0,9&limit=1&after=0",
+    "GET /v1/sets/a/normals?k=5&format=ply",
+    "GET /v1/sets/a/planes?tolerance=0.1&min_points=3&limit=2&ids=true",
+    "GET /v1/sets/a/objects?gap=3&min_points=1&ground=0.1&fit=edges&ids=true",
     "POST /v1/merge {'sets':['a','b'],'into':'both'}",
     "POST /v1/merge {'sets':['a','b'],'box':true,'over':'hull_volume'}",
     "POST /v1/merge {'bodies':[1,3]}",
@@ -171,6 +179,7 @@ const char *const DIRECT_TOUR[] = {
     "PATCH /v1/sets/b {'window':3}",
     "DELETE /v1/sets/a/points?ids=0,20",
     "POST /v1/sets/both/points/delete {'within':{'min':[0,0,0],'max':[2,2,2]}}",
+    "POST /v1/sets/both/points/delete {'sphere':{'center':[4,1,0],'radius':3},'outside':true}",
     "DELETE /v1/bodies/3",
     "POST /v1/bodies/delete {'ids':[2,5,7]}",
     "DELETE /v1/meshes/m",

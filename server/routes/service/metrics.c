@@ -6,6 +6,7 @@
 #include "machine.h"
 #include "memory_limit.h"
 #include "number.h"
+#include "sets/parts.h"
 #include "table.h"
 
 /* 200 is first, and the last entry also counts any status that is not listed. */
@@ -166,6 +167,10 @@ void metrics_write(buffer *out, const service *state, store_totals totals) {
          (double)state->refused_connections},
         {"requests_cancelled_total", "Work given up for a client that has left, or for a stop.",
          (double)state->cancelled_requests},
+        {"analyses_total", "Normals, planes and objects that were not cached, and so computed.",
+         (double)parts_count_work()},
+        {"analyses_cached_bytes", "The memory of those that are cached.",
+         (double)result_cache_size()},
         {"memory_used_bytes", "What counts against --max-memory.", (double)memory_used()},
         {"memory_limit_bytes", "The value of --max-memory.", (double)memory_limit()},
         {"memory_resident_bytes", "What the system counts.", (double)machine_resident_memory()},

@@ -14,11 +14,7 @@
 static void write_hull(buffer *out, const eb_hull *hull) {
     out_whole(out, "hull_dim", hull->hull_dim);
     out_matrix(out, "vertices", hull->vertices, hull->vertex_count, hull->dim);
-    out_open(out, "ids", '[');
-    for (size_t i = 0; i < hull->vertex_count; i++) {
-        out_whole(out, NULL, hull->ids[i]);
-    }
-    out_close(out, ']');
+    out_wholes(out, "ids", hull->ids, hull->vertex_count);
     out_open(out, "faces", '[');
     for (size_t i = 0; i < hull->face_count; i++) {
         out_open(out, NULL, '[');

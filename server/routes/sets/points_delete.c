@@ -1,5 +1,6 @@
 /* Deleting points: by id, by coordinates, by region, or all. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "cost.h"
@@ -9,12 +10,13 @@
 #include "number.h"
 #include "restart.h"
 #include "sets/answer.h"
+#include "sets/region_input.h"
 #include "sets/upload.h"
 
 typedef struct deletion {
     point_list list;
     size_t asked_dim;
-    json_t *within;
+    const char *region_name; /* of the field that holds a region, or NULL */
     bool all;
     bool ignore_missing;
     answer_query answer;
@@ -40,7 +42,8 @@ static bool read_query_ids(context *ctx, const char *text, point_list *list) {
 }
 
 static bool read_selection(context *ctx, deletion *asked) {
-    static const char *const fields[] = {"ids", "points", "within", "all", NULL};
+    static const char *const fields[] = {"ids",     "points", DELETE_REGION_FIELDS,
+                                         "outside", "all",    NULL};
     point_list *list = &asked->list;
     const char *query_ids = url_parameter(&ctx->url, "ids");
     bool has_body = ctx->request->body_size > 0 ||
@@ -50,14 +53,18 @@ static bool read_selection(context *ctx, deletion *asked) {
         return false;
     }
     point_list_drop_ids(list);
-    asked->within = member(list->fields, "within");
     int given = (query_ids != NULL) + list->has_ids + list->has_points + asked->all +
-                (asked->within != NULL);
+                (int)count_regions(list->fields, &asked->region_name);
     if (given != 1) {
         return FAIL(ctx->error, FAULT_INVALID,
-                    "give exactly one of \"ids\" (or ?ids=), \"points\", \"within\" and "
-                    "\"all\": true; this request has %d",
+                    "give exactly one of \"ids\" (or ?ids=), \"points\", \"within\", "
+                    "\"sphere\", \"box\", \"planes\" and \"all\": true; this request has %d",
                     given);
+    }
+    const json_t *outside = member(list->fields, "outside");
+    if (asked->region_name == NULL && outside != NULL && !json_is_false(outside)) {
+        return FAIL(ctx->error, FAULT_INVALID,
+                    "\"outside\" needs a region: \"within\", \"sphere\", \"box\" or \"planes\"");
     }
     return query_ids == NULL || read_query_ids(ctx, query_ids, list);
 }
@@ -124,40 +131,22 @@ static bool subtract_from_moments(context *ctx, set_guard *guard, const point_li
     return succeeded(status, ctx->error);
 }
 
-static bool read_region(json_t *within, size_t dim, double *min, double *max, fault *error) {
-    static const char *const fields[] = {"min", "max", NULL};
-    if (!json_is_object(within)) {
-        return FAIL(error, FAULT_INVALID, "within must be an object with \"min\" and \"max\"");
-    }
-    if (!check_fields(within, fields, error)) {
-        fault_prefix(error, "within");
-        return false;
-    }
-    if (!value_vector(member(within, "min"), "within.min", dim, min, error) ||
-        !value_vector(member(within, "max"), "within.max", dim, max, error)) {
-        return false;
-    }
-    for (size_t i = 0; i < dim; i++) {
-        if (min[i] > max[i]) {
-            return FAIL(error, FAULT_INVALID, "within.min[%zu] is above within.max[%zu]", i, i);
-        }
-    }
-    return true;
-}
-
-static bool remove_region(context *ctx, set_guard *guard, json_t *within) {
-    double min[EB_MAX_DIM];
-    double max[EB_MAX_DIM];
-    if (!read_region(within, guard->info->settings.dim, min, max, ctx->error)) {
-        return false;
-    }
-    size_t count = eb_set_within(guard_points(guard), min, max, NULL, 0);
-    eb_id *ids = malloc((count + 1) * sizeof(eb_id));
-    if (ids == NULL) {
-        return fail_no_memory(ctx->error);
-    }
-    eb_set_within(guard_points(guard), min, max, ids, count);
-    return remove_found(ctx, guard, ids, count);
+static bool remove_region(context *ctx, set_guard *guard, const deletion *asked) {
+    char purpose[16];
+    (void)snprintf(purpose, sizeof purpose, "\"%s\"", asked->region_name);
+    owned_region where = {0};
+    eb_selection *found = NULL;
+    eb_change change;
+    bool done =
+        require_points_kept(ctx, guard, purpose) &&
+        region_read(&where, asked->list.fields, guard->info->settings.dim, ctx->error) &&
+        succeeded(eb_selection_create(&found), ctx->error) &&
+        succeeded(eb_region_select(found, guard_points(guard), &where.region, false), ctx->error) &&
+        succeeded(guard_remove(guard, found->ids, found->count, EB_MISSING_IGNORED, &change),
+                  ctx->error);
+    eb_selection_destroy(found);
+    free(where.numbers);
+    return done;
 }
 
 static bool remove_selection(context *ctx, set_guard *guard, deletion *asked) {
@@ -165,9 +154,8 @@ static bool remove_selection(context *ctx, set_guard *guard, deletion *asked) {
         guard_clear(guard);
         return true;
     }
-    if (asked->within != NULL) {
-        return require_points_kept(ctx, guard, "\"within\"") &&
-               remove_region(ctx, guard, asked->within);
+    if (asked->region_name != NULL) {
+        return remove_region(ctx, guard, asked);
     }
     if (asked->list.has_ids) {
         return require_points_kept(ctx, guard, "\"ids\"") && remove_ids(ctx, guard, asked);
@@ -182,7 +170,7 @@ static bool delete_from_set(context *ctx, set_guard *guard, void *argument) {
     uint64_t before = guard->info->count;
     coming_change coming = {write_cost(guard->info),
                             .removals = asked->list.id_count + asked->list.value_count};
-    if (asked->all || asked->within != NULL) {
+    if (asked->all || asked->region_name != NULL) {
         coming.cost += points_cost(guard->info, before);
         coming.removals = before;
     }
