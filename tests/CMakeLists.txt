@@ -74,6 +74,17 @@ foreach(name allocation shells ties turned_bounds)
 endforeach()
 add_check(unit allocation_tour test_scarce)
 
+find_package(Threads REQUIRED)
+add_library(test_team STATIC support/team.c)
+target_link_libraries(test_team PUBLIC test_support Threads::Threads)
+
+add_library(test_neighbours STATIC unit/neighbours.c)
+target_include_directories(test_neighbours PUBLIC ${PROJECT_SOURCE_DIR}/lib/src)
+target_link_libraries(test_neighbours PUBLIC test_support)
+add_check(unit eigen_batch test_neighbours)
+add_check(unit nearest test_neighbours)
+add_check(unit normals test_scarce test_neighbours test_team)
+
 foreach(name game_loop library)
   add_executable(example_${name} ${PROJECT_SOURCE_DIR}/api/examples/${name}.c)
   target_link_libraries(example_${name} PRIVATE eigenbox::eigenbox)
