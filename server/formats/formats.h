@@ -8,6 +8,7 @@
 
 #include "buffer.h"
 #include "fault.h"
+#include "label_table.h"
 #include "span.h"
 
 typedef enum point_format {
@@ -38,6 +39,9 @@ static inline bool format_is_raw(point_format format) {
 
 enum { MAX_ROW_VALUES = 65536 };
 
+/* How many different labels a file may have, and how long each may be in UTF-8. */
+enum { MAX_LABELS = 100000, MAX_LABEL_BYTES = 256 };
+
 typedef enum header_use { HEADER_GUESSED, HEADER_ABSENT, HEADER_PRESENT } header_use;
 
 /* An option that is zero is guessed from the body, or is off. */
@@ -47,6 +51,7 @@ typedef struct read_options {
     size_t max_unpacked;       /* the bytes that compression or instances may grow to */
     bool wants_faces;
     bool skip_invalid;
+    const char *group_by; /* the column that has the labels */
     /* For tables, arrays and raw rows. */
     size_t dim;
     const char *columns;
@@ -72,6 +77,10 @@ typedef struct point_list {
     const eb_id *ids;
     size_t id_count;
 
+    /* With group_by: for each point, the number of its label among the names. */
+    const uint32_t *labels;
+    label_table label_names;
+
     size_t face_count;
     buffer indices;
     buffer face_sizes;
@@ -83,6 +92,7 @@ typedef struct point_list {
     json_t *fields; /* the other members of a JSON object, or NULL */
     buffer own_values;
     buffer own_ids;
+    buffer own_labels;
 } point_list;
 
 /* Finds the format from the bytes. Fails for a format that we know and do not read, and for binary

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "assertion.h"
+#include "labels.h"
 #include "lines.h"
 #include "readers.h"
 
@@ -30,6 +31,27 @@ static const char *find_table_option(const read_options *options) {
     return options->header != HEADER_GUESSED ? "header" : NULL;
 }
 
+static bool check_group_by(const read_options *options, fault *error) {
+    static const char *const needed_axes[] = {"x", "y", NULL};
+    point_format format = options->format;
+    if (options->group_by[0] == '\0') {
+        return FAIL(error, FAULT_INVALID, "?group_by= needs the name or the position of a column");
+    }
+    if (format >= FORMAT_OBJ && format <= FORMAT_GLTF) {
+        return FAIL(error, FAULT_INVALID,
+                    "?group_by= needs columns, and the body is %s, which has none",
+                    FORMAT_NAMES[format]);
+    }
+    if (format_is_raw(format) && options->row == 0) {
+        return FAIL(error, FAULT_INVALID,
+                    "?group_by= needs ?row=, the number of values in a raw row");
+    }
+    return format == FORMAT_CSV || format == FORMAT_NPY ||
+           !span_is_one_of(span_of(options->group_by), needed_axes) ||
+           FAIL(error, FAULT_INVALID, "?group_by=%s: a point of %s needs that as a coordinate",
+                options->group_by, FORMAT_NAMES[format]);
+}
+
 static bool check_options(const read_options *options, fault *error) {
     bool is_table = options->format == FORMAT_CSV;
     const char *needless = find_table_option(options);
@@ -37,6 +59,9 @@ static bool check_options(const read_options *options, fault *error) {
     if (options->row != 0 && !is_raw) {
         return FAIL(error, FAULT_INVALID, "?row= is for ?format=f32 or f64, and the body is %s",
                     FORMAT_NAMES[options->format]);
+    }
+    if (options->group_by != NULL && !check_group_by(options, error)) {
+        return false;
     }
     if (options->columns != NULL && options->format != FORMAT_NPY && !is_raw) {
         needless = "columns";
@@ -113,7 +138,7 @@ bool point_list_read(point_list *list, span body, const read_options *options, f
     if ((format == FORMAT_CSV || format == FORMAT_OBJ) && !has_line_end(body)) {
         point_list_warn(list, "the body is one line; for a file, curl needs --data-binary, not -d");
     }
-    return check_losses(&self) && finish(&self);
+    return (!wants_labels(&self) || labels_finish(&self)) && check_losses(&self) && finish(&self);
 }
 
 bool point_list_shape(point_list *list, size_t dim, fault *error) {
@@ -184,6 +209,8 @@ void point_list_free(point_list *list) {
     json_decref(list->fields);
     buffer_free(&list->own_values);
     buffer_free(&list->own_ids);
+    buffer_free(&list->own_labels);
+    label_table_free(&list->label_names);
     buffer_free(&list->indices);
     buffer_free(&list->face_sizes);
     buffer_free(&list->warnings);

@@ -26,6 +26,8 @@ typedef struct reading {
     name_list worst_column;
     size_t worst_column_rows;
     fault first_rejection;
+    fault label_flaw; /* see labels.h */
+    bool has_foreign_labels;
     bool is_batch; /* JSON points or raw rows, as programs send them; and not a file */
     bool has_rejected;
     bool has_failed_to_wrap;

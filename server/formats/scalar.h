@@ -72,8 +72,20 @@ static inline double column_at(const column *values, size_t row) {
     return scalar_at(values->data + values->offset + row * values->stride, values->type);
 }
 
+/* Where a file has its labels. They are numbers, or NumPy's strings of a fixed size. */
+typedef struct label_column {
+    column values;
+    size_t text_size; /* in bytes; 0 for numbers */
+    bool is_wide;     /* the strings are UTF-32 */
+} label_column;
+
+/* As the functions of labels.h. */
+void labels_add_scalar(reading *self, const char *at, scalar type);
+
 /* Adds `count` points, from one column for each coordinate. The caller has checked that the file
- * holds them all. With skips_nan, a point that has a NaN is skipped as a placeholder. */
-bool columns_read(reading *self, const column *columns, size_t count, bool skips_nan);
+ * holds them all. With skips_nan, a point that has a NaN is skipped as a placeholder. labels is
+ * used only if the request wants them. */
+bool columns_read(reading *self, const column *columns, const label_column *labels, size_t count,
+                  bool skips_nan);
 
 #endif

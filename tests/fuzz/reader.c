@@ -2,6 +2,27 @@
  * inputs stay plain files. */
 #include "formats.h"
 #include "fuzz/fuzz.h"
+#include "utf8.h"
+
+/* Every point has a label, and every label is short, is UTF-8, and is known by its own number. */
+static void check_labels(const point_list *list) {
+    const label_table *names = &list->label_names;
+    INSIST(list->own_labels.size == list->count * sizeof(uint32_t));
+    INSIST(names->count <= list->count);
+    for (size_t i = 0; i < list->count; i++) {
+        INSIST(list->labels[i] < names->count);
+    }
+    for (size_t i = 0; i < names->count; i++) {
+        span text = label_table_text(names, i);
+        INSIST(label_table_find(names, text) == i);
+        INSIST(strlen(text.at) == span_size(text) && span_size(text) <= MAX_LABEL_BYTES);
+        while (!span_is_empty(text)) {
+            size_t length = utf8_decode(text.at, span_size(text), &(uint32_t){0});
+            INSIST(length > 0);
+            text.at += length;
+        }
+    }
+}
 
 static void check(const point_list *list) {
     eb_mesh mesh = point_list_mesh(list);
@@ -31,6 +52,21 @@ static void measure(const point_list *list) {
     eb_moments_destroy(moments);
 }
 
+static void read_and_check(span file, const read_options *options) {
+    point_list list;
+    fault error = {0};
+    if (!point_list_read(&list, file, options, &error)) {
+        INSIST(error.code != FAULT_NONE && error.code != FAULT_NO_SPACE && error.detail[0] != '\0');
+    } else if (options->group_by != NULL) {
+        check(&list);
+        check_labels(&list);
+    } else {
+        check(&list);
+        measure(&list);
+    }
+    point_list_free(&list);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const char *const fields[] = {"points", "ids", "within", NULL};
     static const char *const columns[] = {NULL, NULL, NULL, NULL, "all", "2,1", "id,x,b"};
@@ -45,20 +81,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         options.header = (header_use)(size % 11 < 3 ? size % 11 : 0);
         options.decimal = size % 13 == 0 ? ',' : 0;
     }
+    span file = {(const char *)data, (const char *)data + size};
     for (int way = 0; way < 3; way++) {
-        point_list list;
-        fault error = {0};
         options.wants_faces = way == 1;
         options.skip_invalid = way == 2;
-        if (point_list_read(&list, (span){(const char *)data, (const char *)data + size}, &options,
-                            &error)) {
-            check(&list);
-            measure(&list);
-        } else {
-            INSIST(error.code != FAULT_NONE && error.code != FAULT_NO_SPACE &&
-                   error.detail[0] != '\0');
-        }
-        point_list_free(&list);
+        read_and_check(file, &options);
+    }
+    /* The seeds have columns of these names. */
+    static const char *const labels[] = {"b", "k", "z", "classification", "1", "3"};
+    options.skip_invalid = size % 3 != 0;
+    for (size_t i = 0; i < sizeof labels / sizeof labels[0]; i++) {
+        options.group_by = labels[i];
+        read_and_check(file, &options);
     }
     return 0;
 }

@@ -2,6 +2,7 @@
  * scaled integers. */
 #include "assertion.h"
 #include "cloud/laz.h"
+#include "labels.h"
 #include "readers.h"
 #include "scalar.h"
 
@@ -23,7 +24,7 @@ enum {
 };
 
 /* LASzip sets either of the record format's top bits. */
-enum { COMPRESSED = 0xC0, LEAST_RECORD_SIZE = 20 };
+enum { COMPRESSED = 0xC0, LEAST_RECORD_SIZE = 20, FIRST_EXTENDED_FORMAT = 6 };
 
 bool is_las(span file) {
     return span_starts(file, "LASF");
@@ -57,6 +58,10 @@ static uint64_t later_field(span file, char minor, size_t place) {
     return is_there ? whole_at(file.at + place, 8) : 0;
 }
 
+static bool is_extended(span file) {
+    return ((unsigned char)file.at[RECORD_FORMAT_AT] & ~COMPRESSED) >= FIRST_EXTENDED_FORMAT;
+}
+
 static uint64_t count_of(span file) {
     uint64_t count = later_field(file, 4, COUNT_AT);
     return count != 0 ? count : whole_at(file.at + OLD_COUNT_AT, 4);
@@ -67,6 +72,8 @@ typedef struct las {
     double scales[3];
     double offsets[3];
     size_t withheld;
+    unsigned
+        class_bits; /* those of the class byte that are no flags; 0 if classes are not wanted */
 } las;
 
 static double real_at(span file, size_t place) {
@@ -81,8 +88,13 @@ static inline bool add_point(las *file, const las_point *record) {
         point[i] = record->steps[i] * file->scales[i] + file->offsets[i];
     }
     file->withheld += record->is_withheld != 0;
-    return reading_add(self, point) ||
-           reading_reject(self, "point", self->list->count + self->list->skipped + 1);
+    if (!reading_add(self, point)) {
+        return reading_reject(self, "point", self->list->count + self->list->skipped + 1);
+    }
+    if (file->class_bits != 0) {
+        labels_add_whole(self, record->class_byte & file->class_bits, false);
+    }
+    return true;
 }
 
 /* From 1.3 on, waveforms and extended records may follow the points. The header says where. */
@@ -99,7 +111,7 @@ static uint64_t end_of_points(span file, uint64_t counted_end) {
 }
 
 static bool read_plain(las *state, span file) {
-    enum { FLAGS_AT = 15, FIRST_EXTENDED_FORMAT = 6 };
+    enum { FLAGS_AT = 15 };
     reading *self = state->self;
     uint64_t start = whole_at(file.at + POINTS_START_AT, 4);
     size_t record_size = whole_at(file.at + RECORD_SIZE_AT, 2);
@@ -114,9 +126,11 @@ static bool read_plain(las *state, span file) {
                         "ignored %zu records beyond the %zu points that the header counts", surplus,
                         (size_t)count);
     }
-    unsigned withheld_bit = file.at[RECORD_FORMAT_AT] >= FIRST_EXTENDED_FORMAT ? 0x04 : 0x80;
+    unsigned withheld_bit = is_extended(file) ? 0x04 : 0x80;
+    size_t class_at = is_extended(file) ? FLAGS_AT + 1 : FLAGS_AT;
     for (const char *at = file.at + start; at < file.at + counted_end; at += record_size) {
-        las_point record = {.is_withheld = (unsigned char)at[FLAGS_AT] & withheld_bit};
+        las_point record = {.is_withheld = (uint16_t)((unsigned char)at[FLAGS_AT] & withheld_bit),
+                            .class_byte = (unsigned char)at[class_at]};
         memcpy(record.steps, at, sizeof record.steps);
         if (!add_point(state, &record)) {
             return false;
@@ -166,16 +180,24 @@ static bool read_packed(las *state, span file) {
     if (count > self->options->max_unpacked / point_bytes) {
         return fail_unpacks_too_far(self->error, self->options->max_unpacked);
     }
-    if (!laz_decode(file, count, add_points, state, self->error)) {
+    if (!laz_decode(file, count, wants_labels(self), add_points, state, self->error)) {
         return false;
     }
     warn_of_strays(state, file);
     return true;
 }
 
+static bool find_classes(las *state, span file) {
+    bool has_flags = !is_extended(file) && file.at[VERSION_AT + 1] > 0;
+    state->class_bits = has_flags ? 0x1F : 0xFF;
+    return is_label_name(state->self, span_of("classification")) ||
+           fail_no_label(state->self, "a LAS file", "column of labels",
+                         &(name_list){"classification"});
+}
+
 bool las_read(reading *self, span file) {
     las state = {.self = self};
-    if (!check_header(self, file)) {
+    if (!check_header(self, file) || (wants_labels(self) && !find_classes(&state, file))) {
         return false;
     }
     for (size_t i = 0; i < 3; i++) {

@@ -27,6 +27,7 @@ typedef struct decoding {
     int descriptors[DESCRIPTORS];
     pid_t child;
     uint64_t count;
+    bool wants_classes;
     uint64_t received;
     fault *error;
 } decoding;
@@ -57,7 +58,7 @@ static bool start(decoding *self, span file) {
         }
         file.at += written;
     }
-    int failure = laz_spawn(&self->child, descriptors, self->count);
+    int failure = laz_spawn(&self->child, descriptors, self->count, self->wants_classes);
     close(descriptors[POINTS_OUT]);
     descriptors[POINTS_OUT] = -1;
     return failure == 0 || fail_to_start(self, failure);
@@ -130,8 +131,10 @@ static bool run(decoding *self, span file, las_receiver *receive, void *context)
     return is_accepted && (self->received == self->count || fail_decoding(self, signal_number));
 }
 
-bool laz_decode(span file, uint64_t count, las_receiver *receive, void *context, fault *error) {
-    decoding self = {{-1, -1, -1, -1}, .count = count, .error = error};
+bool laz_decode(span file, uint64_t count, bool wants_classes, las_receiver *receive, void *context,
+                fault *error) {
+    decoding self = {
+        {-1, -1, -1, -1}, .count = count, .wants_classes = wants_classes, .error = error};
     /* The decoder and its copy of the file are part of what --max-memory promises. */
     size_t bytes = PROCESS_BYTES + span_size(file) + laz_child_memory(span_size(file));
     if (!memory_grants(bytes)) {

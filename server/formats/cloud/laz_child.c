@@ -60,7 +60,15 @@ static void require_success(laszip_POINTER reader, laszip_I32 status) {
     }
 }
 
-static void decode(uint64_t count) {
+static uint16_t class_byte_of(const laszip_point_struct *point) {
+    if (point->extended_point_type) {
+        return point->extended_classification;
+    }
+    return (uint16_t)(point->classification | point->synthetic_flag << 5 |
+                      point->keypoint_flag << 6 | point->withheld_flag << 7);
+}
+
+static void decode(uint64_t count, bool wants_classes) {
     static las_point points[LAZ_POINTS_A_WRITE];
     laszip_POINTER reader = NULL;
     laszip_point_struct *point = NULL;
@@ -68,16 +76,19 @@ static void decode(uint64_t count) {
         give_up("LASzip does not start");
     }
     /* LAS 1.4 packs each field apart, so the others need not be decoded. */
-    require_success(reader,
-                    laszip_decompress_selective(reader, laszip_DECOMPRESS_SELECTIVE_Z |
-                                                            laszip_DECOMPRESS_SELECTIVE_FLAGS));
+    laszip_U32 fields = laszip_DECOMPRESS_SELECTIVE_Z | laszip_DECOMPRESS_SELECTIVE_FLAGS;
+    if (wants_classes) {
+        fields |= laszip_DECOMPRESS_SELECTIVE_CLASSIFICATION;
+    }
+    require_success(reader, laszip_decompress_selective(reader, fields));
     require_success(reader, laszip_open_reader(reader, "/proc/self/fd/0", &(laszip_BOOL){0}));
     require_success(reader, laszip_get_point_pointer(reader, &point));
     for (uint64_t left = count; left > 0;) {
         size_t batch = left < LAZ_POINTS_A_WRITE ? (size_t)left : LAZ_POINTS_A_WRITE;
         for (size_t i = 0; i < batch; i++) {
             require_success(reader, laszip_read_point(reader));
-            points[i] = (las_point){{point->X, point->Y, point->Z}, point->withheld_flag};
+            points[i] = (las_point){
+                {point->X, point->Y, point->Z}, point->withheld_flag, class_byte_of(point)};
         }
         if (fwrite(points, sizeof *points, batch, stdout) != batch || fflush(stdout) != 0) {
             give_up("the server has stopped reading");
@@ -90,10 +101,11 @@ static void decode(uint64_t count) {
 __attribute__((constructor)) static void decode_if_asked(void) {
     const char *asked = getenv(LAZ_CHILD_VARIABLE);
     if (asked != NULL) {
-        uint64_t count = strtoull(asked, NULL, 10);
+        char *rest = NULL;
+        uint64_t count = strtoull(asked, &rest, 10);
         prctl(PR_SET_NAME, "eigenbox-laz");
         limit_self(count);
-        decode(count);
+        decode(count, *rest == 'c');
         _exit(EXIT_SUCCESS);
     }
 }

@@ -9,7 +9,7 @@
 
 #include <stddef.h>
 
-/* Its value is the number of points to decode. */
+/* Its value is the number of points to decode, and then a c if their classes are wanted. */
 extern const char LAZ_CHILD_VARIABLE[];
 
 enum { LAZ_POINTS_A_WRITE = 2048 };

@@ -75,12 +75,13 @@ static int spawn(pid_t *child, const int streams[3], char *const *arguments,
     return failure;
 }
 
-int laz_spawn(pid_t *child, const int streams[3], uint64_t count) {
+int laz_spawn(pid_t *child, const int streams[3], uint64_t count, bool wants_classes) {
     char own[64];
     buffer words = {0};
     buffer arguments = {0};
     buffer variables = {0};
-    (void)snprintf(own, sizeof own, "%s=%" PRIu64, LAZ_CHILD_VARIABLE, count);
+    (void)snprintf(own, sizeof own, "%s=%" PRIu64 "%s", LAZ_CHILD_VARIABLE, count,
+                   wants_classes ? "c" : "");
     int failure = list_arguments(&words, &arguments);
     list_variables(&variables, own);
     add_pointer(&arguments, NULL);

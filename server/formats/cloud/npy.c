@@ -4,6 +4,7 @@
 
 #include "cloud/npy_header.h"
 #include "cloud/positions.h"
+#include "labels.h"
 #include "readers.h"
 #include "table/csv_names.h"
 
@@ -12,6 +13,8 @@ typedef struct array {
     uint64_t rows;
     uint64_t row_items; /* 1 where there are fields */
     column coordinates[EB_MAX_DIM];
+    label_column labels;
+    size_t label_field; /* or NO_COLUMN */
     /* Fields are named as the columns of a table are. */
     csv_cell names[NPY_MAX_FIELDS];
     bool is_used[NPY_MAX_FIELDS];
@@ -59,28 +62,67 @@ static bool find_rows(array *file, reading *self) {
     return true;
 }
 
-static bool choose_columns(array *file, reading *self) {
+static column column_of(const array *file, size_t place) {
     const npy_header *header = &file->header;
     size_t size = header->item_size;
+    return header->is_by_column
+               ? (column){header->data.at, place * file->rows * size, size, header->type}
+               : (column){header->data.at, place * size, file->row_items * size, header->type};
+}
+
+static bool choose_columns(array *file, reading *self) {
     size_t places[EB_MAX_DIM];
-    if (!positions_choose(self, file->row_items, file->row_items, places)) {
+    size_t label = 0;
+    if (!positions_choose(self, file->row_items, file->row_items, places, &label)) {
         return false;
     }
     for (size_t i = 0; i < self->list->dim; i++) {
-        file->coordinates[i] =
-            header->is_by_column
-                ? (column){header->data.at, places[i] * file->rows * size, size, header->type}
-                : (column){header->data.at, places[i] * size, file->row_items * size, header->type};
+        file->coordinates[i] = column_of(file, places[i]);
     }
+    file->labels.values = column_of(file, label);
     reading_warn_if_transposed(self, file->rows, file->row_items);
     return true;
 }
 
-/* Each of the field's values becomes a coordinate. */
+static name_list list_fields(const csv_row *names) {
+    name_list known = {0};
+    for (size_t i = 0; i < names->count; i++) {
+        names_add(&known, names->cells[i].text);
+    }
+    return known;
+}
+
+static bool pick_label(array *file, reading *self, const csv_row *names) {
+    const npy_header *header = &file->header;
+    size_t place = csv_find_listed(names, 0, span_of(self->options->group_by));
+    if (place >= names->count) {
+        name_list known = list_fields(names);
+        return fail_no_label(self, "the array", "field", &known);
+    }
+    const npy_field *field = &header->fields[place];
+    bool is_text = (field->letter == 'U' || field->letter == 'S') && field->size > 0;
+    bool is_flag = field->letter == 'b' && field->size == 1;
+    if (field->count != 1 || !(field->is_number || is_text || is_flag)) {
+        return FAIL_READING(self, "?group_by=: the field '%.*s' must hold one number or string",
+                            SHOWN(field->name));
+    }
+    scalar type = is_flag ? (scalar){SCALAR_UNSIGNED, 1, false} : field->type;
+    file->labels = (label_column){{header->data.at, field->offset, header->item_size, type},
+                                  is_text ? field->size : 0,
+                                  field->letter == 'U'};
+    file->label_field = place;
+    file->is_used[place] = true;
+    return true;
+}
+
+/* Each of the field's values becomes a coordinate, unless the field has the labels. */
 static bool pick_field(array *file, reading *self, size_t place) {
     const npy_header *header = &file->header;
     const npy_field *field = &header->fields[place];
     size_t *dim = &self->list->dim;
+    if (place == file->label_field) {
+        return true;
+    }
     if (!field->is_number) {
         return FAIL_READING(self, "the field '%.*s' holds no floats or integers",
                             SHOWN(field->name));
@@ -103,12 +145,12 @@ static bool pick_listed(array *file, reading *self, const csv_row *names) {
         rest.at = name.end;
         size_t place = csv_find_listed(names, 0, name);
         if (place >= names->count) {
-            name_list known = {0};
-            for (size_t i = 0; i < names->count; i++) {
-                names_add(&known, names->cells[i].text);
-            }
+            name_list known = list_fields(names);
             return FAIL_READING(self, "?columns=: the array has no field '%.*s', only %s",
                                 SHOWN(name), known.text);
+        }
+        if (place == file->label_field) {
+            return fail_label_is_coordinate(self);
         }
         if (!pick_field(file, self, place)) {
             return false;
@@ -122,7 +164,7 @@ static bool pick_listed(array *file, reading *self, const csv_row *names) {
 static bool pick_numeric(array *file, reading *self) {
     name_list taken = {0};
     for (size_t place = 0; place < file->header.field_count; place++) {
-        if (file->header.fields[place].is_number) {
+        if (file->header.fields[place].is_number && place != file->label_field) {
             names_add(&taken, file->header.fields[place].name);
             if (!pick_field(file, self, place)) {
                 return false;
@@ -168,7 +210,10 @@ static bool choose_fields(array *file, reading *self) {
     for (size_t place = 0; place < count; place++) {
         file->names[place].text = file->header.fields[place].name;
     }
-    if (!pick_fields(file, self, &(csv_row){file->names, count, .filled = count})) {
+    const csv_row names = {file->names, count, .filled = count};
+    file->label_field = NO_COLUMN;
+    if ((wants_labels(self) && !pick_label(file, self, &names)) ||
+        !pick_fields(file, self, &names)) {
         return false;
     }
     for (size_t place = 0; place < count; place++) {
@@ -188,7 +233,7 @@ static bool read_array(array *file, reading *self) {
     }
     reading_warn_of_extra_bytes(self, span_size(header->data) - file->rows * row_size);
     return (header->field_count > 0 ? choose_fields(file, self) : choose_columns(file, self)) &&
-           columns_read(self, file->coordinates, file->rows, false);
+           columns_read(self, file->coordinates, &file->labels, file->rows, false);
 }
 
 bool npy_read(reading *self, span file) {

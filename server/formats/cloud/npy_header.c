@@ -79,6 +79,8 @@ static bool take_type(span *text, npy_field *field, uint64_t *size) {
     if (letter == 'U') {
         *size *= 4; /* the size counts characters of UTF-32 */
     }
+    field->letter = letter;
+    field->size = (size_t)*size;
     return true;
 }
 

@@ -10,6 +10,8 @@ enum { NPY_MAX_AXES = 8, NPY_MAX_FIELDS = 1024 };
 typedef struct npy_field {
     span name;
     size_t offset;
+    char letter; /* of its type, such as f, or U for text */
+    size_t size; /* of each value, in bytes */
     bool is_number;
     scalar type;
     uint64_t count; /* of its values: 3 for a field such as ("xyz", "<f4", (3,)) */

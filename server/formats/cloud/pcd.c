@@ -4,6 +4,7 @@
 #include <lzf.h>
 #include <stdlib.h>
 
+#include "labels.h"
 #include "lines.h"
 #include "readers.h"
 #include "scalar.h"
@@ -19,14 +20,18 @@ typedef enum entry { FIELDS, SIZE, TYPE, COUNT, WIDTH, HEIGHT, POINTS, DATA, ENT
 static const char *const ENTRY_NAMES[] = {"FIELDS", "SIZE",   "TYPE",   "COUNT",
                                           "WIDTH",  "HEIGHT", "POINTS", "DATA"};
 
+/* The fields that are read are x, y, z and this one. */
+enum { LABEL = 3 };
+
 typedef struct pcd {
     lines text;
     span entries[ENTRIES]; /* at is NULL for one that is absent */
     uint64_t count;
     size_t row_values;
     size_t row_size;
-    size_t places[3]; /* among a row's values */
-    column axes[3];
+    size_t places[LABEL + 1]; /* among a row's values */
+    column columns[LABEL + 1];
+    name_list names; /* of the fields that could hold labels */
 } pcd;
 
 bool is_pcd(span file) {
@@ -87,11 +92,17 @@ static bool read_field(pcd *file, reading *self, span name, unsigned *found) {
         return FAIL_READING(self, "a PCD row may have %d values", MAX_ROW_VALUES);
     }
     unsigned axis = (unsigned)(*name.at | ('a' - 'A')) - 'x';
-    if (span_size(name) == 1 && axis < 3 && count == 1) {
-        file->axes[axis] = (column){.offset = file->row_size, .type = type};
-        file->places[axis] = file->row_values;
-        *found |= 1U << axis;
-    } else if (!span_is(name, "_")) { /* padding */
+    bool is_label = is_label_name(self, name);
+    bool is_padding = span_is(name, "_");
+    if (wants_labels(self) && count == 1 && !is_padding) {
+        names_add(&file->names, name);
+    }
+    if (count == 1 && (is_label || (span_size(name) == 1 && axis < 3))) {
+        unsigned role = is_label ? LABEL : axis;
+        file->columns[role] = (column){.offset = file->row_size, .type = type};
+        file->places[role] = file->row_values;
+        *found |= 1U << role;
+    } else if (!is_padding) {
         names_add(&self->ignored, name);
     }
     file->row_values += count;
@@ -107,15 +118,23 @@ static bool read_fields(pcd *file, reading *self) {
             return false;
         }
     }
-    self->list->dim = found == 7 ? 3 : 2;
-    return (found & 3) == 3 || FAIL_READING(self, "the PCD file has no fields x and y");
+    self->list->dim = (found & 7) == 7 ? 3 : 2;
+    if ((found & 3) != 3) {
+        return FAIL_READING(self, "the PCD file has no fields x and y");
+    }
+    return !wants_labels(self) || found >> LABEL != 0 ||
+           fail_no_label(self, "the PCD file", "field", &file->names);
 }
 
 static bool read_text_row(const pcd *file, reading *self, span line) {
     size_t dim = self->list->dim;
     double point[3] = {0};
+    span label = {0};
     for (size_t place = 0; place < file->row_values; place++) {
         double value = 0;
+        if (place == file->places[LABEL]) {
+            label = line;
+        }
         if (!word_number(self, &line, &value)) {
             return false;
         }
@@ -126,7 +145,11 @@ static bool read_text_row(const pcd *file, reading *self, span line) {
         }
     }
     words_end(self, line, file->text.number);
-    return reading_add_unless_nan(self, point);
+    bool read = reading_add_unless_nan(self, point);
+    if (label.at != NULL) {
+        labels_add_word(self, word_next(&label));
+    }
+    return read;
 }
 
 static bool read_text(pcd *file, reading *self) {
@@ -155,15 +178,16 @@ static bool read_binary(pcd *file, reading *self, span data, bool is_by_column) 
     if (surplus > MAX_PADDING) {
         reading_warn_of_extra_bytes(self, surplus);
     }
-    for (size_t i = 0; i < self->list->dim; i++) {
-        column *axis = &file->axes[i];
-        axis->data = data.at;
+    for (size_t i = 0; i <= LABEL; i++) {
+        column *field = &file->columns[i];
+        field->data = data.at;
         if (is_by_column) {
-            axis->offset *= file->count;
+            field->offset *= file->count;
         }
-        axis->stride = is_by_column ? axis->type.size : file->row_size;
+        field->stride = is_by_column ? field->type.size : file->row_size;
     }
-    return columns_read(self, file->axes, file->count, true);
+    return columns_read(self, file->columns, &(label_column){.values = file->columns[LABEL]},
+                        file->count, true);
 }
 
 static bool read_compressed(pcd *file, reading *self, span data) {
@@ -190,7 +214,7 @@ static bool read_compressed(pcd *file, reading *self, span data) {
 }
 
 bool pcd_read(reading *self, span file) {
-    pcd state = {.text = lines_of(file)};
+    pcd state = {.text = lines_of(file), .places[LABEL] = SIZE_MAX};
     if (!read_entries(&state, self) || !read_fields(&state, self) || !read_count(&state, self)) {
         return false;
     }

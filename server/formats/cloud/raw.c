@@ -8,6 +8,7 @@ static bool read_rows(reading *self, span file, scalar type, size_t row) {
     size_t dim = self->options->dim;
     size_t places[EB_MAX_DIM];
     column columns[EB_MAX_DIM];
+    size_t label = 0;
     if (dim == 0) {
         dim = row < DEFAULT_DIM ? row : DEFAULT_DIM;
     }
@@ -18,13 +19,14 @@ static bool read_rows(reading *self, span file, scalar type, size_t row) {
         return FAIL_READING(self, "the body has %zu numbers, which are not whole rows of ?row=%zu",
                             count, row);
     }
-    if (!positions_choose(self, row, dim, places)) {
+    if (!positions_choose(self, row, dim, places, &label)) {
         return false;
     }
     for (size_t i = 0; i < self->list->dim; i++) {
         columns[i] = (column){file.at, places[i] * type.size, row * type.size, type};
     }
-    return columns_read(self, columns, count / row, false);
+    label_column labels = {.values = {file.at, label * type.size, row * type.size, type}};
+    return columns_read(self, columns, &labels, count / row, false);
 }
 
 enum { TELLING_ROWS = 64 };

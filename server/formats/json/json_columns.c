@@ -1,6 +1,7 @@
 /* A table in JSON by its columns: {"x": [1, 2], "y": [3, 4]}. As pandas writes it, a column is an
  * object with a member for each row: {"x": {"0": 1, "1": 2}, ...}. */
 #include "readers.h"
+#include "json/json_label.h"
 #include "json/json_point.h"
 
 /* A place in one column. All columns are read in step, a row at a time. */
@@ -9,8 +10,11 @@ typedef struct cursor {
     char closer;
 } cursor;
 
-static const char *const NAMES[] = {
-    [MEMBER_X] = "x", [MEMBER_Y] = "y", [MEMBER_Z] = "z", [MEMBER_ID] = "id"};
+static const char *name_of(const reading *self, int member) {
+    static const char *const names[] = {
+        [MEMBER_X] = "x", [MEMBER_Y] = "y", [MEMBER_Z] = "z", [MEMBER_ID] = "id"};
+    return member == MEMBER_LABEL ? self->options->group_by : names[member];
+}
 
 static bool is_column_next(json_in *in) {
     return in_is_next(in, '[') || in_is_next(in, '{');
@@ -43,7 +47,7 @@ static bool holds_ids(json_in in) {
 static bool find_columns(json_in *in, reading *self, cursor columns[MEMBER_OTHER]) {
     for (bool more = in_accept(in, '{'); more; more = in_accept(in, ',')) {
         char name[JSON_NAME_SIZE];
-        int member = json_member_read(in, name);
+        int member = json_point_member(in, self, name);
         if (member < 0) {
             return false;
         }
@@ -54,7 +58,8 @@ static bool find_columns(json_in *in, reading *self, cursor columns[MEMBER_OTHER
         } else if (is_column_next(in)) {
             columns[member] = open_column(*in);
         } else {
-            return FAIL_READING(self, "\"%s\" must be a column of numbers, as \"x\" is", name);
+            return FAIL_READING(self, "\"%s\" must be a column%s, as \"x\" is", name,
+                                member == MEMBER_LABEL ? "" : " of numbers");
         }
         in_pass_value(in);
     }
@@ -82,19 +87,26 @@ static bool enter_row(cursor *columns, int member, size_t row, char label[JSON_N
            FAIL_READING(self, "it has the row \"%.40s\" where \"x\" has \"%.40s\"", own, label);
 }
 
+static bool read_value(json_in *in, int member, double *point, eb_id *id, span *token) {
+    if (member == MEMBER_LABEL) {
+        return json_label_take(in, token);
+    }
+    return member == MEMBER_ID ? in_whole(in, EB_MAX_ID, id) : in_coordinate(in, &point[member]);
+}
+
 /* Leaves every column after the row, whether or not its values are good. */
 static bool read_values(cursor *columns, size_t row, reading *self) {
     double point[3] = {0};
     eb_id id = EB_NO_ID;
+    span token = {0};
     bool is_good = true;
     for (int member = MEMBER_X; member < MEMBER_OTHER; member++) {
         json_in *in = &columns[member].in;
         if (in->start == NULL) {
             continue;
         }
-        if (is_good && !(member == MEMBER_ID ? in_whole(in, EB_MAX_ID, &id)
-                                             : in_coordinate(in, &point[member]))) {
-            fault_prefix_item(self->error, NAMES[member], row, EB_NO_ID);
+        if (is_good && !read_value(in, member, point, &id, &token)) {
+            fault_prefix_item(self->error, name_of(self, member), row, EB_NO_ID);
             is_good = false;
         }
         if (!is_good) {
@@ -104,7 +116,11 @@ static bool read_values(cursor *columns, size_t row, reading *self) {
     if (is_good && id != EB_NO_ID) {
         reading_add_id(self, id);
     }
-    return is_good && reading_add(self, point);
+    is_good = is_good && reading_add(self, point);
+    if (is_good && token.at != NULL) {
+        json_label_add(self, token);
+    }
+    return is_good;
 }
 
 static bool read_rows(cursor *columns, reading *self) {
@@ -113,7 +129,7 @@ static bool read_rows(cursor *columns, reading *self) {
     for (; !in_is_next(&columns[MEMBER_X].in, columns[MEMBER_X].closer); row++) {
         for (int member = MEMBER_X; member < MEMBER_OTHER; member++) {
             if (columns[member].in.start != NULL && !enter_row(columns, member, row, label, self)) {
-                fault_prefix(self->error, "%s", NAMES[member]);
+                fault_prefix(self->error, "%s", name_of(self, member));
                 return false;
             }
         }
@@ -125,7 +141,7 @@ static bool read_rows(cursor *columns, reading *self) {
         cursor *at = &columns[member];
         if (at->in.start != NULL && !in_is_next(&at->in, at->closer)) {
             return FAIL_READING(self, "%s: it does not end after %zu values, as \"x\" does",
-                                NAMES[member], row);
+                                name_of(self, member), row);
         }
     }
     return true;
@@ -137,6 +153,9 @@ bool json_columns_read(reading *self, span file) {
     if (!in_begin(&in, file.at, span_size(file), self->error) ||
         !find_columns(&in, self, columns)) {
         return false;
+    }
+    if (wants_labels(self) && columns[MEMBER_LABEL].in.start == NULL) {
+        return json_fail_no_label(in_quietly(file, self->error), self, "the table");
     }
     bool has_y = columns[MEMBER_Y].in.start != NULL;
     bool has_z = columns[MEMBER_Z].in.start != NULL;

@@ -2,6 +2,7 @@
  * is cut off anywhere is noticed. */
 #include <stdlib.h>
 
+#include "labels.h"
 #include "mesh/face_flaws.h"
 #include "mesh/ply_header.h"
 #include "mesh/text_row.h"
@@ -95,9 +96,13 @@ static bool take_truth(span *line) {
 
 static bool read_text_row(ply *file, reading *self, const ply_element *element, text_row *row) {
     double values[PLY_UNUSED + 1] = {0};
+    span label = {0};
     bool read = true;
     for (size_t i = 0; read && i < element->property_count; i++) {
         const ply_property *property = &element->properties[i];
+        if (property->role == PLY_LABEL) {
+            label = *row_words(row, self);
+        }
         if (property->is_list) {
             read = read_text_list(file, self, property, row);
         } else if (!property->is_bool || !take_truth(row_words(row, self))) {
@@ -110,7 +115,11 @@ static bool read_text_row(ply *file, reading *self, const ply_element *element, 
     if (!row->is_wrapped && !span_is_empty(row->line)) {
         words_end(self, row->line, row->number);
     }
-    return element != file->header.vertices || add_vertex(self, values);
+    read = element != file->header.vertices || add_vertex(self, values);
+    if (label.at != NULL) {
+        labels_add_word(self, word_next(&label));
+    }
+    return read;
 }
 
 static bool read_text(ply *file, reading *self, const ply_element *element) {
@@ -151,13 +160,17 @@ static const char *take_values(const ply_property *property, span *data, size_t 
 }
 
 static bool read_binary_row(ply *file, reading *self, const ply_element *element, uint64_t row) {
-    double point[3] = {0};
+    double point[PLY_LABEL + 1] = {0};
+    column label = {0};
     for (size_t i = 0; i < element->property_count; i++) {
         const ply_property *property = &element->properties[i];
         size_t count = 0;
         const char *values = take_values(property, &file->text.rest, &count);
         if (values == NULL) {
             return FAIL_CUT_OFF(self, row, element->count, element->rows);
+        }
+        if (property->role == PLY_LABEL) {
+            label = (column){values, .type = property->type};
         }
         for (size_t k = 0; k < count && property->role != PLY_UNUSED; k++) {
             double value = scalar_at(values + k * property->type.size, property->type);
@@ -171,13 +184,17 @@ static bool read_binary_row(ply *file, reading *self, const ply_element *element
             end_list(file, self);
         }
     }
-    return element != file->header.vertices || add_vertex(self, point) ||
-           reading_reject(self, "point", row + 1);
+    bool read = element != file->header.vertices || add_vertex(self, point) ||
+                reading_reject(self, "point", row + 1);
+    if (label.data != NULL) {
+        labels_add_scalar(self, label.data, label.type);
+    }
+    return read;
 }
 
 static bool read_even_rows(const ply_header *header, reading *self, const ply_element *element,
                            span *data) {
-    column columns[PLY_UNUSED + 1];
+    column columns[PLY_UNUSED + 1] = {0};
     size_t rows = span_size(*data) / element->row_size;
     if (rows < element->count) {
         return FAIL_CUT_OFF(self, rows, element->count, element->rows);
@@ -189,7 +206,8 @@ static bool read_even_rows(const ply_header *header, reading *self, const ply_el
     }
     data->at += element->count * element->row_size;
     return element != header->vertices ||
-           columns_read(self, columns, element->count, !self->options->wants_faces);
+           columns_read(self, columns, &(label_column){.values = columns[PLY_LABEL]},
+                        element->count, !self->options->wants_faces);
 }
 
 static bool read_element(ply *file, reading *self, const ply_element *element) {

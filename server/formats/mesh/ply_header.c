@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "labels.h"
+
 static bool read_type(const ply_header *header, reading *self, span word, scalar *type) {
     static const struct {
         const char *names[4];
@@ -32,8 +34,8 @@ static bool has_role(const ply_element *element, ply_role role) {
     return false;
 }
 
-static ply_role role_of(const ply_header *header, reading *self, const ply_element *element,
-                        bool is_list, span name) {
+static ply_role role_of(ply_header *header, reading *self, const ply_element *element, bool is_list,
+                        span name) {
     static const char *const axes[] = {[PLY_X] = "x", [PLY_Y] = "y", [PLY_Z] = "z"};
     static const char *const corners[] = {"vertex_indices", "vertex_index", NULL};
     if (element != header->vertices) {
@@ -44,6 +46,12 @@ static ply_role role_of(const ply_header *header, reading *self, const ply_eleme
             return PLY_STRIPS;
         }
         return element == header->faces ? PLY_CORNERS : PLY_UNUSED;
+    }
+    if (wants_labels(self) && !is_list) {
+        names_add(&header->vertex_names, name);
+        if (is_label_name(self, name)) {
+            return PLY_LABEL;
+        }
     }
     for (ply_role role = PLY_X; role <= PLY_Z && !is_list; role++) {
         if (span_is(name, axes[role])) {
@@ -118,7 +126,8 @@ static bool find_axes(const ply_header *header, reading *self) {
         return FAIL_READING(self, "the PLY file has no element vertex with properties x and y");
     }
     self->list->dim = has_role(vertices, PLY_Z) ? 3 : 2;
-    return true;
+    return !wants_labels(self) || has_role(vertices, PLY_LABEL) ||
+           fail_no_label(self, "a vertex", "property", &header->vertex_names);
 }
 
 bool ply_header_read(ply_header *header, reading *self, lines *text) {

@@ -7,7 +7,15 @@
 
 enum { PLY_MAX_ELEMENTS = 64, PLY_MAX_PROPERTIES = 1024 };
 
-typedef enum ply_role { PLY_X, PLY_Y, PLY_Z, PLY_CORNERS, PLY_STRIPS, PLY_UNUSED } ply_role;
+typedef enum ply_role {
+    PLY_X,
+    PLY_Y,
+    PLY_Z,
+    PLY_LABEL,
+    PLY_CORNERS,
+    PLY_STRIPS,
+    PLY_UNUSED
+} ply_role;
 
 typedef struct ply_property {
     scalar type;
@@ -32,6 +40,7 @@ typedef struct ply_header {
     ply_element *vertices;
     ply_element *faces;
     ply_element *strips;
+    name_list vertex_names; /* of the properties that could hold labels */
     size_t element_count;
     size_t property_count;
     ply_element elements[PLY_MAX_ELEMENTS];

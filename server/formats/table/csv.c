@@ -4,8 +4,10 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "labels.h"
 #include "readers.h"
 #include "table/csv_dialect.h"
+#include "table/csv_label.h"
 #include "table/csv_number.h"
 
 typedef struct table {
@@ -101,6 +103,9 @@ static bool read_row(table *file, reading *self, const csv_row *row) {
     if (id != EB_NO_ID) {
         reading_add_id(self, id);
     }
+    if (layout->label_column != NO_COLUMN) {
+        csv_add_label(layout, self, row);
+    }
     return true;
 }
 
@@ -117,6 +122,9 @@ static bool check_ending(const table *file, reading *self, const csv_row *row) {
     }
     for (size_t i = 0; i < row->filled; i++) {
         span text = row->cells[i].text;
+        if (csv_is_plain_label(&file->layout, self, row, i)) {
+            continue;
+        }
         if (span_is_one_of(text, totals)) {
             return FAIL_READING(self, "it is a row of totals, and no point");
         }
@@ -256,6 +264,9 @@ bool csv_read(reading *self, span file) {
     read = read && read_rows(state, self);
     if (read && self->has_rejected) {
         note_worst_column(state, self);
+    }
+    if (read && wants_labels(self)) {
+        labels_drop_zero_fractions(self, state->layout.decimal);
     }
     buffer_free(&state->sample.cells);
     free(state);

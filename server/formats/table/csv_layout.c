@@ -1,5 +1,6 @@
 #include "table/csv_layout.h"
 
+#include "labels.h"
 #include "table/csv_census.h"
 #include "table/csv_leading.h"
 #include "table/csv_number.h"
@@ -45,8 +46,33 @@ static void list_column(const choice *from, size_t place, name_list *names) {
                          : (span){number, number + number_write_whole(place + 1, number)});
 }
 
+static name_list list_columns(const choice *from) {
+    name_list known = {0};
+    for (size_t place = 0; place < from->width; place++) {
+        list_column(from, place, &known);
+    }
+    return known;
+}
+
+static bool find_label(const choice *from) {
+    csv_layout *layout = from->layout;
+    size_t place =
+        csv_find_listed(from->header, from->shift, span_of(from->self->options->group_by));
+    if (place >= from->width) {
+        name_list known = list_columns(from);
+        return fail_no_label(from->self, "the table", "column", &known);
+    }
+    layout->label_column = place;
+    layout->is_label_last = from->header != NULL && place + 1 == from->header->count + from->shift;
+    return true;
+}
+
+/* Passes over the column of labels, which is no coordinate whatever its name. */
 static bool pick(choice *from, size_t place) {
     csv_layout *layout = from->layout;
+    if (place == layout->label_column) {
+        return true;
+    }
     if (layout->dim == EB_MAX_DIM) {
         return FAIL_READING(from->self,
                             "a point may have %d coordinates; choose with ?columns=", EB_MAX_DIM);
@@ -58,7 +84,7 @@ static bool pick(choice *from, size_t place) {
 /* A column called id gives the ids if most of its cells are whole numbers. P7 is only a label. */
 static void pick_id(choice *from) {
     size_t place = place_of(from, span_of("id"));
-    if (place != NO_COLUMN) {
+    if (place != NO_COLUMN && place != from->layout->label_column) {
         census sum = census_of(from->sample, place);
         from->layout->id_column = 2 * sum.wholes >= sum.rows ? place : NO_COLUMN;
     }
@@ -71,12 +97,12 @@ static bool pick_listed(choice *from, const char *list) {
         skip_blanks(&name);
         size_t place = csv_find_listed(from->header, from->shift, name);
         if (place >= from->width) {
-            name_list known = {0};
-            for (size_t i = 0; i < from->width; i++) {
-                list_column(from, i, &known);
-            }
+            name_list known = list_columns(from);
             return FAIL_READING(from->self, "?columns=: the table has no column '%.*s', only %s",
                                 SHOWN(name), known.text);
+        }
+        if (place == from->layout->label_column) {
+            return fail_label_is_coordinate(from->self);
         }
         if (span_is(name, "id")) {
             from->layout->id_column = place;
@@ -128,7 +154,8 @@ static bool check_not_torn(const choice *from) {
     }
     for (size_t i = 0; from->layout->dim < DEFAULT_DIM && i < model->filled; i++) {
         span text = model->cells[i].text;
-        if (csv_kind(text) == CELL_TEXT && span_has(text, '(') != span_has(text, ')')) {
+        if (i != from->layout->label_column && csv_kind(text) == CELL_TEXT &&
+            span_has(text, '(') != span_has(text, ')')) {
             return FAIL_READING(from->self,
                                 "line %zu: '%.*s' is no bare number; remove what is around the "
                                 "numbers, or give ?columns=",
@@ -162,7 +189,7 @@ static bool pick_axes(choice *from, const csv_axes *axes) {
     }
     bool leads = true;
     for (size_t i = 0; i < 3 && axes->columns[i] != NO_COLUMN; i++) {
-        layout->columns[layout->dim++] = axes->columns[i] + from->shift;
+        pick(from, axes->columns[i] + from->shift);
     }
     for (size_t i = 0; i < layout->dim; i++) {
         leads &= layout->columns[i] < layout->dim + (layout->id_column == 0);
@@ -249,7 +276,7 @@ static bool has_cells(const choice *from, size_t place) {
 static void name_the_others(const choice *from) {
     const csv_layout *layout = from->layout;
     for (size_t place = 0; place < from->width; place++) {
-        bool is_used = place == layout->id_column;
+        bool is_used = place == layout->id_column || place == layout->label_column;
         for (size_t i = 0; i < layout->dim; i++) {
             is_used |= layout->columns[i] == place;
         }
@@ -305,8 +332,9 @@ bool csv_choose_columns(csv_layout *layout, const csv_sample *sample, reading *s
         point_list_warn(self->list, "the header is one name short, so column 1 names the rows");
     }
     layout->id_column = NO_COLUMN;
+    layout->label_column = NO_COLUMN;
     layout->shift = from.shift;
-    if (!pick_columns(&from)) {
+    if ((wants_labels(self) && !find_label(&from)) || !pick_columns(&from)) {
         return false;
     }
     name_the_others(&from);

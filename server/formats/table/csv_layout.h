@@ -10,8 +10,10 @@ typedef struct csv_layout {
     char decimal;
     size_t dim;
     size_t columns[EB_MAX_DIM];
-    size_t shift;     /* 1 where rows start with a name that the header has no cell for */
-    size_t id_column; /* or NO_COLUMN */
+    size_t shift;        /* 1 where rows start with a name that the header has no cell for */
+    size_t id_column;    /* or NO_COLUMN */
+    size_t label_column; /* or NO_COLUMN */
+    bool is_label_last;  /* of the columns that the header names */
     /* A row of another length has probably lost or gained a separator. */
     size_t least_cells;
     size_t most_cells;

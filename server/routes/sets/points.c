@@ -9,8 +9,6 @@
 #include "sets/answer.h"
 #include "sets/upload.h"
 
-enum { DEFAULT_RAW_DIM = 3 };
-
 typedef struct addition {
     point_list list;
     size_t asked_dim;

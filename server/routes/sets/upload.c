@@ -119,7 +119,7 @@ static bool read_body(context *ctx, read_options *options, point_list *list) {
 }
 
 bool upload_points(context *ctx, const char *const *fields, point_list *list, size_t *dim) {
-    read_options options = {.fields = fields};
+    read_options options = {.fields = fields, .group_by = url_parameter(&ctx->url, "group_by")};
     uint64_t asked = 0;
     uint64_t row = 0;
     *list = (point_list){0};

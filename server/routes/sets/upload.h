@@ -8,6 +8,9 @@
 #define TABLE_PARAMETERS "format", "columns", "separator", "decimal", "header"
 #define POINT_PARAMETERS TABLE_PARAMETERS, "dim", "row", "skip_invalid"
 
+/* The dimension of raw rows, where neither ?dim= nor a set gives one. */
+enum { DEFAULT_RAW_DIM = 3 };
+
 /* Unwraps the request's body from a multipart form, from gzip, and from UTF-16 or UTF-32. The new
  * body may lie in *owned, which the caller frees even after a failure. */
 bool upload_unwrap(context *ctx, request *incoming, buffer *owned);
