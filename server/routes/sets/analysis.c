@@ -10,8 +10,11 @@
 #include "sets/mesh_reply.h"
 #include "sets/upload.h"
 
-/* Tells a query from all others, for the answer that a set caches. Never 0. */
+/* Tells a query from all others, for the answer that a set caches. 0 for a box with options. */
 static unsigned cache_key(const answer_query *query) {
+    if (!box_query_is_plain(&query->box)) {
+        return 0;
+    }
     return 1U << 24 | query->kind << 20 | query->over << 17 | query->ddof << 16 |
            query->box.options.fit << 8 | query->box.options.method;
 }
@@ -19,12 +22,12 @@ static unsigned cache_key(const answer_query *query) {
 static bool show_answer(context *ctx, set_guard *guard, void *argument) {
     const answer_query *query = argument;
     unsigned key = cache_key(query);
-    if (guard_recall(guard, key, ctx->out)) {
+    if (key != 0 && guard_recall(guard, key, ctx->out)) {
         return true;
     }
     bool written = answer_prepare(ctx, guard, query, NULL) && require_not_empty(ctx, guard) &&
                    answer_write(ctx, guard, query, NULL);
-    if (written) {
+    if (written && key != 0) {
         guard_remember(guard, key, ctx->out);
     }
     return written;

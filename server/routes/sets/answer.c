@@ -116,6 +116,36 @@ static double collider_work_cost(const set_guard *guard, unsigned forms,
                                 change->count + change->removals);
 }
 
+/* What a box with options may cost beyond the set's own hull, which hull_work_cost counts. */
+static double options_cost(const set_guard *guard, const box_query *query,
+                           const coming_change *change) {
+    const eb_set *set = guard_points(guard);
+    size_t count = guard->info->count + change->count;
+    if (eb_box_fit_reads_all(set, &query->options)) {
+        return box_query_cost(query, guard->info->settings.dim, count);
+    }
+    bool may_tie = !fit_uses_hull(query->options.fit) && count > MAX_QUICK_HULL_POINTS &&
+                   eb_box_fit_may_need_hull(set, &query->options, change->points, change->count,
+                                            change->removals);
+    return may_tie ? hull_cost(eb_box_tie_backlog(set) + change->count + change->removals) : 0;
+}
+
+/* Adds the cost of finding a box's extents, and checks that the set allows the method. */
+static bool add_extents_cost(context *ctx, const set_guard *guard, eb_method method, bool is_write,
+                             double *cost) {
+    bool uses_grid = eb_method_uses_grid(method);
+    if (uses_grid ? !require_grid(ctx, guard) : !require_points_kept(ctx, guard, "a box")) {
+        return false;
+    }
+    /* A write may change an automatic cell size, and then the grid is built anew. */
+    bool may_resize = is_write && guard->info->settings.cell_size == 0;
+    if (uses_grid && (may_resize || !eb_grid_is_ready(guard_points(guard)))) {
+        *cost += points_cost(guard->info, guard->info->count);
+    }
+    *cost += box_cost(guard->info, method);
+    return true;
+}
+
 bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *query,
                     const coming_change *change) {
     static const coming_change none = {0};
@@ -127,7 +157,13 @@ bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *qu
         change = &none;
     }
     double cost = change->cost;
-    if (query->kind == ANSWER_BOX && guard_points(guard) != NULL) {
+    if (query->kind == ANSWER_BOX && !box_query_is_plain(&query->box)) {
+        if (!require_points_kept(ctx, guard, "a box") ||
+            !box_query_check(&query->box, guard->info->settings.dim, ctx->error)) {
+            return false;
+        }
+        cost += options_cost(guard, &query->box, change);
+    } else if (query->kind == ANSWER_BOX && guard_points(guard) != NULL) {
         forms |= 1U << query->box.options.fit;
     }
     if (answer_uses_hull(query) && !require_hull(ctx, guard)) {
@@ -135,31 +171,20 @@ bool answer_prepare(context *ctx, const set_guard *guard, const answer_query *qu
     }
     cost += hull_work_cost(guard, query, forms, change) + collider_work_cost(guard, forms, change);
     /* The search for the smallest box can take a tenth of a second even for a few points. */
-    if (!is_write && query->kind == ANSWER_BOX && query->box.options.fit == EB_FIT_MIN_VOLUME) {
+    if (!is_write && query->kind == ANSWER_BOX && query->box.options.fit == EB_FIT_MIN_VOLUME &&
+        !query->box.options.has_up) {
         cost = HEAVY_WORKER_COST;
     }
     /* While an export is reading the set, a write has to copy the points first. */
     if (is_write && guard_is_listed(guard)) {
         cost += copy_cost(guard->info, guard->info->count);
     }
-    if (query->kind != ANSWER_BOX) {
-        return stay_or_restart(
-            ctx, cost + (query->kind == ANSWER_NONE ? 0 : components_cost(guard->info)));
+    if (query->kind != ANSWER_NONE) {
+        cost += components_cost(guard->info);
     }
-    if (!box_query_is_plain(&query->box)) {
-        return FAIL(ctx->error, FAULT_INVALID, "only fit and method are supported");
-    }
-    bool uses_grid = eb_method_uses_grid(query->box.options.method);
-    if (uses_grid ? !require_grid(ctx, guard) : !require_points_kept(ctx, guard, "a box")) {
-        return false;
-    }
-    /* A write may change an automatic cell size, and then the grid is built anew. */
-    bool may_resize = is_write && guard->info->settings.cell_size == 0;
-    if (uses_grid && (may_resize || !eb_grid_is_ready(guard_points(guard)))) {
-        cost += points_cost(guard->info, guard->info->count);
-    }
-    return stay_or_restart(ctx, cost + components_cost(guard->info) +
-                                    box_cost(guard->info, query->box.options.method));
+    return (query->kind != ANSWER_BOX ||
+            add_extents_cost(ctx, guard, query->box.options.method, is_write, &cost)) &&
+           stay_or_restart(ctx, cost);
 }
 
 bool components_succeeded(eb_status status, fault *error) {
@@ -198,8 +223,7 @@ static bool write_set_components(context *ctx, set_guard *guard, const answer_qu
 bool answer_compute_box(context *ctx, set_guard *guard, const answer_query *query, eb_box **box) {
     eb_status status = eb_box_create(guard->info->settings.dim, box);
     if (status == EB_OK) {
-        status = eb_box_compute(*box, guard_points(guard), query->box.options.fit,
-                                query->box.options.method);
+        status = eb_box_fit(*box, guard_points(guard), &query->box.options);
     }
     return grid_succeeded(ctx, guard, status);
 }

@@ -134,7 +134,8 @@ bool box_query_check(const box_query *query, size_t dim, fault *error) {
         return FAIL(error, FAULT_INVALID, "%s must be %s, since the points have dim %zu", name,
                     dim == 2 ? "one angle in radians" : "a quaternion x,y,z,w", dim);
     }
-    return true;
+    const char *flaw = eb_box_options_flaw(options, dim);
+    return flaw == NULL || FAIL(error, FAULT_INVALID, "%s", flaw);
 }
 
 double box_query_cost(const box_query *query, size_t dim, size_t count) {

@@ -33,6 +33,10 @@ static bool create_for(context *ctx, set_guard *guard, const addition *add) {
     if (may_tie || answer_uses_hull(&add->answer)) {
         cost += hull_cost(list->value_count / planned.settings.dim);
     }
+    if (add->answer.kind == ANSWER_BOX && !box_query_is_plain(&add->answer.box)) {
+        cost += box_query_cost(&add->answer.box, planned.settings.dim,
+                               list->value_count / planned.settings.dim);
+    }
     if (!stay_or_restart(ctx, cost)) {
         return false;
     }
