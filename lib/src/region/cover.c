@@ -40,6 +40,9 @@ static void cover_node(cover_walk *walk, uint32_t number) {
         return;
     }
     for (unsigned places = verdict.cut; places != 0; places &= places - 1) {
+        eb_prefetch(eb_tree_node(walk->tree, node->child[__builtin_ctz(places)]), sizeof *node);
+    }
+    for (unsigned places = verdict.cut; places != 0; places &= places - 1) {
         cover_node(walk, node->child[__builtin_ctz(places)]);
     }
 }

@@ -91,6 +91,15 @@ typedef struct eb_spans {
     double high[EB_LOW_DIM];
 } eb_spans;
 
+/* Cache misses take much of a search's time. Asking for all lines of an object before they are
+ * needed makes the misses overlap with each other and with the arithmetic. */
+static inline void eb_prefetch(const void *object, size_t size) {
+    const size_t cache_line = 64;
+    for (size_t offset = 0; offset < size; offset += cache_line) {
+        __builtin_prefetch((const char *)object + offset);
+    }
+}
+
 typedef struct eb_region_kernels {
     eb_verdict (*classify)(const eb_membership *region, const eb_node *node);
 
