@@ -74,6 +74,12 @@ foreach(name allocation shells ties turned_bounds)
 endforeach()
 add_check(unit allocation_tour test_scarce)
 
+add_library(test_region_check STATIC unit/region_check.c)
+target_link_libraries(test_region_check PUBLIC test_validate)
+add_check(unit regions test_region_check)
+add_check(unit region_kernels test_region_check)
+add_check(unit region_failures test_scarce test_region_check)
+
 find_package(Threads REQUIRED)
 add_library(test_team STATIC support/team.c)
 target_link_libraries(test_team PUBLIC test_support Threads::Threads)

@@ -40,6 +40,22 @@ static bool make_room(selection_store *store, size_t dim, bool with_points) {
            (!with_points || eb_array_reserve(&store->points, room, dim * sizeof(double)));
 }
 
+/* Automatic ids often have no gaps. Then they follow from the slots, which saves a cache miss for
+ * each. */
+static void copy_ids(const eb_members *members, const eb_ledger *ledger, eb_id *ids) {
+    const uint32_t *slots = eb_members_slots(members);
+    size_t count = members->count;
+    if (count == 0) {
+        return;
+    }
+    eb_id first = eb_ledger_id(ledger, 0);
+    uint32_t last = ledger->slots - 1;
+    bool are_consecutive = ledger->ascending > last && eb_ledger_id(ledger, last) == first + last;
+    for (size_t i = 0; i < count; i++) {
+        ids[i] = are_consecutive ? first + slots[i] : eb_ledger_id(ledger, slots[i]);
+    }
+}
+
 static void copy_points(const eb_members *members, const eb_set *set, double *points) {
     const uint32_t *slots = eb_members_slots(members);
     for (size_t i = 0; i < members->count; i++, points += set->dim) {
@@ -65,13 +81,9 @@ eb_status eb_region_select(eb_selection *selection, const eb_set *set, const eb_
     if (!make_room(store, set->dim, with_points)) {
         return EB_NO_MEMORY;
     }
-    const uint32_t *slots = eb_members_slots(&store->members);
-    size_t count = store->members.count;
-    selection->count = count;
+    selection->count = store->members.count;
     selection->ids = store->ids.items;
-    for (size_t i = 0; i < count; i++) {
-        selection->ids[i] = eb_ledger_id(&set->ledger, slots[i]);
-    }
+    copy_ids(&store->members, &set->ledger, selection->ids);
     if (with_points) {
         selection->points = store->points.items;
         copy_points(&store->members, set, selection->points);

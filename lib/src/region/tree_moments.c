@@ -33,7 +33,8 @@ static bool refresh_nodes(region_sum *sum, const eb_cover_batch *batch) {
         sum->is_out_of_memory = sum->nodes == NULL;
     }
     for (size_t i = 0; sum->nodes != NULL && i < batch->node_count; i++) {
-        eb_prefetch((eb_node_sums *)sum->nodes->nodes.items + batch->nodes[i].node, sizeof(eb_node_sums));
+        eb_prefetch((eb_node_sums *)sum->nodes->nodes.items + batch->nodes[i].node,
+                    sizeof(eb_node_sums));
         eb_node_moments_refresh(sum->nodes, sum->tree, batch->nodes[i]);
     }
     return !sum->is_out_of_memory;

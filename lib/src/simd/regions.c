@@ -10,7 +10,9 @@
      : (dim) == 2 ? function(2, __VA_ARGS__)                                                       \
                   : function(1, __VA_ARGS__))
 
+/* How many leaves ahead the sifting prefetches. */
 enum { AHEAD = 2 };
+
 /* Membership */
 
 EB_INLINE lanes ball_offset(eb_region_form form, lanes value, double center) {
@@ -175,7 +177,8 @@ EB_INLINE size_t sift_in(size_t dim, eb_region_form form, const eb_membership *r
     size_t kept = 0;
     for (size_t index = 0; index < count; index++) {
         eb_leaf_part part = parts[index];
-        eb_prefetch(blocks + parts[eb_min_size(index + AHEAD, count - 1)].leaf * dim * EB_LEAF_SIZE, dim * EB_LEAF_SIZE * sizeof *blocks);
+        uint32_t later = parts[eb_min_size(index + AHEAD, count - 1)].leaf;
+        eb_prefetch(blocks + later * dim * EB_LEAF_SIZE, dim * EB_LEAF_SIZE * sizeof *blocks);
         const double *block = blocks + part.leaf * dim * EB_LEAF_SIZE;
         if (form == EB_FORM_RANGE) {
             part.members &= flip ^ test_range(dim, region, block);
