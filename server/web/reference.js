@@ -76,12 +76,16 @@ function curlLine(method, path, parameters, { requestBody, responses }) {
     /\{(\w+)\}/g,
     (_, name) => parameters.find((item) => item.name === name)?.example,
   );
+  const query = parameters
+    .filter((item) => item.in === "query" && item.required)
+    .map((item) => `${item.name}=${item.example}`)
+    .join("&");
   return [
     "curl",
     method !== (example ? "post" : "get") && `-X ${method.toUpperCase()}`,
     "text/event-stream" in types && "-N",
     "application/vnd.sqlite3" in types && "-fo backup.db",
-    shellAddress(`.${filled}`),
+    shellAddress(`.${filled}${query && `?${query}`}`),
     example && `-d '${JSON.stringify(example)}'`,
   ]
     .filter(Boolean)
@@ -93,9 +97,9 @@ function route(method, fullPath, item, operation) {
   const { operationId, summary, requestBody, responses } = operation;
   const path = fullPath.replace("/worlds/{world}/", "/");
   const parameters = [...(item.parameters ?? []), ...(operation.parameters ?? [])].map(resolved);
-  const optional = parameters.filter((parameter) => parameter.in !== "path");
-  const rows = optional.map(({ name, schema, description: text }) =>
-    field(name, resolved(schema), false, text),
+  const named = parameters.filter((parameter) => parameter.in !== "path");
+  const rows = named.map(({ name, schema, required = false, description: text }) =>
+    field(name, resolved(schema), required, text),
   );
   const badge = () => make("span", { className: `method ${method}` }, method.toUpperCase());
   const article = make(
@@ -106,7 +110,7 @@ function route(method, fullPath, item, operation) {
     make("p", {}, operation.description ?? ""),
     make("pre", { tabIndex: 0 }, curlLine(method, path, parameters, operation)),
   );
-  const names = optional.map(({ name }) => name).join(", ");
+  const names = named.map(({ name }) => name).join(", ");
   if (rows.length > 0)
     article.append(fold(`Parameters: ${names}`, [make("ul", { className: "fields" }, ...rows)]));
   if (requestBody) article.append(messageFold("Body", resolved(requestBody), true));
