@@ -127,11 +127,11 @@ static inline double usual_box_cost(double worst, size_t dim, size_t count) {
 
 /* These three exceed QUICK_COST, since the searches in them have no small bound. */
 static inline double normals_cost(size_t count, size_t k) {
-    return QUICK_COST + (double)count * (500 + 50 * (double)k);
+    return QUICK_COST + (double)count * 100 * (double)k;
 }
 
 static inline double planes_cost(const set_info *info, size_t planes) {
-    return QUICK_COST + (double)(planes + 1) * (2e6 + 100 * (double)info->count);
+    return QUICK_COST + (double)(planes + 1) * (2e6 + 250 * (double)info->count);
 }
 
 static inline double objects_cost(const set_info *info, bool finds_ground) {

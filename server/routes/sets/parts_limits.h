@@ -21,7 +21,7 @@ enum {
     DEFAULT_OBJECT_POINTS = 10
 };
 
-/* The work of one request. Each comes to about a minute of one core. */
+/* The work of one request. For the worst data, each comes to a few minutes of one core. */
 
 /* The estimated cost of all its queries, in the nanoseconds of cost.h. */
 #define MAX_QUERIES_COST 60e9

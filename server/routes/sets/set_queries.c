@@ -93,7 +93,9 @@ static bool write_results(context *ctx, batch *self, uint64_t version) {
     out_open(ctx->out, NULL, '{');
     out_open(ctx->out, "results", '[');
     for (size_t i = 0; i < self->count; i++) {
-        if (!trial_goes_on(&self->attempt) ||
+        /* Counting may have used up the trial of a single query, whose result is known to be
+         * quick. Starting again would only count once more. */
+        if ((i > 0 && !trial_goes_on(&self->attempt)) ||
             !set_query_write(&self->queries[i], &self->writer, ctx->error)) {
             return fail_in_query(ctx, i);
         }
