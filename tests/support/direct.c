@@ -145,6 +145,8 @@ const char *const DIRECT_TOUR[] = {
     "POST /v1/sets/a/project?format=f32&row=4&columns=3,2,1 AAAABBBBCCCCDDDD",
     "POST /v1/sets/a/project?k=2 [[1,2,3]]",
     "POST /v1/box?fit=world [[1,2,3],[4,0,1],[0,0,2]]",
+    "POST /v1/box?group_by=k&fit=edges x,y,k\n1,2,7.0\n4,0,7.0\n0,0,2.0\n3,3,7.0\n",
+    "GET /v1/sets/a/box?up=z&trim=0.25&near=0,0,1,0",
     "POST /v1/sets/a/query?up=z {'queries':[{'nearest':{'point':[0,0,0],'k':3}},"
         "{'sphere':{'center':[0,0,0],'radius':1},'outside':true,'return':['box','components']},"
         "{'box':{'center':[0,0,0],'half_extents':[3,3,3],'rotation':[0,0,1,2]},'return':['points']}]}",

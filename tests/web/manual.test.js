@@ -1,7 +1,7 @@
 // What the README, the reference page and the OpenAPI document say, held to the real binary.
 import Ajv from "ajv/dist/2020.js";
 import assert from "node:assert/strict";
-import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
@@ -47,6 +47,13 @@ function requireRequestDescribed({ path, method, requestBody }, body) {
   requireValid([...steps, "content", "application/json", "schema"], body);
 }
 
+/** An empty folder, which lasts until the test ends. */
+function makeFolder(t) {
+  const folder = mkdtempSync(join(tmpdir(), "eigenbox-"));
+  t.after(() => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
 async function fill(call) {
   await call("DELETE", "/v1/worlds/default");
   await call("POST", "/v1/sets/scan/points", BRICK);
@@ -82,6 +89,42 @@ test("the match in the guide for games", async (t) => {
   }
 });
 
+test("the README's box of a file", async (t) => {
+  const { url } = await startServer(t);
+  const [, line] = /`(curl [^`]*\/v1\/box)`/.exec(read("README.md"));
+  const properties = [..."xyz"].map((axis) => `property float ${axis}`);
+  const rows = BRICK.map((point) => point.join(" "));
+  const file = [
+    "ply",
+    "format ascii 1.0",
+    "element vertex 8",
+    ...properties,
+    "end_header",
+    ...rows,
+  ];
+  const folder = makeFolder(t);
+  writeFileSync(join(folder, "scan.ply"), `${file.join("\n")}\n`);
+  const box = JSON.parse(await shell(line.replace("localhost:8080", url), folder));
+  assert.deepEqual(box.half_extents, [2, 1, 0.5]);
+});
+
+test("the tutorial on scans", async (t) => {
+  const { url } = await startServer(t);
+  const folder = makeFolder(t);
+  const [[set], [show], ...steps] = stepsOf("docs/scans.md");
+  const number = /-?\d[\d.e+-]*/g;
+  assert.ok(steps.length >= 9);
+  for (const [command, output] of steps) {
+    const script = [set, show, command].join("\n").replaceAll("/tmp/", `${folder}/`);
+    const real = await shell(script.replaceAll("localhost:8080", url), ROOT);
+    assert.equal(real.replace(number, "0"), output.replace(number, "0"), command);
+    // A value may round to the next centimetre on another processor.
+    const expected = output.match(number) ?? [];
+    for (const [i, value] of (real.match(number) ?? []).entries())
+      assert.ok(Math.abs(+value - +expected[i]) < 0.015, `${command}\n${real}`);
+  }
+});
+
 test("every link in the manual leads somewhere", () => {
   const pages = [
     "README.md",
@@ -108,11 +151,10 @@ test("every link in the manual leads somewhere", () => {
 
 test("every route has a curl line that works, and a reply as described", async (t) => {
   const { url, call } = await startServer(t);
-  const folder = mkdtempSync(join(tmpdir(), "eigenbox-"));
+  const folder = makeFolder(t);
   const browser = await launch();
   const page = await open(t, browser, `${url}/reference`);
   t.after(() => browser.close());
-  t.after(() => rmSync(folder, { recursive: true }));
   for (const operation of operations) {
     const line = await page.textContent(`#${operation.operationId} pre`);
     await (operation.operationId === "createSet"
@@ -141,6 +183,16 @@ test("the rarer replies are as described too", async (t) => {
     { id: 8, set: "empty", shape: "hull" },
     { id: 9, mesh: "ramp", margin: 0.1 },
   ];
+  const all = ["ids", "points", "components", "box"];
+  const ball = { sphere: { center: [0, 0, 0], radius: 3 } };
+  const queries = [
+    { ...ball, outside: true, return: all },
+    { within: { min: [7, 7, 7], max: [8, 8, 8] }, return: all },
+    { box: { center: [0, 0, 0], half_extents: [1, 1, 1], rotation: [0, 0, 1, 1] }, return: [] },
+    { planes: [[1, 0, 0, -1]] },
+    { nearest: { point: [0, 0, 0], k: 2 } },
+  ];
+  const floor = [...Array(400).keys()].map((i) => [i % 20, Math.floor(i / 20), -1]);
   const down = { origin: [0, 0, 9], direction: [0, 0, -1] };
   const ray = { ray: down, details: true, ignore: [1], at_tick: 0, clamp: true };
   const cast = { cast: { ...down, radius: 1, half_height: 1 }, details: true, limit: 9 };
@@ -170,6 +222,16 @@ test("the rarer replies are as described too", async (t) => {
     [200, "get", "/sets/scan/points?format=csv"],
     [200, "get", "/sets/scan/box?method=egp_centers&fit=hull_boundary"],
     [200, "get", "/sets/scan/components?over=hull_volume"],
+    [200, "get", "/sets/scan/box?fit=edges&trim=0.2&near=0,0,1,0"],
+    [200, "post", "/box?rotation=0,0,1,1", BRICK],
+    [200, "post", "/box?group_by=k", [{ x: 1, y: 2, k: "car" }]],
+    [200, "post", "/sets/scan/query?up=y", { queries }],
+    [201, "post", "/sets/room/points?return=box&up=z", [...floor, ...BRICK]],
+    [200, "get", "/sets/room/normals?limit=2&k=5&toward=0,0,9"],
+    [200, "get", "/sets/room/normals?format=csv"],
+    [200, "get", "/sets/room/planes?tolerance=0.1&ids=true"],
+    [200, "get", "/sets/room/objects?gap=4&ground=0.1&min_points=2&ids=true&up=z"],
+    [200, "post", "/sets/room/points/delete", { ...ball, outside: true }],
     [
       200,
       "post",

@@ -8,26 +8,28 @@
 #include "restart.h"
 #include "sets/answer.h"
 #include "sets/mesh_reply.h"
+#include "sets/parts.h"
 #include "sets/upload.h"
 
-/* Tells a query from all others, for the answer that a set caches. 0 for a box with options. */
+/* Tells a query without box options from all others, for the answer that a set caches. Never 0. */
 static unsigned cache_key(const answer_query *query) {
-    if (!box_query_is_plain(&query->box)) {
-        return 0;
-    }
     return 1U << 24 | query->kind << 20 | query->over << 17 | query->ddof << 16 |
            query->box.options.fit << 8 | query->box.options.method;
+}
+
+static bool write_answer(context *ctx, set_guard *guard, const answer_query *query) {
+    return answer_prepare(ctx, guard, query, NULL) && require_not_empty(ctx, guard) &&
+           answer_write(ctx, guard, query, NULL);
 }
 
 static bool show_answer(context *ctx, set_guard *guard, void *argument) {
     const answer_query *query = argument;
     unsigned key = cache_key(query);
-    if (key != 0 && guard_recall(guard, key, ctx->out)) {
+    if (guard_recall(guard, key, ctx->out)) {
         return true;
     }
-    bool written = answer_prepare(ctx, guard, query, NULL) && require_not_empty(ctx, guard) &&
-                   answer_write(ctx, guard, query, NULL);
-    if (written && key != 0) {
+    bool written = write_answer(ctx, guard, query);
+    if (written) {
         guard_remember(guard, key, ctx->out);
     }
     return written;
@@ -37,6 +39,32 @@ bool get_components(context *ctx) {
     answer_query query;
     return answer_parse(ctx, ANSWER_COMPONENTS, &query) &&
            with_set(ctx, GUARD_EXISTING, show_answer, &query);
+}
+
+/* Options do not fit the key of the set's own cached answer, so such a box goes among its results.
+ * One that was quick enough for an event loop is not kept, since ?near= differs with each frame and
+ * would push slower results out. */
+static bool show_box_with_options(context *ctx, set_guard *guard, void *argument) {
+    static const char *const parameters[] = {BOX_PARAMETERS, NULL};
+    const answer_query *query = argument;
+    buffer *out = ctx->out;
+    buffer key = parts_key(ctx, "box", parameters);
+    cached_result *result = guard_find_result(guard, &key);
+    bool written = result != NULL;
+    if (written) {
+        buffer_add(out, result_bytes(result), result_size(result));
+    } else {
+        written = write_answer(ctx, guard, query);
+        bool keeps = written && ctx->call->may_wait && !out->failed;
+        result = keeps ? result_create(&key, out->size) : NULL;
+        if (result != NULL) {
+            memcpy(result_bytes(result), out->data, out->size);
+            guard_keep_result(guard, result);
+        }
+    }
+    result_release(result);
+    buffer_free(&key);
+    return written;
 }
 
 typedef struct box_request {
@@ -62,8 +90,11 @@ bool get_box(context *ctx) {
     if (!answer_parse(ctx, ANSWER_BOX, &asked.query) || !query_mesh_format(ctx, &asked.format)) {
         return false;
     }
-    return asked.format == FORMAT_JSON ? with_set(ctx, GUARD_EXISTING, show_answer, &asked.query)
-                                       : with_set(ctx, GUARD_EXISTING, show_box_mesh, &asked);
+    if (asked.format != FORMAT_JSON) {
+        return with_set(ctx, GUARD_EXISTING, show_box_mesh, &asked);
+    }
+    set_action *show = box_query_is_plain(&asked.query.box) ? show_answer : show_box_with_options;
+    return with_set(ctx, GUARD_EXISTING, show, &asked.query);
 }
 
 typedef struct projection {
