@@ -68,7 +68,7 @@ typedef struct eb_segments {
 void eb_segments_destroy(eb_segments *segments);
 
 typedef struct eb_plane_options {
-    double tolerance;  /* above 0 */
+    double tolerance;  /* finite, and above 0 */
     size_t limit;      /* the most planes; 1 to EB_MAX_FOUND_PLANES */
     size_t min_points; /* at least 3 */
     bool with_ids;
@@ -79,15 +79,21 @@ const char *eb_plane_options_flaw(const eb_plane_options *options, size_t dim);
 
 /* Finds the planes of a set of 3 dimensions. Each is the largest that a seeded search finds among
  * the points that no earlier plane has, refitted by PCA. Its points are those of them that are
- * within the tolerance of it. */
+ * within the tolerance of it.
+ *
+ * A search ends when it is unlikely to have missed a larger plane, or else at a fixed limit on its
+ * work, which falls from plane to plane. All searches together make at most about 1e10 tests of a
+ * point, and besides that each plane reads the free points up to about a hundred times, and mostly
+ * fewer than ten. Points on a line have no plane. It needs about 64 bytes for each point. */
 eb_status eb_set_planes(const eb_set *set, const eb_plane_options *options, eb_segments **planes);
 
 typedef struct eb_object_options {
-    double gap;        /* not negative */
+    double gap;        /* finite, and not negative */
     size_t min_points; /* at least 1 */
     /* If above 0, in 3 dimensions, the ground is first found as a plane of this tolerance, within
      * 20 degrees of level. Points that are not more than this above it are left out. Up is that of
-     * the boxes, or else z. */
+     * the boxes, or else z. The ground has at least 100 points, or a twentieth of the set if that
+     * is less. If there is no such plane, nothing is left out. */
     double ground;
     bool with_ids;
     eb_box_options box;
@@ -98,7 +104,9 @@ typedef struct eb_object_options {
 const char *eb_object_options_flaw(const eb_object_options *options, size_t dim);
 
 /* Finds the objects of a set of 2 or 3 dimensions, largest first and then by lowest id. Two points
- * are of one object exactly if steps of at most the gap join them. About O(n), whatever the gap. */
+ * are of one object exactly if steps of at most the gap join them. A step's length is
+ * sqrt(dx * dx + dy * dy + dz * dz) in doubles, without underflow. About O(n log n), whatever the
+ * gap, in about 100 bytes for each point and 300 for each object. */
 eb_status eb_set_objects(const eb_set *set, const eb_object_options *options,
                          eb_segments **objects);
 

@@ -3,19 +3,9 @@
 
 #include "base/checkpoint.h"
 #include "base/sort_list.h"
-#include "math/vector3.h"
 #include "segment/clusters.h"
-#include "segment/plane_search.h"
+#include "segment/ground.h"
 #include "segment/segments.h"
-
-/* The cosine of 20 degrees, which is the most that the ground may slope. */
-static const double LEVEL_COSINE = 0.93969262078590838;
-
-typedef struct found_ground {
-    bool exists;
-    eb_band band;
-    size_t count;
-} found_ground;
 
 typedef struct ranked_cluster {
     uint64_t others; /* the points that are not in it, so that the largest sorts first */
@@ -43,37 +33,17 @@ const char *eb_object_options_flaw(const eb_object_options *options, size_t dim)
     return eb_box_options_flaw(&options->box, dim);
 }
 
-static eb_status find_ground(const eb_cloud *cloud, const eb_object_options *options,
-                             found_ground *ground) {
-    eb_plane_rules rules = {
-        .tolerance = options->ground, .min_points = 3, .up = {0, 0, 1}, .cosine = LEVEL_COSINE};
-    if (options->box.has_up) {
-        (void)eb_normalize(options->box.up, 3, rules.up);
-    }
-    eb_plane_search search;
-    eb_status status = eb_plane_search_begin(&search, cloud, &rules);
-    if (status == EB_OK) {
-        status = eb_plane_search_next(&search, &ground->band, &ground->exists);
-    }
-    eb_plane_search_end(&search);
-    return status;
-}
-
-/* Labels the points above the ground by their clusters, and counts the others. */
-static eb_status label_clusters(const eb_cloud *cloud, double gap, found_ground *ground) {
+static eb_status label_clusters(const eb_cloud *cloud, double gap) {
     eb_array memory = {0};
-    if (!eb_array_reserve(&memory, cloud->count + 1, sizeof(eb_item))) {
+    if (!eb_array_reserve_briefly(&memory, cloud->count, sizeof(eb_item))) {
         return EB_NO_MEMORY;
     }
     eb_item *items = memory.items;
-    size_t count = 0;
     for (size_t i = 0; i < cloud->count; i++) {
         const double *point = eb_cloud_point(cloud, i);
-        items[count] = (eb_item){{point[0], point[1], cloud->dim == 3 ? point[2] : 0}, i};
-        count += !ground->exists || eb_band_height(&ground->band, point) > ground->band.tolerance;
+        items[i] = (eb_item){{point[0], point[1], cloud->dim == 3 ? point[2] : 0}, i};
     }
-    ground->count = cloud->count - count;
-    eb_status status = eb_label_clusters(items, count, gap, cloud->labels);
+    eb_status status = eb_label_clusters(items, cloud->count, gap, cloud->labels);
     eb_array_free(&memory);
     return status;
 }
@@ -82,15 +52,10 @@ static eb_status label_clusters(const eb_cloud *cloud, double gap, found_ground 
 static eb_status list_clusters(const eb_cloud *cloud, const eb_object_options *options,
                                uint32_t *table, eb_sort_list *clusters) {
     for (size_t i = 0; i < cloud->count; i++) {
-        if (cloud->labels[i] != EB_NONE) {
-            table[cloud->labels[i]]++;
-        }
+        table[cloud->labels[i]]++;
     }
     for (size_t i = 0; i < cloud->count; i++) {
         uint32_t label = cloud->labels[i];
-        if (label == EB_NONE) {
-            continue;
-        }
         if (table[label] >= options->min_points) {
             if (options->most > 0 && clusters->count == options->most) {
                 return EB_TOO_MANY_RESULTS;
@@ -126,7 +91,7 @@ static eb_status rank_clusters(const eb_cloud *cloud, const eb_object_options *o
         }
         for (size_t i = 0; i < cloud->count; i++) {
             uint32_t label = cloud->labels[i];
-            cloud->labels[i] = label == EB_NONE || table[label] == 0 ? EB_NONE : table[label] - 1;
+            cloud->labels[i] = table[label] == 0 ? EB_NONE : table[label] - 1;
         }
         *count = clusters.count;
     }
@@ -142,14 +107,16 @@ eb_status eb_set_objects(const eb_set *set, const eb_object_options *options,
         return EB_INVALID;
     }
     eb_cloud cloud;
-    found_ground ground = {0};
+    eb_ground ground = {0};
     size_t count = 0;
     eb_status status = eb_cloud_copy(&cloud, set);
     if (status == EB_OK && options->ground > 0) {
-        status = find_ground(&cloud, options, &ground);
+        const double z[3] = {0, 0, 1};
+        const double *up = options->box.has_up ? options->box.up : z;
+        status = eb_remove_ground(&cloud, options->ground, up, &ground);
     }
     if (status == EB_OK) {
-        status = label_clusters(&cloud, options->gap, &ground);
+        status = label_clusters(&cloud, options->gap);
     }
     if (status == EB_OK) {
         status = rank_clusters(&cloud, options, &count);
@@ -159,9 +126,8 @@ eb_status eb_set_objects(const eb_set *set, const eb_object_options *options,
     }
     if (status == EB_OK && ground.exists) {
         (*objects)->has_ground = true;
-        (*objects)->ground = eb_equation_of(&ground.band);
+        (*objects)->ground = ground.plane;
         (*objects)->ground_count = ground.count;
-        (*objects)->unassigned -= ground.count;
     }
     eb_cloud_free(&cloud);
     return status;
