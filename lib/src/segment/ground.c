@@ -8,18 +8,18 @@ enum {
      * LEAST_FRACTION. */
     LEAST_POINTS = 100,
     LEAST_FRACTION = 20,
-    MOST_SLOPES = 8
+    MOST_STEEP_PLANES = 8
 };
 
-/* The cosines of 20 degrees, which is the most that the ground may slope, and of 45. */
+/* The cosine of 20 degrees, which is the most that the ground may slope. */
 static const double LEVEL_COSINE = 0.93969262078590838;
-static const double SLOPE_COSINE = 0.70710678118654752;
 
-/* A level slice through a roof or a bank can hold more points than the ground does. So the search
- * first admits such slopes, and takes their points out of the way. */
+/* A level slice through a roof or a wall can hold more points than the ground does. So the search
+ * first admits any plane, and takes the steep ones that are larger than the ground out of the way.
+ */
 static eb_status find_level_plane(eb_plane_search *search, const eb_cloud *cloud, eb_band *band,
                                   bool *is_found) {
-    for (size_t slopes = 0; slopes < MOST_SLOPES; slopes++) {
+    for (size_t steep = 0; steep < MOST_STEEP_PLANES; steep++) {
         eb_status status = eb_plane_search_next(search, band, is_found);
         if (!*is_found || eb_dot3(band->normal, search->rules.up) >= LEVEL_COSINE) {
             return status;
@@ -48,8 +48,7 @@ eb_status eb_remove_ground(eb_cloud *cloud, double tolerance, const double *up, 
     size_t count = cloud->count;
     eb_plane_rules rules = {.tolerance = tolerance,
                             .min_points =
-                                eb_max_size(eb_min_size(count / LEAST_FRACTION, LEAST_POINTS), 3),
-                            .cosine = SLOPE_COSINE};
+                                eb_max_size(eb_min_size(count / LEAST_FRACTION, LEAST_POINTS), 3)};
     (void)eb_normalize(up, 3, rules.up);
     *ground = (eb_ground){0};
     eb_band band;

@@ -15,13 +15,14 @@ static const double LEAST_VARIANCE_RATIO = 1e-12;
 static bool place(const eb_plane_rules *rules, const double *normal, const double *anchor,
                   eb_candidate *plane) {
     double lead = eb_dot3(normal, rules->up);
-    if (rules->cosine <= 0) {
+    if (fabs(lead) < rules->cosine) {
+        return false;
+    }
+    if (lead == 0) {
         lead = normal[0];
         for (size_t i = 1; i < 3; i++) {
             lead = fabs(normal[i]) > fabs(lead) ? normal[i] : lead;
         }
-    } else if (fabs(lead) < rules->cosine) {
-        return false;
     }
     for (size_t i = 0; i < 3; i++) {
         plane->band.normal[i] = copysign(1, lead) * normal[i] + 0.0; /* turns -0.0 into 0.0 */

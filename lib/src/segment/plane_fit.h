@@ -11,8 +11,8 @@
 typedef struct eb_plane_rules {
     double tolerance;
     size_t min_points;
-    /* If cosine is above 0, a normal faces this unit vector, and their dot product is at least
-     * cosine. Otherwise any normal will do, and its largest entry is positive. */
+    /* A normal faces this unit vector, and their dot product is at least cosine. If both are zero,
+     * any normal will do, and its largest entry is positive. */
     double up[3];
     double cosine;
 } eb_plane_rules;

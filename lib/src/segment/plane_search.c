@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/checkpoint.h"
 #include "base/parallel.h"
 #include "segment/plane_trials.h"
 
@@ -162,7 +163,7 @@ static eb_status gather_candidates(eb_plane_search *search) {
         size_t width = eb_min_size(batches / 2 + 1, WIDEST_WAVE);
         status = run_wave(search, width, &work);
         if (status == EB_OK && batches == 0 && best_share(search) == 0 && !look_off_line(search)) {
-            break;
+            return eb_is_cancelled() ? EB_CALLED_OFF : EB_OK;
         }
         batches += width;
         if (!has_plane && work > allowed) {

@@ -1,5 +1,6 @@
 #include "segment/plane_trials.h"
 
+#include "base/checkpoint.h"
 #include "math/vector3.h"
 
 enum {
@@ -96,6 +97,9 @@ bool eb_find_triangle(const eb_free_points *points, double corners[3][3]) {
     }
     const eb_plane_rules any_plane = {0};
     for (size_t i = 1; farthest > 0 && i < points->count; i++) {
+        if (i % EB_POINTS_PER_TASK == 0 && eb_is_cancelled()) {
+            return false;
+        }
         eb_candidate plane;
         eb_free_point(points, i, corners[2]);
         if (eb_plane_through(&any_plane, corners[0], corners[1], corners[2], &plane)) {

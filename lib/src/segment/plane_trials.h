@@ -22,7 +22,7 @@ typedef struct eb_trial_batch {
 void eb_trial_batch_run(eb_trial_batch *batch);
 
 /* Finds three free points that are not on a line, however rare those are. Returns false if there
- * are none. O(count). */
+ * are none, or at a checkpoint that is cancelled. O(count). */
 bool eb_find_triangle(const eb_free_points *points, double corners[3][3]);
 
 /* Sets a plane's share from a sample that is large enough to rank it, to about 3%. Returns the size
