@@ -91,6 +91,12 @@ add_check(unit eigen_batch test_neighbours)
 add_check(unit nearest test_neighbours)
 add_check(unit normals test_scarce test_neighbours test_team)
 
+foreach(name objects planes)
+  add_check(unit ${name} test_scarce test_team)
+  target_sources(unit_${name} PRIVATE unit/segment_checks.c)
+endforeach()
+target_include_directories(unit_planes PRIVATE ${PROJECT_SOURCE_DIR}/lib/src)
+
 foreach(name game_loop library)
   add_executable(example_${name} ${PROJECT_SOURCE_DIR}/api/examples/${name}.c)
   target_link_libraries(example_${name} PRIVATE eigenbox::eigenbox)
