@@ -1,4 +1,4 @@
-/* Draws the sample for box/l_shape.h. It is a bottom-k sample: the distinct shadows that have the
+/* The L-shape fit (box/l_shape.h) is given a bottom-k sample: the distinct shadows that have the
  * least hashes. In order of hash, every prefix of it is a random sample too. */
 #include "box/edges.h"
 
@@ -9,11 +9,15 @@
 #include "base/sort_list.h"
 #include "box/bare_points.h"
 #include "box/box.h"
+#include "box/calipers.h"
 #include "box/l_shape.h"
 #include "box/shadow.h"
 #include "stats/components.h"
 
-enum { CHECKPOINT_POINTS = 1 << 14 };
+enum { CHECKPOINT_POINTS = 1 << 14, SIDES = 4 };
+
+/* The sine of 6 degrees. A least rectangle that is further from the search's is a stray's doing. */
+static const double MOST_TURN = 0.105;
 
 typedef struct sampled {
     uint64_t hash;
@@ -72,6 +76,29 @@ static inline bool offer(sampler *self, const double *point) {
     return self->list.count < 2 * EB_L_SHAPE_POINTS || compact(self);
 }
 
+/* Closeness says little about points that fill their rectangle, as a roof from above does, or that
+ * are so few that each can have a side to itself. The least rectangle suits those better. points
+ * has room for the sample. */
+static bool settle_on_least_rectangle(const sampler *self, eb_point3 *points, double *axes) {
+    const sampled *items = self->list.items.items;
+    for (size_t i = 0; i < self->list.count; i++) {
+        points[i].at[2] = 0;
+        memcpy(points[i].at, items[i].bits, sizeof items[i].bits);
+    }
+    double u[3] = {1, 0, 0};
+    double v[3] = {0, 1, 0};
+    eb_calipers scratch = {0};
+    bool is_turned = eb_calipers_turn(&scratch, points, self->list.count, u, v);
+    eb_calipers_free(&scratch);
+    double sine =
+        eb_min(fabs(u[0] * axes[0] + u[1] * axes[1]), fabs(v[0] * axes[0] + v[1] * axes[1]));
+    if (sine <= MOST_TURN || self->list.count <= SIDES) {
+        memcpy(axes, u, 2 * sizeof(double));
+        memcpy(axes + 2, v, 2 * sizeof(double));
+    }
+    return is_turned;
+}
+
 static bool fit_sample(sampler *self, eb_box_frame *frame) {
     if (!compact(self)) {
         return false;
@@ -87,7 +114,11 @@ static bool fit_sample(sampler *self, eb_box_frame *frame) {
         memcpy(&columns[count + i], &items[i].bits[1], sizeof(double));
     }
     double axes[4];
-    eb_l_shape_fit(columns, count, axes);
+    bool has_sides = eb_l_shape_fit(columns, count, axes);
+    bool is_sound = true;
+    if (!has_sides || count <= SIDES) {
+        is_sound = settle_on_least_rectangle(self, (eb_point3 *)columns, axes);
+    }
     free(columns);
     eb_orient_axes(2, axes);
     if (self->projector.dim == 2) {
@@ -95,7 +126,7 @@ static bool fit_sample(sampler *self, eb_box_frame *frame) {
     } else {
         eb_shadow_lift(self->projector.basis, axes, frame->axes);
     }
-    return true;
+    return is_sound;
 }
 
 bool eb_edges_frame_of_set(eb_box_frame *frame, const eb_set *set, const eb_box_options *options) {

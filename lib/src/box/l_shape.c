@@ -31,6 +31,11 @@ static const double CLOSE = 0.03;
 /* A peak is searched finely only if it has this share of the best coarse score. */
 static const double RIVAL_SHARE = 0.85;
 
+/* Points crowd along the sides if they are so many times as dense within this distance of them as
+ * they are on average. */
+static const double CROWDING = 1.5;
+static const double CROWD_BAND = 0.02;
+
 /* The regression starts with the points within this distance of a side. The band then narrows to so
  * many median distances, which for normal noise is 4.7 standard deviations, as Tukey's biweight
  * wants. */
@@ -245,6 +250,21 @@ static rectangle choose_sides(outline *self) {
     return outer;
 }
 
+/* Whether more points lie along the sides than would if they filled the rectangle evenly. A
+ * rectangle that is so thin that most would lie there anyway is a side itself. */
+static bool are_crowded(const outline *self, const rectangle *box) {
+    double clear_share = 1;
+    for (size_t axis = 0; axis < 2; axis++) {
+        double width = box->sides[axis][1] - box->sides[axis][0];
+        clear_share *= 1 - 4 * CROWD_BAND / eb_max(width, 4 * CROWD_BAND);
+    }
+    size_t along = 0;
+    for (size_t i = 0; i < self->count; i++) {
+        along += distance_to_sides(box, self->heights[0][i], self->heights[1][i]) < CROWD_BAND;
+    }
+    return clear_share < 0.5 || (double)along > CROWDING * (1 - clear_share) * (double)self->count;
+}
+
 /* Adds each point within the band to the sums of its nearest side, with its height measured from
  * that side. Returns the median distance of those points. */
 static double gather_sides(outline *self, const rectangle *box, double band, line_sums sums[2][2]) {
@@ -285,10 +305,8 @@ static double fit_sides(line_sums sums[2][2], rectangle *box) {
     return turn;
 }
 
-/* Iteratively reweighted least squares. */
-static double polish(outline *self, double heading) {
-    turn_to(self, self->count, heading);
-    rectangle box = choose_sides(self);
+/* Iteratively reweighted least squares. It starts from the heading that was tried last. */
+static double polish(outline *self, double heading, rectangle box) {
     double band = WIDEST_BAND;
     for (size_t round = 0; round < MAX_POLISHES; round++) {
         line_sums sums[2][2] = {0};
@@ -305,17 +323,23 @@ static double polish(outline *self, double heading) {
     return heading;
 }
 
-void eb_l_shape_fit(double *columns, size_t count, double axes[4]) {
+bool eb_l_shape_fit(double *columns, size_t count, double axes[4]) {
     outline self = {count,
                     {columns, columns + count},
                     {columns + 2 * count, columns + 3 * count},
                     columns + 4 * count};
     double heading = 0;
+    bool has_sides = true;
     if (count > 1) {
         normalize(&self);
-        heading = polish(&self, search(&self));
+        heading = search(&self);
+        turn_to(&self, count, heading);
+        rectangle sides = choose_sides(&self);
+        has_sides = are_crowded(&self, &sides);
+        heading = polish(&self, heading, sides);
     }
     axes[0] = axes[3] = cos(heading);
     axes[1] = sin(heading);
     axes[2] = -axes[1];
+    return has_sides;
 }

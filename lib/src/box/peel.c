@@ -1,5 +1,5 @@
-/* A side moves in two stages. It first passes loose points, as far as that pays. Then it passes
- * points that lie too near the body to be loose, but stand off a sharp face of it. */
+/* A side moves past points that stand off a sharp face, and past a halo of loose points. It spares
+ * a tail that thins out smoothly, and a limb that hangs together with the body. */
 #include "box/peel.h"
 
 #include <float.h>
@@ -21,8 +21,12 @@ static const double PRICE = 4;
  * a cone that ratio is about 4. */
 static const double SHARPNESS = 20;
 
-/* The second stage moves a side by at least this share of the width, so that it spares a scanner's
- * noise, and by at most so many links, so that it spares a limb. */
+/* Loose points are a halo if they reach out by this share of the width. The tail of a normal
+ * distribution reaches less far. */
+static const double THINNEST_HALO = 0.25;
+
+/* A side moves by at least this share of the width, which spares a scanner's noise, and at most so
+ * many links into the body, which spares a limb. */
 static const double LEAST_CUT = 0.01;
 static const double DEEPEST_CUT = 5;
 
@@ -108,36 +112,42 @@ static bool list_tail(peeling *self, double sign, double floor, size_t count) {
     return true;
 }
 
-/* Both stages return how many points of the tail the side has passed. */
-static size_t pass_loose(const peeling *self, double width) {
+/* Both of these take and return how many points of the tail the side has passed. */
+static size_t pass_to_sharp_face(const peeling *self, size_t passed, double width, double noise) {
     const ranked_point *tail = self->tail.items.items;
-    double price = PRICE * width / (double)self->cloud->count;
-    size_t best = 0;
-    for (size_t next = 1; next <= self->spare && tail[next - 1].is_loose; next++) {
-        if (tail[best].height - tail[next].height > price * (double)(next - best)) {
-            best = next;
-        }
+    size_t first_of_body = 0;
+    while (first_of_body < self->spare && tail[first_of_body].is_loose) {
+        first_of_body++;
     }
-    return best;
-}
-
-static size_t pass_near(const peeling *self, size_t passed, double width, double noise) {
-    const ranked_point *tail = self->tail.items.items;
-    double deepest = tail[passed].height - DEEPEST_CUT * self->cloud->link;
-    for (size_t next = passed + 1; next <= self->spare && tail[next].height >= deepest; next++) {
+    for (size_t next = passed + 1; next <= self->spare; next++) {
+        double into_body = eb_max(tail[first_of_body].height - tail[next].height, 0);
+        if (into_body > DEEPEST_CUT * self->cloud->link) {
+            break;
+        }
         size_t count = next - passed;
         size_t window = eb_min_size(eb_max_size(eb_min_size(count, MAX_WINDOW), MIN_WINDOW),
                                     self->tail.count - 1 - next);
         double cut = tail[passed].height - tail[next].height;
         double inside = tail[next].height - tail[next + window].height;
         double share = eb_max(PRICE * (double)count / (double)self->cloud->count, LEAST_CUT);
-        if (cut > noise && cut >= share * (width - cut) &&
+        if (cut > noise && cut >= share * (width - into_body) &&
             cut * (double)window >= SHARPNESS * inside * (double)count) {
             passed = next;
-            width -= cut;
         }
     }
     return passed;
+}
+
+static size_t pass_halo(const peeling *self, size_t passed, double width) {
+    const ranked_point *tail = self->tail.items.items;
+    double price = PRICE * width / (double)self->cloud->count;
+    size_t best = passed;
+    for (size_t next = passed + 1; next <= self->spare && tail[next - 1].is_loose; next++) {
+        if (tail[best].height - tail[next].height > price * (double)(next - best)) {
+            best = next;
+        }
+    }
+    return tail[passed].height - tail[best].height > THINNEST_HALO * width ? best : passed;
 }
 
 static bool find_limits(peeling *self, size_t axis) {
@@ -153,7 +163,8 @@ static bool find_limits(peeling *self, size_t axis) {
             return false;
         }
         double width = self->widths[axis];
-        size_t passed = pass_near(self, pass_loose(self, width), width, noise);
+        size_t passed = pass_to_sharp_face(self, 0, width, noise);
+        passed = pass_to_sharp_face(self, pass_halo(self, passed, width), width, noise);
         self->limits[axis][side] = ((ranked_point *)self->tail.items.items)[passed].height + noise;
     }
     self->widths[axis] += noise;
