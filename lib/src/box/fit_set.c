@@ -10,6 +10,7 @@
 #include "box/ties.h"
 #include "box/trim.h"
 #include "box/upright.h"
+#include "points/second_frame.h"
 
 static eb_status fit_trimmed(eb_box *box, eb_set *set, const eb_box_options *options) {
     eb_array points = {0};
@@ -34,7 +35,7 @@ static eb_status fit_edges(eb_box *box, eb_set *set, const eb_box_options *optio
                : eb_why_abandoned();
 }
 
-/* For given axes, and for an upright box. */
+/* For given axes, and for an upright box. Either may be asked for in turn with the default box. */
 static eb_status fit_along_axes(eb_box *box, eb_set *set, const eb_box_options *options) {
     eb_box_frame frame = {.is_known = true, .rank = EB_UNKNOWN_RANK};
     eb_status status = EB_OK;
@@ -44,7 +45,17 @@ static eb_status fit_along_axes(eb_box *box, eb_set *set, const eb_box_options *
     } else {
         status = eb_upright_axes_of_set(set, options, frame.axes);
     }
-    return status == EB_OK ? eb_frame_measure_set(box, &frame, set, options) : status;
+    if (status != EB_OK) {
+        return status;
+    }
+    if (options->method != EB_METHOD_EXACT) {
+        return eb_frame_measure_set(box, &frame, set, options);
+    }
+    double low[EB_LOW_DIM] = {INFINITY, INFINITY, INFINITY};
+    double high[EB_LOW_DIM] = {-INFINITY, -INFINITY, -INFINITY};
+    eb_second_frame_search_extents(&set->tree, frame.mean, frame.axes, low, high);
+    eb_frame_finish(box, &frame, low, high, options);
+    return EB_OK;
 }
 
 eb_status eb_box_fit(eb_box *box, eb_set *set, const eb_box_options *options) {

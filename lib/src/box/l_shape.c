@@ -265,6 +265,25 @@ static bool are_crowded(const outline *self, const rectangle *box) {
     return clear_share < 0.5 || (double)along > CROWDING * (1 - clear_share) * (double)self->count;
 }
 
+/* Whether some ninth of the rectangle has less than a third of its share of the points. */
+static bool has_hollow(const outline *self, const rectangle *box) {
+    size_t counts[9] = {0};
+    for (size_t i = 0; i < self->count; i++) {
+        size_t ninth = 0;
+        for (size_t axis = 0; axis < 2; axis++) {
+            const double *pair = box->sides[axis];
+            double thrice = 3 * self->heights[axis][i];
+            ninth = 3 * ninth + (thrice > 2 * pair[0] + pair[1]) + (thrice > pair[0] + 2 * pair[1]);
+        }
+        counts[ninth]++;
+    }
+    size_t least = counts[0];
+    for (size_t ninth = 1; ninth < 9; ninth++) {
+        least = eb_min_size(counts[ninth], least);
+    }
+    return 27 * least < self->count;
+}
+
 /* Adds each point within the band to the sums of its nearest side, with its height measured from
  * that side. Returns the median distance of those points. */
 static double gather_sides(outline *self, const rectangle *box, double band, line_sums sums[2][2]) {
@@ -335,7 +354,7 @@ bool eb_l_shape_fit(double *columns, size_t count, double axes[4]) {
         heading = search(&self);
         turn_to(&self, count, heading);
         rectangle sides = choose_sides(&self);
-        has_sides = are_crowded(&self, &sides);
+        has_sides = are_crowded(&self, &sides) || has_hollow(&self, &sides);
         heading = polish(&self, heading, sides);
     }
     axes[0] = axes[3] = cos(heading);

@@ -44,6 +44,7 @@ typedef struct peeling {
     const double *axes;
     size_t kept;     /* the points that are not strays yet */
     size_t spare;    /* what is left of the budget */
+    double noise;    /* heights that differ by no more are equal, as those of a flat cloud are */
     double *heights; /* of each point, along the current direction */
     double *scratch;
     eb_sort_list tail;            /* the highest points that are kept, highest first */
@@ -112,37 +113,33 @@ static bool list_tail(peeling *self, double sign, double floor, size_t count) {
     return true;
 }
 
-/* Both of these take and return how many points of the tail the side has passed. */
-static size_t pass_to_sharp_face(const peeling *self, size_t passed, double width, double noise) {
+/* Moves a side that has passed so many points of the tail on, to each sharp face up to the point
+ * last. Returns how many points it has passed then. */
+static size_t pass_to_sharp_faces(const peeling *self, size_t passed, size_t last, double width) {
     const ranked_point *tail = self->tail.items.items;
-    size_t first_of_body = 0;
-    while (first_of_body < self->spare && tail[first_of_body].is_loose) {
-        first_of_body++;
-    }
-    for (size_t next = passed + 1; next <= self->spare; next++) {
-        double into_body = eb_max(tail[first_of_body].height - tail[next].height, 0);
-        if (into_body > DEEPEST_CUT * self->cloud->link) {
-            break;
-        }
+    for (size_t next = passed + 1; next <= last; next++) {
         size_t count = next - passed;
         size_t window = eb_min_size(eb_max_size(eb_min_size(count, MAX_WINDOW), MIN_WINDOW),
                                     self->tail.count - 1 - next);
         double cut = tail[passed].height - tail[next].height;
         double inside = tail[next].height - tail[next + window].height;
+        double rest = tail[passed].is_loose ? width : width - cut;
         double share = eb_max(PRICE * (double)count / (double)self->cloud->count, LEAST_CUT);
-        if (cut > noise && cut >= share * (width - into_body) &&
+        if (cut > self->noise && cut >= share * rest &&
             cut * (double)window >= SHARPNESS * inside * (double)count) {
             passed = next;
+            width = rest;
         }
     }
     return passed;
 }
 
-static size_t pass_halo(const peeling *self, size_t passed, double width) {
+/* As pass_to_sharp_faces, but for loose points only, and as far as passing them pays. */
+static size_t pass_halo(const peeling *self, size_t passed, size_t last, double width) {
     const ranked_point *tail = self->tail.items.items;
     double price = PRICE * width / (double)self->cloud->count;
     size_t best = passed;
-    for (size_t next = passed + 1; next <= self->spare && tail[next - 1].is_loose; next++) {
+    for (size_t next = passed + 1; next <= last; next++) {
         if (tail[best].height - tail[next].height > price * (double)(next - best)) {
             best = next;
         }
@@ -150,24 +147,38 @@ static size_t pass_halo(const peeling *self, size_t passed, double width) {
     return tail[passed].height - tail[best].height > THINNEST_HALO * width ? best : passed;
 }
 
+/* The height of the highest point of the tail that is to be kept. The body's own points are judged
+ * apart from the loose ones, so that far strays do not pay for a cut into the body. */
+static double find_limit(const peeling *self, double width) {
+    const ranked_point *tail = self->tail.items.items;
+    size_t loose = 0;
+    while (loose < self->spare && tail[loose].is_loose) {
+        loose++;
+    }
+    size_t shallow = loose;
+    double deepest = tail[loose].height - DEEPEST_CUT * self->cloud->link;
+    while (shallow < self->spare && tail[shallow + 1].height >= deepest) {
+        shallow++;
+    }
+    size_t passed = pass_to_sharp_faces(self, loose, shallow, width);
+    if (passed == loose) {
+        passed = pass_halo(self, pass_to_sharp_faces(self, 0, loose, width), loose, width);
+    }
+    return tail[passed].height;
+}
+
 static bool find_limits(peeling *self, size_t axis) {
     size_t window = eb_min_size(MAX_WINDOW, (self->kept - self->spare) / 2);
     size_t tail_count = self->spare + 1 + window;
     double floors[2];
     measure(self, axis, tail_count, floors);
-    /* The thickness of a flat cloud is rounding noise, in which no point stands off. */
-    double noise =
-        1e-9 * self->cloud->link + 64 * DBL_EPSILON * eb_max_abs(self->origin, self->cloud->dim);
     for (size_t side = 0; side < 2; side++) {
         if (eb_is_cancelled() || !list_tail(self, side == 0 ? 1 : -1, floors[side], tail_count)) {
             return false;
         }
-        double width = self->widths[axis];
-        size_t passed = pass_to_sharp_face(self, 0, width, noise);
-        passed = pass_to_sharp_face(self, pass_halo(self, passed, width), width, noise);
-        self->limits[axis][side] = ((ranked_point *)self->tail.items.items)[passed].height + noise;
+        self->limits[axis][side] = find_limit(self, self->widths[axis]) + self->noise;
     }
-    self->widths[axis] += noise;
+    self->widths[axis] += self->noise;
     return true;
 }
 
@@ -213,6 +224,7 @@ bool eb_peel(eb_cloud *cloud, const double *origin, const double *axes) {
                     .axes = axes,
                     .kept = cloud->count - cloud->strays,
                     .spare = cloud->budget - cloud->strays,
+                    .noise = 1e-9 * cloud->link + 64 * DBL_EPSILON * eb_max_abs(origin, cloud->dim),
                     .heights = memory.items,
                     .scratch = (double *)memory.items + cloud->count};
     bool is_sound = true;

@@ -1,15 +1,19 @@
-/* Three things may follow the point tree node for node: its turned bounds, a copy of it for
- * collisions, and the moments of its nodes. A change only marks what it makes stale, and each
- * catches up at its next use.
+/* Four things may follow the point tree node for node: its turned bounds, a second frame of those,
+ * a copy of it for collisions, and the moments of its nodes. A change only marks what it makes
+ * stale, and each catches up at its next use.
  *
- * The tree's own searches use the turned bounds. The other two belong to higher layers, and share
+ * The tree's own searches use the turned bounds. The other three serve higher layers, and share
  * one list, so that a tree without them pays for one pointer and one test. */
 #ifndef EB_POINTS_TREE_FOLLOWERS_H
 #define EB_POINTS_TREE_FOLLOWERS_H
 
 #include "points/turned_bounds.h"
 
-typedef enum eb_follower_kind { EB_FOLLOWER_COPY, EB_FOLLOWER_MOMENTS } eb_follower_kind;
+typedef enum eb_follower_kind {
+    EB_FOLLOWER_COPY,
+    EB_FOLLOWER_MOMENTS,
+    EB_FOLLOWER_SECOND_FRAME
+} eb_follower_kind;
 
 /* The first member of each follower in the list, so that the tree can hold it without knowing its
  * type. The tree frees the marks, and destroy frees the rest. */

@@ -141,13 +141,17 @@ bool eb_turned_begin(eb_tree *tree, const double *axes) {
     return eb_turned_refresh(tree);
 }
 
-void eb_turned_drop(eb_tree *tree) {
-    if (tree->turned != NULL) {
-        eb_array_free(&tree->turned->nodes);
-        eb_array_free(&tree->turned->marks.places);
-        free(tree->turned);
-        tree->turned = NULL;
+void eb_turned_destroy(eb_turned_bounds *turned) {
+    if (turned != NULL) {
+        eb_array_free(&turned->nodes);
+        eb_array_free(&turned->marks.places);
+        free(turned);
     }
+}
+
+void eb_turned_drop(eb_tree *tree) {
+    eb_turned_destroy(tree->turned);
+    tree->turned = NULL;
 }
 
 /* Of all vectors of one length, those along an axis have the least L1 norm. So a direction prunes

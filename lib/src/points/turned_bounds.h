@@ -31,6 +31,9 @@ bool eb_turned_refresh(eb_tree *tree);
 
 void eb_turned_drop(eb_tree *tree);
 
+/* For bounds that no tree holds. They may be NULL. */
+void eb_turned_destroy(eb_turned_bounds *turned);
+
 /* Turned bounds round differently from the heights of the points inside them. */
 typedef enum eb_turned_accuracy {
     EB_WITHIN_ROUNDINGS, /* pass over bounds that are only a few roundings above the best point */
