@@ -74,6 +74,13 @@ foreach(name allocation shells ties turned_bounds)
 endforeach()
 add_check(unit allocation_tour test_scarce)
 
+add_library(test_boxes STATIC unit/boxes.c)
+target_link_libraries(test_boxes PUBLIC test_validate)
+foreach(name box_edges box_options box_trim box_upright)
+  add_check(unit ${name} test_boxes)
+endforeach()
+add_check(unit box_failures test_scarce test_boxes)
+
 add_library(test_region_check STATIC unit/region_check.c)
 target_link_libraries(test_region_check PUBLIC test_validate)
 add_check(unit regions test_region_check)

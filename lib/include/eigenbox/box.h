@@ -23,7 +23,8 @@ typedef enum eb_fit {
      * hull changes. */
     EB_FIT_MIN_VOLUME,
     /* For things that are seen from one side: the rectangle whose sides the points lie closest to,
-     * the longer axis first. In 3 dimensions the box is upright, by default along z. */
+     * the longer axis first. In 3 dimensions the box is upright, by default along z. O(n), and the
+     * same after any history. */
     EB_FIT_EDGES,
     EB_FIT_GIVEN /* the axes of eb_box_options.rotation; only where a call takes those options */
 } eb_fit;
@@ -85,7 +86,8 @@ typedef struct eb_box_options {
     bool has_near;
     double near[4];
     /* From 0 to EB_MAX_TRIM. Up to this share of the points, rounded down, may be left outside as
-     * strays, and the box is the fit's box of the rest. It is the same on every run. */
+     * strays, and the box is the fit's box of the rest. Strays are sparse, or lie apart from the
+     * body, so a clean shape keeps all its points. About O(n), and the same after any history. */
     double trim;
 } eb_box_options;
 
@@ -93,11 +95,13 @@ typedef struct eb_box_options {
  * fields at fault. */
 const char *eb_box_options_flaw(const eb_box_options *options, size_t dim);
 
-/* As eb_box_compute, with options. EB_INVALID: they have a flaw. */
+/* As eb_box_compute, with options. An upright box and one with given axes cost about as much as the
+ * same fit does without. EB_INVALID: the options have a flaw. */
 eb_status eb_box_fit(eb_box *box, eb_set *set, const eb_box_options *options);
 
-/* The same box for bare points of the box's dimension, without the cost of a set where the options
- * allow that. Can also fail with EB_BAD_COORDINATE. */
+/* The same box, up to rounding, for bare points of the box's dimension. O(count); only a hull, tied
+ * axes or a grid cost the building of a set. Can also fail with EB_BAD_COORDINATE and
+ * EB_TOO_LARGE. */
 eb_status eb_box_fit_points(eb_box *box, const double *points, size_t count,
                             const eb_box_options *options);
 

@@ -43,8 +43,10 @@ static const double WIDEST_BAND = 0.06;
 static const double BAND_MEDIANS = 7;
 static const double NARROWEST_BAND = 1e-13;
 
-/* The regression has settled once it moves no point by more than this share of the band. */
+/* The regression has settled once it moves no point by more than this share of the band, and the
+ * band has almost stopped narrowing. */
 static const double SETTLED_SHARE = 1e-3;
+static const double SETTLED_NARROWING = 0.9;
 
 typedef struct outline {
     size_t count;
@@ -333,7 +335,7 @@ static double polish(outline *self, double heading, rectangle box) {
         double turn = fit_sides(sums, &box);
         double next = eb_median3(NARROWEST_BAND, BAND_MEDIANS * median, band);
         heading += turn;
-        if (fabs(turn) <= SETTLED_SHARE * band && next > band / 2) {
+        if (fabs(turn) <= SETTLED_SHARE * band && next > SETTLED_NARROWING * band) {
             break;
         }
         band = next;

@@ -29,8 +29,8 @@ static const char *flaw_of_dimension(const eb_box_options *options, size_t dim) 
     if (options->trim != 0) {
         return "trim needs 2 or 3 dimensions";
     }
-    return dim > EB_LOW_DIM && eb_method_uses_grid(options->method)
-               ? "a method that uses the grid needs at most 3 dimensions"
+    return eb_method_uses_grid(options->method)
+               ? "a method that uses the grid needs 2 or 3 dimensions"
                : NULL;
 }
 

@@ -49,7 +49,7 @@ typedef struct peeling {
     double *scratch;
     eb_sort_list tail;            /* the highest points that are kept, highest first */
     double limits[EB_LOW_DIM][2]; /* along and against each axis: strays lie higher */
-    double widths[EB_LOW_DIM];
+    double body_widths[EB_LOW_DIM];
 } peeling;
 
 static bool is_kept(const eb_cloud *cloud, size_t index) {
@@ -63,8 +63,8 @@ static double height_of(const peeling *self, size_t index, size_t axis) {
 }
 
 /* Measures the heights along an axis. Writes the least heights of the two tails, as seen along the
- * axis and against it, and sets the width: that of the body and of all that cannot be trimmed. */
-static void measure(peeling *self, size_t axis, size_t tail_count, double *floors) {
+ * axis and against it, and returns the width of the body and of all that cannot be trimmed. */
+static double measure(peeling *self, size_t axis, size_t tail_count, double *floors) {
     const eb_cloud *cloud = self->cloud;
     double low = INFINITY;
     double high = -INFINITY;
@@ -77,13 +77,14 @@ static void measure(peeling *self, size_t axis, size_t tail_count, double *floor
             high = eb_max(height, high);
         }
     }
+    self->body_widths[axis] = eb_max(high - low, 0) + self->noise;
     double *values = self->scratch;
     floors[0] = eb_select(values, count, count - tail_count);
     high = eb_max(eb_select(values + count - tail_count, tail_count, tail_count - 1 - self->spare),
                   high);
     floors[1] = -eb_select(values, count, tail_count - 1);
     low = eb_min(eb_select(values, tail_count, self->spare), low);
-    self->widths[axis] = high - low;
+    return high - low;
 }
 
 /* Lists exactly count points: those above the floor, and then as many as it takes at the floor. */
@@ -171,14 +172,13 @@ static bool find_limits(peeling *self, size_t axis) {
     size_t window = eb_min_size(MAX_WINDOW, (self->kept - self->spare) / 2);
     size_t tail_count = self->spare + 1 + window;
     double floors[2];
-    measure(self, axis, tail_count, floors);
+    double width = measure(self, axis, tail_count, floors);
     for (size_t side = 0; side < 2; side++) {
         if (eb_is_cancelled() || !list_tail(self, side == 0 ? 1 : -1, floors[side], tail_count)) {
             return false;
         }
-        self->limits[axis][side] = find_limit(self, self->widths[axis]) + self->noise;
+        self->limits[axis][side] = find_limit(self, width) + self->noise;
     }
-    self->widths[axis] += self->noise;
     return true;
 }
 
@@ -194,7 +194,7 @@ static void mark_strays(peeling *self) {
             double height = height_of(self, k, axis);
             double beyond = eb_max(height - self->limits[axis][0], -height - self->limits[axis][1]);
             if (beyond > 0) {
-                excesses[k] = eb_max(beyond / self->widths[axis], excesses[k]);
+                excesses[k] = eb_max(beyond / self->body_widths[axis], excesses[k]);
             }
         }
         if (excesses[k] > 0) {

@@ -16,8 +16,9 @@
 #include "points/set.h"
 #include "stats/components.h"
 
-/* Each round of taking strays back costs a fit. It is rare to need a second. */
-enum { MAX_READMISSIONS = 6 };
+/* Each round of taking strays back costs a fit. Only a cloud without a clear edge needs more than
+ * one, because its box turns a little each time. */
+enum { MAX_READMISSIONS = 24 };
 
 typedef struct trimming {
     eb_cloud cloud;
