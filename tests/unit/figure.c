@@ -107,9 +107,15 @@ real figure_size(const figure *self) {
     return 2 * vec_length(vec_of_reals(self->box.half));
 }
 
+static real least_tolerance(const figure *self) {
+    real scale = self->cells->collider != NULL ? vec_length(self->columns[0]) : 1;
+    return LEAST_TOLERANCE * fmaxl(scale, 1);
+}
+
 real figure_tolerance(const figure *a, const figure *b) {
     return 1e-8L * fmaxl(figure_size(a), figure_size(b)) +
-           1e-14L * fmaxl(a->box.largest, b->box.largest) + LEAST_TOLERANCE;
+           1e-14L * fmaxl(a->box.largest, b->box.largest) +
+           fmaxl(least_tolerance(a), least_tolerance(b));
 }
 
 /* Returns false for a cell that is left out. */
@@ -150,13 +156,14 @@ static bool holds(const figure *solid, vec point) {
         vec at[3] = {0};
         corners_of(solid, i, at);
         real sides[3];
-        real ahead = 0;
         for (size_t k = 0; k < 3; k++) {
             sides[k] = vec_dot(ray, vec_cross(vec_minus(at[(k + 1) % 3], point),
                                               vec_minus(at[(k + 2) % 3], point)));
-            ahead += fabsl(sides[k]) * vec_dot(ray, vec_minus(at[k], point));
         }
-        is_inside ^= sides[0] * sides[1] > 0 && sides[1] * sides[2] > 0 && ahead > 0;
+        if (sides[0] * sides[1] > 0 && sides[1] * sides[2] > 0) {
+            vec normal = simplex_make(3, at).normal;
+            is_inside ^= vec_dot(normal, vec_minus(at[0], point)) * vec_dot(normal, ray) > 0;
+        }
     }
     return is_inside;
 }

@@ -1,9 +1,9 @@
 /* A world of bodies: boxes, spheres, capsules and colliders (collider.h) that move. tick.h moves
  * them, and query.h asks about them.
  *
- * No touch is ever missed. Shapes that are apart by less than 1e-14 of their largest coordinate, or
- * than 1e-59, may count as touching. Unless both are boxes, so may those within 1e-8 of the larger
- * one's size.
+ * No touch is ever missed. Shapes that are apart by less than 1e-14 of their largest coordinate may
+ * count as touching. Unless both are boxes, so may those within 1e-8 of the larger one's size.
+ * Lengths below 1e-59, in the world or in a collider's own frame, may count as zero.
  *
  * Rotations are quaternions (x, y, z, w) of any length but zero, and are normalised. Every number
  * is finite and at most EB_MAX_COORDINATE in size. Costs are amortised. */
