@@ -72,6 +72,15 @@ static void list_methods(context *ctx, char allow[ALLOW_SIZE]) {
     }
 }
 
+/* Only a mesh is stored with PUT. Any other PUT is most likely an upload by curl -T. */
+static const char *advice_on_put(const url *parts, const char *allow) {
+    bool means_mesh = parts->segment_count > 3 &&
+                      strncmp(parts->segments[3], "mesh", strlen("mesh")) == 0 &&
+                      strstr(allow, "POST") == NULL;
+    return means_mesh ? "to store a mesh, end the path in /meshes/{name}"
+                      : "curl -T sends PUT, so use curl --data-binary @FILE, or add -X POST";
+}
+
 static const route *find_route(context *ctx, char allow[ALLOW_SIZE]) {
     const request *incoming = ctx->request;
     const char *method = strcmp(incoming->method, "HEAD") == 0 ? "GET" : incoming->method;
@@ -90,8 +99,7 @@ static const route *find_route(context *ctx, char allow[ALLOW_SIZE]) {
                   incoming->target);
     }
     if (strcmp(method, "PUT") == 0) {
-        fault_append(ctx->error,
-                     "curl -T sends PUT, so use curl --data-binary @FILE, or add -X POST");
+        fault_append(ctx->error, advice_on_put(&ctx->url, allow));
     }
     return NULL;
 }

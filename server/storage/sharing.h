@@ -16,7 +16,7 @@ typedef struct storage_totals {
     int64_t sets;
     int64_t points;
     int64_t bodies;
-    int64_t meshes; /* counted only by storage_copy */
+    int64_t meshes;
 } storage_totals;
 
 typedef void storage_totals_visitor(void *context, const storage_totals *totals);

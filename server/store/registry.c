@@ -226,6 +226,7 @@ size_t registry_list_worlds(const store *the_store, const char *after, listed_na
             names[count].sets = world->set_count;
             names[count].points = world->point_count;
             names[count].bodies = world->body_count;
+            names[count].meshes = world->mesh_count;
             (void)snprintf(names[count].name, sizeof names->name, "%s", world->name);
             count++;
         }

@@ -242,6 +242,7 @@ typedef struct listed_name {
     uint64_t sets;   /* of a world */
     uint64_t points; /* of a world */
     uint64_t bodies; /* of a world */
+    uint64_t meshes; /* of a world */
 } listed_name;
 
 typedef enum list_kind { LIST_WORLDS, LIST_SETS, LIST_MESHES } list_kind;

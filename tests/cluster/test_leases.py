@@ -264,4 +264,5 @@ class Leases(ClusterCase):
         self.assertTrue(sum(loads) == len(worlds) and min(loads) > 0, loads)
         listed = call(nodes[0], "GET", "/v1/worlds")["worlds"]
         self.assertEqual([world["name"] for world in listed], sorted(worlds))
-        self.assertEqual(listed[0], {"name": "default", "sets": 1, "points": 2, "bodies": 2})
+        self.assertEqual(listed[0],
+                         {"name": "default", "sets": 1, "points": 2, "bodies": 2, "meshes": 0})

@@ -55,5 +55,6 @@ class Shapes(ClusterCase):
         listed = call(second, "GET", "/v1/meshes?limit=2000")["meshes"]
         self.assertEqual([mesh["name"] for mesh in listed], names)
         self.assertEqual((metric(second, "worlds"), metric(second, "meshes")), (1, len(names)))
+        self.assertEqual(call(first, "GET", "/v1/worlds")["worlds"][0]["meshes"], len(names))
         call(first, "DELETE", "/v1/worlds/default")
         self.await_empty("meshes", "records")

@@ -38,7 +38,8 @@ START_TEST(defaults_and_what_a_get_gave) {
         free(before);
     }
     call(200, "GET", "/v1/worlds", NULL);
-    require_members("{'worlds': [{'name': 'default', 'sets': 1, 'points': 8, 'bodies': 2}]}");
+    require_members(
+        "{'worlds': [{'name': 'default', 'sets': 1, 'points': 8, 'bodies': 2, 'meshes': 0}]}");
 }
 END_TEST
 

@@ -48,7 +48,8 @@ START_TEST(a_mesh_comes_back_as_it_was_posted) {
     ck_assert_str_eq(client_header(&http, "Location"), "");
     refused(404, "not_found", "world \"default\" has no mesh", "GET", "/v1/meshes/the%20ell", NULL);
     call(200, "GET", "/v1/worlds", NULL);
-    require_members("{'worlds': [{'name': 'w', 'sets': 0, 'points': 0, 'bodies': 0}]}");
+    require_members(
+        "{'worlds': [{'name': 'w', 'sets': 0, 'points': 0, 'bodies': 0, 'meshes': 1}]}");
     call(204, "DELETE", "/v1/worlds/w/meshes/the%20ell", NULL);
     refused(404, "not_found", "no mesh", "DELETE", "/v1/worlds/w/meshes/the%20ell", NULL);
     restart(SIGKILL);
@@ -131,6 +132,14 @@ static long put_fans(size_t faces, size_t corners) {
     buffer_free(&text);
     return http.status;
 }
+
+START_TEST(a_put_to_a_wrong_path_is_shown_the_right_one) {
+    refused(405, "method_not_allowed", "/meshes/{name}", "PUT", "/v1/meshes", ELL);
+    refused(404, "not_found", "/meshes/{name}", "PUT", "/v1/mesh/level", ELL);
+    refused(404, "not_found", "/meshes/{name}", "PUT", "/v1/worlds/w/meshes/level/a.obj", ELL);
+    refused(405, "method_not_allowed", "-X POST", "PUT", "/v1/mesh/components", ELL);
+}
+END_TEST
 
 START_TEST(sizes_have_limits) {
     ck_assert(put_fans(1, EB_MAX_FACE_CORNERS + 1) == 400 && strstr(http.body, "faces[0]: it has"));
@@ -301,6 +310,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_mesh_comes_back_as_it_was_posted);
     tcase_add_test(tests, every_file_with_faces_is_read_plain_or_packed);
     tcase_add_test(tests, a_bad_mesh_changes_nothing);
+    tcase_add_test(tests, a_put_to_a_wrong_path_is_shown_the_right_one);
     tcase_add_test(tests, sizes_have_limits);
     add_file_test(tests, a_world_has_only_so_many);
     tcase_add_test(tests, meshes_are_listed_in_pages);

@@ -162,7 +162,8 @@ START_TEST(a_bad_request_changes_nothing) {
             "[[1]]");
     refused(404, "not_found", "\"b\"", "GET", "/v1/sets/b", NULL);
     call(200, "GET", "/v1/worlds", NULL);
-    require_members("{'worlds': [{'name': 'default', 'sets': 1, 'points': 8, 'bodies': 0}]}");
+    require_members(
+        "{'worlds': [{'name': 'default', 'sets': 1, 'points': 8, 'bodies': 0, 'meshes': 0}]}");
     free(before);
 }
 END_TEST

@@ -97,7 +97,8 @@ START_TEST(a_full_disk_refuses_bodies_and_stops_no_tick) {
     restart(SIGTERM);
     ck_assert(y_of("/v1/bodies/99") == 4);
     call(200, "GET", "/v1/worlds", NULL);
-    require_members("{'worlds': [{'name': 'default', 'sets': 1, 'points': 8, 'bodies': 101}]}");
+    require_members(
+        "{'worlds': [{'name': 'default', 'sets': 1, 'points': 8, 'bodies': 101, 'meshes': 0}]}");
     free(points);
 }
 END_TEST

@@ -81,14 +81,15 @@ START_TEST(worlds_are_apart_and_drop_whole) {
     call(200, "GET", "/v1/worlds/default/sets/a", NULL);
     require_members("{'dim': 2}");
     call(200, "GET", "/v1/worlds?limit=1&after=default", NULL);
-    require_members(
-        "{'worlds': [{'name': 'match', 'sets': 2, 'points': 9, 'bodies': 0}], 'next': null}");
+    require_members("{'worlds': [{'name': 'match', 'sets': 2, 'points': 9, 'bodies': 0, 'meshes': "
+                    "0}], 'next': null}");
     call(204, "DELETE", "/v1/worlds/match", NULL);
     call(204, "DELETE", "/v1/worlds/match", NULL);
     call(204, "DELETE", "/v1/sets/a", NULL);
     for (int round = 0; round < 2; round++) {
         call(200, "GET", "/v1/worlds", NULL);
-        require_members("{'worlds': [{'name': 'default', 'sets': 0, 'points': 0, 'bodies': 0}]}");
+        require_members(
+            "{'worlds': [{'name': 'default', 'sets': 0, 'points': 0, 'bodies': 0, 'meshes': 0}]}");
         refused(404, "not_found", "match", "GET", "/v1/worlds/match/sets/a", NULL);
         restart(SIGKILL);
     }

@@ -314,9 +314,10 @@ END_TEST
 START_TEST(format_1_opens_whole) {
     open_fixture("format-1.db");
     call(200, "GET", "/v1/worlds", NULL);
-    require_members("{'worlds': [{'name': 'default', 'sets': 3, 'points': 18, 'bodies': 0},"
-                    " {'name': 'emptied', 'sets': 0, 'points': 0, 'bodies': 0},"
-                    " {'name': '\u00e9t\u00e9', 'sets': 1, 'points': 3, 'bodies': 0}]}");
+    require_members(
+        "{'worlds': [{'name': 'default', 'sets': 3, 'points': 18, 'bodies': 0, 'meshes': 0},"
+        " {'name': 'emptied', 'sets': 0, 'points': 0, 'bodies': 0, 'meshes': 0},"
+        " {'name': '\u00e9t\u00e9', 'sets': 1, 'points': 3, 'bodies': 0, 'meshes': 0}]}");
     call(200, "GET", "/v1/sets/brick/box", NULL);
     require_members("{'corners': " BRICK ", 'count': 8, 'version': 3}");
     call(200, "GET", "/v1/sets/sums/components", NULL);

@@ -202,7 +202,8 @@ START_TEST(many_clients_in_two_worlds) {
     call(204, "DELETE", "/v1/worlds/b", NULL);
     restart(SIGKILL);
     call(200, "GET", "/v1/worlds", NULL);
-    require_members("{'worlds': [{'name': 'a', 'sets': 0, 'points': 0, 'bodies': 200}]}");
+    require_members(
+        "{'worlds': [{'name': 'a', 'sets': 0, 'points': 0, 'bodies': 200, 'meshes': 0}]}");
 }
 END_TEST
 

@@ -10,6 +10,7 @@ static void write_world(buffer *out, const listed_name *world) {
     out_whole(out, "sets", world->sets);
     out_whole(out, "points", world->points);
     out_whole(out, "bodies", world->bodies);
+    out_whole(out, "meshes", world->meshes);
 }
 
 bool list_worlds(context *ctx) {

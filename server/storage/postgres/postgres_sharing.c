@@ -146,7 +146,8 @@ static bool list_worlds(storage *db, const char *after, size_t limit, storage_to
     PGresult *rows = NULL;
     bool done =
         pg_send(link_of(db), error,
-                "SELECT name, sets, points, (SELECT count FROM scenes WHERE world = name)"
+                "SELECT name, sets, points, (SELECT count FROM scenes WHERE world = name),"
+                " (SELECT count(*) FROM meshes WHERE world = page.name)"
                 " FROM (SELECT name FROM worlds WHERE name > $1 ORDER BY name LIMIT $2) AS page,"
                 " LATERAL (SELECT count(*) AS sets, sum(count)::int8 AS points FROM sets"
                 "  WHERE world = page.name) AS totals ORDER BY name",
@@ -156,7 +157,8 @@ static bool list_worlds(storage *db, const char *after, size_t limit, storage_to
         visit(context, &(storage_totals){.world = PQgetvalue(rows, row, 0),
                                          .sets = pg_integer(rows, row, 1),
                                          .points = pg_integer(rows, row, 2),
-                                         .bodies = pg_integer(rows, row, 3)});
+                                         .bodies = pg_integer(rows, row, 3),
+                                         .meshes = pg_integer(rows, row, 4)});
     }
     PQclear(rows);
     return done;

@@ -75,7 +75,8 @@ static void note_world(void *context, const storage_totals *totals) {
     *end = name + 1;
     *name = (listed_name){.sets = (uint64_t)totals->sets,
                           .points = (uint64_t)totals->points,
-                          .bodies = (uint64_t)totals->bodies};
+                          .bodies = (uint64_t)totals->bodies,
+                          .meshes = (uint64_t)totals->meshes};
     (void)snprintf(name->name, sizeof name->name, "%s", totals->world);
 }
 
