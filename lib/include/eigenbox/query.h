@@ -59,6 +59,7 @@ typedef struct eb_cast_query {
 } eb_cast_query;
 
 /* Start from eb_query_defaults. */
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the released layout fixes the order
 typedef struct eb_query {
     eb_query_kind kind;
     uint32_t mask; /* the layers that the query sees */

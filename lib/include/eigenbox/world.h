@@ -114,6 +114,7 @@ typedef enum eb_primitive {
 } eb_primitive;
 
 /* A local point p stands at position + rotation * (scale * p). Start from eb_body_defaults. */
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the released layout fixes the order
 typedef struct eb_body {
     eb_id id;
     eb_shape *shape;        /* or NULL for a primitive about the position */

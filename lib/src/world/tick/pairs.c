@@ -16,8 +16,9 @@ static inline eb_found_pair ordered_pair(const eb_world *world, const uint32_t *
 }
 
 static bool are_boxes(const eb_world *world, const eb_found_pair *pair) {
-    return eb_body_is_box(eb_world_hot(world, pair->slot_a)) &
-           eb_body_is_box(eb_world_hot(world, pair->slot_b));
+    bool first = eb_body_is_box(eb_world_hot(world, pair->slot_a));
+    bool second = eb_body_is_box(eb_world_hot(world, pair->slot_b));
+    return first & second; /* branchless, for speed */
 }
 
 static eb_moving_shape moving_shape(const eb_world *world, uint32_t slot, const eb_sweep *sweep) {
