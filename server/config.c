@@ -125,10 +125,11 @@ bool config_read(command *task, settings *into, int argc, char **argv, fault *er
 }
 
 void config_print_help(FILE *out) {
-    (void)fputs("Usage: eigenbox [FLAG...]\n"
-                "Keeps changing point sets, and serves their principal components and boxes,\n"
-                "and the collisions of bodies that have those boxes.\n\n",
-                out);
+    (void)fputs(
+        "Usage: eigenbox [FLAG...]\n"
+        "Keeps changing point sets, and serves their principal components and boxes,\n"
+        "and the collisions of bodies: boxes, spheres, capsules, hulls, points and meshes.\n\n",
+        out);
     for (size_t i = 0; i < FLAG_COUNT; i++) {
         const flag *option = &FLAGS[i];
         char usage[NAME_SIZE];

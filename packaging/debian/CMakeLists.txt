@@ -25,7 +25,7 @@ set(CPACK_DEBIAN_DAEMON_PACKAGE_NAME eigenbox)
 set(CPACK_DEBIAN_DAEMON_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_DAEMON_DESCRIPTION
     "An HTTP service that keeps named point sets on disk while they change, and
-finds the collisions of bodies that have their boxes.")
+finds the collisions of boxes, spheres, capsules, hulls, points and meshes.")
 set(CPACK_DEBIAN_DAEMON_PACKAGE_SHLIBDEPS ON)
 # The library's own dependency would also accept OpenBLAS's serial build, which has no locks.
 set(CPACK_DEBIAN_DAEMON_PACKAGE_DEPENDS "adduser, libopenblas0-pthread")

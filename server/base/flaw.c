@@ -7,7 +7,9 @@ void fault_set_flaw(fault *error, eb_status status, const eb_flaw *flaw, eb_id i
         fault_set(error, error->code, "%s: one request gives at most %zu", flaw->text,
                   limits.results);
     } else if (status == EB_TOO_MANY_TESTS) {
-        fault_set(error, error->code, "%s, or their bounds do: one request makes at most %zu tests",
+        fault_set(error, error->code,
+                  "%s, or their bounds do, or their shapes are too intricate: one request makes at "
+                  "most %zu tests",
                   flaw->text, limits.tests);
     } else {
         fault_set(error, error->code, "%s", flaw->text);
