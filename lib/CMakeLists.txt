@@ -31,8 +31,8 @@ set_source_files_properties(${narrow_phase} PROPERTIES COMPILE_OPTIONS -fno-tree
 
 # Compiles the kernels once more, with the flags of one instruction set.
 function(add_kernels name)
-  add_library(${name} OBJECT src/simd/body_batch.c src/simd/extremes.c src/simd/parts.c
-                             src/simd/vector.c src/simd/walks.c)
+  add_library(${name} OBJECT src/simd/body_batch.c src/simd/extremes.c src/simd/lane_tests.c
+                             src/simd/parts.c src/simd/vector.c src/simd/walks.c)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${name} PRIVATE include src)
   target_compile_options(${name} PRIVATE ${exact_arithmetic} ${ARGN})

@@ -15,6 +15,7 @@ function(add_fuzzer name source)
   target_link_libraries(fuzz_${name} PRIVATE test_random ${ARGN})
 endfunction()
 
+add_fuzzer(collider collider.c eigenbox::eigenbox)
 add_fuzzer(number number.c server_base)
 add_fuzzer(request request.c test_direct PkgConfig::JANSSON)
 add_fuzzer(unwrap unwrap.c server_formats)

@@ -30,6 +30,31 @@ static void draw_ball(rng *random, size_t count) {
     drawn.mesh = (eb_mesh){3, drawn.vertices, count, drawn.indices, NULL, faces};
 }
 
+/* Two cones on one rim, as fans of long thin triangles. Their tree has turned nodes. */
+static void draw_spindle(size_t count) {
+    size_t rim = count - 2;
+    for (size_t i = 0; i < count; i++) {
+        real angle = 2 * M_PI * (real)i / (real)rim;
+        vec at = i < rim ? (vec){cosl(angle), sinl(angle), 0} : (vec){0, 0, i == rim ? 1 : -1};
+        vec_round(vec_times(0.45L * SIDE, at), drawn.vertices + 3 * i);
+    }
+    for (size_t face = 0; face < 2 * rim; face++) {
+        drawn.indices[3 * face] = (uint32_t)(face % rim);
+        drawn.indices[3 * face + 1] = (uint32_t)((face + 1) % rim);
+        drawn.indices[3 * face + 2] = (uint32_t)(rim + face / rim);
+    }
+    drawn.mesh = (eb_mesh){3, drawn.vertices, count, drawn.indices, NULL, 2 * rim};
+}
+
+/* Each place is tried with a ball, and then with a spindle. */
+static void draw_closed(rng *random, size_t count, int round) {
+    if (round < PLACES) {
+        draw_ball(random, count);
+    } else {
+        draw_spindle(count);
+    }
+}
+
 /* Tiles a rectangle of a tilted plane with quads of many sizes. They share no vertices, and their
  * corners lie in the middle of each other's edges. */
 static void draw_tiles(rng *random, const size_t *low, const size_t *high) {
@@ -116,8 +141,8 @@ START_TEST(no_ray_leaves_a_closed_mesh) {
     rng random = rng_stream(_i);
     mirror seen = mirror_make(1, 1);
     vec middle;
-    draw_ball(&random, 1000);
-    figure body = install(&seen, &random, 0, _i, &middle);
+    draw_closed(&random, 1000, _i);
+    figure body = install(&seen, &random, 0, _i % PLACES, &middle);
     for (int round = 0; round < 20000; round++) {
         shoot(&seen, &body, middle, pick_seam(&body, &random), round);
     }
@@ -177,8 +202,8 @@ START_TEST(casts_in_a_large_mesh_agree_with_brute_force) {
     rng random = rng_stream(_i);
     mirror seen = mirror_make(1, 1);
     vec middle;
-    draw_ball(&random, 500);
-    figure body = install(&seen, &random, 0, _i, &middle);
+    draw_closed(&random, 500, _i);
+    figure body = install(&seen, &random, 0, _i % PLACES, &middle);
     for (int round = 0; round < 90; round++) {
         eb_query query = eb_query_defaults(EB_QUERY_CAST);
         vec way = vec_minus(pick_seam(&body, &random), middle);
@@ -195,6 +220,12 @@ START_TEST(casts_in_a_large_mesh_agree_with_brute_force) {
         query = eb_query_defaults(EB_QUERY_NEAREST);
         vec_round(vec_step(middle, 2 * rng_uniform(&random), way), query.nearest.point);
         mirror_ask(&seen, seen.world, &query);
+        double plane[4];
+        vec_round(way, plane);
+        plane[3] = (double)-vec_dot(way, vec_step(middle, 0.8L + rng_uniform(&random), way));
+        query = eb_query_defaults(EB_QUERY_PLANES);
+        query.planes = (eb_planes_query){plane, 1};
+        mirror_ask(&seen, seen.world, &query);
     }
     ck_assert_uint_gt(seen.hits, 170);
     mirror_free(&seen);
@@ -206,9 +237,9 @@ START_TEST(two_large_meshes_agree_with_brute_force) {
     rng random = rng_stream(_i);
     mirror seen = mirror_make(2, 1);
     vec middles[2];
-    draw_ball(&random, 300);
-    figure outer = install(&seen, &random, 0, _i, &middles[0]);
-    draw_ball(&random, 100);
+    draw_closed(&random, 300, _i);
+    figure outer = install(&seen, &random, 0, _i % PLACES, &middles[0]);
+    draw_closed(&random, 100, _i);
     for (size_t i = 0; i < 3 * drawn.mesh.vertex_count; i++) {
         drawn.vertices[i] /= 4;
     }
@@ -233,10 +264,109 @@ START_TEST(two_large_meshes_agree_with_brute_force) {
 }
 END_TEST
 
+/* The floor's first face has no area, and lies along the seam between the other two. Its last face
+ * has corners in the middle of its edges. */
+START_TEST(a_seam_has_the_normal_of_its_floor) {
+    const double vertices[] = {0, 0, 0, 4, 0, 0, 4, 4, 0, 0, 4, 0, 2, 2, 0, 1, 1, 0};
+    const uint32_t indices[] = {0, 4, 2, 0, 1, 2, 0, 5, 4, 2, 3};
+    const uint32_t sizes[] = {3, 3, 5};
+    eb_collider *collider = NULL;
+    eb_world *world = NULL;
+    eb_body body = eb_body_defaults(0);
+    REQUIRE_OK(eb_collider_of_mesh(&(eb_mesh){3, vertices, 6, indices, sizes, 3}, &collider, NULL));
+    REQUIRE_OK(eb_world_create(NULL, &world));
+    REQUIRE_OK(eb_shape_create(world, NULL, &body.shape));
+    eb_shape_assign_collider(body.shape, collider);
+    REQUIRE_OK(eb_world_put(world, &body, 1, NULL));
+    rng random = rng_stream(0);
+    for (size_t round = 0; round < 400; round++) {
+        eb_query query = eb_query_defaults(round % 2 == 0 ? EB_QUERY_RAY : EB_QUERY_CAST);
+        double along = (double)(1 + rng_below(&random, 15)) / 4;
+        const double back[3] = {rng_normal(&random), rng_normal(&random), 1};
+        query.details = true;
+        for (size_t i = 0; i < 3; i++) {
+            query.ray.origin[i] = back[i] + (i < 2 ? along : 0);
+            query.ray.direction[i] = -back[i];
+        }
+        const eb_hits *hits = NULL;
+        REQUIRE_OK(eb_world_query(world, &query, 1, &hits, NULL));
+        ck_assert_uint_eq(hits->count, 1);
+        ck_assert_double_eq_tol(hits->contacts->normal[2], 1, 1e-12);
+        ck_assert_uint_ne(hits->contacts->part, 0);
+    }
+    eb_world_destroy(world);
+    eb_collider_release(collider);
+}
+END_TEST
+
+/* With AABBs alone, a ray would meet hundreds of the triangles' bounds, and two such spindles would
+ * meet in most of their pairs. */
+START_TEST(fans_of_thin_triangles_take_few_tests) {
+    rng random = rng_stream(0);
+    mirror seen = mirror_make(2, 1);
+    vec middle;
+    draw_spindle(2000);
+    figure outer = install(&seen, &random, 0, 0, &middle);
+    eb_world_set_limits(seen.world, (eb_limits){.results = 10, .tests = 100});
+    for (int round = 0; round < 100; round++) {
+        const eb_hits *hits = NULL;
+        eb_query query = eb_query_defaults(EB_QUERY_RAY);
+        vec aim = vec_step(pick_seam(&outer, &random), 1, (vec){1, 1, 0.1L});
+        vec_round((vec){aim.x, aim.y, hypotl(aim.x, aim.y)}, query.ray.direction);
+        REQUIRE_OK(eb_world_query(seen.world, &query, 1, &hits, NULL));
+        ck_assert_uint_eq(hits->count, 1);
+    }
+    for (size_t i = 0; i < 3 * drawn.mesh.vertex_count; i++) {
+        drawn.vertices[i] *= 0.9;
+    }
+    (void)install(&seen, &random, 1, 0, &middle);
+    eb_tick_result result;
+    eb_world_set_limits(seen.world, (eb_limits){.results = 10, .tests = 500000});
+    REQUIRE_OK(eb_world_tick(seen.world, &(eb_tick){0}, &result, NULL));
+    ck_assert_uint_eq(result.pairs.count, 0);
+    mirror_free(&seen);
+}
+END_TEST
+
+START_TEST(equal_points_take_few_tests) {
+    enum { COUNT = 50000 };
+    double *points = must_allocate(3 * COUNT, sizeof(double));
+    for (size_t i = 0; i < 3 * COUNT; i++) {
+        points[i] = 1;
+    }
+    eb_set *set = NULL;
+    eb_collider *collider = NULL;
+    eb_world *world = NULL;
+    eb_body body = eb_body_defaults(0);
+    body.radius = 0.5;
+    REQUIRE_OK(eb_set_create(3, &set));
+    REQUIRE_OK(eb_set_put(set, points, NULL, COUNT, NULL));
+    REQUIRE_OK(eb_collider_of_points(set, &collider));
+    REQUIRE_OK(eb_world_create(NULL, &world));
+    REQUIRE_OK(eb_shape_create(world, NULL, &body.shape));
+    eb_shape_assign_collider(body.shape, collider);
+    REQUIRE_OK(eb_world_put(world, &body, 1, NULL));
+    eb_world_set_limits(world, (eb_limits){.results = 10, .tests = 2000});
+    eb_query query = eb_query_defaults(EB_QUERY_RAY);
+    query.ray = (eb_ray_query){{-5, 1.3, 1}, {1, 0, 0}, INFINITY};
+    const eb_hits *hits = NULL;
+    REQUIRE_OK(eb_world_query(world, &query, 1, &hits, NULL));
+    ck_assert_uint_eq(hits->count, 1);
+    ck_assert_double_eq_tol(hits->distances[0], 5.6, 1e-12);
+    eb_world_destroy(world);
+    eb_collider_release(collider);
+    eb_set_destroy(set);
+    free(points);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, no_ray_leaves_a_closed_mesh, 0, PLACES);
+    tcase_add_loop_test(tests, no_ray_leaves_a_closed_mesh, 0, 2 * PLACES);
     tcase_add_loop_test(tests, no_ray_slips_through_a_t_junction, 0, PLACES);
+    tcase_add_test(tests, fans_of_thin_triangles_take_few_tests);
+    tcase_add_test(tests, equal_points_take_few_tests);
+    tcase_add_test(tests, a_seam_has_the_normal_of_its_floor);
     tcase_add_test(tests, a_ray_passes_through_the_notch_of_a_face);
-    tcase_add_loop_test(tests, casts_in_a_large_mesh_agree_with_brute_force, 0, PLACES);
-    tcase_add_loop_test(tests, two_large_meshes_agree_with_brute_force, 0, PLACES);
+    tcase_add_loop_test(tests, casts_in_a_large_mesh_agree_with_brute_force, 0, 2 * PLACES);
+    tcase_add_loop_test(tests, two_large_meshes_agree_with_brute_force, 0, 2 * PLACES);
 }

@@ -5,6 +5,10 @@
 /* A cast that only grazes a round shape takes some twenty steps, and others a few. */
 enum { MOST_STEPS = 100, COST_OF_CLOSED_FORM = 2 };
 
+/* A step needs only a rough plane while the shapes are far apart: one that shows this share less
+ * than the gap. */
+static const double ROUGH = 0.05;
+
 /* At less than this speed toward a plane, the plane does not stand against the direction. */
 static const double GRAZING = 1e-7;
 /* On a capsule of less than this many slacks in radius, rounding spoils the closed form's normal.
@@ -120,7 +124,8 @@ static double leeway_of(const eb_convex_pair *pair) {
 static bool advance(const eb_convex_pair *pair, const double *direction, double start, double reach,
                     eb_impact *impact) {
     double margin = pair->slack + eb_gjk_precision(pair);
-    eb_gjk_task task = {.near = start > 0 ? pair->slack / 4 : margin, .far = INFINITY};
+    eb_gjk_task task = {
+        .near = start > 0 ? pair->slack / 4 : margin, .far = INFINITY, .share = ROUGH};
     eb_separation now;
     plane last = {0};
     double gone = start;

@@ -21,6 +21,8 @@ typedef struct eb_gjk_task {
      * be at least the slack. */
     double near;
     double far;
+    /* It also ends once the gap between the shapes is known to this share of itself. */
+    double share;
 } eb_gjk_task;
 
 typedef struct eb_separation {
@@ -33,7 +35,8 @@ typedef struct eb_separation {
 /* Makes a first guess at the normal, for eb_gjk. */
 void eb_gjk_guess(const eb_convex_pair *pair, eb_separation *separation);
 
-/* Starts from the separation's normal, and fills the separation. */
+/* Fills the separation, which holds a guess, or the result for the same pair at another shift, and
+ * no way. */
 void eb_gjk(const eb_convex_pair *pair, const eb_gjk_task *task, eb_separation *separation);
 
 /* Whether the shapes touch, or touch anywhere while a goes along way, which may be NULL. */

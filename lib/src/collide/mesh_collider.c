@@ -4,6 +4,7 @@
 #include "base/checkpoint.h"
 #include "collide/collider.h"
 #include "collide/sah.h"
+#include "collide/turned_node.h"
 #include "math/vector3.h"
 #include "mesh/faces.h"
 #include "mesh/triangulate.h"
@@ -13,7 +14,8 @@ enum {
     /* Below this depth ranges are only halved, which takes EB_MAX_TRIANGLES to a leaf in time. */
     SAH_DEPTH = EB_MESH_MAX_DEPTH - 22,
     /* Each node and leaf starts on a cache line. */
-    LEAF_BYTES = (sizeof(eb_triangle_leaf) + 63) / 64 * 64
+    LEAF_BYTES = (sizeof(eb_triangle_leaf) + 63) / 64 * 64,
+    TURNED_BYTES = (sizeof(eb_turned_node) + 63) / 64 * 64
 };
 
 /* A node or a leaf. The children of a node are neighbours in the list of drafts. */
@@ -21,6 +23,7 @@ typedef struct draft {
     eb_sah_range range;
     uint32_t first_child;
     uint32_t children;
+    uint32_t turn; /* its index among the turned bounds, or EB_NONE */
 } draft;
 
 typedef struct builder {
@@ -30,6 +33,8 @@ typedef struct builder {
     eb_array items;
     eb_array drafts;
     uint32_t draft_count;
+    eb_array turns; /* eb_turned_node, without children */
+    uint32_t turn_count;
     size_t bytes;
     char *next; /* where the next node or leaf is written */
 } builder;
@@ -40,44 +45,49 @@ static const double *corner_of(const builder *self, size_t triangle, size_t corn
 }
 
 /* Splits the range that is met most often, again and again. Returns how many ranges there are. */
-static uint32_t divide(draft *parts, size_t depth) {
+static uint32_t divide(eb_sah_range *ranges, size_t depth) {
     uint32_t count = 1;
     for (; count < EB_BVH_WIDTH; count++) {
         eb_sah_range *widest = NULL;
-        for (draft *part = parts; part < parts + count; part++) {
-            if (part->range.count > EB_BVH_WIDTH &&
-                (widest == NULL ||
-                 eb_sah_measure(&part->range.aabb) > eb_sah_measure(&widest->aabb))) {
-                widest = &part->range;
+        for (eb_sah_range *range = ranges; range < ranges + count; range++) {
+            if (range->count > EB_BVH_WIDTH &&
+                (widest == NULL || eb_sah_measure(&range->aabb) > eb_sah_measure(&widest->aabb))) {
+                widest = range;
             }
         }
         if (widest == NULL) {
             break;
         }
-        parts[count] =
-            (draft){.range = depth < SAH_DEPTH ? eb_sah_split(widest) : eb_sah_halve(widest)};
+        ranges[count] = depth < SAH_DEPTH ? eb_sah_split(widest) : eb_sah_halve(widest);
     }
     return count;
 }
 
 static bool draft_subtree(builder *self, uint32_t number, size_t depth) {
-    if (((draft *)self->drafts.items)[number].range.count <= EB_BVH_WIDTH) {
+    eb_sah_range ranges[EB_BVH_WIDTH] = {((draft *)self->drafts.items)[number].range};
+    if (ranges->count <= EB_BVH_WIDTH) {
         self->bytes += LEAF_BYTES;
         return true;
     }
     EB_ASSERT(depth + 1 < EB_MESH_MAX_DEPTH);
     uint32_t first = self->draft_count;
     if (eb_is_cancelled() ||
-        !eb_array_reserve(&self->drafts, first + EB_BVH_WIDTH, sizeof(draft))) {
+        !eb_array_reserve(&self->drafts, first + EB_BVH_WIDTH, sizeof(draft)) ||
+        !eb_array_reserve(&self->turns, self->turn_count + 1, sizeof(eb_turned_node))) {
         return false;
     }
     draft *drafts = self->drafts.items;
-    drafts[first] = drafts[number];
-    uint32_t children = divide(drafts + first, depth);
+    uint32_t children = divide(ranges, depth);
+    for (uint32_t k = 0; k < children; k++) {
+        drafts[first + k] = (draft){.range = ranges[k]};
+    }
+    bool is_turned = eb_turn_node((eb_turned_node *)self->turns.items + self->turn_count,
+                                  self->mesh, self->triangles.items, ranges, children);
     drafts[number].first_child = first;
     drafts[number].children = children;
+    drafts[number].turn = is_turned ? self->turn_count++ : EB_NONE;
     self->draft_count += children;
-    self->bytes += sizeof(eb_part_node);
+    self->bytes += is_turned ? TURNED_BYTES : sizeof(eb_part_node);
     bool drafted = true;
     for (uint32_t k = 0; drafted && k < children; k++) {
         drafted = draft_subtree(self, first + k, depth + 1);
@@ -122,18 +132,24 @@ static eb_subtree write_subtree(builder *self, const draft *top) {
         return write_leaf(self, &top->range);
     }
     eb_part_node *node = (void *)self->next;
-    self->next += sizeof *node;
     const draft *children = (const draft *)self->drafts.items + top->first_child;
+    bool is_turned = top->turn != EB_NONE;
+    if (is_turned) {
+        *(eb_turned_node *)(void *)node = ((const eb_turned_node *)self->turns.items)[top->turn];
+    }
+    self->next += is_turned ? TURNED_BYTES : sizeof *node;
     for (size_t lane = 0; lane < EB_BVH_WIDTH; lane++) {
         bool is_used = lane < top->children;
-        eb_set_lane_aabb(&node->aabbs, lane, &children[is_used ? lane : 0].range.aabb);
+        if (!is_turned) {
+            eb_set_lane_aabb(&node->aabbs, lane, &children[is_used ? lane : 0].range.aabb);
+        }
         node->child[lane] = is_used ? write_subtree(self, &children[lane]) : NULL;
     }
-    return eb_subtree_of(node, top->children);
+    return eb_subtree_of(node, top->children + (is_turned ? EB_TURNED_TAG : 0));
 }
 
 static double extent_along(const eb_part_tree *tree, const double *axis, double sign) {
-    int64_t tests = 0;
+    int64_t tests = INT64_MAX;
     eb_support_search search = {
         {sign * axis[0], sign * axis[1], sign * axis[2]}, -INFINITY, .tests = &tests};
     eb_kernels_best()->parts->support(tree, &search);
@@ -194,5 +210,6 @@ eb_status eb_collider_of_mesh(const eb_mesh *mesh, eb_collider **collider, eb_me
     eb_array_free(&self.triangles);
     eb_array_free(&self.items);
     eb_array_free(&self.drafts);
+    eb_array_free(&self.turns);
     return status;
 }

@@ -6,7 +6,6 @@
 typedef struct ray_search {
     eb_ray_walk walk;
     const eb_narrow_phase *phase;
-    double direction[3];
     /* The first hit so far. */
     const eb_triangle_leaf *leaf; /* NULL if there is none */
     unsigned lane;
@@ -35,7 +34,7 @@ static double settle_doubt(const ray_search *self, const eb_ray_crossings *cross
     point_and_triangle two;
     eb_impact impact;
     pair_up(&two, self, crossings->leaf, lane);
-    return eb_convex_cast_after(&two.pair, self->direction, crossings->key, self->walk.bound,
+    return eb_convex_cast_after(&two.pair, self->walk.direction, crossings->key, self->walk.bound,
                                 &impact)
                ? impact.distance
                : INFINITY;
@@ -61,7 +60,8 @@ static void take_triangles(eb_ray_walk *walk, const eb_ray_crossings *crossings)
     }
 }
 
-static void aim(eb_ray_walk *walk, const double *direction) {
+static void aim(eb_ray_walk *walk) {
+    const double *direction = walk->direction;
     static const unsigned orders[3][3] = {{1, 2, 0}, {2, 0, 1}, {0, 1, 2}};
     unsigned last = fabs(direction[1]) > fabs(direction[0]);
     last = fabs(direction[2]) > fabs(direction[last]) ? 2 : last; /* branchless, for speed */
@@ -74,20 +74,37 @@ static void aim(eb_ray_walk *walk, const double *direction) {
     }
 }
 
-/* A ray that runs in the triangle's plane gets the normal of the edge that it meets. */
-static void write_contact(const ray_search *self, const eb_similarity *frame, eb_contact *contact) {
+/* Returns false if the ray has met only an edge, whose normal it then gets. */
+static bool write_contact(const ray_search *self, const eb_similarity *frame, eb_contact *contact) {
     point_and_triangle two;
     eb_impact impact = {.distance = self->distance};
     pair_up(&two, self, self->leaf, self->lane);
-    if (self->distance > 0 && !eb_prefer_face_normal(&two.pair, self->direction, &impact) &&
-        !eb_convex_cast_after(&two.pair, self->direction, self->key, INFINITY, &impact)) {
-        eb_scale3(-1, self->direction, impact.contact.normal);
+    bool is_settled =
+        self->distance == 0 || eb_prefer_face_normal(&two.pair, self->walk.direction, &impact);
+    if (!is_settled &&
+        !eb_convex_cast_after(&two.pair, self->walk.direction, self->key, INFINITY, &impact)) {
+        eb_scale3(-1, self->walk.direction, impact.contact.normal);
     }
     double point[3];
-    eb_add_scaled3(self->walk.origin, self->distance, self->direction, point);
+    eb_add_scaled3(self->walk.origin, self->distance, self->walk.direction, point);
     eb_point_out_of(frame, point, contact->point);
     eb_from_frame(frame->axes, impact.contact.normal, contact->normal);
     contact->part = self->leaf->faces[self->lane];
+    return is_settled;
+}
+
+/* The general cast looks for a face that is met together with the edge. */
+static void look_for_face(const eb_narrow_phase *phase, const eb_cast *cast,
+                          const eb_local_shape *shape, const eb_transform *pose,
+                          eb_impact *impact) {
+    eb_posed_shape placed;
+    eb_impact general;
+    eb_posed_shape_place(&placed, shape, pose);
+    double leeway = 4 * eb_max(placed.slack, cast->mover.slack);
+    if (eb_posed_shape_cast(phase, cast, &placed, impact->distance + leeway, &general) &&
+        fabs(general.distance - impact->distance) <= leeway && general.distance > 0) {
+        impact->contact = general.contact;
+    }
 }
 
 bool eb_mesh_ray(const eb_narrow_phase *phase, const eb_cast *cast, const eb_local_shape *shape,
@@ -107,8 +124,8 @@ bool eb_mesh_ray(const eb_narrow_phase *phase, const eb_cast *cast, const eb_loc
     self.leaf = NULL;
     self.distance = INFINITY;
     eb_point_into(&frame, cast->mover.core.corners[0], self.walk.origin);
-    eb_to_frame(frame.axes, cast->direction, self.direction);
-    aim(&self.walk, self.direction);
+    eb_to_frame(frame.axes, cast->direction, self.walk.direction);
+    aim(&self.walk);
     self.walk.take = take_triangles;
     self.walk.slack = slack / frame.scale + EB_LEAST_SLACK;
     self.walk.bound = reach / frame.scale;
@@ -116,8 +133,9 @@ bool eb_mesh_ray(const eb_narrow_phase *phase, const eb_cast *cast, const eb_loc
     phase->kernels->ray(shape->collider->tree.root, &self.walk);
 
     impact->distance = self.distance * frame.scale;
-    if (self.leaf != NULL && cast->wants_contact) {
-        write_contact(&self, &frame, &impact->contact);
+    if (self.leaf != NULL && cast->wants_contact &&
+        !write_contact(&self, &frame, &impact->contact)) {
+        look_for_face(phase, cast, shape, pose, impact);
     }
     return self.leaf != NULL;
 }

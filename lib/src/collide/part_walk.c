@@ -19,20 +19,43 @@ void eb_part_walk_begin(eb_part_walk *walk, const eb_convex_pair *pair, const do
     }
 }
 
-void eb_part_probe_turn(eb_part_probe *probe, const eb_part_walk *walk, const double *axes) {
+/* direction is that of the walk in the frame that the axes are given in. */
+static void turn_probe(eb_part_probe *probe, const eb_part_walk *walk, const double *axes,
+                       const double *direction) {
     memcpy(probe->axes, axes, sizeof probe->axes);
     probe->is_plain = false;
     if (!walk->moves) {
         return;
     }
     probe->radius = walk->pair.radius;
-    eb_copy3(walk->direction, probe->direction[0]);
-    eb_to_frame(axes, walk->direction, probe->direction[1]);
+    eb_copy3(direction, probe->direction[0]);
+    eb_to_frame(axes, direction, probe->direction[1]);
     for (size_t frame = 0; frame < 2; frame++) {
         for (size_t i = 0; i < 3; i++) {
             probe->inverse[frame][i] = eb_finite_inverse(probe->direction[frame][i]);
         }
     }
+}
+
+void eb_part_probe_turn(eb_part_probe *probe, const eb_part_walk *walk, const double *axes) {
+    turn_probe(probe, walk, axes, walk->direction);
+}
+
+void eb_part_probe_into(const double *axes, const eb_part_probe *probe, const eb_part_walk *walk,
+                        eb_part_probe *turned) {
+    double own_axes[9];
+    double center[3];
+    double direction[3] = {0};
+    for (size_t k = 0; k < 3; k++) {
+        eb_to_frame(axes, probe->axes + 3 * k, own_axes + 3 * k);
+    }
+    eb_to_frame(axes, probe->center, center);
+    if (walk->moves) {
+        eb_to_frame(axes, walk->direction, direction);
+    }
+    turn_probe(turned, walk, own_axes, direction);
+    eb_part_probe_place(turned, center, probe->half_extents, 0);
+    *walk->pair.phase->tests -= EB_COST_OF_NODE;
 }
 
 void eb_part_walk_leaf(eb_part_walk *walk, const eb_part_probe *probe, eb_subtree leaf,
@@ -77,7 +100,7 @@ static void walk_subtree(eb_part_walk *walk, eb_subtree subtree, double key) {
     double keys[EB_BVH_WIDTH];
     unsigned bits = eb_part_walk_test_node(walk, &walk->probe, subtree, keys);
     for (unsigned lane = 0; eb_part_walk_next(walk, keys, &bits, &lane);) {
-        walk_subtree(walk, node->child[lane], eb_max(keys[lane], key));
+        walk_subtree(walk, eb_part_child(node, lane), eb_max(keys[lane], key));
     }
 }
 

@@ -59,6 +59,24 @@ static inline void eb_part_probe_place(eb_part_probe *probe, const double *cente
     }
 }
 
+/* Writes a probe as a turned node with these axes sees it. */
+void eb_part_probe_into(const double *axes, const eb_part_probe *probe, const eb_part_walk *walk,
+                        eb_part_probe *turned);
+
+/* The child in a node's lane. If all its parts are one point, as equal points are, one leaf of them
+ * stands for the rest. */
+static inline eb_subtree eb_part_child(const eb_part_node *node, unsigned lane) {
+    const eb_bvh_lanes *aabbs = &node->aabbs;
+    eb_subtree child = node->child[lane];
+    bool is_point = aabbs->low[0][lane] == aabbs->high[0][lane] &&
+                    aabbs->low[1][lane] == aabbs->high[1][lane] &&
+                    aabbs->low[2][lane] == aabbs->high[2][lane];
+    while (is_point && eb_subtree_tag(child) != 0) {
+        child = ((const eb_part_node *)eb_subtree_address(child))->child[0];
+    }
+    return child;
+}
+
 /* Walks a subtree for the core, which is given in a frame from which the tree's is seen. */
 void eb_part_walk_run(eb_part_walk *walk, const eb_similarity *frame, const eb_convex *core,
                       eb_subtree subtree);
@@ -68,6 +86,11 @@ void eb_part_walk_run(eb_part_walk *walk, const eb_similarity *frame, const eb_c
 static inline unsigned eb_part_walk_test_node(const eb_part_walk *walk, const eb_part_probe *probe,
                                               eb_subtree node, double *keys) {
     const eb_narrow_phase *phase = walk->pair.phase;
+    eb_part_probe turned;
+    if (eb_subtree_axes(node) != NULL) {
+        eb_part_probe_into(eb_subtree_axes(node), probe, walk, &turned);
+        probe = &turned;
+    }
     const eb_lane_tests *tests = phase->kernels->tests[walk->moves][probe->is_plain];
     *phase->tests -= EB_COST_OF_NODE;
     const eb_part_node *address = eb_subtree_address(node);

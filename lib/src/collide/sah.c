@@ -102,7 +102,10 @@ static void improve_cut(cut *best, const bin *bins, size_t axis) {
             continue;
         }
         add_bin(&before, &bins[end - 1]);
-        double cost = cost_of(&before) + cost_of(&after[end]);
+        /* Among long thin triangles all cuts cost about the same, and the most even is best. */
+        double excess = fabs((double)before.count - (double)after[end].count);
+        double cost = (cost_of(&before) + cost_of(&after[end])) *
+                      (1 + 0.05 * excess / (double)(before.count + after[end].count));
         if (cost < best->cost) {
             *best = (cut){cost, axis, end, {before, after[end]}};
         }

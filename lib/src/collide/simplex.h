@@ -10,9 +10,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* A point of the Minkowski difference a - b, and the point of b that went into it. */
+/* A point of the Minkowski difference a - b, and the points that went into it. */
 typedef struct eb_simplex_vertex {
     double at[3];
+    double on_a[3];
     double on_b[3];
 } eb_simplex_vertex;
 

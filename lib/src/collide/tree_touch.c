@@ -58,15 +58,21 @@ typedef struct branch {
     touch_walk *side;
     eb_subtree subtree;
     double center[3];
+    const double *axes; /* of its box, if its parent is turned; otherwise NULL */
     double half_extents[3];
     double size; /* in the world */
 } branch;
 
-static branch branch_of(touch_walk *side, eb_subtree subtree, const eb_aabb *aabb) {
-    branch made = {.side = side, .subtree = subtree};
+static branch branch_of(touch_walk *side, eb_subtree subtree, const eb_aabb *aabb,
+                        const double *axes) {
+    branch made = {.side = side, .subtree = subtree, .axes = axes};
     for (size_t i = 0; i < 3; i++) {
         made.half_extents[i] = (aabb->high[i] - aabb->low[i]) / 2;
         made.center[i] = aabb->low[i] + made.half_extents[i];
+    }
+    if (axes != NULL) {
+        const double middle[3] = {made.center[0], made.center[1], made.center[2]};
+        eb_from_frame(axes, middle, made.center);
     }
     made.size = side->walk.frame.scale *
                 (made.half_extents[0] + made.half_extents[1] + made.half_extents[2]);
@@ -85,28 +91,46 @@ static void take_across(eb_part_walk *walk, eb_id name, double key) {
     }
 }
 
+/* Returns a probe around a branch of the other tree. That is the walk's own, or else the spare. */
+static const eb_part_probe *probe_around(touch_walk *self, const branch *other,
+                                         eb_part_probe *spare) {
+    eb_part_probe *probe = &self->other_probe;
+    if (other->axes != NULL) {
+        double axes[9];
+        for (size_t k = 0; k < 3; k++) {
+            eb_from_frame(self->other_frame.axes, other->axes + 3 * k, axes + 3 * k);
+        }
+        probe = spare;
+        eb_part_probe_turn(probe, &self->walk, axes);
+    }
+    double center[3];
+    double half_extents[3];
+    eb_point_out_of(&self->other_frame, other->center, center);
+    eb_scale3(self->other_frame.scale, other->half_extents, half_extents);
+    eb_part_probe_place(probe, center, half_extents, self->walk.pair.slack);
+    return probe;
+}
+
 static bool branches_touch(const branch *a, const branch *b) {
     const branch *large = a->size >= b->size ? a : b;
     const branch *small = a->size >= b->size ? b : a;
     touch_walk *self = large->side;
     eb_part_walk *walk = &self->walk;
-    double center[3];
-    double half_extents[3];
-    eb_point_out_of(&self->other_frame, small->center, center);
-    eb_scale3(self->other_frame.scale, small->half_extents, half_extents);
-    eb_part_probe_place(&self->other_probe, center, half_extents, walk->pair.slack);
+    eb_part_probe spare;
+    const eb_part_probe *probe = probe_around(self, small, &spare);
     if (eb_subtree_children(large->subtree) == 0) {
         self->rest = small->subtree;
         walk->take = take_across;
-        eb_part_walk_leaf(walk, &self->other_probe, large->subtree, 0);
+        eb_part_walk_leaf(walk, probe, large->subtree, 0);
         return has_touched(self);
     }
     const eb_part_node *node = eb_subtree_address(large->subtree);
     double keys[EB_BVH_WIDTH];
-    unsigned bits = eb_part_walk_test_node(walk, &self->other_probe, large->subtree, keys);
+    unsigned bits = eb_part_walk_test_node(walk, probe, large->subtree, keys);
     for (unsigned lane = 0; eb_part_walk_next(walk, keys, &bits, &lane);) {
         const eb_aabb aabb = eb_lane_aabb(&node->aabbs, lane);
-        const branch child = branch_of(self, node->child[lane], &aabb);
+        const branch child =
+            branch_of(self, eb_part_child(node, lane), &aabb, eb_subtree_axes(large->subtree));
         if (branches_touch(&child, small)) {
             return true;
         }
@@ -127,7 +151,7 @@ bool eb_trees_touch(const eb_convex_pair *pair, const double *way) {
         self->other = &sides[1 - k];
         eb_similarity_into(&self->walk.frame, &self->other->walk.frame, &self->other_frame);
         eb_part_probe_turn(&self->other_probe, &self->walk, self->other_frame.axes);
-        roots[k] = branch_of(self, self->walk.tree->root, &self->walk.tree->aabb);
+        roots[k] = branch_of(self, self->walk.tree->root, &self->walk.tree->aabb, NULL);
     }
     return branches_touch(&roots[0], &roots[1]);
 }

@@ -20,4 +20,11 @@ static inline void eb_aabb_widen(eb_aabb *aabb, const double *point) {
     }
 }
 
+/* The inverse of an entry of a unit direction, for the slab method. A ray that runs along a face
+ * must stay inside the AABB, although the inverse has to be finite. At the least slope it takes
+ * 1e90 units to cross a slack of 1e-150, and no product with a coordinate overflows. */
+static inline double eb_finite_inverse(double slope) {
+    return 1 / copysign(eb_max(fabs(slope), 1e-240), slope);
+}
+
 #endif

@@ -27,6 +27,19 @@ EB_INLINE lanes eb_dot3(const lanes *a, const lanes *b) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
+/* As eb_dot3, with the same b in every lane. */
+EB_INLINE lanes lanes_dot_with(const lanes *a, const double *b) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+EB_INLINE lanes lanes_least_of(lanes a, lanes b, lanes c) {
+    return lanes_min(lanes_min(a, b), c);
+}
+
+EB_INLINE lanes lanes_greatest_of(lanes a, lanes b, lanes c) {
+    return lanes_max(lanes_max(a, b), c);
+}
+
 EB_INLINE lanes eb_largest3(const lanes *v) {
     return lanes_max(lanes_max(lanes_abs(v[0]), lanes_abs(v[1])), lanes_abs(v[2]));
 }

@@ -24,6 +24,7 @@
 #define LANES_WALKS eb_walks_avx512
 #define LANES_BODY_BATCHES eb_body_batches_avx512
 #define LANES_PARTS eb_part_kernels_avx512
+#define LANES_LANE_TESTS eb_lane_tests_avx512
 #define LANES_CALL(name) _mm512_##name##_pd
 typedef __m512d lanes;
 
@@ -51,6 +52,7 @@ static inline lanes lanes_abs(lanes a) {
 #define LANES_WALKS eb_walks_avx2
 #define LANES_BODY_BATCHES eb_body_batches_avx2
 #define LANES_PARTS eb_part_kernels_avx2
+#define LANES_LANE_TESTS eb_lane_tests_avx2
 #define LANES_CALL(name) _mm256_##name##_pd
 typedef __m256d lanes;
 
@@ -74,6 +76,7 @@ static inline lanes lanes_abs(lanes a) {
 #define LANES_WALKS eb_walks_scalar
 #define LANES_BODY_BATCHES eb_body_batches_scalar
 #define LANES_PARTS eb_part_kernels_scalar
+#define LANES_LANE_TESTS eb_lane_tests_scalar
 typedef double lanes;
 
 static inline unsigned lanes_above(lanes a, lanes b) {

@@ -6,6 +6,7 @@
 #include <eigenbox/base.h>
 
 #include "base/util.h"
+#include "math/aabb.h"
 #include "math/box_math.h"
 
 static inline double eb_dot4(const double *a, const double *b) {
@@ -42,13 +43,6 @@ static inline void eb_add_scaled3(const double *a, double factor, const double *
     sum[0] = a[0] + factor * b[0];
     sum[1] = a[1] + factor * b[1];
     sum[2] = a[2] + factor * b[2];
-}
-
-/* The inverse of an entry of a unit direction, for the slab method. A ray that runs along a face
- * must stay inside the AABB, although the inverse has to be finite. At the least slope it takes
- * 1e90 units to cross a slack of 1e-150, and no product with a coordinate overflows. */
-static inline double eb_finite_inverse(double slope) {
-    return 1 / copysign(eb_max(fabs(slope), 1e-240), slope);
 }
 
 static inline bool eb_is_coordinate(double value) {

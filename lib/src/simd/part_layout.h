@@ -14,15 +14,24 @@
 /* No path through a mesh's tree has more nodes than this, so a ray's stack has a fixed size. */
 #define EB_MESH_MAX_DEPTH 64
 
-/* A leaf's address, or a node's address plus its number of children. Both are aligned to 16 bytes,
- * so the low bits tell which. */
+/* The address of a leaf or a node, plus a tag. Both are aligned to 16 bytes, which leaves room for
+ * it. The tag is 0 for a leaf, and for a node its number of children. A turned node has at least
+ * two children, and its tag is EB_TURNED_TAG more. */
+#define EB_TURNED_TAG (EB_BVH_WIDTH - 1)
 typedef const char *eb_subtree;
-_Static_assert(_Alignof(max_align_t) >= 16, "malloc must leave room for the number of children");
+_Static_assert(_Alignof(max_align_t) >= 16, "malloc must leave room for the tag");
 
 typedef struct eb_part_node {
     eb_bvh_lanes aabbs; /* tight */
     eb_subtree child[EB_BVH_WIDTH];
 } eb_part_node;
+
+/* A node whose children's boxes lie along axes of its own, where AABBs would nearly all overlap.
+ * Such are the long thin triangles of a fan, a cone or a slanting cylinder. */
+typedef struct eb_turned_node {
+    eb_part_node node; /* its bounds are heights along the axes */
+    double axes[9];
+} eb_turned_node;
 
 typedef double eb_point_lanes[3][EB_BVH_WIDTH];
 
@@ -49,14 +58,25 @@ typedef struct eb_part_tree {
     bool has_triangles; /* otherwise it has points */
 } eb_part_tree;
 
+static inline unsigned eb_subtree_tag(eb_subtree subtree) {
+    return (unsigned)((uintptr_t)subtree & 15);
+}
+
 /* 0 for a leaf. */
 static inline unsigned eb_subtree_children(eb_subtree subtree) {
-    return (unsigned)((uintptr_t)subtree & 15);
+    unsigned tag = eb_subtree_tag(subtree);
+    return tag > EB_BVH_WIDTH ? tag - EB_TURNED_TAG : tag;
 }
 
 /* The node or the leaf. */
 static inline const void *eb_subtree_address(eb_subtree subtree) {
-    return subtree - eb_subtree_children(subtree);
+    return subtree - eb_subtree_tag(subtree);
+}
+
+/* The axes of a turned node, and otherwise NULL. */
+static inline const double *eb_subtree_axes(eb_subtree subtree) {
+    const eb_turned_node *turned = eb_subtree_address(subtree);
+    return eb_subtree_tag(subtree) > EB_BVH_WIDTH ? turned->axes : NULL;
 }
 
 /* A walk knows that it needs a child some time before it reads that child, since it first sorts the
@@ -67,8 +87,8 @@ static inline void eb_subtree_prefetch(eb_subtree subtree) {
     }
 }
 
-static inline eb_subtree eb_subtree_of(const void *node_or_leaf, unsigned children) {
-    return (const char *)node_or_leaf + children;
+static inline eb_subtree eb_subtree_of(const void *node_or_leaf, unsigned tag) {
+    return (const char *)node_or_leaf + tag;
 }
 
 /* A bit for each of the first count lanes, or for all lanes if count is more than there are. */
@@ -134,7 +154,8 @@ typedef struct eb_ray_crossings {
 typedef struct eb_ray_walk {
     void (*take)(struct eb_ray_walk *walk, const eb_ray_crossings *crossings); /* may lower bound */
     double origin[3];
-    double inverse[3]; /* of the unit direction; finite */
+    double direction[3]; /* a unit vector */
+    double inverse[3];   /* of that; finite */
     double slack;
     unsigned axes[3]; /* the last is that of the direction's largest entry */
     double shear[2];
@@ -152,11 +173,15 @@ typedef struct eb_support_search {
 
 typedef struct eb_part_kernels {
     /* By whether the probe moves, and then by whether it is plain. */
-    const eb_lane_tests *tests[2][2];
+    const eb_lane_tests *const (*tests)[2];
     /* Visits the leaves of a mesh's tree along a ray, nearest first. */
     void (*ray)(eb_subtree root, eb_ray_walk *walk);
     void (*support)(const eb_part_tree *tree, eb_support_search *search);
 } eb_part_kernels;
+
+extern const eb_lane_tests *const eb_lane_tests_scalar[2][2];
+extern const eb_lane_tests *const eb_lane_tests_avx2[2][2];
+extern const eb_lane_tests *const eb_lane_tests_avx512[2][2];
 
 extern const eb_part_kernels eb_part_kernels_scalar;
 extern const eb_part_kernels eb_part_kernels_avx2;
