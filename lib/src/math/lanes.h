@@ -28,6 +28,7 @@
 #define LANES_BANDS eb_bands_avx512
 #define LANES_NEIGHBOURS eb_neighbour_kernels_avx512
 #define LANES_SOLVE_EIGEN_BATCH eb_solve_eigen_batch_avx512
+#define LANES_LANE_TESTS eb_lane_tests_avx512
 #define LANES_CALL(name) _mm512_##name##_pd
 typedef __m512d lanes;
 
@@ -64,6 +65,7 @@ static inline lanes lanes_if_above(lanes a, lanes b, lanes then, lanes otherwise
 #define LANES_BANDS eb_bands_avx2
 #define LANES_NEIGHBOURS eb_neighbour_kernels_avx2
 #define LANES_SOLVE_EIGEN_BATCH eb_solve_eigen_batch_avx2
+#define LANES_LANE_TESTS eb_lane_tests_avx2
 #define LANES_CALL(name) _mm256_##name##_pd
 typedef __m256d lanes;
 
@@ -95,6 +97,7 @@ static inline lanes lanes_if_above(lanes a, lanes b, lanes then, lanes otherwise
 #define LANES_BANDS eb_bands_scalar
 #define LANES_NEIGHBOURS eb_neighbour_kernels_scalar
 #define LANES_SOLVE_EIGEN_BATCH eb_solve_eigen_batch_scalar
+#define LANES_LANE_TESTS eb_lane_tests_scalar
 typedef double lanes;
 
 static inline unsigned lanes_above(lanes a, lanes b) {
