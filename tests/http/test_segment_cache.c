@@ -119,6 +119,41 @@ START_TEST(results_give_way_to_the_points_of_another_set) {
 }
 END_TEST
 
+/* The results do not fit the cache together, so each is evicted while others are being sent. */
+START_TEST(sets_that_evict_each_other_get_their_own_results) {
+    enum { SETS = 4, REQUESTS = 3 * SETS };
+    char text[64];
+    int raw[REQUESTS];
+    char *expected[REQUESTS];
+    server.flags[0] = "--max-memory=48M";
+    restart(SIGTERM);
+    for (size_t i = 0; i < REQUESTS; i++) {
+        (void)snprintf(text, sizeof text, "%zu", i % SETS);
+        if (i < SETS) {
+            upload_street(text, 15000 + 1000 * i);
+        }
+        (void)snprintf(text, sizeof text, "/v1/sets/%zu/normals?format=csv&k=%zu", i % SETS, 3 + i);
+        expected[i] = fetch(text);
+    }
+    for (size_t i = 0; i < REQUESTS; i++) {
+        (void)snprintf(text, sizeof text,
+                       "GET /v1/sets/%zu/normals?format=csv&k=%zu HTTP/1.0\r\n\r\n", i % SETS,
+                       3 + i);
+        raw[i] = connect_raw();
+        send_raw(raw[i], text);
+    }
+    for (size_t i = 0; i < REQUESTS; i++) {
+        char *reply = read_to_end(raw[i], NULL);
+        /* Replies that are in flight together may fill their share of memory. */
+        REQUIRE(strcmp(body_of(reply), expected[i]) == 0 || strstr(reply, "in flight") != NULL,
+                "request %zu: %.300s", i, reply);
+        free(reply);
+        free(expected[i]);
+    }
+    ck_assert_double_gt(metric("analyses_total"), REQUESTS);
+}
+END_TEST
+
 START_TEST(a_file_is_of_one_version_although_the_set_changes) {
     upload_street("a", 60000);
     char *expected = fetch("/v1/sets/a/normals?k=3&format=csv");
@@ -161,6 +196,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, paging_comes_to_compute_the_whole_set_once);
     tcase_add_test(tests, a_set_keeps_its_most_recent_results);
     tcase_add_test(tests, results_give_way_to_the_points_of_another_set);
+    tcase_add_test(tests, sets_that_evict_each_other_get_their_own_results);
     tcase_add_test(tests, a_file_is_of_one_version_although_the_set_changes);
     tcase_add_test(tests, others_pass_an_analysis_or_wait_until_its_client_leaves);
 }
