@@ -10,6 +10,8 @@
 
 /* The number of points in the paper's lion. */
 #define LION_POINTS ((size_t)183408)
+/* The number of points in the benchmarks of a set's parts. */
+#define PART_POINTS ((size_t)200000)
 
 typedef void section_runner(const mesh *lion);
 
@@ -18,6 +20,7 @@ section_runner bench_reads, bench_writes, bench_upload;                   /* ove
 section_runner bench_paper, bench_growth, bench_footprint, bench_latency;
 section_runner bench_crowd, bench_town, bench_rays, bench_matches;     /* worlds */
 section_runner bench_models, bench_shots, bench_capsules, bench_holes; /* true shapes */
+section_runner bench_neighbours, bench_regions, bench_street;          /* parts of a set */
 section_runner bench_hull, bench_smallest, bench_shapes, bench_files, bench_cluster;
 
 double seconds_now(void);

@@ -41,14 +41,24 @@ double churn_time(churn *work, size_t pairs) {
     double start = seconds_now();
     for (size_t i = 0; i < pairs; i++) {
         MUST(eb_set_put(work->set, fresh + 3 * i, NULL, 1, NULL));
-        MUST(eb_box_compute(work->box, work->set, EB_FIT_POINTS, EB_METHOD_EXACT));
+        MUST(eb_box_fit(work->box, work->set, &work->options));
         MUST(eb_set_remove(work->set, doomed + i, 1, EB_MISSING_FAILS, NULL));
-        MUST(eb_box_compute(work->box, work->set, EB_FIT_POINTS, EB_METHOD_EXACT));
+        MUST(eb_box_fit(work->box, work->set, &work->options));
     }
     double elapsed = seconds_now() - start;
     free(fresh);
     free(doomed);
     return elapsed / (double)(2 * pairs);
+}
+
+void churn_replace(churn *work, size_t pairs) {
+    double *fresh = sample(work, pairs);
+    for (size_t i = 0; i < pairs; i++) {
+        eb_id doomed = replace_id(work, eb_set_next_id(work->set));
+        MUST(eb_set_put(work->set, fresh + 3 * i, NULL, 1, NULL));
+        MUST(eb_set_remove(work->set, &doomed, 1, EB_MISSING_FAILS, NULL));
+    }
+    free(fresh);
 }
 
 void churn_wear(churn *work, size_t changes) {

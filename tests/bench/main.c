@@ -14,18 +14,20 @@ typedef struct section {
     section_runner *run;
 } section;
 
-static const section SECTIONS[] = {{"update", bench_update},     {"open3d", bench_open3d},
-                                   {"scan", bench_scan},         {"incremental", bench_incremental},
-                                   {"reads", bench_reads},       {"writes", bench_writes},
-                                   {"upload", bench_upload},     {"paper", bench_paper},
-                                   {"growth", bench_growth},     {"footprint", bench_footprint},
-                                   {"latency", bench_latency},   {"crowd", bench_crowd},
-                                   {"town", bench_town},         {"rays", bench_rays},
-                                   {"matches", bench_matches},   {"models", bench_models},
-                                   {"shots", bench_shots},       {"capsules", bench_capsules},
-                                   {"holes", bench_holes},       {"hull", bench_hull},
-                                   {"smallest", bench_smallest}, {"shapes", bench_shapes},
-                                   {"files", bench_files},       {"cluster", bench_cluster}};
+static const section SECTIONS[] = {{"update", bench_update},   {"open3d", bench_open3d},
+                                   {"scan", bench_scan},       {"incremental", bench_incremental},
+                                   {"reads", bench_reads},     {"writes", bench_writes},
+                                   {"upload", bench_upload},   {"paper", bench_paper},
+                                   {"growth", bench_growth},   {"footprint", bench_footprint},
+                                   {"latency", bench_latency}, {"crowd", bench_crowd},
+                                   {"town", bench_town},       {"rays", bench_rays},
+                                   {"matches", bench_matches}, {"models", bench_models},
+                                   {"shots", bench_shots},     {"capsules", bench_capsules},
+                                   {"holes", bench_holes},     {"neighbours", bench_neighbours},
+                                   {"regions", bench_regions}, {"street", bench_street},
+                                   {"hull", bench_hull},       {"smallest", bench_smallest},
+                                   {"shapes", bench_shapes},   {"files", bench_files},
+                                   {"cluster", bench_cluster}};
 enum { SECTION_COUNT = sizeof SECTIONS / sizeof SECTIONS[0] };
 
 static void describe_machine(void) {

@@ -3,6 +3,7 @@
 Prints the median seconds of one step, and the answer after the last.
 """
 
+import os
 import statistics
 import sys
 import time
@@ -36,6 +37,38 @@ def open3d_box(points: Points) -> Result:
     return seconds, float(cloud.get_oriented_bounding_box().volume())
 
 
+def open3d_normals(points: Points) -> Result:
+    """The answer is the sum of a digest of each normal, which does not depend on its sign."""
+    import open3d
+
+    cloud = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points))
+    neighbours = open3d.geometry.KDTreeSearchParamKNN(20)
+    seconds = median_seconds(lambda _: cloud.estimate_normals(neighbours), 3)
+    return seconds, float(np.abs(np.asarray(cloud.normals) @ [1, 2, 3]).sum())
+
+
+def open3d_street(points: Points) -> Result:
+    """From a street to its objects' boxes, as in street.c. The answer is their number.
+
+    Open3D has no upright box, so it gets the quicker axis-aligned one.
+    """
+    import open3d
+
+    cloud = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points))
+    boxes: list[object] = []
+
+    def find_objects(_: int) -> None:
+        plane, _inliers = cloud.segment_plane(0.15, 3, 100)
+        above = np.flatnonzero((points @ plane[:3] + plane[3]) * np.sign(plane[2]) > 0.15)
+        rest = cloud.select_by_index(above)
+        labels = np.asarray(rest.cluster_dbscan(0.5, 1))
+        boxes[:] = [rest.select_by_index(np.flatnonzero(labels == label))
+                    .get_axis_aligned_bounding_box()
+                    for label in np.flatnonzero(np.bincount(labels) >= 30)]
+
+    return median_seconds(find_objects, 3), len(boxes)
+
+
 def incremental_pca(points: Points) -> Result:
     """One batch at a time. The answer is the largest eigenvalue."""
     from sklearn.decomposition import IncrementalPCA
@@ -61,9 +94,16 @@ def loadtxt(path: str) -> Result:
     return time_reader(lambda: np.loadtxt(path, delimiter=",", skiprows=1))
 
 
+ON_ONE_THREAD = {"open3d_normals": open3d_normals, "open3d_street": open3d_street}
+
+
 def main() -> None:
     peer, path, *dim = sys.argv[1:]
-    if dim:
+    if dim and peer in ON_ONE_THREAD:
+        os.environ["OMP_NUM_THREADS"] = "1"  # Open3D reads this when it is imported
+        with threadpool_limits(1):
+            seconds, answer = ON_ONE_THREAD[peer](np.fromfile(path).reshape(-1, int(dim[0])))
+    elif dim:
         peers = {"open3d": open3d_box, "sklearn": incremental_pca}
         points = np.fromfile(path).reshape(-1, int(dim[0]))
         # More threads sometimes slow a library down, so it gets the better of both.
