@@ -76,14 +76,14 @@ eb_status eb_box_compute(eb_box *box, eb_set *set, eb_fit fit, eb_method method)
 typedef struct eb_box_options {
     eb_fit fit;
     eb_method method;
+    bool has_up;   /* whether up is given */
+    bool has_near; /* whether near is given */
     /* In 3 dimensions: the box's third axis is up, which is of any length but zero. The other two
      * are those of the fit for the points' shadow on the plane across it. Not with EB_FIT_WORLD. */
-    bool has_up;
     double up[3];
     double rotation[4]; /* for EB_FIT_GIVEN, which goes with neither up nor near */
     /* The box's axes are named so that its rotation is as near to this one as can be. There are 24
      * ways, or 4 in 2 dimensions and upright. With the last frame's, a pose never flips. */
-    bool has_near;
     double near[4];
     /* From 0 to EB_MAX_TRIM. Up to this share of the points, rounded down, may be left outside as
      * strays, and the box is the fit's box of the rest. Strays are sparse, or lie apart from the

@@ -126,7 +126,7 @@ static void flatten(eb_box *box, const eb_components *components, double *middle
         first = 0;
         thickest = eb_min(FLAT_SHARE * eb_max_abs(box->half_extents, box->dim), noise);
     }
-    for (size_t i = first; i < box->dim; i++) {
+    for (size_t i = first; i < components->dim; i++) {
         if (box->half_extents[i] <= thickest) {
             box->half_extents[i] = 0;
             if (fabs(middles[i]) <= noise / 2) {

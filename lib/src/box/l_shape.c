@@ -28,6 +28,9 @@ static const double STEP = 1.5707963267948966 / HEADINGS;
  * which is about what half a step of the coarse search moves a point. */
 static const double CLOSE = 0.03;
 
+/* Points this close to their principal axis are a line. A search would only fit their rounding. */
+static const double LINE_WIDTH = 1e-6;
+
 /* A peak is searched finely only if it has this share of the best coarse score. */
 static const double RIVAL_SHARE = 0.85;
 
@@ -203,8 +206,7 @@ static size_t highest(const double *scores) {
     return best;
 }
 
-static double search(outline *self) {
-    double start = principal_heading(self);
+static double search(outline *self, double start) {
     double scores[HEADINGS];
     for (size_t i = 0; i < HEADINGS; i++) {
         scores[i] =
@@ -333,7 +335,8 @@ static double polish(outline *self, double heading, rectangle box) {
         line_sums sums[2][2] = {0};
         double median = gather_sides(self, &box, band, sums);
         double turn = fit_sides(sums, &box);
-        double next = eb_median3(NARROWEST_BAND, BAND_MEDIANS * median, band);
+        /* The distances were measured before the turn, which moves the points too. */
+        double next = eb_median3(NARROWEST_BAND, BAND_MEDIANS * (median + fabs(turn) / 2), band);
         heading += turn;
         if (fabs(turn) <= SETTLED_SHARE * band && next > SETTLED_NARROWING * band) {
             break;
@@ -345,15 +348,21 @@ static double polish(outline *self, double heading, rectangle box) {
 }
 
 bool eb_l_shape_fit(double *columns, size_t count, double axes[4]) {
-    outline self = {count,
-                    {columns, columns + count},
-                    {columns + 2 * count, columns + 3 * count},
-                    columns + 4 * count};
+    outline self = {.count = count};
+    for (size_t axis = 0; axis < 2; axis++) {
+        self.at[axis] = columns + axis * count;
+        self.heights[axis] = columns + (2 + axis) * count;
+    }
+    self.scratch = columns + 4 * count;
     double heading = 0;
     bool has_sides = true;
     if (count > 1) {
         normalize(&self);
-        heading = search(&self);
+        heading = principal_heading(&self);
+        turn_to(&self, count, heading);
+    }
+    if (count > 1 && eb_max_abs(self.heights[1], count) > LINE_WIDTH) {
+        heading = search(&self, heading);
         turn_to(&self, count, heading);
         rectangle sides = choose_sides(&self);
         has_sides = are_crowded(&self, &sides) || has_hollow(&self, &sides);
