@@ -2,7 +2,7 @@
 
 enum {
     /* A smaller group does not pay for listing its leaves. */
-    SMALLEST_GROUP = 5,
+    SMALLEST_GROUP = 3,
     /* A group with a far stray in it is near much of the tree. The listing gives up after this. */
     MOST_NODES_READ = 64,
     MOST_LEAVES = EB_NEARBY_NODES * EB_FANOUT
