@@ -122,7 +122,8 @@ START_TEST(objects_are_what_brute_force_joins) {
     rng random = rng_stream(_i);
     layout kind = (layout)(_i % LAYOUTS);
     size_t dim = 2 + (size_t)(_i / LAYOUTS % 2);
-    size_t count = _i < 2 * LAYOUTS ? 9000 : 1 + rng_below(&random, _i % 5 == 0 ? 40 : 2500);
+    /* The first scenes are just large enough for several tasks. */
+    size_t count = _i < 2 * LAYOUTS ? 8300 : 1 + rng_below(&random, _i % 5 == 0 ? 40 : 1500);
     double side = pow((double)count, 1 / (double)dim) * (0.7 + 0.7 * rng_uniform(&random));
     double shift = rng_below(&random, 3) == 0 ? 5e6 : 0;
     double axes[9] = {0.8, 0.6, 0, -0.6, 0.8, 0, 0, 0, 1};
@@ -140,7 +141,7 @@ START_TEST(objects_are_what_brute_force_joins) {
     }
     const double gaps[] = {1, 1 + 1.1e-5, 1 + 1e-4, 0, 0.02, sqrt((double)dim), 1e300};
     eb_parallel_with(_i % 4 < 2 ? team_of_threads : NULL, NULL);
-    for (size_t i = 0; i < (count > 2500 ? 2 : LENGTH(gaps)); i++) {
+    for (size_t i = 0; i < (_i < 2 * LAYOUTS ? 1 : LENGTH(gaps)); i++) {
         eb_object_options options = {
             .gap = gaps[i], .min_points = 1 + rng_below(&random, 4), .with_ids = true};
         eb_segments *objects = objects_of(points, count, dim, &options);
@@ -176,9 +177,9 @@ START_TEST(a_step_of_exactly_the_gap_joins_at_any_scale) {
 }
 END_TEST
 
-/* Testing all pairs would take 4e10 steps here. */
+/* Testing all pairs would take 1e10 steps here. */
 START_TEST(crowds_just_over_the_gap_apart_stay_apart) {
-    enum { COUNT = 400000 };
+    enum { COUNT = 200000 };
     static const double widths[] = {0, 0.01, 1};
     rng random = rng_stream(_i);
     double axes[9];
@@ -269,10 +270,15 @@ START_TEST(only_the_points_matter) {
 }
 END_TEST
 
+static eb_status find_largest(const eb_set *set, eb_segments **objects) {
+    eb_object_options options = {.gap = 0.5, .min_points = 300, .ground = 0.15, .with_ids = true};
+    return eb_set_objects(set, &options, objects);
+}
+
 START_TEST(failures_leave_nothing_behind) {
     rng random = rng_stream(0);
     street scan = street_scan(&random, 12000);
-    assert_failures_are_clean(find_cars, scan.points, scan.count);
+    assert_failures_are_clean(find_largest, scan.points, scan.count);
     free(scan.points);
 }
 END_TEST

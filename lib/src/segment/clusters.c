@@ -123,7 +123,10 @@ static size_t halves_near(const walk *w, size_t index, const eb_aabb *bounds, si
     double right = square_apart(w, bounds, &cell_at(w, 2 * index + 1)->bounds);
     halves[0] = 2 * index + (right < left);
     halves[1] = halves[0] ^ 1;
-    return (size_t)(left <= w->all.limit) + (size_t)(right <= w->all.limit);
+    if (eb_max(left, right) <= w->all.limit) {
+        return 2;
+    }
+    return eb_min(left, right) <= w->all.limit ? 1 : 0;
 }
 
 /* Joins a point with all the points of a cell that are within the gap of it. */
