@@ -210,15 +210,16 @@ static void require_box(eb_set *set, const eb_region *region, const eb_selection
 }
 
 static void require_boxes(eb_set *set, const eb_region *region, const eb_selection *found) {
-    static const eb_box_options OPTIONS[] = {{.fit = EB_FIT_WORLD},
-                                             {.fit = EB_FIT_GIVEN, .rotation = {1, 2, 3, 4}},
-                                             {.has_up = true, .up = {0, 0, 1}},
-                                             {.has_up = true, .up = {1, -2, 3}},
-                                             {.has_near = true, .near = {2, 0, 1, 1}},
-                                             {.fit = EB_FIT_HULL_VOLUME},
-                                             {.trim = 0.01}};
+    const eb_box_options *const others[] = {
+        &(eb_box_options){.fit = EB_FIT_WORLD},
+        &(eb_box_options){.fit = EB_FIT_GIVEN, .rotation = {1, 2, 3, 4}},
+        &(eb_box_options){.has_up = true, .up = {0, 0, 1}},
+        &(eb_box_options){.has_up = true, .up = {1, -2, 3}},
+        &(eb_box_options){.has_near = true, .near = {2, 0, 1, 1}},
+        &(eb_box_options){.fit = EB_FIT_HULL_VOLUME},
+        &(eb_box_options){.trim = 0.01}};
     /* The count picks one of them, which keeps the tests quick. */
-    const eb_box_options *options = &OPTIONS[found->count % LENGTH(OPTIONS)];
+    const eb_box_options *options = others[found->count % LENGTH(others)];
     require_box(set, region, found, &(eb_box_options){0});
     if (eb_box_options_flaw(options, eb_set_dim(set)) == NULL &&
         (options->fit != EB_FIT_HULL_VOLUME || eb_set_dim(set) == 2 || eb_set_dim(set) == 3)) {

@@ -27,6 +27,7 @@ static void set_up(fixture *self, size_t dim, int kind) {
     REQUIRE_OK(eb_moments_add(self->moments, self->points, 1));
     REQUIRE_OK(eb_box_create(dim, &self->box));
     draw_region(&self->drawn, &random, kind, self->points, 5, dim);
+    self->drawn.region.radius = 1000; /* takes whole nodes, whatever the seed */
 }
 
 static void tear_down(fixture *self) {

@@ -88,8 +88,10 @@ static void require_scalar_verdicts(const eb_tree *tree, const eb_region *region
     eb_membership_prepare(&membership, region, tree->dim);
     for (uint32_t number = 0; number < tree->node_pool.used; number++) {
         const eb_node *node = eb_tree_node(tree, number);
-        eb_verdict found = tree->kernels->regions->classify(&membership, node);
-        eb_verdict expected = eb_region_kernels_scalar.classify(&membership, node);
+        eb_verdict found;
+        eb_verdict expected;
+        tree->kernels->regions->classify(&membership, tree->nodes.items, &number, 1, &found);
+        eb_region_kernels_scalar.classify(&membership, tree->nodes.items, &number, 1, &expected);
         REQUIRE(found.whole == expected.whole && found.cut == expected.cut &&
                     (found.whole & found.cut) == 0 &&
                     ((found.whole | found.cut) & ~eb_used_places(node)) == 0,

@@ -49,8 +49,14 @@ START_TEST(regions_follow_a_history) {
     size_t found = 0;
     for (int step = 0; step < 60; step++) {
         change(set, &random, offset, _i % 2 == 1);
-        if (step == 40) {
+        if (step == 35) {
             eb_set_shed(set);
+        }
+        if (step % 25 == 10 && (dim == 2 || dim == 3)) {
+            /* The collider's copy of the tree follows it too, and comes before or after. */
+            eb_collider *collider = NULL;
+            REQUIRE_OK(eb_collider_of_points(set, &collider));
+            eb_collider_release(collider);
         }
         drawn_region drawn;
         draw_region(&drawn, &random, step % REGION_KINDS, points + dim * rng_below(&random, count),

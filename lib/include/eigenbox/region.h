@@ -1,9 +1,14 @@
 /* Parts of a set that a region picks out, and the points nearest to a point.
  *
  * Up to 3 dimensions these go through the set's tree. They read only the leaves on the region's
- * boundary, and merge the moments of whole nodes inside it. A set gets those moments when it is
- * first asked for them, in O(n), and keeps them until eb_set_shed. Above 3 dimensions each call is
- * a scan.
+ * boundary, and merge the moments of whole nodes inside it. A node gets its moments when a region
+ * first needs them, in time linear in its points. They take some 6 bytes a point, until eb_set_shed
+ * or a change to more than a quarter of the set. Above 3 dimensions each call is a scan, which can
+ * be cancelled.
+ *
+ * One formula in doubles decides whether a point is in a region, so all calls agree, on every
+ * processor and whatever the set's history. It is exact for whole numbers whose products stay below
+ * 2^53, and for a box that is turned by right angles.
  *
  * Each call can fail with EB_INVALID (see eb_region_flaw), EB_NO_MEMORY and EB_CALLED_OFF. */
 #ifndef EIGENBOX_REGION_H
@@ -26,7 +31,8 @@ typedef enum eb_region_kind {
     EB_REGION_NEAREST /* the k nearest to center, ties by id; all of them if there are fewer */
 } eb_region_kind;
 
-/* The arrays are borrowed, and have the set's dimension. Only the kind's own fields are read. */
+/* The arrays are borrowed, and have the set's dimension. Only the kind's own fields are read. All
+ * numbers but min, max and a plane's d are within EB_MAX_COORDINATE. */
 typedef struct eb_region {
     eb_region_kind kind;
     bool outside; /* takes the other points instead; not for the nearest */
@@ -44,13 +50,16 @@ typedef struct eb_region {
 /* What is wrong with a region for a set of this dimension, in static storage, or NULL. */
 const char *eb_region_flaw(const eb_region *region, size_t dim);
 
+/* Allocates nothing. */
 eb_status eb_region_count(const eb_set *set, const eb_region *region, size_t *count);
 
 /* Replaces moments by those of the region's points, right to 1e-12 of their own trace. They are
- * empty if the region is. */
+ * empty if the region is, and unchanged after a failure. */
 eb_status eb_region_moments(eb_moments *moments, eb_set *set, const eb_region *region);
 
-/* Fills box as eb_box_fit would for a set of the region's points. Can fail with EB_EMPTY. */
+/* Fills box as eb_box_fit would for a set of the region's points. Can fail with EB_EMPTY. It lists
+ * those points only where their moments do not decide the box: for the hull fits, edges, trim, a
+ * grid, tied axes or a flat region. */
 eb_status eb_region_box(eb_box *box, eb_set *set, const eb_region *region,
                         const eb_box_options *options);
 
@@ -66,7 +75,9 @@ typedef struct eb_selection {
 eb_status eb_selection_create(eb_selection **selection);
 void eb_selection_destroy(eb_selection *selection);
 
-/* Fills selection with the region's points. O(log n + k log k) for the k nearest. */
+/* Fills selection with the region's points, or empties it on failure. Putting m points in order
+ * takes O(m), and the k nearest take O(log n + k log k). It allocates only if the selection must
+ * grow. */
 eb_status eb_region_select(eb_selection *selection, const eb_set *set, const eb_region *region,
                            bool with_points);
 

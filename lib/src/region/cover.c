@@ -1,5 +1,8 @@
 #include "region/cover.h"
 
+/* How many nodes are tested in one go. */
+enum { GROUP = 16 };
+
 typedef struct cover_walk {
     const eb_tree *tree;
     const eb_region_kernels *kernels;
@@ -20,30 +23,47 @@ static void flush(cover_walk *walk) {
     batch->node_count = 0;
 }
 
-static void cover_node(cover_walk *walk, uint32_t number) {
+static void add_whole_children(cover_walk *walk, uint32_t number, unsigned places) {
     eb_cover_batch *batch = &walk->batch;
-    if (batch->node_count == EB_COVER_BATCH || batch->leaf_count + EB_FANOUT > EB_COVER_BATCH) {
+    if (batch->node_count == EB_COVER_BATCH) {
         flush(walk);
     }
-    const eb_node *node = eb_tree_node(walk->tree, number);
-    eb_verdict verdict = walk->kernels->classify(walk->region, node);
-    /* Parts are appended without branches, because the verdicts cannot be predicted. */
-    batch->nodes[batch->node_count] = (eb_node_part){number, verdict.whole};
-    batch->node_count += verdict.whole != 0;
-    if (node->bottom) {
-        size_t count = batch->leaf_count;
-        for (unsigned place = 0; place < EB_FANOUT; place++) {
-            batch->leaves[count] = eb_whole_leaf(node->child[place], node->count[place]);
-            count += (verdict.cut >> place) & 1U;
+    /* Branchless, because the verdict cannot be predicted. */
+    batch->nodes[batch->node_count] = (eb_node_part){number, places};
+    batch->node_count += places != 0;
+}
+
+static void add_cut_leaves(cover_walk *walk, const eb_node *node, unsigned places) {
+    eb_cover_batch *batch = &walk->batch;
+    if (batch->leaf_count + EB_FANOUT > EB_COVER_BATCH) {
+        flush(walk);
+    }
+    for (; places != 0; places &= places - 1) {
+        int place = __builtin_ctz(places);
+        batch->leaves[batch->leaf_count++] = eb_whole_leaf(node->child[place], node->count[place]);
+    }
+}
+
+/* Covers up to GROUP nodes. Their tests do not depend on each other, so the processor overlaps
+ * them and their cache misses, as it could not on the way down from a single node. */
+static void cover_nodes(cover_walk *walk, const uint32_t *numbers, size_t count) {
+    eb_verdict verdicts[GROUP];
+    uint32_t children[GROUP * EB_FANOUT];
+    size_t child_count = 0;
+    walk->kernels->classify(walk->region, walk->tree->nodes.items, numbers, count, verdicts);
+    for (size_t i = 0; i < count; i++) {
+        const eb_node *node = eb_tree_node(walk->tree, numbers[i]);
+        add_whole_children(walk, numbers[i], verdicts[i].whole);
+        if (node->bottom) {
+            add_cut_leaves(walk, node, verdicts[i].cut);
+            continue;
         }
-        batch->leaf_count = count;
-        return;
+        for (unsigned places = verdicts[i].cut; places != 0; places &= places - 1) {
+            children[child_count++] = node->child[__builtin_ctz(places)];
+        }
     }
-    for (unsigned places = verdict.cut; places != 0; places &= places - 1) {
-        eb_prefetch(eb_tree_node(walk->tree, node->child[__builtin_ctz(places)]), sizeof *node);
-    }
-    for (unsigned places = verdict.cut; places != 0; places &= places - 1) {
-        cover_node(walk, node->child[__builtin_ctz(places)]);
+    for (size_t first = 0; first < child_count; first += GROUP) {
+        cover_nodes(walk, children + first, eb_min_size(child_count - first, GROUP));
     }
 }
 
@@ -56,7 +76,8 @@ void eb_cover_region(const eb_tree *tree, const eb_membership *region, eb_cover_
                        .read = read,
                        .context = context};
     if (eb_tree_has_nodes(tree)) {
-        cover_node(&walk, 0);
+        const uint32_t root = 0;
+        cover_nodes(&walk, &root, 1);
     } else if (tree->count > 0) {
         walk.batch.leaves[walk.batch.leaf_count++] = eb_whole_leaf(0, tree->count);
     }

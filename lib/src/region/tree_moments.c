@@ -11,9 +11,10 @@
 /* The longest chain of roundings in the sums of one batch; see eb_region_kernels. */
 static const double BATCH_ROUNDINGS = EB_LEAF_SIZE + EB_COVER_BATCH + 8;
 
-/* Each level of the tree rounds the sums of its children some 20 times. Those are about the
- * children's own means, so that a level's errors are relative to the scatter inside its children,
- * and all levels together stay within so many roundings of the region's scatter. */
+/* The allowance for the errors in the nodes' sums, in roundings of the region's scatter. Each level
+ * of the tree rounds a term some 10 to 20 times. But its sums are about its children's own means,
+ * so its errors are relative to the scatter inside those children, which shrinks on the way down.
+ */
 static const double TREE_FIRST_ROUNDINGS = 128;
 static const double TREE_SECOND_ROUNDINGS = 600;
 

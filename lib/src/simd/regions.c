@@ -10,13 +10,22 @@
      : (dim) == 2 ? function(2, __VA_ARGS__)                                                       \
                   : function(1, __VA_ARGS__))
 
-/* How many leaves ahead the sifting prefetches. */
+/* Likewise, with the region's dimension, its form and the region itself as the first three. */
+#define IN_FORM(region, function, ...)                                                             \
+    ((region)->form == EB_FORM_BALL                                                                \
+         ? IN_DIM((region)->dim, function, EB_FORM_BALL, region, __VA_ARGS__)                      \
+     : (region)->form == EB_FORM_RANGE                                                             \
+         ? IN_DIM((region)->dim, function, EB_FORM_RANGE, region, __VA_ARGS__)                     \
+     : (region)->form == EB_FORM_SLABS                                                             \
+         ? IN_DIM((region)->dim, function, EB_FORM_SLABS, region, __VA_ARGS__)                     \
+         : IN_DIM((region)->dim, function, EB_FORM_TINY_BALL, region, __VA_ARGS__))
+
+/* How many nodes or leaves ahead a kernel prefetches. */
 enum { AHEAD = 2 };
 
-/* Membership */
-
+/* This way round, loading the value is part of the subtraction's instruction. */
 EB_INLINE lanes ball_offset(eb_region_form form, lanes value, double center) {
-    lanes offset = value - center;
+    lanes offset = center - value;
     if (form == EB_FORM_TINY_BALL) {
         offset *= EB_BOOST;
     }
@@ -90,8 +99,8 @@ EB_INLINE failures test_children(size_t dim, eb_region_form form, const eb_membe
         lanes nearest[EB_LOW_DIM];
         lanes furthest[EB_LOW_DIM];
         for (size_t i = 0; i < dim; i++) {
-            lanes from = ball_offset(form, lanes_load(node->low[i] + place), region->origin[i]);
-            lanes to = ball_offset(form, lanes_load(node->high[i] + place), region->origin[i]);
+            lanes from = ball_offset(form, lanes_load(node->high[i] + place), region->origin[i]);
+            lanes to = ball_offset(form, lanes_load(node->low[i] + place), region->origin[i]);
             nearest[i] = lanes_max(from, lanes_min(to, lanes_all(0)));
             furthest[i] = lanes_max(-from, to);
         }
@@ -101,8 +110,8 @@ EB_INLINE failures test_children(size_t dim, eb_region_form form, const eb_membe
     return fails;
 }
 
-EB_INLINE eb_verdict classify_in(size_t dim, eb_region_form form, const eb_membership *region,
-                                 const eb_node *node) {
+EB_INLINE eb_verdict verdict_on(size_t dim, eb_region_form form, const eb_membership *region,
+                                const eb_node *node) {
     unsigned some = 0;
     unsigned all = 0;
     unsigned used = 0;
@@ -115,25 +124,26 @@ EB_INLINE eb_verdict classify_in(size_t dim, eb_region_form form, const eb_membe
     return (eb_verdict){.whole = used & (region->outside ? all : ~some), .cut = used & some & ~all};
 }
 
-static eb_verdict classify(const eb_membership *region, const eb_node *node) {
-    switch (region->form) {
-    case EB_FORM_RANGE:
-        return IN_DIM(region->dim, classify_in, EB_FORM_RANGE, region, node);
-    case EB_FORM_BALL:
-        return IN_DIM(region->dim, classify_in, EB_FORM_BALL, region, node);
-    case EB_FORM_TINY_BALL:
-        return IN_DIM(region->dim, classify_in, EB_FORM_TINY_BALL, region, node);
-    case EB_FORM_SLABS:
-        break;
+EB_INLINE void classify_in(size_t dim, eb_region_form form, const eb_membership *region,
+                           const eb_node *nodes, const uint32_t *numbers, size_t count,
+                           eb_verdict *restrict verdicts) {
+    for (size_t i = 0; i < count; i++) {
+        eb_prefetch(nodes + numbers[eb_min_size(i + AHEAD, count - 1)], sizeof *nodes);
+        verdicts[i] = verdict_on(dim, form, region, nodes + numbers[i]);
     }
-    return IN_DIM(region->dim, classify_in, EB_FORM_SLABS, region, node);
+}
+
+static void classify(const eb_membership *region, const eb_node *nodes, const uint32_t *numbers,
+                     size_t count, eb_verdict *restrict verdicts) {
+    IN_FORM(region, classify_in, nodes, numbers, count, verdicts);
 }
 
 EB_INLINE unsigned lanes_beyond(lanes values, double low, double high) {
     return lanes_above(lanes_all(low), values) | lanes_above(values, lanes_all(high));
 }
 
-/* The next three return a bit for each point of a block that fails the region's formula. */
+/* The next three return a bit for each point of a block that fails the region's formula. The bits
+ * of unused lanes mean nothing. */
 
 EB_INLINE uint32_t test_range(size_t dim, const eb_membership *region, const double *block) {
     uint32_t fails = 0;
@@ -172,7 +182,7 @@ EB_INLINE uint32_t test_ball(size_t dim, eb_region_form form, const eb_membershi
 }
 
 EB_INLINE size_t sift_in(size_t dim, eb_region_form form, const eb_membership *region,
-                         const double *blocks, eb_leaf_part *parts, size_t count) {
+                         const double *blocks, eb_leaf_part *restrict parts, size_t count) {
     uint32_t flip = region->outside ? 0 : UINT32_MAX;
     size_t kept = 0;
     for (size_t index = 0; index < count; index++) {
@@ -196,20 +206,8 @@ EB_INLINE size_t sift_in(size_t dim, eb_region_form form, const eb_membership *r
 
 static size_t sift(const eb_membership *region, const double *blocks, eb_leaf_part *parts,
                    size_t count) {
-    switch (region->form) {
-    case EB_FORM_RANGE:
-        return IN_DIM(region->dim, sift_in, EB_FORM_RANGE, region, blocks, parts, count);
-    case EB_FORM_BALL:
-        return IN_DIM(region->dim, sift_in, EB_FORM_BALL, region, blocks, parts, count);
-    case EB_FORM_TINY_BALL:
-        return IN_DIM(region->dim, sift_in, EB_FORM_TINY_BALL, region, blocks, parts, count);
-    case EB_FORM_SLABS:
-        break;
-    }
-    return IN_DIM(region->dim, sift_in, EB_FORM_SLABS, region, blocks, parts, count);
+    return IN_FORM(region, sift_in, blocks, parts, count);
 }
-
-/* Sums */
 
 typedef struct lane_sums {
     lanes first[EB_LOW_DIM];
@@ -261,12 +259,13 @@ EB_INLINE void add_totals(eb_plain_sums *sums, const lane_sums *more) {
 EB_INLINE lane_sums sum_block(size_t dim, const double *block, uint32_t members,
                               const double *origin) {
     lane_sums sums = {0};
-    for (size_t lane = 0; lane < EB_LEAF_SIZE; lane += LANES) {
-        lanes offset[EB_LOW_DIM];
+#pragma GCC unroll 2 /* any further, and the sums spill out of the registers */
+    for (size_t lane = 0; lane < EB_LEAF_SIZE; lane += LANES, members >>= LANES) {
+        lanes offset[EB_LOW_DIM]; /* negated, as in ball_offset */
         for (size_t i = 0; i < dim; i++) {
-            offset[i] = lanes_only(members >> lane,
-                                   lanes_load(block + i * EB_LEAF_SIZE + lane) - origin[i]);
-            sums.first[i] += offset[i];
+            offset[i] =
+                lanes_only(members, origin[i] - lanes_load(block + i * EB_LEAF_SIZE + lane));
+            sums.first[i] -= offset[i];
         }
         for (size_t i = 0; i < dim; i++) {
             for (size_t j = i; j < dim; j++) {
@@ -339,8 +338,6 @@ static void sum_nodes(eb_plain_sums *sums, const eb_node_sums *nodes, const eb_n
     sums->weight += total_of(weight);
     add_totals(sums, &all);
 }
-
-/* Extents */
 
 EB_INLINE void widen_in(size_t dim, eb_spans *spans, const double *blocks,
                         const eb_leaf_part *parts, size_t count) {

@@ -101,7 +101,9 @@ static inline void eb_prefetch(const void *object, size_t size) {
 }
 
 typedef struct eb_region_kernels {
-    eb_verdict (*classify)(const eb_membership *region, const eb_node *node);
+    /* Writes a verdict for each of the nodes with these numbers. */
+    void (*classify)(const eb_membership *region, const eb_node *nodes, const uint32_t *numbers,
+                     size_t count, eb_verdict *restrict verdicts);
 
     /* Narrows each part to the region's members, and drops the parts that have none. Returns how
      * many are left. */
