@@ -96,7 +96,7 @@ END_TEST
 
 START_TEST(the_box_depends_on_the_points_alone) {
     rng random = rng_stream(_i);
-    const view seen = {_i % 2 == 0 ? 200 : 5000, 100, 50, 5, 0, 0.02, true, 0};
+    const view seen = {_i % 2 == 0 ? 200 : 20000, 100, 50, 5, 0, 0.02, true, 0};
     size_t count = count_of(&seen);
     double *points = draw(&random, &seen, _i);
     eb_box_options options = {.fit = EB_FIT_EDGES, .has_up = true, .up = {_i < 2 ? 0 : 0.1, 0, 1}};

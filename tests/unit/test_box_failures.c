@@ -19,7 +19,7 @@ static const job JOBS[] = {
     {3, 4200, true, {.has_up = true, .up = {0, 0, 1}}},
     {3, 100, false, {.fit = EB_FIT_HULL_VOLUME, .has_up = true, .up = {1, 2, 3}}},
     {3, 100, false, {.fit = EB_FIT_MIN_VOLUME, .has_up = true, .up = {1, 0, 0}}},
-    {3, 2500, false, {.fit = EB_FIT_EDGES}},
+    {3, 9000, false, {.fit = EB_FIT_EDGES}},
     {2, 4, false, {.fit = EB_FIT_EDGES}},
     {3, 400, false, {.trim = 0.2}},
     {2, 200, false, {.fit = EB_FIT_MIN_VOLUME, .trim = 0.05}},

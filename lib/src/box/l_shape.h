@@ -6,7 +6,7 @@
 #include <stddef.h>
 
 /* The most points that a fit takes. */
-#define EB_L_SHAPE_POINTS ((size_t)1024)
+#define EB_L_SHAPE_POINTS ((size_t)4096)
 #define EB_L_SHAPE_COLUMNS 5
 
 /* Writes the rectangle's two axes. columns holds EB_L_SHAPE_COLUMNS columns of count values: x, y,
