@@ -54,10 +54,19 @@ static name_list list_columns(const choice *from) {
     return known;
 }
 
-static bool find_label(const choice *from) {
+static bool has_cells(const choice *from, size_t place) {
+    census sum = census_of(from->sample, place);
+    return sum.numbers + sum.gaps + sum.texts > 0;
+}
+
+static bool find_label(choice *from) {
     csv_layout *layout = from->layout;
     size_t place =
         csv_find_listed(from->header, from->shift, span_of(from->self->options->group_by));
+    /* The model, which gave the width, may be a row whose label is empty. */
+    if (place == from->width && has_cells(from, place)) {
+        from->width++;
+    }
     if (place >= from->width) {
         name_list known = list_columns(from);
         return fail_no_label(from->self, "the table", "column", &known);
@@ -266,11 +275,6 @@ static bool pick_columns(choice *from) {
     }
     find_elevation(from, &axes);
     return pick_axes(from, &axes);
-}
-
-static bool has_cells(const choice *from, size_t place) {
-    census sum = census_of(from->sample, place);
-    return sum.numbers + sum.gaps + sum.texts > 0;
 }
 
 static void name_the_others(const choice *from) {
