@@ -254,7 +254,7 @@ START_TEST(moments_are_right_to_their_own_trace) {
 }
 END_TEST
 
-/* A few points far off on either side make the first origin a bad one, whichever is met first. */
+/* A few points lie far off on either side, or half of them on one. */
 START_TEST(far_clusters_do_not_cancel) {
     enum { COUNT = 20000 };
     static const size_t FAR_COUNTS[] = {2, 80, COUNT / 2};
@@ -268,6 +268,41 @@ START_TEST(far_clusters_do_not_cancel) {
     eb_region hole = {
         .kind = EB_REGION_SPHERE, .center = points + (COUNT - 1) * dim, .radius = 0.3};
     ck_assert_uint_gt(require_both_sides(set, hole, 1e-13), 0);
+    eb_set_destroy(set);
+    free(points);
+}
+END_TEST
+
+/* The set is one leaf, so its first point is the first origin of the sums. */
+START_TEST(an_origin_far_from_the_mean_is_replaced) {
+    rng random = rng_stream(0);
+    double *points = rng_cloud(&random, 32, 3);
+    points[0] = 1e6;
+    eb_set *set = set_of_points(points, 32, 3);
+    eb_region all = {.kind = EB_REGION_SPHERE, .center = points, .radius = 1e30};
+    ck_assert_uint_eq(require_region(set, &all, 0), 32);
+    eb_set_destroy(set);
+    free(points);
+}
+END_TEST
+
+/* Rounding tilts the normal of a strip by the square of its aspect ratio. */
+START_TEST(a_long_flat_strip_has_no_thickness) {
+    enum { COUNT = 3000 };
+    rng random = rng_stream(_i);
+    double *points = must_allocate(3 * COUNT, sizeof(double));
+    for (size_t i = 0; i < COUNT; i++) {
+        points[3 * i] = 10000 * rng_uniform(&random);
+        points[3 * i + 1] = rng_uniform(&random);
+    }
+    gallery_turn(&random, false, points, COUNT);
+    eb_set *set = set_of_points(points, COUNT, 3);
+    eb_region part = {.kind = EB_REGION_SPHERE, .center = points, .radius = 4000};
+    eb_box *box = NULL;
+    REQUIRE_OK(eb_box_create(3, &box));
+    REQUIRE_OK(eb_region_box(box, set, &part, &(eb_box_options){0}));
+    ck_assert(box->half_extents[1] > 0.4 && box->half_extents[2] == 0);
+    eb_box_destroy(box);
     eb_set_destroy(set);
     free(points);
 }
@@ -305,5 +340,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_scale_does_not_change_the_members, 0, 4);
     tcase_add_loop_test(tests, moments_are_right_to_their_own_trace, 0, 4);
     tcase_add_loop_test(tests, far_clusters_do_not_cancel, 0, 12);
+    tcase_add_test(tests, an_origin_far_from_the_mean_is_replaced);
+    tcase_add_loop_test(tests, a_long_flat_strip_has_no_thickness, 0, 3);
     tcase_add_test(tests, a_stray_that_comes_and_goes_leaves_no_trace);
 }
