@@ -29,7 +29,7 @@ const char *eb_normal_options_flaw(const eb_normal_options *options, size_t dim)
 /* Writes the normals of the points that eb_set_list gives for first and limit, in that order, and
  * their number in *count. A normal is the last principal axis of the point's k nearest, and the
  * curvature is their least eigenvalue over the sum. Where their rank is below 2, both are zero.
- * curvatures may be NULL. O(k + log n) for each point. */
+ * A set of fewer than k points uses them all. curvatures may be NULL. O(k log k + log n) each. */
 eb_status eb_set_normals(const eb_set *set, const eb_normal_options *options, eb_id first,
                          size_t limit, double *normals, double *curvatures, size_t *count);
 

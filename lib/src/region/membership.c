@@ -3,6 +3,8 @@
 #include <float.h>
 #include <string.h>
 
+#include "math/square_limit.h"
+
 /* No double is a right angle, and sines round. An axis that misses a coordinate axis by no more
  * than this is meant to lie along it, so that a quarter turn keeps a lattice's points on the
  * faces. */
@@ -12,21 +14,10 @@ static double boost_for(double length) {
     return length < EB_TINY ? EB_BOOST : 1;
 }
 
-/* The greatest square whose root rounds to no more than the radius. So a point is a member exactly
- * if its distance, as a caller computes it, is at most the radius. radius * radius would not do:
- * for the root of 3 it is below 3. */
-static double greatest_square(double radius) {
-    double square = radius * radius;
-    while (sqrt(nextafter(square, INFINITY)) <= radius) {
-        square = nextafter(square, INFINITY);
-    }
-    return square;
-}
-
 static void prepare_ball(eb_membership *membership, const eb_region *region) {
     double boost = boost_for(region->radius);
     membership->form = boost == 1 ? EB_FORM_BALL : EB_FORM_TINY_BALL;
-    membership->square = greatest_square(region->radius * boost);
+    membership->square = eb_square_limit(region->radius * boost);
     memcpy(membership->origin, region->center, membership->dim * sizeof(double));
 }
 
@@ -118,7 +109,7 @@ void eb_row_test_prepare(eb_row_test *test, const eb_region *region, size_t dim)
     *test = (eb_row_test){.region = region, .dim = dim};
     if (region->kind == EB_REGION_SPHERE) {
         test->boosts[0] = boost_for(region->radius);
-        test->square = greatest_square(region->radius * test->boosts[0]);
+        test->square = eb_square_limit(region->radius * test->boosts[0]);
     }
     for (size_t index = 0; region->kind == EB_REGION_PLANES && index < region->plane_count;
          index++) {

@@ -11,6 +11,7 @@
 
 #include "base/checkpoint.h"
 #include "base/parallel.h"
+#include "math/square_limit.h"
 #include "segment/cell_tree.h"
 
 enum {
@@ -321,15 +322,6 @@ static eb_status solve_levels(clustering *all, size_t level, size_t count) {
     return status == EB_OK ? eb_run_tasks(level, ascend, all) : status;
 }
 
-/* Comparing a square with this gives the same answer as comparing its root with the gap. */
-static double largest_square_within(double gap) {
-    double square = gap * gap;
-    while (sqrt(nextafter(square, INFINITY)) <= gap) {
-        square = nextafter(square, INFINITY);
-    }
-    return square;
-}
-
 eb_status eb_label_clusters(eb_item *items, size_t count, double gap, uint32_t *labels) {
     if (count == 0) {
         return EB_OK;
@@ -338,7 +330,7 @@ eb_status eb_label_clusters(eb_item *items, size_t count, double gap, uint32_t *
      * where that cannot change how it compares with the gap's. */
     gap = eb_min(gap, WIDEST_GAP);
     double scale = ldexp(1, -ilogb(eb_max(gap, 0x1p-1000)));
-    clustering all = {.gap = gap * scale, .limit = largest_square_within(gap * scale)};
+    clustering all = {.gap = gap * scale, .limit = eb_square_limit(gap * scale)};
     all.parents = malloc(count * sizeof *all.parents);
     eb_status status = EB_NO_MEMORY;
     if (all.parents != NULL && eb_cell_tree_init(&all.tree, items, count, scale)) {

@@ -47,19 +47,15 @@ bool get_components(context *ctx) {
 static bool show_box_with_options(context *ctx, set_guard *guard, void *argument) {
     static const char *const parameters[] = {BOX_PARAMETERS, NULL};
     const answer_query *query = argument;
-    buffer *out = ctx->out;
     buffer key = parts_key(ctx, "box", parameters);
     cached_result *result = guard_find_result(guard, &key);
     bool written = result != NULL;
     if (written) {
-        buffer_add(out, result_bytes(result), result_size(result));
+        buffer_add(ctx->out, result_bytes(result), result_size(result));
     } else {
         written = write_answer(ctx, guard, query);
-        bool keeps = written && ctx->call->may_wait && !out->failed;
-        result = keeps ? result_create(&key, out->size) : NULL;
-        if (result != NULL) {
-            memcpy(result_bytes(result), out->data, out->size);
-            guard_keep_result(guard, result);
+        if (written && ctx->call->may_wait) {
+            parts_keep_reply(guard, &key, ctx->out);
         }
     }
     result_release(result);

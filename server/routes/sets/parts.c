@@ -31,6 +31,18 @@ buffer parts_key(const context *ctx, const char *kind, const char *const *names)
     return key;
 }
 
+void parts_keep_reply(set_guard *guard, const buffer *key, const buffer *text) {
+    if (text->failed || !result_cache_has_room(text->size)) {
+        return;
+    }
+    cached_result *result = result_create(key, text->size);
+    if (result != NULL) {
+        memcpy(result_bytes(result), text->data, text->size);
+        guard_keep_result(guard, result);
+    }
+    result_release(result);
+}
+
 size_t parts_count_work(void) {
     return works_begun;
 }

@@ -17,6 +17,9 @@ bool require_scan(context *ctx, const set_guard *guard, size_t least_dim, const 
  * NULL. The caller frees the key. */
 buffer parts_key(const context *ctx, const char *kind, const char *const *names);
 
+/* Caches a copy of a reply's text until the set changes, if there is room for it. */
+void parts_keep_reply(set_guard *guard, const buffer *key, const buffer *text);
+
 /* These two go around the library's work. They lend it the team (team.h) if the request is on a
  * heavy worker, whose low priority the helpers then have too. */
 void parts_begin_work(const context *ctx);

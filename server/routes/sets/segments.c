@@ -161,25 +161,13 @@ static bool find_objects(context *ctx, set_guard *guard, const segments_request 
     return true;
 }
 
-static void keep_reply(set_guard *guard, const buffer *key, const buffer *text) {
-    if (text->failed || !result_cache_has_room(text->size)) {
-        return;
-    }
-    cached_result *result = result_create(key, text->size);
-    if (result != NULL) {
-        memcpy(result_bytes(result), text->data, text->size);
-        guard_keep_result(guard, result);
-    }
-    result_release(result);
-}
-
 static bool show_segments(context *ctx, set_guard *guard, void *argument) {
     const segments_request *asked = argument;
     cached_result *cached = guard_find_result(guard, &asked->key);
     if (cached == NULL) {
         bool found = asked->find(ctx, guard, asked);
         if (found) {
-            keep_reply(guard, &asked->key, ctx->out);
+            parts_keep_reply(guard, &asked->key, ctx->out);
         }
         return found;
     }

@@ -1,4 +1,5 @@
-/* The cache of results that take long to compute: a set's normals, planes and objects.
+/* The cache of results that take long to compute: a set's normals, planes and objects, and
+ * its slow boxes with options.
  *
  * A result belongs to one version of one set, and is found by a key that holds all its parameters.
  * The results of all sets share a part of --max-memory. Whichever thread finds memory short evicts
