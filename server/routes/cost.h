@@ -125,6 +125,11 @@ static inline double usual_box_cost(double worst, size_t dim, size_t count) {
     return dim > 3 ? worst : worst / 10;
 }
 
+/* The same for a region's box that follows from the tree's moments and a search for its extents. */
+static inline double usual_tree_box_cost(size_t count) {
+    return 20 * (double)count;
+}
+
 /* These three exceed QUICK_COST, since the searches in them have no small bound. */
 static inline double normals_cost(size_t count, size_t k) {
     return QUICK_COST + (double)count * 100 * (double)k;

@@ -302,6 +302,23 @@ START_TEST(a_batch_that_asks_too_much_is_refused) {
 }
 END_TEST
 
+/* Fitting so many boxes from lists of their points would be too much work for one request. */
+START_TEST(many_boxes_of_a_large_region_are_not_too_much) {
+    enum { LARGE = 200000, QUERIES = 1500 };
+    rng random = rng_stream(0);
+    double *cloud = rng_cloud(&random, LARGE, 3);
+    upload("a", cloud, LARGE, 3);
+    char *body = repeat_query("{'planes':[[1,0,0,1e30]],'return':['box']}", QUERIES);
+    refused(413, "too_large", "60 seconds", "POST", QUERY "?trim=0.01", body);
+    json_t *results = json_object_get(call(200, "POST", QUERY, body), "results");
+    ck_assert_uint_eq(json_array_size(results), QUERIES);
+    require_box_reply(json_object_get(json_array_get(results, QUERIES - 1), "box"), cloud, LARGE,
+                      3);
+    free(body);
+    free(cloud);
+}
+END_TEST
+
 /* These batches outlast their trials on an event loop and on a small worker. */
 START_TEST(a_batch_that_starts_again_gives_each_result_once) {
     enum { LARGE = 200000 };
@@ -335,5 +352,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_delete_by_region_is_a_write_like_any_other);
     tcase_add_test(tests, a_bad_query_is_named);
     tcase_add_test(tests, a_batch_that_asks_too_much_is_refused);
+    tcase_add_test(tests, many_boxes_of_a_large_region_are_not_too_much);
     tcase_add_loop_test(tests, a_batch_that_starts_again_gives_each_result_once, 0, 2);
 }

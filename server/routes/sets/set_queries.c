@@ -51,11 +51,22 @@ static bool read_queries(context *ctx, batch *self, const set_info *info) {
     return true;
 }
 
+/* Whether eb_region_box can do without a list of the points, unless axes tie or the box is flat. */
+static bool is_fitted_in_tree(const set_query *query, const eb_box_options *options, size_t dim) {
+    return dim <= 3 && query->where.region.kind != EB_REGION_NEAREST &&
+           !fit_uses_hull(options->fit) && options->fit != EB_FIT_EDGES && options->trim == 0 &&
+           !eb_method_uses_grid(options->method);
+}
+
 static bool add_result(context *ctx, batch *self, const set_query *query, size_t dim) {
     double cost = set_query_result_cost(query, dim);
     double fitting = 0;
+    double usual_fitting = 0;
     if (query->returns[RETURN_BOX] && query->count > 0) {
         fitting = box_query_cost(&self->writer.fit, dim, query->count);
+        usual_fitting = is_fitted_in_tree(query, &self->writer.fit.options, dim)
+                            ? usual_tree_box_cost(query->count)
+                            : usual_box_cost(fitting, dim, query->count);
     }
     self->cost += cost + fitting;
     self->numbers += set_query_numbers(query, dim);
@@ -65,7 +76,7 @@ static bool add_result(context *ctx, batch *self, const set_query *query, size_t
                     "numbers; ask for less at once, or for the count alone with \"return\": []",
                     query->count, MAX_REPLY_NUMBERS);
     }
-    return add_work(ctx, self, cost + usual_box_cost(fitting, dim, query->count));
+    return add_work(ctx, self, cost + usual_fitting);
 }
 
 static bool count_points(set_query *query, const eb_set *set, fault *error) {
