@@ -275,6 +275,18 @@ START_TEST(wide_points_may_have_few_labels) {
 }
 END_TEST
 
+START_TEST(the_searches_for_smallest_boxes_have_a_limit) {
+    buffer file = {0};
+    for (size_t i = 0; i < 4 * 2001; i++) {
+        buffer_print(&file, "%d %d %d g%zu\n", i % 4 == 1, i % 4 == 2, i % 4 == 3, i / 4);
+    }
+    buffer_add_char(&file, '\0');
+    refused(413, "too_large", "at most 2000 labels", "POST", "/v1/box?group_by=4&fit=min_volume",
+            file.data);
+    buffer_free(&file);
+}
+END_TEST
+
 START_TEST(a_reader_may_ask_and_its_leaving_ends_the_work) {
     rng random = rng_stream(0);
     buffer file = {0};
@@ -305,5 +317,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_file_of_each_format_has_a_box_and_leaves_nothing);
     tcase_add_test(tests, each_label_has_the_box_of_its_own_rows);
     tcase_add_test(tests, wide_points_may_have_few_labels);
+    tcase_add_test(tests, the_searches_for_smallest_boxes_have_a_limit);
     tcase_add_test(tests, a_reader_may_ask_and_its_leaving_ends_the_work);
 }

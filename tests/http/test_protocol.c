@@ -14,7 +14,7 @@ START_TEST(routes_methods_and_keep_alive) {
     for (size_t i = 0; i < 900; i++) {
         (void)sprintf(flood + strlen(flood), "p%zu&", i);
     }
-    refused(400, "invalid", "more than 20", "GET", flood, NULL);
+    refused(400, "invalid", "more than 24", "GET", flood, NULL);
     refused(405, "method_not_allowed", "PUT", "PUT", "/v1/sets/a", "{}");
     ck_assert_str_eq(client_header(&http, "Allow"), "GET, HEAD, PATCH, DELETE");
     call(201, "POST", "/v1/sets/a/points", BRICK);

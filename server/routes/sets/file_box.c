@@ -1,10 +1,13 @@
 /* The box of the points in a request's body, or one box for each label. Nothing is stored. */
+#include <math.h>
+
 #include "cancel.h"
 #include "handlers.h"
 #include "json_out.h"
 #include "restart.h"
 #include "sets/box_query.h"
 #include "sets/groups.h"
+#include "sets/parts_limits.h"
 #include "sets/upload.h"
 
 /* A box has dim^2 numbers in its axes, so a short file of many dimensions could ask for a reply of
@@ -66,6 +69,12 @@ static bool prepare_groups(context *ctx, box_job *job) {
     double cost = 0;
     for (size_t i = 0; i < job->groups.count; i++) {
         cost += box_query_cost(&job->query, dim, job->groups.groups[i].count);
+    }
+    if (isinf(cost) && job->groups.count > MAX_SEARCHED_OBJECTS) {
+        return FAIL(ctx->error, FAULT_TOO_LARGE,
+                    "fit=min_volume without up is a long search, so it takes at most %d labels, "
+                    "and these points have %zu",
+                    MAX_SEARCHED_OBJECTS, job->groups.count);
     }
     return stay_or_restart(ctx, cost);
 }

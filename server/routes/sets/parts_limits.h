@@ -12,7 +12,7 @@ enum {
      * limit. */
     MAX_REPLY_NUMBERS = 10000000,
     MAX_OBJECTS = 100000,
-    /* For fit=min_volume in 3 dimensions without up, where each box is a long search. */
+    /* Objects or labels for fit=min_volume in 3 dimensions without up, which is a long search. */
     MAX_SEARCHED_OBJECTS = 2000,
 
     DEFAULT_NEIGHBOURS = 20,
