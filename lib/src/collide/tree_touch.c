@@ -31,7 +31,7 @@ static void begin(touch_walk *self, const eb_convex_pair *pair, const double *wa
     eb_part_walk *walk = &self->walk;
     double length = way != NULL ? sqrt(eb_dot3(way, way)) : 0;
     double direction[3];
-    bool moves = length > pair->slack / 16;
+    bool moves = way != NULL && length > pair->slack / 16;
     if (moves) {
         eb_scale3(sign / length, way, direction);
     }
