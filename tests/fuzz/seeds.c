@@ -21,6 +21,7 @@ static void save_and_free(const char *fuzzer, buffer file) {
 }
 
 static const char *const TEXTS[][2] = {
+    {"collider", "\x01\x05\x15\x13\x23\xa1\x01\x41\xc5"},
     {"number", "-1.25e-300"},
     {"number", "9007199254740993.000000000000000000001"},
     {"number", "+00,5D3"},

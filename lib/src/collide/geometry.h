@@ -43,8 +43,11 @@ typedef struct eb_local_shape {
  * radius of zero exactly. */
 static inline double eb_local_shape_radius(const eb_local_shape *shape) {
     const double *grown = shape->box.half_extents;
-    if (shape->kind < EB_GEOMETRY_HULL) {
-        return shape->kind == EB_GEOMETRY_BOX ? 0 : grown[0];
+    if (shape->kind == EB_GEOMETRY_BOX) {
+        return 0;
+    }
+    if (shape->box.frame == NULL) {
+        return grown[0]; /* of a sphere or a capsule */
     }
     const double *own = shape->box.frame->half_extents;
     return eb_min(eb_min(grown[0], grown[1]), grown[2]) -

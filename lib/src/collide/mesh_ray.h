@@ -7,9 +7,8 @@
 
 /* Whether the cast is of a mere point, and the shape a mesh without a margin. */
 static inline bool eb_is_mesh_ray(const eb_cast *cast, const eb_local_shape *shape) {
-    return shape->collider != NULL && shape->kind == EB_GEOMETRY_MESH &&
-           cast->mover.core.kind == EB_CONVEX_POINT && cast->mover.radius == 0 &&
-           eb_local_shape_radius(shape) == 0;
+    return shape->kind == EB_GEOMETRY_MESH && cast->mover.core.kind == EB_CONVEX_POINT &&
+           cast->mover.radius == 0 && eb_local_shape_radius(shape) == 0;
 }
 
 /* As eb_posed_shape_cast, for such a cast and shape. */
